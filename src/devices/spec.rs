@@ -1,0 +1,117 @@
+//! The text that names an input or output: `KIND:PLACE?OPTION=VALUE&…`, or a file's path.
+
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
+
+use crate::fault::{Fault, Result};
+
+/// The words that may come before a colon. Any other text is the name of a file.
+const KINDS: [&str; 1] = ["v4l2"];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Spec {
+    /// One of [`KINDS`], or none for a file, a pipe or `null`.
+    pub kind: Option<&'static str>,
+    /// A path, or a card's name or number.
+    pub place: String,
+    options: Vec<(String, String)>,
+}
+
+impl Spec {
+    pub fn parse(text: &str) -> Result<Self> {
+        let (kind, rest) = text
+            .split_once(':')
+            .and_then(|(word, rest)| {
+                Some((Some(KINDS.into_iter().find(|kind| kind.eq_ignore_ascii_case(word))?), rest))
+            })
+            .unwrap_or((None, text));
+        // A question mark may be part of a file's name.
+        let (place, query) = match rest.rsplit_once('?') {
+            Some((place, query)) if kind.is_some() || is_query(query, rest) => (place, query),
+            _ => (rest, ""),
+        };
+        if place.is_empty() {
+            return Err(Fault::new(
+                format!("`{text}` names no device or file"),
+                "write it as in v4l2:/dev/video0 or clip.y4m; `owego devices` lists the devices",
+            ));
+        }
+        let options = query.split('&').filter(|option| !option.is_empty()).map(|option| {
+            let (name, value) = option.split_once('=').unwrap_or((option, ""));
+            (name.to_ascii_lowercase(), value.to_owned())
+        });
+        Ok(Self { kind, place: place.to_owned(), options: options.collect() })
+    }
+
+    /// Whether this names a file on disk.
+    pub fn is_file(&self) -> bool {
+        self.kind.is_none() && self.place != "-" && self.place != "null"
+    }
+
+    pub fn option(&self, name: &str) -> Option<&str> {
+        self.options.iter().rev().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
+    }
+
+    /// Reads an option and removes it, for one that the studio handles and the device does not.
+    pub fn take(&mut self, name: &str) -> Option<String> {
+        let value = self.option(name).map(str::to_owned);
+        self.options.retain(|(key, _)| key != name);
+        value
+    }
+
+    /// `expected` completes "use …", as in "a whole number".
+    pub fn parsed<T: FromStr>(&self, name: &str, expected: &str) -> Result<Option<T>> {
+        let parse = |value: &str| {
+            value.to_ascii_lowercase().parse().map_err(|_| {
+                Fault::new(format!("`{name}` cannot be `{value}`"), format!("use {expected}"))
+                    .at(self)
+            })
+        };
+        self.option(name).map(parse).transpose()
+    }
+
+    /// Refuses any option but the `known` ones, so that a misspelling is never ignored.
+    pub fn allow(&self, known: &[&str]) -> Result<()> {
+        match self.options.iter().find(|(name, _)| !known.contains(&name.as_str())) {
+            Some((name, _)) => {
+                Err(Fault::unknown(format!("there is no option `{name}`"), name, known).at(self))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+fn is_query(query: &str, whole: &str) -> bool {
+    query.contains('=') && !Path::new(whole).exists()
+}
+
+/// Names the device or file, without its options.
+impl fmt::Display for Spec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.kind {
+            Some(kind) => write!(f, "{kind}:{}", self.place),
+            None => f.write_str(&self.place),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_device_has_a_kind_a_place_and_options() {
+        let spec = Spec::parse("v4l2:/dev/video0?input=2&Norm=ntsc").unwrap();
+        assert_eq!((spec.kind, spec.place.as_str()), (Some("v4l2"), "/dev/video0"));
+        assert_eq!(spec.parsed("input", "a number"), Ok(Some(2)));
+        assert_eq!(spec.allow(&["input", "form"]).unwrap_err().remedy, "did you mean `form`?");
+    }
+
+    #[test]
+    fn colons_and_question_marks_may_be_part_of_a_file_name() {
+        let spec = Spec::parse("take 2: why?.y4m?depth=10").unwrap();
+        assert_eq!((spec.kind, spec.place.as_str()), (None, "take 2: why?.y4m"));
+        assert_eq!(Spec::parse("why?.y4m").unwrap().place, "why?.y4m");
+    }
+}

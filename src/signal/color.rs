@@ -1,0 +1,59 @@
+//! Between gamma-corrected RGB and Y, Cb, Cr.
+
+use std::ops::{Add, Mul, Sub};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Matrix {
+    Bt601,
+    Bt709,
+}
+
+impl Matrix {
+    /// The shares of red, green and blue in luminance.
+    pub fn weights(self) -> [f32; 3] {
+        match self {
+            Self::Bt601 => [0.299, 0.587, 0.114],
+            Self::Bt709 => [0.2126, 0.7152, 0.0722],
+        }
+    }
+
+    /// Works on `f32` and on vectors alike.
+    #[inline(always)]
+    pub fn encode<T: Channel>(self, [red, green, blue]: [T; 3]) -> [T; 3] {
+        let [kr, _, kb] = self.weights();
+        // Written around green so that three equal values give exactly no chroma.
+        let y = green + (red - green) * kr + (blue - green) * kb;
+        [y, (blue - y) * (0.5 / (1.0 - kb)), (red - y) * (0.5 / (1.0 - kr))]
+    }
+
+    #[inline(always)]
+    pub fn decode<T: Channel>(self, [y, cb, cr]: [T; 3]) -> [T; 3] {
+        let [kr, kg, kb] = self.weights();
+        let (red, blue) = (cr * (2.0 - 2.0 * kr), cb * (2.0 - 2.0 * kb));
+        [y + red, y - red * (kr / kg) - blue * (kb / kg), y + blue]
+    }
+}
+
+/// One channel of a colour: a number, or a vector of them.
+pub trait Channel:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<f32, Output = Self>
+{
+}
+
+impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T>> Channel for T {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn red_has_its_published_values_and_decodes_again() {
+        for (matrix, published) in
+            [(Matrix::Bt601, [0.299, -0.1687, 0.5]), (Matrix::Bt709, [0.2126, -0.1146, 0.5])]
+        {
+            let close = |a: [f32; 3], b: [f32; 3]| (0..3).all(|i| (a[i] - b[i]).abs() < 2e-4);
+            assert!(close(matrix.encode([1.0, 0.0, 0.0]), published));
+            assert!(close(matrix.decode(published), [1.0, 0.0, 0.0]));
+        }
+    }
+}

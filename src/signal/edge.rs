@@ -1,0 +1,104 @@
+//! The comparator, which serves keyers, switches, square waves and Beck's converter.
+//!
+//! It answers with the fraction of each sample that lies above the threshold, not with yes or no.
+//! An analog edge falls anywhere along the line, and so a slow wipe glides and a curve is smooth.
+
+use super::level::GROUND;
+use super::simd::{Lanes, Operand, Simd};
+use super::wire::{Out, Wire, compute};
+
+/// Keeps a quotient of two zeros at zero, and is too small to matter otherwise.
+const TINY: f32 = 1e-15;
+
+/// A blend narrower than one code value is a hard edge, and is better drawn as one.
+const HARD: f32 = 1.0 / 256.0;
+
+/// The fraction above zero of a straight stretch of signal, centred on `excess` and `swing` tall.
+#[inline(always)]
+pub fn fraction_above<S: Simd>(excess: Lanes<S>, swing: impl Operand<S>) -> Lanes<S> {
+    (excess / swing + 0.5).clamp(0.0, 1.0)
+}
+
+/// Writes the fraction of each sample in which `excess`, already written, is above zero.
+///
+/// The signal is taken to run straight from one sample to the next. `rise` is how much it also
+/// changes from the top of the row to the bottom, if that is known, and otherwise zero.
+#[inline(always)]
+pub fn compare<'a, S: Simd>(out: Out<'a, S>, excess: Out<'_, S>, rise: f32) -> Wire<'a, S> {
+    let (here, len) = (excess.wire(), excess.len());
+    if here.is_flat() || len < 3 {
+        return compute!(out, |here| half_sample(here, here, rise));
+    }
+    let before = extend(here.sample(2), here.sample(1), here.sample(0));
+    let after = extend(here.sample(len - 3), here.sample(len - 2), here.sample(len - 1));
+    let [left, right] = excess.neighbours(before, after);
+    compute!(out, |left, here, right| {
+        let first = half_sample(here, (here + left) * 0.5, rise);
+        (first + half_sample(here, (here + right) * 0.5, rise)) * 0.5
+    })
+}
+
+/// As [`compare`], or a linear blend `softness` wide where that is more than nothing.
+#[inline(always)]
+pub fn key<'a, S: Simd>(out: Out<'a, S>, excess: Out<'_, S>, softness: Wire<'_, S>) -> Wire<'a, S> {
+    let over = excess.wire();
+    match softness.flat() {
+        Some(width) if width < HARD => compare(out, excess, 0.0),
+        Some(width) => {
+            let slope = width.recip();
+            compute!(out, |over| (over * slope + 0.5).clamp(0.0, 1.0))
+        }
+        None => {
+            let hard = compare(out, excess, 0.0);
+            compute!(out, |hard, over, softness| {
+                softness.below(HARD).select(hard, fraction_above(over, softness))
+            })
+        }
+    }
+}
+
+#[inline(always)]
+fn half_sample<S: Simd>(from: Lanes<S>, to: Lanes<S>, rise: f32) -> Lanes<S> {
+    let top = from.max(to) + rise * 0.5;
+    (top / ((from - to).abs() + (rise + TINY))).clamp(0.0, 1.0)
+}
+
+/// Guesses the sample after three, which belongs to another span: a slope goes on, a step does not.
+#[inline(always)]
+fn extend(first: f32, second: f32, third: f32) -> f32 {
+    let (early, late) = (second - first, third - second);
+    let slope = if early.abs() < late.abs() { early } else { late };
+    if early * late > 0.0 { third + slope } else { third }
+}
+
+/// A crossing of 0 V.
+#[derive(Clone, Copy, Debug)]
+pub struct Crossing {
+    /// The first sample on the new side.
+    pub index: usize,
+    /// How far before the middle of that sample the signal crossed, from 0 to 1 sample.
+    pub early: f32,
+    pub rising: bool,
+}
+
+/// Finds the crossings of 0 V in a span, in order. `last` is the level that came before the span,
+/// and is left at the level that ends it.
+#[inline(always)]
+pub fn crossings<'a, S: Simd>(
+    wire: Wire<'a, S>,
+    len: usize,
+    last: &mut f32,
+) -> impl Iterator<Item = Crossing> + use<'a, S> {
+    let mut before = std::mem::replace(last, wire.sample(len - 1));
+    let len = if wire.is_flat() { 1 } else { len };
+    (0..len).filter_map(move |index| {
+        let now = wire.sample(index);
+        let was = std::mem::replace(&mut before, now);
+        let rising = now > GROUND;
+        (rising != (was > GROUND)).then(|| {
+            // `max` and `min` also turn NaN into a number, which `clamp` would not.
+            let early = 1.0_f32.min(0.0_f32.max((now - GROUND) / (now - was)));
+            Crossing { index, early, rising }
+        })
+    })
+}

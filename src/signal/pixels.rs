@@ -1,0 +1,286 @@
+//! Between 4:2:2 bytes and `f32` Y, Cb, Cr at 4:4:4.
+//!
+//! Chroma is repeated on the way in and averaged in pairs on the way out, so legal video makes the
+//! round trip bit for bit. These loops shuffle bytes, which the compiler vectorizes well and
+//! portable vector types cannot express; [`Level`] compiles each for every instruction set.
+
+use super::PixelFormat;
+use super::simd::{Level, ROUNDER};
+use super::wire::SPAN;
+
+/// The codes of one bit depth, as a multiple of the 8-bit ones.
+#[derive(Clone, Copy)]
+struct Depth(f32);
+
+const EIGHT: Depth = Depth(1.0);
+const TEN: Depth = Depth(4.0);
+
+impl Depth {
+    #[inline(always)]
+    fn luma(self, code: u32) -> f32 {
+        (code as i32 as f32 - 16.0 * self.0) * (219.0 * self.0).recip()
+    }
+
+    #[inline(always)]
+    fn chroma(self, code: u32) -> f32 {
+        (code as i32 as f32 - 128.0 * self.0) * (224.0 * self.0).recip()
+    }
+
+    #[inline(always)]
+    fn luma_code(self, y: f32) -> u32 {
+        self.code(y * (219.0 * self.0) + 16.0 * self.0)
+    }
+
+    #[inline(always)]
+    fn chroma_code(self, [left, right]: [f32; 2]) -> u32 {
+        self.code((left + right) * (112.0 * self.0) + 128.0 * self.0)
+    }
+
+    /// Rounds, and keeps off the lowest and highest codes, which SDI reserves for sync.
+    #[inline(always)]
+    fn code(self, value: f32) -> u32 {
+        let (lowest, highest) = (self.0, 255.0 * self.0 - 1.0);
+        let value = if value > lowest { value } else { lowest };
+        let value = if value < highest { value } else { highest };
+        (value + ROUNDER).to_bits() & 0x3ff
+    }
+}
+
+/// Reads as many samples as `picture` holds from a line, starting at `column`.
+/// `column` must be a multiple of 48, and the length even.
+pub fn unpack(
+    level: Level,
+    format: PixelFormat,
+    line: &[u8],
+    column: usize,
+    picture: [&mut [f32]; 3],
+) {
+    let [y, cb, cr] = picture;
+    level.vectorize(
+        #[inline(always)]
+        || match format {
+            PixelFormat::Uyvy => unpack_packed::<8, 0>(&line[column * 2..], y, cb, cr),
+            PixelFormat::Yuyv => unpack_packed::<0, 8>(&line[column * 2..], y, cb, cr),
+            PixelFormat::V210 => unpack_v210(line, column, y, cb, cr),
+            PixelFormat::Planar8 => unpack_planar::<1>(EIGHT, line, column, y, cb, cr),
+            PixelFormat::Planar10 => unpack_planar::<2>(TEN, line, column, y, cb, cr),
+        },
+    );
+}
+
+/// Writes `picture` into a line, starting at `column`, on the same terms as [`unpack`].
+pub fn pack(
+    level: Level,
+    format: PixelFormat,
+    line: &mut [u8],
+    column: usize,
+    picture: [&[f32]; 3],
+) {
+    let [y, cb, cr] = picture;
+    level.vectorize(
+        #[inline(always)]
+        || match format {
+            PixelFormat::Uyvy => pack_packed::<8, 0>(&mut line[column * 2..], y, cb, cr),
+            PixelFormat::Yuyv => pack_packed::<0, 8>(&mut line[column * 2..], y, cb, cr),
+            PixelFormat::V210 => pack_v210(line, column, y, cb, cr),
+            PixelFormat::Planar8 => pack_planar::<1>(EIGHT, line, column, y, cb, cr),
+            PixelFormat::Planar10 => pack_planar::<2>(TEN, line, column, y, cb, cr),
+        },
+    );
+}
+
+#[inline(always)]
+fn pairs<T>(samples: &[T]) -> &[[T; 2]] {
+    samples.as_chunks().0
+}
+
+#[inline(always)]
+fn pairs_mut<T>(samples: &mut [T]) -> &mut [[T; 2]] {
+    samples.as_chunks_mut().0
+}
+
+/// `Y` and `C` are the bits at which a word's first luma and first chroma byte lie.
+#[inline(always)]
+fn unpack_packed<const Y: u32, const C: u32>(
+    bytes: &[u8],
+    y: &mut [f32],
+    cb: &mut [f32],
+    cr: &mut [f32],
+) {
+    for (y, bytes) in y.iter_mut().zip(pairs(bytes)) {
+        *y = EIGHT.luma(u32::from(u16::from_le_bytes(*bytes)) >> Y & 0xff);
+    }
+    for ((cb, cr), bytes) in pairs_mut(cb).iter_mut().zip(pairs_mut(cr)).zip(bytes.as_chunks().0) {
+        let word = u32::from_le_bytes(*bytes);
+        *cb = [EIGHT.chroma(word >> C & 0xff); 2];
+        *cr = [EIGHT.chroma(word >> (C + 16) & 0xff); 2];
+    }
+}
+
+#[inline(always)]
+fn pack_packed<const Y: u32, const C: u32>(bytes: &mut [u8], y: &[f32], cb: &[f32], cr: &[f32]) {
+    let samples = pairs(y).iter().zip(pairs(cb)).zip(pairs(cr));
+    for (bytes, ((y, cb), cr)) in bytes.as_chunks_mut().0.iter_mut().zip(samples) {
+        let luma = EIGHT.luma_code(y[0]) | EIGHT.luma_code(y[1]) << 16;
+        let chroma = EIGHT.chroma_code(*cb) | EIGHT.chroma_code(*cr) << 16;
+        *bytes = (luma << Y | chroma << C).to_le_bytes();
+    }
+}
+
+#[inline(always)]
+fn planar_code<const BYTES: usize>(bytes: &[u8; BYTES]) -> u32 {
+    let mut word = [0; 2];
+    word[..BYTES].copy_from_slice(bytes);
+    u32::from(u16::from_le_bytes(word))
+}
+
+#[inline(always)]
+fn unpack_planar<const BYTES: usize>(
+    depth: Depth,
+    line: &[u8],
+    column: usize,
+    y: &mut [f32],
+    cb: &mut [f32],
+    cr: &mut [f32],
+) {
+    let codes = line.as_chunks::<BYTES>().0;
+    let width = codes.len() / 2;
+    for (y, code) in y.iter_mut().zip(&codes[column..]) {
+        *y = depth.luma(planar_code(code));
+    }
+    for (chroma, plane) in [(cb, width), (cr, width / 2 * 3)] {
+        for (pair, code) in pairs_mut(chroma).iter_mut().zip(&codes[plane + column / 2..]) {
+            *pair = [depth.chroma(planar_code(code)); 2];
+        }
+    }
+}
+
+#[inline(always)]
+fn pack_planar<const BYTES: usize>(
+    depth: Depth,
+    line: &mut [u8],
+    column: usize,
+    y: &[f32],
+    cb: &[f32],
+    cr: &[f32],
+) {
+    let codes = line.as_chunks_mut::<BYTES>().0;
+    let width = codes.len() / 2;
+    for (code, y) in codes[column..].iter_mut().zip(y) {
+        code.copy_from_slice(&(depth.luma_code(*y) as u16).to_le_bytes()[..BYTES]);
+    }
+    for (chroma, plane) in [(cb, width), (cr, width / 2 * 3)] {
+        for (code, pair) in codes[plane + column / 2..].iter_mut().zip(pairs(chroma)) {
+            code.copy_from_slice(&(depth.chroma_code(*pair) as u16).to_le_bytes()[..BYTES]);
+        }
+    }
+}
+
+/// v210 is a stream of Cb, Y, Cr, Y, three codes to a word. It goes by way of this plain stream.
+type Stream = [u16; 2 * SPAN];
+
+#[inline(always)]
+fn unpack_v210(line: &[u8], column: usize, y: &mut [f32], cb: &mut [f32], cr: &mut [f32]) {
+    let mut stream: Stream = [0; _];
+    let spans = y.chunks_mut(SPAN).zip(cb.chunks_mut(SPAN)).zip(cr.chunks_mut(SPAN));
+    for (bytes, ((y, cb), cr)) in line[column / 3 * 8..].chunks(SPAN / 3 * 8).zip(spans) {
+        for (codes, bytes) in stream.as_chunks_mut().0.iter_mut().zip(bytes.as_chunks().0) {
+            let word = u32::from_le_bytes(*bytes);
+            *codes =
+                [word as u16 & 0x3ff, (word >> 10) as u16 & 0x3ff, (word >> 20) as u16 & 0x3ff];
+        }
+        for (y, codes) in y.iter_mut().zip(pairs(&stream)) {
+            *y = TEN.luma(codes[1].into());
+        }
+        let chroma = pairs_mut(cb).iter_mut().zip(pairs_mut(cr));
+        for ((cb, cr), codes) in chroma.zip(stream.as_chunks::<4>().0) {
+            *cb = [TEN.chroma(codes[0].into()); 2];
+            *cr = [TEN.chroma(codes[2].into()); 2];
+        }
+    }
+}
+
+#[inline(always)]
+fn pack_v210(line: &mut [u8], column: usize, y: &[f32], cb: &[f32], cr: &[f32]) {
+    let spans = y.chunks(SPAN).zip(cb.chunks(SPAN)).zip(cr.chunks(SPAN));
+    for (bytes, ((y, cb), cr)) in line[column / 3 * 8..].chunks_mut(SPAN / 3 * 8).zip(spans) {
+        // Fresh for each span, so that the padding at the end of a line is zero.
+        let mut stream: Stream = [0; _];
+        let samples = pairs(y).iter().zip(pairs(cb)).zip(pairs(cr));
+        for (codes, ((y, cb), cr)) in stream.as_chunks_mut().0.iter_mut().zip(samples) {
+            let (cb, cr) = (TEN.chroma_code(*cb) as u16, TEN.chroma_code(*cr) as u16);
+            *codes = [cb, TEN.luma_code(y[0]) as u16, cr, TEN.luma_code(y[1]) as u16];
+        }
+        let codes = stream[..(y.len() * 2).next_multiple_of(12)].as_chunks::<3>().0;
+        for (bytes, [a, b, c]) in bytes.as_chunks_mut().0.iter_mut().zip(codes) {
+            *bytes = (u32::from(*a) | u32::from(*b) << 10 | u32::from(*c) << 20).to_le_bytes();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::signal::{Field, Parity, Standard};
+
+    const FORMATS: [PixelFormat; 5] = {
+        use PixelFormat::*;
+        [Uyvy, Yuyv, V210, Planar8, Planar10]
+    };
+
+    fn packed(level: Level, format: PixelFormat, picture: &[Vec<f32>; 3]) -> Vec<u8> {
+        let mut line = vec![0; format.line_bytes(picture[0].len())];
+        pack(level, format, &mut line, 0, picture.each_ref().map(Vec::as_slice));
+        line
+    }
+
+    fn unpacked(level: Level, format: PixelFormat, line: &[u8], width: usize) -> [Vec<f32>; 3] {
+        let mut picture = [(); 3].map(|()| vec![9.0; width]);
+        unpack(level, format, line, 0, picture.each_mut().map(Vec::as_mut_slice));
+        picture
+    }
+
+    #[test]
+    fn every_code_survives_the_round_trip_at_every_level() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for (format, width) in FORMATS.into_iter().flat_map(|f| [(f, 720), (f, 1280), (f, 1920)]) {
+            let picture = [(); 3].map(|()| (0..width).map(|_| random.f32() * 2.0 - 0.8).collect());
+            let line = packed(Level::best().unwrap(), format, &picture);
+            for level in Level::available() {
+                assert_eq!(packed(level, format, &picture), line);
+                assert_eq!(packed(level, format, &unpacked(level, format, &line, width)), line);
+            }
+        }
+    }
+
+    #[test]
+    fn bytes_lie_where_each_format_says() {
+        let picture = [[0.0, 1.0].repeat(24), vec![-0.5; 48], vec![0.5; 48]];
+        let line = |format| packed(Level::best().unwrap(), format, &picture);
+        assert_eq!(line(PixelFormat::Uyvy)[..4], [16, 16, 240, 235]);
+        assert_eq!(line(PixelFormat::Yuyv)[..4], [16, 16, 235, 240]);
+        assert_eq!(line(PixelFormat::V210)[..4], (64u32 | 64 << 10 | 960 << 20).to_le_bytes());
+        assert_eq!(line(PixelFormat::V210)[4..8], (940u32 | 64 << 10 | 64 << 20).to_le_bytes());
+        assert_eq!([0, 1, 48, 72].map(|at| line(PixelFormat::Planar8)[at]), [16, 235, 16, 240]);
+        assert_eq!(line(PixelFormat::Planar10)[2..4], 940u16.to_le_bytes());
+    }
+
+    #[test]
+    fn wild_values_never_become_sync_codes() {
+        let wild = [f32::NAN, f32::NAN, f32::INFINITY, 9.0, -9.0, f32::NEG_INFINITY].to_vec();
+        for level in Level::available() {
+            let line =
+                packed(level, PixelFormat::Uyvy, &[wild.clone(), wild.clone(), wild.clone()]);
+            assert_eq!(line, [[1; 4], [254; 4], [1; 4]].concat());
+        }
+    }
+
+    #[test]
+    fn a_black_field_is_black_in_every_format() {
+        for format in FORMATS {
+            let field = Field::black(Standard::NTSC, format, Parity::Top);
+            let picture = unpacked(Level::best().unwrap(), format, field.line(239), 720);
+            assert!(picture.iter().flatten().all(|&value| value == 0.0), "{format:?}");
+        }
+    }
+}

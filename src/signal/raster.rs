@@ -1,0 +1,177 @@
+//! Raster time: where the beam is, blanking included.
+//!
+//! A field begins with its vertical blanking and a line with its horizontal blanking. Fields hold
+//! whole lines, as in digital video, so those of NTSC have 262 and 263 by turns. Vertical sync
+//! still comes every 262.5 lines, which is what puts one field's lines between the other's.
+
+use std::ops::Range;
+
+use super::wire::SPAN;
+use super::{Parity, Scan, Standard};
+
+/// How often the control pass runs.
+pub const TICKS_PER_LINE: usize = 4;
+
+/// The timing of one field.
+#[derive(Clone, Copy, Debug)]
+pub struct Raster {
+    pub standard: &'static Standard,
+    /// Fields since the studio started.
+    pub number: u64,
+    pub parity: Parity,
+    /// Lines in this field, blanking included.
+    pub lines: usize,
+    /// The line on which the picture begins.
+    pub picture_top: usize,
+    /// Lines from the start of the field to its vertical sync: none, or a half.
+    pub sync_line: f64,
+    sample_seconds: f64,
+}
+
+impl Raster {
+    pub fn new(standard: &'static Standard, number: u64) -> Self {
+        let short_field = standard.frame_lines / standard.fields_per_frame();
+        let second = number % standard.fields_per_frame() as u64 == 1;
+        // A bottom field starts half a line later after its sync than a top field does.
+        let starts_late = second && standard.scan == Scan::TopFirst;
+        Self {
+            standard,
+            number,
+            parity: standard.parity(number),
+            lines: if second { standard.frame_lines - short_field } else { short_field },
+            picture_top: short_field - standard.field_height() + usize::from(starts_late),
+            sync_line: if second { 0.5 } else { 0.0 },
+            sample_seconds: standard.sample_rate().recip(),
+        }
+    }
+
+    /// The most lines that any field of the standard has.
+    pub fn most_lines(standard: &Standard) -> usize {
+        standard.frame_lines.div_ceil(standard.fields_per_frame())
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.lines as f64 * self.line_seconds()
+    }
+
+    pub fn line_seconds(&self) -> f64 {
+        self.standard.line_samples as f64 * self.sample_seconds
+    }
+
+    /// Samples of horizontal blanking at the start of each line.
+    pub fn blanking(&self) -> usize {
+        self.standard.line_samples - self.standard.width
+    }
+
+    /// The spans of a line's horizontal blanking.
+    pub fn blanking_spans(&self, line: usize) -> impl Iterator<Item = Span<'_>> {
+        self.spans(line, 0..self.blanking())
+    }
+
+    /// The spans of the rest of the line, which holds picture outside vertical blanking.
+    pub fn active_spans(&self, line: usize) -> impl Iterator<Item = Span<'_>> {
+        self.spans(line, self.blanking()..self.standard.line_samples)
+    }
+
+    /// One tick of the control pass, as a span of a single long sample.
+    pub fn tick(&self, tick: usize) -> Span<'_> {
+        let step = self.standard.line_samples as f64 / TICKS_PER_LINE as f64;
+        let start = (tick % TICKS_PER_LINE) as f64 * step;
+        Span { raster: self, line: tick / TICKS_PER_LINE, start, len: 1, step }
+    }
+
+    pub fn ticks(&self) -> usize {
+        self.lines * TICKS_PER_LINE
+    }
+
+    fn spans(&self, line: usize, samples: Range<usize>) -> impl Iterator<Item = Span<'_>> {
+        let end = samples.end;
+        samples.step_by(SPAN).map(move |start| Span {
+            raster: self,
+            line,
+            start: start as f64,
+            len: SPAN.min(end - start),
+            step: 1.0,
+        })
+    }
+}
+
+/// A stretch of one line: the unit on which every kernel works.
+#[derive(Clone, Copy, Debug)]
+pub struct Span<'a> {
+    pub raster: &'a Raster,
+    /// Lines since the field began.
+    pub line: usize,
+    /// Sample clocks from the start of the line to the start of the span.
+    pub start: f64,
+    pub len: usize,
+    /// Sample clocks from one of the span's samples to the next: 1, except in the control pass.
+    pub step: f64,
+}
+
+impl Span<'_> {
+    /// Sample clocks from the picture's left edge to the start of the span; negative in blanking.
+    pub fn x(&self) -> f64 {
+        self.start - self.raster.blanking() as f64
+    }
+
+    /// The frame row, counted from the top of the picture; outside the picture in blanking.
+    pub fn row(&self) -> f64 {
+        let Raster { parity, picture_top, .. } = *self.raster;
+        let line = self.line as f64 - picture_top as f64;
+        line * parity.row_step() as f64 + parity.first_row() as f64
+    }
+
+    /// The field's picture line and the column where the span starts, unless it is in blanking.
+    pub fn in_picture(&self) -> Option<(usize, usize)> {
+        let line = self.line.checked_sub(self.raster.picture_top)?;
+        let inside = line < self.raster.standard.field_height() && self.x() >= 0.0;
+        inside.then_some((line, self.x() as usize))
+    }
+
+    /// Sample clocks from the start of the field to the start of the span.
+    pub fn clocks(&self) -> f64 {
+        (self.line * self.raster.standard.line_samples) as f64 + self.start
+    }
+
+    /// Seconds from the start of the field to the start of the span.
+    pub fn seconds(&self) -> f64 {
+        self.clocks() * self.raster.sample_seconds
+    }
+
+    /// Seconds from one of the span's samples to the next.
+    pub fn step_seconds(&self) -> f64 {
+        self.step * self.raster.sample_seconds
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_frame_holds_every_line_and_its_picture() {
+        for standard in Standard::all() {
+            let fields = (0..standard.fields_per_frame() as u64).map(|n| Raster::new(standard, n));
+            let mut lines = 0;
+            for raster in fields {
+                assert!(raster.picture_top + standard.field_height() <= raster.lines);
+                lines += raster.lines;
+            }
+            assert_eq!(lines, standard.frame_lines, "{}", standard.name);
+        }
+    }
+
+    #[test]
+    fn the_bottom_field_lies_half_a_line_later_after_sync() {
+        for name in ["ntsc", "ntsc486", "pal", "1080i50"] {
+            let standard = Standard::named(name).unwrap();
+            let delay = |parity| {
+                let mut fields = (0..2).map(|number| Raster::new(standard, number));
+                let raster = fields.find(|raster| raster.parity == parity).unwrap();
+                raster.picture_top as f64 - raster.sync_line
+            };
+            assert_eq!(delay(Parity::Bottom) - delay(Parity::Top), 0.5, "{name}");
+        }
+    }
+}

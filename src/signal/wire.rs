@@ -1,0 +1,359 @@
+//! One span of one signal, as kernels read and write it.
+//!
+//! A wire is *flat* when it has one value for the whole span. A flat wire is read through an index
+//! mask of zero, so a single kernel serves steady and modulated knobs alike, and a kernel whose
+//! inputs are all flat computes one vector and is done. Slow signals thus cost almost nothing, and
+//! nothing is recompiled when they speed up.
+#![expect(unsafe_code, reason = "vector loads and stores without a bounds check on each")]
+
+use std::cell::Cell;
+use std::marker::PhantomData;
+
+use super::simd::{Lanes, Operand, Simd, WIDEST};
+
+/// Samples in a span: few enough for a patch's wires to stay in L1, and a multiple of v210's 48.
+pub const SPAN: usize = 384;
+
+/// Where the samples begin in a [`Plane`]: after the flat value and a margin.
+const FIRST: usize = 2 * WIDEST;
+
+/// The memory behind a wire.
+///
+/// The flat value has a place of its own, so a kernel may read and write the same plane even when
+/// that turns it from flat to varying. The margins hold a sample's neighbours for the comparator.
+#[derive(Clone)]
+#[repr(C, align(64))]
+pub struct Plane {
+    values: Cell<[f32; FIRST + SPAN + WIDEST]>,
+    flat: Cell<bool>,
+}
+
+impl Default for Plane {
+    fn default() -> Self {
+        Self { values: Cell::new([0.0; _]), flat: Cell::new(true) }
+    }
+}
+
+impl Plane {
+    #[inline(always)]
+    fn cells(&self) -> &[Cell<f32>] {
+        let values: &Cell<[f32]> = &self.values;
+        values.as_slice_of_cells()
+    }
+
+    #[inline(always)]
+    fn pointer(&self, flat: bool) -> *mut f32 {
+        self.values.as_ptr().cast::<f32>().wrapping_add(if flat { 0 } else { FIRST })
+    }
+
+    /// The samples, for the caller to overwrite.
+    #[inline(always)]
+    pub fn overwrite(&mut self) -> &mut [f32] {
+        self.flat.set(false);
+        &mut self.values.get_mut()[FIRST..FIRST + SPAN]
+    }
+
+    #[inline(always)]
+    pub fn set(&self, value: f32) {
+        self.flat.set(true);
+        self.cells()[..WIDEST].iter().for_each(|cell| cell.set(value));
+    }
+
+    #[inline(always)]
+    pub fn wire<S: Simd>(&self, simd: S) -> Wire<'_, S> {
+        Wire::new(simd, self.pointer(self.flat.get()), self.flat.get())
+    }
+}
+
+/// A value that holds for the whole field, ready to be read as a wire.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C, align(64))]
+pub struct Steady([f32; WIDEST]);
+
+impl Steady {
+    pub const fn new(value: f32) -> Self {
+        Self([value; WIDEST])
+    }
+
+    pub fn get(&self) -> f32 {
+        self.0[0]
+    }
+
+    #[inline(always)]
+    pub fn wire<S: Simd>(&self, simd: S) -> Wire<'_, S> {
+        Wire::new(simd, self.0.as_ptr(), true)
+    }
+}
+
+/// The place of one vector in a span. Only [`Out`] makes these, which keeps them within [`SPAN`].
+#[derive(Clone, Copy)]
+pub struct At(usize);
+
+/// A span of a signal, to read.
+#[derive(Clone, Copy)]
+pub struct Wire<'a, S: Simd> {
+    simd: S,
+    /// Points at [`WIDEST`] equal values if `mask` is zero, and at [`SPAN`] values otherwise.
+    first: *const f32,
+    mask: usize,
+    memory: PhantomData<&'a Cell<f32>>,
+}
+
+impl<'a, S: Simd> Wire<'a, S> {
+    #[inline(always)]
+    fn new(simd: S, first: *const f32, flat: bool) -> Self {
+        Self { simd, first, mask: if flat { 0 } else { usize::MAX }, memory: PhantomData }
+    }
+
+    /// Reads stored samples in place. `flat` promises that they are all equal.
+    #[inline(always)]
+    pub fn over(simd: S, samples: &'a [f32; SPAN], flat: bool) -> Self {
+        Self::new(simd, samples.as_ptr(), flat)
+    }
+
+    /// Each sample's place in the span: 0, 1, 2 and so on.
+    #[inline(always)]
+    pub fn index(simd: S) -> Self {
+        #[repr(align(64))]
+        struct Aligned([f32; SPAN]);
+        static INDEX: Aligned = {
+            let mut index = [0.0; SPAN];
+            let mut i = 0;
+            while i < SPAN {
+                index[i] = i as f32;
+                i += 1;
+            }
+            Aligned(index)
+        };
+        Self::over(simd, &INDEX.0, false)
+    }
+
+    #[inline(always)]
+    pub fn is_flat(self) -> bool {
+        self.mask == 0
+    }
+
+    /// The one value of a flat wire.
+    #[inline(always)]
+    pub fn flat(self) -> Option<f32> {
+        if self.is_flat() { Some(self.sample(0)) } else { None }
+    }
+
+    /// Whether the wire holds exactly `value` for the whole span.
+    #[inline(always)]
+    pub fn is(self, value: f32) -> bool {
+        self.flat() == Some(value)
+    }
+
+    #[inline(always)]
+    pub fn sample(self, index: usize) -> f32 {
+        // SAFETY: the index is zero on a flat wire, and below `SPAN` on any other.
+        unsafe { self.first.add(index.min(SPAN - 1) & self.mask).read() }
+    }
+
+    #[inline(always)]
+    pub fn at(self, At(offset): At) -> Lanes<S> {
+        // SAFETY: the offset is zero on a flat wire, and a vector short of `SPAN` at most otherwise.
+        let raw = unsafe { self.first.add(offset & self.mask).cast::<S::f32s>().read_unaligned() };
+        Lanes { simd: self.simd, raw }
+    }
+
+    /// Copies the first `samples.len()` samples out.
+    #[inline(always)]
+    pub fn copy_to(self, samples: &mut [f32]) {
+        assert!(samples.len() <= SPAN);
+        match self.flat() {
+            Some(value) => samples.fill(value),
+            // SAFETY: a varying wire has `SPAN` samples, and `samples` is borrowed exclusively.
+            None => unsafe {
+                self.first.copy_to_nonoverlapping(samples.as_mut_ptr(), samples.len())
+            },
+        }
+    }
+}
+
+/// A span of a signal, to write.
+#[derive(Clone, Copy)]
+pub struct Out<'a, S: Simd> {
+    simd: S,
+    plane: &'a Plane,
+    /// Zero if nothing reads this output, which is how kernels come to skip it.
+    len: usize,
+}
+
+impl<'a, S: Simd> Out<'a, S> {
+    #[inline(always)]
+    pub fn new(simd: S, plane: &'a Plane, len: usize) -> Self {
+        Self { simd, plane, len: len.min(SPAN) }
+    }
+
+    #[inline(always)]
+    pub fn is_wanted(self) -> bool {
+        self.len > 0
+    }
+
+    /// What has been written so far.
+    #[inline(always)]
+    pub fn wire(self) -> Wire<'a, S> {
+        self.plane.wire(self.simd)
+    }
+
+    /// Writes one value for the whole span.
+    #[inline(always)]
+    pub fn set(self, value: f32) -> Wire<'a, S> {
+        self.plane.set(value);
+        self.wire()
+    }
+
+    #[inline(always)]
+    pub fn copy(self, wire: Wire<'_, S>) -> Wire<'a, S> {
+        compute!(self, |wire| wire)
+    }
+
+    /// The samples, for a kernel that must write them one at a time.
+    #[inline(always)]
+    pub fn samples(self) -> &'a [Cell<f32>] {
+        self.plane.flat.set(false);
+        &self.plane.cells()[FIRST..FIRST + self.len]
+    }
+
+    /// Each sample's left and right neighbours, given those that lie beyond the two ends.
+    #[inline(always)]
+    pub(super) fn neighbours(self, before: f32, after: f32) -> [Wire<'a, S>; 2] {
+        self.plane.cells()[FIRST - 1].set(before);
+        self.plane.cells()[FIRST + self.len].set(after);
+        // The margins keep both shifted views inside the plane.
+        let first = self.plane.pointer(false);
+        [
+            Wire::new(self.simd, first.wrapping_sub(1), false),
+            Wire::new(self.simd, first.wrapping_add(1), false),
+        ]
+    }
+
+    #[inline(always)]
+    pub(super) fn len(self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    fn open(self, flat: bool) -> Pen<'a, S> {
+        self.plane.flat.set(flat);
+        Pen { simd: self.simd, first: self.plane.pointer(flat), memory: PhantomData }
+    }
+}
+
+/// An output that [`compute!`] is writing.
+#[derive(Clone, Copy)]
+pub struct Pen<'a, S: Simd> {
+    simd: S,
+    /// Points into a [`Plane`], with at least [`SPAN`] values after it.
+    first: *mut f32,
+    memory: PhantomData<&'a Cell<f32>>,
+}
+
+impl<S: Simd> Pen<'_, S> {
+    #[inline(always)]
+    pub fn put(self, At(offset): At, value: impl Operand<S>) {
+        // SAFETY: the offset is a vector short of `SPAN` at most, and the plane is made of cells.
+        unsafe { self.first.add(offset).cast::<S::f32s>().write_unaligned(value.raw(self.simd)) }
+    }
+}
+
+/// The vectors of a span, in order.
+pub struct Vectors<S> {
+    next: usize,
+    end: usize,
+    simd: PhantomData<S>,
+}
+
+impl<S: Simd> Iterator for Vectors<S> {
+    type Item = At;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<At> {
+        let at = self.next;
+        self.next += S::F32_LANES;
+        if at < self.end { Some(At(at)) } else { None }
+    }
+}
+
+/// Starts writing several outputs at once, for [`compute!`].
+#[inline(always)]
+pub fn open<S: Simd, const N: usize>(outs: [Out<S>; N], flat: bool) -> ([Pen<S>; N], Vectors<S>) {
+    let mut pens = [outs[0].open(flat); N];
+    let mut len = 0;
+    for (pen, out) in pens.iter_mut().zip(outs) {
+        *pen = out.open(flat);
+        len = len.max(out.len);
+    }
+    (pens, Vectors { next: 0, end: if flat { len.min(1) } else { len }, simd: PhantomData })
+}
+
+/// Computes outputs from wires, sample by sample. Inside, each name stands for a vector of the wire
+/// of that name. With one output, the result is the wire that was written.
+///
+/// ```text
+/// compute!(out, |y, gain, pedestal| y * gain + pedestal);
+/// compute!([out.cb, out.cr], |cb, cr, gain| [cb * gain, cr * gain]);
+/// ```
+macro_rules! compute {
+    ([$($out:expr),+], |$($wire:ident),+| $body:expr) => {{
+        let flat = $($wire.is_flat())&+;
+        let (pens, vectors) = $crate::signal::wire::open([$($out),+], flat);
+        for at in vectors {
+            $(let $wire = $wire.at(at);)+
+            let values = $body;
+            for index in 0..pens.len() {
+                pens[index].put(at, values[index]);
+            }
+        }
+    }};
+    ($out:expr, |$($wire:ident),+| $body:expr) => {{
+        let out = $out;
+        $crate::signal::wire::compute!([out], |$($wire),+| [$body]);
+        out.wire()
+    }};
+}
+pub(crate) use compute;
+
+/// A span of a colour picture: `Picture<Wire>` to read, and `Picture<Out>` to write.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Picture<T> {
+    pub y: T,
+    pub cb: T,
+    pub cr: T,
+}
+
+impl<S: Simd> Picture<Wire<'_, S>> {
+    #[inline(always)]
+    pub fn is_monochrome(self) -> bool {
+        self.cb.is(0.0) && self.cr.is(0.0)
+    }
+}
+
+impl<'a, S: Simd> Picture<Out<'a, S>> {
+    #[inline(always)]
+    pub fn wires(self) -> Picture<Wire<'a, S>> {
+        Picture { y: self.y.wire(), cb: self.cb.wire(), cr: self.cr.wire() }
+    }
+
+    #[inline(always)]
+    pub fn set(self, [y, cb, cr]: [f32; 3]) {
+        self.y.set(y);
+        self.cb.set(cb);
+        self.cr.set(cr);
+    }
+
+    #[inline(always)]
+    pub fn no_chroma(self) {
+        self.cb.set(0.0);
+        self.cr.set(0.0);
+    }
+
+    #[inline(always)]
+    pub fn copy(self, picture: Picture<Wire<'_, S>>) {
+        self.y.copy(picture.y);
+        self.cb.copy(picture.cb);
+        self.cr.copy(picture.cr);
+    }
+}
