@@ -1,5 +1,6 @@
 //! Video in and out: one trait for each direction, and a [`Spec`] that names a device or file.
 
+mod conform;
 mod spec;
 
 use std::time::Duration;
