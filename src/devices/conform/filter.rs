@@ -57,15 +57,32 @@ impl Filter {
     /// Resamples a line. `input` must have [`Filter::taps`] spare samples after its last.
     #[inline(always)]
     pub fn apply(&self, input: &[f32], output: &mut [f32]) {
-        let runs = self.starts.iter().zip(self.weights.chunks_exact(self.taps));
-        for (output, (&start, weights)) in output.iter_mut().zip(runs) {
-            let samples = input[start..][..self.taps].as_chunks::<BLOCK>().0;
-            let mut sums = [0.0; BLOCK];
-            for (samples, weights) in samples.iter().zip(weights.as_chunks::<BLOCK>().0) {
-                sums = std::array::from_fn(|lane| sums[lane] + samples[lane] * weights[lane]);
+        // With its length a constant, the usual short filter needs no inner loop.
+        if self.taps == BLOCK {
+            self.apply_taps(BLOCK, input, output);
+        } else {
+            self.apply_taps(self.taps, input, output);
+        }
+    }
+
+    #[inline(always)]
+    fn apply_taps(&self, taps: usize, input: &[f32], output: &mut [f32]) {
+        const BATCH: usize = 64;
+        let mut runs = self.starts.iter().zip(self.weights.chunks_exact(taps));
+        let mut quarters = [[0.0; 4]; BATCH];
+        for batch in output.chunks_mut(BATCH) {
+            for (quarters, (&start, weights)) in quarters.iter_mut().zip(&mut runs) {
+                let samples = input[start..start + taps].as_chunks::<BLOCK>().0;
+                let mut sums = [-0.0; BLOCK];
+                for (samples, weights) in samples.iter().zip(weights.as_chunks::<BLOCK>().0) {
+                    sums = std::array::from_fn(|lane| sums[lane] + samples[lane] * weights[lane]);
+                }
+                *quarters = std::array::from_fn(|lane| sums[lane] + sums[lane + 4]);
             }
-            let [a, b, c, d] = std::array::from_fn(|lane| sums[lane] + sums[lane + BLOCK / 2]);
-            *output = (a + c) + (b + d);
+            // Summing across a vector is slow, so it is done apart, for many outputs at once.
+            for (output, [a, b, c, d]) in batch.iter_mut().zip(&quarters) {
+                *output = (a + c) + (b + d);
+            }
         }
     }
 }

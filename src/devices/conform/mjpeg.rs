@@ -65,7 +65,15 @@ impl Mjpeg {
         if decoder.dimensions() != Some((width, height)) {
             return Err(corrupt(&format_args!("it is not {width}×{height}")));
         }
+        // The decoder gives gray only as gray, or as three equal values.
+        let gray = decoder.input_colorspace() == Some(ColorSpace::Luma);
+        if gray {
+            decoder.set_options(options.jpeg_set_out_colorspace(ColorSpace::RGB));
+        }
         decoder.decode_into(&mut self.pixels).map_err(|error| corrupt(&error))?;
+        if gray {
+            self.pixels.chunks_exact_mut(3).for_each(|pixel| pixel[1..].fill(128));
+        }
         self.video.picture(&self.pixels, None, Parity::Whole).ok_or_else(|| corrupt(&"it is short"))
     }
 }

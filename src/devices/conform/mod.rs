@@ -16,6 +16,8 @@ mod mjpeg;
 mod placement;
 mod resample;
 mod samples;
+#[cfg(test)]
+mod tests;
 mod video;
 
 pub use mjpeg::Mjpeg;

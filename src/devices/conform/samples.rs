@@ -11,8 +11,8 @@ pub struct Reader {
     /// A level is a code times `gain`, plus `offset`.
     gain: f32,
     offset: f32,
-    /// For RGB, the gain of each of red, green and blue instead.
-    rgb_gains: [f32; 3],
+    /// Where a pixel's three codes lie together, the gain of each instead.
+    pixel_gains: [f32; 3],
 }
 
 impl Reader {
@@ -28,10 +28,11 @@ impl Reader {
         };
         let gain = span.recip();
         let primaries = [[gain, 0.0, 0.0], [0.0, gain, 0.0], [0.0, 0.0, gain]];
-        let rgb_gains = primaries.map(|primary| matrix.encode(primary)[channel]);
+        let pixel_gains = primaries
+            .map(|alone| if layout.is_rgb() { matrix.encode(alone) } else { alone }[channel]);
         // A pedestal under red, green and blue alike has no colour.
         let offset = if layout.is_rgb() && channel > 0 { 0.0 } else { -zero * gain };
-        Self { layout, channel, gain, offset, rgb_gains }
+        Self { layout, channel, gain, offset, pixel_gains }
     }
 
     #[inline(always)]
@@ -43,7 +44,7 @@ impl Reader {
             _ => 0,
         };
         let bytes = picture.line(plane, line);
-        let [red, green, blue] = self.rgb_gains;
+        let [red, green, blue] = self.pixel_gains;
         match (self.layout, self.channel) {
             (Gray(_), 1..) => levels.fill(0.0),
             (Planar(_, 8) | Gray(8), _) | (Nv12, 0) => self.pick::<1, 0>(bytes, levels),
@@ -54,9 +55,7 @@ impl Reader {
             (Yuyv, 1) => self.pick::<4, 1>(bytes, levels),
             (Uyvy, _) => self.pick::<4, 2>(bytes, levels),
             (Yuyv, _) => self.pick::<4, 3>(bytes, levels),
-            (Ycbcr24, 0) => self.pick::<3, 0>(bytes, levels),
-            (Ycbcr24, 1) => self.pick::<3, 1>(bytes, levels),
-            (Ycbcr24, _) => self.pick::<3, 2>(bytes, levels),
+            (Ycbcr24, _) => self.mix(bytes, self.pixel_gains, levels),
             (V210, 0) => self.pick_v210(bytes, [1, 3, 5, 7, 9, 11], levels),
             (V210, 1) => self.pick_v210(bytes, [0, 4, 8], levels),
             (V210, _) => self.pick_v210(bytes, [2, 6, 10], levels),
@@ -77,8 +76,7 @@ impl Reader {
             // Loading the group as one word lets the compiler shift where it would have to gather.
             let mut word = [0; 4];
             word[..STEP].copy_from_slice(group);
-            let code =
-                if STEP == 3 { group[AT] } else { (u32::from_le_bytes(word) >> (8 * AT)) as u8 };
+            let code = (u32::from_le_bytes(word) >> (8 * AT)) as u8;
             *level = f32::from(code) * self.gain + self.offset;
         }
     }
@@ -97,10 +95,18 @@ impl Reader {
 
     #[inline(always)]
     fn mix<const N: usize>(&self, bytes: &[u8], gains: [f32; N], levels: &mut [f32]) {
-        for (level, pixel) in levels.iter_mut().zip(bytes.as_chunks::<N>().0) {
-            *level = self.offset;
-            for (&code, gain) in pixel.iter().zip(gains) {
-                *level += f32::from(code) * gain;
+        // The compiler separates channels far better once they are as wide as the result.
+        const BATCH: usize = 64;
+        let mut codes = [[0.0; N]; BATCH];
+        for (levels, bytes) in levels.chunks_mut(BATCH).zip(bytes.chunks(BATCH * N)) {
+            for (code, &byte) in codes.as_flattened_mut().iter_mut().zip(bytes) {
+                *code = f32::from(byte);
+            }
+            for (level, pixel) in levels.iter_mut().zip(&codes) {
+                *level = self.offset;
+                for (code, gain) in pixel.iter().zip(gains) {
+                    *level += code * gain;
+                }
             }
         }
     }

@@ -7,7 +7,11 @@ use crate::signal::color::Matrix;
 use crate::signal::{Fraction, Parity, PixelFormat, Scan, Standard};
 
 /// The most samples that a picture may have across, and the most rows.
-pub const LARGEST: usize = 8192;
+const LARGEST: usize = 8192;
+
+/// Frames a second.
+const SLOWEST: f64 = 0.01;
+const FASTEST: f64 = 1000.0;
 
 /// How samples lie in memory. Samples of more than 8 bits are little-endian 16-bit words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -177,6 +181,7 @@ impl Video {
     /// Refuses video past the limits. Call it before setting memory aside for a picture.
     pub fn check(&self) -> Result<()> {
         let Self { width, height, .. } = *self;
+        let rate = super::ratio(self.frame_rate);
         // Each field needs a line of chroma.
         let least_rows = if self.scan == Scan::Progressive { 1 } else { 4 };
         if width > LARGEST || height > LARGEST {
@@ -187,8 +192,11 @@ impl Video {
         } else if width == 0 || height < least_rows {
             let cause = format!("the picture is {width}×{height}, which is too small to show");
             Err(Fault::new(cause, "use a larger one"))
-        } else if *self.frame_rate.numer() == 0 || *self.frame_rate.denom() == 0 {
-            Err(Fault::new("the video has no frame rate", "use a file or a mode that has one"))
+        } else if !(SLOWEST..=FASTEST).contains(&rate) {
+            Err(Fault::new(
+                format!("the video has {rate} frames a second, not {SLOWEST} to {FASTEST}"),
+                "convert it to an ordinary rate, or choose another mode",
+            ))
         } else {
             Ok(())
         }
