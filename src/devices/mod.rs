@@ -1,6 +1,7 @@
 //! Video in and out: one trait for each direction, and a [`Spec`] that names a device or file.
 
 mod conform;
+mod files;
 mod spec;
 
 use std::time::Duration;
@@ -106,10 +107,9 @@ pub fn now() -> Duration {
 /// Opens an input. `standard` is the studio's, if already chosen, for a device that has modes.
 pub fn open_source(spec: &Spec, standard: Option<&'static Standard>) -> Result<Box<dyn Source>> {
     let _ = standard;
-    Err(crate::fault::Fault::new(format!("cannot open {spec}"), "name another input"))
+    files::open_source(spec)
 }
 
 pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {
-    let _ = standard;
-    Err(crate::fault::Fault::new(format!("cannot open {spec}"), "name another output"))
+    files::open_sink(spec, standard)
 }

@@ -1,0 +1,202 @@
+//! Plays a stream of uncompressed frames, raw or y4m.
+
+use std::io::IoSliceMut;
+use std::time::Duration;
+
+use super::frame::Frame;
+use super::input::Input;
+use super::y4m::{self, Header};
+use crate::devices::conform::{Conformer, Video};
+use crate::devices::{Reading, Source};
+use crate::fault::{Fault, Result};
+use crate::signal::{Field, Parity, PixelFormat, Scan, Standard};
+
+#[derive(Clone, Copy)]
+pub enum Contents {
+    /// Woven frames of the studio's standard, and nothing else.
+    Raw(PixelFormat),
+    Y4m(Header),
+}
+
+pub struct Clip {
+    reel: Reel,
+    /// The user's word on the field order, which overrules the file's.
+    order: Option<Scan>,
+    /// Set once it has started.
+    playing: Option<(Video, Store)>,
+    /// Fields delivered in all.
+    fields: u64,
+}
+
+/// The frames of a stream, one after another.
+struct Reel {
+    input: Input,
+    contents: Contents,
+    /// Where to go back to at the end, if it loops.
+    loop_start: Option<u64>,
+    /// Frames read since the top of the file.
+    frames: u64,
+}
+
+/// Where the current frame is held.
+enum Store {
+    /// In fields that are ready to hand over.
+    Ready(Frame),
+    ToConform(Vec<u8>, Conformer),
+}
+
+impl Clip {
+    /// `input` is at its first frame.
+    pub fn new(
+        mut input: Input,
+        contents: Contents,
+        order: Option<Scan>,
+        looping: bool,
+    ) -> Result<Self> {
+        if looping && input.size.is_none() {
+            return Err(super::pipe_cannot_loop(&input.name));
+        }
+        if input.has_ended()? {
+            let cause = format!("{} holds no frames", input.name);
+            return Err(Fault::new(cause, "check that whatever made it ran to the end"));
+        }
+        let loop_start = looping.then_some(input.position);
+        let reel = Reel { input, contents, loop_start, frames: 0 };
+        Ok(Self { reel, order, playing: None, fields: 0 })
+    }
+
+    fn in_order(&self, video: Video) -> Video {
+        Video { scan: self.order.unwrap_or(video.scan), ..video }
+    }
+}
+
+impl Reel {
+    /// Reads the next frame into `slices`, and says whether there was one.
+    fn next_frame(&mut self, slices: &mut [IoSliceMut]) -> Result<bool> {
+        if self.input.has_ended()? {
+            let Some(start) = self.loop_start else { return Ok(false) };
+            self.input.seek(start)?;
+            self.frames = 0;
+        }
+        let marked = match self.contents {
+            Contents::Raw(_) => true,
+            Contents::Y4m(_) => y4m::read_frame_mark(&mut self.input, self.frames + 1)?,
+        };
+        if !(marked && self.input.fill(slices)?) {
+            // A decoder that failed knows better why.
+            self.input.has_ended()?;
+            return Err(self.cut_short());
+        }
+        self.frames += 1;
+        Ok(true)
+    }
+
+    fn cut_short(&self) -> Fault {
+        let Input { name, position, .. } = &self.input;
+        let frame = self.frames + 1;
+        let cause =
+            format!("{name} is truncated: it ends at byte {position}, inside frame {frame}");
+        let remedy = match self.contents {
+            Contents::Raw(_) => {
+                "copy or record it again, or give its real standard with --standard"
+            }
+            Contents::Y4m(_) => "copy or record it again, or stop before that frame with --fields",
+        };
+        Fault::new(cause, remedy)
+    }
+
+    /// Refuses a raw file that by its size is plainly not of this standard.
+    fn check_fit(&self, format: PixelFormat, standard: &Standard) -> Result<()> {
+        let Some(size) = self.input.size else { return Ok(()) };
+        let bytes = |standard: &Standard| Video::of(standard, format.into()).frame_bytes() as u64;
+        let fitting = Standard::all().iter().filter(|other| size % bytes(other) == 0);
+        let fitting: Vec<&str> = fitting.map(|other| other.name).collect();
+        if fitting.contains(&standard.name) || fitting.is_empty() && size > bytes(standard) {
+            return Ok(());
+        }
+        let cause = format!(
+            "{} does not fit {}: its {size} bytes are not a whole number of frames of {}",
+            self.input.name,
+            standard.name,
+            bytes(standard),
+        );
+        let remedy = if fitting.is_empty() {
+            "it is truncated or of no standard size: copy it again, or make it y4m".to_owned()
+        } else {
+            format!("give its standard with --standard; by its size, one of {}", fitting.join(", "))
+        };
+        Err(Fault::new(cause, remedy))
+    }
+}
+
+impl Source for Clip {
+    fn native_standard(&self) -> Option<&'static Standard> {
+        match self.reel.contents {
+            Contents::Raw(_) => None,
+            Contents::Y4m(header) => Some(self.in_order(header.video).nearest_standard()),
+        }
+    }
+
+    fn is_live(&self) -> bool {
+        false
+    }
+
+    /// That of a raw file is known only once it has started.
+    fn duration(&self) -> Option<Duration> {
+        match self.reel.contents {
+            _ if self.reel.loop_start.is_some() => None,
+            Contents::Y4m(header) => header.duration,
+            Contents::Raw(_) => {
+                let (video, _) = self.playing.as_ref()?;
+                let frames = self.reel.input.size? / video.frame_bytes() as u64;
+                Some(video.field_time(frames * video.scan.fields().len() as u64))
+            }
+        }
+    }
+
+    fn start(&mut self, standard: &'static Standard) -> Result<Field> {
+        let (video, alpha_bytes) = match self.reel.contents {
+            Contents::Y4m(header) => (header.video, header.alpha_bytes),
+            Contents::Raw(format) => {
+                self.reel.check_fit(format, standard)?;
+                (Video::of(standard, format.into()), 0)
+            }
+        };
+        let video = self.in_order(video);
+        let conformer =
+            Conformer::new(video, standard).map_err(|fault| fault.at(&self.reel.input.name))?;
+        let black = conformer.black();
+        let store = if conformer.changes_nothing() {
+            Store::Ready(Frame::black(standard, video.scan, black.format()))
+        } else {
+            Store::ToConform(vec![0; video.frame_bytes() + alpha_bytes], conformer)
+        };
+        self.playing = Some((video, store));
+        Ok(black)
+    }
+
+    fn read(&mut self, field: &mut Field) -> Result<Reading> {
+        let (video, store) = self.playing.as_mut().expect("a source is started before it is read");
+        let parities = video.scan.fields();
+        let turn = (self.fields % parities.len() as u64) as usize;
+        let ready = turn > 0
+            || match store {
+                Store::Ready(frame) => self.reel.next_frame(&mut frame.slices_mut())?,
+                Store::ToConform(bytes, _) => {
+                    self.reel.next_frame(&mut [IoSliceMut::new(bytes)])?
+                }
+            };
+        if !ready {
+            return Ok(Reading::Ended);
+        }
+        match store {
+            Store::Ready(frame) => frame.take(parities[turn], field),
+            Store::ToConform(bytes, conformer) => {
+                let frame = video.picture(bytes, None, Parity::Whole).expect("it holds a frame");
+                conformer.convert(frame.field(parities[turn]), field);
+            }
+        }
+        self.fields += 1;
+        Ok(super::reading(video, self.fields - 1))
+    }
+}

@@ -1,0 +1,142 @@
+//! Every other format, by way of an `ffmpeg` child process and a pipe of y4m.
+
+mod decode;
+mod encode;
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, PipeReader};
+use std::os::fd::OwnedFd;
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
+use std::thread::{self, JoinHandle};
+
+pub use decode::decode;
+pub use encode::encode;
+
+use crate::devices::Spec;
+use crate::fault::{Fault, Result};
+
+/// Extensions for which ffmpeg would take a `%` in the name as the place for a frame number.
+const STILLS: [&str; 7] = ["jpg", "jpeg", "bmp", "tif", "tiff", "tga", "ppm"];
+
+/// How ffmpeg says that a file stops short, which it does not count as a failure.
+const TRUNCATED: [&str; 2] = ["ended prematurely", "partial file"];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Job {
+    Decode,
+    Encode,
+}
+
+/// A running ffmpeg. Dropping it stops a decoder, and waits for an encoder to close its file.
+pub struct Ffmpeg {
+    job: Job,
+    name: String,
+    child: Child,
+    complaints: Option<JoinHandle<Vec<String>>>,
+}
+
+/// ffmpeg or ffprobe, quiet but for errors.
+fn command(program: &str) -> Command {
+    let mut command = Command::new(program);
+    // Outside our process group, it never sees the Ctrl-C that is meant for us.
+    command
+        .args(["-loglevel", "error"])
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .process_group(0);
+    command
+}
+
+/// The name in a form that ffmpeg cannot take for an option or a protocol.
+fn url(spec: &Spec) -> String {
+    format!("file:{}", spec.place)
+}
+
+impl Ffmpeg {
+    /// Starts `command`, and returns it with our end of the pipe that carries the video.
+    fn spawn(job: Job, spec: &Spec, mut command: Command) -> Result<(File, Self)> {
+        let mut start = move || {
+            let (reader, writer) = io::pipe()?;
+            let ours: OwnedFd = match job {
+                Job::Decode => {
+                    command.stdout(writer);
+                    reader.into()
+                }
+                Job::Encode => {
+                    command.stdin(reader);
+                    writer.into()
+                }
+            };
+            let (errors, their_errors) = io::pipe()?;
+            let listener = thread::Builder::new().name("ffmpeg".to_owned());
+            let complaints = Some(listener.spawn(|| last_lines(errors))?);
+            let child = command.stderr(their_errors).spawn()?;
+            Ok((ours.into(), Self { job, name: spec.to_string(), child, complaints }))
+        };
+        start().map_err(|error: io::Error| {
+            Fault::new(
+                format!("{spec} needs ffmpeg, which cannot be started: {error}"),
+                "install it (`sudo apt install ffmpeg`), or use a .y4m file",
+            )
+        })
+    }
+
+    /// Waits for it to end, once its pipe has been closed, and says what went wrong.
+    pub fn wait(mut self) -> Result<()> {
+        let status = self.child.wait().map_err(|error| Fault::io("wait for ffmpeg", &error))?;
+        let lines = self.complaints.take().and_then(|lines| lines.join().ok()).unwrap_or_default();
+        let said = if lines.is_empty() { status.to_string() } else { lines.join("; ") };
+        let name = &self.name;
+        match self.job {
+            // Some versions end well even though the last of the file could not be written.
+            Job::Encode if !status.success() || said.contains("Error") => {
+                let remedy = if said.contains("No space left") {
+                    "the disk is full: free some space or use another disk"
+                } else {
+                    "check the place and the extension; .mkv and .y4m take every standard"
+                };
+                Err(Fault::new(format!("ffmpeg cannot write {name}: {said}"), remedy))
+            }
+            Job::Decode if TRUNCATED.iter().any(|words| said.contains(words)) => Err(Fault::new(
+                format!("{name} is truncated: ffmpeg says {said}"),
+                "copy it again, or keep what there is with `ffmpeg -i FILE -c copy NEW_FILE`",
+            )),
+            Job::Decode if !status.success() => Err(Fault::new(
+                format!("ffmpeg cannot read {name}: {said}"),
+                "check that it is a whole video file, and that `ffplay` can show it",
+            )),
+            _ => {
+                lines.iter().for_each(|line| log::warn!("{name}: ffmpeg says {line}"));
+                Ok(())
+            }
+        }
+    }
+}
+
+impl Drop for Ffmpeg {
+    fn drop(&mut self) {
+        // Neither can fail but for a child that is already gone.
+        if self.job == Job::Decode {
+            self.child.kill().ok();
+        }
+        self.child.wait().ok();
+    }
+}
+
+/// Reads to the end, so that the child never blocks on a full pipe.
+fn last_lines(errors: PipeReader) -> Vec<String> {
+    const KEPT: usize = 4;
+    let mut lines = Vec::new();
+    for line in BufReader::new(errors).split(b'\n').map_while(io::Result::ok) {
+        let line = String::from_utf8_lossy(&line);
+        // A line may begin with an address, as in "[mov @ 0x55d0] ".
+        let tagged = line.strip_prefix('[').and_then(|line| line.split_once("] "));
+        let line = tagged.map_or(&*line, |(_, rest)| rest).trim().replace(char::is_control, " ");
+        if !line.is_empty() && !lines.contains(&line) {
+            lines.push(line);
+            lines.drain(..lines.len().saturating_sub(KEPT));
+        }
+    }
+    lines
+}

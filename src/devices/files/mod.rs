@@ -1,0 +1,149 @@
+//! Files and pipes as inputs and outputs. The extension chooses the format.
+
+mod clip;
+mod ffmpeg;
+mod frame;
+mod input;
+mod null;
+mod png;
+mod recorder;
+#[cfg(test)]
+mod tests;
+mod y4m;
+
+use std::fs::File;
+use std::io::{self, IsTerminal};
+use std::os::fd::AsFd;
+use std::path::Path;
+
+use clip::{Clip, Contents};
+use input::Input;
+use recorder::Recorder;
+
+use super::conform::Video;
+use super::{Reading, Sink, Source, Spec, Stamp};
+use crate::fault::{Fault, Result};
+use crate::signal::{PixelFormat, Scan, Standard};
+
+const FORMATS: [(&str, PixelFormat); 5] = [
+    ("uyvy", PixelFormat::Uyvy),
+    ("yuyv", PixelFormat::Yuyv),
+    ("v210", PixelFormat::V210),
+    ("planar8", PixelFormat::Planar8),
+    ("planar10", PixelFormat::Planar10),
+];
+const DEPTHS: [(&str, PixelFormat); 2] =
+    [("8", PixelFormat::Planar8), ("10", PixelFormat::Planar10)];
+const ORDERS: [(&str, Scan); 3] =
+    [("top", Scan::TopFirst), ("bottom", Scan::BottomFirst), ("progressive", Scan::Progressive)];
+
+enum Kind {
+    Null,
+    Y4m,
+    Raw(PixelFormat),
+    Png,
+    Other,
+}
+
+impl Kind {
+    fn of(spec: &Spec) -> Self {
+        match (spec.place.as_str(), extension(spec).as_str()) {
+            ("null", _) => Self::Null,
+            ("-", _) | (_, "y4m") => Self::Y4m,
+            (_, "uyvy") => Self::Raw(PixelFormat::Uyvy),
+            (_, "yuyv") => Self::Raw(PixelFormat::Yuyv),
+            (_, "v210") => Self::Raw(PixelFormat::V210),
+            (_, "png") => Self::Png,
+            _ => Self::Other,
+        }
+    }
+}
+
+pub fn open_source(spec: &Spec) -> Result<Box<dyn Source>> {
+    let kind = Kind::of(spec);
+    spec.allow(if matches!(kind, Kind::Png) { &["loop"] } else { &["loop", "order"] })?;
+    let order = choice(spec, "order", &ORDERS)?;
+    let looping = spec.parsed("loop", "true or false")?.unwrap_or(false);
+    let (input, contents) = match kind {
+        Kind::Null => {
+            let remedy = "leave the input out, and the patch will see black there";
+            return Err(Fault::new("`null` can only be an output", remedy));
+        }
+        Kind::Png => return Ok(Box::new(png::Still::read(Input::open(spec)?, looping)?)),
+        Kind::Raw(format) => (Input::open(spec)?, Contents::Raw(format)),
+        Kind::Y4m => {
+            let mut input = Input::open(spec)?;
+            let header = y4m::Header::read(&mut input)?;
+            (input, Contents::Y4m(header))
+        }
+        Kind::Other => return Ok(Box::new(ffmpeg::decode(spec, order, looping)?)),
+    };
+    Ok(Box::new(Clip::new(input, contents, order, looping)?))
+}
+
+pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {
+    let kind = Kind::of(spec);
+    spec.allow(match kind {
+        Kind::Null => &["format"],
+        Kind::Y4m | Kind::Other => &["depth"],
+        Kind::Raw(_) | Kind::Png => &[],
+    })?;
+    let depth = choice(spec, "depth", &DEPTHS)?;
+    Ok(match kind {
+        Kind::Null => {
+            Box::new(null::Null(choice(spec, "format", &FORMATS)?.unwrap_or(PixelFormat::Uyvy)))
+        }
+        Kind::Y4m => {
+            let format = depth.unwrap_or(PixelFormat::Planar8);
+            Box::new(Recorder::y4m(spec, create(spec)?, None, standard, format)?)
+        }
+        Kind::Raw(format) => Box::new(Recorder::raw(spec, create(spec)?, standard, format)),
+        Kind::Png => Box::new(png::Snapshot::new(spec, create(spec)?, standard)?),
+        Kind::Other => Box::new(ffmpeg::encode(spec, standard, depth)?),
+    })
+}
+
+fn extension(spec: &Spec) -> String {
+    Path::new(&spec.place).extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// Reads an option that takes one of a few words.
+fn choice<T: Copy>(spec: &Spec, option: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
+    let Some(word) = spec.option(option) else { return Ok(None) };
+    match choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
+        Some(&(_, chosen)) => Ok(Some(chosen)),
+        None => {
+            let names: Vec<&str> = choices.iter().map(|&(name, _)| name).collect();
+            let remedy = format!("choose from {}", names.join(", "));
+            Err(Fault::new(format!("`{option}` cannot be `{word}`"), remedy).at(spec))
+        }
+    }
+}
+
+/// The reading for a file's field of this number.
+fn reading(video: &Video, field_number: u64) -> Reading {
+    let time = video.field_time(field_number);
+    let period = video.field_time(field_number + 1) - time;
+    Reading::Field(Stamp { time, period, ..Stamp::default() })
+}
+
+fn pipe_cannot_loop(name: &str) -> Fault {
+    Fault::new(format!("{name} is a pipe, which cannot loop"), "remove `loop`, or name a file")
+}
+
+fn create(spec: &Spec) -> Result<File> {
+    if spec.place == "-" {
+        return piped(io::stdout(), "standard output");
+    }
+    File::create(&spec.place).map_err(|error| Fault::io(format_args!("write {spec}"), &error))
+}
+
+/// Standard input or output as a plain file, without the copying that their buffers would do.
+fn piped(stream: impl AsFd + IsTerminal, name: &str) -> Result<File> {
+    if stream.is_terminal() {
+        let remedy = "join it to another program with `|`, or name a file in place of `-`";
+        return Err(Fault::new(format!("{name} is a terminal, which cannot carry video"), remedy));
+    }
+    let descriptor = stream.as_fd().try_clone_to_owned();
+    descriptor.map(File::from).map_err(|error| Fault::io(format_args!("use {name}"), &error))
+}

@@ -1,0 +1,87 @@
+//! Writes uncompressed frames, raw or y4m, to a file, a pipe or an encoder.
+
+use std::fs::File;
+use std::io::{self, IoSlice, Write};
+
+use super::ffmpeg::Ffmpeg;
+use super::frame::Frame;
+use super::y4m;
+use crate::devices::{Sink, Spec};
+use crate::fault::{Fault, Result};
+use crate::signal::{Field, PixelFormat, Standard};
+
+pub struct Recorder {
+    name: String,
+    /// Comes before `encoder`, so that it is closed before the encoder is waited for.
+    file: File,
+    encoder: Option<Ffmpeg>,
+    /// What goes before each frame.
+    mark: &'static [u8],
+    frame: Frame,
+}
+
+impl Recorder {
+    pub fn raw(spec: &Spec, file: File, standard: &Standard, format: PixelFormat) -> Self {
+        let name = if spec.place == "-" { "standard output".to_owned() } else { spec.to_string() };
+        let frame = Frame::black(standard, standard.scan, format);
+        Self { name, file, encoder: None, mark: b"", frame }
+    }
+
+    /// If there is an `encoder`, `file` is the pipe to it.
+    pub fn y4m(
+        spec: &Spec,
+        file: File,
+        encoder: Option<Ffmpeg>,
+        standard: &Standard,
+        format: PixelFormat,
+    ) -> Result<Self> {
+        let mut recorder =
+            Self { encoder, mark: y4m::FRAME_MARK, ..Self::raw(spec, file, standard, format) };
+        let written = recorder.file.write_all(y4m::header_line(standard, format).as_bytes());
+        written.map_err(|error| recorder.fault(&error))?;
+        Ok(recorder)
+    }
+
+    fn write_frame(&mut self) -> Result<()> {
+        let mut slices = vec![IoSlice::new(self.mark)];
+        slices.extend(self.frame.slices());
+        write_slices(&self.file, &mut slices).map_err(|error| self.fault(&error))
+    }
+
+    fn fault(&mut self, error: &io::Error) -> Fault {
+        // An encoder that has hung up knows better why.
+        let encoder = self.encoder.take_if(|_| error.kind() == io::ErrorKind::BrokenPipe);
+        let its_fault = encoder.and_then(|encoder| encoder.wait().err());
+        its_fault.unwrap_or_else(|| Fault::io(format_args!("write {}", self.name), error))
+    }
+}
+
+impl Sink for Recorder {
+    fn format(&self) -> PixelFormat {
+        self.frame.format()
+    }
+
+    fn write(&mut self, field: &mut Field) -> Result<()> {
+        if self.frame.put(field) { self.write_frame() } else { Ok(()) }
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        if self.frame.complete() {
+            self.write_frame()?;
+        }
+        drop(self.file);
+        self.encoder.map_or(Ok(()), Ffmpeg::wait)
+    }
+}
+
+fn write_slices(mut file: &File, mut slices: &mut [IoSlice]) -> io::Result<()> {
+    while !slices.is_empty() {
+        match file.write_vectored(slices) {
+            Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+            Ok(count) => IoSlice::advance_slices(&mut slices, count),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(())
+}
