@@ -18,6 +18,15 @@ pub enum Contents {
     Y4m(Header),
 }
 
+/// How to begin again at the end.
+pub enum Repeat {
+    Never,
+    /// Go back to this byte.
+    Seek(u64),
+    /// Get the same frames anew.
+    Reopen(Box<dyn FnMut() -> Result<Input> + Send>),
+}
+
 pub struct Clip {
     reel: Reel,
     /// The user's word on the field order, which overrules the file's.
@@ -32,8 +41,7 @@ pub struct Clip {
 struct Reel {
     input: Input,
     contents: Contents,
-    /// Where to go back to at the end, if it loops.
-    loop_start: Option<u64>,
+    repeat: Repeat,
     /// Frames read since the top of the file.
     frames: u64,
 }
@@ -51,17 +59,16 @@ impl Clip {
         mut input: Input,
         contents: Contents,
         order: Option<Scan>,
-        looping: bool,
+        repeat: Repeat,
     ) -> Result<Self> {
-        if looping && input.size.is_none() {
+        if matches!(repeat, Repeat::Seek(_)) && input.size.is_none() {
             return Err(super::pipe_cannot_loop(&input.name));
         }
         if input.has_ended()? {
             let cause = format!("{} holds no frames", input.name);
             return Err(Fault::new(cause, "check that whatever made it ran to the end"));
         }
-        let loop_start = looping.then_some(input.position);
-        let reel = Reel { input, contents, loop_start, frames: 0 };
+        let reel = Reel { input, contents, repeat, frames: 0 };
         Ok(Self { reel, order, playing: None, fields: 0 })
     }
 
@@ -74,8 +81,11 @@ impl Reel {
     /// Reads the next frame into `slices`, and says whether there was one.
     fn next_frame(&mut self, slices: &mut [IoSliceMut]) -> Result<bool> {
         if self.input.has_ended()? {
-            let Some(start) = self.loop_start else { return Ok(false) };
-            self.input.seek(start)?;
+            match &mut self.repeat {
+                Repeat::Never => return Ok(false),
+                Repeat::Seek(start) => self.input.seek(*start)?,
+                Repeat::Reopen(open) => self.input = open()?,
+            }
             self.frames = 0;
         }
         let marked = match self.contents {
@@ -144,7 +154,7 @@ impl Source for Clip {
     /// That of a raw file is known only once it has started.
     fn duration(&self) -> Option<Duration> {
         match self.reel.contents {
-            _ if self.reel.loop_start.is_some() => None,
+            _ if !matches!(self.reel.repeat, Repeat::Never) => None,
             Contents::Y4m(header) => header.duration,
             Contents::Raw(_) => {
                 let (video, _) = self.playing.as_ref()?;

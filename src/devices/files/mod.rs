@@ -16,7 +16,7 @@ use std::io::{self, IsTerminal};
 use std::os::fd::AsFd;
 use std::path::Path;
 
-use clip::{Clip, Contents};
+use clip::{Clip, Contents, Repeat};
 use input::Input;
 use recorder::Recorder;
 
@@ -78,7 +78,8 @@ pub fn open_source(spec: &Spec) -> Result<Box<dyn Source>> {
         }
         Kind::Other => return Ok(Box::new(ffmpeg::decode(spec, order, looping)?)),
     };
-    Ok(Box::new(Clip::new(input, contents, order, looping)?))
+    let repeat = if looping { Repeat::Seek(input.position) } else { Repeat::Never };
+    Ok(Box::new(Clip::new(input, contents, order, repeat)?))
 }
 
 pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {

@@ -35,7 +35,11 @@ impl Recipe {
             "mp4" | "m4v" | "ts" | "mts" | "m2ts" | "flv" => {
                 let deep = depth == Some(PixelFormat::Planar10);
                 subsample(if deep { "format=yuv420p10le" } else { "format=yuv420p" });
-                "-c:v libx264 -preset veryfast -crf 16"
+                match standard.scan {
+                    // Without this, only the frames say so, and the stream says the opposite.
+                    Scan::BottomFirst => "-c:v libx264 -preset veryfast -crf 16 -x264-params bff=1",
+                    _ => "-c:v libx264 -preset veryfast -crf 16",
+                }
             }
             "mpg" | "mpeg" | "vob" | "m2v" | "mxf" => {
                 subsample("format=yuv420p");
@@ -70,14 +74,17 @@ impl Recipe {
 pub fn encode(spec: &Spec, standard: &Standard, depth: Option<PixelFormat>) -> Result<Recorder> {
     check_place(Path::new(&spec.place))
         .map_err(|error| Fault::io(format_args!("write {spec}"), &error))?;
-    let recipe = Recipe::new(&extension(spec), standard, depth);
-    let (matrix, transfer) = match standard.height {
-        480 | 486 => ("smpte170m", "smpte170m"),
-        576 => ("bt470bg", "bt709"),
-        _ => ("bt709", "bt709"),
+    let extension = extension(spec);
+    let recipe = Recipe::new(&extension, standard, depth);
+    let (matrix, primaries, transfer) = match standard.height {
+        480 | 486 => ("smpte170m", "smpte170m", "smpte170m"),
+        // The same matrix has two names, and ProRes knows only one.
+        576 if extension == "mov" => ("smpte170m", "bt470bg", "bt709"),
+        576 => ("bt470bg", "bt470bg", "bt709"),
+        _ => ("bt709", "bt709", "bt709"),
     };
     let tags = format!(
-        "setparams=range=tv:colorspace={matrix}:color_primaries={matrix}:color_trc={transfer}"
+        "setparams=range=tv:colorspace={matrix}:color_primaries={primaries}:color_trc={transfer}"
     );
 
     let mut ffmpeg = command("ffmpeg");

@@ -34,6 +34,8 @@ pub struct Ffmpeg {
     name: String,
     child: Child,
     complaints: Option<JoinHandle<Vec<String>>>,
+    /// Where the file stops short, if we know that it does.
+    truncation: Option<String>,
 }
 
 /// ffmpeg or ffprobe, quiet but for errors.
@@ -70,9 +72,12 @@ impl Ffmpeg {
             };
             let (errors, their_errors) = io::pipe()?;
             let listener = thread::Builder::new().name("ffmpeg".to_owned());
-            let complaints = Some(listener.spawn(|| last_lines(errors))?);
+            let complaints = Some(listener.spawn(|| first_and_last_lines(errors))?);
             let child = command.stderr(their_errors).spawn()?;
-            Ok((ours.into(), Self { job, name: spec.to_string(), child, complaints }))
+            Ok((
+                ours.into(),
+                Self { job, name: spec.to_string(), child, complaints, truncation: None },
+            ))
         };
         start().map_err(|error: io::Error| {
             Fault::new(
@@ -87,6 +92,14 @@ impl Ffmpeg {
         let status = self.child.wait().map_err(|error| Fault::io("wait for ffmpeg", &error))?;
         let lines = self.complaints.take().and_then(|lines| lines.join().ok()).unwrap_or_default();
         let said = if lines.is_empty() { status.to_string() } else { lines.join("; ") };
+        let noticed = TRUNCATED.iter().any(|words| said.contains(words));
+        if let Some(how) = self.truncation.take().or(noticed.then(|| format!("ffmpeg says {said}")))
+        {
+            return Err(Fault::new(
+                format!("{} is truncated: {how}", self.name),
+                "copy it again, or stop before that point with --fields",
+            ));
+        }
         let name = &self.name;
         match self.job {
             // Some versions end well even though the last of the file could not be written.
@@ -98,10 +111,6 @@ impl Ffmpeg {
                 };
                 Err(Fault::new(format!("ffmpeg cannot write {name}: {said}"), remedy))
             }
-            Job::Decode if TRUNCATED.iter().any(|words| said.contains(words)) => Err(Fault::new(
-                format!("{name} is truncated: ffmpeg says {said}"),
-                "copy it again, or keep what there is with `ffmpeg -i FILE -c copy NEW_FILE`",
-            )),
             Job::Decode if !status.success() => Err(Fault::new(
                 format!("ffmpeg cannot read {name}: {said}"),
                 "check that it is a whole video file, and that `ffplay` can show it",
@@ -125,8 +134,8 @@ impl Drop for Ffmpeg {
 }
 
 /// Reads to the end, so that the child never blocks on a full pipe.
-fn last_lines(errors: PipeReader) -> Vec<String> {
-    const KEPT: usize = 4;
+fn first_and_last_lines(errors: PipeReader) -> Vec<String> {
+    const AT_EACH_END: usize = 2;
     let mut lines = Vec::new();
     for line in BufReader::new(errors).split(b'\n').map_while(io::Result::ok) {
         let line = String::from_utf8_lossy(&line);
@@ -135,7 +144,9 @@ fn last_lines(errors: PipeReader) -> Vec<String> {
         let line = tagged.map_or(&*line, |(_, rest)| rest).trim().replace(char::is_control, " ");
         if !line.is_empty() && !lines.contains(&line) {
             lines.push(line);
-            lines.drain(..lines.len().saturating_sub(KEPT));
+            if lines.len() > 2 * AT_EACH_END {
+                lines.remove(AT_EACH_END);
+            }
         }
     }
     lines
