@@ -1,6 +1,7 @@
 //! Video in and out: one trait for each direction, and a [`Spec`] that names a device or file.
 
 mod conform;
+mod decklink;
 mod files;
 mod spec;
 
@@ -70,6 +71,12 @@ pub trait Sink: Send {
         None
     }
 
+    /// Asks a card to run this many parts per million faster than its own crystal, or as nearly as
+    /// it can. Returns whether its clock can be steered just now.
+    fn trim(&mut self, _ppm: f64) -> bool {
+        false
+    }
+
     /// Takes the next field, and may swap it for another of the same shape. Fields come in the
     /// standard's order with no gap inside a frame. A card returns within about 100 ms.
     fn write(&mut self, field: &mut Field) -> Result<()>;
@@ -106,10 +113,15 @@ pub fn now() -> Duration {
 
 /// Opens an input. `standard` is the studio's, if already chosen, for a device that has modes.
 pub fn open_source(spec: &Spec, standard: Option<&'static Standard>) -> Result<Box<dyn Source>> {
-    let _ = standard;
-    files::open_source(spec)
+    match spec.kind {
+        Some("decklink") => decklink::open_source(spec, standard),
+        _ => files::open_source(spec),
+    }
 }
 
 pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {
-    files::open_sink(spec, standard)
+    match spec.kind {
+        Some("decklink") => decklink::open_sink(spec, standard),
+        _ => files::open_sink(spec, standard),
+    }
 }

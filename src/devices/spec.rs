@@ -7,7 +7,7 @@ use std::str::FromStr;
 use crate::fault::{Fault, Result};
 
 /// The words that may come before a colon. Any other text is the name of a file.
-const KINDS: [&str; 1] = ["v4l2"];
+const KINDS: [&str; 2] = ["v4l2", "decklink"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Spec {

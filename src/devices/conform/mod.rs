@@ -21,6 +21,7 @@ mod tests;
 mod video;
 
 pub use mjpeg::Mjpeg;
+pub use placement::EXTRA_ROWS_ABOVE;
 use placement::Placement;
 use resample::Resampler;
 pub use video::{Chroma, Layout, Picture, Range, Video};

@@ -4,7 +4,7 @@ use super::{Video, ratio};
 use crate::signal::Standard;
 
 /// Rows by which 486-line NTSC begins above 480-line NTSC. Being even, it keeps the field order.
-const EXTRA_ROWS_ABOVE: isize = 4;
+pub const EXTRA_ROWS_ABOVE: isize = 4;
 
 /// A rectangle of the raster, in samples and frame rows. It may overhang the top and bottom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

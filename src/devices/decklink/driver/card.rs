@@ -1,0 +1,174 @@
+//! One card: what it is, what it can do, and its settings.
+
+use std::ffi::CStr;
+use std::ptr;
+
+use super::abi::*;
+use super::check;
+use super::com::{Object, call, fetch, iid};
+use crate::fault::{Fault, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Input,
+    Output,
+}
+
+impl Direction {
+    pub fn name(self) -> &'static str {
+        self.choose("input", "output")
+    }
+
+    fn choose<T>(self, input: T, output: T) -> T {
+        if self == Self::Input { input } else { output }
+    }
+}
+
+/// A kind of socket.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Connection {
+    pub name: &'static str,
+    bit: u32,
+}
+
+impl Connection {
+    pub const ALL: [Self; 6] = [
+        Self { name: "sdi", bit: DL_SDI },
+        Self { name: "hdmi", bit: DL_HDMI },
+        Self { name: "optical", bit: DL_OPTICAL },
+        Self { name: "component", bit: DL_COMPONENT },
+        Self { name: "composite", bit: DL_COMPOSITE },
+        Self { name: "s-video", bit: DL_S_VIDEO },
+    ];
+}
+
+/// Settings last until this is dropped, and then the card goes back to its saved ones.
+pub struct Card {
+    pub index: usize,
+    pub name: String,
+    pub(super) object: Object<DlCard>,
+    attributes: Option<Object<DlAttributes>>,
+    settings: Option<Object<DlSettings>>,
+}
+
+impl Card {
+    pub(super) fn new(index: usize, object: Object<DlCard>) -> Self {
+        let mut name = String::from("DeckLink");
+        let mut text = ptr::null();
+        // SAFETY: on success the driver stores a C string, which is ours to free.
+        unsafe {
+            if call!(object, name(&mut text)) == DL_OK && !text.is_null() {
+                name = CStr::from_ptr(text).to_string_lossy().into_owned();
+                libc::free(text.cast_mut().cast());
+            }
+        }
+        // SAFETY: each interface ID goes with its field's type.
+        let (attributes, settings) =
+            unsafe { (object.query(iid(DL_IID_ATTRIBUTES)), object.query(iid(DL_IID_SETTINGS))) };
+        Self { index, name, object, attributes, settings }
+    }
+
+    /// A number that stays with the card from one slot or port to another. Not all have one.
+    pub fn persistent_id(&self) -> Option<u32> {
+        self.number(DL_PERSISTENT_ID).map(|id| id as u32)
+    }
+
+    /// Whether this channel has sockets. A card's profile may give them all to other channels.
+    pub fn is_active(&self) -> bool {
+        self.number(DL_DUPLEX) != Some(DL_INACTIVE.into())
+    }
+
+    pub fn has(&self, direction: Direction) -> bool {
+        self.has_bit(DL_DIRECTIONS, direction.choose(DL_CAPTURES, DL_PLAYS))
+    }
+
+    pub fn connections(&self, direction: Direction) -> Vec<Connection> {
+        let attribute = direction.choose(DL_INPUT_CONNECTIONS, DL_OUTPUT_CONNECTIONS);
+        Connection::ALL.into_iter().filter(|socket| self.has_bit(attribute, socket.bit)).collect()
+    }
+
+    pub fn detects_format(&self) -> bool {
+        self.flag(DL_DETECTS_FORMAT)
+    }
+
+    pub fn has_clock_trim(&self) -> bool {
+        self.flag(DL_HAS_CLOCK_TRIM)
+    }
+
+    /// The frames that it wants in hand to play, if it says.
+    pub fn minimum_preroll(&self) -> Option<usize> {
+        self.number(DL_MINIMUM_PREROLL)?.try_into().ok()
+    }
+
+    pub fn connect(&self, direction: Direction, connection: Connection) -> Result<()> {
+        let (wanted, way) = (connection.name, direction.name());
+        let sockets = self.connections(direction);
+        if !sockets.contains(&connection) {
+            let names: Vec<_> = sockets.iter().map(|socket| socket.name).collect();
+            let remedy = format!("choose from {}", names.join(", "));
+            return Err(Fault::new(format!("{} has no {wanted} {way}", self.name), remedy));
+        }
+        let setting = direction.choose(DL_INPUT_CONNECTION, DL_OUTPUT_CONNECTION);
+        check(self.set(setting, connection.bit.into()), format!("switch to its {wanted} {way}"))
+    }
+
+    /// Says whether analog NTSC has black at 7.5 IRE, and leaves the other analog levels alone.
+    pub fn set_setup(&self, direction: Direction, raised: bool) -> Result<()> {
+        let setting = direction.choose(DL_ANALOG_INPUT, DL_ANALOG_OUTPUT);
+        let flags = self.settings.as_ref().and_then(|settings| {
+            // SAFETY: the pointer is to a live number.
+            fetch(|flags| unsafe { call!(settings, number(setting, flags)) })
+        });
+        let (flags, setup) = (flags.unwrap_or(0), i64::from(DL_SETUP_7_5_IRE));
+        if self.set(setting, if raised { flags | setup } else { flags & !setup }) == DL_OK {
+            return Ok(());
+        }
+        let cause = format!("{} has no analog {} with a setup level", self.name, direction.name());
+        Err(Fault::new(cause, "remove `setup`"))
+    }
+
+    /// Speeds up the output's crystal, by parts per million.
+    pub fn set_clock_trim(&self, ppm: i8) -> Result<()> {
+        check(self.set(DL_CLOCK_TRIM, ppm.into()), "trim its clock")
+    }
+
+    /// Asks for both fields of every frame, as soon as can be. A card may have neither switch.
+    pub fn prefer_live_output(&self) {
+        let Some(settings) = &self.settings else { return };
+        // SAFETY: these take only plain values.
+        unsafe {
+            call!(settings, set_flag(DL_FLICKER_REMOVAL, false));
+            call!(settings, set_flag(DL_LOW_LATENCY, true));
+        }
+    }
+
+    fn set(&self, setting: u32, value: i64) -> DlResult {
+        let Some(settings) = &self.settings else { return DL_NO_INTERFACE };
+        // SAFETY: this takes only plain values.
+        unsafe { call!(settings, set_number(setting, value)) }
+    }
+
+    fn number(&self, attribute: u32) -> Option<i64> {
+        let attributes = self.attributes.as_ref()?;
+        // SAFETY: the pointer is to a live number.
+        fetch(|value| unsafe { call!(attributes, number(attribute, value)) })
+    }
+
+    fn has_bit(&self, attribute: u32, bit: u32) -> bool {
+        self.number(attribute).is_some_and(|bits| bits & i64::from(bit) != 0)
+    }
+
+    fn flag(&self, attribute: u32) -> bool {
+        let Some(attributes) = &self.attributes else { return false };
+        // SAFETY: the pointer is to a live flag.
+        fetch(|value| unsafe { call!(attributes, flag(attribute, value)) }).unwrap_or(false)
+    }
+
+    /// The fault of a card that says that it has an input or output, and will not hand it over.
+    pub(super) fn unsupported(&self, direction: Direction) -> Fault {
+        Fault::new(
+            format!("the driver does not offer the {} of {}", direction.name(), self.name),
+            "install a version of Blackmagic Desktop Video from 11.6 to 16",
+        )
+    }
+}

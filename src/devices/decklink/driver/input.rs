@@ -1,0 +1,158 @@
+//! A card's input. Its callbacks only hand over what they are given, and never wait.
+
+use std::ffi::c_void;
+use std::ptr;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::time::Duration;
+
+use crossbeam::channel::{Receiver, Sender, TrySendError, bounded};
+
+use super::abi::*;
+use super::com::{Listener, Object, call, iid};
+use super::frame::pixels;
+use super::{Captured, Card, Direction, Mode, check};
+use crate::devices::now;
+use crate::fault::Result;
+use crate::signal::PixelFormat;
+
+/// Frames that may wait for the reader. Past this the oldest goes, so that delay cannot grow.
+const BACKLOG: usize = 3;
+
+pub struct Arrival {
+    /// None if the driver had no frame to put the picture in.
+    pub frame: Option<Captured>,
+    /// When the driver called, by [`now`].
+    pub heard: Duration,
+}
+
+struct Inbox {
+    sender: Sender<Arrival>,
+    arrivals: Receiver<Arrival>,
+    /// The code of the mode last detected, or 0 once it has been read.
+    detected: AtomicU32,
+    is_rgb: AtomicBool,
+}
+
+type InputListener = Listener<DlInputListener, Inbox>;
+
+static CALLBACKS: DlInputListener = DlInputListener {
+    unknown: InputListener::UNKNOWN,
+    format_changed: Some(format_changed),
+    frame_arrived: Some(frame_arrived),
+};
+
+unsafe extern "C" fn format_changed(
+    this: *mut c_void,
+    _what: u32,
+    mode: *mut c_void,
+    signal: u32,
+) -> DlResult {
+    // SAFETY: the driver passes our listener, and lends a mode.
+    unsafe {
+        InputListener::answer(this, |inbox| {
+            inbox.is_rgb.store(signal & DL_SIGNAL_IS_RGB != 0, Relaxed);
+            if let Some(mode) = Object::<DlMode>::retain(mode) {
+                inbox.detected.store(call!(mode, code()), Relaxed);
+            }
+        })
+    }
+}
+
+unsafe extern "C" fn frame_arrived(
+    this: *mut c_void,
+    frame: *mut c_void,
+    _audio: *mut c_void,
+) -> DlResult {
+    // SAFETY: the driver passes our listener, and lends a captured frame or null.
+    unsafe {
+        InputListener::answer(this, |inbox| {
+            let arrival = Arrival { heard: now(), frame: Object::retain(frame).map(Captured) };
+            if let Err(TrySendError::Full(arrival)) = inbox.sender.try_send(arrival) {
+                // The reader counts what is lost here from the gap in stream time.
+                drop(inbox.arrivals.try_recv());
+                drop(inbox.sender.try_send(arrival));
+            }
+        })
+    }
+}
+
+pub struct Input {
+    object: Object<DlInput>,
+    listener: Arc<InputListener>,
+    modes: Vec<Mode>,
+    enabled: bool,
+}
+
+impl Input {
+    pub fn open(card: &Card) -> Result<Self> {
+        // SAFETY: the interface ID goes with the type.
+        let object = unsafe { card.object.query::<DlInput>(iid(DL_IID_INPUT)) }
+            .ok_or_else(|| card.unsupported(Direction::Input))?;
+        // SAFETY: the method returns a list.
+        let modes = Mode::all(unsafe { Object::returned(|list| call!(object, modes(list))) });
+        let (sender, arrivals) = bounded(BACKLOG);
+        let inbox = Inbox { sender, arrivals, detected: 0.into(), is_rgb: false.into() };
+        let listener = Listener::new(&CALLBACKS, iid(DL_IID_INPUT_LISTENER), inbox);
+        Ok(Self { object, listener, modes, enabled: false })
+    }
+
+    pub fn modes(&self) -> &[Mode] {
+        &self.modes
+    }
+
+    /// Starts capturing in a mode, or changes to it. No earlier frame arrives afterwards.
+    pub fn capture(&mut self, mode: Mode, format: PixelFormat, detect: bool) -> Result<()> {
+        let (object, listener) = (&self.object, &self.listener);
+        let flags = if detect { DL_DETECT_FORMAT } else { 0 };
+        // SAFETY: the listener is of the kind that an input calls, and the rest are plain values.
+        unsafe {
+            if self.enabled {
+                call!(object, pause());
+            }
+            let result = call!(object, enable(mode.code, pixels(format), flags));
+            check(result, format_args!("capture {mode}"))?;
+            // Only now is the input ours, and not another client's.
+            if !std::mem::replace(&mut self.enabled, true) {
+                check(call!(object, set_listener(listener.as_ptr())), "deliver frames")?;
+            }
+            call!(object, flush());
+            self.discard();
+            check(call!(object, start()), "start capturing")
+        }
+    }
+
+    /// Lets go of the frames that are waiting.
+    pub fn discard(&self) {
+        self.listener.state.arrivals.try_iter().for_each(drop);
+    }
+
+    pub fn next(&self, timeout: Duration) -> Option<Arrival> {
+        self.listener.state.arrivals.recv_timeout(timeout).ok()
+    }
+
+    /// The mode that the card has last found on the cable, if it has spoken since the last call.
+    pub fn detected(&self) -> Option<Mode> {
+        let code = self.listener.state.detected.swap(0, Relaxed);
+        self.modes.iter().find(|mode| mode.code == code).copied()
+    }
+
+    pub fn signal_is_rgb(&self) -> bool {
+        self.listener.state.is_rgb.load(Relaxed)
+    }
+}
+
+impl Drop for Input {
+    fn drop(&mut self) {
+        if self.enabled {
+            // SAFETY: null is how a listener is removed. A card that is gone just fails these.
+            unsafe {
+                call!(self.object, stop());
+                call!(self.object, set_listener(ptr::null_mut()));
+                self.discard();
+                call!(self.object, disable());
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! The options that follow `decklink:CARD?`.
+
+use super::driver::{Card, Connection, Direction};
+use crate::devices::Spec;
+use crate::fault::{Fault, Result};
+use crate::signal::{PixelFormat, Scan, Standard};
+
+/// The most that a card's clock can be trimmed either way, in parts per million.
+pub const MOST_TRIM: i8 = 127;
+
+/// Whatever is not given stays as Desktop Video Setup has it.
+pub struct Options {
+    pub format: PixelFormat,
+    /// The mode to capture in, in place of the one detected.
+    pub mode: Option<&'static Standard>,
+    pub trim: Option<i8>,
+    order: Option<Scan>,
+    connection: Option<Connection>,
+    setup: Option<bool>,
+}
+
+impl Options {
+    pub fn read(spec: &Spec, direction: Direction) -> Result<Self> {
+        let own = if direction == Direction::Input { "mode" } else { "trim" };
+        spec.allow(&["connection", "depth", "order", "setup", own])?;
+        let depths = [("8", PixelFormat::Uyvy), ("10", PixelFormat::V210)];
+        let modes = Standard::all().iter().map(|standard| (standard.name, standard));
+        let trims =
+            format!("a whole number of parts per million, from -{MOST_TRIM} to {MOST_TRIM}");
+        let trim = spec.parsed::<i8>("trim", &trims)?;
+        if let Some(trim) = trim.filter(|&trim| trim < -MOST_TRIM) {
+            let cause = format!("`trim` cannot be `{trim}`");
+            return Err(Fault::new(cause, format!("use {trims}")).at(spec));
+        }
+        Ok(Self {
+            format: choice(spec, "depth", depths)?.unwrap_or(PixelFormat::Uyvy),
+            mode: choice(spec, "mode", modes)?,
+            trim,
+            order: choice(spec, "order", [("top", Scan::TopFirst), ("bottom", Scan::BottomFirst)])?,
+            connection: choice(spec, "connection", Connection::ALL.map(|it| (it.name, it)))?,
+            setup: choice(spec, "setup", [("0", false), ("7.5", true)])?,
+        })
+    }
+
+    /// Sets the card's switches.
+    pub fn apply(&self, card: &Card, direction: Direction) -> Result<()> {
+        self.connection.map_or(Ok(()), |connection| card.connect(direction, connection))?;
+        self.setup.map_or(Ok(()), |raised| card.set_setup(direction, raised))?;
+        match self.trim {
+            Some(ppm) if card.has_clock_trim() => card.set_clock_trim(ppm),
+            Some(_) => Err(Fault::new(format!("{} has no clock trim", card.name), "remove `trim`")),
+            None => Ok(()),
+        }
+    }
+
+    /// The order in which the fields of a mode really pass on the cable.
+    pub fn scan(&self, nominal: Scan) -> Scan {
+        self.order.filter(|_| nominal != Scan::Progressive).unwrap_or(nominal)
+    }
+}
+
+fn choice<T>(
+    spec: &Spec,
+    name: &str,
+    choices: impl IntoIterator<Item = (&'static str, T), IntoIter: Clone>,
+) -> Result<Option<T>> {
+    let Some(value) = spec.option(name) else { return Ok(None) };
+    let choices = choices.into_iter();
+    match choices.clone().find(|(word, _)| word.eq_ignore_ascii_case(value)) {
+        Some((_, chosen)) => Ok(Some(chosen)),
+        None => {
+            let words = choices.map(|(word, _)| word);
+            Err(Fault::unknown(format!("`{name}` cannot be `{value}`"), value, words).at(spec))
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! A card's output as a [`Sink`].
+
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+
+use super::driver::{Card, Frame, Output};
+use super::options::{MOST_TRIM, Options};
+use super::queue::{Queue, SPARE_FRAMES};
+use crate::devices::conform::EXTRA_ROWS_ABOVE;
+use crate::devices::{Playout, Sink};
+use crate::fault::{Fault, Result};
+use crate::signal::{Field, Parity, PixelFormat, Standard};
+
+/// The preroll of a card that does not say.
+const USUAL_PREROLL: usize = 3;
+
+/// A still is made from a frame that is yet to end, so the card always has at least two.
+const PREROLLS: (usize, usize) = (2, 16);
+
+pub struct Playback {
+    /// The frame that has its earlier field, and is waiting for the later.
+    weaving: Option<Frame>,
+    queue: Arc<Queue>,
+    feeder: Option<JoinHandle<()>>,
+    card: Card,
+    options: Options,
+    /// The fields of a frame, in the order in which the card scans them.
+    parities: &'static [Parity],
+    /// The row of the card's frame at which the picture begins.
+    top: usize,
+    /// The trim that the studio last asked for.
+    steered: Option<i8>,
+}
+
+impl Playback {
+    pub fn open(card: Card, options: Options, standard: &'static Standard) -> Result<Self> {
+        card.prefer_live_output();
+        let output = Output::open(&card, standard)?;
+        let top = if output.mode.height > standard.height { EXTRA_ROWS_ABOVE as usize } else { 0 };
+        let parities = options.scan(standard.scan).fields();
+        let needed = card.minimum_preroll().unwrap_or(USUAL_PREROLL).clamp(PREROLLS.0, PREROLLS.1);
+
+        let black = Field::black(standard, options.format, Parity::Top);
+        let black_frame = |_| {
+            let mut frame = output.new_frame(options.format)?;
+            frame.rows_mut().for_each(|row| row.copy_from_slice(black.line(0)));
+            Ok(frame)
+        };
+        let frames = (0..needed + SPARE_FRAMES).map(black_frame).collect::<Result<_>>()?;
+        let queue = Arc::new(Queue::start(output, frames, needed, parities[parities.len() - 1])?);
+
+        let mut playback = Self {
+            weaving: None,
+            queue,
+            feeder: None,
+            card,
+            options,
+            parities,
+            top,
+            steered: None,
+        };
+        let queue = Arc::clone(&playback.queue);
+        let feeder = thread::Builder::new().name("decklink".into()).spawn(move || queue.feed());
+        playback.feeder = Some(feeder.map_err(|error| {
+            Fault::new(format!("cannot start a thread: {error}"), "close other programs")
+        })?);
+        Ok(playback)
+    }
+}
+
+impl Sink for Playback {
+    fn format(&self) -> PixelFormat {
+        self.options.format
+    }
+
+    fn playout(&mut self) -> Option<Playout> {
+        Some(self.queue.playout())
+    }
+
+    fn trim(&mut self, ppm: f64) -> bool {
+        if self.options.trim.is_some() || self.queue.playout().genlocked {
+            return false;
+        }
+        let ppm = (ppm.round() as i8).max(-MOST_TRIM);
+        if self.steered != Some(ppm) && self.card.has_clock_trim() {
+            self.steered = self.card.set_clock_trim(ppm).is_ok().then_some(ppm);
+        }
+        self.steered.is_some()
+    }
+
+    /// Where the card's order is not the standard's, this pairs each field with its other
+    /// neighbour, so that every line keeps its place and its turn.
+    fn write(&mut self, field: &mut Field) -> Result<()> {
+        if Some(&field.parity) == self.parities.first() && self.weaving.is_none() {
+            self.weaving = self.queue.take()?;
+        }
+        let Some(frame) = &mut self.weaving else { return Ok(()) };
+        let rows = frame.rows_mut().skip(self.top + field.parity.first_row());
+        for (row, line) in rows.step_by(field.parity.row_step()).zip(field.lines()) {
+            row.copy_from_slice(line);
+        }
+        let complete = Some(&field.parity) == self.parities.last();
+        self.weaving.take_if(|_| complete).map_or(Ok(()), |frame| self.queue.play(frame))
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        if let Some(mut frame) = self.weaving.take() {
+            let mut rows = frame.rows_mut();
+            while let (Some(top), Some(bottom)) = (rows.next(), rows.next()) {
+                match self.parities[0] {
+                    Parity::Bottom => top.copy_from_slice(bottom),
+                    _ => bottom.copy_from_slice(top),
+                }
+            }
+            drop(rows);
+            self.queue.play(frame)?;
+        }
+        self.queue.play_out()
+    }
+}
+
+impl Drop for Playback {
+    fn drop(&mut self) {
+        self.queue.stop();
+        // The feeder ends when the card says that it has stopped, or has said nothing for a while.
+        drop(self.feeder.take().map(JoinHandle::join));
+    }
+}

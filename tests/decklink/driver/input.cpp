@@ -1,0 +1,204 @@
+// Capture: a frame each period, from a file, a counter or another card's output.
+
+#include "card.h"
+
+namespace {
+
+class CapturedFrame : public Frame<IDeckLinkVideoInputFrame, IID_IDeckLinkVideoInputFrame> {
+public:
+  CapturedFrame(Picture picture, BMDFrameFlags flags, Card &card, int64_t number, int64_t ended,
+                std::atomic<int> &held)
+      : Frame(picture.mode->width, picture.mode->height, picture.format, std::move(picture.bytes),
+              flags),
+        mode(*picture.mode), card(card), number(number), ended(ended), held(held) {
+    ++held;
+  }
+
+  HRESULT GetStreamTime(BMDTimeValue *time, BMDTimeValue *period, BMDTimeScale scale) override {
+    give(period, mode.time(1, scale));
+    return give(time, mode.time(number, scale));
+  }
+  HRESULT GetHardwareReferenceTimestamp(BMDTimeScale scale, BMDTimeValue *time,
+                                        BMDTimeValue *period) override {
+    give(period, mode.time(1, scale));
+    return give(time, card.clock(ended, scale));
+  }
+
+private:
+  void retire() override {
+    Frame::retire();
+    --held;
+  }
+
+  const Mode &mode;
+  Card &card;
+  int64_t number, ended;
+  std::atomic<int> &held;
+};
+
+class Input : public Port<IDeckLinkInput, IID_IDeckLinkInput> {
+public:
+  using Port::Port;
+
+  HRESULT EnableVideoInput(BMDDisplayMode code, BMDPixelFormat pixels,
+                           BMDVideoInputFlags flags) override {
+    std::lock_guard lock(calling);
+    const bool detect = flags & bmdVideoInputEnableFormatDetection, wasEnabled = mode;
+    if (!card.present())
+      return E_FAIL;
+    if (!modeCoded(code) || !rowBytes(pixels, 1) || (detect && !card.says("detects", true)))
+      return E_INVALIDARG;
+    if (streaming || (!wasEnabled && !card.claim(card.capturing)))
+      return E_ACCESSDENIED;
+    announced = mode = modeCoded(code);
+    format = pixels;
+    detecting = detect;
+    card.log(std::string("capture ") + announced->name);
+    if (!wasEnabled)
+      startClock();
+    return S_OK;
+  }
+
+  HRESULT DisableVideoInput() override {
+    stopClock();
+    streaming = false;
+    if (mode.exchange(nullptr))
+      card.capturing = false;
+    return S_OK;
+  }
+
+  HRESULT StartStreams() override {
+    if (!mode || streaming)
+      return E_ACCESSDENIED;
+    streamFrames = 0;
+    streaming = true;
+    return S_OK;
+  }
+  HRESULT StopStreams() override {
+    std::lock_guard lock(calling);
+    return streaming.exchange(false) ? S_OK : E_ACCESSDENIED;
+  }
+  HRESULT PauseStreams() override { return StopStreams(); }
+  HRESULT FlushStreams() override { return S_OK; }
+
+  HRESULT SetCallback(IDeckLinkInputCallback *next) override {
+    std::lock_guard lock(calling);
+    replaceCallback(callback, next, IID_IDeckLinkInputCallback);
+    return S_OK;
+  }
+
+  HRESULT GetAvailableVideoFrameCount(uint32_t *count) override { return give(count, 0); }
+  HRESULT SetVideoInputFrameMemoryAllocator(IDeckLinkMemoryAllocator *) override {
+    return E_NOTIMPL;
+  }
+  HRESULT EnableAudioInput(BMDAudioSampleRate, BMDAudioSampleType, uint32_t) override {
+    return E_NOTIMPL;
+  }
+  HRESULT DisableAudioInput() override { return S_OK; }
+  HRESULT GetAvailableAudioSampleFrameCount(uint32_t *count) override { return give(count, 0); }
+
+private:
+  static constexpr int buffers = 16;
+
+  void tick() override {
+    awaitUnpaused(card.inputFrames);
+    const int looped = card.number("loop", "-1");
+    Picture picture;
+    if (looped >= 0)
+      picture = awaitCable(Card::numbered(looped));
+    else if (!awaitFrameEnd(card.number("signal-ppm")))
+      return;
+    if (card.says("patient", false) && !await([&] { return held == 0; }))
+      return;
+    if (!streaming || !card.present())
+      return;
+
+    const int64_t frame = card.inputFrames++;
+    const std::string fault = card.word("input-fault", "none", frame);
+    if (looped < 0)
+      picture = signal(frame);
+    if (!(card.setting(bmdDeckLinkConfigVideoInputConnection) & card.connections("cable", "sdi")))
+      picture = {};
+    if (fault == "late")
+      std::this_thread::sleep_for(std::chrono::nanoseconds(mode.load()->time(3, second) / 4));
+    deliver(std::move(picture), frame, fault);
+  }
+
+  Picture signal(int64_t frame) {
+    const Mode *signal = modeNamed(card.word("signal", "none", frame));
+    if (!signal)
+      return {};
+    if (const std::string file = card.word("pictures", "", frame); !file.empty())
+      return Picture::fromFile(signal, besideLibrary(file), frame);
+    return Picture::flat(signal, 20 + frame % 100 * 2, 21 + frame % 100 * 2);
+  }
+
+  // Takes the next frame that the other card finishes, or nothing if its output is idle.
+  Picture awaitCable(Card &other) {
+    std::shared_ptr<const Picture> picture;
+    const size_t delay = card.number("loop-delay");
+    await([&] {
+      std::lock_guard lock(other.mutex);
+      for (size_t i = delay; i < other.cable.size() && !picture; ++i)
+        if (other.cable[i].ended > frameBegan) {
+          frameBegan = other.cable[i].ended;
+          picture = other.cable[i - delay].picture;
+        }
+      return picture || other.cable.size() <= delay;
+    });
+    if (picture)
+      return picture->converted(picture->format, card.number("loop-right"),
+                                card.number("loop-down"));
+    awaitFrameEnd(0);
+    return {};
+  }
+
+  void deliver(Picture picture, int64_t frame, const std::string &fault) {
+    std::lock_guard lock(calling);
+    if (!streaming || !callback)
+      return;
+    if (detecting && picture.mode && (picture.mode != announced || fault == "announce")) {
+      announced = picture.mode;
+      IDeckLinkDisplayMode *described = describe(announced);
+      callback->VideoInputFormatChanged(bmdVideoInputDisplayModeChanged, described,
+                                        bmdDetectedVideoInputYCbCr422 |
+                                            bmdDetectedVideoInput10BitDepth);
+      described->Release();
+    }
+    const int64_t number = streamFrames++;
+    if (fault == "drop")
+      return;
+    if (fault == "null" || held >= buffers) {
+      callback->VideoInputFrameArrived(nullptr, nullptr);
+      return;
+    }
+    const bool locked = picture.mode == mode;
+    if (!locked)
+      picture = Picture::flat(mode, 16, 16);
+    if (picture.format != format)
+      picture = picture.converted(format);
+    auto *captured = new CapturedFrame(std::move(picture), locked ? 0 : bmdFrameHasNoInputSource,
+                                       card, number, frameBegan, held);
+    callback->VideoInputFrameArrived(captured, nullptr);
+    card.log("captured " + std::to_string(frame) + " " + std::to_string(frameBegan));
+    captured->Release();
+  }
+
+  void retire() override {
+    if (mode || callback)
+      misuse("an input was released while enabled, or with its callback set");
+    DisableVideoInput();
+  }
+
+  IDeckLinkInputCallback *callback = nullptr;
+  const Mode *announced = nullptr;
+  BMDPixelFormat format = bmdFormat8BitYUV;
+  bool detecting = false;
+  std::atomic<bool> streaming = false;
+  std::atomic<int64_t> streamFrames = 0;
+  std::atomic<int> held = 0;
+};
+
+} // namespace
+
+IDeckLinkInput *newInput(Card &card) { return new Input(card); }
