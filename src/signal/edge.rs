@@ -3,7 +3,6 @@
 //! It answers with the fraction of each sample that lies above the threshold, not with yes or no.
 //! An analog edge falls anywhere along the line, and so a slow wipe glides and a curve is smooth.
 
-use super::level::GROUND;
 use super::simd::{Lanes, Operand, Simd};
 use super::wire::{Out, Wire, compute};
 
@@ -15,7 +14,7 @@ const HARD: f32 = 1.0 / 256.0;
 
 /// The fraction above zero of a straight stretch of signal, centred on `excess` and `swing` tall.
 #[inline(always)]
-pub fn fraction_above<S: Simd>(excess: Lanes<S>, swing: impl Operand<S>) -> Lanes<S> {
+fn fraction_above<S: Simd>(excess: Lanes<S>, swing: impl Operand<S>) -> Lanes<S> {
     (excess / swing + 0.5).clamp(0.0, 1.0)
 }
 
@@ -71,7 +70,7 @@ fn extend(first: f32, second: f32, third: f32) -> f32 {
     if early * late > 0.0 { third + slope } else { third }
 }
 
-/// A crossing of 0 V.
+/// Where a signal passes a threshold.
 #[derive(Clone, Copy, Debug)]
 pub struct Crossing {
     /// The first sample on the new side.
@@ -81,12 +80,13 @@ pub struct Crossing {
     pub rising: bool,
 }
 
-/// Finds the crossings of 0 V in a span, in order. `last` is the level that came before the span,
+/// Finds the crossings of `threshold` in a span, in order. `last` is the level that came before the span,
 /// and is left at the level that ends it.
 #[inline(always)]
 pub fn crossings<'a, S: Simd>(
     wire: Wire<'a, S>,
     len: usize,
+    threshold: f32,
     last: &mut f32,
 ) -> impl Iterator<Item = Crossing> + use<'a, S> {
     let mut before = std::mem::replace(last, wire.sample(len - 1));
@@ -94,10 +94,10 @@ pub fn crossings<'a, S: Simd>(
     (0..len).filter_map(move |index| {
         let now = wire.sample(index);
         let was = std::mem::replace(&mut before, now);
-        let rising = now > GROUND;
-        (rising != (was > GROUND)).then(|| {
+        let rising = now > threshold;
+        (rising != (was > threshold)).then(|| {
             // `max` and `min` also turn NaN into a number, which `clamp` would not.
-            let early = 1.0_f32.min(0.0_f32.max((now - GROUND) / (now - was)));
+            let early = 1.0_f32.min(0.0_f32.max((now - threshold) / (now - was)));
             Crossing { index, early, rising }
         })
     })

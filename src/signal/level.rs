@@ -12,7 +12,7 @@ pub const GROUND: f32 = 0.5;
 /// No control voltage swings further than this.
 pub const RAIL_VOLTS: f32 = 12.0;
 
-/// Stored pictures are limited to this far either side of black, so that loops cannot run away.
+/// Stored wires are limited to this far either side of black, so that loops cannot run away.
 pub const HEADROOM: f32 = 4.0;
 
 pub fn from_volts(volts: f32) -> f32 {

@@ -8,8 +8,10 @@ pub mod pixels;
 mod raster;
 pub mod simd;
 mod standard;
+mod store;
 pub mod wire;
 
 pub use field::{Field, PixelFormat};
 pub use raster::{Raster, Span, TICKS_PER_LINE};
 pub use standard::{Fraction, Parity, Scan, Standard};
+pub use store::{Store, Track, resident};

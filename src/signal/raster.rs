@@ -122,11 +122,28 @@ impl Span<'_> {
         line * parity.row_step() as f64 + parity.first_row() as f64
     }
 
-    /// The field's picture line and the column where the span starts, unless it is in blanking.
-    pub fn in_picture(&self) -> Option<(usize, usize)> {
-        let line = self.line.checked_sub(self.raster.picture_top)?;
-        let inside = line < self.raster.standard.field_height() && self.x() >= 0.0;
-        inside.then_some((line, self.x() as usize))
+    /// The nearest line of the field's picture. Through blanking a picture holds its edge.
+    pub fn picture_line(&self) -> usize {
+        let line = self.line.saturating_sub(self.raster.picture_top);
+        line.min(self.raster.standard.field_height() - 1)
+    }
+
+    /// The picture's column at the span's first sample. Through blanking it is the first.
+    pub fn column(&self) -> usize {
+        let in_picture = self.line == self.picture_line() + self.raster.picture_top;
+        if in_picture { (self.x() + (self.step - 1.0) / 2.0) as usize } else { 0 }
+    }
+
+    /// Whether the span runs along the picture, sample for sample. If not, it sees one sample.
+    pub fn is_active(&self) -> bool {
+        self.x() >= 0.0
+            && self.step == 1.0
+            && self.line == self.picture_line() + self.raster.picture_top
+    }
+
+    /// Whether the picture's left edge is at the start of this span, or within it.
+    pub fn has_left_edge(&self) -> bool {
+        self.x() <= 0.0 && self.x() + self.len as f64 * self.step > 0.0
     }
 
     /// Sample clocks from the start of the field to the start of the span.

@@ -53,6 +53,16 @@ impl Plane {
         &mut self.values.get_mut()[FIRST..FIRST + SPAN]
     }
 
+    /// The samples, spelled out if the wire is flat.
+    #[inline(always)]
+    pub fn samples(&mut self) -> &[f32] {
+        let (flat, samples) = self.values.get_mut().split_at_mut(FIRST);
+        if self.flat.get() {
+            samples.fill(flat[0]);
+        }
+        &samples[..SPAN]
+    }
+
     #[inline(always)]
     pub fn set(&self, value: f32) {
         self.flat.set(true);

@@ -1,0 +1,113 @@
+//! The band workers: threads that help the field thread, with no lock and no allocation.
+//!
+//! The field thread works too, and waits only for workers that have actually joined in. So a
+//! worker that the scheduler wakes late costs nothing but its help.
+#![expect(unsafe_code, reason = "lends borrowed work to threads that outlive it")]
+
+use std::ptr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize, Ordering::SeqCst};
+use std::thread::{self, JoinHandle};
+
+use crossbeam::utils::Backoff;
+
+use crate::fault::{Fault, Result};
+
+/// Called with a worker's number.
+type Job<'a> = &'a (dyn Fn(usize) + Sync);
+
+#[derive(Default)]
+struct Board {
+    /// Points at a [`Job`] while there is one to join.
+    job: AtomicPtr<()>,
+    /// Workers that may have read `job` and not yet finished with it.
+    working: AtomicUsize,
+    dismissed: AtomicBool,
+}
+
+pub struct Crew {
+    board: Arc<Board>,
+    workers: Vec<JoinHandle<()>>,
+}
+
+impl Crew {
+    pub fn new(workers: usize, prepare: fn()) -> Result<Self> {
+        let mut crew = Self { board: Arc::default(), workers: Vec::new() };
+        for number in 1..=workers {
+            let board = Arc::clone(&crew.board);
+            let worker = thread::Builder::new().name(format!("band {number}")).spawn(move || {
+                prepare();
+                board.serve(number);
+            });
+            crew.workers.push(worker.map_err(|error| {
+                Fault::new(
+                    format!("cannot start a worker thread: {error}"),
+                    "ask for fewer with --threads",
+                )
+            })?);
+        }
+        Ok(crew)
+    }
+
+    /// Runs `work` here with the first desk, and on any workers that come, each with its own.
+    /// `work` must take what is left to do from a shared count, since it may run once or many times.
+    pub fn run<D: Send>(&self, desks: &mut [D], work: impl Fn(&mut D) + Sync) {
+        assert!(desks.len() > self.workers.len());
+        let desks = AtomicPtr::new(desks.as_mut_ptr());
+        // SAFETY: each thread has a different number below `desks.len()`, so a desk of its own.
+        let job: Job = &|number| work(unsafe { &mut *desks.load(SeqCst).add(number) });
+        self.board.job.store(ptr::from_ref(&job).cast_mut().cast(), SeqCst);
+        let _closing = Closing(&self.board);
+        self.workers.iter().for_each(|worker| worker.thread().unpark());
+        job(0);
+    }
+}
+
+/// Takes the job down and waits for its workers, even while unwinding.
+struct Closing<'a>(&'a Board);
+
+impl Drop for Closing<'_> {
+    fn drop(&mut self) {
+        self.0.job.store(ptr::null_mut(), SeqCst);
+        let backoff = Backoff::new();
+        while self.0.working.load(SeqCst) > 0 {
+            backoff.snooze();
+        }
+    }
+}
+
+/// Counts a worker out, even while unwinding.
+struct Leaving<'a>(&'a Board);
+
+impl Drop for Leaving<'_> {
+    fn drop(&mut self) {
+        self.0.working.fetch_sub(1, SeqCst);
+    }
+}
+
+impl Board {
+    fn serve(&self, number: usize) {
+        crate::signal::simd::flush_denormals();
+        while !self.dismissed.load(SeqCst) {
+            thread::park();
+            self.working.fetch_add(1, SeqCst);
+            let _leaving = Leaving(self);
+            // SAFETY: this worker was counted before it read the pointer, and `Closing` keeps the
+            // job alive from before it clears the pointer until the count is zero.
+            if let Some(job) = unsafe { self.job.load(SeqCst).cast::<Job>().as_ref() } {
+                job(number);
+            }
+        }
+    }
+}
+
+impl Drop for Crew {
+    fn drop(&mut self) {
+        self.board.dismissed.store(true, SeqCst);
+        for worker in self.workers.drain(..) {
+            worker.thread().unpark();
+            // A worker that panicked has already said why.
+            _ = worker.join();
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! A patch as a graph of small operations, before anything is known about order or rate.
+
+use super::{Monitor, Wiring};
+use crate::modules::kit::{ControlKind, Dial, Needs, Pace, Reading, Signal};
+use crate::patch::{Address, Cable, Patch, Setting};
+
+/// The slot of the steady table that holds zero: black, and no chroma.
+pub const ZERO: u32 = 0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Op {
+    /// One of the patch's modules.
+    Module(usize),
+    /// Adds a control voltage to a knob. Its inputs are the knob and the voltage.
+    Knob { dial: Dial, amount: f32 },
+    /// Throws a two-way switch with a voltage. A negative amount inverts it.
+    Gate { amount: f32 },
+    /// Passes a wire on, so that it can be had at control rate.
+    Probe,
+    /// Keeps a picture within legal levels.
+    Limit,
+    /// Unpacks one of the studio's inputs.
+    Capture(usize),
+    /// Packs one of the studio's outputs.
+    Feed(usize),
+    /// Writes its input to the newest store of a recording, within ±`limit`.
+    Keep { recording: usize, limit: f32 },
+    /// Copies from a store.
+    Recall,
+    /// Writes its input to a track of ticks.
+    Record(usize),
+    /// Reads a track: the tick before if `late`, and between ticks if `smooth`.
+    Replay { track: usize, late: bool, smooth: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Port {
+    pub node: usize,
+    pub output: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    Steady(u32),
+    Port(Port, Delay),
+}
+
+/// How late a cable delivers. Every loop has a late cable in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Delay {
+    None,
+    Tick,
+    Field,
+    Frame,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Input {
+    pub source: Source,
+    pub reading: Reading,
+    pub color: bool,
+}
+
+impl Input {
+    fn new(source: Source, color: bool) -> Self {
+        Self { source, reading: Reading::Span, color }
+    }
+
+    pub fn port(&self) -> Option<Port> {
+        match self.source {
+            Source::Port(port, _) => Some(port),
+            Source::Steady(_) => None,
+        }
+    }
+
+    /// The port that must be computed first.
+    pub fn prompt(&self) -> Option<Port> {
+        match self.source {
+            Source::Port(port, Delay::None) => Some(port),
+            Source::Port(..) | Source::Steady(_) => None,
+        }
+    }
+}
+
+pub struct Node {
+    /// The same from one edit of a patch to the next, so that state can be matched up.
+    pub name: String,
+    pub op: Op,
+    pub inputs: Vec<Input>,
+    pub outputs: Vec<Signal>,
+    pub pace: Pace,
+    pub draws: bool,
+}
+
+/// The first nodes are the patch's modules, in its order.
+pub struct Graph {
+    pub nodes: Vec<Node>,
+    /// The nodes that pack the studio's outputs.
+    pub feeds: Vec<usize>,
+}
+
+/// Where each module's controls begin in the steady table, and then where the table ends.
+pub fn first_slots(patch: &Patch) -> Vec<u32> {
+    let ends = patch.modules.iter().scan(ZERO + 1, |slot, unit| {
+        *slot += unit.settings.len() as u32;
+        Some(*slot)
+    });
+    std::iter::once(ZERO + 1).chain(ends).collect()
+}
+
+impl Graph {
+    pub fn new(patch: &Patch, needs: &[Needs], wiring: &Wiring) -> Self {
+        let nodes =
+            patch.modules.iter().zip(needs).enumerate().map(|(index, (unit, needs))| Node {
+                name: unit.name.clone(),
+                op: Op::Module(index),
+                inputs: Vec::new(),
+                outputs: unit.kind.outputs.iter().map(|output| output.signal).collect(),
+                pace: needs.pace,
+                draws: needs.draws,
+            });
+        let mut graph = Self { nodes: nodes.collect(), feeds: Vec::new() };
+        for (index, name) in wiring.inputs.iter().enumerate() {
+            graph.add(format!("in.{name}"), Op::Capture(index), Vec::new(), Signal::Color);
+        }
+
+        let slots = first_slots(patch);
+        for (at, setting) in patch.settings() {
+            let steady = Source::Steady(slots[at.module] + at.control as u32);
+            let cable = setting.cable.as_ref().map(|cable| match cable {
+                Cable::Output { module, output } => prompt(*module, *output),
+                Cable::Input(name) => match wiring.inputs.iter().position(|input| input == name) {
+                    Some(index) => prompt(patch.modules.len() + index, 0),
+                    None => Source::Steady(ZERO),
+                },
+            });
+            let reading = needs[at.module].readings[at.control];
+            let input = graph.connect(patch, at, setting, steady, cable, reading);
+            graph.nodes[at.module].inputs.push(input);
+        }
+
+        for (index, monitor) in wiring.outputs.iter().enumerate() {
+            let picture = Input::new(graph.monitor(patch, *monitor), true);
+            graph.feeds.push(graph.nodes.len());
+            graph.add(String::new(), Op::Feed(index), vec![picture], Signal::Color);
+        }
+        graph
+    }
+
+    /// Puts whatever a control needs between its cable and its module.
+    fn connect(
+        &mut self,
+        patch: &Patch,
+        at: Address,
+        setting: &Setting,
+        steady: Source,
+        cable: Option<Source>,
+        reading: Reading,
+    ) -> Input {
+        let unit = &patch.modules[at.module];
+        let control = &unit.kind.controls[at.control];
+        let color = matches!(control.kind, ControlKind::Jack { signal: Signal::Color, .. });
+        let Some(cable) = cable else { return Input { source: steady, reading, color } };
+
+        let (name, amount) = (format!("{}.{}", unit.name, control.name), setting.amount);
+        let (knob, voltage) = (Input::new(steady, false), Input::new(cable, false));
+        let mut source = match control.kind {
+            ControlKind::Knob { dial, .. } => {
+                let op = Op::Knob { dial: setting.dial(dial), amount };
+                self.add(name.clone(), op, vec![knob, voltage], Signal::Voltage)
+            }
+            ControlKind::Switch { or_cable: false, .. } => {
+                self.add(name.clone(), Op::Gate { amount }, vec![voltage], Signal::Voltage)
+            }
+            ControlKind::Switch { .. } | ControlKind::Jack { .. } => cable,
+        };
+        if reading == Reading::PerField {
+            source = self.add(
+                name + ".probe",
+                Op::Probe,
+                vec![Input::new(source, false)],
+                Signal::Steps,
+            );
+        }
+        Input { source, reading, color }
+    }
+
+    fn monitor(&mut self, patch: &Patch, monitor: Monitor) -> Source {
+        let built_in = |name| patch.module(name).expect("every patch has the built-in modules");
+        match monitor {
+            Monitor::Program => prompt(built_in("out"), 0),
+            Monitor::Preview(index) => {
+                let wire = self.nodes[built_in("preview")].inputs[index];
+                self.add(String::new(), Op::Limit, vec![wire], Signal::Color)
+            }
+        }
+    }
+
+    fn add(&mut self, name: String, op: Op, inputs: Vec<Input>, output: Signal) -> Source {
+        let pace = if op == Op::Probe { Pace::Ticks } else { Pace::AnyOrder };
+        self.nodes.push(Node { name, op, inputs, outputs: vec![output], pace, draws: false });
+        prompt(self.nodes.len() - 1, 0)
+    }
+
+    pub fn signal(&self, port: Port) -> Signal {
+        self.nodes[port.node].outputs[port.output]
+    }
+}
+
+fn prompt(node: usize, output: usize) -> Source {
+    Source::Port(Port { node, output }, Delay::None)
+}

@@ -1,0 +1,83 @@
+//! Compiles a patch into a schedule, and renders fields with it.
+//!
+//! Compiling goes from a patch to a [`graph`], through [`analysis`] to a list of steps for each
+//! [`pass`]. Rendering runs those steps, span by span, on a [`desk`] for each of the [`crew`].
+
+mod analysis;
+mod crew;
+mod desk;
+mod graph;
+mod pass;
+mod rack;
+mod reels;
+mod schedule;
+mod steps;
+#[cfg(test)]
+mod tests;
+
+pub use schedule::Schedule;
+
+use self::crew::Crew;
+use crate::fault::Result;
+use crate::patch::Address;
+use crate::signal::simd::Level;
+use crate::signal::{Field, Raster, Standard};
+
+/// The most inputs, and the most outputs, that a studio may have.
+pub const MOST_PORTS: usize = 16;
+
+/// What stays the same while patches come and go.
+#[derive(Clone)]
+pub struct Wiring {
+    pub standard: &'static Standard,
+    pub level: Level,
+    pub threads: usize,
+    /// The names of the inputs, in the order in which [`Engine::render`] gets them.
+    pub inputs: Vec<String>,
+    /// What each output shows.
+    pub outputs: Vec<Monitor>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Monitor {
+    Program,
+    /// Counted from 0.
+    Preview(usize),
+}
+
+/// Everything but `new` is safe on the field thread: it neither allocates, locks nor waits on I/O.
+pub struct Engine {
+    standard: &'static Standard,
+    schedule: Box<Schedule>,
+    crew: Crew,
+}
+
+impl Engine {
+    /// `prepare` runs first on each worker thread, to give it the priority of the caller's.
+    pub fn new(wiring: &Wiring, schedule: Box<Schedule>, prepare: fn()) -> Result<Self> {
+        Ok(Self {
+            standard: wiring.standard,
+            schedule,
+            crew: Crew::new(wiring.threads - 1, prepare)?,
+        })
+    }
+
+    /// Changes patch. Modules that keep their name and type keep their state.
+    /// Returns the old schedule, which must be dropped on another thread.
+    #[must_use]
+    pub fn swap(&mut self, mut schedule: Box<Schedule>) -> Box<Schedule> {
+        schedule.inherit(&mut self.schedule);
+        std::mem::replace(&mut self.schedule, schedule)
+    }
+
+    /// Moves a knob or a switch, from the next field on.
+    pub fn turn(&mut self, at: Address, value: f32) {
+        self.schedule.turn(at, value);
+    }
+
+    /// Renders one field. An input that is `None` is black, and an output that is `None` is skipped.
+    pub fn render(&mut self, number: u64, inputs: &[Option<Field>], outputs: &mut [Option<Field>]) {
+        crate::signal::simd::flush_denormals();
+        self.schedule.render(&Raster::new(self.standard, number), &self.crew, inputs, outputs);
+    }
+}

@@ -1,0 +1,257 @@
+//! A pass is a list of steps to run on each span. This picks the steps and gives them planes.
+//!
+//! A pass holds everything upstream of what it is for, as far back as stores and tracks. A wire
+//! that two passes need is computed in both, which costs less than storing it.
+
+use std::collections::HashMap;
+
+use super::analysis::Analysis;
+use super::graph::{Delay, Graph, Input, Op, Port, Source, ZERO};
+use super::reels::{ReelPlan, leads};
+use crate::modules::kit::{Lead, Pace, Reading, SPARE_PLANES, Signal};
+use crate::signal::level;
+use crate::signal::wire::Picture;
+
+pub struct Step {
+    pub op: Op,
+    pub inputs: Vec<Picture<Lead>>,
+    pub outputs: Vec<Picture<u32>>,
+}
+
+#[derive(Default)]
+pub struct Pass {
+    pub steps: Vec<Step>,
+    /// The modules among the steps.
+    pub modules: Vec<usize>,
+    /// How many planes a desk needs for it.
+    pub planes: usize,
+}
+
+/// How much of a node a pass needs.
+#[derive(Clone, Copy, PartialEq)]
+enum Need {
+    Nothing,
+    /// Only its memory, and so only the inputs that drive that.
+    Timing,
+    Outputs,
+}
+
+#[derive(Clone, Copy)]
+pub struct Planner<'a> {
+    pub graph: &'a Graph,
+    pub analysis: &'a Analysis,
+    pub reels: &'a ReelPlan,
+}
+
+impl Planner<'_> {
+    /// Runs at every tick, and fills the tracks.
+    pub fn control_pass(self) -> Pass {
+        let tracks = self.reels.tracks.iter().enumerate();
+        let ends = tracks.map(|(track, &port)| (Op::Record(track), port, 0));
+        Draft::new(self, true).finish(|_| Need::Nothing, ends.collect())
+    }
+
+    /// Runs over the whole raster in order, for the sake of the modules that count or integrate.
+    pub fn scan_pass(self, stage: usize) -> Pass {
+        let scanned = |node: usize| {
+            self.graph.nodes[node].pace == Pace::ScanOrder && self.analysis.stages[node] == stage
+        };
+        Draft::new(self, false)
+            .finish(|node| if scanned(node) { Need::Timing } else { Need::Nothing }, Vec::new())
+    }
+
+    /// Runs over the picture in bands, and fills stores. The last one also fills the outputs.
+    pub fn picture_pass(self, stage: usize, last_stage: usize) -> Pass {
+        let takes = self.reels.takes.iter().enumerate().filter(|(_, take)| {
+            stage == if take.prompt { self.analysis.stages[take.port.node] } else { last_stage }
+        });
+        let ends = takes.map(|(recording, take)| {
+            // A knob is in its own unit, and already within its range.
+            let is_knob = matches!(self.graph.nodes[take.port.node].op, Op::Knob { .. });
+            let limit = if is_knob { f32::MAX } else { level::HEADROOM };
+            (Op::Keep { recording, limit }, take.port, take.channel)
+        });
+        let fed = |node| stage == last_stage && self.graph.feeds.contains(&node);
+        Draft::new(self, false)
+            .finish(|node| if fed(node) { Need::Outputs } else { Need::Nothing }, ends.collect())
+    }
+
+    /// What a module sees in `begin_field`. `first_slot` is where its own knobs are.
+    pub fn field_inputs(self, module: usize, first_slot: u32) -> Vec<Picture<Lead>> {
+        let lead = |(input, slot): (&Input, u32)| match (input.source, input.reading) {
+            (Source::Steady(slot), _) => alone(Lead::Steady(slot)),
+            (Source::Port(..), Reading::Stored | Reading::PerField) => self.recorded(input),
+            (Source::Port(..), Reading::Span | Reading::Timing) => alone(Lead::Steady(slot)),
+        };
+        self.graph.nodes[module].inputs.iter().zip(first_slot..).map(lead).collect()
+    }
+
+    /// The leads of a cabled input that its module reads from a store or a track.
+    fn recorded(self, input: &Input) -> Picture<Lead> {
+        self.reels.stored(self.graph, input).unwrap_or_else(|| {
+            alone(Lead::Track(self.reels.track(input.port().expect("it has a cable")) as u32))
+        })
+    }
+}
+
+fn alone(y: Lead) -> Picture<Lead> {
+    Picture { y, cb: Lead::Steady(ZERO), cr: Lead::Steady(ZERO) }
+}
+
+/// A pass in the making. Each wire has planes of its own until [`share_planes`].
+struct Draft<'a> {
+    plan: Planner<'a>,
+    by_ticks: bool,
+    steps: Vec<Step>,
+    wires: HashMap<(Port, Delay, bool), [u32; 3]>,
+    planes: u32,
+}
+
+impl<'a> Draft<'a> {
+    fn new(plan: Planner<'a>, by_ticks: bool) -> Self {
+        Self { plan, by_ticks, steps: Vec::new(), wires: HashMap::new(), planes: 0 }
+    }
+
+    /// `ends` are steps that each take one channel of a port.
+    fn finish(mut self, wanted: impl Fn(usize) -> Need, ends: Vec<(Op, Port, usize)>) -> Pass {
+        let Planner { graph, analysis, .. } = self.plan;
+        let end_input = |port, channel| Input {
+            source: Source::Port(port, Delay::None),
+            reading: Reading::Span,
+            color: channel > 0,
+        };
+
+        let mut needs: Vec<Need> = (0..graph.nodes.len()).map(wanted).collect();
+        for port in ends.iter().filter_map(|&(_, port, _)| self.computed_here(&end_input(port, 0)))
+        {
+            needs[port.node] = Need::Outputs;
+        }
+        for &node in analysis.order.iter().rev() {
+            let need = needs[node];
+            let inputs = graph.nodes[node].inputs.iter().filter(|input| is_read(need, input));
+            for port in inputs.filter_map(|input| self.computed_here(input)) {
+                needs[port.node] = Need::Outputs;
+            }
+        }
+
+        let mut modules = Vec::new();
+        for &node in analysis.order.iter().filter(|&&node| needs[node] != Need::Nothing) {
+            self.add_node(node, needs[node]);
+            if let Op::Module(module) = graph.nodes[node].op {
+                modules.push(module);
+            }
+        }
+        for (op, port, channel) in ends {
+            let Picture { y, cb, cr } = self.leads(&end_input(port, channel));
+            self.steps.push(Step {
+                op,
+                inputs: vec![alone([y, cb, cr][channel])],
+                outputs: Vec::new(),
+            });
+        }
+        let planes = share_planes(&mut self.steps, self.planes);
+        Pass { steps: self.steps, modules, planes }
+    }
+
+    /// The port that this pass must compute for an input, unless that comes from elsewhere.
+    fn computed_here(&self, input: &Input) -> Option<Port> {
+        let port = input.prompt()?;
+        let replayed = !self.by_ticks && self.plan.graph.nodes[port.node].pace == Pace::Ticks;
+        (matches!(input.reading, Reading::Span | Reading::Timing) && !replayed).then_some(port)
+    }
+
+    fn add_node(&mut self, index: usize, need: Need) {
+        let node = &self.plan.graph.nodes[index];
+        let mut inputs = Vec::new();
+        for input in &node.inputs {
+            let read = is_read(need, input) || input.port().is_none();
+            inputs.push(if read { self.leads(input) } else { alone(Lead::Steady(ZERO)) });
+        }
+        let mut outputs = Vec::new();
+        for output in 0..node.outputs.len() {
+            let planes = self.new_planes();
+            for color in [false, true] {
+                self.wires.insert((Port { node: index, output }, Delay::None, color), planes);
+            }
+            outputs.push(picture(planes));
+        }
+        self.steps.push(Step { op: node.op, inputs, outputs });
+    }
+
+    /// Adds a step to fetch the wire from a store or a track, if it is not to hand.
+    fn leads(&mut self, input: &Input) -> Picture<Lead> {
+        let Planner { graph, reels, .. } = self.plan;
+        let (port, delay) = match (input.source, input.reading) {
+            (Source::Steady(slot), _) => return alone(Lead::Steady(slot)),
+            (Source::Port(..), Reading::Stored | Reading::PerField) => {
+                return self.plan.recorded(input);
+            }
+            (Source::Port(port, delay), Reading::Span | Reading::Timing) => (port, delay),
+        };
+        let key = (port, delay, input.color);
+        if !self.wires.contains_key(&key) {
+            let planes = self.new_planes();
+            let (op, inputs) = match reels.stored(graph, input) {
+                Some(stored) => (Op::Recall, vec![stored]),
+                None => {
+                    let smooth = !self.by_ticks && graph.signal(port) != Signal::Steps;
+                    (
+                        Op::Replay { track: reels.track(port), late: delay == Delay::Tick, smooth },
+                        Vec::new(),
+                    )
+                }
+            };
+            self.steps.push(Step { op, inputs, outputs: vec![picture(planes)] });
+            self.wires.insert(key, planes);
+        }
+        leads(graph, input, |channel| Lead::Plane(self.wires[&key][channel]))
+    }
+
+    fn new_planes(&mut self) -> [u32; 3] {
+        self.planes += 3;
+        [self.planes - 3, self.planes - 2, self.planes - 1]
+    }
+}
+
+fn is_read(need: Need, input: &Input) -> bool {
+    need == Need::Outputs || need == Need::Timing && input.reading == Reading::Timing
+}
+
+fn picture([y, cb, cr]: [u32; 3]) -> Picture<u32> {
+    Picture { y, cb, cr }
+}
+
+fn planes_read(step: &mut Step) -> impl Iterator<Item = &mut u32> {
+    let leads =
+        step.inputs.iter_mut().flat_map(|input| [&mut input.y, &mut input.cb, &mut input.cr]);
+    leads.filter_map(|lead| if let Lead::Plane(plane) = lead { Some(plane) } else { None })
+}
+
+/// Lets each wire take over the plane of one that is finished with, the warmest first, so that the
+/// pass stays in L1. An output that nothing reads gets plane 0. Returns how many planes are used.
+fn share_planes(steps: &mut [Step], wires: u32) -> usize {
+    let mut last_reader = vec![None; wires as usize];
+    for (index, step) in steps.iter_mut().enumerate() {
+        planes_read(step).for_each(|wire| last_reader[*wire as usize] = Some(index));
+    }
+    let (mut plane_of, mut free, mut planes) =
+        (vec![0; wires as usize], Vec::new(), SPARE_PLANES as u32);
+    for (index, step) in steps.iter_mut().enumerate() {
+        for wire in step.outputs.iter_mut().flat_map(|out| [&mut out.y, &mut out.cb, &mut out.cr]) {
+            if last_reader[*wire as usize].is_some() {
+                plane_of[*wire as usize] = free.pop().unwrap_or_else(|| {
+                    planes += 1;
+                    planes - 1
+                });
+            }
+            *wire = plane_of[*wire as usize];
+        }
+        for wire in planes_read(step) {
+            if last_reader[*wire as usize].take_if(|last| *last == index).is_some() {
+                free.push(plane_of[*wire as usize]);
+            }
+            *wire = plane_of[*wire as usize];
+        }
+    }
+    planes as usize
+}

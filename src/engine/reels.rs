@@ -1,0 +1,142 @@
+//! The stores and tracks through which wires get from one pass, or one field, to another.
+
+use std::collections::HashMap;
+
+use super::analysis::Analysis;
+use super::graph::{Delay, Graph, Input, Port, Source};
+use crate::modules::kit::{Lead, Pace, Reading, Recording, Signal};
+use crate::signal::wire::Picture;
+use crate::signal::{Standard, Store, Track};
+
+/// A recording that a patch will need.
+pub struct Take {
+    pub port: Port,
+    /// 0 for Y, then Cb and Cr.
+    pub channel: usize,
+    /// Whether it is read within the field that writes it.
+    pub prompt: bool,
+    fields: usize,
+}
+
+/// Which wires are recorded. Nothing is allocated until [`ReelPlan::load`].
+pub struct ReelPlan {
+    pub takes: Vec<Take>,
+    pub tracks: Vec<Port>,
+    take_of: HashMap<(Port, usize), usize>,
+    track_of: HashMap<Port, usize>,
+    standard: &'static Standard,
+}
+
+impl ReelPlan {
+    pub fn new(graph: &Graph, analysis: &Analysis, standard: &'static Standard) -> Self {
+        let (take_of, track_of) = Default::default();
+        let mut plan = Self { takes: Vec::new(), tracks: Vec::new(), take_of, track_of, standard };
+        for input in analysis.order.iter().flat_map(|&node| &graph.nodes[node].inputs) {
+            let Some(port) = input.port() else { continue };
+            if graph.nodes[port.node].pace == Pace::Ticks && !plan.track_of.contains_key(&port) {
+                plan.track_of.insert(port, plan.tracks.len());
+                plan.tracks.push(port);
+            }
+            let Some(age) = plan.age(input) else { continue };
+            for channel in 0..channels(graph, input) {
+                let index = *plan.take_of.entry((port, channel)).or_insert(plan.takes.len());
+                if index == plan.takes.len() {
+                    plan.takes.push(Take { port, channel, prompt: false, fields: 0 });
+                }
+                let take = &mut plan.takes[index];
+                take.prompt |= age == 0;
+                take.fields = take.fields.max(age + 1);
+            }
+        }
+        plan
+    }
+
+    /// How many fields old this input's picture is, if it comes from a store at all.
+    fn age(&self, input: &Input) -> Option<usize> {
+        match input.source {
+            Source::Port(_, Delay::None) => (input.reading == Reading::Stored).then_some(0),
+            Source::Port(_, Delay::Field) => Some(1),
+            Source::Port(_, Delay::Frame) => Some(self.standard.fields_per_frame()),
+            Source::Port(_, Delay::Tick) | Source::Steady(_) => None,
+        }
+    }
+
+    /// The leads of an input that comes from a store.
+    pub fn stored(&self, graph: &Graph, input: &Input) -> Option<Picture<Lead>> {
+        let (port, age) = (input.port()?, self.age(input)?);
+        Some(leads(graph, input, |channel| {
+            Lead::Stored(self.take_of[&(port, channel)] as u16, age as u8)
+        }))
+    }
+
+    pub fn track(&self, port: Port) -> usize {
+        self.track_of[&port]
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.takes.iter().map(|take| take.fields * Store::bytes(self.standard)).sum()
+    }
+
+    pub fn load(&self, graph: &Graph) -> Reels {
+        let name =
+            |port: Port, channel| (graph.nodes[port.node].name.clone(), port.output, channel);
+        let recording = |take: &Take| (0..take.fields).map(|_| Store::new(self.standard)).collect();
+        Reels {
+            recordings: self.takes.iter().map(recording).collect(),
+            tracks: self.tracks.iter().map(|_| Track::new(self.standard)).collect(),
+            recording_names: self
+                .takes
+                .iter()
+                .map(|take| name(take.port, take.channel))
+                .zip(0..)
+                .collect(),
+            track_names: self.tracks.iter().map(|&port| name(port, 0)).zip(0..).collect(),
+        }
+    }
+}
+
+/// One if only Y travels down this cable, and three if chroma does too.
+fn channels(graph: &Graph, input: &Input) -> usize {
+    let color = input.port().is_some_and(|port| graph.signal(port) == Signal::Color);
+    if input.color && color { 3 } else { 1 }
+}
+
+/// An input's leads, given those of the channels that it carries.
+pub fn leads(graph: &Graph, input: &Input, lead: impl Fn(usize) -> Lead) -> Picture<Lead> {
+    let carried = channels(graph, input);
+    let [y, cb, cr] =
+        [0, 1, 2].map(|n| if n < carried { lead(n) } else { Lead::Steady(super::graph::ZERO) });
+    Picture { y, cb, cr }
+}
+
+/// A node's name, its output, and a channel.
+type Name = (String, usize, usize);
+
+pub struct Reels {
+    pub recordings: Vec<Recording>,
+    pub tracks: Vec<Track>,
+    recording_names: HashMap<Name, usize>,
+    track_names: HashMap<Name, usize>,
+}
+
+impl Reels {
+    /// Makes room for a new field in each recording, in place of the oldest.
+    pub fn advance(&mut self) {
+        self.recordings.iter_mut().for_each(|recording| recording.rotate_right(1));
+    }
+
+    /// Takes over what the last patch had recorded of the same wires, so that loops carry on.
+    pub fn inherit(&mut self, old: &mut Self) {
+        for (name, &index) in &self.recording_names {
+            if let Some(&old_index) = old.recording_names.get(name) {
+                let stores = self.recordings[index].iter_mut().zip(&mut old.recordings[old_index]);
+                stores.for_each(|(new, old)| std::mem::swap(new, old));
+            }
+        }
+        for (name, &index) in &self.track_names {
+            if let Some(&old_index) = old.track_names.get(name) {
+                std::mem::swap(&mut self.tracks[index], &mut old.tracks[old_index]);
+            }
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! A compiled patch with all its memory, and the order of work within a field.
+
+use std::sync::atomic::AtomicUsize;
+
+use super::analysis::analyse;
+use super::crew::Crew;
+use super::desk::{Canvas, Desk, Shared};
+use super::graph::{Graph, first_slots};
+use super::pass::{Pass, Planner};
+use super::rack::Rack;
+use super::reels::{ReelPlan, Reels};
+use super::{MOST_PORTS, Wiring};
+use crate::fault::{Fault, Result};
+use crate::modules::kit::{AnyModule, Needs, Setup};
+use crate::patch::{Address, Patch, Setting, Unit};
+use crate::signal::simd::Level;
+use crate::signal::wire::Steady;
+use crate::signal::{Field, Raster};
+
+/// The most memory that a patch's loops, stores and pages may take.
+const MOST_BYTES: usize = 1 << 30;
+
+pub struct Schedule {
+    level: Level,
+    rack: Rack,
+    /// Zero, then every module's knobs, switches and steady jacks.
+    steady: Vec<Steady>,
+    first_slots: Vec<u32>,
+    reels: Reels,
+    /// The modules that can begin the field at once, because they read nothing recorded.
+    openers: Vec<usize>,
+    control: Pass,
+    stages: Vec<Stage>,
+    desks: Vec<Desk>,
+}
+
+/// The work that can be done once the stores of the stage before are full.
+struct Stage {
+    openers: Vec<usize>,
+    scan: Pass,
+    picture: Pass,
+}
+
+impl Schedule {
+    pub fn compile(patch: &Patch, wiring: &Wiring) -> Result<Box<Self>> {
+        let (modules, needs) = set_up(patch, wiring);
+        let mut graph = Graph::new(patch, &needs, wiring);
+        let analysis = analyse(&mut graph);
+        let reels = ReelPlan::new(&graph, &analysis, wiring.standard);
+        let in_use: Vec<usize> =
+            analysis.order.iter().copied().filter(|&node| node < modules.len()).collect();
+        check_size(
+            reels.bytes() + in_use.iter().map(|&module| needs[module].bytes).sum::<usize>(),
+            wiring,
+        )?;
+
+        let planner = Planner { graph: &graph, analysis: &analysis, reels: &reels };
+        let first_slots = first_slots(patch);
+        let mut rack = Rack::new(patch.modules.iter().map(|unit| unit.name.clone()), modules);
+        for &module in &in_use {
+            let field_inputs = planner.field_inputs(module, first_slots[module]);
+            rack.power_up(module, graph.nodes[module].pace, field_inputs, wiring.standard);
+        }
+
+        let (drawing, openers): (Vec<usize>, _) =
+            in_use.iter().partition(|&&module| needs[module].draws);
+        let last_stage = analysis.stages.iter().copied().max().unwrap_or(0);
+        let stage = |stage| Stage {
+            openers: drawing
+                .iter()
+                .copied()
+                .filter(|&module| analysis.stages[module] == stage)
+                .collect(),
+            scan: planner.scan_pass(stage),
+            picture: planner.picture_pass(stage, last_stage),
+        };
+        let (control, stages) =
+            (planner.control_pass(), (0..=last_stage).map(stage).collect::<Vec<_>>());
+        let passes = stages.iter().flat_map(|stage| [&stage.scan, &stage.picture]);
+        let planes = passes.fold(control.planes, |most, pass| most.max(pass.planes));
+
+        let values = patch.settings().map(|(_, setting)| setting.value);
+        Ok(Box::new(Self {
+            level: wiring.level,
+            rack,
+            steady: std::iter::once(0.0).chain(values).map(Steady::new).collect(),
+            first_slots,
+            reels: reels.load(&graph),
+            openers,
+            control,
+            stages,
+            desks: (0..wiring.threads).map(|_| Desk::new(planes, patch.modules.len())).collect(),
+        }))
+    }
+
+    pub(super) fn inherit(&mut self, old: &mut Self) {
+        self.rack.inherit(&mut old.rack);
+        self.reels.inherit(&mut old.reels);
+    }
+
+    pub fn turn(&mut self, at: Address, value: f32) {
+        self.steady[self.first_slots[at.module] as usize + at.control] = Steady::new(value);
+    }
+
+    pub(super) fn render(
+        &mut self,
+        raster: &Raster,
+        crew: &Crew,
+        inputs: &[Option<Field>],
+        outputs: &mut [Option<Field>],
+    ) {
+        let mut canvases = [const { None }; MOST_PORTS];
+        for (canvas, field) in canvases.iter_mut().zip(outputs) {
+            *canvas = field.as_mut().map(|field| {
+                field.parity = raster.parity;
+                Canvas::new(field)
+            });
+        }
+        self.reels.advance();
+
+        let (level, steady, reels) = (self.level, &self.steady[..], &self.reels);
+        let shared = &Shared { raster, level, steady, reels, inputs, outputs: &canvases };
+
+        self.rack.begin_field(shared, &self.openers);
+        self.rack.run_ticks(shared, &self.control, &mut self.desks[0]);
+        for stage in &self.stages {
+            self.rack.begin_field(shared, &stage.openers);
+            self.rack.run_scan(shared, &stage.scan, &mut self.desks[0]);
+            let next_line = AtomicUsize::new(0);
+            crew.run(&mut self.desks, |desk| {
+                self.rack.run_bands(shared, &stage.picture, desk, &next_line)
+            });
+        }
+        self.rack.end_field();
+        reels.tracks.iter().for_each(|track| track.rewind(raster));
+    }
+}
+
+fn set_up(patch: &Patch, wiring: &Wiring) -> (Vec<Box<dyn AnyModule>>, Vec<Needs>) {
+    let module = |unit: &Unit| {
+        let fittings: Vec<_> = unit.settings.iter().map(Setting::fitting).collect();
+        let (mut module, mut setup) = ((unit.kind.build)(), Setup::new(wiring.standard, &fittings));
+        module.set_up(&mut setup);
+        (module, setup.needs)
+    };
+    patch.modules.iter().map(module).unzip()
+}
+
+fn check_size(bytes: usize, wiring: &Wiring) -> Result<()> {
+    if bytes <= MOST_BYTES {
+        return Ok(());
+    }
+    let (needed, limit) = (bytes.div_ceil(1 << 20), MOST_BYTES >> 20);
+    Err(Fault::new(
+        format!(
+            "this patch needs {needed} MiB at {}, and the limit is {limit} MiB",
+            wiring.standard.name
+        ),
+        "use fewer loops and stored pictures, smaller buffers, or a smaller standard",
+    ))
+}

@@ -1,0 +1,3 @@
+//! Stephen Beck's Direct Video Synthesizer.
+
+pub mod position;

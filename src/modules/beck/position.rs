@@ -1,0 +1,240 @@
+//! The voltage-to-position converter.
+//!
+//! On each axis a comparator holds a voltage against a reference that follows the scan, which
+//! divides the picture into two planes. A monostable fired by that edge makes a line instead, and
+//! gates combine the two axes. Voltages that move with the scan bend the edges into contours.
+
+use crate::modules::kit::*;
+
+/// The time that NTSC takes over the picture's width. Line widths are in proportion elsewhere.
+const WIDTH_MICROSECONDS: f32 = 720.0 / 13.5;
+
+const MOST_LINES: usize = 4;
+
+pub struct Position {
+    h: Axis,
+    v: Axis,
+    shape_is_cabled: bool,
+    and: OutputPair,
+    or: OutputPair,
+    xor: OutputPair,
+    h_out: OutputPair,
+    v_out: OutputPair,
+}
+
+struct Axis {
+    place: Knob,
+    reference: Selector,
+    has_cable: bool,
+    line: Toggle,
+    width: Knob,
+    single_edge: Toggle,
+}
+
+/// The horizontal monostable, along one line.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Monostable {
+    /// Samples from the start of the span to the end of the pulse.
+    remaining: f32,
+    last_excess: f32,
+}
+
+impl Module for Position {
+    const TYPE: &str = "position";
+    const SUMMARY: &str = "Turns two voltages into planes, lines and a point.";
+    type Memory = Monostable;
+
+    fn new(panel: &mut Panel) -> Self {
+        let x = panel.knob("x", -1.0..=1.0, 0.0, "From the left edge to the right.");
+        let y = panel.knob("y", -1.0..=1.0, 0.0, "From the top edge to the bottom.");
+        let h_width =
+            panel.knob_in("µs", "h_width", 0.5..=20.0, 0.5, "An upright line's width, at NTSC.");
+        let lines = 1.0..=MOST_LINES as f32;
+        let v_width =
+            panel.knob_in("field lines", "v_width", lines, 3.0, "A level line's thickness.");
+        Self {
+            h: Axis::new(panel, 'h', x, h_width),
+            v: Axis::new(panel, 'v', y, v_width),
+            shape_is_cabled: false,
+            and: panel.output_pair("and", "High where both are. Line AND line is a point."),
+            or: panel.output_pair("or", "High where either is."),
+            xor: panel.output_pair("xor", "High where only one is."),
+            h_out: panel.output_pair("h", "The plane right of x, or the upright line."),
+            v_out: panel.output_pair("v", "The plane below y, or the level line."),
+        }
+    }
+
+    fn set_up(&mut self, setup: &mut Setup) {
+        setup.needs.draws = true;
+        self.h.has_cable = setup.is_cabled(self.h.reference);
+        self.v.has_cable = setup.is_cabled(self.v.reference);
+        self.shape_is_cabled = setup.is_cabled(self.h.line);
+        // A level line begins where the plane was different a line or more above.
+        if setup.may_be(self.v.line, 1) {
+            setup.read(self.v.place, Reading::Stored);
+            setup.read(self.v.reference, Reading::Stored);
+        }
+    }
+
+    #[inline(always)]
+    fn render<S: Simd>(&self, io: &Io<S>, monostable: &mut Monostable) {
+        let (h, v) = (self.horizontal(io, monostable), self.vertical(io));
+        compute!(io.upright(self.and), |h, v| h * v);
+        compute!(io.upright(self.or), |h, v| h + v - h * v);
+        compute!(io.upright(self.xor), |h, v| h + v - h * v * 2.0);
+        io.upright(self.h_out).copy(h);
+        io.upright(self.v_out).copy(v);
+        for pair in [self.and, self.or, self.xor, self.h_out, self.v_out] {
+            io.invert(pair);
+        }
+    }
+}
+
+impl Position {
+    #[inline(always)]
+    fn horizontal<'a, S: Simd>(&self, io: &Io<'a, S>, monostable: &mut Monostable) -> Wire<'a, S> {
+        let (out, excess, index) = (io.spare(), io.spare(), io.index());
+        let width = io.span.raster.standard.width as f32;
+        let (left, step) = (io.span.x() as f32 + 0.5 - width / 2.0, 2.0 / width);
+        let ramp = compute!(out, |index| (index + left) * step);
+        self.h.excess(io, ramp, 0, excess);
+
+        let as_line = io.read(self.h.line);
+        if as_line.is(0.0) && !self.shape_is_cabled {
+            return edge::compare(out, excess, 0.0);
+        }
+        // The monostable keeps running while a cable switches between plane and line.
+        let line = self.fire(io, excess.wire(), monostable, io.spare());
+        if as_line.is(1.0) {
+            return line;
+        }
+        let plane = edge::compare(out, excess, 0.0);
+        compute!(out, |as_line, plane, line| as_line.blend(plane, line))
+    }
+
+    /// Draws a pulse from each edge of the plane.
+    #[inline(always)]
+    fn fire<'a, S: Simd>(
+        &self,
+        io: &Io<'a, S>,
+        excess: Wire<S>,
+        monostable: &mut Monostable,
+        out: Out<'a, S>,
+    ) -> Wire<'a, S> {
+        if io.span.has_left_edge() {
+            *monostable = Monostable {
+                remaining: 0.0,
+                last_excess: 2.0 * excess.sample(0) - excess.sample(1),
+            };
+        }
+        let samples_per_microsecond = io.span.raster.standard.width as f32 / WIDTH_MICROSECONDS;
+        let (width, single_edge) = (io.read(self.h.width), io.read(self.h.single_edge));
+        out.set(0.0);
+        let mut end = monostable.remaining;
+        paint(out, 0.0, end);
+        for crossing in edge::crossings(excess, io.span.len, 0.0, &mut monostable.last_excess) {
+            if crossing.rising || single_edge.sample(crossing.index) < 0.5 {
+                let start = crossing.index as f32 + 0.5 - crossing.early;
+                let stop = start + width.sample(crossing.index) * samples_per_microsecond;
+                paint(out, start.max(end), stop);
+                end = end.max(stop);
+            }
+        }
+        monostable.remaining = (end - io.span.len as f32).max(0.0);
+        out.wire()
+    }
+
+    #[inline(always)]
+    fn vertical<'a, S: Simd>(&self, io: &Io<'a, S>) -> Wire<'a, S> {
+        let (out, excess, planes) = (io.spare(), io.spare(), [io.spare(), io.spare()]);
+        let plane = self.plane_above(io, 0, io.spare(), excess);
+        let as_line = io.read(self.v.line);
+        if as_line.is(0.0) {
+            return plane;
+        }
+
+        // The pulse is on if the plane turned on within the last `width` lines.
+        let (width, single_edge) = (io.read(self.v.width), io.read(self.v.single_edge));
+        let lines = if width.is_flat() { width.sample(0).ceil() as usize } else { MOST_LINES };
+        let (mut line, mut after) = (out.set(0.0), plane);
+        for up in 0..lines {
+            let before = self.plane_above(io, up + 1, planes[up % 2], excess);
+            line = compute!(out, |line, before, after, width, single_edge| {
+                let fired = single_edge.blend((after - before).abs(), (after - before).max(0.0));
+                line + fired * (width - up as f32).clamp(0.0, 1.0)
+            });
+            after = before;
+        }
+        compute!(out, |as_line, plane, line| as_line.blend(plane, line.min(1.0)))
+    }
+
+    /// The vertical plane as it was some lines up in this field.
+    #[inline(always)]
+    fn plane_above<'a, S: Simd>(
+        &self,
+        io: &Io<'a, S>,
+        lines: usize,
+        out: Out<'a, S>,
+        excess: Out<S>,
+    ) -> Wire<'a, S> {
+        let raster = io.span.raster;
+        let row = io.span.row() as f32 - (lines * raster.parity.row_step()) as f32;
+        let step = 2.0 / raster.standard.height as f32;
+        self.v.excess(io, out.set((row + 0.5) * step - 1.0), lines, excess);
+        edge::compare(out, excess, if self.v.has_cable { 0.0 } else { step })
+    }
+}
+
+impl Axis {
+    fn new(panel: &mut Panel, axis: char, place: Knob, width: Knob) -> Self {
+        Self {
+            place,
+            reference: panel.selector_or_cable(
+                format!("{axis}_reference"),
+                &["edge", "center"],
+                "Sweeps from edge to edge, or opens from the centre. On a cable, ±5 V spans −1 to 1.",
+            ),
+            has_cable: false,
+            line: panel.either(format!("{axis}_shape"), &["plane", "line"], "The region, or a line at its edge."),
+            width,
+            single_edge: panel.either(
+                format!("{axis}_edge"),
+                &["dual", "single"],
+                "Draws a line at both edges of a region, or only where it begins.",
+            ),
+        }
+    }
+
+    /// How far the reference is past the voltage. `ramp` runs from −1 to 1 across the picture.
+    #[inline(always)]
+    fn excess<S: Simd>(&self, io: &Io<S>, ramp: Wire<S>, lines_up: usize, out: Out<S>) {
+        let place = io.read_above(self.place, lines_up);
+        if self.has_cable {
+            let reference = io.read_above(self.reference, lines_up);
+            compute!(out, |reference, place| reference.volts() * 0.2 - place);
+        } else if io.position(self.reference) == 0 {
+            compute!(out, |ramp, place| ramp - place);
+        } else {
+            compute!(out, |ramp, place| (place + 1.0) * 0.5 - ramp.abs());
+        }
+    }
+}
+
+/// Adds a pulse between two places in the span, with fractions of a sample at its ends.
+#[inline(always)]
+fn paint<S: Simd>(out: Out<S>, start: f32, stop: f32) {
+    if stop <= start {
+        return;
+    }
+    let blank = out.wire().is_flat();
+    let samples = out.samples();
+    if blank {
+        samples.iter().for_each(|sample| sample.set(0.0));
+    }
+    for (index, sample) in
+        samples.iter().enumerate().take(stop.ceil() as usize).skip(start as usize)
+    {
+        sample.set(sample.get() + stop.min(index as f32 + 1.0) - start.max(index as f32));
+    }
+}

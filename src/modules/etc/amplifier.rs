@@ -1,0 +1,78 @@
+//! The video amplifier that most of the Center's modules have inside.
+//!
+//! `Y' = |g|·(Y, or 1 − Y when g < 0) + p` and `C' = g·C`. So a negative gain gives a negative
+//! picture in complementary colours, and the picture passes through black on its way there.
+
+use crate::modules::kit::*;
+
+pub struct Amplifier {
+    gain: Knob,
+    pedestal: Knob,
+    polarity: Option<Toggle>,
+}
+
+/// An amplifier's knobs, reduced to `Y' = Y·gain + lift` and `C' = C·gain`.
+#[derive(Clone, Copy)]
+pub struct Response<'a, S: Simd> {
+    pub gain: Wire<'a, S>,
+    pub lift: Wire<'a, S>,
+}
+
+impl Amplifier {
+    /// Declares `gain` and `pedestal`, each followed by `suffix`.
+    pub fn new(panel: &mut Panel, suffix: &str) -> Self {
+        Self {
+            gain: panel.knob(
+                format!("gain{suffix}"),
+                -2.0..=2.0,
+                1.0,
+                "Contrast. Below zero, a negative.",
+            ),
+            pedestal: panel.knob(
+                format!("pedestal{suffix}"),
+                -1.0..=1.0,
+                0.0,
+                "The level of black.",
+            ),
+            polarity: None,
+        }
+    }
+
+    pub fn with_polarity(panel: &mut Panel, suffix: &str) -> Self {
+        let amplifier = Self::new(panel, suffix);
+        let name = format!("polarity{suffix}");
+        let polarity = panel.either(name, &["positive", "negative"], "Flips the sign of the gain.");
+        Self { polarity: Some(polarity), ..amplifier }
+    }
+
+    /// `spares` hold the answer, so a module with many amplifiers can use the same two for each.
+    #[inline(always)]
+    pub fn response<'a, S: Simd>(
+        &self,
+        io: &Io<'a, S>,
+        spares: [Out<'a, S>; 2],
+    ) -> Response<'a, S> {
+        let (mut gain, pedestal) = (io.read(self.gain), io.read(self.pedestal));
+        if let Some(polarity) = self.polarity {
+            let negative = io.read(polarity);
+            if !negative.is(0.0) {
+                gain = compute!(spares[0], |gain, negative| negative.blend(gain, -gain));
+            }
+        }
+        let lift = compute!(spares[1], |gain, pedestal| pedestal - gain.min(0.0));
+        Response { gain, lift }
+    }
+
+    /// `input` may be what has been written to `out` so far.
+    #[inline(always)]
+    pub fn amplify<S: Simd>(&self, io: &Io<S>, input: Picture<Wire<S>>, out: Picture<Out<S>>) {
+        let Response { gain, lift } = self.response(io, [io.spare(), io.spare()]);
+        let Picture { y, cb, cr } = input;
+        compute!(out.y, |y, gain, lift| y * gain + lift);
+        if input.is_monochrome() {
+            out.no_chroma();
+        } else {
+            compute!([out.cb, out.cr], |cb, cr, gain| [cb * gain, cr * gain]);
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! The output amplifier, the last stop before recorders and monitors.
+//!
+//! `Y' = clamp(pedestal + max(0, gain·(Y + offset)), 0, 1)`, so the pedestal is the blackest level
+//! that can come out. Chroma is turned by `phase`, scaled by `gain·chroma`, and kept legal.
+
+use crate::modules::kit::*;
+
+pub struct OutputAmplifier {
+    input: PictureJack,
+    gain: Knob,
+    pedestal: Knob,
+    offset: Knob,
+    phase: Knob,
+    chroma: Knob,
+    bypass: Toggle,
+    out: PictureOutput,
+}
+
+impl Module for OutputAmplifier {
+    const TYPE: &str = "out";
+    const SUMMARY: &str =
+        "The output amplifier: trims the picture and keeps it within legal levels.";
+    type Memory = ();
+
+    fn new(panel: &mut Panel) -> Self {
+        let input = panel.picture("in", "The program picture.");
+        panel.normal(input, "in.a");
+        Self {
+            input,
+            gain: panel.knob("gain", -2.0..=2.0, 1.0, "The range of gray levels."),
+            pedestal: panel.knob("pedestal", -1.0..=1.0, 0.0, "The blackest level."),
+            offset: panel.knob("offset", -1.0..=1.0, 0.0, "Shifts the picture before the gain."),
+            phase: panel.knob_in(
+                "°",
+                "phase",
+                -180.0..=180.0,
+                0.0,
+                "Turns every hue, +Cb toward +Cr.",
+            ),
+            chroma: panel.knob("chroma", 0.0..=2.0, 1.0, "Saturation."),
+            bypass: panel.toggle(
+                "bypass",
+                false,
+                "Passes the input as it is, out-of-range levels too.",
+            ),
+            out: panel.picture_output("out", "What the program outputs show."),
+        }
+    }
+
+    #[inline(always)]
+    fn render<S: Simd>(&self, io: &Io<S>, (): &mut ()) {
+        let (input, out) = (io.picture(self.input), io.picture_out(self.out));
+        let Picture { y, cb, cr } = input;
+        let gain = io.read(self.gain);
+        let (pedestal, offset) = (io.read(self.pedestal), io.read(self.offset));
+        compute!(out.y, |y, gain, pedestal, offset| {
+            (pedestal + (gain * (y + offset)).max(0.0)).clamp(0.0, 1.0)
+        });
+
+        if input.is_monochrome() {
+            out.no_chroma();
+        } else {
+            let (phase, chroma) = (io.read(self.phase), io.read(self.chroma));
+            let (cos, sin) = (io.spare(), io.spare());
+            compute!([cos, sin], |phase, gain, chroma| {
+                let turns = phase * (1.0 / 360.0);
+                [(turns + 0.25).sine() * gain * chroma, turns.sine() * gain * chroma]
+            });
+            let (cos, sin) = (cos.wire(), sin.wire());
+            compute!([out.cb, out.cr], |cb, cr, cos, sin| {
+                [(cb * cos - cr * sin).clamp(-0.5, 0.5), (cb * sin + cr * cos).clamp(-0.5, 0.5)]
+            });
+        }
+
+        let bypass = io.read(self.bypass);
+        if !bypass.is(0.0) {
+            for (out, input) in [(out.y, y), (out.cb, cb), (out.cr, cr)] {
+                let trimmed = out.wire();
+                compute!(out, |bypass, trimmed, input| bypass.blend(trimmed, input));
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! What a module declares about each jack, knob and switch. Checking, help and MIDI all read this.
+
+#[derive(Clone, Debug)]
+pub struct Control {
+    pub name: String,
+    pub help: &'static str,
+    pub kind: ControlKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum ControlKind {
+    /// `normal` is the cable that it has until something else is patched to it.
+    Jack {
+        signal: Signal,
+        normal: Option<&'static str>,
+    },
+    Knob {
+        dial: Dial,
+        default: f32,
+        unit: &'static str,
+    },
+    /// With two positions, a cable works it. With `or_cable`, a cable is one more position.
+    Switch {
+        positions: &'static [&'static str],
+        default: usize,
+        or_cable: bool,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct OutputJack {
+    pub name: String,
+    pub help: &'static str,
+    pub signal: Signal,
+}
+
+/// What a jack is meant for. Any output still fits any input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Signal {
+    Color,
+    /// A picture without chroma.
+    Monochrome,
+    Voltage,
+    /// A voltage that jumps, and so must not be smoothed between ticks.
+    Steps,
+}
+
+impl Signal {
+    pub fn is_picture(self) -> bool {
+        matches!(self, Self::Color | Self::Monochrome)
+    }
+}
+
+/// What a frequency is counted against.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Lock {
+    /// Seconds.
+    #[default]
+    Free,
+    Width,
+    Height,
+}
+
+/// A knob's range, and how it moves across it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Dial {
+    pub min: f32,
+    pub max: f32,
+    /// Moves by octaves, as a frequency does.
+    pub octaves: bool,
+}
+
+impl Dial {
+    /// The range of a frequency that is locked to the raster, in cycles per width or height.
+    pub const LOCKED: Self = Self { min: 0.0, max: 1000.0, octaves: true };
+
+    /// The value at a fraction of the knob's travel.
+    pub fn at(self, travel: f32) -> f32 {
+        /// Octaves never reach zero, so the travel of such a knob starts here.
+        const SLOWEST: f32 = 0.01;
+        let value = if self.octaves {
+            let min = self.min.max(SLOWEST);
+            min * (self.max / min).powf(travel)
+        } else {
+            self.min + (self.max - self.min) * travel
+        };
+        value.clamp(self.min, self.max)
+    }
+}

@@ -1,0 +1,183 @@
+//! A module's view of its own jacks while the patch plays.
+
+use std::cell::Cell;
+
+use super::panel::{Handle, Output, OutputPair, PictureJack, PictureOutput, Selector};
+use crate::signal::simd::Simd;
+use crate::signal::wire::{Out, Picture, Plane, SPAN, Steady, Wire, compute};
+use crate::signal::{Raster, Span, Store, TICKS_PER_LINE, Track};
+
+/// The first planes of every desk: one for outputs that nothing reads, then a kernel's scratch.
+pub const SPARE_PLANES: usize = 17;
+
+/// Where one channel of an input comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lead {
+    Steady(u32),
+    Plane(u32),
+    /// For a control that the module reads as `Reading::Stored`: a recording, and a field's age.
+    Stored(u16, u8),
+    /// For a control that the module reads as `Reading::PerField`.
+    Track(u32),
+}
+
+/// The last few fields of one channel of a wire, the newest first.
+pub type Recording = Vec<Store>;
+
+/// Everything that is plugged into one module, for one span.
+pub struct Bay<'a> {
+    pub span: &'a Span<'a>,
+    /// One for each control.
+    pub inputs: &'a [Picture<Lead>],
+    /// The planes of each output. Plane 0 means that nothing reads it.
+    pub outputs: &'a [Picture<u32>],
+    pub planes: &'a [Plane],
+    pub steady: &'a [Steady],
+    pub recordings: &'a [Recording],
+}
+
+/// A [`Bay`] as a kernel sees it, with one instruction set.
+pub struct Io<'a, S: Simd> {
+    pub span: &'a Span<'a>,
+    simd: S,
+    bay: &'a Bay<'a>,
+    spares_taken: Cell<usize>,
+}
+
+impl<'a, S: Simd> Io<'a, S> {
+    #[inline(always)]
+    pub fn new(simd: S, bay: &'a Bay<'a>) -> Self {
+        Self { span: bay.span, simd, bay, spares_taken: Cell::new(0) }
+    }
+
+    /// Reads a knob, a toggle, a jack, or the cable on a selector.
+    #[inline(always)]
+    pub fn read(&self, control: impl Handle) -> Wire<'a, S> {
+        self.follow(self.bay.inputs[control.index()].y, 0)
+    }
+
+    /// Reads a stored control as it was some lines up, in the same field.
+    #[inline(always)]
+    pub fn read_above(&self, control: impl Handle, lines: usize) -> Wire<'a, S> {
+        self.follow(self.bay.inputs[control.index()].y, lines)
+    }
+
+    #[inline(always)]
+    pub fn picture(&self, jack: PictureJack) -> Picture<Wire<'a, S>> {
+        self.input(jack.index())
+    }
+
+    #[inline(always)]
+    pub fn position(&self, selector: Selector) -> usize {
+        self.read(selector).sample(0) as usize
+    }
+
+    /// Each sample's place in the span: 0, 1, 2 and so on.
+    #[inline(always)]
+    pub fn index(&self) -> Wire<'a, S> {
+        Wire::index(self.simd)
+    }
+
+    /// A module's own table of samples, as a wire.
+    #[inline(always)]
+    pub fn over<'b>(&self, samples: &'b [f32; SPAN]) -> Wire<'b, S> {
+        Wire::over(self.simd, samples, false)
+    }
+
+    #[inline(always)]
+    pub fn out(&self, output: Output) -> Out<'a, S> {
+        self.plane(self.bay.outputs[output.0].y)
+    }
+
+    #[inline(always)]
+    pub fn picture_out(&self, output: PictureOutput) -> Picture<Out<'a, S>> {
+        self.output(output.0)
+    }
+
+    /// Where to write the upright signal of a pair. Follow it with [`Io::invert`].
+    #[inline(always)]
+    pub fn upright(&self, OutputPair(upright, inverse): OutputPair) -> Out<'a, S> {
+        let upright = self.out(upright);
+        if upright.is_wanted() { upright } else { self.out(inverse) }
+    }
+
+    #[inline(always)]
+    pub fn invert(&self, pair: OutputPair) {
+        let upright = self.upright(pair).wire();
+        compute!(self.out(pair.1), |upright| 1.0 - upright);
+    }
+
+    /// Scratch for this span. A kernel may take sixteen.
+    #[inline(always)]
+    pub fn spare(&self) -> Out<'a, S> {
+        self.spares_taken.set(self.spares_taken.get() + 1);
+        Out::new(
+            self.simd,
+            &self.bay.planes[..SPARE_PLANES][self.spares_taken.get()],
+            self.span.len,
+        )
+    }
+
+    #[inline(always)]
+    pub fn spare_picture(&self) -> Picture<Out<'a, S>> {
+        Picture { y: self.spare(), cb: self.spare(), cr: self.spare() }
+    }
+
+    /// For the engine's own steps, which have no panel.
+    #[inline(always)]
+    pub fn input(&self, index: usize) -> Picture<Wire<'a, S>> {
+        let Picture { y, cb, cr } = self.bay.inputs[index];
+        Picture { y: self.follow(y, 0), cb: self.follow(cb, 0), cr: self.follow(cr, 0) }
+    }
+
+    /// For the engine's own steps, which have no panel.
+    #[inline(always)]
+    pub fn output(&self, index: usize) -> Picture<Out<'a, S>> {
+        let Picture { y, cb, cr } = self.bay.outputs[index];
+        Picture { y: self.plane(y), cb: self.plane(cb), cr: self.plane(cr) }
+    }
+
+    #[inline(always)]
+    fn plane(&self, plane: u32) -> Out<'a, S> {
+        let len = if plane == 0 { 0 } else { self.span.len };
+        Out::new(self.simd, &self.bay.planes[plane as usize], len)
+    }
+
+    #[inline(always)]
+    fn follow(&self, lead: Lead, lines_up: usize) -> Wire<'a, S> {
+        match lead {
+            Lead::Steady(slot) => self.bay.steady[slot as usize].wire(self.simd),
+            Lead::Plane(plane) => self.bay.planes[plane as usize].wire(self.simd),
+            Lead::Stored(recording, age) => self.recall(recording, age, lines_up),
+            Lead::Track(_) => unreachable!("a per-field control is read in `begin_field`"),
+        }
+    }
+
+    /// Out of line, because it is rare and `follow` is everywhere.
+    #[inline(never)]
+    fn recall(&self, recording: u16, age: u8, lines_up: usize) -> Wire<'a, S> {
+        let store = &self.bay.recordings[usize::from(recording)][usize::from(age)];
+        store.wire(self.simd, self.span, self.span.picture_line().saturating_sub(lines_up))
+    }
+}
+
+/// A module's view at the start of a field.
+pub struct FieldIo<'a> {
+    pub raster: &'a Raster,
+    pub inputs: &'a [Picture<Lead>],
+    pub steady: &'a [Steady],
+    pub tracks: &'a [Track],
+}
+
+impl FieldIo<'_> {
+    /// A control's value where the picture begins. A cable counts only if it is read per field.
+    pub fn value(&self, control: impl Handle) -> f32 {
+        match self.inputs[control.index()].y {
+            Lead::Steady(slot) => self.steady[slot as usize].get(),
+            Lead::Track(track) => {
+                self.tracks[track as usize].at(self.raster.picture_top * TICKS_PER_LINE)
+            }
+            Lead::Plane(_) | Lead::Stored(..) => unreachable!("a stored control has no one value"),
+        }
+    }
+}

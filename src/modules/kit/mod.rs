@@ -1,0 +1,21 @@
+//! What modules are built from. A module's file begins with `use crate::modules::kit::*`.
+
+mod control;
+mod io;
+mod module;
+mod panel;
+mod setup;
+
+pub use bytemuck::{Pod, Zeroable};
+pub use control::{Control, ControlKind, Dial, Lock, OutputJack, Signal};
+pub use io::{Bay, FieldIo, Io, Lead, Recording, SPARE_PLANES};
+pub use module::{AnyModule, Memory, Module, ModuleType};
+pub use panel::{
+    Handle, Jack, Knob, Output, OutputPair, Panel, PictureJack, PictureOutput, Selector, Toggle,
+};
+pub use setup::{Fitting, Needs, Pace, Reading, Setup};
+
+pub use crate::signal::simd::Simd;
+pub(crate) use crate::signal::wire::compute;
+pub use crate::signal::wire::{Out, Picture, Wire};
+pub use crate::signal::{edge, level};

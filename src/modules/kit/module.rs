@@ -1,0 +1,130 @@
+//! The module interface, and the adapter that lets the engine hold any module alike.
+
+use std::any::Any;
+
+use bytemuck::Pod;
+
+use super::io::{Bay, FieldIo, Io};
+use super::panel::Panel;
+use super::setup::Setup;
+use super::{Control, OutputJack};
+use crate::signal::simd::{Kernel, Level, Simd};
+
+/// `new`, `set_up` and `power_up` run when a patch is compiled. The rest run on the field thread
+/// and its workers, and must not allocate.
+pub trait Module: Send + Sync + Sized + 'static {
+    const TYPE: &'static str;
+    const SUMMARY: &'static str;
+
+    /// What it carries from span to span: a phase, a count. It starts as zeros, survives patch
+    /// edits, and must fit in a [`Memory`]. `Pace` says how the engine carries it.
+    type Memory: Pod;
+
+    /// Declares the jacks, knobs, switches and outputs.
+    fn new(panel: &mut Panel) -> Self;
+
+    /// Looks at how it is patched, and says what it needs.
+    fn set_up(&mut self, _: &mut Setup) {}
+
+    /// Takes the memory that it asked for, once the whole patch is known to fit.
+    fn power_up(&mut self) {}
+
+    /// Takes over anything else worth keeping from the module that it replaces.
+    fn inherit(&mut self, _: &mut Self) {}
+
+    /// Runs once before the field's spans, and after any stores that it reads are complete.
+    fn begin_field(&mut self, _: &FieldIo, _: &mut Self::Memory) {}
+
+    /// Computes one span, and must write every output. Mark it `#[inline(always)]`.
+    fn render<S: Simd>(&self, io: &Io<S>, memory: &mut Self::Memory);
+}
+
+/// Room for any module's `Memory`.
+#[derive(Clone, Copy, Default)]
+pub struct Memory([u64; 6]);
+
+impl Memory {
+    #[inline(always)]
+    fn of<M: Module>(&mut self) -> &mut M::Memory {
+        const { assert!(size_of::<M::Memory>() <= size_of::<Self>()) };
+        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut self.0);
+        bytemuck::from_bytes_mut(&mut bytes[..size_of::<M::Memory>()])
+    }
+}
+
+/// A [`Module`] of any type.
+pub trait AnyModule: Any + Send + Sync {
+    fn set_up(&mut self, setup: &mut Setup);
+    fn power_up(&mut self);
+    /// Says whether the old module is of the same type.
+    fn inherit(&mut self, old: &mut dyn AnyModule) -> bool;
+    fn begin_field(&mut self, field: &FieldIo, memory: &mut Memory);
+    fn render(&self, level: Level, bay: &Bay, memory: &mut Memory);
+}
+
+struct Racked<M>(M);
+
+impl<M: Module> AnyModule for Racked<M> {
+    fn set_up(&mut self, setup: &mut Setup) {
+        self.0.set_up(setup);
+    }
+
+    fn power_up(&mut self) {
+        self.0.power_up();
+    }
+
+    fn inherit(&mut self, old: &mut dyn AnyModule) -> bool {
+        (old as &mut dyn Any).downcast_mut::<Self>().map(|old| self.0.inherit(&mut old.0)).is_some()
+    }
+
+    fn begin_field(&mut self, field: &FieldIo, memory: &mut Memory) {
+        self.0.begin_field(field, memory.of::<M>());
+    }
+
+    fn render(&self, level: Level, bay: &Bay, memory: &mut Memory) {
+        level.run(Render(&self.0, bay, memory.of::<M>()));
+    }
+}
+
+struct Render<'a, M: Module>(&'a M, &'a Bay<'a>, &'a mut M::Memory);
+
+impl<M: Module> Kernel for Render<'_, M> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(module, bay, memory) = self;
+        module.render(&Io::new(simd, bay), memory);
+    }
+}
+
+/// A registry entry: everything known about a type of module before there is a patch.
+pub struct ModuleType {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub controls: Vec<Control>,
+    pub outputs: Vec<OutputJack>,
+    pub build: fn() -> Box<dyn AnyModule>,
+}
+
+impl ModuleType {
+    pub fn of<M: Module>() -> Self {
+        let mut panel = Panel::default();
+        M::new(&mut panel);
+        Self {
+            name: M::TYPE,
+            summary: M::SUMMARY,
+            controls: panel.controls,
+            outputs: panel.outputs,
+            build: || Box::new(Racked(M::new(&mut Panel::default()))),
+        }
+    }
+
+    pub fn control(&self, name: &str) -> Option<usize> {
+        self.controls.iter().position(|control| control.name.eq_ignore_ascii_case(name))
+    }
+
+    pub fn output(&self, name: &str) -> Option<usize> {
+        self.outputs.iter().position(|output| output.name.eq_ignore_ascii_case(name))
+    }
+}

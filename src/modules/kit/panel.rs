@@ -1,0 +1,186 @@
+//! A module's front panel. Declaring a control gives the handle by which the kernel reads it.
+
+use std::ops::RangeInclusive;
+
+use super::control::{Control, ControlKind, Dial, OutputJack, Signal};
+
+/// Names one of a module's own controls.
+pub trait Handle: Copy {
+    fn index(self) -> usize;
+}
+
+macro_rules! handles {
+    ($($(#[$help:meta])* $name:ident,)*) => {$(
+        $(#[$help])*
+        #[derive(Clone, Copy)]
+        pub struct $name(usize);
+
+        impl Handle for $name {
+            #[inline(always)]
+            fn index(self) -> usize {
+                self.0
+            }
+        }
+    )*};
+}
+
+handles! {
+    /// An input for a colour picture.
+    PictureJack,
+    /// An input for a voltage or a monochrome picture. It reads as a level.
+    Jack,
+    /// Reads in its own unit, with any control voltage already added.
+    Knob,
+    /// A two-way switch. It reads as 0 or 1, or as a fraction where a cable flips it mid-sample.
+    Toggle,
+    /// A switch with more positions. It holds for the whole field.
+    Selector,
+}
+
+#[derive(Clone, Copy)]
+pub struct PictureOutput(pub(super) usize);
+
+#[derive(Clone, Copy)]
+pub struct Output(pub(super) usize);
+
+/// A ±5 V output and its inverse.
+#[derive(Clone, Copy)]
+pub struct OutputPair(pub(super) Output, pub(super) Output);
+
+/// Every declaration takes a name and one line of help. The first output is the default one.
+#[derive(Default)]
+pub struct Panel {
+    pub controls: Vec<Control>,
+    pub outputs: Vec<OutputJack>,
+}
+
+type Help = &'static str;
+
+impl Panel {
+    pub fn picture(&mut self, name: impl Into<String>, help: Help) -> PictureJack {
+        PictureJack(self.jack(name, Signal::Color, help))
+    }
+
+    /// A picture input whose chroma is not used, and so need not be computed.
+    pub fn monochrome(&mut self, name: impl Into<String>, help: Help) -> Jack {
+        Jack(self.jack(name, Signal::Monochrome, help))
+    }
+
+    pub fn voltage(&mut self, name: impl Into<String>, help: Help) -> Jack {
+        Jack(self.jack(name, Signal::Voltage, help))
+    }
+
+    /// Gives a jack the cable that it has until something else is patched to it.
+    pub fn normal(&mut self, jack: impl Handle, cable: &'static str) {
+        if let ControlKind::Jack { normal, .. } = &mut self.controls[jack.index()].kind {
+            *normal = Some(cable);
+        }
+    }
+
+    pub fn knob(
+        &mut self,
+        name: impl Into<String>,
+        range: RangeInclusive<f32>,
+        default: f32,
+        help: Help,
+    ) -> Knob {
+        self.knob_in("", name, range, default, help)
+    }
+
+    /// A knob with a unit.
+    pub fn knob_in(
+        &mut self,
+        unit: &'static str,
+        name: impl Into<String>,
+        range: RangeInclusive<f32>,
+        default: f32,
+        help: Help,
+    ) -> Knob {
+        let dial = Dial { min: *range.start(), max: *range.end(), octaves: false };
+        Knob(self.add(name, help, ControlKind::Knob { dial, default, unit }))
+    }
+
+    /// A knob in hertz, which control voltages move by octaves and a patch may lock to the raster.
+    pub fn frequency(
+        &mut self,
+        name: impl Into<String>,
+        max: f32,
+        default: f32,
+        help: Help,
+    ) -> Knob {
+        let dial = Dial { min: 0.0, max, octaves: true };
+        Knob(self.add(name, help, ControlKind::Knob { dial, default, unit: "Hz" }))
+    }
+
+    pub fn toggle(&mut self, name: impl Into<String>, default: bool, help: Help) -> Toggle {
+        Toggle(self.switch(name, &["false", "true"], default.into(), false, help))
+    }
+
+    /// A two-way switch with named positions. The first is the default and reads as 0.
+    pub fn either(
+        &mut self,
+        name: impl Into<String>,
+        positions: &'static [&'static str; 2],
+        help: Help,
+    ) -> Toggle {
+        Toggle(self.switch(name, positions, 0, false, help))
+    }
+
+    pub fn selector(
+        &mut self,
+        name: impl Into<String>,
+        positions: &'static [&'static str],
+        default: usize,
+        help: Help,
+    ) -> Selector {
+        Selector(self.switch(name, positions, default, false, help))
+    }
+
+    /// A selector that takes a cable instead of a position, if the patch gives one.
+    pub fn selector_or_cable(
+        &mut self,
+        name: impl Into<String>,
+        positions: &'static [&'static str],
+        help: Help,
+    ) -> Selector {
+        Selector(self.switch(name, positions, 0, true, help))
+    }
+
+    pub fn picture_output(&mut self, name: impl Into<String>, help: Help) -> PictureOutput {
+        PictureOutput(self.output(name, Signal::Color, help).0)
+    }
+
+    pub fn output(&mut self, name: impl Into<String>, signal: Signal, help: Help) -> Output {
+        self.outputs.push(OutputJack { name: name.into(), help, signal });
+        Output(self.outputs.len() - 1)
+    }
+
+    /// Declares `name` and `name_inv`.
+    pub fn output_pair(&mut self, name: &str, help: Help) -> OutputPair {
+        let upright = self.output(name, Signal::Voltage, help);
+        OutputPair(
+            upright,
+            self.output(format!("{name}_inv"), Signal::Voltage, "The same, inverted."),
+        )
+    }
+
+    fn jack(&mut self, name: impl Into<String>, signal: Signal, help: Help) -> usize {
+        self.add(name, help, ControlKind::Jack { signal, normal: None })
+    }
+
+    fn switch(
+        &mut self,
+        name: impl Into<String>,
+        positions: &'static [&'static str],
+        default: usize,
+        or_cable: bool,
+        help: Help,
+    ) -> usize {
+        self.add(name, help, ControlKind::Switch { positions, default, or_cable })
+    }
+
+    fn add(&mut self, name: impl Into<String>, help: Help, kind: ControlKind) -> usize {
+        self.controls.push(Control { name: name.into(), help, kind });
+        self.controls.len() - 1
+    }
+}

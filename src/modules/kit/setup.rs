@@ -1,0 +1,90 @@
+//! What a module learns about its patch at compile time, and what it asks of the engine in return.
+
+use super::control::Lock;
+use super::panel::{Handle, Knob};
+use crate::signal::Standard;
+
+/// How a patch has fitted one control.
+#[derive(Clone, Copy, Debug)]
+pub struct Fitting {
+    /// A knob's value, a switch's position or a jack's steady level.
+    pub value: f32,
+    pub lock: Lock,
+    /// Whether the patch mentions it at all.
+    pub given: bool,
+    pub cabled: bool,
+    /// Whether a controller may move it without the patch being compiled again.
+    pub movable: bool,
+}
+
+/// In what order a module must see its spans.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Pace {
+    /// Lines in any order. Its memory starts each line as it started the field.
+    #[default]
+    AnyOrder,
+    /// Every sample in scan order, through blanking, with its memory carried along.
+    ScanOrder,
+    /// Only the ticks of the control pass, in order, with its memory carried along.
+    Ticks,
+}
+
+/// How a module reads one of its controls.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Reading {
+    #[default]
+    Span,
+    /// By span, and its memory depends on it.
+    Timing,
+    /// From a store of the whole field.
+    Stored,
+    /// At the start of each field, as that field's ticks.
+    PerField,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Needs {
+    pub pace: Pace,
+    pub readings: Vec<Reading>,
+    /// Whether it draws on the raster, which makes even its voltage outputs pictures.
+    pub draws: bool,
+    /// What it will take in `power_up`.
+    pub bytes: usize,
+}
+
+pub struct Setup<'a> {
+    pub standard: &'static Standard,
+    fittings: &'a [Fitting],
+    pub needs: Needs,
+}
+
+impl<'a> Setup<'a> {
+    pub fn new(standard: &'static Standard, fittings: &'a [Fitting]) -> Self {
+        let needs = Needs { readings: vec![Reading::Span; fittings.len()], ..Needs::default() };
+        Self { standard, fittings, needs }
+    }
+
+    /// Whether a jack has a cable or a steady level.
+    pub fn is_patched(&self, jack: impl Handle) -> bool {
+        self.fittings[jack.index()].given
+    }
+
+    pub fn is_cabled(&self, control: impl Handle) -> bool {
+        self.fittings[control.index()].cabled
+    }
+
+    pub fn lock(&self, frequency: Knob) -> Lock {
+        self.fittings[frequency.index()].lock
+    }
+
+    /// Whether a switch is in this position, or can get there while the patch plays.
+    pub fn may_be(&self, switch: impl Handle, position: usize) -> bool {
+        let fitting = &self.fittings[switch.index()];
+        fitting.cabled || fitting.movable || fitting.value as usize == position
+    }
+
+    pub fn read(&mut self, control: impl Handle, reading: Reading) {
+        self.needs.readings[control.index()] = reading;
+        self.needs.draws |= matches!(reading, Reading::Stored | Reading::PerField);
+    }
+}

@@ -1,0 +1,39 @@
+//! The studio's modules. To add one, write its file and name it in [`TYPES`].
+
+mod analog;
+mod beck;
+mod etc;
+pub mod kit;
+
+use std::sync::LazyLock;
+
+use kit::ModuleType;
+
+static TYPES: LazyLock<Vec<ModuleType>> = LazyLock::new(|| {
+    vec![
+        ModuleType::of::<etc::out::OutputAmplifier>(),
+        ModuleType::of::<etc::preview::Preview>(),
+        ModuleType::of::<etc::bars::Bars>(),
+        ModuleType::of::<etc::vca::Vca>(),
+        ModuleType::of::<etc::mixer::Mixer>(),
+        ModuleType::of::<etc::color_kill::ColorKill>(),
+        ModuleType::of::<etc::keyer::Keyer>(),
+        ModuleType::of::<etc::colorizer::Colorizer>(),
+        ModuleType::of::<analog::sync::SyncGenerator>(),
+        ModuleType::of::<analog::oscillator::Oscillator>(),
+        ModuleType::of::<analog::cv_mixer::CvMixer>(),
+        ModuleType::of::<analog::sample_hold::SampleHold>(),
+        ModuleType::of::<beck::position::Position>(),
+    ]
+});
+
+/// The studio has exactly one of each of these, under its type's name.
+pub const BUILT_IN: [&str; 3] = ["out", "preview", "sync"];
+
+pub fn types() -> &'static [ModuleType] {
+    &TYPES
+}
+
+pub fn find(name: &str) -> Option<&'static ModuleType> {
+    types().iter().find(|kind| kind.name.eq_ignore_ascii_case(name))
+}

@@ -1,0 +1,105 @@
+//! The files that people write. A patch is the artwork, and a rig is the room that it plays in.
+
+mod read;
+mod rig;
+mod setting;
+mod sheet;
+
+use std::path::Path;
+
+pub use rig::{Port, Rig};
+pub use setting::{Cable, Setting};
+pub use sheet::Sheet;
+
+use crate::fault::{Fault, Result};
+use crate::modules::kit::ModuleType;
+
+/// The most modules in one patch.
+pub const MOST_MODULES: usize = 1000;
+
+/// A checked patch: every name in it exists, and every value is in range.
+#[derive(Clone)]
+pub struct Patch {
+    pub title: String,
+    /// In the file's order, then whichever built-in ones it does not mention.
+    pub modules: Vec<Unit>,
+}
+
+/// One module in the rack.
+#[derive(Clone)]
+pub struct Unit {
+    pub name: String,
+    pub kind: &'static ModuleType,
+    /// One for each of the type's controls.
+    pub settings: Vec<Setting>,
+}
+
+/// One control of one of a patch's modules.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Address {
+    pub module: usize,
+    pub control: usize,
+}
+
+impl Patch {
+    pub fn load(path: &Path) -> Result<Self> {
+        Self::read(&Sheet::load(path)?)
+    }
+
+    /// `name` stands for the file in messages.
+    pub fn parse(name: &str, text: &str) -> Result<Self> {
+        Self::read(&Sheet::parse(name, text.to_owned())?)
+    }
+
+    pub fn module(&self, name: &str) -> Option<usize> {
+        let name = name.to_lowercase();
+        self.modules.iter().position(|unit| unit.name == name)
+    }
+
+    /// Every control of every module.
+    pub fn settings(&self) -> impl Iterator<Item = (Address, &Setting)> {
+        self.modules.iter().enumerate().flat_map(|(module, unit)| {
+            let settings = unit.settings.iter().enumerate();
+            settings.map(move |(control, setting)| (Address { module, control }, setting))
+        })
+    }
+
+    /// The names after `in.` that the patch uses.
+    pub fn inputs(&self) -> impl Iterator<Item = &str> {
+        self.settings().filter_map(|(_, setting)| match &setting.cable {
+            Some(Cable::Input(name)) => Some(name.as_str()),
+            _ => None,
+        })
+    }
+
+    /// Applies `MODULE.KEY=VALUE`. A plain value moves a knob and leaves its cable alone.
+    pub fn set(&mut self, assignment: &str) -> Result<()> {
+        let shape = || {
+            Fault::new("this is not an assignment", "write MODULE.KEY=VALUE, as in key.clip=0.4")
+        };
+        let (target, value) = assignment.split_once('=').ok_or_else(shape)?;
+        let (module, key) = target.trim().split_once('.').ok_or_else(shape)?;
+        let module = self.find_module(module)?;
+        let control = self.modules[module].find_control(key)?;
+        // A shell has usually taken the quotes off a word.
+        let value = value.trim().parse().unwrap_or_else(|_| value.trim().into());
+        self.apply(Address { module, control }, &toml_edit::Item::Value(value))
+            .map_err(|slip| slip.fault)
+    }
+
+    fn find_module(&self, name: &str) -> Result<usize> {
+        self.module(name).ok_or_else(|| {
+            let names = self.modules.iter().map(|unit| &unit.name);
+            Fault::unknown(format!("there is no module called `{name}`"), name, names)
+        })
+    }
+}
+
+impl Unit {
+    fn find_control(&self, key: &str) -> Result<usize> {
+        self.kind.control(key).ok_or_else(|| {
+            let cause = format!("`{}` has no knob, switch or jack called `{key}`", self.kind.name);
+            Fault::unknown(cause, key, self.kind.controls.iter().map(|control| &control.name))
+        })
+    }
+}

@@ -1,0 +1,140 @@
+//! From a sheet of TOML to a checked patch.
+
+use toml_edit::TableLike;
+
+use super::sheet::{Entry, Sheet, Slip};
+use super::{Address, MOST_MODULES, Patch, Setting, Unit};
+use crate::fault::{Fault, Result};
+use crate::modules::kit::{ControlKind, ModuleType};
+use crate::modules::{self, BUILT_IN};
+
+/// Names that cables give to things other than modules, or that the format keeps for itself.
+const RESERVED: [&str; 6] = ["in", "sync", "midi", "cv", "audio", "scenes"];
+
+impl Patch {
+    pub fn read(sheet: &Sheet) -> Result<Self> {
+        sheet.read(|entries| {
+            let mut patch = Self { title: String::new(), modules: Vec::new() };
+            let mut tables = Vec::new();
+            for entry in entries {
+                match (entry.key.as_str(), entry.item.as_table_like()) {
+                    (_, Some(table)) => tables.push(patch.add(entry, table)?),
+                    ("title", _) => patch.title = entry.text()?.to_owned(),
+                    ("format", _) => {}
+                    _ => return Err(stray(entry)),
+                }
+            }
+            // Cables may point forward, so they wait until every module has its place.
+            patch.add_built_ins();
+            patch.plug_normals()?;
+            for (module, entries) in tables.iter().enumerate() {
+                for entry in entries.iter().filter(|entry| entry.key != "type") {
+                    let control = patch.modules[module].find_control(&entry.key);
+                    let control = control.map_err(|fault| entry.blame(fault))?;
+                    patch
+                        .apply(Address { module, control }, entry.item)
+                        .map_err(|slip| entry.blame(slip))?;
+                }
+            }
+            Ok(patch)
+        })
+    }
+
+    fn add<'a>(
+        &mut self,
+        header: &Entry,
+        table: &'a dyn TableLike,
+    ) -> Result<Vec<Entry<'a>>, Slip> {
+        if self.modules.len() == MOST_MODULES {
+            let cause = format!("this is one module more than the limit of {MOST_MODULES}");
+            return Err(header.blame(Fault::new(cause, "divide the piece into several patches")));
+        }
+        check_name(&header.key).map_err(|fault| header.blame(fault))?;
+        let entries = Entry::all(table)?;
+        let kind = match entries.iter().find(|entry| entry.key == "type") {
+            Some(entry) => {
+                module_type(&header.key, Some(entry.text()?)).map_err(|fault| entry.blame(fault))
+            }
+            None => module_type(&header.key, None).map_err(|fault| header.blame(fault)),
+        };
+        self.modules.push(Unit::new(&header.key, kind?));
+        Ok(entries)
+    }
+
+    fn add_built_ins(&mut self) {
+        for kind in BUILT_IN.into_iter().filter_map(modules::find) {
+            if self.module(kind.name).is_none() {
+                self.modules.push(Unit::new(kind.name, kind));
+            }
+        }
+    }
+
+    fn plug_normals(&mut self) -> Result<()> {
+        for module in 0..self.modules.len() {
+            for (index, control) in self.modules[module].kind.controls.iter().enumerate() {
+                if let ControlKind::Jack { normal: Some(cable), .. } = control.kind {
+                    self.modules[module].settings[index].cable = Some(self.cable(cable)?);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Unit {
+    fn new(name: &str, kind: &'static ModuleType) -> Self {
+        Self {
+            name: name.to_owned(),
+            kind,
+            settings: kind.controls.iter().map(Setting::new).collect(),
+        }
+    }
+}
+
+fn stray(entry: &Entry) -> Slip {
+    if entry.item.is_array_of_tables() {
+        let remedy = format!("write [{}], and give each module its own name", entry.key);
+        return entry.blame(Fault::new("a module's name goes in single brackets", remedy));
+    }
+    let cause = format!("`{}` comes before any module", entry.key);
+    let remedy = "move it under a [module] line; only `format` and `title` go above the first, \
+                  and devices and standards belong in a rig file";
+    entry.blame(Fault::new(cause, remedy))
+}
+
+/// Whether this may name a module or an input.
+pub(super) fn is_name(name: &str) -> bool {
+    (1..=64).contains(&name.len()) && name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c))
+}
+
+fn check_name(name: &str) -> Result<()> {
+    if RESERVED.contains(&name) {
+        Err(Fault::new(format!("the name `{name}` is built in"), "give the module another name"))
+    } else if is_name(name) {
+        Ok(())
+    } else {
+        let cause = format!("`{name}` cannot be the name of a module");
+        Err(Fault::new(cause, "use up to 64 letters, digits, _ and -, with no spaces or dots"))
+    }
+}
+
+fn module_type(name: &str, written: Option<&str>) -> Result<&'static ModuleType> {
+    let ordinary =
+        || modules::types().iter().map(|kind| kind.name).filter(|name| !BUILT_IN.contains(name));
+    let Some(wanted) = written.or(BUILT_IN.contains(&name).then_some(name)) else {
+        let guess = modules::find(name).map_or("keyer", |kind| kind.name);
+        let remedy =
+            format!("add a line such as type = \"{guess}\"; `owego modules` lists the types");
+        return Err(Fault::new(format!("[{name}] has no type"), remedy));
+    };
+    let kind = modules::find(wanted.trim()).ok_or_else(|| {
+        Fault::unknown(format!("there is no type of module called `{wanted}`"), wanted, ordinary())
+    })?;
+    if kind.name != name && (BUILT_IN.contains(&name) || BUILT_IN.contains(&kind.name)) {
+        return Err(Fault::new(
+            format!("[{name}] cannot be of type `{}`", kind.name),
+            "[out] and [preview] are built in and need no type; give other modules other names",
+        ));
+    }
+    Ok(kind)
+}

@@ -1,0 +1,137 @@
+//! The rig file: the standard, inputs, outputs, controllers and panel of one room.
+
+use std::path::Path;
+
+use toml_edit::{Item, Value};
+
+use super::read::is_name;
+use super::sheet::{Entry, Sheet, Slip};
+use crate::fault::{Fault, Result};
+use crate::signal::Standard;
+
+const KEYS: [&str; 8] =
+    ["format", "title", "standard", "reference", "inputs", "outputs", "midi", "panel"];
+
+#[derive(Clone, Debug, Default)]
+pub struct Rig {
+    /// None is `auto`.
+    pub standard: Option<&'static Standard>,
+    /// What to lock to, the best first. Empty leaves the choice to the studio.
+    pub reference: Vec<String>,
+    pub inputs: Vec<Port>,
+    pub outputs: Vec<Port>,
+    /// Parts of the names of MIDI ports to listen to. Empty means every port.
+    pub midi: Vec<String>,
+    /// An address, or `off`.
+    pub panel: Option<String>,
+}
+
+/// An input or an output.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Port {
+    pub name: String,
+    /// A device or file, as on the command line.
+    pub device: String,
+    /// The other keys of its table, which mean what they do after a `?` in `device`.
+    pub options: Vec<(String, String)>,
+}
+
+impl Port {
+    pub fn new(name: &str, device: &str) -> Result<Self> {
+        if !is_name(name) {
+            let cause = format!("`{name}` cannot be the name of an input or output");
+            return Err(Fault::new(cause, "use letters, digits, _ and -, as in a or camera2"));
+        }
+        Ok(Self { name: name.to_lowercase(), device: device.to_owned(), options: Vec::new() })
+    }
+
+    fn read(name: &str, item: &Item) -> Result<Self, Slip> {
+        if let Some(device) = item.as_str() {
+            return Ok(Self::new(name, device)?);
+        }
+        let no_device = || {
+            let remedy = "write \"v4l2:/dev/video0\", or a table that has device = \"…\"";
+            Fault::new(format!("`{name}` names no device or file"), remedy)
+        };
+        let entries = Entry::all(item.as_table_like().ok_or_else(no_device)?)?;
+        let device = entries.iter().find(|entry| entry.key == "device").ok_or_else(no_device)?;
+        let mut port = Self::new(name, device.text()?)?;
+        for entry in entries.iter().filter(|entry| entry.key != "device") {
+            let value = match entry.item.as_value() {
+                Some(Value::Integer(number)) => number.value().to_string(),
+                Some(Value::Float(number)) => number.value().to_string(),
+                Some(Value::Boolean(on)) => on.value().to_string(),
+                _ => entry.text()?.to_owned(),
+            };
+            port.options.push((entry.key.clone(), value));
+        }
+        Ok(port)
+    }
+}
+
+impl Rig {
+    pub fn load(path: &Path) -> Result<Self> {
+        Self::read(&Sheet::load(path)?)
+    }
+
+    /// Tells a rig from a patch, whose tables are modules and so have a type.
+    pub fn recognizes(sheet: &Sheet) -> Result<bool> {
+        let is_module = |entry: &Entry| entry.item.get("type").is_some() || entry.key == "out";
+        sheet.read(|entries| {
+            let has_rig_key = entries.iter().any(|entry| KEYS[2..].contains(&entry.key.as_str()));
+            Ok(has_rig_key && !entries.iter().any(is_module))
+        })
+    }
+
+    pub fn read(sheet: &Sheet) -> Result<Self> {
+        sheet.read(|entries| {
+            let mut rig = Self::default();
+            for entry in entries {
+                rig.take(entry).map_err(|slip| entry.blame(slip))?;
+            }
+            Ok(rig)
+        })
+    }
+
+    /// Takes a standard's name, or `auto`.
+    pub fn set_standard(&mut self, name: &str) -> Result<()> {
+        let name = name.trim();
+        self.standard =
+            if name.eq_ignore_ascii_case("auto") { None } else { Some(Standard::named(name)?) };
+        Ok(())
+    }
+
+    fn take(&mut self, entry: &Entry) -> Result<(), Slip> {
+        match entry.key.as_str() {
+            "format" | "title" => {}
+            "standard" => self.set_standard(entry.text()?)?,
+            "reference" => self.reference = words(entry)?,
+            "inputs" => self.inputs = ports(entry)?,
+            "outputs" => self.outputs = ports(entry)?,
+            "midi" => self.midi = words(entry)?,
+            "panel" => self.panel = Some(entry.text()?.trim().to_owned()),
+            _ => return Err(entry.unknown("a rig", &KEYS)),
+        }
+        Ok(())
+    }
+}
+
+/// One piece of text, or a list of them.
+fn words(entry: &Entry) -> Result<Vec<String>, Slip> {
+    let words = match entry.item.as_array() {
+        Some(list) => list.iter().map(Value::as_str).collect(),
+        None => entry.item.as_str().map(|word| vec![word]),
+    };
+    let remedy = "write \"one\", or [\"one\", \"another\"]";
+    let words = words.ok_or_else(|| Fault::new(format!("`{}` must be text", entry.key), remedy))?;
+    Ok(words.into_iter().map(|word| word.trim().to_owned()).collect())
+}
+
+fn ports(entry: &Entry) -> Result<Vec<Port>, Slip> {
+    let table = entry.item.as_table_like().ok_or_else(|| {
+        let remedy = format!("write [{}], then lines such as a = \"v4l2:/dev/video0\"", entry.key);
+        Fault::new(format!("`{}` must be a table", entry.key), remedy)
+    })?;
+    let port = |entry: &Entry| Port::read(&entry.key, entry.item).map_err(|slip| entry.blame(slip));
+    Entry::all(table)?.iter().map(port).collect()
+}

@@ -1,0 +1,114 @@
+//! A whole field of one wire: its samples in a [`Store`], or its ticks in a [`Track`].
+#![expect(unsafe_code, reason = "band workers fill different lines of one store at once")]
+
+use std::cell::UnsafeCell;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+
+use super::simd::Simd;
+use super::wire::{SPAN, Wire};
+use super::{Raster, Span, Standard, TICKS_PER_LINE, level};
+
+/// Memory that has been written once, so that the field thread takes no page fault on it.
+pub fn resident<T: Clone>(len: usize, value: T) -> Vec<T> {
+    let mut memory = Vec::with_capacity(len);
+    // Hides the value, or zeros would be left to the kernel to supply when first touched.
+    memory.resize(len, std::hint::black_box(value));
+    memory
+}
+
+/// One channel of one field. It starts black.
+pub struct Store {
+    width: usize,
+    /// Ends with a span of padding, so that a wire may be laid over any place in it.
+    samples: Box<UnsafeCell<[f32]>>,
+    /// Which spans were flat when written, so that they are still cheap when read.
+    flat: Vec<AtomicBool>,
+}
+
+// SAFETY: shared references only read, except through `write`, whose caller rules out overlap.
+unsafe impl Sync for Store {}
+
+impl Store {
+    pub fn bytes(standard: &Standard) -> usize {
+        standard.width * standard.field_height() * size_of::<f32>()
+    }
+
+    pub fn new(standard: &Standard) -> Self {
+        let (width, lines) = (standard.width, standard.field_height());
+        let samples = Box::into_raw(resident(width * lines + SPAN, 0.0_f32).into_boxed_slice());
+        // SAFETY: `UnsafeCell<T>` has the layout of `T`, and the pointer came from a box.
+        let samples = unsafe { Box::from_raw(samples as *mut UnsafeCell<[f32]>) };
+        let flat = (0..lines * width.div_ceil(SPAN)).map(|_| AtomicBool::new(true)).collect();
+        Self { width, samples, flat }
+    }
+
+    /// Every line, end to end.
+    #[inline(always)]
+    pub fn samples(&self) -> &[f32] {
+        // SAFETY: `write` promises that nobody reads while it runs.
+        let samples = unsafe { &*self.samples.get() };
+        &samples[..samples.len() - SPAN]
+    }
+
+    /// What was stored under `span`, but on another of the field's lines if wished.
+    #[inline(always)]
+    pub fn wire<S: Simd>(&self, simd: S, span: &Span, line: usize) -> Wire<'_, S> {
+        // SAFETY: `write` promises that nobody reads while it runs.
+        let samples = unsafe { &*self.samples.get() };
+        let samples = &samples[line * self.width + span.column()..];
+        let flat = self.flat_flag(line, span.column()).load(Relaxed);
+        Wire::over(simd, samples.first_chunk().expect("stores are padded"), flat)
+    }
+
+    /// Stores an active span.
+    ///
+    /// # Safety
+    /// Meanwhile nothing may read this store, or write to the same line of it.
+    #[inline(always)]
+    pub unsafe fn write<S: Simd>(&self, span: &Span, wire: Wire<S>) {
+        let start = span.picture_line() * self.width + span.column();
+        self.flat_flag(span.picture_line(), span.column()).store(wire.is_flat(), Relaxed);
+        assert!(span.column() + span.len <= self.width);
+        // SAFETY: the flag's index proved the line to be in the store and the assertion proves the
+        // span to be in the line, which the caller has to itself.
+        wire.copy_to(unsafe {
+            std::slice::from_raw_parts_mut(self.samples.get().cast::<f32>().add(start), span.len)
+        });
+    }
+
+    #[inline(always)]
+    fn flat_flag(&self, line: usize, column: usize) -> &AtomicBool {
+        &self.flat[line * self.width.div_ceil(SPAN) + column / SPAN]
+    }
+}
+
+/// A control-rate wire's level at each tick of a field. It starts at 0 V.
+pub struct Track(Vec<AtomicU32>);
+
+impl Track {
+    pub fn new(standard: &Standard) -> Self {
+        let ticks = Raster::most_lines(standard) * TICKS_PER_LINE;
+        Self((0..=ticks).map(|_| AtomicU32::new(level::GROUND.to_bits())).collect())
+    }
+
+    /// The level as this tick begins, which is the one that the tick before it gave.
+    #[inline(always)]
+    pub fn before(&self, tick: usize) -> f32 {
+        f32::from_bits(self.0[tick].load(Relaxed))
+    }
+
+    #[inline(always)]
+    pub fn at(&self, tick: usize) -> f32 {
+        self.before(tick + 1)
+    }
+
+    #[inline(always)]
+    pub fn set(&self, tick: usize, level: f32) {
+        self.0[tick + 1].store(level.to_bits(), Relaxed);
+    }
+
+    /// Carries the last level of a field over to the start of the next.
+    pub fn rewind(&self, finished: &Raster) {
+        self.0[0].store(self.before(finished.ticks()).to_bits(), Relaxed);
+    }
+}
