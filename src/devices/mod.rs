@@ -3,13 +3,17 @@
 mod conform;
 mod decklink;
 mod files;
+mod listing;
 mod spec;
+mod v4l2;
+mod webcam;
 
 use std::time::Duration;
 
+pub use listing::Listing;
 pub use spec::Spec;
 
-use crate::fault::Result;
+use crate::fault::{Fault, Result};
 use crate::signal::{Field, PixelFormat, Standard};
 
 /// Somewhere that fields come from. It is used by one thread at a time, never the field thread.
@@ -22,6 +26,13 @@ pub trait Source: Send {
 
     /// How long a file plays, if that is known beforehand.
     fn duration(&self) -> Option<Duration> {
+        None
+    }
+
+    /// A spec that finds this same device again, under any node, in the state that it is in now.
+    /// When `read` fails, ask for it, drop the source, and try it until it opens. `start` may then
+    /// return another shape.
+    fn identity(&self) -> Option<Spec> {
         None
     }
 
@@ -65,6 +76,11 @@ pub struct Stamp {
 /// Somewhere that fields go. It is used by one thread at a time, never the field thread.
 pub trait Sink: Send {
     fn format(&self) -> PixelFormat;
+
+    /// As [`Source::identity`], for when `write` fails.
+    fn identity(&self) -> Option<Spec> {
+        None
+    }
 
     /// How a card that plays by its own clock is getting on. A file has no clock.
     fn playout(&mut self) -> Option<Playout> {
@@ -115,6 +131,8 @@ pub fn now() -> Duration {
 pub fn open_source(spec: &Spec, standard: Option<&'static Standard>) -> Result<Box<dyn Source>> {
     match spec.kind {
         Some("decklink") => decklink::open_source(spec, standard),
+        Some("v4l2") => Ok(Box::new(v4l2::Capture::open(spec, standard)?)),
+        Some("webcam") => Ok(Box::new(webcam::Webcam::open(spec, standard)?)),
         _ => files::open_source(spec),
     }
 }
@@ -122,6 +140,21 @@ pub fn open_source(spec: &Spec, standard: Option<&'static Standard>) -> Result<B
 pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {
     match spec.kind {
         Some("decklink") => decklink::open_sink(spec, standard),
+        Some("v4l2") => Ok(Box::new(v4l2::Output::open(spec, standard)?)),
+        Some("webcam") => Err(Fault::new(format!("{spec} is not an output"), "give it to --in")),
         _ => files::open_sink(spec, standard),
+    }
+}
+
+/// Every device that is plugged in.
+pub fn list() -> Vec<Listing> {
+    v4l2::list()
+}
+
+/// Whether a spec is sound but names a device that is not plugged in, and so is worth waiting for.
+pub fn is_absent(spec: &Spec) -> bool {
+    match spec.kind {
+        Some("v4l2" | "webcam") => v4l2::is_absent(spec),
+        _ => false,
     }
 }

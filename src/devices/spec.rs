@@ -7,7 +7,7 @@ use std::str::FromStr;
 use crate::fault::{Fault, Result};
 
 /// The words that may come before a colon. Any other text is the name of a file.
-const KINDS: [&str; 2] = ["v4l2", "decklink"];
+const KINDS: [&str; 3] = ["v4l2", "decklink", "webcam"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Spec {
@@ -51,6 +51,16 @@ impl Spec {
 
     pub fn option(&self, name: &str) -> Option<&str> {
         self.options.iter().rev().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
+    }
+
+    /// Every option and its value, in the order written.
+    pub fn options(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.options.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+
+    pub fn set(&mut self, name: &str, value: impl ToString) {
+        self.take(name);
+        self.options.push((name.to_owned(), value.to_string()));
     }
 
     /// Reads an option and removes it, for one that the studio handles and the device does not.

@@ -123,7 +123,7 @@ impl Layout {
     }
 
     /// The bytes in a line, and the lines, of each plane. A plane that is absent has neither.
-    fn planes(self, width: usize, height: usize) -> [(usize, usize); 3] {
+    pub fn planes(self, width: usize, height: usize) -> [(usize, usize); 3] {
         let (across, down) = self.chroma().steps();
         let (bytes, lines) = (width.div_ceil(across) * self.sample_bytes(), height.div_ceil(down));
         let first = (self.line_bytes(width), height);

@@ -1,0 +1,35 @@
+//! What `owego devices` says of each device, whatever its kind.
+
+use std::fmt;
+
+use serde::Serialize;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Listing {
+    /// What to write after `--in` or `--out`.
+    pub spec: String,
+    pub name: String,
+    pub capture: bool,
+    pub output: bool,
+    /// The sockets that the spec's options can choose from, in the order of their numbers.
+    pub connectors: Vec<String>,
+    /// The norm, timings or picture size that it is set to now.
+    pub mode: Option<String>,
+    /// Why it cannot be used, and the remedy.
+    pub problem: Option<String>,
+}
+
+impl fmt::Display for Listing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:<20} {}", self.spec, self.name)?;
+        let uses = [(self.capture, "capture"), (self.output, "output")];
+        let uses = uses.into_iter().filter_map(|(has, word)| has.then_some(word));
+        for detail in uses.chain(self.mode.as_deref()) {
+            write!(f, ", {detail}")?;
+        }
+        for (number, connector) in self.connectors.iter().enumerate() {
+            write!(f, "\n    {number}: {connector}")?;
+        }
+        self.problem.iter().flat_map(|text| text.lines()).try_for_each(|l| write!(f, "\n    {l}"))
+    }
+}

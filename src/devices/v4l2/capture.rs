@@ -1,0 +1,191 @@
+//! A V4L2 capture device as a [`Source`].
+
+use std::time::Duration;
+use std::{io, thread};
+
+use v4l::v4l_sys::*;
+
+use super::card::Card;
+use super::format::Framing;
+use super::node::{self, Direction};
+use super::queue::Queue;
+use super::timing::{self, Timing};
+use super::unpacker::Unpacker;
+use super::watch::{PATIENCE, Watch, Watchdog};
+use crate::devices::{Reading, Source, Spec, now};
+use crate::fault::Result;
+use crate::signal::{Field, Parity, Standard};
+
+/// They add no delay, since each is taken as soon as it is full. They only cover our own stalls.
+const FRAMES_OF_BUFFERS: u32 = 4;
+/// Most cards send no event when the signal goes, and have to be asked.
+const LOOK_EVERY: Duration = Duration::from_millis(100);
+
+pub struct Capture {
+    card: Card,
+    framing: Framing,
+    /// The norms that match the studio's standard.
+    studio_norms: v4l2_std_id,
+    stream: Option<Stream>,
+}
+
+struct Stream {
+    standard: &'static Standard,
+    /// None between a failure and the next attempt.
+    queue: Option<Queue>,
+    unpacker: Unpacker,
+    watch: Watch,
+    watchdog: Watchdog,
+    next_look: Duration,
+}
+
+impl Capture {
+    pub fn open(spec: &Spec, standard: Option<&Standard>) -> Result<Self> {
+        let card = Card::open(spec, Direction::Capture, standard)?;
+        let framing = Framing::for_capture(&card, standard, |_, _| true)?;
+        // A card without events refuses, which is no loss.
+        let input = card.node.ask(node::G_INPUT, |_| ()).unwrap_or(0);
+        let _ = card.node.ask(node::SUBSCRIBE_EVENT, |wish| {
+            (wish.type_, wish.id) = (V4L2_EVENT_SOURCE_CHANGE, input);
+        });
+        Ok(Self { card, framing, studio_norms: 0, stream: None })
+    }
+
+    /// Sets the card for a signal that has changed for good. If that changes the shape of the
+    /// fields it fails, so that the studio opens the card again and makes room for the new ones.
+    fn follow(&mut self, timing: Timing, field: &Field, standard: &'static Standard) -> Result<()> {
+        log::info!("{}: the signal is now {timing}", self.card.spec);
+        self.stream = None;
+        self.card.set_timing(timing)?;
+        self.framing = Framing::for_capture(&self.card, Some(standard), |_, _| true)?;
+        let shape = |field: &Field| (field.format(), field.parity == Parity::Whole);
+        if shape(&self.start(standard)?) != shape(field) {
+            self.stream = None;
+            let cause = format!("the signal changed to {timing}");
+            let remedy = format!("if that is to stay, say so with `{}`", timing.option());
+            return Err(self.card.fault(cause, remedy));
+        }
+        Ok(())
+    }
+}
+
+impl Source for Capture {
+    fn native_standard(&self) -> Option<&'static Standard> {
+        Some(self.framing.video.nearest_standard())
+    }
+
+    fn is_live(&self) -> bool {
+        true
+    }
+
+    fn identity(&self) -> Option<Spec> {
+        let mut identity = self.card.identity.clone();
+        // Opened for a standard, a card starts in that standard's norm, which this one has left.
+        if let Some(Timing::Norm(norm)) = self.card.timing
+            && !self.card.is_fixed()
+            && self.studio_norms & norm == 0
+        {
+            identity.set("norm", "auto");
+        }
+        Some(identity)
+    }
+
+    fn start(&mut self, standard: &'static Standard) -> Result<Field> {
+        self.stream = None;
+        self.studio_norms = timing::norms_for(standard);
+        let unpacker =
+            Unpacker::new(&self.framing, standard).map_err(|it| it.at(&self.card.spec))?;
+        let queue = Some(start_queue(&self.card, &self.framing)?);
+        let (black, time) = (unpacker.black(), now());
+        let watch = Watch::new(self.card.timing, time);
+        let watchdog = Watchdog::new(unpacker.cadence.period(), time);
+        self.stream = Some(Stream { standard, queue, unpacker, watch, watchdog, next_look: time });
+        Ok(black)
+    }
+
+    fn read(&mut self, field: &mut Field) -> Result<Reading> {
+        let Self { card, framing, stream, .. } = self;
+        let Some(stream) = stream else {
+            return Err(card.fault("it is not capturing", "open it again"));
+        };
+        if let Some(stamp) = stream.unpacker.next(field) {
+            return Ok(Reading::Field(stamp));
+        }
+        if stream.queue.is_none() {
+            stream.queue = Some(start_queue(card, framing)?);
+            stream.unpacker.cadence.restart();
+        }
+
+        // A routine look comes before the wait, when it holds up no field.
+        let mut change = (now() >= stream.next_look).then(|| stream.look(card, false)).flatten();
+        card.node.wait(Direction::Capture, PATIENCE);
+        if node::enumerate(|_| card.node.ask(node::DQEVENT, |_| ())).count() > 0 {
+            change = change.or(stream.look(card, true));
+        }
+        match change {
+            Some(timing) if card.is_fixed() => {
+                let remedy =
+                    format!("if the picture is gray or missing, use `{}`", timing.option());
+                let cause = format!("the signal is {timing}, which the card is not set for");
+                log::warn!("{}", card.fault(cause, remedy));
+            }
+            Some(timing) => {
+                let standard = stream.standard;
+                return self.follow(timing, field, standard).map(|()| Reading::NoSignal);
+            }
+            None => {}
+        }
+
+        let blank = stream.watch.blank(now());
+        match stream.take_buffer(blank.is_none()) {
+            Err(error) if node::is_unplugged(&error) => return Err(card.failed("read")(error)),
+            Err(error) => {
+                log::debug!("{}: starting the stream again after: {error}", card.spec);
+                stream.queue = None;
+                // A driver that keeps failing must not take a whole core.
+                thread::sleep(PATIENCE / 4);
+            }
+            Ok(()) => {}
+        }
+        if stream.watchdog.barks(now()) {
+            log::debug!("{}: starting the stream again, as it has stalled", card.spec);
+            stream.queue = None;
+        }
+        let next = stream.unpacker.next(field).map(Reading::Field);
+        Ok(next.or(blank).unwrap_or(stream.watchdog.reading()))
+    }
+}
+
+impl Stream {
+    fn look(&mut self, card: &Card, has_changed: bool) -> Option<Timing> {
+        let sight = card.look(has_changed || !self.watch.is_content());
+        self.next_look = now() + LOOK_EVERY;
+        self.watch.see(sight, now())
+    }
+
+    fn take_buffer(&mut self, is_wanted: bool) -> io::Result<()> {
+        if !is_wanted {
+            self.unpacker.cadence.forget();
+        }
+        let Some(queue) = &mut self.queue else { return Ok(()) };
+        let Some((buffer, arrival)) = queue.reclaim()? else { return Ok(()) };
+        let time = now();
+        self.watchdog.feed(time);
+        if is_wanted {
+            self.unpacker.load(&queue.contents(&buffer), &arrival, time);
+        }
+        queue.lend(buffer, 0, v4l2_field_V4L2_FIELD_ANY)
+    }
+}
+
+fn start_queue(card: &Card, framing: &Framing) -> Result<Queue> {
+    let start = || {
+        let count = FRAMES_OF_BUFFERS * framing.packing.buffers_per_frame() as u32;
+        let (mut queue, buffers) = Queue::new(card.node.clone(), card.kind, count)?;
+        for buffer in buffers {
+            queue.lend(buffer, 0, v4l2_field_V4L2_FIELD_ANY)?;
+        }
+        queue.start().map(|()| queue)
+    };
+    start().map_err(card.failed("start capturing from"))
+}

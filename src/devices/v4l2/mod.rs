@@ -1,0 +1,36 @@
+//! Video4Linux capture and output. `docs/v4l2.md` describes the options.
+//!
+//! The `v4l` crate's own streams cannot time out, and know nothing of norms or events, so this
+//! works through its raw bindings. Only [`node`] and [`queue`] are unsafe.
+
+mod cadence;
+mod capture;
+mod card;
+mod controls;
+mod find;
+mod format;
+#[cfg(test)]
+mod kernel_tests;
+mod modes;
+mod node;
+mod options;
+mod output;
+mod queue;
+mod timing;
+mod unpacker;
+mod watch;
+mod weave;
+
+pub use capture::Capture;
+pub use find::{is_absent, list};
+pub use output::Output;
+
+// What a webcam has in common with a capture card.
+pub(super) use {
+    cadence::Arrival,
+    card::Card,
+    format::Framing,
+    node::Direction,
+    unpacker::Unpacker,
+    watch::{PATIENCE, Watchdog},
+};

@@ -1,0 +1,181 @@
+//! Webcams, through `nokhwa`.
+//!
+//! It waits for a frame with no timeout, so it has a thread to itself, which a signal can wake.
+//! Finding the camera, its controls and the choice of mode are as for any V4L2 device.
+
+use std::os::unix::thread::JoinHandleExt;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Once};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, UNIX_EPOCH};
+
+use crossbeam::channel::{self, Receiver, RecvTimeoutError, Sender};
+use nokhwa::utils::{CameraFormat, CameraIndex, FrameFormat, RequestedFormat, RequestedFormatType};
+use nokhwa::{Buffer, Camera, NokhwaError};
+
+use super::v4l2::{Arrival, Card, Direction, Framing, PATIENCE, Unpacker, Watchdog};
+use super::{Reading, Source, Spec, now};
+use crate::fault::{Fault, Result};
+use crate::signal::{Field, Fraction, Standard};
+
+/// Ignored by default and of no other use here, so a handler for it takes nothing away.
+const WAKE: i32 = libc::SIGURG;
+
+pub struct Webcam {
+    spec: Spec,
+    identity: Spec,
+    /// The N of `/dev/videoN`, which is how `nokhwa` numbers cameras.
+    number: u32,
+    framing: Framing,
+    stream: Option<(Feed, Unpacker, Watchdog)>,
+}
+
+impl Webcam {
+    pub fn open(spec: &Spec, standard: Option<&Standard>) -> Result<Self> {
+        let card = Card::open(spec, Direction::Capture, standard)?;
+        let framing = Framing::for_capture(&card, standard, |coding, rate| {
+            frame_format(coding.fourcc).is_some() && rate.as_ref().is_none_or(Fraction::is_integer)
+        })?;
+        // The node is closed here, as a camera's driver lets only one handle set it up.
+        let Card { spec, identity, number, .. } = card;
+        Ok(Self { spec, identity, number, framing, stream: None })
+    }
+
+    fn feed(&self) -> Result<Feed> {
+        let video = self.framing.video;
+        let coding = frame_format(self.framing.coding.fourcc).unwrap_or(FrameFormat::YUYV);
+        let (width, height, rate) = (video.width as u32, video.height as u32, video.frame_rate);
+        let format = CameraFormat::new_from(width, height, coding, rate.round().to_integer());
+        Feed::start(self.number, format).map_err(|error| {
+            let remedy =
+                format!("close what else is using it, or try v4l2:/dev/video{}", self.number);
+            Fault::new(format!("cannot start {}: {error}", self.spec), remedy)
+        })
+    }
+}
+
+impl Source for Webcam {
+    fn native_standard(&self) -> Option<&'static Standard> {
+        Some(self.framing.video.nearest_standard())
+    }
+
+    fn is_live(&self) -> bool {
+        true
+    }
+
+    fn identity(&self) -> Option<Spec> {
+        Some(self.identity.clone())
+    }
+
+    fn start(&mut self, standard: &'static Standard) -> Result<Field> {
+        self.stream = None;
+        let unpacker = Unpacker::new(&self.framing, standard).map_err(|it| it.at(&self.spec))?;
+        let (black, watchdog) = (unpacker.black(), Watchdog::new(unpacker.cadence.period(), now()));
+        self.stream = Some((self.feed()?, unpacker, watchdog));
+        Ok(black)
+    }
+
+    fn read(&mut self, field: &mut Field) -> Result<Reading> {
+        let stopped = || {
+            Fault::new(format!("{} has stopped, or been unplugged", self.spec), "plug it in again")
+        };
+        let (feed, unpacker, watchdog) = self.stream.as_mut().ok_or_else(stopped)?;
+        if let Some(stamp) = unpacker.next(field) {
+            return Ok(Reading::Field(stamp));
+        }
+        match feed.frames.recv_timeout(PATIENCE) {
+            Ok((frame, arrival)) => {
+                watchdog.feed(now());
+                unpacker.load(&[frame.buffer()], &arrival, now());
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return Err(stopped()),
+        }
+        let reading = unpacker.next(field).map_or(watchdog.reading(), Reading::Field);
+        if watchdog.barks(now())
+            && let Some((stalled, unpacker, watchdog)) = self.stream.take()
+        {
+            drop(stalled);
+            self.stream = Some((self.feed()?, unpacker, watchdog));
+        }
+        Ok(reading)
+    }
+}
+
+fn frame_format(fourcc: [u8; 4]) -> Option<FrameFormat> {
+    match &fourcc {
+        b"YUYV" => Some(FrameFormat::YUYV),
+        b"MJPG" => Some(FrameFormat::MJPEG),
+        b"NV12" => Some(FrameFormat::NV12),
+        b"RGB3" => Some(FrameFormat::RAWRGB),
+        b"BGR3" => Some(FrameFormat::RAWBGR),
+        _ => None,
+    }
+}
+
+/// A streaming camera. Its channel closes when the camera fails.
+struct Feed {
+    frames: Receiver<(Buffer, Arrival)>,
+    stop: Arc<AtomicBool>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Feed {
+    fn start(number: u32, format: CameraFormat) -> Result<Self, Box<dyn std::error::Error>> {
+        static HANDLER: Once = Once::new();
+        HANDLER.call_once(|| drop(signal_hook::flag::register(WAKE, Arc::default())));
+
+        let ((report, outcome), (sender, frames)) = (channel::bounded(1), channel::bounded(2));
+        let stop = Arc::new(AtomicBool::new(false));
+        let stopped = stop.clone();
+        let thread =
+            thread::Builder::new().name("webcam".into()).spawn(move || {
+                match open_camera(number, format) {
+                    Ok(camera) => {
+                        let _ = report.send(Ok(()));
+                        forward(camera, &sender, &stopped);
+                    }
+                    Err(error) => drop(report.send(Err(error))),
+                }
+            })?;
+        let feed = Self { frames, stop, thread: Some(thread) };
+        outcome.recv()??;
+        Ok(feed)
+    }
+}
+
+impl Drop for Feed {
+    #[expect(unsafe_code, reason = "only a signal ends a wait for a frame that never comes")]
+    fn drop(&mut self) {
+        self.stop.store(true, Ordering::Relaxed);
+        let Some(thread) = self.thread.take() else { return };
+        // A signal that comes just before the wait is missed, so keep sending it.
+        while !thread.is_finished() {
+            // SAFETY: the thread has not been joined, so its id is still valid.
+            unsafe { libc::pthread_kill(thread.as_pthread_t(), WAKE) };
+            thread::sleep(Duration::from_millis(5));
+        }
+        let _ = thread.join();
+    }
+}
+
+fn open_camera(number: u32, format: CameraFormat) -> Result<Camera, NokhwaError> {
+    let codings = [format.format()];
+    let request = RequestedFormat::with_formats(RequestedFormatType::Exact(format), &codings);
+    let mut camera = Camera::new(CameraIndex::Index(number), request)?;
+    camera.open_stream()?;
+    Ok(camera)
+}
+
+fn forward(mut camera: Camera, frames: &Sender<(Buffer, Arrival)>, stop: &AtomicBool) {
+    while !stop.load(Ordering::Relaxed)
+        && let Ok(frame) = camera.frame()
+    {
+        // `nokhwa` turns the driver's stamp into the time of day, so turn it back.
+        let stamp = frame.capture_timestamp().and_then(|time| UNIX_EPOCH.checked_add(time));
+        let time = stamp.and_then(|stamp| now().checked_sub(stamp.elapsed().ok()?));
+        // A frame that finds no room is dropped, and the gap in the stamps counts it.
+        let _ = frames
+            .try_send((frame, Arrival { time, stamped_at_start: true, ..Arrival::default() }));
+    }
+}

@@ -1,0 +1,110 @@
+//! Runs tests under a real kernel, by running the test program again inside the rig's guest.
+//!
+//! The module that includes this file names those tests in `GUEST_TESTS`, by the start of their
+//! paths. All that the command line selects share one boot, and each has a process to itself.
+
+use std::collections::HashMap;
+use std::process::Command;
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+use std::{env, fs, thread};
+
+const INSIDE: &str = "OWEGO_IN_GUEST";
+const MARK: &str = "@@@ ";
+
+/// Emulation on a loaded machine can be very slow, and only a failing test waits this long.
+pub const DEADLINE: Duration = Duration::from_secs(60);
+
+/// Makes `check` the body of the calling test.
+pub fn in_guest(check: impl FnOnce()) {
+    static OUTPUT: OnceLock<Result<HashMap<String, String>, String>> = OnceLock::new();
+    if env::var_os(INSIDE).is_some() {
+        return check();
+    }
+    let name = thread::current().name().expect("a test's thread has its name").to_owned();
+    let outputs = OUTPUT.get_or_init(boot).as_ref().unwrap_or_else(|why| panic!("{why}"));
+    let output = outputs.get(&name).expect("the test's path begins with GUEST_TESTS");
+    println!("{output}");
+    assert!(output.contains("test result: ok. 1 passed"), "it failed in the guest");
+}
+
+fn boot() -> Result<HashMap<String, String>, String> {
+    let program = env::current_exe().unwrap();
+    let selected = Command::new(&program).args(env::args_os().skip(1)).arg("--list").output();
+    let selected = String::from_utf8(selected.unwrap().stdout).unwrap();
+    let names = selected.lines().filter_map(|line| line.strip_suffix(": test"));
+    let script = format!(
+        r#"for name; do
+            echo "{MARK}$name"
+            {INSIDE}=1 timeout 300 "$0" --exact "$name" --nocapture
+        done; true"#
+    );
+    let run = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/rig/run"))
+        .args(["bash", "-c", &script])
+        .arg(program)
+        .args(names.filter(|name| name.starts_with(super::GUEST_TESTS)))
+        .output()
+        .map_err(|error| format!("cannot start the rig: {error}"))?;
+    let (output, errors) =
+        (String::from_utf8_lossy(&run.stdout), String::from_utf8_lossy(&run.stderr));
+    if !run.status.success() {
+        return Err(format!("the rig failed ({}):\n{output}{errors}", run.status));
+    }
+    let parts = output.split(MARK).filter_map(|part| part.split_once('\n'));
+    Ok(parts.map(|(name, output)| (name.to_owned(), output.to_owned())).collect())
+}
+
+/// Runs a command line whose words hold no spaces, and returns its output.
+pub fn command(line: &str) -> String {
+    let mut words = line.split_whitespace();
+    let output = Command::new(words.next().unwrap()).args(words).output().expect(line);
+    assert!(output.status.success(), "{line}: {output:?}");
+    String::from_utf8_lossy(&output.stdout).into_owned()
+}
+
+/// Loads the kernel's virtual video card afresh. Each card is a capture node, then an output node.
+/// Their inputs are a webcam, a tuner, S-Video and HDMI, and their outputs S-Video and HDMI.
+pub fn load_vivid(parameters: &str) {
+    if fs::exists("/sys/module/vivid").unwrap() {
+        command("rmmod vivid");
+    }
+    let four = |value: &str| [value; 4].join(",");
+    let (nodes, no_scaler) = (four("0x101"), four("0"));
+    command(&format!(
+        "modprobe vivid node_types={nodes} ccs_cap_mode={no_scaler} ccs_out_mode={no_scaler} {parameters}"
+    ));
+}
+
+/// Cables the outputs of the card with this capture node to its own inputs, with no text on top.
+pub fn loop_back(node: u32) {
+    // Linux 6.11 put a menu for each input in place of the one switch.
+    let controls = command(&format!("v4l2-ctl -d {node} --list-ctrls-menus"));
+    let mut settings = vec!["osd_text_mode=2".to_owned()];
+    if controls.contains("loop_video") {
+        settings.push("loop_video=1".to_owned());
+    }
+    let card = format!("{:03}", node / 2);
+    let mut menu = "";
+    for line in controls.lines().map(str::trim) {
+        match line.split_once(' ') {
+            Some((name, rest)) if rest.starts_with("0x") => menu = name,
+            Some((item, rest)) if menu.ends_with("_is_connected_to") && rest.contains(&card) => {
+                settings.push(format!("{menu}={}", item.trim_end_matches(':')));
+            }
+            _ => {}
+        }
+    }
+    command(&format!("v4l2-ctl -d {node} -c {}", settings.join(",")));
+}
+
+/// Tries until `attempt` gives a value. It may say how far it got, for the failure's message.
+#[track_caller]
+pub fn eventually<T>(mut attempt: impl FnMut() -> Result<T, String>) -> T {
+    let deadline = Instant::now() + DEADLINE;
+    loop {
+        match attempt() {
+            Ok(value) => return value,
+            Err(last) => assert!(Instant::now() < deadline, "gave up waiting: {last}"),
+        }
+    }
+}
