@@ -1,8 +1,18 @@
 //! Owego, a live video synthesizer. `docs/architecture.md` explains how the parts fit.
+//!
+//! The library offers only the program's entry point. What Owego promises to keep working is its
+//! command line, its file formats and its protocols.
 
+mod cli;
+mod control;
 mod devices;
 mod engine;
 mod fault;
 mod modules;
+mod panel;
 mod patch;
 mod signal;
+mod studio;
+mod sync;
+
+pub use cli::main;

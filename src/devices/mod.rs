@@ -4,6 +4,7 @@ mod conform;
 mod decklink;
 mod files;
 mod listing;
+pub mod realtime;
 mod spec;
 mod v4l2;
 mod webcam;

@@ -5,6 +5,7 @@ mod rig;
 mod setting;
 mod sheet;
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 pub use rig::{Port, Rig};
@@ -12,7 +13,7 @@ pub use setting::{Cable, Setting};
 pub use sheet::Sheet;
 
 use crate::fault::{Fault, Result};
-use crate::modules::kit::ModuleType;
+use crate::modules::kit::{Control, ModuleType};
 
 /// The most modules in one patch.
 pub const MOST_MODULES: usize = 1000;
@@ -35,7 +36,7 @@ pub struct Unit {
 }
 
 /// One control of one of a patch's modules.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Address {
     pub module: usize,
     pub control: usize,
@@ -64,27 +65,40 @@ impl Patch {
         })
     }
 
-    /// The names after `in.` that the patch uses.
-    pub fn inputs(&self) -> impl Iterator<Item = &str> {
-        self.settings().filter_map(|(_, setting)| match &setting.cable {
-            Some(Cable::Input(name)) => Some(name.as_str()),
+    pub fn setting(&self, at: Address) -> &Setting {
+        &self.modules[at.module].settings[at.control]
+    }
+
+    pub fn control(&self, at: Address) -> &'static Control {
+        &self.modules[at.module].kind.controls[at.control]
+    }
+
+    /// The names after `in.` that the patch uses, each once.
+    pub fn inputs(&self) -> Vec<String> {
+        let names = self.settings().filter_map(|(_, setting)| match &setting.cable {
+            Some(Cable::Input(name)) => Some(name.clone()),
             _ => None,
-        })
+        });
+        names.collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// Finds `MODULE.KEY`.
+    pub fn address(&self, target: &str) -> Result<Address> {
+        let (module, key) = target.trim().split_once('.').ok_or_else(|| {
+            Fault::new(format!("`{target}` names no knob"), "write MODULE.KEY, as in key.clip")
+        })?;
+        let module = self.find_module(module)?;
+        Ok(Address { module, control: self.modules[module].find_control(key)? })
     }
 
     /// Applies `MODULE.KEY=VALUE`. A plain value moves a knob and leaves its cable alone.
     pub fn set(&mut self, assignment: &str) -> Result<()> {
-        let shape = || {
-            Fault::new("this is not an assignment", "write MODULE.KEY=VALUE, as in key.clip=0.4")
-        };
-        let (target, value) = assignment.split_once('=').ok_or_else(shape)?;
-        let (module, key) = target.trim().split_once('.').ok_or_else(shape)?;
-        let module = self.find_module(module)?;
-        let control = self.modules[module].find_control(key)?;
+        let (target, value) = assignment.split_once('=').ok_or_else(|| {
+            Fault::new("there is no value", "write MODULE.KEY=VALUE, as in key.clip=0.4")
+        })?;
         // A shell has usually taken the quotes off a word.
         let value = value.trim().parse().unwrap_or_else(|_| value.trim().into());
-        self.apply(Address { module, control }, &toml_edit::Item::Value(value))
-            .map_err(|slip| slip.fault)
+        self.apply(self.address(target)?, &toml_edit::Item::Value(value)).map_err(|slip| slip.fault)
     }
 
     fn find_module(&self, name: &str) -> Result<usize> {

@@ -1,6 +1,6 @@
 //! The rig file: the standard, inputs, outputs, controllers and panel of one room.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use toml_edit::{Item, Value};
 
@@ -34,6 +34,8 @@ pub struct Port {
     pub device: String,
     /// The other keys of its table, which mean what they do after a `?` in `device`.
     pub options: Vec<(String, String)>,
+    /// Where its rig file is, if it came from one. A relative path starts there.
+    pub rig_folder: Option<PathBuf>,
 }
 
 impl Port {
@@ -42,7 +44,12 @@ impl Port {
             let cause = format!("`{name}` cannot be the name of an input or output");
             return Err(Fault::new(cause, "use letters, digits, _ and -, as in a or camera2"));
         }
-        Ok(Self { name: name.to_lowercase(), device: device.to_owned(), options: Vec::new() })
+        Ok(Self {
+            name: name.to_lowercase(),
+            device: device.to_owned(),
+            options: Vec::new(),
+            rig_folder: None,
+        })
     }
 
     fn read(name: &str, item: &Item) -> Result<Self, Slip> {
@@ -71,7 +78,11 @@ impl Port {
 
 impl Rig {
     pub fn load(path: &Path) -> Result<Self> {
-        Self::read(&Sheet::load(path)?)
+        let mut rig = Self::read(&Sheet::load(path)?)?;
+        for port in rig.inputs.iter_mut().chain(&mut rig.outputs) {
+            port.rig_folder = path.parent().map(Path::to_owned);
+        }
+        Ok(rig)
     }
 
     /// Tells a rig from a patch, whose tables are modules and so have a type.

@@ -75,8 +75,7 @@ impl Setting {
 impl Patch {
     /// Changes one control, or nothing at all if the value is bad.
     pub(super) fn apply(&mut self, at: Address, item: &Item) -> Result<(), Slip> {
-        let control = &self.modules[at.module].kind.controls[at.control];
-        let mut setting = self.modules[at.module].settings[at.control].clone();
+        let (control, mut setting) = (self.control(at), self.setting(at).clone());
         setting.given = true;
         match item.as_table_like() {
             Some(table) if !matches!(control.kind, ControlKind::Jack { .. }) => {

@@ -77,6 +77,11 @@ impl Field {
         self.format
     }
 
+    /// Whether one can stand in for the other in a pool.
+    pub fn has_shape_of(&self, other: &Self) -> bool {
+        (self.format, self.bytes.len()) == (other.format, other.bytes.len())
+    }
+
     pub fn width(&self) -> usize {
         self.width
     }

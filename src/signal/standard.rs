@@ -158,6 +158,10 @@ impl Standard {
         hertz(self.frame_rate) * self.fields_per_frame() as f64
     }
 
+    pub fn frame_seconds(&self) -> f64 {
+        hertz(self.frame_rate).recip()
+    }
+
     pub fn sample_rate(&self) -> f64 {
         hertz(self.frame_rate) * (self.frame_lines * self.line_samples) as f64
     }

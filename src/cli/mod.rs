@@ -1,0 +1,90 @@
+//! The command line.
+
+mod check;
+mod devices;
+mod play;
+mod reference;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::fault::{Fault, Result};
+
+/// A live video synthesizer and image processor.
+#[derive(Parser)]
+#[command(name = "owego", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Play a patch live, paced by its reference
+    Run(play::Run),
+    /// Render a patch to files, as fast as it will go
+    Render(play::Render),
+    /// Check patch and rig files
+    Check {
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+    },
+    /// List the types of module, or describe one
+    Modules(reference::Modules),
+    /// List the video and MIDI devices that are plugged in
+    Devices {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+}
+
+/// Runs `owego` with the process's arguments. Bad input of any kind gives status 2.
+pub fn main() -> ExitCode {
+    start_logging();
+    let outcome = match Arguments::parse().command {
+        Command::Run(run) => run.run(),
+        Command::Render(render) => render.run(),
+        Command::Check { files } => check::check(&files),
+        Command::Modules(modules) => modules.run(),
+        Command::Devices { json } => devices::list(json),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(fault) => {
+            log::error!("{fault}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn start_logging() {
+    let format = |out: &mut env_logger::fmt::Formatter, record: &log::Record| match record.level() {
+        log::Level::Error => writeln!(out, "error: {}", record.args()),
+        log::Level::Warn => writeln!(out, "warning: {}", record.args()),
+        _ => writeln!(out, "{}", record.args()),
+    };
+    env_logger::Builder::from_env(env_logger::Env::new().filter_or("OWEGO_LOG", "owego=info"))
+        .format(format)
+        .init();
+
+    // One dead thread would leave a frozen picture. Dying whole lets a supervisor restart it.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        std::process::abort();
+    }));
+}
+
+/// Prints to standard output, where a reader that has seen enough is no fault.
+fn print(text: &str) -> Result<()> {
+    match writeln!(io::stdout(), "{}", text.trim_end()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Fault::io("write the answer", &error))
+        }
+        _ => Ok(()),
+    }
+}

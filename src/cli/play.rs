@@ -1,0 +1,206 @@
+//! `owego run` and `owego render`: from flags and files to a studio.
+
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use clap::Args;
+use indicatif::{ProgressBar, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+
+use crate::fault::{Fault, Result};
+use crate::panel::Panel;
+use crate::patch::{Patch, Port, Rig};
+use crate::signal::simd::Level;
+use crate::studio::{Daemon, Meters, Renderer, Session};
+
+/// What plays when there is neither a patch nor an input.
+const WELCOME: &str = include_str!("../../config/patches/welcome.toml");
+
+/// More threads than this only get in each other's way on a field.
+const USUAL_THREADS: usize = 8;
+
+#[derive(Args)]
+struct Common {
+    /// ntsc, pal, 1080i50, 720p59.94 and so on; auto follows the reference input
+    #[arg(long, value_name = "S")]
+    standard: Option<String>,
+    /// An input, such as a=v4l2:/dev/video0 or b=clip.y4m
+    #[arg(long = "in", value_name = "NAME=SPEC")]
+    inputs: Vec<String>,
+    /// An output, such as v4l2:/dev/video1 or take.mkv
+    #[arg(long = "out", value_name = "SPEC", allow_hyphen_values = true)]
+    outputs: Vec<String>,
+    /// Stop after this many fields
+    #[arg(long, value_name = "N")]
+    fields: Option<u64>,
+    /// Change one knob, switch or jack of the patch
+    #[arg(long = "set", value_name = "MODULE.KEY=VALUE")]
+    assignments: Vec<String>,
+    /// Threads that draw each field [default: one for each core, up to 8]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=64))]
+    threads: Option<u8>,
+    /// avx512, avx2, neon or baseline
+    #[arg(long, value_name = "LEVEL", default_value = "auto")]
+    simd: String,
+    /// Write the status as JSON at the end
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// Reloaded whenever it is saved. With none, input a passes through, or a built-in patch plays
+    patch: Option<PathBuf>,
+    /// The room's standard, inputs, outputs and controllers. Flags override it
+    #[arg(long, value_name = "FILE")]
+    rig: Option<PathBuf>,
+    /// Listen only to MIDI ports with this in their name [default: all]
+    #[arg(long, value_name = "PATTERN")]
+    midi: Vec<String>,
+    /// Where to serve the page, or off [default: 127.0.0.1:7170]
+    #[arg(long, value_name = "ADDRESS|off")]
+    panel: Option<String>,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Args)]
+pub struct Render {
+    /// The patch file
+    patch: PathBuf,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Run {
+    pub fn run(self) -> Result<()> {
+        let mut rig = self.rig.as_deref().map(Rig::load).transpose()?.unwrap_or_default();
+        if !self.midi.is_empty() {
+            rig.midi = self.midi;
+        }
+        let address = self.panel.or(rig.panel.take());
+        let session = self.common.session(self.patch, rig)?;
+        let panel = match address.as_deref() {
+            Some(off) if off.eq_ignore_ascii_case("off") => None,
+            address => Some(Panel::bind(address)?),
+        };
+
+        let daemon = Daemon::new(&session, panel.as_ref().map(Panel::sink))?;
+        let meters = daemon.meters();
+        log::info!("playing in {}; Ctrl-C stops", meters.wiring.standard.name);
+        if let Some(panel) = panel {
+            log::info!(
+                "the picture is at {}",
+                panel.serve(Arc::clone(&meters), &session.patch.title)?
+            );
+        }
+        let outcome = daemon.run();
+        outcome.and(self.common.write_report(&meters))
+    }
+}
+
+impl Render {
+    pub fn run(self) -> Result<()> {
+        if self.common.outputs.is_empty() {
+            return Err(Fault::new(
+                "there is nowhere to render to",
+                "add --out FILE, or --out null",
+            ));
+        }
+        let renderer = Renderer::new(&self.common.session(Some(self.patch), Rig::default())?)?;
+        let (meters, bar) = (renderer.meters(), progress_bar(renderer.expected_fields()));
+        let outcome = renderer.run(|| bar.inc(1));
+        bar.finish_and_clear();
+        outcome.and(self.common.write_report(&meters))
+    }
+}
+
+impl Common {
+    fn session(&self, patch_file: Option<PathBuf>, mut rig: Rig) -> Result<Session> {
+        self.standard.as_deref().map_or(Ok(()), |name| rig.set_standard(name))?;
+        let inputs: Vec<Port> =
+            self.inputs.iter().map(|flag| input(flag)).collect::<Result<_>>()?;
+        for (index, port) in inputs.iter().enumerate() {
+            if inputs[..index].iter().any(|earlier| earlier.name == port.name) {
+                let cause = format!("there are two inputs called {}", port.name);
+                return Err(Fault::new(cause, "name each, as in --in a=one.y4m --in b=two.y4m"));
+            }
+            match rig.inputs.iter_mut().find(|listed| listed.name == port.name) {
+                Some(listed) => listed.clone_from(port),
+                None => rig.inputs.push(port.clone()),
+            }
+        }
+        if !self.outputs.is_empty() {
+            rig.reference.retain(|name| {
+                rig.outputs.iter().all(|output| !output.name.eq_ignore_ascii_case(name))
+            });
+            let output =
+                |(device, number): (&String, usize)| Port::new(&format!("out{number}"), device);
+            rig.outputs = self.outputs.iter().zip(1..).map(output).collect::<Result<_>>()?;
+        }
+
+        let patch = match &patch_file {
+            Some(path) => Patch::load(path)?,
+            None => Patch::parse(
+                "the built-in patch",
+                if rig.inputs.is_empty() { WELCOME } else { "" },
+            )?,
+        };
+        let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+        Ok(Session {
+            patch,
+            patch_file,
+            assignments: self.assignments.clone(),
+            rig,
+            level: Level::named(&self.simd)?,
+            threads: self.threads.map_or(cores.min(USUAL_THREADS), usize::from),
+            fields: self.fields,
+            stop: stop_on_signals()?,
+        })
+    }
+
+    fn write_report(&self, meters: &Meters) -> Result<()> {
+        let write = |path: &Path| {
+            std::fs::write(path, format!("{:#}\n", serde_json::json!(meters.status())))
+                .map_err(|error| Fault::io(format_args!("write {}", path.display()), &error))
+        };
+        self.report.as_deref().map_or(Ok(()), write)
+    }
+}
+
+/// `NAME=SPEC`, or a bare spec for input `a`.
+fn input(flag: &str) -> Result<Port> {
+    match flag.split_once('=') {
+        Some((name, device)) if !name.contains(['?', ':', '/', '.']) => Port::new(name, device),
+        _ => Port::new("a", flag),
+    }
+}
+
+/// The first signal asks for a clean stop. A second does not wait for one.
+fn stop_on_signals() -> Result<Arc<AtomicBool>> {
+    let stop = Arc::<AtomicBool>::default();
+    let register = |signal| {
+        signal_hook::flag::register_conditional_default(signal, Arc::clone(&stop))?;
+        signal_hook::flag::register(signal, Arc::clone(&stop))
+    };
+    // Caught, a file over its size limit is an error on that output and not the end of the show.
+    let registered = signal_hook::flag::register(SIGXFSZ, Arc::default());
+    registered
+        .and(register(SIGINT))
+        .and(register(SIGTERM))
+        .map_err(|error| Fault::io("catch signals", &error))?;
+    Ok(stop)
+}
+
+/// Draws only on a terminal.
+fn progress_bar(fields: Option<u64>) -> ProgressBar {
+    let (bar, template) = match fields {
+        Some(fields) => (ProgressBar::new(fields), "{wide_bar} {pos}/{len} fields, {eta} left"),
+        None => (ProgressBar::new_spinner(), "{spinner} {pos} fields"),
+    };
+    bar.with_style(
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
+    )
+}

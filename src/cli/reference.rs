@@ -1,0 +1,141 @@
+//! `owego modules`: the modules' declarations as text, JSON, or the manual's reference page.
+
+use clap::Args;
+use serde_json::{Value, json};
+
+use super::print;
+use crate::fault::{Fault, Result};
+use crate::modules::kit::{Control, ControlKind, Dial, ModuleType, Signal};
+use crate::modules::{self};
+
+const PREFACE: &str = "\
+# Modules
+
+`owego modules --markdown` writes this page from the modules' own declarations.
+[Patch files](patches.md) explains how to set knobs and patch cables, and
+[Sources](sources.md) says where each module comes from.
+
+Every knob takes a control voltage at any rate, and so does every switch that has two positions.
+Any output fits any input: −5 V is black and +5 V is white. A cable that names only a module takes
+its first output.
+";
+
+#[derive(Args)]
+pub struct Modules {
+    /// The type to describe
+    #[arg(value_name = "TYPE")]
+    name: Option<String>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// Print the manual's reference page
+    #[arg(long, conflicts_with_all = ["json", "name"])]
+    markdown: bool,
+}
+
+impl Modules {
+    pub fn run(self) -> Result<()> {
+        let all = modules::types();
+        let find = |name: String| {
+            let cause = format!("there is no type of module called `{name}`");
+            modules::find(&name)
+                .ok_or_else(|| Fault::unknown(cause, &name, all.iter().map(|kind| kind.name)))
+        };
+        print(&match self.name.map(find).transpose()? {
+            Some(kind) if self.json => format!("{:#}", as_json(kind)),
+            Some(kind) => as_text(kind),
+            None if self.json => format!("{:#}", all.iter().map(as_json).collect::<Value>()),
+            None if self.markdown => {
+                all.iter().fold(PREFACE.to_owned(), |page, kind| page + &as_markdown(kind))
+            }
+            None => all.iter().map(|kind| format!("{:<16}{}\n", kind.name, kind.summary)).collect(),
+        })
+    }
+}
+
+fn signal_name(signal: Signal) -> &'static str {
+    match signal {
+        Signal::Color => "picture",
+        Signal::Monochrome => "monochrome",
+        Signal::Voltage | Signal::Steps => "voltage",
+    }
+}
+
+/// What a control takes, and its default.
+fn values(control: &Control) -> (String, String) {
+    match control.kind {
+        ControlKind::Jack { signal, normal } => {
+            (format!("{} in", signal_name(signal)), normal.unwrap_or_default().to_owned())
+        }
+        ControlKind::Knob { dial: Dial { min, max, .. }, default, unit } => {
+            (format!("{min} to {max} {unit}").trim_end().to_owned(), default.to_string())
+        }
+        ControlKind::Switch { positions, default, or_cable } => (
+            positions.join(", ") + if or_cable { ", or a cable" } else { "" },
+            positions[default].to_owned(),
+        ),
+    }
+}
+
+/// Name, values, default and help, for each control and then each output.
+fn rows(kind: &ModuleType) -> impl Iterator<Item = [String; 4]> {
+    let controls = kind.controls.iter().map(|control| {
+        let (values, default) = values(control);
+        [control.name.clone(), values, default, control.help.to_owned()]
+    });
+    let outputs = kind.outputs.iter().map(|output| {
+        [
+            format!(".{}", output.name),
+            format!("{} out", signal_name(output.signal)),
+            String::new(),
+            output.help.to_owned(),
+        ]
+    });
+    controls.chain(outputs)
+}
+
+fn as_text(kind: &ModuleType) -> String {
+    let row = |[name, values, default, help]: [String; 4]| {
+        let values = if default.is_empty() { values } else { format!("{values} = {default}") };
+        format!("  {name:<14}{values:<30}  {help}\n")
+    };
+    format!("{}: {}\n\n{}", kind.name, kind.summary, rows(kind).map(row).collect::<String>())
+}
+
+fn as_markdown(kind: &ModuleType) -> String {
+    let row = |[name, values, default, help]: [String; 4]| {
+        format!("| `{name}` | {values} | {default} | {help} |\n")
+    };
+    let header = "| Name | Values | Default | What it does |\n| --- | --- | --- | --- |\n";
+    format!(
+        "\n## {}\n\n{}\n\n{header}{}",
+        kind.name,
+        kind.summary,
+        rows(kind).map(row).collect::<String>()
+    )
+}
+
+fn as_json(kind: &ModuleType) -> Value {
+    // By way of its text, so that 0.1 is not widened to 0.10000000149.
+    let number = |value: f32| value.to_string().parse::<f64>().ok();
+    let control = |Control { name, help, kind }: &Control| match *kind {
+        ControlKind::Jack { signal, normal } => {
+            json!({ "name": name, "kind": "jack", "signal": signal_name(signal), "default": normal, "help": help })
+        }
+        ControlKind::Knob { dial, default, unit } => json!({
+            "name": name, "kind": "knob", "min": number(dial.min), "max": number(dial.max),
+            "default": number(default), "unit": unit, "help": help,
+        }),
+        ControlKind::Switch { positions, default, .. } => {
+            json!({ "name": name, "kind": "switch", "positions": positions, "default": positions[default], "help": help })
+        }
+    };
+    let outputs = kind.outputs.iter();
+    let outputs = outputs.map(|output| json!({ "name": output.name, "signal": signal_name(output.signal), "help": output.help }));
+    json!({
+        "type": kind.name,
+        "summary": kind.summary,
+        "controls": kind.controls.iter().map(control).collect::<Value>(),
+        "outputs": outputs.collect::<Value>(),
+    })
+}

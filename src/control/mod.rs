@@ -1,0 +1,3 @@
+//! Hands on the instrument: bytes in, knob moves out.
+
+pub mod midi;

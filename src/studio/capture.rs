@@ -1,0 +1,148 @@
+//! An input's thread: reads fields into the pool, and finds its device again after an unplug.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::thread;
+use std::time::Duration;
+
+use super::link::Link;
+use super::ports::OnLoss;
+use super::status::{Meters, PortMeters, PortState};
+use crate::devices::realtime::{self, Priority};
+use crate::devices::{self, Reading, Source, Spec, Stamp};
+use crate::engine::{Engine, Monitor, Schedule, Wiring};
+use crate::fault::Result;
+use crate::patch::Patch;
+use crate::signal::{Field, Parity, PixelFormat, Standard};
+
+/// Enough for the synchronizer's deepest queue, the picture on show and the one being read.
+pub const POOL: usize = 12;
+
+/// How often an unplugged device is looked for.
+pub const RETRY: Duration = Duration::from_millis(250);
+
+/// How long a card may deliver nothing before it counts as having no signal.
+const SILENCE: Duration = Duration::from_millis(500);
+
+#[derive(Clone, Copy)]
+pub struct Captured {
+    pub stamp: Stamp,
+    pub arrived: Duration,
+}
+
+pub struct Capture {
+    pub index: usize,
+    pub spec: Spec,
+    pub standard: &'static Standard,
+    pub link: Arc<Link<Captured>>,
+    pub meters: Arc<Meters>,
+    pub done: Arc<AtomicBool>,
+}
+
+/// A source that has been started, and a black field of the shape that it fills.
+pub type Started = (Box<dyn Source>, Field);
+
+impl Capture {
+    /// Only a file can fail for good. A device is waited for.
+    pub fn run(mut self, mut started: Option<Started>) -> Result<()> {
+        if self.spec.kind.is_some() {
+            // The field thread has already said so if this is refused.
+            _ = realtime::raise(Priority::Card);
+        }
+        let mut stocked = false;
+        while let Some((mut source, blank)) = started.take().or_else(|| self.wait_for_device()) {
+            if std::mem::replace(&mut stocked, true) {
+                self.meters().reconnects.add(1);
+            } else {
+                self.link.stock(&blank);
+            }
+            let Err(fault) = self.stream(source.as_mut(), blank) else { break };
+            let fault = fault.at(format_args!("input {}", self.meters().name));
+            if !source.is_live() {
+                log::error!("{fault}");
+                self.meters().state.store(PortState::Failed);
+                return Err(fault);
+            }
+            log::warn!("{fault}\n  Owego will wait for it");
+            self.spec = source.identity().unwrap_or(self.spec);
+        }
+        Ok(())
+    }
+
+    fn wait_for_device(&self) -> Option<Started> {
+        self.meters().state.store(PortState::Absent);
+        while !self.done.load(Relaxed) {
+            thread::sleep(RETRY);
+            let started = devices::open_source(&self.spec, Some(self.standard))
+                .and_then(|mut source| source.start(self.standard).map(|blank| (source, blank)));
+            if started.is_ok() {
+                self.meters().state.store(PortState::Starting);
+                return started.ok();
+            }
+        }
+        None
+    }
+
+    fn stream(&self, source: &mut dyn Source, blank: Field) -> Result<()> {
+        let meters = self.meters();
+        let (mut field, mut last_picture, mut lost_fields) = (blank.clone(), devices::now(), 0);
+        while !self.done.load(Relaxed) {
+            if !source.is_live() && self.link.spare() == 0 {
+                thread::sleep(self.standard.field_time(1) / 4);
+                continue;
+            }
+            match source.read(&mut field)? {
+                Reading::Field(stamp) => {
+                    last_picture = devices::now();
+                    let per_frame = field.parity.row_step() as u64;
+                    let lost_before = lost_fields;
+                    lost_fields += u64::from(stamp.lost);
+                    match self.link.take() {
+                        // After a replug, the pool may still have fields of another shape.
+                        Some(next) => {
+                            let next = if next.has_shape_of(&blank) { next } else { blank.clone() };
+                            let captured = Captured { stamp, arrived: last_picture };
+                            self.link.send(std::mem::replace(&mut field, next), captured);
+                        }
+                        None => lost_fields += 1,
+                    }
+                    meters
+                        .device_dropped
+                        .add(lost_fields.div_ceil(per_frame) - lost_before.div_ceil(per_frame));
+                    meters.concealed.add(stamp.concealed.into());
+                    meters.state.store(PortState::Running);
+                }
+                Reading::Waiting if devices::now() - last_picture < SILENCE => {}
+                Reading::Waiting | Reading::NoSignal => meters.state.store(PortState::NoSignal),
+                Reading::Ended => {
+                    meters.state.store(PortState::Ended);
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn meters(&self) -> &PortMeters {
+        &self.meters.inputs[self.index]
+    }
+}
+
+/// What an input shows in place of a lost signal, unless it freezes.
+pub fn standby_picture(on_loss: OnLoss, wiring: &Wiring) -> Result<Option<Field>> {
+    let parity: Parity = wiring.standard.parity(0);
+    let mut picture = [(on_loss != OnLoss::Freeze)
+        .then(|| Field::black(wiring.standard, PixelFormat::Planar10, parity))];
+    if on_loss == OnLoss::Bars {
+        let patch =
+            Patch::parse("bars", "bars.type = 'bars'\nout = { in = 'bars', bypass = true }")?;
+        let wiring =
+            Wiring { threads: 1, inputs: Vec::new(), outputs: vec![Monitor::Program], ..*wiring };
+        Engine::new(&wiring, Schedule::compile(&patch, &wiring)?, || ())?.render(
+            0,
+            &[],
+            &mut picture,
+        );
+    }
+    Ok(picture[0].take())
+}

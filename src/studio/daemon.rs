@@ -1,0 +1,300 @@
+//! The live studio: starts its threads, runs the console on the caller's, and stops them in order.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed, Ordering::Release};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use crossbeam::channel::{self, Receiver, select};
+
+use super::capture::{self, Capture, standby_picture};
+use super::console::Console;
+use super::field_thread::{FieldThread, Inlet};
+use super::link::Link;
+use super::output::{Delivery, Finished};
+use super::player::Player;
+use super::ports::{Input, Output, Ports};
+use super::status::{Meters, PortState};
+use super::watcher::{Reload, Watcher};
+use super::{Session, Status, spawn};
+use crate::control::midi::{Controllers, Move};
+use crate::devices::Sink;
+use crate::devices::realtime::{self, Priority};
+use crate::engine::{Engine, Schedule, Wiring};
+use crate::fault::{Fault, Result};
+use crate::patch::Patch;
+use crate::signal::{Field, PixelFormat};
+use crate::sync::{Genlock, LockState, Reference};
+
+/// How often the console looks at the ports and the meters.
+const ROUNDS: Duration = Duration::from_millis(250);
+
+/// A file output's pool covers about this much of a stalled disk or encoder at SD.
+const FILE_POOL_BYTES: usize = 16 << 20;
+
+/// A studio with everything open, and no picture running yet.
+pub struct Daemon {
+    field_thread: FieldThread,
+    console: Console,
+    controllers: Option<Controllers>,
+    moves: Receiver<Move>,
+    reloads: Receiver<Reload>,
+    captures: Vec<JoinHandle<Result<()>>>,
+    deliveries: Vec<JoinHandle<Result<()>>>,
+    /// How many of the outputs are the rig's. The panel's comes after them.
+    rig_outputs: usize,
+    fields: Option<u64>,
+    stop: Arc<AtomicBool>,
+    done: Arc<AtomicBool>,
+}
+
+impl Daemon {
+    pub fn new(session: &Session, panel: Option<Box<dyn Sink>>) -> Result<Self> {
+        let patch = session.played_patch()?;
+        let mut ports = Ports::plan(&session.rig)?;
+        let rig_outputs = ports.outputs.len();
+        panel.map_or(Ok(()), |sink| ports.add_monitor("panel", sink))?;
+        let wiring = ports.open_inputs(session, true)?;
+        let prepare_worker = || _ = realtime::raise(Priority::Field);
+        let engine = Engine::new(&wiring, Schedule::compile(&patch, &wiring)?, prepare_worker)?;
+        ports.warn_of_missing_inputs(&patch);
+        let (move_sender, moves) = channel::bounded(4096);
+        let controllers = open_controllers(session, &patch, move_sender)?;
+
+        let (meters, done) = (Arc::new(Meters::new(&wiring, &ports)), Arc::<AtomicBool>::default());
+        let (mut inlets, mut captures) = (Vec::new(), Vec::new());
+        for (index, input) in std::mem::take(&mut ports.inputs).into_iter().enumerate() {
+            let (inlet, capture) = start_input(index, input, &wiring, &meters, &done)?;
+            inlets.push(inlet);
+            captures.push(capture);
+        }
+        ports.open_outputs(wiring.standard, true)?;
+        let (mut outlets, mut deliveries) = (Vec::new(), Vec::new());
+        for (index, output) in ports.outputs.into_iter().enumerate() {
+            let may_trim = !ports.references.contains(&Reference::Output(index));
+            let (outlet, delivery) =
+                start_output(index, output, may_trim, &wiring, &meters, &done)?;
+            outlets.push(outlet);
+            deliveries.push(delivery);
+        }
+
+        let reloads = watch(session, &wiring, &done)?;
+        let (console, changes, retired) = Console::new(patch);
+        let field_thread = FieldThread {
+            standard: wiring.standard,
+            engine,
+            genlock: Genlock::new(wiring.standard, inlets.len(), capture::POOL, &ports.references),
+            pictures: vec![None; inlets.len()],
+            canvases: vec![None; outlets.len()],
+            served: vec![false; outlets.len()],
+            inlets,
+            outlets,
+            changes,
+            retired,
+            meters,
+        };
+        let (fields, stop) = (session.fields, Arc::clone(&session.stop));
+        Ok(Self {
+            field_thread,
+            console,
+            controllers,
+            moves,
+            reloads,
+            captures,
+            deliveries,
+            rig_outputs,
+            fields,
+            stop,
+            done,
+        })
+    }
+
+    pub fn meters(&self) -> Arc<Meters> {
+        Arc::clone(&self.field_thread.meters)
+    }
+
+    /// Plays until stopped, then finishes the outputs. Returns the first fault that was final.
+    pub fn run(self) -> Result<()> {
+        self.run_around(|play| play())
+    }
+
+    /// `around` is given the field thread's whole life to run, so that a test can watch it.
+    pub(super) fn run_around(
+        self,
+        around: impl FnOnce(&mut dyn FnMut()) + Send + 'static,
+    ) -> Result<()> {
+        let meters = self.meters();
+        let Self { mut field_thread, mut console, mut controllers, fields, .. } = self;
+        let outlets = field_thread.outlets.clone();
+        let (stop, (playing, ended)) = (Arc::clone(&self.stop), channel::bounded::<()>(0));
+        let field_thread = spawn("field", move || {
+            ask_for_real_time();
+            around(&mut || field_thread.run(fields, &stop));
+            drop(playing);
+        })?;
+
+        let (rounds, mut last_status) = (channel::tick(ROUNDS), meters.status());
+        loop {
+            select! {
+                recv(ended) -> _ => break,
+                recv(self.moves) -> moved => moved.into_iter().for_each(|moved| console.apply_move(moved)),
+                recv(self.reloads) -> reload => for reload in reload.into_iter() {
+                    console.reload(reload);
+                    log::info!("reloaded the patch");
+                },
+                recv(rounds) -> _ => {
+                    console.tidy();
+                    controllers.iter_mut().for_each(Controllers::refresh);
+                    last_status = announce(&last_status, meters.status());
+                    let outputs = &meters.outputs[..self.rig_outputs];
+                    if !outputs.is_empty() && outputs.iter().all(|output| output.state.load() == PortState::Failed) {
+                        self.stop.store(true, Relaxed);
+                    }
+                }
+            }
+        }
+
+        // Closing a port waits for its thread, which may be waiting for room in this channel.
+        drop(self.moves);
+        self.done.store(true, Release);
+        outlets.iter().for_each(|outlet| outlet.wake());
+        let played = join(field_thread);
+        let delivered: Vec<Result<()>> =
+            self.deliveries.into_iter().map(|thread| join(thread)?).collect();
+        // A thread that is stuck reading a pipe is left behind.
+        let give_up = Instant::now() + Duration::from_secs(1);
+        while !self.captures.iter().all(JoinHandle::is_finished) && Instant::now() < give_up {
+            thread::sleep(Duration::from_millis(5));
+        }
+        let captured =
+            self.captures.into_iter().filter(JoinHandle::is_finished).map(|thread| join(thread)?);
+        delivered.into_iter().chain(captured).fold(played, Result::and)
+    }
+}
+
+fn join<T>(thread: JoinHandle<T>) -> Result<T> {
+    thread.join().map_err(|_| Fault::new("a thread failed", "report this, with the message above"))
+}
+
+fn ask_for_real_time() {
+    let refused = [
+        ("real-time priority", realtime::raise(Priority::Field)),
+        ("locked memory", realtime::lock_memory()),
+    ];
+    let refused: Vec<&str> =
+        refused.iter().filter(|(_, granted)| granted.is_err()).map(|(what, _)| *what).collect();
+    if !refused.is_empty() {
+        let cause = format!(
+            "the system refused {}, so a busy machine may make fields late",
+            refused.join(" and ")
+        );
+        let remedy = "put `@audio - rtprio 95` and `@audio - memlock unlimited` in \
+                      /etc/security/limits.d/audio.conf, join the audio group, and log in again";
+        log::warn!("{}", Fault::new(cause, remedy));
+    }
+}
+
+/// Having no MIDI at all is a fault only if a controller was asked for by name.
+fn open_controllers(
+    session: &Session,
+    patch: &Patch,
+    moves: channel::Sender<Move>,
+) -> Result<Option<Controllers>> {
+    match Controllers::new(&session.rig.midi, moves) {
+        Err(fault) if session.rig.midi.is_empty() => {
+            if patch.settings().any(|(_, setting)| setting.midi.is_some()) {
+                log::info!("{fault}");
+            }
+            Ok(None)
+        }
+        opened => opened.map(Some),
+    }
+}
+
+fn watch(session: &Session, wiring: &Wiring, done: &Arc<AtomicBool>) -> Result<Receiver<Reload>> {
+    let Some(path) = session.patch_file.clone() else { return Ok(channel::never()) };
+    let watcher =
+        Watcher::new(path, session.patch.clone(), session.assignments.clone(), wiring.clone());
+    let ((sender, reloads), loaded, done) =
+        (channel::bounded(1), watcher.fingerprint(), Arc::clone(done));
+    spawn("watcher", move || watcher.run(loaded, &sender, &done))?;
+    Ok(reloads)
+}
+
+fn start_input(
+    index: usize,
+    input: Input,
+    wiring: &Wiring,
+    meters: &Arc<Meters>,
+    done: &Arc<AtomicBool>,
+) -> Result<(Inlet, JoinHandle<Result<()>>)> {
+    let (standard, link) = (wiring.standard, Arc::new(Link::new(capture::POOL)));
+    let is_file = input.source.as_ref().is_some_and(|source| !source.is_live());
+    let player = is_file.then(|| Player::new(standard));
+    let inlet = Inlet::new(Arc::clone(&link), player, standby_picture(input.on_loss, wiring)?);
+    let started = input
+        .source
+        .map(|mut source| source.start(standard).map(|blank| (source, blank)))
+        .transpose()?;
+    let capture = Capture {
+        index,
+        spec: input.spec,
+        standard,
+        link,
+        meters: Arc::clone(meters),
+        done: Arc::clone(done),
+    };
+    Ok((inlet, spawn(&format!("in {}", input.name), move || capture.run(started))?))
+}
+
+fn start_output(
+    index: usize,
+    output: Output,
+    may_trim: bool,
+    wiring: &Wiring,
+    meters: &Arc<Meters>,
+    done: &Arc<AtomicBool>,
+) -> Result<(Arc<Link<Finished>>, JoinHandle<Result<()>>)> {
+    let Output { name, spec, sink, .. } = output;
+    let standard = wiring.standard;
+    let blank = Field::black(
+        standard,
+        sink.as_ref().map_or(PixelFormat::Uyvy, |sink| sink.format()),
+        standard.parity(0),
+    );
+    let is_stream = spec.kind.is_none() && spec.place != "null";
+    let pool = if is_stream { (FILE_POOL_BYTES / blank.bytes().len()).max(16) } else { 8 };
+    let link = Arc::new(Link::new(pool));
+    link.stock(&blank);
+    let (meters, done) = (Arc::clone(meters), Arc::clone(done));
+    let delivery =
+        Delivery { index, spec, standard, link: Arc::clone(&link), meters, done, may_trim };
+    Ok((link, spawn(&format!("out {name}"), move || delivery.run(sink))?))
+}
+
+/// Logs what the field thread may not: the changes that someone on stage should know of.
+fn announce(before: &Status, now: Status) -> Status {
+    if now.sync != before.sync {
+        match (now.sync.state, &now.sync.reference) {
+            (LockState::Locked, Some(reference)) => log::info!("sync: locked to {reference}"),
+            (LockState::Flywheel, _) => {
+                log::warn!("sync: the reference is gone; running on at its rate")
+            }
+            (LockState::Internal, _) => log::info!("sync: on the internal clock"),
+            _ => {}
+        }
+    }
+    for ((name, input), was) in now.inputs.iter().zip(before.inputs.values()) {
+        match (was.state, input.state) {
+            (was, is) if was == is => {}
+            (_, PortState::NoSignal) => {
+                log::warn!("input {name}: no signal; check its cable and its source")
+            }
+            (PortState::NoSignal | PortState::Absent, PortState::Running) => {
+                log::info!("input {name}: picture is back")
+            }
+            _ => {}
+        }
+    }
+    now
+}

@@ -1,0 +1,68 @@
+//! The studio at work: live as a daemon with its threads, or rendering files at full speed.
+
+mod capture;
+mod console;
+mod daemon;
+mod field_thread;
+mod link;
+mod output;
+mod player;
+mod ports;
+mod render;
+mod status;
+#[cfg(test)]
+mod tests;
+mod watcher;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::thread::{self, JoinHandle};
+
+pub use daemon::Daemon;
+pub use ports::check_rig;
+pub use render::Renderer;
+pub use status::{Meters, Status};
+
+use crate::fault::{Fault, Result};
+use crate::patch::{Patch, Rig};
+use crate::signal::simd::Level;
+
+/// Everything that the command line and the rig file decide.
+pub struct Session {
+    pub patch: Patch,
+    /// The file that the patch came from, to be watched.
+    pub patch_file: Option<PathBuf>,
+    /// `MODULE.KEY=VALUE`, laid over the patch.
+    pub assignments: Vec<String>,
+    pub rig: Rig,
+    pub level: Level,
+    pub threads: usize,
+    /// Stop after this many fields.
+    pub fields: Option<u64>,
+    /// Set by a signal, or by the studio itself, to stop at the end of the frame.
+    pub stop: Arc<AtomicBool>,
+}
+
+impl Session {
+    /// The patch as it is to be played.
+    fn played_patch(&self) -> Result<Patch> {
+        let mut patch = self.patch.clone();
+        for assignment in &self.assignments {
+            patch.set(assignment).map_err(|fault| fault.at(format_args!("--set {assignment}")))?;
+        }
+        Ok(patch)
+    }
+}
+
+pub fn spawn<T: Send + 'static>(
+    name: &str,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<JoinHandle<T>> {
+    thread::Builder::new().name(name.to_owned()).spawn(work).map_err(|error| {
+        Fault::new(
+            format!("cannot start a thread: {error}"),
+            "close other programs, or raise `ulimit -u`",
+        )
+    })
+}

@@ -1,0 +1,164 @@
+//! An output's thread: hands fields over, slips frames for a card with its own clock, and finds
+//! the card again after an unplug. However slow it is, the field thread never waits for it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Acquire, Ordering::Relaxed};
+use std::thread;
+use std::time::Duration;
+
+use super::capture::RETRY;
+use super::link::Link;
+use super::status::{Meters, PortMeters, PortState};
+use crate::devices::realtime::{self, Priority};
+use crate::devices::{self, Playout, Sink, Spec};
+use crate::fault::Result;
+use crate::signal::{Field, Standard};
+use crate::sync::{OutputSync, Slip};
+
+/// When the reference picture in a finished field arrived, if it has a new one.
+pub type Finished = Option<Duration>;
+
+pub struct Delivery {
+    pub index: usize,
+    pub spec: Spec,
+    pub standard: &'static Standard,
+    pub link: Arc<Link<Finished>>,
+    pub meters: Arc<Meters>,
+    /// Set once the last field has been sent.
+    pub done: Arc<AtomicBool>,
+    /// Whether its clock may be steered, which it must not be if the studio follows it.
+    pub may_trim: bool,
+}
+
+/// One spell of a sink being open.
+struct Stream {
+    sink: Box<dyn Sink>,
+    sync: OutputSync,
+    /// What to do with the next frame.
+    slip: Option<Slip>,
+    /// Whether the present frame is being left out.
+    skipping: bool,
+    last_playout: Playout,
+    spare: Field,
+}
+
+impl Delivery {
+    /// Only a file can fail for good. A device is waited for.
+    pub fn run(mut self, mut sink: Option<Box<dyn Sink>>) -> Result<()> {
+        if self.spec.kind.is_some() {
+            // The field thread has already said so if this is refused.
+            _ = realtime::raise(Priority::Card);
+        }
+        self.link.listen();
+        while let Some(sink) = sink.take().or_else(|| self.wait_for_device()) {
+            self.meters().state.store(PortState::Running);
+            let mut stream = Stream {
+                spare: Field::black(self.standard, sink.format(), self.standard.parity(0)),
+                sink,
+                sync: OutputSync::new(self.standard.frame_seconds()),
+                slip: None,
+                skipping: true,
+                last_playout: Playout::default(),
+            };
+            let streamed = self.stream(&mut stream);
+            if self.spec.kind.is_none() || streamed.is_ok() {
+                return streamed.and(stream.sink.finish()).inspect_err(|fault| {
+                    log::error!("{fault}");
+                    self.meters().state.store(PortState::Failed);
+                });
+            }
+            streamed.unwrap_or_else(|fault| log::warn!("{fault}\n  Owego will wait for it"));
+            self.spec = stream.sink.identity().unwrap_or(self.spec);
+        }
+        Ok(())
+    }
+
+    fn wait_for_device(&self) -> Option<Box<dyn Sink>> {
+        let was_open = self.meters().state.swap(PortState::Absent) == PortState::Running;
+        while !self.done.load(Acquire) {
+            thread::sleep(RETRY);
+            let sink = devices::open_sink(&self.spec, self.standard);
+            // What was rendered meanwhile would only add delay.
+            while let Some((field, _)) = self.link.receive() {
+                self.link.give_back(field);
+            }
+            if sink.is_ok() {
+                self.meters().reconnects.add(was_open.into());
+                return sink.ok();
+            }
+        }
+        None
+    }
+
+    fn stream(&self, stream: &mut Stream) -> Result<()> {
+        loop {
+            let done = self.done.load(Acquire);
+            let Some((mut field, arrived)) = self.link.receive() else {
+                if done {
+                    return Ok(());
+                }
+                thread::park();
+                continue;
+            };
+            // A card that was absent, or has been replugged, may want another format.
+            if !field.has_shape_of(&stream.spare) {
+                field = Field::black(self.standard, stream.sink.format(), field.parity);
+            }
+            if let Some(arrived) = arrived.filter(|_| self.index == 0) {
+                self.meters.delay.add(devices::now().saturating_sub(arrived).as_secs_f64());
+            }
+            let played = self.play(stream, &mut field);
+            self.link.give_back(field);
+            played?;
+        }
+    }
+
+    fn play(&self, stream: &mut Stream, field: &mut Field) -> Result<()> {
+        let parities = self.standard.scan.fields();
+        if Some(&field.parity) == parities.first() {
+            let slip = stream.slip.take();
+            stream.skipping = slip == Some(Slip::Drop);
+            self.meters().dropped.add(stream.skipping.into());
+            if slip == Some(Slip::Repeat) {
+                // Both fields of the extra frame show one instant, so motion only pauses.
+                for &parity in parities {
+                    stream.spare.bytes_mut().copy_from_slice(field.bytes());
+                    stream.spare.parity = parity;
+                    stream.sink.write(&mut stream.spare)?;
+                }
+                // Filling a card's queue before it starts repeats nothing that anyone saw.
+                self.meters().repeated.add(stream.last_playout.last_frame.is_some().into());
+            }
+        }
+        if stream.skipping {
+            return Ok(());
+        }
+        if Some(&field.parity) == parities.last() {
+            self.watch_card(stream);
+        }
+        stream.sink.write(field)
+    }
+
+    fn watch_card(&self, stream: &mut Stream) {
+        let Some(playout) = stream.sink.playout() else { return };
+        let (meters, before) =
+            (self.meters(), std::mem::replace(&mut stream.last_playout, playout));
+        meters.device_dropped.add(playout.dropped.saturating_sub(before.dropped));
+        meters.device_repeated.add(playout.repeated.saturating_sub(before.repeated));
+        meters.genlocked.store(playout.genlocked, Relaxed);
+        meters.last_frame.set(playout.last_frame.map_or(0, |time| time.as_nanos() as u64));
+
+        let elapsed =
+            playout.last_frame.map_or(Duration::ZERO, |time| devices::now().saturating_sub(time));
+        stream.slip = stream
+            .sync
+            .hand_over(playout.queued as i64 - playout.needed as i64, elapsed.as_secs_f64());
+        if self.may_trim {
+            stream.sink.trim(stream.sync.trim());
+        }
+    }
+
+    fn meters(&self) -> &PortMeters {
+        &self.meters.outputs[self.index]
+    }
+}

@@ -1,0 +1,250 @@
+//! From a rig to open inputs and outputs, and the standard that they will share.
+
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+use super::Session;
+use crate::devices::{self, Sink, Source, Spec};
+use crate::engine::{MOST_PORTS, Monitor, Wiring};
+use crate::fault::{Fault, Result};
+use crate::patch::{Patch, Port, Rig};
+use crate::signal::Standard;
+use crate::sync::Reference;
+
+/// What an input shows when it has no signal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OnLoss {
+    Freeze,
+    Black,
+    Bars,
+}
+
+pub struct Input {
+    pub name: String,
+    pub spec: Spec,
+    pub on_loss: OnLoss,
+    /// None until it is opened, and while it is unplugged.
+    pub source: Option<Box<dyn Source>>,
+    may_be_absent: bool,
+}
+
+pub struct Output {
+    pub name: String,
+    pub spec: Spec,
+    pub monitor: Monitor,
+    /// None until it is opened, and while it is unplugged.
+    pub sink: Option<Box<dyn Sink>>,
+    may_be_absent: bool,
+}
+
+/// Checks all that can be checked without touching a device.
+pub fn check_rig(rig: &Rig) -> Result<()> {
+    Ports::plan(rig).map(drop)
+}
+
+pub struct Ports {
+    pub inputs: Vec<Input>,
+    pub outputs: Vec<Output>,
+    /// The best first.
+    pub references: Vec<Reference>,
+}
+
+impl Ports {
+    pub fn plan(rig: &Rig) -> Result<Self> {
+        // One output is kept for the panel.
+        if rig.inputs.len().max(rig.outputs.len() + 1) > MOST_PORTS {
+            let cause =
+                format!("the limits are {MOST_PORTS} inputs and {} outputs", MOST_PORTS - 1);
+            return Err(Fault::new(cause, "leave some out"));
+        }
+        let ports = Self {
+            inputs: rig.inputs.iter().map(Input::plan).collect::<Result<_>>()?,
+            outputs: rig.outputs.iter().map(Output::plan).collect::<Result<_>>()?,
+            references: references(rig)?,
+        };
+        ports.check_files()?;
+        Ok(ports)
+    }
+
+    /// Opens the inputs, and so learns the standard. An absent device is waited for if `patient`.
+    pub fn open_inputs(&mut self, session: &Session, patient: bool) -> Result<Wiring> {
+        let listed = self.references.iter().filter_map(|reference| match *reference {
+            Reference::Input(input) => Some(input),
+            Reference::Output(_) | Reference::Station => None,
+        });
+        let mut standard = session.rig.standard;
+        let mut order: Vec<usize> = listed.collect();
+        order.extend(
+            (0..self.inputs.len()).filter(|input| !order.contains(input)).collect::<Vec<_>>(),
+        );
+        // A card that is the reference decides before any file does.
+        order.sort_by_key(|&input| !patient || self.inputs[input].spec.kind.is_none());
+        for input in order {
+            let Input { name, spec, source, may_be_absent, .. } = &mut self.inputs[input];
+            let opened = devices::open_source(spec, standard)
+                .map_err(|fault| fault.at(format_args!("input {name}")));
+            *source = wait_if_absent(opened, spec, patient && *may_be_absent)?;
+            standard = standard.or(source.as_ref().and_then(|source| source.native_standard()));
+        }
+        Ok(Wiring {
+            standard: standard.unwrap_or(Standard::NTSC),
+            level: session.level,
+            threads: session.threads,
+            inputs: self.inputs.iter().map(|input| input.name.clone()).collect(),
+            outputs: self.outputs.iter().map(|output| output.monitor).collect(),
+        })
+    }
+
+    /// Comes last of all that can fail, and cards before files, since it empties any file it names.
+    pub fn open_outputs(&mut self, standard: &'static Standard, patient: bool) -> Result<()> {
+        let mut closed: Vec<&mut Output> =
+            self.outputs.iter_mut().filter(|output| output.sink.is_none()).collect();
+        closed.sort_by_key(|output| output.spec.kind.is_none());
+        for Output { spec, sink, may_be_absent, .. } in closed {
+            *sink = wait_if_absent(
+                devices::open_sink(spec, standard),
+                spec,
+                patient && *may_be_absent,
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Adds an output that is no device, and that shows the program.
+    pub fn add_monitor(&mut self, name: &str, sink: Box<dyn Sink>) -> Result<()> {
+        let (name, spec) = (name.to_owned(), Spec::parse("null")?);
+        self.outputs.push(Output {
+            name,
+            spec,
+            monitor: Monitor::Program,
+            sink: Some(sink),
+            may_be_absent: false,
+        });
+        Ok(())
+    }
+
+    pub fn warn_of_missing_inputs(&self, patch: &Patch) {
+        let is_missing = |name: &&String| self.inputs.iter().all(|input| input.name != **name);
+        for name in patch.inputs().iter().filter(is_missing) {
+            log::info!(
+                "in.{name} is black, since there is no such input; give it one with --in {name}=…"
+            );
+        }
+    }
+
+    fn check_files(&self) -> Result<()> {
+        let inputs = self.inputs.iter().map(|input| &input.spec);
+        let outputs = self.outputs.iter().map(|output| &output.spec);
+        for (index, output) in outputs.clone().enumerate() {
+            let mut others =
+                inputs.clone().filter(|input| input.is_file()).chain(outputs.clone().take(index));
+            if others.any(|other| is_same_file(other, output)) {
+                let cause = format!("{output} is named twice, and writing it would destroy it");
+                return Err(Fault::new(cause, "give each output a file of its own"));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn is_same_file(one: &Spec, other: &Spec) -> bool {
+    let inode =
+        |spec: &Spec| Path::new(&spec.place).metadata().ok().map(|file| (file.dev(), file.ino()));
+    let linked =
+        one.is_file() && other.is_file() && inode(one).is_some() && inode(one) == inode(other);
+    linked
+        || one.kind.is_none()
+            && other.kind.is_none()
+            && one.place != "null"
+            && one.place == other.place
+}
+
+fn wait_if_absent<T>(opened: Result<T>, spec: &Spec, patient: bool) -> Result<Option<T>> {
+    match opened {
+        Err(fault) if patient && devices::is_absent(spec) => {
+            log::warn!("{fault}\n  Owego will wait for it");
+            Ok(None)
+        }
+        opened => opened.map(Some),
+    }
+}
+
+fn spec(port: &Port) -> Result<Spec> {
+    let mut spec = Spec::parse(&port.device)?;
+    port.options.iter().for_each(|(name, value)| spec.set(name, value));
+    if let Some(folder) = port.rig_folder.as_deref().filter(|_| spec.is_file()) {
+        spec.place = folder.join(&spec.place).to_string_lossy().into_owned();
+    }
+    Ok(spec)
+}
+
+/// Takes an option whose value is one of some words. The first is the default.
+fn choice<T: Copy>(spec: &mut Spec, option: &str, choices: &[(&str, T)]) -> Result<T> {
+    let Some(word) = spec.take(option) else { return Ok(choices[0].1) };
+    let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(&word));
+    found.map(|&(_, choice)| choice).ok_or_else(|| {
+        let names = choices.iter().map(|(name, _)| name);
+        Fault::unknown(format!("`{option}` cannot be `{word}`"), &word, names).at(&spec)
+    })
+}
+
+impl Input {
+    fn plan(port: &Port) -> Result<Self> {
+        let mut spec = spec(port)?;
+        let choices =
+            [("freeze", OnLoss::Freeze), ("black", OnLoss::Black), ("bars", OnLoss::Bars)];
+        let on_loss = choice(&mut spec, "on_loss", &choices)?;
+        Ok(Self {
+            name: port.name.clone(),
+            spec,
+            on_loss,
+            source: None,
+            may_be_absent: port.rig_folder.is_some(),
+        })
+    }
+}
+
+impl Output {
+    fn plan(port: &Port) -> Result<Self> {
+        let mut spec = spec(port)?;
+        let choices = [
+            ("program", Monitor::Program),
+            ("preview1", Monitor::Preview(0)),
+            ("preview2", Monitor::Preview(1)),
+            ("preview3", Monitor::Preview(2)),
+            ("preview4", Monitor::Preview(3)),
+        ];
+        let monitor = choice(&mut spec, "monitor", &choices)?;
+        Ok(Self {
+            name: port.name.clone(),
+            spec,
+            monitor,
+            sink: None,
+            may_be_absent: port.rig_folder.is_some(),
+        })
+    }
+}
+
+/// Station sync, then input `a`, then the other inputs, unless the rig has a list of its own.
+fn references(rig: &Rig) -> Result<Vec<Reference>> {
+    let find = |ports: &[Port], name: &str| ports.iter().position(|port| port.name == name);
+    if rig.reference.is_empty() {
+        let mut inputs: Vec<usize> = (0..rig.inputs.len()).collect();
+        inputs.sort_by_key(|&input| rig.inputs[input].name != "a");
+        return Ok([Reference::Station]
+            .into_iter()
+            .chain(inputs.into_iter().map(Reference::Input))
+            .collect());
+    }
+    let reference = |name: String| {
+        let input = find(&rig.inputs, &name).map(Reference::Input);
+        let output = find(&rig.outputs, &name).map(Reference::Output);
+        input.or(output).or((name == "station").then_some(Reference::Station)).ok_or_else(|| {
+            let ports = rig.inputs.iter().chain(&rig.outputs).map(|port| port.name.as_str());
+            let cause = format!("the reference `{name}` is no input or output of this rig");
+            Fault::unknown(cause, &name, ports.chain(["station", "internal"]))
+        })
+    };
+    let names = rig.reference.iter().map(|name| name.to_lowercase());
+    names.take_while(|name| name != "internal").map(reference).collect()
+}

@@ -1,0 +1,175 @@
+//! The studio with no clock: reads, renders and writes each field in turn, as fast as it can.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Instant;
+
+use super::Session;
+use super::capture::standby_picture;
+use super::player::Player;
+use super::ports::Ports;
+use super::status::{Meters, PortMeters, PortState};
+use crate::devices::{Reading, Sink, Source};
+use crate::engine::{Engine, Schedule};
+use crate::fault::{Fault, Result};
+use crate::signal::{Field, Standard};
+
+pub struct Renderer {
+    standard: &'static Standard,
+    engine: Engine,
+    decks: Vec<Deck>,
+    pictures: Vec<Option<Field>>,
+    sinks: Vec<Box<dyn Sink>>,
+    canvases: Vec<Option<Field>>,
+    length: Length,
+    meters: Arc<Meters>,
+    stop: Arc<AtomicBool>,
+}
+
+#[derive(Clone, Copy)]
+enum Length {
+    Fields(u64),
+    OfInput(usize),
+}
+
+/// An input that is read on demand.
+struct Deck {
+    source: Box<dyn Source>,
+    player: Player,
+    /// What the next read goes into, so that a failed one spoils nothing.
+    spare: Field,
+    standby: Option<Field>,
+}
+
+impl Renderer {
+    pub fn new(session: &Session) -> Result<Self> {
+        let patch = session.played_patch()?;
+        let mut ports = Ports::plan(&session.rig)?;
+        let input_a = ports.inputs.iter().position(|input| input.name == "a");
+        let length =
+            session.fields.map(Length::Fields).or(input_a.map(Length::OfInput)).ok_or_else(
+                || {
+                    Fault::new(
+                        "with no input `a`, nothing says when to stop",
+                        "add --fields 600, or --in a=FILE",
+                    )
+                },
+            )?;
+        let wiring = ports.open_inputs(session, false)?;
+        let standard = wiring.standard;
+        let engine = Engine::new(&wiring, Schedule::compile(&patch, &wiring)?, || ())?;
+        ports.warn_of_missing_inputs(&patch);
+
+        let mut decks = Vec::new();
+        for input in &mut ports.inputs {
+            let Some(mut source) = input.source.take() else { continue };
+            let (spare, standby) =
+                (source.start(standard)?, standby_picture(input.on_loss, &wiring)?);
+            decks.push(Deck { source, player: Player::new(standard), spare, standby });
+        }
+        ports.open_outputs(standard, false)?;
+        let meters = Arc::new(Meters::new(&wiring, &ports));
+        meters.outputs.iter().for_each(|output| output.state.store(PortState::Running));
+        let sinks: Vec<Box<dyn Sink>> =
+            ports.outputs.into_iter().filter_map(|output| output.sink).collect();
+        Ok(Self {
+            standard,
+            engine,
+            pictures: decks.iter().map(|deck| Some(deck.spare.clone())).collect(),
+            decks,
+            canvases: sinks
+                .iter()
+                .map(|sink| Some(Field::black(standard, sink.format(), standard.parity(0))))
+                .collect(),
+            sinks,
+            length,
+            meters,
+            stop: Arc::clone(&session.stop),
+        })
+    }
+
+    pub fn meters(&self) -> Arc<Meters> {
+        Arc::clone(&self.meters)
+    }
+
+    /// How many fields there will be, if that is known.
+    pub fn expected_fields(&self) -> Option<u64> {
+        match self.length {
+            Length::Fields(fields) => Some(fields),
+            Length::OfInput(input) => {
+                let seconds = self.decks[input].source.duration()?.as_secs_f64();
+                Some((seconds * self.standard.field_rate()).round() as u64)
+            }
+        }
+    }
+
+    /// Whatever goes wrong, what was rendered before it is written out whole.
+    pub fn run(mut self, progress: impl FnMut()) -> Result<()> {
+        let rendered = self.render_all(progress);
+        let finished: Vec<Result<()>> = self.sinks.into_iter().map(Sink::finish).collect();
+        finished.into_iter().fold(rendered, Result::and)
+    }
+
+    fn render_all(&mut self, mut progress: impl FnMut()) -> Result<()> {
+        for number in 0.. {
+            let between_frames = number % self.standard.fields_per_frame() as u64 == 0;
+            if matches!(self.length, Length::Fields(fields) if number == fields)
+                || between_frames && self.stop.load(Relaxed)
+            {
+                break;
+            }
+            for ((deck, picture), meters) in
+                self.decks.iter_mut().zip(&mut self.pictures).zip(&self.meters.inputs)
+            {
+                deck.advance(picture, meters, &self.stop)
+                    .inspect_err(|_| meters.state.store(PortState::Failed))?;
+            }
+            let ended = |input: usize| self.meters.inputs[input].state.load() == PortState::Ended;
+            if between_frames && matches!(self.length, Length::OfInput(input) if ended(input)) {
+                break;
+            }
+
+            let start = Instant::now();
+            self.engine.render(number, &self.pictures, &mut self.canvases);
+            self.meters.render.add(start.elapsed().as_secs_f64());
+            let canvases = self.canvases.iter_mut().flatten();
+            for ((sink, canvas), meters) in
+                self.sinks.iter_mut().zip(canvases).zip(&self.meters.outputs)
+            {
+                sink.write(canvas).inspect_err(|_| meters.state.store(PortState::Failed))?;
+            }
+            self.meters.fields.add(1);
+            progress();
+        }
+        Ok(())
+    }
+}
+
+impl Deck {
+    /// Brings `picture` up to the next field's time.
+    fn advance(
+        &mut self,
+        picture: &mut Option<Field>,
+        meters: &PortMeters,
+        stop: &AtomicBool,
+    ) -> Result<()> {
+        while self.player.wants_picture() && meters.state.load() != PortState::Ended {
+            match self.source.read(&mut self.spare)? {
+                Reading::Field(stamp) => {
+                    self.player.show(self.spare.parity, &stamp);
+                    picture.iter_mut().for_each(|picture| std::mem::swap(picture, &mut self.spare));
+                    meters.state.store(PortState::Running);
+                    meters.concealed.add(stamp.concealed.into());
+                }
+                Reading::Waiting | Reading::NoSignal if stop.load(Relaxed) => break,
+                Reading::Waiting | Reading::NoSignal => {}
+                Reading::Ended => {
+                    meters.state.store(PortState::Ended);
+                    *picture = self.standby.take().or(picture.take());
+                }
+            }
+        }
+        self.player.next_field();
+        Ok(())
+    }
+}

@@ -1,0 +1,229 @@
+//! Counters that any thread may update without waiting, and the status that is read from them.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use crossbeam::atomic::AtomicCell;
+use serde::Serialize;
+
+use super::ports::Ports;
+use crate::engine::Wiring;
+use crate::sync::{LockState, Reference, Seconds};
+
+#[derive(Default)]
+pub struct Counter(AtomicU64);
+
+impl Counter {
+    pub fn add(&self, count: u64) {
+        self.0.fetch_add(count, Relaxed);
+    }
+
+    pub fn set(&self, count: u64) {
+        self.0.store(count, Relaxed);
+    }
+
+    pub fn get(&self) -> u64 {
+        self.0.load(Relaxed)
+    }
+}
+
+/// Lengths of time, in buckets 2% apart from a microsecond to about ten minutes.
+pub struct Histogram {
+    buckets: Vec<Counter>,
+    most_nanoseconds: AtomicU64,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Milliseconds {
+    pub p50: f64,
+    pub p99: f64,
+    pub max: f64,
+}
+
+impl Histogram {
+    const RATIO: f64 = 1.02;
+
+    fn new() -> Self {
+        Self {
+            buckets: (0..1024).map(|_| Counter::default()).collect(),
+            most_nanoseconds: AtomicU64::new(0),
+        }
+    }
+
+    pub fn add(&self, time: Seconds) {
+        let bucket = (time * 1e6).log(Self::RATIO).round() as usize;
+        self.buckets[bucket.min(self.buckets.len() - 1)].add(1);
+        self.most_nanoseconds.fetch_max((time * 1e9) as u64, Relaxed);
+    }
+
+    fn read(&self) -> Milliseconds {
+        let counts: Vec<u64> = self.buckets.iter().map(Counter::get).collect();
+        let max = self.most_nanoseconds.load(Relaxed) as f64 / 1e6;
+        let to_microsecond = |milliseconds: f64| (milliseconds * 1e3).round() / 1e3;
+        let percentile = |share: f64| {
+            let rank = (counts.iter().sum::<u64>() as f64 * share).ceil() as u64;
+            let mut seen = 0;
+            let bucket = counts.iter().position(|count| {
+                seen += count;
+                seen >= rank
+            });
+            to_microsecond((Self::RATIO.powi(bucket.unwrap_or(0) as i32) / 1e3).min(max))
+        };
+        Milliseconds { p50: percentile(0.5), p99: percentile(0.99), max: to_microsecond(max) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum PortState {
+    /// Open, with no picture yet.
+    #[default]
+    Starting,
+    Running,
+    NoSignal,
+    /// Unplugged, and being waited for.
+    Absent,
+    Ended,
+    Failed,
+}
+
+/// What inputs and outputs both count. Drops and repeats are in frames.
+#[derive(Default)]
+pub struct PortMeters {
+    pub name: String,
+    pub state: AtomicCell<PortState>,
+    pub reconnects: Counter,
+    /// By the studio, to stay in step.
+    pub dropped: Counter,
+    pub repeated: Counter,
+    /// By the device or its thread.
+    pub device_dropped: Counter,
+    pub device_repeated: Counter,
+    /// Fields that arrived damaged.
+    pub concealed: Counter,
+    /// When an output card last began a frame, in nanoseconds, or 0.
+    pub last_frame: Counter,
+    pub genlocked: AtomicBool,
+}
+
+pub struct Meters {
+    pub wiring: Wiring,
+    pub fields: Counter,
+    pub late: Counter,
+    pub render: Histogram,
+    /// From a reference picture's arrival until its output is ready to be handed over.
+    pub delay: Histogram,
+    pub lock: AtomicCell<LockState>,
+    /// One more than the place of the present reference among `references`, or 0.
+    reference: Counter,
+    references: Vec<Reference>,
+    pub inputs: Vec<PortMeters>,
+    pub outputs: Vec<PortMeters>,
+}
+
+const _: () =
+    assert!(AtomicCell::<PortState>::is_lock_free() && AtomicCell::<LockState>::is_lock_free());
+
+impl Meters {
+    pub(super) fn new(wiring: &Wiring, ports: &Ports) -> Self {
+        let meters = |name: &String| PortMeters { name: name.clone(), ..PortMeters::default() };
+        Self {
+            wiring: wiring.clone(),
+            fields: Counter::default(),
+            late: Counter::default(),
+            render: Histogram::new(),
+            delay: Histogram::new(),
+            lock: AtomicCell::default(),
+            reference: Counter::default(),
+            references: ports.references.clone(),
+            inputs: ports.inputs.iter().map(|input| meters(&input.name)).collect(),
+            outputs: ports.outputs.iter().map(|output| meters(&output.name)).collect(),
+        }
+    }
+
+    pub(super) fn set_reference(&self, reference: Option<Reference>) {
+        let place = self.references.iter().position(|&listed| Some(listed) == reference);
+        self.reference.set(place.map_or(0, |place| place as u64 + 1));
+    }
+
+    pub fn status(&self) -> Status {
+        let reference = self.reference.get().checked_sub(1).map(|place| {
+            match self.references[place as usize] {
+                Reference::Input(input) => self.inputs[input].name.clone(),
+                Reference::Output(output) => self.outputs[output].name.clone(),
+                Reference::Station => "station".to_owned(),
+            }
+        });
+        let ports = |ports: &[PortMeters]| {
+            ports.iter().map(|port| (port.name.clone(), port.status())).collect()
+        };
+        Status {
+            standard: self.wiring.standard.name,
+            simd: self.wiring.level.name(),
+            threads: self.wiring.threads,
+            fields: self.fields.get(),
+            late: self.late.get(),
+            render_ms: self.render.read(),
+            delay_ms: self.delay.read(),
+            sync: SyncStatus { state: self.lock.load(), reference },
+            inputs: ports(&self.inputs),
+            outputs: ports(&self.outputs),
+        }
+    }
+}
+
+impl PortMeters {
+    fn status(&self) -> PortStatus {
+        PortStatus {
+            state: self.state.load(),
+            dropped: self.dropped.get() + self.device_dropped.get(),
+            repeated: self.repeated.get() + self.device_repeated.get(),
+            concealed: self.concealed.get(),
+            reconnects: self.reconnects.get(),
+        }
+    }
+}
+
+/// The object behind `--report` and `/api/status`. Its keys are a promise.
+#[derive(Debug, Serialize)]
+pub struct Status {
+    pub standard: &'static str,
+    pub simd: &'static str,
+    pub threads: usize,
+    pub fields: u64,
+    pub late: u64,
+    pub render_ms: Milliseconds,
+    pub delay_ms: Milliseconds,
+    pub sync: SyncStatus,
+    pub inputs: BTreeMap<String, PortStatus>,
+    pub outputs: BTreeMap<String, PortStatus>,
+}
+
+#[derive(Debug, PartialEq, Eq, Serialize)]
+pub struct SyncStatus {
+    pub state: LockState,
+    pub reference: Option<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct PortStatus {
+    pub state: PortState,
+    pub dropped: u64,
+    pub repeated: u64,
+    pub concealed: u64,
+    pub reconnects: u64,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn percentiles_are_within_a_bucket() {
+        let histogram = Histogram::new();
+        (1..=1000).for_each(|step| histogram.add(f64::from(step) * 1e-5));
+        let Milliseconds { p50, p99, max } = histogram.read();
+        assert!((p50 / 5.0 - 1.0).abs() < 0.02 && (p99 / 9.9 - 1.0).abs() < 0.02, "{p50} {p99}");
+        assert_eq!(max, 10.0);
+    }
+}

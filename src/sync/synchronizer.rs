@@ -1,0 +1,175 @@
+//! The frame synchronizer of one input: a short queue that slips whole frames, and counts them.
+//!
+//! Pictures only ever leave in the order in which they came. When none is ready the last one is
+//! held, so motion can pause but never runs backward.
+
+use std::collections::VecDeque;
+
+use super::Seconds;
+use super::clock::PULL;
+use super::slack::SlackWatch;
+use crate::signal::{Parity, Standard};
+
+/// Frames of backlog beyond which the oldest are dropped at once.
+const MOST_WAITING: usize = 3;
+
+/// The most pictures that are taken from a source in one frame. A faster one drops the rest.
+const MOST_RATE: f64 = 4.0;
+
+pub struct Arrival<T> {
+    pub picture: T,
+    pub parity: Parity,
+    /// When it was ready.
+    pub time: Seconds,
+    /// The source's own time from one picture to the next.
+    pub period: Seconds,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    Shown,
+    Skipped,
+}
+
+pub struct Synchronizer<T> {
+    standard: &'static Standard,
+    queue: VecDeque<Arrival<T>>,
+    watch: SlackWatch,
+    /// How many pictures to move on by in each field of this frame.
+    steps: [usize; 2],
+    /// The source's pictures in one of the studio's frames.
+    rate: f64,
+    /// The fraction of a picture that a source of another rate has run ahead.
+    credit: f64,
+    started: bool,
+    pub dropped: u64,
+    pub repeated: u64,
+}
+
+impl<T> Synchronizer<T> {
+    pub fn new(standard: &'static Standard, capacity: usize) -> Self {
+        Self {
+            standard,
+            queue: VecDeque::with_capacity(capacity),
+            watch: SlackWatch::default(),
+            steps: [0; 2],
+            rate: 1.0,
+            credit: 0.0,
+            started: false,
+            dropped: 0,
+            repeated: 0,
+        }
+    }
+
+    pub fn push(&mut self, arrival: Arrival<T>) {
+        self.queue.push_back(arrival);
+    }
+
+    /// Whether this begins a frame of a source that has the studio's frame rate.
+    pub fn is_pulse(&self, arrival: &Arrival<T>) -> bool {
+        let pictures = arrival.parity.row_step() as f64;
+        self.begins_frame(arrival) && self.pictures_per_frame(arrival) == pictures
+    }
+
+    /// When the next frame began to arrive, if it has.
+    pub fn next_frame(&self) -> Option<Seconds> {
+        self.queue.iter().find(|arrival| self.begins_frame(arrival)).map(|arrival| arrival.time)
+    }
+
+    /// Whether this frame's second field is still to come.
+    pub fn awaits_field(&self) -> bool {
+        self.steps[1] > 0 && self.queue.is_empty()
+    }
+
+    /// Decides what this frame shows. The reference need not have all of it yet, and has no slack
+    /// to watch, since the studio's clock follows it.
+    pub fn begin_frame(
+        &mut self,
+        now: Seconds,
+        is_reference: bool,
+        mut skip: impl FnMut(Arrival<T>),
+    ) {
+        // A second field whose first was lost, or that came too late for its own frame.
+        while self.queue.front().is_some_and(|front| !self.begins_frame(front)) {
+            self.queue.pop_front().into_iter().for_each(&mut skip);
+        }
+        if let Some(newest) = self.queue.back() {
+            self.rate = self.pictures_per_frame(newest);
+        }
+        let frame = (self.rate.round() as usize).max(1);
+        let backlog = if self.started { (MOST_WAITING + 1) * frame } else { 2 * frame - 1 };
+        while self.queue.len() > backlog {
+            self.drop_frame(frame, &mut skip);
+        }
+
+        // Starting just short of a whole picture makes the first field show a new one.
+        let fields = self.standard.fields_per_frame();
+        let per_field = self.rate / fields as f64;
+        let credit =
+            if self.started && !is_reference { self.credit } else { (1.0 - per_field).max(0.0) };
+        let reached = |field: usize| (credit + per_field * field.min(fields) as f64) as usize;
+        let wanted = reached(fields);
+        if self.queue.len() < if is_reference { 1 } else { wanted } {
+            self.steps = [0; 2];
+            self.repeated += u64::from(self.started);
+            return self.watch.restart();
+        }
+
+        if is_reference {
+            self.watch.restart();
+        } else if let Some(last) = wanted.checked_sub(1) {
+            let surplus = self.standard.frame_seconds() * (frame as f64 / self.rate).max(1.0);
+            if self.watch.can_spare(now - self.queue[last].time, surplus)
+                && self.queue.len() >= wanted + frame
+            {
+                self.drop_frame(frame, &mut skip);
+            }
+        }
+        self.steps = [reached(1), wanted - reached(1)];
+        self.credit = (credit + self.rate).fract();
+        self.started = true;
+    }
+
+    /// Hands out the picture for one field of the frame, if there is a new one.
+    pub fn take(&mut self, field: usize, mut deal: impl FnMut(Fate, Arrival<T>)) {
+        let in_turn = |front: &Arrival<T>| {
+            [Parity::Whole, self.standard.scan.fields()[field]].contains(&front.parity)
+        };
+        for left in (0..self.steps[field]).rev() {
+            if let Some(arrival) =
+                self.queue.front().is_some_and(in_turn).then(|| self.queue.pop_front()).flatten()
+            {
+                deal(if left == 0 { Fate::Shown } else { Fate::Skipped }, arrival);
+            }
+        }
+    }
+
+    fn drop_frame(&mut self, pictures: usize, skip: &mut impl FnMut(Arrival<T>)) {
+        for taken in 0..pictures {
+            // A frame that lost its second field must not take the next one's first with it.
+            let next_frame =
+                |front: &Arrival<T>| front.parity != Parity::Whole && self.begins_frame(front);
+            if taken == 0 || !self.queue.front().is_some_and(next_frame) {
+                self.queue.pop_front().into_iter().for_each(&mut *skip);
+            }
+        }
+        self.dropped += u64::from(self.started);
+        self.watch.restart();
+    }
+
+    fn begins_frame(&self, arrival: &Arrival<T>) -> bool {
+        [Parity::Whole, self.standard.scan.fields()[0]].contains(&arrival.parity)
+    }
+
+    /// A rate close to a simple one counts as that one, so that the difference is slipped whole.
+    fn pictures_per_frame(&self, arrival: &Arrival<T>) -> f64 {
+        if arrival.parity != Parity::Whole {
+            return 2.0;
+        }
+        let rate = (self.standard.frame_seconds() / arrival.period).clamp(0.01, MOST_RATE);
+        [0.5, 1.0, 2.0]
+            .into_iter()
+            .find(|simple| (rate / simple - 1.0).abs() <= PULL)
+            .unwrap_or(rate)
+    }
+}
