@@ -149,13 +149,14 @@ pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sin
 
 /// Every device that is plugged in.
 pub fn list() -> Vec<Listing> {
-    v4l2::list()
+    [v4l2::list(), decklink::list()].concat()
 }
 
 /// Whether a spec is sound but names a device that is not plugged in, and so is worth waiting for.
 pub fn is_absent(spec: &Spec) -> bool {
     match spec.kind {
         Some("v4l2" | "webcam") => v4l2::is_absent(spec),
+        Some("decklink") => decklink::is_absent(spec),
         _ => false,
     }
 }

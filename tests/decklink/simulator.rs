@@ -83,7 +83,7 @@ impl Simulator {
     #[track_caller]
     pub fn assert_left_clean(&self) {
         assert_eq!(self.logged("misuse:"), [""; 0]);
-        assert_eq!(self.logged("callback denies"), [""; 0]);
+        assert_eq!(self.logged("tolerated:"), [""; 0]);
         assert_eq!(self.logged("").last().map(String::as_str), Some("all released"));
     }
 }

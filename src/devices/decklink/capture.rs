@@ -7,7 +7,7 @@ use super::driver::{Arrival, Captured, Card, Input, Mode};
 use super::options::Options;
 use super::{WAIT, Watchdog};
 use crate::devices::conform::{Conformer, Video};
-use crate::devices::{Reading, Source, Stamp, now};
+use crate::devices::{Reading, Source, Spec, Stamp, now};
 use crate::fault::Result;
 use crate::signal::{Field, Parity, Standard};
 
@@ -28,6 +28,7 @@ pub struct Capture {
     current: Option<Current>,
     input: Input,
     card: Card,
+    identity: Spec,
     options: Options,
     watchdog: Watchdog,
     clock: CardClock,
@@ -59,7 +60,12 @@ struct Conversion {
 }
 
 impl Capture {
-    pub fn open(card: Card, options: Options, studio: Option<&'static Standard>) -> Result<Self> {
+    pub fn open(
+        identity: Spec,
+        card: Card,
+        options: Options,
+        studio: Option<&'static Standard>,
+    ) -> Result<Self> {
         let input = Input::open(&card)?;
         let standard = studio.unwrap_or(Standard::NTSC);
         let mode = match options.mode {
@@ -72,6 +78,7 @@ impl Capture {
             current: None,
             input,
             card,
+            identity,
             options,
             watchdog: Watchdog::default(),
             clock: CardClock::default(),
@@ -186,6 +193,10 @@ impl Source for Capture {
 
     fn is_live(&self) -> bool {
         true
+    }
+
+    fn identity(&self) -> Option<Spec> {
+        Some(self.identity.clone())
     }
 
     fn start(&mut self, standard: &'static Standard) -> Result<Field> {

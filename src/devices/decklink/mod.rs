@@ -3,6 +3,7 @@
 mod capture;
 mod clock;
 mod driver;
+mod find;
 mod options;
 mod playback;
 mod queue;
@@ -13,10 +14,11 @@ use std::time::Duration;
 
 use capture::Capture;
 use driver::{Card, Direction, Driver};
+use find::find;
 use options::Options;
 use playback::Playback;
 
-use super::{Sink, Source, Spec};
+use super::{Listing, Sink, Source, Spec};
 use crate::fault::{Fault, Result};
 use crate::signal::Standard;
 
@@ -31,13 +33,22 @@ pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sin
     sink(Driver::installed, spec, standard)
 }
 
+pub fn list() -> Vec<Listing> {
+    find::list(Driver::installed())
+}
+
+pub fn is_absent(spec: &Spec) -> bool {
+    find::is_absent(Driver::installed(), spec)
+}
+
 fn source(
     driver: impl FnOnce() -> Result<Driver>,
     spec: &Spec,
     standard: Option<&'static Standard>,
 ) -> Result<Box<dyn Source>> {
     let (card, options) = set_up(driver, spec, Direction::Input)?;
-    Ok(Box::new(Capture::open(card, options, standard).map_err(|fault| fault.at(spec))?))
+    let identity = find::identity(&card, spec);
+    Ok(Box::new(Capture::open(identity, card, options, standard).map_err(|fault| fault.at(spec))?))
 }
 
 fn sink(
@@ -46,7 +57,8 @@ fn sink(
     standard: &'static Standard,
 ) -> Result<Box<dyn Sink>> {
     let (card, options) = set_up(driver, spec, Direction::Output)?;
-    Ok(Box::new(Playback::open(card, options, standard).map_err(|fault| fault.at(spec))?))
+    let identity = find::identity(&card, spec);
+    Ok(Box::new(Playback::open(identity, card, options, standard).map_err(|fault| fault.at(spec))?))
 }
 
 /// Finds the card and sets its switches. A mistake in the options is reported even with no driver.
@@ -69,39 +81,6 @@ fn set_up(
         options.apply(&card, direction).map(|()| card)
     };
     Ok((card().map_err(|fault: Fault| fault.at(spec))?, options))
-}
-
-/// What names a card whichever others come and go: its persistent ID, or failing that its name.
-fn identity(card: &Card) -> String {
-    card.persistent_id().map_or_else(|| card.name.clone(), |id| format!("{id:#010x}"))
-}
-
-/// The cards that `place` could mean: by number, identity or name, or else by part of a name.
-fn matching<'a>(cards: &'a [Card], place: &str) -> Vec<&'a Card> {
-    if let Ok(index) = place.parse::<usize>() {
-        return cards.get(index).into_iter().collect();
-    }
-    let place = place.to_lowercase();
-    let name = |card: &Card| card.name.to_lowercase();
-    match cards.iter().find(|card| name(card) == place || identity(card) == place) {
-        Some(card) => vec![card],
-        None => cards.iter().filter(|card| name(card).contains(&place)).collect(),
-    }
-}
-
-fn find(mut cards: Vec<Card>, place: &str) -> Result<Card> {
-    let (cause, choices) = match matching(&cards, place)[..] {
-        [&Card { index, .. }] => return Ok(cards.swap_remove(index)),
-        [] => ("there is no such DeckLink card", cards.iter().collect()),
-        ref several => ("more than one DeckLink card has that in its name", several.to_vec()),
-    };
-    let choices = choices.iter().filter(|card| card.is_active());
-    let choices: Vec<_> = choices.map(|card| format!("{} for {}", card.index, card.name)).collect();
-    let remedy = match choices[..] {
-        [] => "plug one in, and check that Desktop Video Setup shows it".to_owned(),
-        _ => format!("use {}", choices.join(", or ")),
-    };
-    Err(Fault::new(cause, remedy))
 }
 
 /// Notices a card that has been unplugged or has hung: one that works calls back for every frame,

@@ -7,7 +7,7 @@ use super::driver::{Card, Frame, Output};
 use super::options::{MOST_TRIM, Options};
 use super::queue::{Queue, SPARE_FRAMES};
 use crate::devices::conform::EXTRA_ROWS_ABOVE;
-use crate::devices::{Playout, Sink};
+use crate::devices::{Playout, Sink, Spec};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, Parity, PixelFormat, Standard};
 
@@ -23,6 +23,7 @@ pub struct Playback {
     queue: Arc<Queue>,
     feeder: Option<JoinHandle<()>>,
     card: Card,
+    identity: Spec,
     options: Options,
     /// The fields of a frame, in the order in which the card scans them.
     parities: &'static [Parity],
@@ -33,7 +34,12 @@ pub struct Playback {
 }
 
 impl Playback {
-    pub fn open(card: Card, options: Options, standard: &'static Standard) -> Result<Self> {
+    pub fn open(
+        identity: Spec,
+        card: Card,
+        options: Options,
+        standard: &'static Standard,
+    ) -> Result<Self> {
         card.prefer_live_output();
         let output = Output::open(&card, standard)?;
         let top = if output.mode.height > standard.height { EXTRA_ROWS_ABOVE as usize } else { 0 };
@@ -54,6 +60,7 @@ impl Playback {
             queue,
             feeder: None,
             card,
+            identity,
             options,
             parities,
             top,
@@ -71,6 +78,10 @@ impl Playback {
 impl Sink for Playback {
     fn format(&self) -> PixelFormat {
         self.options.format
+    }
+
+    fn identity(&self) -> Option<Spec> {
+        Some(self.identity.clone())
     }
 
     fn playout(&mut self) -> Option<Playout> {

@@ -68,8 +68,13 @@ public:
   }
 
   HRESULT StartStreams() override {
-    if (!mode || streaming)
+    if (!mode)
       return E_ACCESSDENIED;
+    // GStreamer can do this, from two threads, as it goes into play.
+    if (streaming) {
+      tolerate("streams were started twice");
+      return S_OK;
+    }
     streamFrames = 0;
     streaming = true;
     return S_OK;

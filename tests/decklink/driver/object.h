@@ -67,7 +67,7 @@ template <class Interface> void replaceCallback(Interface *&held, Interface *nex
       if (next->QueryInterface(wanted, &answer) == S_OK && answer == next)
         next->Release();
       else
-        logLine("callback denies its own interface");
+        tolerate("a callback denies its own interface");
     }
     if (void *answer; next->QueryInterface(IID_IDeckLinkKeyer, &answer) != E_NOINTERFACE)
       misuse("a callback claims an interface that it lacks");

@@ -82,3 +82,5 @@ void logLine(const std::string &line) {
 }
 
 void misuse(const std::string &what) { logLine("misuse: " + what); }
+
+void tolerate(const std::string &what) { logLine("tolerated: " + what); }

@@ -15,3 +15,5 @@ void logLine(const std::string &line);
 
 // Logs a client's breach of the driver's rules.
 void misuse(const std::string &what);
+// Logs one that other clients are known to commit, though Owego must not.
+void tolerate(const std::string &what);

@@ -182,11 +182,12 @@ fn a_reader_that_stalls_gets_the_newest_frames_and_a_count_of_the_rest() {
 #[test]
 fn an_unplugged_card_is_an_error_and_can_be_opened_again_under_another_number() {
     let simulator = Simulator::new("0 signal none; 1 signal pal");
-    let mut reader = Reader::start(&simulator, "1", "pal");
+    let mut reader = Reader::start(&simulator, "1?order=top", "pal");
     reader.next_field();
     simulator.tell("0 present no; 1 present no");
     let fault = eventually(|| reader.source.read(&mut reader.field).err());
     assert!(fault.cause.contains("has stopped"), "{fault}");
+    assert_eq!(reader.source.identity(), Some(spec("0x51a0c0d1?order=top")));
     drop(reader);
 
     simulator.tell("1 present yes");

@@ -14,18 +14,22 @@ fn standard(name: &str) -> &'static Standard {
     Standard::named(name).unwrap()
 }
 
+/// `card` is what follows `decklink:`.
+fn spec(card: &str) -> Spec {
+    Spec::parse(&format!("decklink:{card}")).unwrap()
+}
+
 impl Simulator {
     fn driver(&self) -> Result<Driver> {
         Driver::load(self.path(LIBRARY).as_ref())
     }
 
-    /// `card` is what follows `decklink:`.
     fn source(&self, card: &str, studio: Option<&str>) -> Result<Box<dyn Source>> {
-        source(|| self.driver(), &Spec::parse(&format!("decklink:{card}"))?, studio.map(standard))
+        source(|| self.driver(), &spec(card), studio.map(standard))
     }
 
     fn sink(&self, card: &str, studio: &str) -> Result<Box<dyn Sink>> {
-        sink(|| self.driver(), &Spec::parse(&format!("decklink:{card}"))?, standard(studio))
+        sink(|| self.driver(), &spec(card), standard(studio))
     }
 
     /// When each frame truly ended, from log lines such as `0 captured FRAME NANOSECONDS`.
@@ -54,7 +58,8 @@ fn a_card_is_found_by_number_name_part_of_a_name_or_identity() {
     for place in ["2", "decklink simulated (3)", "(3)", "0x51A0C0D2"] {
         assert_eq!(find(cards(), place).unwrap().name, "DeckLink Simulated (3)");
     }
-    let identities: Vec<_> = cards().iter().map(identity).collect();
+    let identities: Vec<_> =
+        cards().iter().map(|card| find::identity(card, &spec("0")).place).collect();
     assert_eq!(identities, ["0x51a0c0d0", "DeckLink Simulated (2)", "0x51a0c0d2"]);
 
     let choices = "use 1 for DeckLink Simulated (2), or 2 for DeckLink Simulated (3)";
@@ -94,5 +99,30 @@ fn what_a_card_cannot_do_is_refused_with_the_cause() {
         assert!(refusal.contains(expected), "{refusal}");
     }
     drop(playing);
+    simulator.assert_left_clean();
+}
+
+#[test]
+fn only_a_sound_spec_for_a_card_that_could_yet_come_is_absent() {
+    let simulator = Simulator::new("");
+    let absent = |card| find::is_absent(simulator.driver(), &spec(card));
+    assert!(absent("0"));
+    simulator.tell("1 present yes");
+    assert!(absent("2?trim=1") && absent("Intensity?mode=pal"));
+    assert!(!absent("1") && !absent("Simulated") && !absent("2?depth=9"));
+    assert!(!find::is_absent(Driver::load("/nowhere".as_ref()), &spec("0")));
+}
+
+#[test]
+fn the_list_has_each_active_card_with_its_sockets() {
+    let simulator = Simulator::new("0 duplex inactive; 1 inputs sdi,composite; 1 outputs none");
+    let expected = Listing {
+        spec: "decklink:1".into(),
+        name: "DeckLink Simulated (2) [0x51a0c0d1]".into(),
+        capture: true,
+        connectors: vec!["sdi input".into(), "composite input".into()],
+        ..Listing::default()
+    };
+    assert_eq!(find::list(simulator.driver()), [expected]);
     simulator.assert_left_clean();
 }

@@ -155,6 +155,7 @@ fn an_unplugged_card_is_an_error() {
     sink.write(&mut field).unwrap();
     simulator.tell("0 present no");
     eventually(|| sink.write(&mut field).err());
+    assert_eq!(sink.identity(), Some(spec("0x51a0c0d0")));
     drop(sink);
     simulator.assert_left_clean();
 }
