@@ -1,0 +1,6 @@
+//! What each module's source says must happen, measured in the rendered picture.
+
+#[path = "../support/mod.rs"]
+pub mod support;
+
+mod amplifiers;
