@@ -62,9 +62,10 @@ impl Rack {
     pub fn begin_field(&mut self, shared: &Shared, modules: &[usize]) {
         for &module in modules {
             let State { field_inputs: inputs, memory, .. } = &mut self.states[module];
-            let Shared { raster, steady, reels, .. } = *shared;
-            self.modules[module]
-                .begin_field(&FieldIo { raster, inputs, steady, tracks: &reels.tracks }, memory);
+            let Shared { raster, level, steady, reels, .. } = *shared;
+            let (tracks, recordings) = (&reels.tracks[..], &reels.recordings[..]);
+            let field = FieldIo { raster, level, inputs, steady, tracks, recordings };
+            self.modules[module].begin_field(&field, memory);
         }
     }
 

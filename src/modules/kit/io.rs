@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::panel::{Handle, Output, OutputPair, PictureJack, PictureOutput, Selector};
-use crate::signal::simd::Simd;
+use crate::signal::simd::{Level, Simd};
 use crate::signal::wire::{Out, Picture, Plane, SPAN, Steady, Wire, compute};
 use crate::signal::{Raster, Span, Store, TICKS_PER_LINE, Track};
 
@@ -23,6 +23,49 @@ pub enum Lead {
 
 /// The last few fields of one channel of a wire, the newest first.
 pub type Recording = Vec<Store>;
+
+/// One channel of a control that is read as `Reading::Stored`, for the whole field.
+#[derive(Clone, Copy)]
+pub enum Stored<'a> {
+    Steady(f32),
+    /// Every line of the field, end to end.
+    Samples(&'a [f32]),
+}
+
+impl<'a> Stored<'a> {
+    /// The sample at `line × width + column`.
+    #[inline(always)]
+    pub fn at(self, index: usize) -> f32 {
+        match self {
+            Self::Steady(value) => value,
+            Self::Samples(samples) => samples[index],
+        }
+    }
+
+    /// Fills `samples`, starting from `line × width + column`.
+    #[inline(always)]
+    pub fn copy_to(self, index: usize, samples: &mut [f32]) {
+        match self {
+            Self::Steady(value) => samples.fill(value),
+            Self::Samples(all) => samples.copy_from_slice(&all[index..][..samples.len()]),
+        }
+    }
+
+    fn picture(
+        leads: Picture<Lead>,
+        steady: &[Steady],
+        recordings: &'a [Recording],
+    ) -> Picture<Self> {
+        let [y, cb, cr] = [leads.y, leads.cb, leads.cr].map(|lead| match lead {
+            Lead::Steady(slot) => Self::Steady(steady[slot as usize].get()),
+            Lead::Stored(recording, age) => {
+                Self::Samples(recordings[usize::from(recording)][usize::from(age)].samples())
+            }
+            Lead::Plane(_) | Lead::Track(_) => unreachable!("the control is not a stored one"),
+        });
+        Picture { y, cb, cr }
+    }
+}
 
 /// Everything that is plugged into one module, for one span.
 pub struct Bay<'a> {
@@ -60,6 +103,12 @@ impl<'a, S: Simd> Io<'a, S> {
     #[inline(always)]
     pub fn read_above(&self, control: impl Handle, lines: usize) -> Wire<'a, S> {
         self.follow(self.bay.inputs[control.index()].y, lines)
+    }
+
+    /// The whole field of a stored control. Only a picture jack has chroma.
+    #[inline(always)]
+    pub fn stored(&self, control: impl Handle) -> Picture<Stored<'a>> {
+        Stored::picture(self.bay.inputs[control.index()], self.bay.steady, self.bay.recordings)
     }
 
     #[inline(always)]
@@ -164,12 +213,35 @@ impl<'a, S: Simd> Io<'a, S> {
 /// A module's view at the start of a field.
 pub struct FieldIo<'a> {
     pub raster: &'a Raster,
+    pub level: Level,
     pub inputs: &'a [Picture<Lead>],
     pub steady: &'a [Steady],
     pub tracks: &'a [Track],
+    pub recordings: &'a [Recording],
 }
 
-impl FieldIo<'_> {
+impl<'a> FieldIo<'a> {
+    /// The whole field of a stored control. Only a picture jack has chroma.
+    pub fn stored(&self, control: impl Handle) -> Picture<Stored<'a>> {
+        Stored::picture(self.inputs[control.index()], self.steady, self.recordings)
+    }
+
+    /// A per-field control at each tick of this field, so that a short trigger is not missed.
+    /// Without a cable there is just its one value.
+    pub fn ticks(&self, control: impl Handle) -> impl Iterator<Item = f32> {
+        let track = match self.inputs[control.index()].y {
+            Lead::Track(track) => Some(&self.tracks[track as usize]),
+            _ => None,
+        };
+        let ticks = if track.is_some() { self.raster.ticks() } else { 1 };
+        (0..ticks).map(move |tick| track.map_or_else(|| self.value(control), |on| on.at(tick)))
+    }
+
+    /// A selector's position.
+    pub fn position(&self, selector: Selector) -> usize {
+        self.value(selector) as usize
+    }
+
     /// A control's value where the picture begins. A cable counts only if it is read per field.
     pub fn value(&self, control: impl Handle) -> f32 {
         match self.inputs[control.index()].y {

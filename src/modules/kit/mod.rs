@@ -8,7 +8,7 @@ mod setup;
 
 pub use bytemuck::{Pod, Zeroable};
 pub use control::{Control, ControlKind, Dial, Lock, OutputJack, Signal};
-pub use io::{Bay, FieldIo, Io, Lead, Recording, SPARE_PLANES};
+pub use io::{Bay, FieldIo, Io, Lead, Recording, SPARE_PLANES, Stored};
 pub use module::{AnyModule, Memory, Module, ModuleType};
 pub use panel::{
     Handle, Jack, Knob, Output, OutputPair, Panel, PictureJack, PictureOutput, Selector, Toggle,
