@@ -74,6 +74,7 @@ fn values(control: &Control) -> (String, String) {
             positions.join(", ") + if or_cable { ", or a cable" } else { "" },
             positions[default].to_owned(),
         ),
+        ControlKind::Text { shape, .. } => (format!("text, {shape}"), String::new()),
     }
 }
 
@@ -128,6 +129,9 @@ fn as_json(kind: &ModuleType) -> Value {
         }),
         ControlKind::Switch { positions, default, .. } => {
             json!({ "name": name, "kind": "switch", "positions": positions, "default": positions[default], "help": help })
+        }
+        ControlKind::Text { shape, .. } => {
+            json!({ "name": name, "kind": "text", "shape": shape, "default": "", "help": help })
         }
     };
     let outputs = kind.outputs.iter();

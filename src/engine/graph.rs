@@ -172,7 +172,9 @@ impl Graph {
             ControlKind::Switch { or_cable: false, .. } => {
                 self.add(name.clone(), Op::Gate { amount }, vec![voltage], Signal::Voltage)
             }
-            ControlKind::Switch { .. } | ControlKind::Jack { .. } => cable,
+            ControlKind::Switch { .. } | ControlKind::Jack { .. } | ControlKind::Text { .. } => {
+                cable
+            }
         };
         if reading == Reading::PerField {
             source = self.add(

@@ -16,6 +16,8 @@ pub struct Setting {
     /// A knob's value, a switch's position or a jack's steady level.
     pub value: f32,
     pub lock: Lock,
+    /// The words of a text control.
+    pub text: String,
     pub cable: Option<Cable>,
     /// How strongly the cable moves a knob.
     pub amount: f32,
@@ -46,13 +48,16 @@ impl Setting {
             ControlKind::Jack { .. } => level::GROUND,
             ControlKind::Knob { default, .. } => default,
             ControlKind::Switch { default, .. } => default as f32,
+            ControlKind::Text { .. } => 0.0,
         };
-        Self { value, lock: Lock::Free, cable: None, amount: 1.0, midi: None, given: false }
+        let (lock, text) = (Lock::Free, String::new());
+        Self { value, lock, text, cable: None, amount: 1.0, midi: None, given: false }
     }
 
-    pub fn fitting(&self) -> Fitting {
+    pub fn fitting(&self) -> Fitting<'_> {
         let Self { value, lock, given, .. } = *self;
-        Fitting { value, lock, given, cabled: self.cable.is_some(), movable: self.midi.is_some() }
+        let (cabled, movable) = (self.cable.is_some(), self.midi.is_some());
+        Fitting { value, lock, text: &self.text, given, cabled, movable }
     }
 
     /// The range of a knob that was declared with this one.
@@ -67,7 +72,7 @@ impl Setting {
             ControlKind::Switch { positions, .. } => {
                 (travel * positions.len() as f32).floor().min(positions.len() as f32 - 1.0)
             }
-            ControlKind::Jack { .. } => self.value,
+            ControlKind::Jack { .. } | ControlKind::Text { .. } => self.value,
         }
     }
 }
@@ -78,7 +83,12 @@ impl Patch {
         let (control, mut setting) = (self.control(at), self.setting(at).clone());
         setting.given = true;
         match item.as_table_like() {
-            Some(table) if !matches!(control.kind, ControlKind::Jack { .. }) => {
+            Some(table)
+                if matches!(
+                    control.kind,
+                    ControlKind::Knob { .. } | ControlKind::Switch { .. }
+                ) =>
+            {
                 for entry in Entry::all(table)? {
                     self.part(control, &mut setting, &entry).map_err(|slip| entry.blame(slip))?;
                 }
@@ -204,6 +214,11 @@ fn position(control: &Control, setting: &mut Setting, item: &Item) -> Result<boo
             };
             setting.value = index as f32;
         }
+        ControlKind::Text { check, .. } => {
+            let text = item.as_str().ok_or_else(|| misfit(control))?;
+            check(text)?;
+            text.clone_into(&mut setting.text);
+        }
         ControlKind::Jack { .. } | ControlKind::Knob { .. } => return Ok(false),
     }
     Ok(true)
@@ -235,6 +250,7 @@ fn misfit(control: &Control) -> Fault {
             format!("use a number from {min} to {max} without quotes; a cable goes in cv = \"…\"")
         }
         ControlKind::Switch { positions, .. } => format!("choose from {}", positions.join(", ")),
+        ControlKind::Text { shape, .. } => format!("put the text in quotes: {shape}"),
     };
     Fault::new(format!("`{}` cannot take this value", control.name), remedy)
 }

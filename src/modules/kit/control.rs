@@ -1,5 +1,7 @@
 //! What a module declares about each jack, knob and switch. Checking, help and MIDI all read this.
 
+use crate::fault::Result;
+
 #[derive(Clone, Debug)]
 pub struct Control {
     pub name: String,
@@ -24,6 +26,11 @@ pub enum ControlKind {
         positions: &'static [&'static str],
         default: usize,
         or_cable: bool,
+    },
+    /// Words, which take no cable and no controller. `shape` says how much fits.
+    Text {
+        shape: &'static str,
+        check: fn(&str) -> Result<()>,
     },
 }
 

@@ -11,7 +11,8 @@ pub use control::{Control, ControlKind, Dial, Lock, OutputJack, Signal};
 pub use io::{Bay, FieldIo, Io, Lead, Recording, SPARE_PLANES, Stored};
 pub use module::{AnyModule, Memory, Module, ModuleType};
 pub use panel::{
-    Handle, Jack, Knob, Output, OutputPair, Panel, PictureJack, PictureOutput, Selector, Toggle,
+    Handle, Jack, Knob, Output, OutputPair, Panel, PictureJack, PictureOutput, Selector, Text,
+    Toggle,
 };
 pub use setup::{Fitting, Needs, Pace, Reading, Setup};
 

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::control::{Control, ControlKind, Dial, OutputJack, Signal};
+use crate::fault::Result;
 
 /// Names one of a module's own controls.
 pub trait Handle: Copy {
@@ -35,6 +36,8 @@ handles! {
     Toggle,
     /// A switch with more positions. It holds for the whole field.
     Selector,
+    /// Words, which a module reads in `set_up`.
+    Text,
 }
 
 #[derive(Clone, Copy)]
@@ -144,6 +147,17 @@ impl Panel {
         help: Help,
     ) -> Selector {
         Selector(self.switch(name, positions, 0, true, help))
+    }
+
+    /// `check` refuses, as the patch is read, what does not fit `shape`.
+    pub fn text(
+        &mut self,
+        name: impl Into<String>,
+        shape: &'static str,
+        check: fn(&str) -> Result<()>,
+        help: Help,
+    ) -> Text {
+        Text(self.add(name, help, ControlKind::Text { shape, check }))
     }
 
     pub fn picture_output(&mut self, name: impl Into<String>, help: Help) -> PictureOutput {

@@ -1,15 +1,16 @@
 //! What a module learns about its patch at compile time, and what it asks of the engine in return.
 
 use super::control::Lock;
-use super::panel::{Handle, Knob};
+use super::panel::{Handle, Knob, Text};
 use crate::signal::Standard;
 
 /// How a patch has fitted one control.
 #[derive(Clone, Copy, Debug)]
-pub struct Fitting {
+pub struct Fitting<'a> {
     /// A knob's value, a switch's position or a jack's steady level.
     pub value: f32,
     pub lock: Lock,
+    pub text: &'a str,
     /// Whether the patch mentions it at all.
     pub given: bool,
     pub cabled: bool,
@@ -54,12 +55,12 @@ pub struct Needs {
 
 pub struct Setup<'a> {
     pub standard: &'static Standard,
-    fittings: &'a [Fitting],
+    fittings: &'a [Fitting<'a>],
     pub needs: Needs,
 }
 
 impl<'a> Setup<'a> {
-    pub fn new(standard: &'static Standard, fittings: &'a [Fitting]) -> Self {
+    pub fn new(standard: &'static Standard, fittings: &'a [Fitting<'a>]) -> Self {
         let needs = Needs { readings: vec![Reading::Span; fittings.len()], ..Needs::default() };
         Self { standard, fittings, needs }
     }
@@ -75,6 +76,10 @@ impl<'a> Setup<'a> {
 
     pub fn lock(&self, frequency: Knob) -> Lock {
         self.fittings[frequency.index()].lock
+    }
+
+    pub fn text(&self, text: Text) -> &'a str {
+        self.fittings[text.index()].text
     }
 
     /// Whether a switch is in this position, or can get there while the patch plays.
