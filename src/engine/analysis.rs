@@ -21,6 +21,7 @@ pub fn analyse(graph: &mut Graph) -> Analysis {
 
     let mut walk = Walk { pictures, marks: vec![Mark::New; graph.nodes.len()], order: Vec::new() };
     let mut roots = graph.feeds.clone();
+    roots.extend(graph.sends.iter().map(|(_, port)| port.node));
     let mut next = 0;
     while let Some(&root) = roots.get(next) {
         walk.visit(graph, root, &mut roots);

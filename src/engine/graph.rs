@@ -1,8 +1,9 @@
 //! A patch as a graph of small operations, before anything is known about order or rate.
 
 use super::{Monitor, Wiring};
+use crate::modules::SENDERS;
 use crate::modules::kit::{ControlKind, Dial, Needs, Pace, Reading, Signal};
-use crate::patch::{Address, Cable, Patch, Setting};
+use crate::patch::{Address, Cable, Patch, Setting, TieLine};
 
 /// The slot of the steady table that holds zero: black, and no chroma.
 pub const ZERO: u32 = 0;
@@ -21,6 +22,8 @@ pub enum Op {
     Limit,
     /// Unpacks one of the studio's inputs.
     Capture(usize),
+    /// Stands for a track that is filled from outside, before the field. It never runs.
+    Tie(TieLine),
     /// Packs one of the studio's outputs.
     Feed(usize),
     /// Writes its input to the newest store of a recording, within ±`limit`.
@@ -97,7 +100,12 @@ pub struct Graph {
     pub nodes: Vec<Node>,
     /// The nodes that pack the studio's outputs.
     pub feeds: Vec<usize>,
+    /// The voltages that leave the studio, each with the port whose track will hold it.
+    pub sends: Vec<(SendJack, Port)>,
 }
+
+/// One of the [`SENDERS`], and the place of a jack among its controls.
+pub type SendJack = (&'static str, usize);
 
 /// Where each module's controls begin in the steady table, and then where the table ends.
 pub fn first_slots(patch: &Patch) -> Vec<u32> {
@@ -119,7 +127,7 @@ impl Graph {
                 pace: needs.pace,
                 draws: needs.draws,
             });
-        let mut graph = Self { nodes: nodes.collect(), feeds: Vec::new() };
+        let mut graph = Self { nodes: nodes.collect(), feeds: Vec::new(), sends: Vec::new() };
         for (index, name) in wiring.inputs.iter().enumerate() {
             graph.add(format!("in.{name}"), Op::Capture(index), Vec::new(), Signal::Color);
         }
@@ -129,6 +137,7 @@ impl Graph {
             let steady = Source::Steady(slots[at.module] + at.control as u32);
             let cable = setting.cable.as_ref().map(|cable| match cable {
                 Cable::Output { module, output } => prompt(*module, *output),
+                Cable::Tie(line) => graph.tie(*line),
                 Cable::Input(name) => match wiring.inputs.iter().position(|input| input == name) {
                     Some(index) => prompt(patch.modules.len() + index, 0),
                     None => Source::Steady(ZERO),
@@ -137,6 +146,9 @@ impl Graph {
             let reading = needs[at.module].readings[at.control];
             let input = graph.connect(patch, at, setting, steady, cable, reading);
             graph.nodes[at.module].inputs.push(input);
+            if SENDERS.contains(&patch.modules[at.module].kind.name) && setting.fitting().given {
+                graph.send(patch, at, input);
+            }
         }
 
         for (index, monitor) in wiring.outputs.iter().enumerate() {
@@ -187,6 +199,20 @@ impl Graph {
         Input { source, reading, color }
     }
 
+    fn tie(&mut self, line: TieLine) -> Source {
+        match self.nodes.iter().position(|node| node.op == Op::Tie(line)) {
+            Some(node) => prompt(node, 0),
+            None => self.add(line.to_string(), Op::Tie(line), Vec::new(), line.signal()),
+        }
+    }
+
+    fn send(&mut self, patch: &Patch, at: Address, input: Input) {
+        let sender = patch.modules[at.module].kind.name;
+        self.sends.push(((sender, at.control), Port { node: self.nodes.len(), output: 0 }));
+        let name = format!("{sender}.{}.probe", patch.control(at).name);
+        self.add(name, Op::Probe, vec![input], Signal::Steps);
+    }
+
     fn monitor(&mut self, patch: &Patch, monitor: Monitor) -> Source {
         let built_in = |name| patch.module(name).expect("every patch has the built-in modules");
         match monitor {
@@ -199,9 +225,13 @@ impl Graph {
     }
 
     fn add(&mut self, name: String, op: Op, inputs: Vec<Input>, output: Signal) -> Source {
-        let pace = if op == Op::Probe { Pace::Ticks } else { Pace::AnyOrder };
+        let pace = if matches!(op, Op::Probe | Op::Tie(_)) { Pace::Ticks } else { Pace::AnyOrder };
         self.nodes.push(Node { name, op, inputs, outputs: vec![output], pace, draws: false });
         prompt(self.nodes.len() - 1, 0)
+    }
+
+    pub fn tie_line(&self, port: Port) -> Option<TieLine> {
+        if let Op::Tie(line) = self.nodes[port.node].op { Some(line) } else { None }
     }
 
     pub fn signal(&self, port: Port) -> Signal {

@@ -19,9 +19,9 @@ pub use schedule::Schedule;
 
 use self::crew::Crew;
 use crate::fault::Result;
-use crate::patch::Address;
+use crate::patch::{Address, TieLine};
 use crate::signal::simd::Level;
-use crate::signal::{Field, Raster, Standard};
+use crate::signal::{Field, Raster, Standard, Track};
 
 /// The most inputs, and the most outputs, that a studio may have.
 pub const MOST_PORTS: usize = 16;
@@ -73,6 +73,17 @@ impl Engine {
     /// Moves a knob or a switch, from the next field on.
     pub fn turn(&mut self, at: Address, value: f32) {
         self.schedule.turn(at, value);
+    }
+
+    /// The tie lines that the patch uses. Whatever drives one must [`Track::fill`] its track before
+    /// every field, and keep its own voltage across patches. The rest stay at 0 V.
+    pub fn tie_lines(&self) -> impl Iterator<Item = (TieLine, &Track)> {
+        self.schedule.reels.tie_lines()
+    }
+
+    /// What went to a jack of a table such as `[cv]` in the last field, if that jack is patched.
+    pub fn sent(&self, table: &str, jack: usize) -> Option<&Track> {
+        self.schedule.reels.sent(table, jack)
     }
 
     /// Renders one field. An input that is `None` is black, and an output that is `None` is skipped.

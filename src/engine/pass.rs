@@ -47,6 +47,7 @@ impl Planner<'_> {
     /// Runs at every tick, and fills the tracks.
     pub fn control_pass(self) -> Pass {
         let tracks = self.reels.tracks.iter().enumerate();
+        let tracks = tracks.filter(|&(_, &port)| self.graph.tie_line(port).is_none());
         let ends = tracks.map(|(track, &port)| (Op::Record(track), port, 0));
         Draft::new(self, true).finish(|_| Need::Nothing, ends.collect())
     }
@@ -156,7 +157,9 @@ impl<'a> Draft<'a> {
     /// The port that this pass must compute for an input, unless that comes from elsewhere.
     fn computed_here(&self, input: &Input) -> Option<Port> {
         let port = input.prompt()?;
-        let replayed = !self.by_ticks && self.plan.graph.nodes[port.node].pace == Pace::Ticks;
+        let graph = self.plan.graph;
+        let replayed = graph.tie_line(port).is_some()
+            || !self.by_ticks && graph.nodes[port.node].pace == Pace::Ticks;
         (matches!(input.reading, Reading::Span | Reading::Timing) && !replayed).then_some(port)
     }
 

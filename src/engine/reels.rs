@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::analysis::Analysis;
-use super::graph::{Delay, Graph, Input, Port, Source};
+use super::graph::{Delay, Graph, Input, Port, SendJack, Source};
 use crate::modules::kit::{Lead, Pace, Reading, Recording, Signal};
+use crate::patch::TieLine;
 use crate::signal::wire::Picture;
 use crate::signal::{Standard, Store, Track};
 
@@ -33,9 +34,8 @@ impl ReelPlan {
         let mut plan = Self { takes: Vec::new(), tracks: Vec::new(), take_of, track_of, standard };
         for input in analysis.order.iter().flat_map(|&node| &graph.nodes[node].inputs) {
             let Some(port) = input.port() else { continue };
-            if graph.nodes[port.node].pace == Pace::Ticks && !plan.track_of.contains_key(&port) {
-                plan.track_of.insert(port, plan.tracks.len());
-                plan.tracks.push(port);
+            if graph.nodes[port.node].pace == Pace::Ticks {
+                plan.add_track(port);
             }
             let Some(age) = plan.age(input) else { continue };
             for channel in 0..channels(graph, input) {
@@ -48,7 +48,14 @@ impl ReelPlan {
                 take.fields = take.fields.max(age + 1);
             }
         }
+        graph.sends.iter().for_each(|&(_, port)| plan.add_track(port));
         plan
+    }
+
+    fn add_track(&mut self, port: Port) {
+        if *self.track_of.entry(port).or_insert(self.tracks.len()) == self.tracks.len() {
+            self.tracks.push(port);
+        }
     }
 
     /// How many fields old this input's picture is, if it comes from a store at all.
@@ -81,7 +88,10 @@ impl ReelPlan {
         let name =
             |port: Port, channel| (graph.nodes[port.node].name.clone(), port.output, channel);
         let recording = |take: &Take| (0..take.fields).map(|_| Store::new(self.standard)).collect();
+        let tie = |(track, &port)| Some((graph.tie_line(port)?, track));
         Reels {
+            ties: self.tracks.iter().enumerate().filter_map(tie).collect(),
+            sends: graph.sends.iter().map(|&(jack, port)| (jack, self.track(port))).collect(),
             recordings: self.takes.iter().map(recording).collect(),
             tracks: self.tracks.iter().map(|_| Track::new(self.standard)).collect(),
             recording_names: self
@@ -115,11 +125,23 @@ type Name = (String, usize, usize);
 pub struct Reels {
     pub recordings: Vec<Recording>,
     pub tracks: Vec<Track>,
+    /// Which tracks are filled from outside, and which are read from there.
+    ties: Vec<(TieLine, usize)>,
+    sends: Vec<(SendJack, usize)>,
     recording_names: HashMap<Name, usize>,
     track_names: HashMap<Name, usize>,
 }
 
 impl Reels {
+    pub fn tie_lines(&self) -> impl Iterator<Item = (TieLine, &Track)> {
+        self.ties.iter().map(|&(line, track)| (line, &self.tracks[track]))
+    }
+
+    pub fn sent(&self, sender: &str, jack: usize) -> Option<&Track> {
+        let send = self.sends.iter().find(|(send, _)| *send == (sender, jack));
+        send.map(|&(_, track)| &self.tracks[track])
+    }
+
     /// Makes room for a new field in each recording, in place of the oldest.
     pub fn advance(&mut self) {
         self.recordings.iter_mut().for_each(|recording| recording.rotate_right(1));

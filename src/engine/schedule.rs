@@ -26,7 +26,7 @@ pub struct Schedule {
     /// Zero, then every module's knobs, switches and steady jacks.
     steady: Vec<Steady>,
     first_slots: Vec<u32>,
-    reels: Reels,
+    pub(super) reels: Reels,
     /// The modules that can begin the field at once, because they read nothing recorded.
     openers: Vec<usize>,
     control: Pass,

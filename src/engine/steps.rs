@@ -49,6 +49,7 @@ impl Kernel for Operation<'_> {
             Op::Replay { track, late, smooth } => {
                 replay(io, &self.reels.tracks[track], late, smooth)
             }
+            Op::Tie(_) => unreachable!("a tie line is replayed from its track"),
             Op::Module(_) | Op::Capture(_) | Op::Feed(_) => unreachable!("the desk runs these"),
         }
     }

@@ -19,6 +19,7 @@ static TYPES: LazyLock<Vec<ModuleType>> = LazyLock::new(|| {
         ModuleType::of::<etc::color_kill::ColorKill>(),
         ModuleType::of::<etc::keyer::Keyer>(),
         ModuleType::of::<etc::colorizer::Colorizer>(),
+        ModuleType::of::<analog::cv::CvInterface>(),
         ModuleType::of::<analog::sync::SyncGenerator>(),
         ModuleType::of::<analog::oscillator::Oscillator>(),
         ModuleType::of::<analog::cv_mixer::CvMixer>(),
@@ -28,7 +29,10 @@ static TYPES: LazyLock<Vec<ModuleType>> = LazyLock::new(|| {
 });
 
 /// The studio has exactly one of each of these, under its type's name.
-pub const BUILT_IN: [&str; 3] = ["out", "preview", "sync"];
+pub const BUILT_IN: [&str; 4] = ["out", "preview", "sync", "cv"];
+
+/// The built-in modules whose jacks leave the studio as voltages, at control rate.
+pub const SENDERS: [&str; 1] = ["cv"];
 
 pub fn types() -> &'static [ModuleType] {
     &TYPES

@@ -4,6 +4,7 @@ mod read;
 mod rig;
 mod setting;
 mod sheet;
+mod tie_line;
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -11,6 +12,7 @@ use std::path::Path;
 pub use rig::{Port, Rig};
 pub use setting::{Cable, Setting};
 pub use sheet::Sheet;
+pub use tie_line::{MidiLine, TieLine};
 
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{Control, ModuleType};

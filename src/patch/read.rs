@@ -9,7 +9,7 @@ use crate::modules::kit::{ControlKind, ModuleType};
 use crate::modules::{self, BUILT_IN};
 
 /// Names that cables give to things other than modules, or that the format keeps for itself.
-const RESERVED: [&str; 6] = ["in", "sync", "midi", "cv", "audio", "scenes"];
+const RESERVED: [&str; 5] = ["in", "sync", "midi", "audio", "scenes"];
 
 impl Patch {
     pub fn read(sheet: &Sheet) -> Result<Self> {
@@ -133,7 +133,7 @@ fn module_type(name: &str, written: Option<&str>) -> Result<&'static ModuleType>
     if kind.name != name && (BUILT_IN.contains(&name) || BUILT_IN.contains(&kind.name)) {
         return Err(Fault::new(
             format!("[{name}] cannot be of type `{}`", kind.name),
-            "[out] and [preview] are built in and need no type; give other modules other names",
+            "[out], [preview] and [cv] are built in and need no type; give other modules other names",
         ));
     }
     Ok(kind)

@@ -4,7 +4,7 @@ use toml_edit::{Item, Value};
 
 use super::read::is_name;
 use super::sheet::{Entry, Slip};
-use super::{Address, Patch};
+use super::{Address, Patch, TieLine};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{Control, ControlKind, Dial, Fitting, Lock, level};
 
@@ -29,6 +29,7 @@ pub struct Setting {
 pub enum Cable {
     /// One of the rig's inputs.
     Input(String),
+    Tie(TieLine),
     Output {
         module: usize,
         output: usize,
@@ -147,7 +148,7 @@ impl Patch {
         Ok(())
     }
 
-    /// Follows `MODULE.OUTPUT`, `MODULE` or `in.NAME`.
+    /// Follows `MODULE.OUTPUT`, `MODULE`, `in.NAME` or a tie line.
     pub(super) fn cable(&self, text: &str) -> Result<Cable> {
         let text = text.trim().to_lowercase();
         let (source, output) = text.split_once('.').map_or((&*text, None), |(a, b)| (a, Some(b)));
@@ -156,6 +157,9 @@ impl Patch {
                 Fault::new(format!("`{text}` names no input"), "write in.a for the input called a")
             })?;
             return Ok(Cable::Input(name.to_owned()));
+        }
+        if let Some(line) = TieLine::find(&text) {
+            return line.map(Cable::Tie);
         }
         let module = self.find_module(source)?;
         let kind = self.modules[module].kind;

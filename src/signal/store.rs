@@ -107,6 +107,18 @@ impl Track {
         self.0[tick + 1].store(level.to_bits(), Relaxed);
     }
 
+    /// Writes a whole field, given the voltage at each of its ticks in turn.
+    pub fn fill(&self, raster: &Raster, mut volts: impl FnMut(usize) -> f32) {
+        for tick in 0..raster.ticks() {
+            let volts = volts(tick);
+            self.set(tick, if volts.is_nan() { level::GROUND } else { level::from_volts(volts) });
+        }
+    }
+
+    pub fn volts(&self, tick: usize) -> f32 {
+        (self.at(tick) - level::GROUND) * level::VOLTS_PER_LEVEL
+    }
+
     /// Carries the last level of a field over to the start of the next.
     pub fn rewind(&self, finished: &Raster) {
         self.0[0].store(self.before(finished.ticks()).to_bits(), Relaxed);
