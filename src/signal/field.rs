@@ -69,6 +69,10 @@ impl Field {
     pub fn black(standard: &Standard, format: PixelFormat, parity: Parity) -> Self {
         let mut line = vec![0; format.line_bytes(standard.width)];
         format.fill_black(&mut line);
+        if format == PixelFormat::V210 {
+            // The padding after the last six samples is zero, and packing never touches it.
+            line[standard.width.div_ceil(6) * 16..].fill(0);
+        }
         let bytes = line.repeat(standard.height / parity.row_step());
         Self { parity, format, width: standard.width, bytes }
     }
