@@ -81,6 +81,18 @@ impl Spec {
         self.option(name).map(parse).transpose()
     }
 
+    /// Reads an option that takes one of a few words.
+    pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
+        let choose = |value: &str| {
+            let found = choices.iter().find(|(word, _)| word.eq_ignore_ascii_case(value));
+            found.map(|&(_, chosen)| chosen).ok_or_else(|| {
+                let words = choices.iter().map(|(word, _)| word);
+                Fault::unknown(format!("`{name}` cannot be `{value}`"), value, words).at(self)
+            })
+        };
+        self.option(name).map(choose).transpose()
+    }
+
     /// Refuses any option but the `known` ones, so that a misspelling is never ignored.
     pub fn allow(&self, known: &[&str]) -> Result<()> {
         match self.options.iter().find(|(name, _)| !known.contains(&name.as_str())) {

@@ -180,12 +180,9 @@ fn spec(port: &Port) -> Result<Spec> {
 
 /// Takes an option whose value is one of some words. The first is the default.
 fn choice<T: Copy>(spec: &mut Spec, option: &str, choices: &[(&str, T)]) -> Result<T> {
-    let Some(word) = spec.take(option) else { return Ok(choices[0].1) };
-    let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(&word));
-    found.map(|&(_, choice)| choice).ok_or_else(|| {
-        let names = choices.iter().map(|(name, _)| name);
-        Fault::unknown(format!("`{option}` cannot be `{word}`"), &word, names).at(&spec)
-    })
+    let chosen = spec.choice(option, choices)?;
+    spec.take(option);
+    Ok(chosen.unwrap_or(choices[0].1))
 }
 
 impl Input {

@@ -62,7 +62,7 @@ impl Kind {
 pub fn open_source(spec: &Spec) -> Result<Box<dyn Source>> {
     let kind = Kind::of(spec);
     spec.allow(if matches!(kind, Kind::Png) { &["loop"] } else { &["loop", "order"] })?;
-    let order = choice(spec, "order", &ORDERS)?;
+    let order = spec.choice("order", &ORDERS)?;
     let looping = spec.parsed("loop", "true or false")?.unwrap_or(false);
     let (input, contents) = match kind {
         Kind::Null => {
@@ -89,10 +89,10 @@ pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sin
         Kind::Y4m | Kind::Other => &["depth"],
         Kind::Raw(_) | Kind::Png => &[],
     })?;
-    let depth = choice(spec, "depth", &DEPTHS)?;
+    let depth = spec.choice("depth", &DEPTHS)?;
     Ok(match kind {
         Kind::Null => {
-            Box::new(null::Null(choice(spec, "format", &FORMATS)?.unwrap_or(PixelFormat::Uyvy)))
+            Box::new(null::Null(spec.choice("format", &FORMATS)?.unwrap_or(PixelFormat::Uyvy)))
         }
         Kind::Y4m => {
             let format = depth.unwrap_or(PixelFormat::Planar8);
@@ -106,19 +106,6 @@ pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sin
 
 fn extension(spec: &Spec) -> String {
     Path::new(&spec.place).extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
-}
-
-/// Reads an option that takes one of a few words.
-fn choice<T: Copy>(spec: &Spec, option: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
-    let Some(word) = spec.option(option) else { return Ok(None) };
-    match choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
-        Some(&(_, chosen)) => Ok(Some(chosen)),
-        None => {
-            let names: Vec<&str> = choices.iter().map(|&(name, _)| name).collect();
-            let remedy = format!("choose from {}", names.join(", "));
-            Err(Fault::new(format!("`{option}` cannot be `{word}`"), remedy).at(spec))
-        }
-    }
 }
 
 /// The reading for a file's field of this number.

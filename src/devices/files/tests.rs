@@ -151,7 +151,7 @@ fn every_kind_of_png_is_one_frame_over_black() {
 fn options_are_checked_before_a_file_is_touched() {
     let folder = TempDir::new().unwrap();
     let remedy = |name| open_sink(&spec(&folder, name), Standard::NTSC).err().unwrap().remedy;
-    assert_eq!(remedy("a.y4m?depth=12"), "choose from 8, 10");
+    assert_eq!(remedy("a.y4m?depth=deep"), "choose from 8, 10");
     assert_eq!(remedy("a.mkv?dept=10"), "did you mean `depth`?");
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
     let null = open_sink(&Spec::parse("null?format=V210").unwrap(), Standard::NTSC).unwrap();
