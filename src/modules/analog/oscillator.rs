@@ -132,20 +132,9 @@ impl Oscillator {
         }
     }
 
-    /// Cycles per sample of the span, for each unit on the frequency knob.
-    #[inline(always)]
-    fn scale(&self, span: &Span) -> f64 {
-        let standard = span.raster.standard;
-        match self.lock {
-            Lock::Free => span.step_seconds(),
-            Lock::Width => span.step / standard.width as f64,
-            Lock::Height => span.step / (standard.line_samples * standard.field_height()) as f64,
-        }
-    }
-
     #[inline(always)]
     fn formula(&self, span: &Span, frequency: f64, core: &Core) -> Sweep {
-        let step = frequency * self.scale(span);
+        let step = frequency * self.lock.cycles_per_sample(span);
         match self.lock {
             Lock::Free => {
                 Sweep { first: core.phase + frequency * span.seconds() + step / 2.0, step }
@@ -174,7 +163,7 @@ impl Oscillator {
             core.line_phase = core.phase as f32;
         }
 
-        let scale = self.scale(span);
+        let scale = self.lock.cycles_per_sample(span);
         let sync =
             edge::crossings(io.read(self.sync), span.len, level::GROUND, &mut core.last_sync);
         let mut restarts = sync.filter(|crossing| crossing.rising).peekable();

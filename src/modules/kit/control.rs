@@ -1,5 +1,7 @@
 //! What a module declares about each jack, knob and switch. Checking, help and MIDI all read this.
 
+use crate::signal::Span;
+
 use crate::fault::Result;
 
 #[derive(Clone, Debug)]
@@ -66,6 +68,19 @@ pub enum Lock {
     Free,
     Width,
     Height,
+}
+
+impl Lock {
+    /// Cycles per sample of the span, for each unit on a frequency knob.
+    #[inline(always)]
+    pub fn cycles_per_sample(self, span: &Span) -> f64 {
+        let standard = span.raster.standard;
+        match self {
+            Self::Free => span.step_seconds(),
+            Self::Width => span.step / standard.width as f64,
+            Self::Height => span.step / (standard.line_samples * standard.field_height()) as f64,
+        }
+    }
 }
 
 /// A knob's range, and how it moves across it.
