@@ -68,11 +68,9 @@ pub fn load_vivid(parameters: &str) {
     if fs::exists("/sys/module/vivid").unwrap() {
         command("rmmod vivid");
     }
-    let four = |value: &str| [value; 4].join(",");
-    let (nodes, no_scaler) = (four("0x101"), four("0"));
-    command(&format!(
-        "modprobe vivid node_types={nodes} ccs_cap_mode={no_scaler} ccs_out_mode={no_scaler} {parameters}"
-    ));
+    let each_card = [("node_types", "0x101"), ("ccs_cap_mode", "0"), ("ccs_out_mode", "0")];
+    let no_scalers = each_card.map(|(name, value)| format!("{name}={}", [value; 4].join(",")));
+    command(&format!("modprobe vivid {} {parameters}", no_scalers.join(" ")));
 }
 
 /// Cables the outputs of the card with this capture node to its own inputs, with no text on top.

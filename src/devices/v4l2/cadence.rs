@@ -64,7 +64,7 @@ impl Cadence {
             Some(time) if arrival.stamped_at_start => time,
             time => time.unwrap_or(now).saturating_sub(self.period),
         };
-        // Doubling also hides the wrap at 2³¹ of a driver that counts fields and halves the count.
+        // Doubling also hides the wrap at 2³¹ of a driver that halves a count of fields.
         let count =
             arrival.sequence.map(|frames| frames.wrapping_mul(per_frame).wrapping_add(turn));
         let Some(last) = self.last.replace(Mark { began, turn, count }) else { return (began, 0) };

@@ -9,7 +9,7 @@ use super::card::Card;
 use super::format::Framing;
 use super::node::{self, Direction};
 use super::queue::Queue;
-use super::timing::{self, Timing};
+use super::timing::{self, Geometry, Timing};
 use super::unpacker::Unpacker;
 use super::watch::{PATIENCE, Watch, Watchdog};
 use crate::devices::{Reading, Source, Spec, now};
@@ -71,7 +71,12 @@ impl Capture {
 
 impl Source for Capture {
     fn native_standard(&self) -> Option<&'static Standard> {
-        Some(self.framing.video.nearest_standard())
+        // A norm says more than the buffers, which may be scaled or called progressive.
+        let of_timing = |timing: Timing| {
+            let Geometry { height, frame_rate, scan, .. } = timing.geometry();
+            Standard::nearest(height, frame_rate, scan)
+        };
+        Some(self.card.timing.map_or_else(|| self.framing.video.nearest_standard(), of_timing))
     }
 
     fn is_live(&self) -> bool {

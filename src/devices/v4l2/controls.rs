@@ -1,4 +1,4 @@
-//! The card's own picture controls, set from a spec's options by the names that `v4l2-ctl -L` shows.
+//! The card's own picture controls, set from a spec by the names that `v4l2-ctl -L` shows.
 
 use std::iter;
 

@@ -1,0 +1,13 @@
+//! The program against the kernel's own video and MIDI drivers, in the rig under `tests/rig`.
+//!
+//! Two virtual cards make the studio. The first is the source, at `/dev/video0`. The second is the
+//! monitor: Owego plays to `/dev/video3`, and `v4l2-ctl` reads that back from `/dev/video2`.
+
+#[path = "../rig/guest.rs"]
+mod guest;
+mod monitor;
+mod playing;
+mod refusals;
+mod show;
+
+const GUEST_TESTS: &str = "";
