@@ -4,3 +4,7 @@
 pub mod support;
 
 mod amplifiers;
+mod paik_abe;
+mod seg;
+mod sequencer;
+mod sequencer4;
