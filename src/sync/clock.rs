@@ -18,7 +18,7 @@ const RATE_GAIN: f64 = 1.0 / 4096.0;
 const ACQUIRING_GAIN: f64 = 1.0 / 2.0;
 
 /// The most that one frame is stretched or shortened while the clock slews to a new phase.
-const SLEW: f64 = 0.16;
+const SLEW: f64 = 0.25;
 
 /// How far from the standard's rate the clock can be pulled.
 pub const PULL: f64 = 0.01;

@@ -48,6 +48,8 @@ pub struct Genlock<T> {
     selector: Selector,
     inputs: Vec<Synchronizer<T>>,
     reference: Option<Reference>,
+    /// Whether the reference for the next frame has been selected.
+    committed: bool,
     number: u64,
     /// When the present frame was due, or when its picture came if that was later.
     frame_due: Seconds,
@@ -77,6 +79,7 @@ impl<T> Genlock<T> {
             selector: Selector::new(priorities, frame),
             inputs: (0..inputs).map(|_| Synchronizer::new(standard, capacity)).collect(),
             reference: None,
+            committed: false,
             number: 0,
             frame_due: 0.0,
         }
@@ -115,8 +118,10 @@ impl<T> Genlock<T> {
     /// When the next field should begin, as things stand. Ask again when a picture arrives.
     pub fn due(&mut self, now: Seconds) -> Seconds {
         let frame = self.clock.period();
-        if self.begins_frame() {
+        // A reference is kept for the whole frame, or giving up on it would make that frame late.
+        if self.begins_frame() && !(self.committed && self.reference.is_some()) {
             self.reference = self.selector.select(now);
+            self.committed = true;
         }
         let expected = match self.begins_frame() {
             _ if self.number == 0 => return now,
@@ -126,8 +131,9 @@ impl<T> Genlock<T> {
         match self.reference {
             Some(Reference::Input(input)) if self.begins_frame() => {
                 match self.inputs[input].next_frame() {
-                    // The window keeps an early picture from making the output jump.
-                    Some(_) => expected - WINDOW,
+                    Some(_) if self.state() == LockState::Locked => expected - WINDOW,
+                    // Until then an early picture waits for the clock, so the output never jumps.
+                    Some(_) => expected,
                     None => expected + frame * PATIENCE,
                 }
             }
@@ -159,6 +165,7 @@ impl<T> Genlock<T> {
             input.take(field, |fate, arrival| deal(index, fate, arrival));
         }
         self.number += 1;
+        self.committed = false;
         let deadline = self.frame_due + self.clock.period() * (field + 1) as f64 / fields as f64;
         Cue { number: self.number - 1, deadline, missed }
     }
@@ -184,6 +191,7 @@ impl<T> Genlock<T> {
         self.clock.skip(missed);
 
         self.frame_due = match (self.reference, pulse) {
+            _ if self.number == 0 => now,
             (Some(Reference::Input(_)), Some(arrived)) => arrived.max(self.clock.next_frame()),
             (Some(Reference::Input(_)), None) => self.clock.next_frame() + frame * PATIENCE,
             _ => self.clock.next_frame(),

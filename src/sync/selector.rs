@@ -13,9 +13,9 @@ const STABLE: Seconds = 2.0;
 const LOYALTY: Seconds = 0.5;
 
 /// A stray pulse adds two to the doubt about a source, and a regular one takes one off. So a jump
-/// in phase, or one late frame, is forgiven. Noise is not, until three good pulses have followed.
+/// in phase, or one late frame, is forgiven. Noise is not, until five good pulses come in a row.
 const DISTRUST: u32 = 6;
-const TRUST: u32 = 3;
+const TRUST: u32 = 1;
 
 pub struct Selector {
     frame: Seconds,
@@ -58,6 +58,7 @@ impl Selector {
         source.doubt = match on_the_beat {
             _ if frames > GONE => DISTRUST,
             true => source.doubt.saturating_sub(1),
+            false if source.trusted.is_none() => DISTRUST,
             false => (source.doubt + 2).min(DISTRUST),
         };
         source.trusted = match source.doubt {

@@ -42,6 +42,7 @@ pub struct Synchronizer<T> {
     /// The fraction of a picture that a source of another rate has run ahead.
     credit: f64,
     started: bool,
+    is_reference: bool,
     pub dropped: u64,
     pub repeated: u64,
 }
@@ -56,6 +57,7 @@ impl<T> Synchronizer<T> {
             rate: 1.0,
             credit: 0.0,
             started: false,
+            is_reference: false,
             dropped: 0,
             repeated: 0,
         }
@@ -97,7 +99,11 @@ impl<T> Synchronizer<T> {
             self.rate = self.pictures_per_frame(newest);
         }
         let frame = (self.rate.round() as usize).max(1);
-        let backlog = if self.started { (MOST_WAITING + 1) * frame } else { 2 * frame - 1 };
+        // A new reference starts with no queue, so that the clock has little way to slew.
+        let new_reference =
+            !std::mem::replace(&mut self.is_reference, is_reference) && is_reference;
+        let backlog =
+            if self.started && !new_reference { (MOST_WAITING + 1) * frame } else { 2 * frame - 1 };
         while self.queue.len() > backlog {
             self.drop_frame(frame, &mut skip);
         }
