@@ -66,6 +66,8 @@ impl Desk {
         span: &Span,
     ) {
         for step in &pass.steps {
+            #[cfg(test)]
+            planes_written(step).for_each(|plane| self.planes[plane].set(f32::NAN));
             let bay = Bay {
                 span,
                 inputs: &step.inputs,
@@ -85,6 +87,13 @@ impl Desk {
                     self.feed(shared.level, shared.outputs[output].as_ref(), step, span)
                 }
                 op => shared.level.run(Operation { op, bay: &bay, reels: shared.reels }),
+            }
+            #[cfg(test)]
+            for plane in planes_written(step) {
+                let samples = &self.planes[plane].samples()[..span.len];
+                let finite =
+                    samples.iter().fold(true, |finite, sample| finite & sample.is_finite());
+                assert!(finite, "{:?} left an output unwritten, or wrote NaN", step.op);
             }
         }
     }
@@ -176,4 +185,10 @@ impl Desk {
 fn cut(planes: [&mut Plane; 3], lens: [usize; 3]) -> [&mut [f32]; 3] {
     let [y, cb, cr] = planes;
     [&mut y.overwrite()[..lens[0]], &mut cb.overwrite()[..lens[1]], &mut cr.overwrite()[..lens[2]]]
+}
+
+#[cfg(test)]
+fn planes_written(step: &Step) -> impl Iterator<Item = usize> {
+    let planes = step.outputs.iter().flat_map(|out| [out.y, out.cb, out.cr]);
+    planes.filter(|&plane| plane != 0).map(|plane| plane as usize)
 }

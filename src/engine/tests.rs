@@ -1,1 +1,218 @@
+//! Random patches from the registry, so that a module is tested by being registered.
 
+use fastrand::Rng;
+
+use super::*;
+use crate::modules::kit::{Control, ControlKind, ModuleType};
+use crate::modules::{self, BUILT_IN};
+use crate::patch::Patch;
+use crate::signal::{Parity, PixelFormat, allocations};
+
+/// `first` is among its modules. Cables go anywhere, so most patches have loops.
+fn random_patch(random: &mut Rng, first: &'static ModuleType) -> String {
+    let ordinary: Vec<&ModuleType> =
+        modules::types().iter().filter(|kind| !BUILT_IN.contains(&kind.name)).collect();
+    let mut kinds = vec![first];
+    kinds.extend((0..random.usize(1..7)).map(|_| ordinary[random.usize(..ordinary.len())]));
+    let cable = |random: &mut Rng, module: usize| match kinds.get(module) {
+        Some(kind) => format!("'m{module}.{}'", random.choice(&kind.outputs).unwrap().name),
+        None => format!(
+            "'{}'",
+            random.choice(["in.a", "in.b", "in.absent", "sync.h", "sync.v"]).unwrap()
+        ),
+    };
+    let table = |random: &mut Rng, kind: &ModuleType| {
+        let mut text = String::new();
+        for control in &kind.controls {
+            let module = random.usize(..kinds.len() + 2);
+            let cable = cable(random, module);
+            if let Some(value) = random_value(random, control, &cable) {
+                text += &format!("{} = {value}\n", control.name);
+            }
+        }
+        text
+    };
+    let mut text = format!("[out]\nin = {}\n[preview]\n", cable(random, 0));
+    text += &table(random, modules::find("preview").unwrap());
+    for (module, kind) in kinds.iter().enumerate() {
+        text += &format!("[m{module}]\ntype = '{}'\n{}", kind.name, table(random, kind));
+    }
+    text
+}
+
+fn random_value(random: &mut Rng, control: &Control, cable: &str) -> Option<String> {
+    let amount = random.choice([1.0, -0.3, 0.01, 100.0, -100.0])?;
+    let value = match control.kind {
+        ControlKind::Text { .. } => return random.bool().then(|| "\"Señal 1986\\n\\n  ☃\"".into()),
+        ControlKind::Jack { .. } => {
+            return [cable, cable, cable, "2", "-1"].get(random.usize(..6)).map(|&it| it.into());
+        }
+        ControlKind::Knob { dial, .. } if dial.octaves && random.bool() => {
+            format!(
+                "'{}/{}'",
+                random.choice([0.0, 0.5, 7.0, 1000.0])?,
+                random.choice(["width", "height"])?
+            )
+        }
+        ControlKind::Knob { dial, .. } => {
+            let between = dial.at(random.f32());
+            format!("{:?}", random.choice([dial.min, dial.max, between, between])?)
+        }
+        ControlKind::Switch { positions, or_cable, .. } => match random.choice(positions)? {
+            position if positions.len() > 2 && !or_cable => {
+                return random.bool().then(|| format!("'{position}'"));
+            }
+            position => format!("'{position}'"),
+        },
+    };
+    match random.usize(..6) {
+        0 => Some(format!("{{ knob = {value}, cv = {cable}, amount = {amount:?} }}")),
+        1 => Some(value),
+        2 => Some(format!("{{ knob = {value}, midi = 'cc 1' }}")),
+        _ => None,
+    }
+}
+
+/// Some patches for each type of module.
+fn random_patches(seed: u64, each: usize) -> impl Iterator<Item = (String, Patch)> {
+    let mut random = Rng::with_seed(seed);
+    let kinds = modules::types().iter().filter(|kind| !BUILT_IN.contains(&kind.name));
+    kinds.flat_map(move |kind| std::iter::repeat_n(kind, each)).map(move |kind| {
+        let text = random_patch(&mut random, kind);
+        let patch = Patch::parse("random", &text).unwrap_or_else(|fault| panic!("{fault}\n{text}"));
+        (text, patch)
+    })
+}
+
+struct Bench {
+    wiring: Wiring,
+    engine: Engine,
+    inputs: Vec<Option<Field>>,
+    outputs: Vec<Option<Field>>,
+    fields: u64,
+}
+
+impl Bench {
+    fn new(patch: &Patch, standard: &'static Standard, level: Level, threads: usize) -> Self {
+        let (inputs, outputs) = (
+            vec!["a".into(), "b".into()],
+            vec![Monitor::Program, Monitor::Preview(0), Monitor::Preview(1)],
+        );
+        let wiring = Wiring { standard, level, threads, inputs, outputs };
+        let blank = |format, parity| Field::black(standard, format, parity);
+        let (mut noise, mut stripes) =
+            (blank(PixelFormat::V210, standard.parity(0)), blank(PixelFormat::Uyvy, Parity::Whole));
+        Rng::with_seed(9).fill(noise.bytes_mut());
+        stripes.bytes_mut().iter_mut().zip(0_u32..).for_each(|(byte, at)| *byte = (at / 7) as u8);
+        let engine = Engine::new(
+            &wiring,
+            Schedule::compile(patch, &wiring).unwrap(),
+            allocations::watch_worker,
+        )
+        .unwrap();
+        let outputs = vec![Some(blank(PixelFormat::Planar10, standard.parity(0))); 3];
+        Self { wiring, engine, inputs: vec![Some(noise), Some(stripes)], outputs, fields: 0 }
+    }
+
+    fn render(&mut self, fields: usize) -> &[Option<Field>] {
+        for _ in 0..fields {
+            self.engine.render(self.fields, &self.inputs, &mut self.outputs);
+            self.fields += 1;
+        }
+        &self.outputs
+    }
+}
+
+fn assert_legal(field: &Field, patch: &str) {
+    for line in field.lines() {
+        let codes = line.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair));
+        let legal = |(at, code): (usize, u16)| {
+            (64..=if at < field.width() { 940 } else { 960 }).contains(&code)
+        };
+        assert!(codes.enumerate().all(legal), "{patch}");
+    }
+}
+
+/// In tests the desk also checks every wire for NaN, which an output's limiter would hide.
+#[test]
+fn any_patch_gives_legal_video_and_the_same_bytes_at_every_thread_count_and_simd_level() {
+    let (best, standards) = (Level::best().unwrap(), ["ntsc", "pal", "ntsc486", "ntsc", "720p60"]);
+    for ((text, patch), standard) in random_patches(1, 4).zip(standards.into_iter().cycle()) {
+        let standard = Standard::named(standard).unwrap();
+        let mut reference = Bench::new(&patch, standard, best, 1);
+        let expected = reference.render(3);
+        expected.iter().flatten().for_each(|field| assert_legal(field, &text));
+        let others = [(best, 2), (best, 5)]
+            .into_iter()
+            .chain(Level::available().skip(1).map(|level| (level, 1)));
+        for (level, threads) in others {
+            let same = Bench::new(&patch, standard, level, threads).render(3) == expected;
+            assert!(same, "{} on {threads} threads in {}:\n{text}", level.name(), standard.name);
+        }
+    }
+}
+
+#[test]
+fn swapping_in_the_same_patch_changes_nothing() {
+    for (text, patch) in random_patches(2, 2) {
+        let [mut steady, mut swapped] =
+            [(); 2].map(|()| Bench::new(&patch, Standard::NTSC, Level::best().unwrap(), 1));
+        swapped.render(3);
+        drop(swapped.engine.swap(Schedule::compile(&patch, &swapped.wiring).unwrap()));
+        assert!(swapped.render(2) == steady.render(5), "{text}");
+    }
+}
+
+#[test]
+fn state_follows_a_module_by_name_and_type_through_an_edit() {
+    let oscillator = "o = { type = 'oscillator', frequency = 13 }\nout.in = 'o'";
+    let parse = |text: &str| Patch::parse("test", text).unwrap();
+    let after_edit = |first: &str| {
+        let mut bench = Bench::new(&parse(first), Standard::NTSC, Level::best().unwrap(), 1);
+        bench.render(4);
+        drop(bench.engine.swap(Schedule::compile(&parse(oscillator), &bench.wiring).unwrap()));
+        bench.render(1).to_vec()
+    };
+    let fresh = Bench::new(&parse(oscillator), Standard::NTSC, Level::best().unwrap(), 1)
+        .render(1)
+        .to_vec();
+    assert!(after_edit(&format!("extra.type = 'vca'\n{oscillator}")) == after_edit(oscillator));
+    assert!(after_edit(oscillator) != fresh);
+    assert!(after_edit("o = { type = 'sample_hold', in = 3 }\nout.in = 'o'") == fresh);
+}
+
+#[test]
+fn what_no_output_depends_on_takes_no_memory() {
+    let text = "unheard = { type = 'vca', in = 'unheard' }";
+    let wiring =
+        Bench::new(&Patch::parse("", "").unwrap(), Standard::NTSC, Level::best().unwrap(), 1)
+            .wiring;
+    let bytes = |text: &str| {
+        let patch = Patch::parse("", text).unwrap();
+        allocations::during(|| drop(Schedule::compile(&patch, &wiring))).bytes
+    };
+    assert!(bytes(text) < 500_000 && bytes(&format!("{text}\nout.in = 'unheard'")) > 6_000_000);
+}
+
+#[test]
+fn rendering_turning_and_swapping_never_allocate() {
+    let mut bench =
+        Bench::new(&Patch::parse("", "").unwrap(), Standard::NTSC, Level::best().unwrap(), 2);
+    let mut random = Rng::with_seed(3);
+    for (text, patch) in random_patches(3, 2) {
+        let (mut schedule, mut retired) = (Schedule::compile(&patch, &bench.wiring).ok(), None);
+        let used = allocations::during(|| {
+            retired = schedule.take().map(|schedule| bench.engine.swap(schedule));
+            for _ in 0..2 {
+                bench.render(1);
+                for (at, setting) in patch.settings().filter(|(_, setting)| setting.midi.is_some())
+                {
+                    bench.engine.turn(at, setting.at_travel(patch.control(at), random.f32()));
+                }
+            }
+            bench.render(1);
+        });
+        assert!(retired.is_some());
+        assert_eq!((used.calls, allocations::by_workers()), (0, 0), "{text}");
+    }
+}

@@ -1,5 +1,7 @@
 //! What a video signal is: standards, raster time, levels, fields, and vectors to compute with.
 
+#[cfg(test)]
+pub mod allocations;
 pub mod color;
 pub mod edge;
 mod field;

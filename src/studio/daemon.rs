@@ -38,6 +38,8 @@ pub struct Daemon {
     console: Console,
     controllers: Option<Controllers>,
     moves: Receiver<Move>,
+    /// Keeps the channel open when there is no MIDI at all.
+    pub(super) move_sender: channel::Sender<Move>,
     reloads: Receiver<Reload>,
     captures: Vec<JoinHandle<Result<()>>>,
     deliveries: Vec<JoinHandle<Result<()>>>,
@@ -59,7 +61,7 @@ impl Daemon {
         let engine = Engine::new(&wiring, Schedule::compile(&patch, &wiring)?, prepare_worker)?;
         ports.warn_of_missing_inputs(&patch);
         let (move_sender, moves) = channel::bounded(4096);
-        let controllers = open_controllers(session, &patch, move_sender)?;
+        let controllers = open_controllers(session, &patch, move_sender.clone())?;
 
         let (meters, done) = (Arc::new(Meters::new(&wiring, &ports)), Arc::<AtomicBool>::default());
         let (mut inlets, mut captures) = (Vec::new(), Vec::new());
@@ -99,6 +101,7 @@ impl Daemon {
             console,
             controllers,
             moves,
+            move_sender,
             reloads,
             captures,
             deliveries,
@@ -155,7 +158,7 @@ impl Daemon {
         }
 
         // Closing a port waits for its thread, which may be waiting for room in this channel.
-        drop(self.moves);
+        drop((self.moves, self.move_sender));
         self.done.store(true, Release);
         outlets.iter().for_each(|outlet| outlet.wake());
         let played = join(field_thread);

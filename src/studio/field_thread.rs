@@ -176,6 +176,7 @@ impl FieldThread {
                 Change::Swap(schedule) => {
                     let retired = self.retired.try_push(self.engine.swap(schedule));
                     assert!(retired.is_ok(), "the console makes room before each change");
+                    self.meters.patches.add(1);
                 }
             }
         }

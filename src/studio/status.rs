@@ -110,6 +110,8 @@ pub struct Meters {
     pub wiring: Wiring,
     pub fields: Counter,
     pub late: Counter,
+    /// Patches swapped in since the first.
+    pub patches: Counter,
     pub render: Histogram,
     /// From a reference picture's arrival until its output is ready to be handed over.
     pub delay: Histogram,
@@ -131,6 +133,7 @@ impl Meters {
             wiring: wiring.clone(),
             fields: Counter::default(),
             late: Counter::default(),
+            patches: Counter::default(),
             render: Histogram::new(),
             delay: Histogram::new(),
             lock: AtomicCell::default(),
@@ -163,6 +166,7 @@ impl Meters {
             threads: self.wiring.threads,
             fields: self.fields.get(),
             late: self.late.get(),
+            patch_changes: self.patches.get(),
             render_ms: self.render.read(),
             delay_ms: self.delay.read(),
             sync: SyncStatus { state: self.lock.load(), reference },
@@ -192,6 +196,7 @@ pub struct Status {
     pub threads: usize,
     pub fields: u64,
     pub late: u64,
+    pub patch_changes: u64,
     pub render_ms: Milliseconds,
     pub delay_ms: Milliseconds,
     pub sync: SyncStatus,

@@ -1,1 +1,53 @@
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
+use super::*;
+use crate::control::midi::Move;
+use crate::patch::Port;
+use crate::signal::allocations;
+
+#[test]
+fn the_field_thread_never_allocates_across_knob_moves_and_patch_swaps() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).to_string_lossy().into_owned();
+    let patch = |gain: f32| {
+        format!(
+            "v = {{ type = 'mixer', in1 = 'v', in2 = 'in.a', gain = {{ knob = {gain}, midi = 'cc 1' }} }}\nout.in = 'v'"
+        )
+    };
+    std::fs::write(path("p.toml"), patch(1.0)).unwrap();
+    std::fs::write(path("a.uyvy"), vec![128; 720 * 480 * 2 * 3]).unwrap();
+    let rig = Rig {
+        inputs: vec![Port::new("a", &(path("a.uyvy") + "?on_loss=bars")).unwrap()],
+        outputs: vec![Port::new("out", "null").unwrap()],
+        ..Rig::default()
+    };
+    let session = Session {
+        patch: Patch::parse("", &patch(1.0)).unwrap(),
+        patch_file: Some(path("p.toml").into()),
+        assignments: Vec::new(),
+        rig,
+        level: Level::best().unwrap(),
+        threads: 2,
+        fields: None,
+        stop: Arc::default(),
+    };
+    let daemon = Daemon::new(&session, None).unwrap();
+    let (meters, moves) = (daemon.meters(), daemon.move_sender.clone());
+    let (report, usage) = std::sync::mpsc::channel();
+    let running = thread::spawn(|| {
+        daemon.run_around(move |play| report.send(allocations::during(play)).unwrap())
+    });
+
+    for swaps in 1..=3 {
+        std::fs::write(path("p.toml"), patch(1.0 / (swaps + 1) as f32)).unwrap();
+        while meters.patches.get() < swaps {
+            assert!(meters.fields.get() < 3600, "the patch was never swapped");
+            moves.send(Move { controller: 1, travel: 0.7 }).unwrap();
+            thread::sleep(Duration::from_millis(5));
+        }
+    }
+    session.stop.store(true, Relaxed);
+    running.join().unwrap().unwrap();
+    assert_eq!(usage.recv().unwrap().calls, 0);
+}

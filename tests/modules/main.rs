@@ -4,7 +4,13 @@
 pub mod support;
 
 mod amplifiers;
+mod bars;
+mod colorizer;
+mod keyer;
+mod oscillator;
 mod paik_abe;
+mod position;
 mod seg;
 mod sequencer;
 mod sequencer4;
+mod voltages;

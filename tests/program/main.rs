@@ -1,0 +1,9 @@
+//! The program as a whole: its commands, its messages, the daemon and the layout of its source.
+
+#[path = "../support/mod.rs"]
+pub mod support;
+
+mod commands;
+mod daemon;
+mod layers;
+mod messages;
