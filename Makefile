@@ -1,0 +1,32 @@
+# Everything is built optimized, tests too: they run the binary that users get, at video rate.
+CARGO ?= cargo
+FLAGS := --release --locked
+SCRIPTS = $(shell grep -rlE '^\#!/bin/(bash|busybox sh)' .ci scripts tests)
+
+.PHONY: build run test lint bench docs
+
+build:
+	@scripts/packages build
+	$(CARGO) build $(FLAGS)
+
+# make run ARGS='config/patches/colorize.toml --in a=v4l2:/dev/video0'
+run:
+	@scripts/packages run
+	$(CARGO) run $(FLAGS) -- run $(ARGS)
+
+test: lint
+	$(CARGO) test $(FLAGS) --no-fail-fast
+
+lint:
+	@scripts/packages test
+	$(CARGO) fmt --check
+	$(CARGO) clippy $(FLAGS) --all-targets -- --deny warnings
+	shellcheck $(SCRIPTS)
+
+# make bench ARGS=ffmpeg, or ARGS=modules, runs one part.
+bench:
+	@scripts/packages run
+	$(CARGO) bench --locked --bench speed -- $(ARGS)
+
+docs: build
+	target/release/owego modules --markdown > docs/modules.md

@@ -1,0 +1,99 @@
+//! User CPU time on one thread, beside the fastest FFmpeg graph found for the same picture.
+//!
+//! Runs alternate, so that both suffer the same neighbours. A short run is taken from each long
+//! one, since FFmpeg spends up to a second building its tables.
+
+use std::path::Path;
+use std::process::Command;
+
+use crate::{footage, median, patch_file, render, run};
+
+const LONG: usize = 64;
+const SHORT: usize = 4;
+const ROUNDS: usize = 7;
+
+pub fn compare(folder: &Path) {
+    footage::write(&folder.join("a.uyvy"), (1920, 1080), LONG, 1);
+    footage::write(&folder.join("b.uyvy"), (1920, 1080), LONG, 2);
+    println!("\nUser CPU time for one 1080i field, on one thread; medians of {ROUNDS} rounds");
+    println!("{:<10}{:>12}{:>12}{:>8}   within 4 codes", "patch", "FFmpeg ms", "Owego ms", "ratio");
+    for (name, inputs) in
+        [("key", &["a", "b"][..]), ("quantize", &["a"]), ("colorize", &["a", "b"])]
+    {
+        let ours = |frames: usize| {
+            let inputs: String =
+                inputs.iter().map(|input| format!("--in {input}={input}.uyvy ")).collect();
+            let arguments =
+                format!("--standard 1080i59.94 {inputs} --fields {} --out ours.uyvy", 2 * frames);
+            render(folder, &patch_file(&format!("{name}.toml")), &arguments)
+        };
+        let theirs = |frames| ffmpeg(folder, name, inputs, frames);
+        let rounds: Vec<(f64, f64)> =
+            (0..ROUNDS).map(|_| (field_milliseconds(theirs), field_milliseconds(ours))).collect();
+        println!(
+            "{name:<10}{:>12.2}{:>12.2}{:>7.1}x{:>16.1}%",
+            median(rounds.iter().map(|round| round.0).collect()),
+            median(rounds.iter().map(|round| round.1).collect()),
+            median(rounds.iter().map(|round| round.0 / round.1).collect()),
+            agreement(folder),
+        );
+    }
+}
+
+fn ffmpeg(folder: &Path, name: &str, inputs: &[&str], frames: usize) -> Command {
+    let mut command = Command::new("ffmpeg");
+    command
+        .current_dir(folder)
+        .args("-v error -nostdin -y -threads 1 -filter_complex_threads 1".split(' '));
+    for input in inputs {
+        command.args(
+            format!("-f rawvideo -pix_fmt uyvy422 -s 1920x1080 -r 30000/1001 -i {input}.uyvy")
+                .split(' '),
+        );
+    }
+    let graph = std::fs::read_to_string(patch_file(&format!("{name}.ffgraph"))).unwrap();
+    command.args([
+        "-filter_complex",
+        &graph,
+        "-frames:v",
+        &frames.to_string(),
+        "-f",
+        "rawvideo",
+        "theirs.uyvy",
+    ]);
+    command
+}
+
+fn field_milliseconds(command: impl Fn(usize) -> Command) -> f64 {
+    let seconds = |frames| {
+        let before = children_user_seconds();
+        run(&mut command(frames));
+        children_user_seconds() - before
+    };
+    let long = seconds(LONG);
+    (long - seconds(SHORT)) * 1e3 / (2 * (LONG - SHORT)) as f64
+}
+
+#[expect(unsafe_code, reason = "std does not report CPU time")]
+fn children_user_seconds() -> f64 {
+    // SAFETY: all zeros is a valid `rusage`, and the pointer is to that live value.
+    let time = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
+        usage.ru_utime
+    };
+    time.tv_sec as f64 + time.tv_usec as f64 / 1e6
+}
+
+/// The percentage of samples on which the two last outputs agree. The rest is edges, where
+/// FFmpeg neither anti-aliases the key nor averages the chroma.
+fn agreement(folder: &Path) -> f64 {
+    let [ours, theirs] =
+        ["ours.uyvy", "theirs.uyvy"].map(|name| std::fs::read(folder.join(name)).unwrap());
+    assert_eq!(ours.len(), theirs.len());
+    let close =
+        ours.iter().zip(&theirs).filter(|(ours, theirs)| ours.abs_diff(**theirs) <= 4).count();
+    let percent = 100.0 * close as f64 / ours.len() as f64;
+    assert!(percent > 90.0, "only {percent:.1}% agrees, so the two do not draw the same picture");
+    percent
+}
