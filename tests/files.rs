@@ -218,6 +218,7 @@ fn colour_comes_in_right_whatever_the_matrix_range_and_layout() {
     for (name, size, options) in [
         ("sd.mkv", "320x240", format!("{} -pix_fmt yuv420p -c:v ffv1", tagged("bt709"))),
         ("hd.mkv", "1280x720", format!("{} -pix_fmt yuv444p10le -c:v ffv1", tagged("smpte170m"))),
+        ("odd.mkv", "321x241", "-pix_fmt yuv420p10le -c:v ffv1".to_owned()),
         ("rgb.mkv", "321x241", "-c:v png".to_owned()),
         ("full.y4m", "321x241", "-pix_fmt yuvj420p".to_owned()),
         ("100%d.jpg", "1280x720", "-update 1 -q:v 1".to_owned()),

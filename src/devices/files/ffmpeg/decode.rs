@@ -19,8 +19,10 @@ use crate::signal::Scan;
 use crate::signal::color::Matrix;
 
 /// What y4m can carry. ffmpeg picks the one that loses least.
-const LAYOUTS: &str = "yuv420p|yuv422p|yuv444p|yuv411p|yuvj420p|yuvj422p|yuvj444p|\
-                       yuv420p10le|yuv422p10le|yuv444p10le";
+const LAYOUTS: &str = "yuv420p|yuv422p|yuv444p|yuv411p|yuvj420p|yuvj422p|yuvj444p|yuv444p10le";
+
+/// At an odd width, ffmpeg writes each chroma line of these a byte short.
+const EVEN_LAYOUTS: &str = "|yuv420p10le|yuv422p10le";
 
 pub fn decode(spec: &Spec, order: Option<Scan>, looping: bool) -> Result<Clip> {
     // Looking into a pipe would use up its beginning.
@@ -50,6 +52,8 @@ struct Media {
     matrix: Option<Matrix>,
     /// Whether ffmpeg has to convert it to BT.709.
     rematrix: bool,
+    /// Whether either side is known to be odd. Rotation may make either the width.
+    odd: bool,
     duration: Option<Duration>,
     /// If it is known to be truncated: its whole frames, and its bytes.
     cut_short: Option<(u64, u64)>,
@@ -57,7 +61,14 @@ struct Media {
 
 impl Media {
     fn unknown(spec: &Spec) -> Self {
-        Self { spec: spec.clone(), matrix: None, rematrix: false, duration: None, cut_short: None }
+        Self {
+            spec: spec.clone(),
+            matrix: None,
+            rematrix: false,
+            odd: false,
+            duration: None,
+            cut_short: None,
+        }
     }
 
     fn probe(spec: &Spec) -> Result<Self> {
@@ -66,7 +77,7 @@ impl Media {
         let mut ffprobe = command("ffprobe");
         name_input(&mut ffprobe, spec);
         ffprobe.args(["-select_streams", "V:0", "-of", "json", "-show_entries"]);
-        ffprobe.arg("stream=pix_fmt,color_space,height:format=format_name,duration");
+        ffprobe.arg("stream=pix_fmt,color_space,width,height:format=format_name,duration");
         // If ffprobe fails, so will ffmpeg, and say why.
         let json = ffprobe.stdout(Stdio::piped()).output().map_or(Vec::new(), |ran| ran.stdout);
         let about: Value = serde_json::from_slice(&json).unwrap_or_default();
@@ -84,6 +95,9 @@ impl Media {
             Some("bt470bg" | "smpte170m" | "fcc") => (Some(Matrix::Bt601), false),
             Some(other) => (Some(Matrix::Bt709), other != "bt709"),
         };
+        let odd = ["width", "height"]
+            .iter()
+            .any(|side| stream[side].as_u64().is_some_and(|n| n % 2 == 1));
         let seconds = format["duration"].as_str().and_then(|seconds| seconds.parse().ok());
         let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
 
@@ -94,18 +108,19 @@ impl Media {
             _ => 1,
         };
         let cut_short = (size % frame_bytes != 0).then_some((size / frame_bytes, size));
-        Ok(Self { spec: spec.clone(), matrix, rematrix, duration, cut_short })
+        Ok(Self { spec: spec.clone(), matrix, rematrix, odd, duration, cut_short })
     }
 
     fn spawn(&self) -> Result<(File, Ffmpeg)> {
         let mut ffmpeg = command("ffmpeg");
         name_input(ffmpeg.arg("-nostdin"), &self.spec);
+        let more = if self.odd { "" } else { EVEN_LAYOUTS };
         let rematrix = if self.rematrix { ":out_color_matrix=bt709" } else { "" };
         ffmpeg.args([
             "-map",
             "0:V:0",
             "-vf",
-            &format!("scale=interl=-1{rematrix},format={LAYOUTS}"),
+            &format!("scale=interl=-1{rematrix},format={LAYOUTS}{more}"),
         ]);
         if let Some((frames, _)) = self.cut_short {
             ffmpeg.args(["-frames:v", &frames.to_string()]);
