@@ -61,10 +61,8 @@ impl Reader {
             (V210, _) => self.pick_v210(bytes, [2, 6, 10], levels),
             (Rgb24, _) => self.mix(bytes, [red, green, blue], levels),
             (Bgr24, _) => self.mix(bytes, [blue, green, red], levels),
-            (Rgbx32, _) => self.mix(bytes, [red, green, blue, 0.0], levels),
             (Bgrx32, _) => self.mix(bytes, [blue, green, red, 0.0], levels),
             (Xrgb32, _) => self.mix(bytes, [0.0, red, green, blue], levels),
-            (Xbgr32, _) => self.mix(bytes, [0.0, blue, green, red], levels),
             (Rgb48, _) => self.mix_words(bytes, [red, green, blue], levels),
         }
     }

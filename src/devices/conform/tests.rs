@@ -1,7 +1,7 @@
 use super::*;
 use crate::signal::color::Matrix;
 
-const LAYOUTS: [Layout; 21] = {
+const LAYOUTS: [Layout; 19] = {
     use {Chroma::*, Layout::*};
     [
         Uyvy,
@@ -20,10 +20,8 @@ const LAYOUTS: [Layout; 21] = {
         Ycbcr24,
         Rgb24,
         Bgr24,
-        Rgbx32,
         Bgrx32,
         Xrgb32,
-        Xbgr32,
         Rgb48,
     ]
 };
@@ -130,10 +128,8 @@ fn red_has_the_standards_codes_from_every_layout_range_and_matrix() {
         (Rgb24, Full, Bt601, packed(&[255, 0, 0])),
         (Rgb24, Limited, Bt601, packed(&[235, 16, 16])),
         (Bgr24, Full, Bt601, packed(&[0, 0, 255])),
-        (Rgbx32, Full, Bt601, packed(&[255, 0, 0, 99])),
         (Bgrx32, Full, Bt601, packed(&[0, 0, 255, 99])),
         (Xrgb32, Full, Bt601, packed(&[99, 255, 0, 0])),
-        (Xbgr32, Full, Bt601, packed(&[99, 0, 0, 255])),
         (Rgb48, Full, Bt601, packed(&[255, 255, 0, 0, 0, 0])),
     ];
     for (layout, range, matrix, bytes) in cases {

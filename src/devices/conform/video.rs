@@ -30,10 +30,8 @@ pub enum Layout {
     // These name their bytes in memory order. X is ignored.
     Rgb24,
     Bgr24,
-    Rgbx32,
     Bgrx32,
     Xrgb32,
-    Xbgr32,
     Rgb48,
 }
 
@@ -85,7 +83,7 @@ impl Layout {
 
     pub fn is_rgb(self) -> bool {
         use Layout::*;
-        matches!(self, Rgb24 | Bgr24 | Rgbx32 | Bgrx32 | Xrgb32 | Xbgr32 | Rgb48)
+        matches!(self, Rgb24 | Bgr24 | Bgrx32 | Xrgb32 | Rgb48)
     }
 
     /// Bytes in one unpadded line of the first plane.
@@ -95,7 +93,7 @@ impl Layout {
             Self::V210 => PixelFormat::V210.line_bytes(width),
             Self::Planar(..) | Self::Gray(_) | Self::Nv12 => width * self.sample_bytes(),
             Self::Ycbcr24 | Self::Rgb24 | Self::Bgr24 => width * 3,
-            Self::Rgbx32 | Self::Bgrx32 | Self::Xrgb32 | Self::Xbgr32 => width * 4,
+            Self::Bgrx32 | Self::Xrgb32 => width * 4,
             Self::Rgb48 => width * 6,
         }
     }
