@@ -1,7 +1,8 @@
 //! Capture when all is well.
 
 use super::*;
-use crate::devices::{list, now};
+use crate::devices::now;
+use crate::devices::v4l2::list;
 use crate::signal::Parity;
 
 #[test]
