@@ -4,7 +4,7 @@
 //! An analog edge falls anywhere along the line, and so a slow wipe glides and a curve is smooth.
 
 use super::simd::{Lanes, Operand, Simd};
-use super::wire::{Out, Wire, compute};
+use super::wire::{Out, SPAN, Wire, compute};
 
 /// Keeps a quotient of two zeros at zero, and is too small to matter otherwise.
 const TINY: f32 = 1e-15;
@@ -89,16 +89,42 @@ pub fn crossings<'a, S: Simd>(
     threshold: f32,
     last: &mut f32,
 ) -> impl Iterator<Item = Crossing> + use<'a, S> {
-    let mut before = std::mem::replace(last, wire.sample(len - 1));
+    let before = std::mem::replace(last, wire.sample(len - 1));
     let len = if wire.is_flat() { 1 } else { len };
-    (0..len).filter_map(move |index| {
+    let (mut flips, mut word) = (flips(wire, len, threshold, before), 0);
+    std::iter::from_fn(move || {
+        word = (word..len.div_ceil(WORD)).find(|&word| flips[word] != 0)?;
+        let index = word * WORD + flips[word].trailing_zeros() as usize;
+        flips[word] &= flips[word] - 1;
         let now = wire.sample(index);
-        let was = std::mem::replace(&mut before, now);
-        let rising = now > threshold;
-        (rising != (was > threshold)).then(|| {
-            // `max` and `min` also turn NaN into a number, which `clamp` would not.
-            let early = 1.0_f32.min(0.0_f32.max((now - threshold) / (now - was)));
-            Crossing { index, early, rising }
-        })
+        let was = if index == 0 { before } else { wire.sample(index - 1) };
+        // `max` and `min` also turn NaN into a number, which `clamp` would not.
+        let early = 1.0_f32.min(0.0_f32.max((now - threshold) / (now - was)));
+        Some(Crossing { index, early, rising: now > threshold })
     })
+}
+
+const WORD: usize = u32::BITS as usize;
+
+/// One bit for each sample, set if it is on the other side of `threshold` from the one before.
+/// Crossings are rare, and this finds them a vector at a time.
+#[inline(always)]
+fn flips<S: Simd>(wire: Wire<S>, len: usize, threshold: f32, before: f32) -> [u32; SPAN / WORD] {
+    let (mut flips, mut carry) = ([0; _], u32::from(before > threshold));
+    if len == 1 {
+        flips[0] = carry ^ u32::from(wire.sample(0) > threshold);
+        return flips;
+    }
+    let mut samples = [0.0; SPAN];
+    wire.copy_to(&mut samples);
+    for (word, samples) in samples.as_chunks::<WORD>().0[..len.div_ceil(WORD)].iter().enumerate() {
+        let mut above = 0;
+        for (bit, &sample) in samples.iter().enumerate() {
+            above |= u32::from(sample > threshold) << bit;
+        }
+        let in_span = u32::MAX >> ((word + 1) * WORD).saturating_sub(len);
+        flips[word] = (above ^ (above << 1 | carry)) & in_span;
+        carry = above >> (WORD - 1);
+    }
+    flips
 }
