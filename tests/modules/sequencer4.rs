@@ -55,6 +55,16 @@ fn the_ramp_is_the_ext_clock_and_takes_a_control_voltage() {
 }
 
 #[test]
+fn the_ramp_follows_a_voltage_within_the_line() {
+    // Two octaves up in the left half and two down in the right: 3.2 steps and then 0.2.
+    let keys = "clock = 'ext'\nsync_seq = false\n\
+                rate = { knob = '1.6/width', cv = 'o.square', amount = 0.4 }";
+    let line = sequencer(keys).set("o.frequency=1/width").render().field(1).line(50);
+    assert_eq!(bands(&line), [1, 2, 3, 4]);
+    assert_near(line.iter().position(|&level| level > 0.35).unwrap() as f32, 337.5, 1.0);
+}
+
+#[test]
 fn a_pulse_on_the_ext_jack_overrides_the_ramp() {
     let keys = "clock = 'ext'\nrate = 50\next = 'o.square'";
     assert_eq!(shown(keys), [1, 1, 1, 2, 2, 2, 3, 3, 3, 4]);

@@ -10,6 +10,9 @@ const CHANNELS: usize = 4;
 const HALVINGS: [&str; 17] =
     ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12", "13", "14", "15", "16"];
 
+/// The ramp climbs at the mean of a moving rate for this many samples, about a microsecond.
+const STRIDE: usize = 16;
+
 /// The wires that carry pulses. Sync is last, so that it passes on a step made in the same sample.
 const STEP: usize = 0;
 const EXT: usize = 1;
@@ -185,10 +188,13 @@ impl<S: Simd> Run<'_, '_, S> {
         let (span, rate) = (self.io.span, self.io.read(self.module.rate));
         let scale = self.module.lock.cycles_per_sample(span);
         while self.index < end && !self.module.has_ext {
-            let samples = if rate.is_flat() { end - self.index } else { 1 };
+            let reached = if rate.is_flat() { end } else { end.min(self.index + STRIDE) };
+            let samples = reached - self.index;
+            let mean = rate.flat().unwrap_or_else(|| {
+                (self.index..reached).map(|index| rate.sample(index)).sum::<f32>() / samples as f32
+            });
             // The raster cannot show steps that are closer than two samples.
-            let slope = (f64::from(rate.sample(self.index)) * scale).min(0.5);
-            let reached = self.index + samples;
+            let slope = (f64::from(mean) * scale).min(0.5);
             self.counter.ramp += slope * samples as f64;
             while self.counter.ramp >= 1.0 {
                 self.counter.ramp -= 1.0;
