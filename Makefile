@@ -22,6 +22,7 @@ lint:
 	$(CARGO) fmt --check
 	$(CARGO) clippy $(FLAGS) --all-targets -- --deny warnings
 	shellcheck $(SCRIPTS)
+	clang-format --dry-run --Werror drivers/owego_cv/* tests/arduino/bench.c
 
 # make bench ARGS=ffmpeg, or ARGS=modules, runs one part.
 bench:

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod calibrate;
 mod check;
 mod devices;
 mod play;
@@ -32,6 +33,8 @@ enum Command {
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
     },
+    /// Calibrate an input of the Arduino with two known voltages
+    Calibrate(calibrate::Calibrate),
     /// List the types of module, or describe one
     Modules(reference::Modules),
     /// List the video and MIDI devices that are plugged in
@@ -49,6 +52,7 @@ pub fn main() -> ExitCode {
         Command::Run(run) => run.run(),
         Command::Render(render) => render.run(),
         Command::Check { files } => check::check(&files),
+        Command::Calibrate(calibrate) => calibrate.run(),
         Command::Modules(modules) => modules.run(),
         Command::Devices { json } => devices::list(json),
     };

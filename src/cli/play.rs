@@ -9,6 +9,7 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 
+use crate::control::cv;
 use crate::fault::{Fault, Result};
 use crate::panel::Panel;
 use crate::patch::{Patch, Port, Rig};
@@ -59,6 +60,9 @@ pub struct Run {
     /// Listen only to MIDI ports with this in their name [default: all]
     #[arg(long, value_name = "PATTERN")]
     midi: Vec<String>,
+    /// The serial port of the Arduino, or off
+    #[arg(long, value_name = "PORT")]
+    cv: Option<String>,
     /// Where to serve the page, or off [default: 127.0.0.1:7170]
     #[arg(long, value_name = "ADDRESS|off")]
     panel: Option<String>,
@@ -79,6 +83,10 @@ impl Run {
         let mut rig = self.rig.as_deref().map(Rig::load).transpose()?.unwrap_or_default();
         if !self.midi.is_empty() {
             rig.midi = self.midi;
+        }
+        if let Some(port) = &self.cv {
+            rig.cv.set_port(port);
+            rig.cv.port.as_deref().map_or(Ok(()), cv::check_port)?;
         }
         let address = self.panel.or(rig.panel.take());
         let session = self.common.session(self.patch, rig)?;

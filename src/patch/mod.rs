@@ -1,7 +1,9 @@
 //! The files that people write. A patch is the artwork, and a rig is the room that it plays in.
 
+mod cv_rig;
 mod read;
 mod rig;
+mod save;
 mod setting;
 mod sheet;
 mod tie_line;
@@ -9,7 +11,9 @@ mod tie_line;
 use std::collections::BTreeSet;
 use std::path::Path;
 
+pub use cv_rig::{Calibration, CvRig};
 pub use rig::{Port, Rig};
+pub use save::save;
 pub use setting::{Cable, Setting};
 pub use sheet::Sheet;
 pub use tie_line::{MidiLine, TieLine};

@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use toml_edit::{Item, Value};
 
+use super::CvRig;
 use super::read::is_name;
 use super::sheet::{Entry, Sheet, Slip};
 use crate::fault::{Fault, Result};
 use crate::signal::Standard;
 
-const KEYS: [&str; 8] =
-    ["format", "title", "standard", "reference", "inputs", "outputs", "midi", "panel"];
+const KEYS: [&str; 9] =
+    ["format", "title", "standard", "reference", "inputs", "outputs", "midi", "cv", "panel"];
 
 #[derive(Clone, Debug, Default)]
 pub struct Rig {
@@ -22,6 +23,7 @@ pub struct Rig {
     pub outputs: Vec<Port>,
     /// Parts of the names of MIDI ports to listen to. Empty means every port.
     pub midi: Vec<String>,
+    pub cv: CvRig,
     /// An address, or `off`.
     pub panel: Option<String>,
 }
@@ -87,7 +89,11 @@ impl Rig {
 
     /// Tells a rig from a patch, whose tables are modules and so have a type.
     pub fn recognizes(sheet: &Sheet) -> Result<bool> {
-        let is_module = |entry: &Entry| entry.item.get("type").is_some() || entry.key == "out";
+        let is_module = |entry: &Entry| {
+            entry.item.get("type").is_some()
+                || entry.key == "out"
+                || entry.key == "cv" && !CvRig::recognizes(entry)
+        };
         sheet.read(|entries| {
             let has_rig_key = entries.iter().any(|entry| KEYS[2..].contains(&entry.key.as_str()));
             Ok(has_rig_key && !entries.iter().any(is_module))
@@ -120,6 +126,7 @@ impl Rig {
             "inputs" => self.inputs = ports(entry)?,
             "outputs" => self.outputs = ports(entry)?,
             "midi" => self.midi = words(entry)?,
+            "cv" => self.cv = CvRig::read(entry)?,
             "panel" => self.panel = Some(entry.text()?.trim().to_owned()),
             _ => return Err(entry.unknown("a rig", &KEYS)),
         }

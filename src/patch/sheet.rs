@@ -102,6 +102,10 @@ impl Sheet {
         Ok(sheet)
     }
 
+    pub fn into_document(self) -> toml_edit::DocumentMut {
+        self.document.into_mut()
+    }
+
     /// Runs `reader` over the top-level entries, and gives any fault its file and line.
     pub fn read<T>(&self, reader: impl FnOnce(&[Entry]) -> Result<T, Slip>) -> Result<T> {
         let entries = Entry::all(self.document.as_table());

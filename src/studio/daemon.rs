@@ -17,6 +17,7 @@ use super::ports::{Input, Output, Ports};
 use super::status::{Meters, PortState};
 use super::watcher::{Reload, Watcher};
 use super::{Session, Status, spawn};
+use crate::control::cv;
 use crate::control::midi::{Controllers, Move};
 use crate::devices::Sink;
 use crate::devices::realtime::{self, Priority};
@@ -80,6 +81,8 @@ impl Daemon {
             deliveries.push(delivery);
         }
 
+        let cv = cv::Interface::open(&session.rig.cv, || _ = realtime::raise(Priority::Card))?;
+        cv.iter().for_each(|cv| _ = meters.cv.set(cv.meters()));
         let reloads = watch(session, &wiring, &done)?;
         let (console, changes, retired) = Console::new(patch);
         let field_thread = FieldThread {
@@ -91,6 +94,7 @@ impl Daemon {
             served: vec![false; outlets.len()],
             inlets,
             outlets,
+            cv,
             changes,
             retired,
             meters,

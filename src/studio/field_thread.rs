@@ -13,10 +13,11 @@ use super::link::Link;
 use super::output::Finished;
 use super::player::Player;
 use super::status::{Meters, PortMeters, PortState};
+use crate::control::cv;
 use crate::devices;
 use crate::engine::{Engine, Schedule};
 use crate::patch::Address;
-use crate::signal::{Field, Standard};
+use crate::signal::{Field, Raster, Standard};
 use crate::sync::{Arrival, Fate, Genlock, Reference, Seconds};
 
 /// How long the first field waits for inputs to show something.
@@ -39,6 +40,7 @@ pub struct FieldThread {
     pub canvases: Vec<Option<Field>>,
     /// Whether each output had room for the whole of the present frame.
     pub served: Vec<bool>,
+    pub cv: Option<cv::Interface>,
     pub changes: HeapCons<Change>,
     /// Where old schedules go to be freed.
     pub retired: HeapProd<Box<Schedule>>,
@@ -149,10 +151,13 @@ impl FieldThread {
         }
 
         self.take_canvases(begins_frame);
+        let raster = Raster::new(self.standard, cue.number);
+        self.cv.iter_mut().for_each(|cv| cv.begin_field(&raster, &self.engine));
         self.engine.render(cue.number, &self.pictures, &mut self.canvases);
         for (outlet, canvas) in self.outlets.iter().zip(&mut self.canvases) {
             canvas.take().into_iter().for_each(|field| outlet.send(field, arrived));
         }
+        self.cv.iter_mut().for_each(|cv| cv.end_field(&raster, &self.engine));
 
         let (end, meters) = (now(), &self.meters);
         meters.render.add(end - start);

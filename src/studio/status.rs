@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use crossbeam::atomic::AtomicCell;
 use serde::Serialize;
 
 use super::ports::Ports;
+use crate::control::cv;
 use crate::engine::Wiring;
 use crate::sync::{LockState, Reference, Seconds};
 
@@ -121,6 +123,7 @@ pub struct Meters {
     references: Vec<Reference>,
     pub inputs: Vec<PortMeters>,
     pub outputs: Vec<PortMeters>,
+    pub cv: OnceLock<Arc<cv::Meters>>,
 }
 
 const _: () =
@@ -141,6 +144,7 @@ impl Meters {
             references: ports.references.clone(),
             inputs: ports.inputs.iter().map(|input| meters(&input.name)).collect(),
             outputs: ports.outputs.iter().map(|output| meters(&output.name)).collect(),
+            cv: OnceLock::new(),
         }
     }
 
@@ -172,6 +176,7 @@ impl Meters {
             sync: SyncStatus { state: self.lock.load(), reference },
             inputs: ports(&self.inputs),
             outputs: ports(&self.outputs),
+            cv: self.cv.get().map(|cv| cv.status()),
         }
     }
 }
@@ -202,6 +207,7 @@ pub struct Status {
     pub sync: SyncStatus,
     pub inputs: BTreeMap<String, PortStatus>,
     pub outputs: BTreeMap<String, PortStatus>,
+    pub cv: Option<cv::Status>,
 }
 
 #[derive(Debug, PartialEq, Eq, Serialize)]

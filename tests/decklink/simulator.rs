@@ -1,34 +1,19 @@
 //! Builds the simulated driver, and gives each test a copy with cards of its own.
 
+#[path = "../support/make.rs"]
+mod make;
+
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
 pub const LIBRARY: &str = "libDeckLinkAPI.so";
 
-/// Makes one of the Makefile's goals, and returns the folder that it builds in.
 pub fn make(goal: &str) -> PathBuf {
-    let test = std::env::current_exe().unwrap();
-    let out = test.ancestors().nth(3).expect("tests lie in target/PROFILE/deps").join("decklink");
-    fs::create_dir_all(&out).unwrap();
-    let lock = File::create(out.join("lock")).unwrap();
-    lock.lock().unwrap();
-    // Through a link, make never sees the project's own path, which may have spaces in it.
-    drop(fs::remove_file(out.join("source")));
-    let source = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/decklink");
-    std::os::unix::fs::symlink(source, out.join("source")).unwrap();
-    let made = Command::new("make")
-        .current_dir(&out)
-        .args(["--silent", "--jobs=2", "--file=source/Makefile", goal])
-        .env_remove("MAKEFLAGS")
-        .output()
-        .expect("make is missing: run scripts/packages test");
-    assert!(made.status.success(), "make {goal}: {}", String::from_utf8_lossy(&made.stderr));
-    out
+    make::make("decklink", goal)
 }
 
 /// Polls until `check` gives a value.
