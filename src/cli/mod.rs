@@ -3,6 +3,7 @@
 mod calibrate;
 mod check;
 mod devices;
+mod lineup;
 mod play;
 mod reference;
 
@@ -28,6 +29,8 @@ enum Command {
     Run(play::Run),
     /// Render a patch to files, as fast as it will go
     Render(play::Render),
+    /// Measure the delay, offsets and field order from an output back to an input
+    Lineup(lineup::LineUp),
     /// Check patch and rig files
     Check {
         #[arg(required = true, value_name = "FILE")]
@@ -51,6 +54,7 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(run) => run.run(),
         Command::Render(render) => render.run(),
+        Command::Lineup(lineup) => lineup.run(),
         Command::Check { files } => check::check(&files),
         Command::Calibrate(calibrate) => calibrate.run(),
         Command::Modules(modules) => modules.run(),

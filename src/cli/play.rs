@@ -179,7 +179,7 @@ impl Common {
 }
 
 /// `NAME=SPEC`, or a bare spec for input `a`.
-fn input(flag: &str) -> Result<Port> {
+pub fn input(flag: &str) -> Result<Port> {
     match flag.split_once('=') {
         Some((name, device)) if !name.contains(['?', ':', '/', '.']) => Port::new(name, device),
         _ => Port::new("a", flag),

@@ -110,6 +110,37 @@ impl Rig {
         })
     }
 
+    /// Sets options of one input in a rig file, and leaves the rest of the file as it is.
+    pub fn save_input_options(path: &Path, input: &str, options: Vec<(&str, Value)>) -> Result<()> {
+        let mut draft = Sheet::load(path)?.into_document();
+        let port = child(draft.as_item_mut(), "inputs").and_then(|inputs| child(inputs, input));
+        let gone = || {
+            Fault::new(
+                format!("{} no longer has an input {input}", path.display()),
+                "line up again",
+            )
+        };
+        let port = port.ok_or_else(gone)?;
+        if let Some(device) = port.as_value_mut().filter(|value| value.is_str()) {
+            let comment = std::mem::take(device.decor_mut());
+            *device = Value::from_iter([("device", device.clone())]);
+            *device.decor_mut() = comment;
+        }
+        for (name, mut value) in options {
+            match child(port, name).and_then(Item::as_value_mut) {
+                Some(old) => {
+                    value.decor_mut().clone_from(old.decor());
+                    *old = value;
+                }
+                None => {
+                    _ = port.as_table_like_mut().ok_or_else(gone)?.insert(name, Item::Value(value))
+                }
+            }
+        }
+        port.as_inline_table_mut().into_iter().for_each(toml_edit::InlineTable::fmt);
+        super::save::save(path, &draft.to_string())
+    }
+
     /// Takes a standard's name, or `auto`.
     pub fn set_standard(&mut self, name: &str) -> Result<()> {
         let name = name.trim();
@@ -132,6 +163,12 @@ impl Rig {
         }
         Ok(())
     }
+}
+
+/// The value of a key, in whatever letter case it was written.
+fn child<'a>(table: &'a mut Item, key: &str) -> Option<&'a mut Item> {
+    let mut entries = table.as_table_like_mut()?.iter_mut();
+    entries.find(|(written, _)| written.trim().to_lowercase() == key).map(|(_, item)| item)
 }
 
 /// One piece of text, or a list of them.

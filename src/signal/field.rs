@@ -102,6 +102,11 @@ impl Field {
         &self.bytes[line * self.line_bytes()..][..self.line_bytes()]
     }
 
+    pub fn line_mut(&mut self, line: usize) -> &mut [u8] {
+        let line_bytes = self.line_bytes();
+        &mut self.bytes[line * line_bytes..][..line_bytes]
+    }
+
     pub fn lines(&self) -> impl Iterator<Item = &[u8]> {
         self.bytes.chunks_exact(self.line_bytes())
     }

@@ -40,6 +40,15 @@ impl Parity {
         usize::from(self == Self::Bottom)
     }
 
+    /// The lines that the field lands on when the picture is moved down by some rows.
+    pub fn moved_down(self, rows: isize) -> Self {
+        match self {
+            Self::Top if rows % 2 != 0 => Self::Bottom,
+            Self::Bottom if rows % 2 != 0 => Self::Top,
+            same => same,
+        }
+    }
+
     /// Frame rows from one line of the field to the next.
     pub fn row_step(self) -> usize {
         if self == Self::Whole { 1 } else { 2 }

@@ -5,13 +5,14 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
 
+use super::correction::Corrections;
 use super::link::Link;
 use super::ports::OnLoss;
 use super::status::{Meters, PortMeters, PortState};
 use crate::devices::realtime::{self, Priority};
 use crate::devices::{self, Reading, Source, Spec, Stamp};
 use crate::engine::{Engine, Monitor, Schedule, Wiring};
-use crate::fault::Result;
+use crate::fault::{Fault, Result};
 use crate::patch::Patch;
 use crate::signal::{Field, Parity, PixelFormat, Standard};
 
@@ -33,6 +34,7 @@ pub struct Captured {
 pub struct Capture {
     pub index: usize,
     pub spec: Spec,
+    pub corrections: Corrections,
     pub standard: &'static Standard,
     pub link: Arc<Link<Captured>>,
     pub meters: Arc<Meters>,
@@ -71,13 +73,15 @@ impl Capture {
 
     fn wait_for_device(&self) -> Option<Started> {
         self.meters().state.store(PortState::Absent);
+        let mut obstacle = Obstacle::default();
         while !self.done.load(Relaxed) {
             thread::sleep(RETRY);
             let started = devices::open_source(&self.spec, Some(self.standard))
+                .map(|source| self.corrections.apply(source, self.meters.wiring.level))
                 .and_then(|mut source| source.start(self.standard).map(|blank| (source, blank)));
-            if started.is_ok() {
+            if let Some(started) = obstacle.pass(started, &self.spec) {
                 self.meters().state.store(PortState::Starting);
-                return started.ok();
+                return Some(started);
             }
         }
         None
@@ -125,6 +129,21 @@ impl Capture {
 
     fn meters(&self) -> &PortMeters {
         &self.meters.inputs[self.index]
+    }
+}
+
+/// Says once why a device that has come back still cannot be used.
+#[derive(Default)]
+pub struct Obstacle(Option<Fault>);
+
+impl Obstacle {
+    pub fn pass<T>(&mut self, opened: Result<T>, spec: &Spec) -> Option<T> {
+        let fault = opened.as_ref().err().filter(|_| !devices::is_absent(spec)).cloned();
+        if let Some(fault) = fault.as_ref().filter(|_| fault != self.0) {
+            log::warn!("{fault}");
+        }
+        self.0 = fault;
+        opened.ok()
     }
 }
 

@@ -246,6 +246,7 @@ fn start_input(
     let capture = Capture {
         index,
         spec: input.spec,
+        corrections: input.corrections,
         standard,
         link,
         meters: Arc::clone(meters),

@@ -2,8 +2,10 @@
 
 mod capture;
 mod console;
+mod correction;
 mod daemon;
 mod field_thread;
+mod lineup;
 mod link;
 mod output;
 mod player;
@@ -20,6 +22,7 @@ use std::sync::atomic::AtomicBool;
 use std::thread::{self, JoinHandle};
 
 pub use daemon::Daemon;
+pub use lineup::{Lineup, line_up};
 pub use ports::check_rig;
 pub use render::Renderer;
 pub use status::{Meters, Status};

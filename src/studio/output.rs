@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Acquire, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
 
-use super::capture::RETRY;
+use super::capture::{Obstacle, RETRY};
 use super::link::Link;
 use super::status::{Meters, PortMeters, PortState};
 use crate::devices::realtime::{self, Priority};
@@ -75,6 +75,7 @@ impl Delivery {
 
     fn wait_for_device(&self) -> Option<Box<dyn Sink>> {
         let was_open = self.meters().state.swap(PortState::Absent) == PortState::Running;
+        let mut obstacle = Obstacle::default();
         while !self.done.load(Acquire) {
             thread::sleep(RETRY);
             let sink = devices::open_sink(&self.spec, self.standard);
@@ -82,9 +83,9 @@ impl Delivery {
             while let Some((field, _)) = self.link.receive() {
                 self.link.give_back(field);
             }
-            if sink.is_ok() {
+            if let Some(sink) = obstacle.pass(sink, &self.spec) {
                 self.meters().reconnects.add(was_open.into());
-                return sink.ok();
+                return Some(sink);
             }
         }
         None

@@ -4,6 +4,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use super::Session;
+use super::correction::Corrections;
 use crate::devices::{self, Sink, Source, Spec};
 use crate::engine::{MOST_PORTS, Monitor, Wiring};
 use crate::fault::{Fault, Result};
@@ -23,6 +24,7 @@ pub struct Input {
     pub name: String,
     pub spec: Spec,
     pub on_loss: OnLoss,
+    pub corrections: Corrections,
     /// None until it is opened, and while it is unplugged.
     pub source: Option<Box<dyn Source>>,
     may_be_absent: bool,
@@ -80,8 +82,10 @@ impl Ports {
         // A card that is the reference decides before any file does.
         order.sort_by_key(|&input| !patient || self.inputs[input].spec.kind.is_none());
         for input in order {
-            let Input { name, spec, source, may_be_absent, .. } = &mut self.inputs[input];
+            let Input { name, spec, corrections, source, may_be_absent, .. } =
+                &mut self.inputs[input];
             let opened = devices::open_source(spec, standard)
+                .map(|source| corrections.apply(source, session.level))
                 .map_err(|fault| fault.at(format_args!("input {name}")));
             *source = wait_if_absent(opened, spec, patient && *may_be_absent)?;
             standard = standard.or(source.as_ref().and_then(|source| source.native_standard()));
@@ -193,6 +197,7 @@ impl Input {
         let on_loss = choice(&mut spec, "on_loss", &choices)?;
         Ok(Self {
             name: port.name.clone(),
+            corrections: Corrections::take(&mut spec)?,
             spec,
             on_loss,
             source: None,

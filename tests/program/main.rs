@@ -6,4 +6,5 @@ pub mod support;
 mod commands;
 mod daemon;
 mod layers;
+mod lineup;
 mod messages;
