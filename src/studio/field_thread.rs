@@ -110,8 +110,16 @@ impl FieldThread {
         {
             while let Some((picture, Captured { stamp, arrived })) = inlet.link.receive() {
                 let (time, period) = (arrived.as_secs_f64(), stamp.period.as_secs_f64());
-                self.genlock
-                    .arrive(index, Arrival { parity: picture.parity, picture, time, period });
+                self.genlock.arrive(
+                    index,
+                    Arrival {
+                        parity: picture.parity,
+                        picture,
+                        time,
+                        stamp: stamp.time.as_secs_f64(),
+                        period,
+                    },
+                );
             }
         }
         let pulse = |output: &PortMeters| {

@@ -104,10 +104,9 @@ impl<T> Genlock<T> {
     }
 
     pub fn arrive(&mut self, input: usize, arrival: Arrival<T>) {
-        if self.inputs[input].is_pulse(&arrival) {
-            self.selector.pulse(Reference::Input(input), arrival.time);
+        if let Some(pulse) = self.inputs[input].push(arrival) {
+            self.selector.pulse(Reference::Input(input), pulse);
         }
-        self.inputs[input].push(arrival);
     }
 
     /// Tells when an output card last began a frame. It may be told the same again.
@@ -174,7 +173,9 @@ impl<T> Genlock<T> {
     fn tick(&mut self, now: Seconds) -> u64 {
         let frame = self.clock.period();
         let pulse = match self.reference {
-            Some(Reference::Input(input)) => self.inputs[input].next_frame(),
+            Some(Reference::Input(input)) => {
+                self.inputs[input].next_frame().map(|frame| frame.stamp)
+            }
             // A card's pulses carry no picture, so any will do. Half a frame off them is safest.
             Some(card) => self.selector.last_pulse(card).map(|pulse| {
                 let target = pulse + frame / 2.0;
@@ -190,11 +191,14 @@ impl<T> Genlock<T> {
         }
         self.clock.skip(missed);
 
-        self.frame_due = match (self.reference, pulse) {
+        let on_time = self.clock.next_frame();
+        self.frame_due = match self.reference {
             _ if self.number == 0 => now,
-            (Some(Reference::Input(_)), Some(arrived)) => arrived.max(self.clock.next_frame()),
-            (Some(Reference::Input(_)), None) => self.clock.next_frame() + frame * PATIENCE,
-            _ => self.clock.next_frame(),
+            Some(Reference::Input(input)) => {
+                let picture = self.inputs[input].next_frame();
+                picture.map_or(on_time + frame * PATIENCE, |picture| picture.time.max(on_time))
+            }
+            _ => on_time,
         };
         self.clock.tick(pulse, self.selector.hears_anything(now));
         missed

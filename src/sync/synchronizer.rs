@@ -16,11 +16,15 @@ const MOST_WAITING: usize = 3;
 /// The most pictures that are taken from a source in one frame. A faster one drops the rest.
 const MOST_RATE: f64 = 4.0;
 
+const LATENCY_GAIN: f64 = 1.0 / 32.0;
+
 pub struct Arrival<T> {
     pub picture: T,
     pub parity: Parity,
     /// When it was ready.
     pub time: Seconds,
+    /// When the driver says that it was scanned. This jitters less, since no thread had to wake.
+    pub stamp: Seconds,
     /// The source's own time from one picture to the next.
     pub period: Seconds,
 }
@@ -41,6 +45,8 @@ pub struct Synchronizer<T> {
     rate: f64,
     /// The fraction of a picture that a source of another rate has run ahead.
     credit: f64,
+    /// The usual time from a frame's stamp until it is ready.
+    latency: Seconds,
     started: bool,
     is_reference: bool,
     pub dropped: u64,
@@ -56,6 +62,7 @@ impl<T> Synchronizer<T> {
             steps: [0; 2],
             rate: 1.0,
             credit: 0.0,
+            latency: 0.0,
             started: false,
             is_reference: false,
             dropped: 0,
@@ -63,19 +70,26 @@ impl<T> Synchronizer<T> {
         }
     }
 
-    pub fn push(&mut self, arrival: Arrival<T>) {
-        self.queue.push_back(arrival);
-    }
-
-    /// Whether this begins a frame of a source that has the studio's frame rate.
-    pub fn is_pulse(&self, arrival: &Arrival<T>) -> bool {
+    /// Queues a picture. If it begins a frame of a source that has the studio's frame rate, returns
+    /// its pulse: when it would have been ready if delivery did not jitter.
+    pub fn push(&mut self, mut arrival: Arrival<T>) -> Option<Seconds> {
         let pictures = arrival.parity.row_step() as f64;
-        self.begins_frame(arrival) && self.pictures_per_frame(arrival) == pictures
+        let is_pulse = self.begins_frame(&arrival) && self.pictures_per_frame(&arrival) == pictures;
+        if is_pulse {
+            let change = arrival.time - arrival.stamp - self.latency;
+            // A driver's clock may wrap or jump, and then what was learned of it is no use.
+            let jumped = change.abs() > self.standard.frame_seconds() || self.latency == 0.0;
+            self.latency += if jumped { change } else { change * LATENCY_GAIN };
+        }
+        arrival.stamp += self.latency;
+        let pulse = is_pulse.then_some(arrival.stamp);
+        self.queue.push_back(arrival);
+        pulse
     }
 
-    /// When the next frame began to arrive, if it has.
-    pub fn next_frame(&self) -> Option<Seconds> {
-        self.queue.iter().find(|arrival| self.begins_frame(arrival)).map(|arrival| arrival.time)
+    /// The first picture of the next frame, if it has come. Its stamp is now its pulse.
+    pub fn next_frame(&self) -> Option<&Arrival<T>> {
+        self.queue.iter().find(|arrival| self.begins_frame(arrival))
     }
 
     /// Whether this frame's second field is still to come.

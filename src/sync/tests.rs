@@ -27,6 +27,8 @@ struct Source {
     steps: Vec<(Seconds, Seconds)>,
     /// Times between which there is no signal, and whether there is noise instead.
     gaps: Vec<(Seconds, Seconds, bool)>,
+    /// The phase of the driver's stamps, if they are better than the time of delivery.
+    stamped: Option<Seconds>,
     next: u64,
     arrives: Seconds,
 }
@@ -44,6 +46,7 @@ impl Source {
             phase,
             steps: vec![],
             gaps: vec![],
+            stamped: None,
             next: 0,
             arrives: phase,
         }
@@ -78,6 +81,8 @@ impl Source {
             picture,
             parity,
             time: EPOCH + time,
+            // The driver's own clock goes round every hour.
+            stamp: self.stamped.map_or(time, |phase| phase + picture as f64 * self.period) % 3600.0,
             period: self.nominal,
         })
     }
@@ -271,6 +276,18 @@ fn the_flywheel_keeps_the_last_rate_and_relock_makes_no_jump() {
             studio.frames
         );
     }
+}
+
+#[test]
+fn a_steady_source_locks_however_unevenly_it_is_delivered() {
+    let dongle = Source { jitter: 0.008, stamped: Some(0.0), ..Source::ntsc(50.0, 0.0) };
+    let mut studio = Studio::new(vec![dongle], &[A]);
+    studio.run_until(5.0);
+    while studio.now < 600.0 {
+        studio.field();
+        assert_eq!(studio.genlock.state(), LockState::Locked);
+    }
+    assert_eq!(studio.genlock.slips(0), (0, 0));
 }
 
 #[test]

@@ -3,6 +3,10 @@
 //! Two virtual cards make the studio. The first is the source, at `/dev/video0`. The second is the
 //! monitor: Owego plays to `/dev/video3`, and `v4l2-ctl` reads that back from `/dev/video2`.
 
+#[path = "../support/mod.rs"]
+pub mod support;
+
+mod faults;
 #[path = "../rig/guest.rs"]
 mod guest;
 mod monitor;

@@ -8,7 +8,7 @@ use crate::monitor::{Monitor, Picture, set_up_cards};
 use crate::show::Show;
 
 /// The shares of red and blue in luminance.
-const BT_601: (f32, f32) = (0.299, 0.114);
+pub const BT_601: (f32, f32) = (0.299, 0.114);
 const BT_709: (f32, f32) = (0.2126, 0.0722);
 
 const AMPLIFIER: &str = r#"
@@ -22,7 +22,7 @@ in = "amplifier"
 "#;
 
 /// The codes of 100% colour bars after an amplifier, which inverts when its gain is negative.
-fn bars((kr, kb): (f32, f32), gain: f32) -> [[f32; 3]; 8] {
+pub fn bars((kr, kb): (f32, f32), gain: f32) -> [[f32; 3]; 8] {
     [0b111, 0b110, 0b101, 0b100, 0b011, 0b010, 0b001, 0b000].map(|bits: u8| {
         let [green, red, blue] = [2, 1, 0].map(|bit| f32::from(bits >> bit & 1));
         let y = kr * red + (1.0 - kr - kb) * green + kb * blue;
