@@ -3,6 +3,8 @@
 //! It answers with the fraction of each sample that lies above the threshold, not with yes or no.
 //! An analog edge falls anywhere along the line, and so a slow wipe glides and a curve is smooth.
 
+use std::ops::{Add, Mul};
+
 use super::simd::{Lanes, Operand, Simd};
 use super::wire::{Out, SPAN, Wire, compute};
 
@@ -24,17 +26,23 @@ fn fraction_above<S: Simd>(excess: Lanes<S>, swing: impl Operand<S>) -> Lanes<S>
 /// changes from the top of the row to the bottom, if that is known, and otherwise zero.
 #[inline(always)]
 pub fn compare<'a, S: Simd>(out: Out<'a, S>, excess: Out<'_, S>, rise: f32) -> Wire<'a, S> {
-    let (here, len) = (excess.wire(), excess.len());
-    if here.is_flat() || len < 3 {
-        return compute!(out, |here| half_sample(here, here, rise));
+    let here = excess.wire();
+    match neighbours(excess) {
+        Some([left, right]) => compute!(out, |left, here, right| sample(left, here, right, rise)),
+        None => compute!(out, |here| half_sample(here, here, rise)),
     }
-    let before = extend(here.sample(2), here.sample(1), here.sample(0));
-    let after = extend(here.sample(len - 3), here.sample(len - 2), here.sample(len - 1));
-    let [left, right] = excess.neighbours(before, after);
-    compute!(out, |left, here, right| {
-        let first = half_sample(here, (here + left) * 0.5, rise);
-        (first + half_sample(here, (here + right) * 0.5, rise)) * 0.5
-    })
+}
+
+/// As [`compare`], for a signal whose rise changes along the line.
+#[inline(always)]
+pub fn compare_slanted<'a, S: Simd>(
+    out: Out<'a, S>,
+    excess: Out<'_, S>,
+    rise: Wire<'_, S>,
+) -> Wire<'a, S> {
+    let here = excess.wire();
+    let [left, right] = neighbours(excess).unwrap_or([here; 2]);
+    compute!(out, |left, here, right, rise| sample(left, here, right, rise))
 }
 
 /// As [`compare`], or a linear blend `softness` wide where that is more than nothing.
@@ -56,8 +64,36 @@ pub fn key<'a, S: Simd>(out: Out<'a, S>, excess: Out<'_, S>, softness: Wire<'_, 
     }
 }
 
+/// Each sample's left and right neighbours, unless they add nothing.
 #[inline(always)]
-fn half_sample<S: Simd>(from: Lanes<S>, to: Lanes<S>, rise: f32) -> Lanes<S> {
+fn neighbours<'a, S: Simd>(excess: Out<'a, S>) -> Option<[Wire<'a, S>; 2]> {
+    let (here, len) = (excess.wire(), excess.len());
+    if here.is_flat() || len < 3 {
+        return None;
+    }
+    let before = extend(here.sample(2), here.sample(1), here.sample(0));
+    let after = extend(here.sample(len - 3), here.sample(len - 2), here.sample(len - 1));
+    Some(excess.neighbours(before, after))
+}
+
+/// How much a signal changes down a row: a number, or a vector of them.
+trait Rise<S: Simd>: Operand<S> + Add<f32, Output = Self> + Mul<f32, Output = Self> {}
+
+impl<S: Simd, T: Operand<S> + Add<f32, Output = T> + Mul<f32, Output = T>> Rise<S> for T {}
+
+#[inline(always)]
+fn sample<S: Simd>(
+    left: Lanes<S>,
+    here: Lanes<S>,
+    right: Lanes<S>,
+    rise: impl Rise<S>,
+) -> Lanes<S> {
+    let first = half_sample(here, (here + left) * 0.5, rise);
+    (first + half_sample(here, (here + right) * 0.5, rise)) * 0.5
+}
+
+#[inline(always)]
+fn half_sample<S: Simd>(from: Lanes<S>, to: Lanes<S>, rise: impl Rise<S>) -> Lanes<S> {
     let top = from.max(to) + rise * 0.5;
     (top / ((from - to).abs() + (rise + TINY))).clamp(0.0, 1.0)
 }
@@ -127,4 +163,23 @@ fn flips<S: Simd>(wire: Wire<S>, len: usize, threshold: f32, before: f32) -> [u3
         carry = above >> (WORD - 1);
     }
     flips
+}
+
+/// Adds a pulse between two places in the span, with fractions of a sample at its ends.
+/// `out` begins as a flat zero, and pulses must not overlap.
+#[inline(always)]
+pub fn pulse<S: Simd>(out: Out<S>, start: f32, stop: f32) {
+    if stop <= start {
+        return;
+    }
+    let blank = out.wire().is_flat();
+    let samples = out.samples();
+    if blank {
+        samples.iter().for_each(|sample| sample.set(0.0));
+    }
+    for (index, sample) in
+        samples.iter().enumerate().take(stop.ceil() as usize).skip(start as usize)
+    {
+        sample.set(sample.get() + stop.min(index as f32 + 1.0) - start.max(index as f32));
+    }
 }

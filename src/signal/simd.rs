@@ -223,6 +223,11 @@ impl<S: Simd> Lanes<S> {
         self.with(self.simd.abs_f32s(self.raw))
     }
 
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        self.with(self.simd.sqrt_f32s(self.raw))
+    }
+
     /// The nearest integer, for values within ±4 million.
     #[inline(always)]
     pub fn round(self) -> Self {

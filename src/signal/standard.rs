@@ -154,6 +154,12 @@ impl Standard {
         self.aspect() * Fraction::new(self.height as u32, self.width as u32)
     }
 
+    /// [`Self::pixel_aspect`] as a number: a sample's width in rows.
+    pub fn sample_width(&self) -> f32 {
+        let aspect = self.pixel_aspect();
+        *aspect.numer() as f32 / *aspect.denom() as f32
+    }
+
     pub fn fields_per_frame(&self) -> usize {
         self.scan.fields().len()
     }

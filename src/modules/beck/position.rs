@@ -70,10 +70,14 @@ impl Module for Position {
         self.h.has_cable = setup.is_cabled(self.h.reference);
         self.v.has_cable = setup.is_cabled(self.v.reference);
         self.shape_is_cabled = setup.is_cabled(self.h.line);
+        for axis in [&self.h, &self.v] {
+            if axis.has_cable {
+                setup.read(axis.reference, Reading::Stored);
+            }
+        }
         // A level line begins where the plane was different a line or more above.
         if setup.may_be(self.v.line, 1) {
             setup.read(self.v.place, Reading::Stored);
-            setup.read(self.v.reference, Reading::Stored);
         }
     }
 
@@ -102,14 +106,14 @@ impl Position {
 
         let as_line = io.read(self.h.line);
         if as_line.is(0.0) && !self.shape_is_cabled {
-            return edge::compare(out, excess, 0.0);
+            return self.h.compare(io, excess, 0.0, 0, out);
         }
         // The monostable keeps running while a cable switches between plane and line.
         let line = self.fire(io, excess.wire(), monostable, io.spare());
         if as_line.is(1.0) {
             return line;
         }
-        let plane = edge::compare(out, excess, 0.0);
+        let plane = self.h.compare(io, excess, 0.0, 0, out);
         compute!(out, |as_line, plane, line| as_line.blend(plane, line))
     }
 
@@ -132,12 +136,12 @@ impl Position {
         let (width, single_edge) = (io.read(self.h.width), io.read(self.h.single_edge));
         out.set(0.0);
         let mut end = monostable.remaining;
-        paint(out, 0.0, end);
+        edge::pulse(out, 0.0, end);
         for crossing in edge::crossings(excess, io.span.len, 0.0, &mut monostable.last_excess) {
             if crossing.rising || single_edge.sample(crossing.index) < 0.5 {
                 let start = crossing.index as f32 + 0.5 - crossing.early;
                 let stop = start + width.sample(crossing.index) * samples_per_microsecond;
-                paint(out, start.max(end), stop);
+                edge::pulse(out, start.max(end), stop);
                 end = end.max(stop);
             }
         }
@@ -182,7 +186,7 @@ impl Position {
         let row = io.span.row() as f32 - (lines * raster.parity.row_step()) as f32;
         let step = 2.0 / raster.standard.height as f32;
         self.v.excess(io, out.set((row + 0.5) * step - 1.0), lines, excess);
-        edge::compare(out, excess, if self.v.has_cable { 0.0 } else { step })
+        self.v.compare(io, excess, step, lines, out)
     }
 }
 
@@ -219,22 +223,27 @@ impl Axis {
             compute!(out, |ramp, place| (place + 1.0) * 0.5 - ramp.abs());
         }
     }
-}
 
-/// Adds a pulse between two places in the span, with fractions of a sample at its ends.
-#[inline(always)]
-fn paint<S: Simd>(out: Out<S>, start: f32, stop: f32) {
-    if stop <= start {
-        return;
-    }
-    let blank = out.wire().is_flat();
-    let samples = out.samples();
-    if blank {
-        samples.iter().for_each(|sample| sample.set(0.0));
-    }
-    for (index, sample) in
-        samples.iter().enumerate().take(stop.ceil() as usize).skip(start as usize)
-    {
-        sample.set(sample.get() + stop.min(index as f32 + 1.0) - start.max(index as f32));
+    /// The plane where `excess` is above zero. `rise` is that of the built-in reference in a row.
+    #[inline(always)]
+    fn compare<'a, S: Simd>(
+        &self,
+        io: &Io<S>,
+        excess: Out<S>,
+        rise: f32,
+        lines_up: usize,
+        out: Out<'a, S>,
+    ) -> Wire<'a, S> {
+        if !self.has_cable {
+            return edge::compare(out, excess, rise);
+        }
+        // A cable may lean any way. Taking the lesser slope keeps a jump in it sharp.
+        let [above, here, below] =
+            [-1, 0, 1].map(|down| io.read_below(self.reference, down - lines_up as isize));
+        let scale = 2.0 / io.span.raster.parity.row_step() as f32;
+        let rise =
+            compute!(out, |above, here, below| (here - above).abs().min((below - here).abs())
+                * scale);
+        edge::compare_slanted(out, excess, rise)
     }
 }

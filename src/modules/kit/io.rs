@@ -102,6 +102,12 @@ impl<'a, S: Simd> Io<'a, S> {
     /// Reads a stored control as it was some lines up, in the same field.
     #[inline(always)]
     pub fn read_above(&self, control: impl Handle, lines: usize) -> Wire<'a, S> {
+        self.follow(self.bay.inputs[control.index()].y, -(lines as isize))
+    }
+
+    /// Reads a stored control some lines down, or up if negative. The field's edges repeat.
+    #[inline(always)]
+    pub fn read_below(&self, control: impl Handle, lines: isize) -> Wire<'a, S> {
         self.follow(self.bay.inputs[control.index()].y, lines)
     }
 
@@ -193,20 +199,21 @@ impl<'a, S: Simd> Io<'a, S> {
     }
 
     #[inline(always)]
-    fn follow(&self, lead: Lead, lines_up: usize) -> Wire<'a, S> {
+    fn follow(&self, lead: Lead, lines_down: isize) -> Wire<'a, S> {
         match lead {
             Lead::Steady(slot) => self.bay.steady[slot as usize].wire(self.simd),
             Lead::Plane(plane) => self.bay.planes[plane as usize].wire(self.simd),
-            Lead::Stored(recording, age) => self.recall(recording, age, lines_up),
+            Lead::Stored(recording, age) => self.recall(recording, age, lines_down),
             Lead::Track(_) => unreachable!("a per-field control is read in `begin_field`"),
         }
     }
 
     /// Out of line, because it is rare and `follow` is everywhere.
     #[inline(never)]
-    fn recall(&self, recording: u16, age: u8, lines_up: usize) -> Wire<'a, S> {
+    fn recall(&self, recording: u16, age: u8, lines_down: isize) -> Wire<'a, S> {
         let store = &self.bay.recordings[usize::from(recording)][usize::from(age)];
-        store.wire(self.simd, self.span, self.span.picture_line().saturating_sub(lines_up))
+        let line = self.span.picture_line().saturating_add_signed(lines_down);
+        store.wire(self.simd, self.span, line.min(self.span.raster.standard.field_height() - 1))
     }
 }
 
@@ -244,11 +251,14 @@ impl<'a> FieldIo<'a> {
 
     /// A control's value where the picture begins. A cable counts only if it is read per field.
     pub fn value(&self, control: impl Handle) -> f32 {
+        self.tick(control, self.raster.picture_top * TICKS_PER_LINE)
+    }
+
+    /// A per-field control at one tick of this field.
+    pub fn tick(&self, control: impl Handle, tick: usize) -> f32 {
         match self.inputs[control.index()].y {
             Lead::Steady(slot) => self.steady[slot as usize].get(),
-            Lead::Track(track) => {
-                self.tracks[track as usize].at(self.raster.picture_top * TICKS_PER_LINE)
-            }
+            Lead::Track(track) => self.tracks[track as usize].at(tick),
             Lead::Plane(_) | Lead::Stored(..) => unreachable!("a stored control has no one value"),
         }
     }
