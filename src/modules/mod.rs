@@ -2,6 +2,7 @@
 
 mod analog;
 mod beck;
+mod cartograph;
 mod etc;
 pub mod kit;
 
@@ -29,6 +30,13 @@ static TYPES: LazyLock<Vec<ModuleType>> = LazyLock::new(|| {
         ModuleType::of::<analog::cv_mixer::CvMixer>(),
         ModuleType::of::<analog::sample_hold::SampleHold>(),
         ModuleType::of::<beck::position::Position>(),
+        ModuleType::of::<beck::reference::Reference>(),
+        ModuleType::of::<beck::logic::Logic>(),
+        ModuleType::of::<beck::contour::Contour>(),
+        ModuleType::of::<beck::paint::Paint>(),
+        ModuleType::of::<beck::steps::Steps>(),
+        ModuleType::of::<cartograph::outliner::Outliner>(),
+        ModuleType::of::<cartograph::console::Cartograph>(),
     ]
 });
 

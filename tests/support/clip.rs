@@ -27,6 +27,17 @@ impl Format {
         self.fields_per_frame() as f32 * self.rate.0 as f32 / self.rate.1 as f32
     }
 
+    /// The screen's width over its height.
+    pub fn aspect(&self) -> f32 {
+        if self.width > 720 { 16.0 / 9.0 } else { 4.0 / 3.0 }
+    }
+
+    /// The middle of a sample, to the right of the screen's centre and below it, in heights.
+    pub fn on_screen(&self, x: usize, row: usize) -> [f32; 2] {
+        let share = |at: usize, size: usize| (at as f32 + 0.5) / size as f32 - 0.5;
+        [share(x, self.width) * self.aspect(), share(row, self.height)]
+    }
+
     /// The frame row on which a field begins.
     fn first_row(&self, field: usize) -> usize {
         usize::from(self.scan != 'p' && (field % 2 == 0) == (self.scan == 'b'))

@@ -1,0 +1,91 @@
+//! The two horizontal differentiators: a shorted delay line, and a resistor with a capacitor.
+
+use crate::modules::kit::*;
+use crate::signal::simd::Lanes;
+use crate::signal::wire::SPAN;
+
+/// The longest delay, and the furthest that a [`Window`] sees to either side, in nanoseconds.
+pub const LONGEST: f32 = 2000.0;
+
+/// The delay line's echo is drawn through this many samples on each side of it.
+const TAPS: isize = 3;
+
+/// [`LONGEST`] and the taps at the fastest sample clock, 148.5 MHz.
+const MARGIN: usize = 304;
+
+/// The picture under a span and to either side. Beyond the raster its border goes on, so that the
+/// border is no edge.
+#[repr(align(64))]
+pub struct Window([f32; MARGIN + SPAN + MARGIN]);
+
+impl Window {
+    /// Takes an active span.
+    #[inline(always)]
+    pub fn new<S: Simd>(io: &Io<S>, picture: Stored) -> Self {
+        let (width, column) = (io.span.raster.standard.width, io.span.column());
+        let line = io.span.picture_line() * width;
+        let (first, end) = (column.saturating_sub(MARGIN), width.min(column + SPAN + MARGIN));
+        let mut window = Self([picture.at(line + end - 1); _]);
+        let (before, within) = window.0.split_at_mut(MARGIN + first - column);
+        before.fill(picture.at(line));
+        picture.copy_to(line + first, &mut within[..end - first]);
+        window
+    }
+
+    /// The picture some samples earlier, or later if negative.
+    #[inline(always)]
+    pub fn delayed<S: Simd>(&self, io: &Io<S>, samples: isize) -> Wire<'_, S> {
+        let from = &self.0[(MARGIN as isize - samples) as usize..];
+        io.over(from.first_chunk().expect("the margin outlasts the longest delay"))
+    }
+}
+
+/// `Y(t) − Y(t − 2T)`, where `delay` is 2T in samples.
+#[inline(always)]
+pub fn delay_line<'a, S: Simd>(io: &Io<'a, S>, window: &Window, delay: Wire<S>) -> Wire<'a, S> {
+    let (out, weight, now) = (io.spare(), io.spare(), window.delayed(io, 0));
+    let samples = if delay.is_flat() { 1 } else { io.span.len };
+    let (shortest, longest) = (0..samples)
+        .map(|index| delay.sample(index) as isize)
+        .fold((isize::MAX, 0), |(least, most), whole| (least.min(whole), most.max(whole)));
+
+    // A sum of differences, so that an even gray gives exactly nothing.
+    let mut sum = out.set(0.0);
+    for tap in shortest + 1 - TAPS..=longest + TAPS {
+        let weight = compute!(weight, |delay| lagrange(delay - tap as f32));
+        let echo = window.delayed(io, tap);
+        sum = compute!(out, |sum, now, echo, weight| sum + (now - echo) * weight);
+    }
+    sum
+}
+
+/// A sample's weight in the curve through the six around a point this far from it. A straight line
+/// through two would dull the echo, and spoil the response well inside the video band.
+#[inline(always)]
+fn lagrange<S: Simd>(distance: Lanes<S>) -> Lanes<S> {
+    let x = distance.abs().min(TAPS as f32);
+    let near = (x + 2.0) * (x + 1.0) * (-1.0 / 12.0);
+    let middle = (x + 1.0) * (x - 4.0) * (1.0 / 24.0);
+    let far = (x - 4.0) * (x - 5.0) * (-1.0 / 120.0);
+    (x - 1.0) * (x - 2.0) * (x - 3.0) * x.below(1.0).select(near, x.below(2.0).select(middle, far))
+}
+
+/// A high-pass filter, where `constant` is RC in samples and `charge` is the capacitor's level.
+#[inline(always)]
+pub fn rc<'a, S: Simd>(
+    io: &Io<'a, S>,
+    picture: Wire<S>,
+    constant: Wire<S>,
+    charge: &mut f32,
+) -> Wire<'a, S> {
+    let kept = compute!(io.spare(), |constant| (-std::f32::consts::LOG2_E / constant).exp2());
+    let gained = compute!(io.spare(), |picture, kept| picture * (1.0 - kept));
+    let (out, mut level) = (io.spare(), *charge);
+    for (index, sample) in out.samples().iter().enumerate() {
+        sample.set(level);
+        level = level * kept.sample(index) + gained.sample(index);
+    }
+    *charge = level;
+    let charge = out.wire();
+    compute!(out, |picture, charge| picture - charge)
+}

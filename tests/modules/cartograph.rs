@@ -1,0 +1,247 @@
+use crate::support::*;
+
+const BLACK: [f32; 3] = [0.0; 3];
+const ORANGE: [f32; 3] = [1.0, 0.4, 0.0];
+
+/// `script` gives some of the voltages of a sequencer whose cells last `fields` fields each.
+fn cartograph(keys: &str, script: &str, fields: u32) -> Take {
+    Take::of(&format!(
+        "out.in = 'c'\n\
+         beat = {{ type = 'oscillator', frequency = {} }}\n\
+         clock = {{ type = 'sample_hold', in = 'beat.square' }}\n\
+         [s]\ntype = 'steps'\nclock = 'clock'\n{script}\n\
+         [c]\ntype = 'cartograph'\nin = 'in.a'\nred = 1\ngreen = 0.4\nblue = 0\n{keys}",
+        60.0 / fields as f32 + 0.001
+    ))
+}
+
+/// Stores a drawing, touches the pen to a column and a row, and waits for the colour.
+fn colored(drawing: &Clip, (x, row): (usize, usize), keys: &str) -> Clip {
+    // An input that has ended holds only one field, so the drawing must outlast the gate.
+    let drawing = &Clip { frames: vec![drawing.frames[0].clone(); 2], ..*drawing };
+    let Format { width, height, .. } = drawing.format;
+    let [x, y] =
+        [(x, width), (row, height)].map(|(at, size)| (at as f32 + 0.5) * 2.0 / size as f32 - 1.0);
+    let keys = format!("store = true\nauto = true\nx = {x}\ny = {y}\ndown = 's.a'\n{keys}");
+    cartograph(&keys, "a2 = 5", 4).format(drawing.format).input("a", drawing).fields(24).render()
+}
+
+fn last_frame(clip: &Clip) -> View<'_> {
+    clip.frame(clip.frames.len() - 1)
+}
+
+/// Orange is the only thing in these pictures that is neither black nor white.
+fn is_orange(frame: View, x: usize, row: usize) -> bool {
+    (0.4..0.6).contains(&frame.y(x, row))
+}
+
+/// How far a sample is from the middle of an NTSC frame, along the further axis.
+fn ring(x: usize, row: usize) -> usize {
+    x.abs_diff(360).max(row.abs_diff(240))
+}
+
+fn everywhere() -> impl Iterator<Item = (usize, usize)> {
+    (0..480).flat_map(|row| (0..720).map(move |x| (x, row)))
+}
+
+#[test]
+fn store_takes_the_two_fields_after_the_press_whenever_and_however_long_it_is_pressed() {
+    // Field N has a bar of its own.
+    let bars = Clip::draw(NTSC, 10, |field, x, _| [f32::from(x / 50 == field), 0.0, 0.0]);
+    for (press, length) in [(1.02, 0.002), (1.5, 9.0), (1.97, 0.01), (2.3, 1.0), (3.6, 0.3)] {
+        // A ramp passes from −5 V to +5 V in ten fields.
+        let patch = format!(
+            "out.in = 'c'\ntime = {{ type = 'oscillator', frequency = 5.994 }}\n\
+             late = {{ type = 'cv_mixer', in1 = 'time.ramp', bias = {} }}\n\
+             early = {{ type = 'cv_mixer', in1 = 'time.ramp_inv', bias = {} }}\n\
+             after = {{ type = 'sample_hold', in = 5, clock = 'late' }}\n\
+             before = {{ type = 'sample_hold', in = -10, clock = 'early.inverted' }}\n\
+             button = {{ type = 'cv_mixer', in1 = 'after', in2 = 'before' }}\n\
+             c = {{ type = 'cartograph', in = 'in.a', store = 'button' }}",
+            5.0 - press,
+            f32::min(press + length, 9.9) - 5.0
+        );
+        let clip = Take::of(&patch).input("a", &bars).fields(10).render();
+        let stored = |field: View| {
+            (0..10).filter(|bar| field.y(bar * 50 + 25, 100) > 0.5).collect::<Vec<_>>()
+        };
+        let mut taken = [stored(clip.field(8)), stored(clip.field(9))];
+        taken.sort();
+        assert_eq!(taken, [[press as usize + 1], [press as usize + 2]], "pressed at {press}");
+    }
+}
+
+#[test]
+fn preview_shows_the_live_outline_until_store_or_clear_pops_it_out() {
+    let bars = Clip::draw(NTSC, 12, |field, x, _| [f32::from(x / 50 == field / 2), 0.0, 0.0]);
+    let shown = |keys: &str| {
+        let clip = cartograph(keys, "a2 = 5\nb3 = 5", 4).input("a", &bars).fields(12).render();
+        let bars = |field: usize| {
+            (0..6).filter(|bar| clip.field(field).y(bar * 50 + 25, 9) > 0.5).collect()
+        };
+        [2, 7, 11].map::<_, Vec<usize>>(bars)
+    };
+    assert_eq!(shown("preview = true"), [[1], [3], [5]]);
+    assert_eq!(shown("preview = true\nstore = 's.a'"), [[1], [2], [2]]);
+    assert_eq!(shown("preview = true\nclear = 's.a'"), [vec![1], vec![], vec![]]);
+    assert_eq!(shown("store = 's.a'\nclear = 's.b'"), [vec![], vec![2], vec![]]);
+}
+
+#[test]
+fn nested_outlines_fill_without_bleeding_even_through_gaps_of_two_samples() {
+    for gap in [0, 2] {
+        let is_gap =
+            |x: usize, row: usize| (383..383 + gap).contains(&x) || (250..250 + gap).contains(&row);
+        let drawing = Clip::gray(|x, row| {
+            f32::from([50, 100, 150].contains(&ring(x, row)) && !is_gap(x, row))
+        });
+        for (pen, inside) in [((360, 240), 0..50), ((360, 189), 51..100), ((5, 5), 151..999)] {
+            let clip = colored(&drawing, pen, "");
+            for (x, row) in everywhere().filter(|&(x, row)| ![50, 100, 150].contains(&ring(x, row)))
+            {
+                let expected = inside.contains(&ring(x, row));
+                assert_eq!(
+                    is_orange(last_frame(&clip), x, row),
+                    expected,
+                    "{x}, {row} from {pen:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_gap_knob_says_how_wide_a_gap_holds() {
+    let drawing = Clip::gray(|x, row| {
+        f32::from(ring(x, row) == 50 && !(x > 360 && (240..243).contains(&row)))
+    });
+    assert!(is_orange(last_frame(&colored(&drawing, (360, 240), "")), 5, 5));
+    assert!(!is_orange(last_frame(&colored(&drawing, (360, 240), "gap = 3")), 5, 5));
+    // Nor does colour slip between the samples of the thinnest diagonal.
+    let diamond = Clip::gray(|x, row| f32::from(x.abs_diff(360) + row.abs_diff(240) == 90));
+    for keys in ["", "gap = 0"] {
+        let clip = colored(&diamond, (360, 240), keys);
+        for (x, row) in everywhere() {
+            let distance = x.abs_diff(360) + row.abs_diff(240);
+            assert_eq!(is_orange(last_frame(&clip), x, row), distance < 90, "{x}, {row} {keys}");
+        }
+    }
+}
+
+#[test]
+fn a_spiral_fills_completely_over_a_few_fields() {
+    // A corridor eight rows wide winds 23 times from the middle to a ring that shuts it in.
+    let radius = |x: usize, row: usize| (x as f32 - 360.0).hypot(row as f32 - 240.0);
+    let is_wall = |x: usize, row: usize| {
+        let turn = (row as f32 - 240.0).atan2(x as f32 - 360.0) / std::f32::consts::TAU;
+        let (radius, on_spiral) =
+            (radius(x, row), (radius(x, row) / 10.0 - turn).rem_euclid(1.0) < 0.2);
+        (10.0..225.0).contains(&radius) && on_spiral || (234.0..236.0).contains(&radius)
+    };
+    let clip = colored(&Clip::gray(|x, row| f32::from(is_wall(x, row))), (360, 240), "");
+    for (x, row) in everywhere().filter(|&(x, row)| !is_wall(x, row)) {
+        assert_eq!(is_orange(last_frame(&clip), x, row), radius(x, row) < 234.0, "{x}, {row}");
+    }
+}
+
+#[test]
+fn a_fill_too_big_for_one_field_is_spread_over_several() {
+    let clip = colored(&Clip::draw(HD, 2, |_, _, _| BLACK), (0, 0), "");
+    let colored_lines: Vec<usize> = clip
+        .fields()
+        .map(|field| field.column(1919).iter().filter(|&&level| level > 0.3).count())
+        .collect();
+    assert!(colored_lines.iter().any(|lines| (1..540).contains(lines)), "{colored_lines:?}");
+    assert!(last_frame(&clip).levels().iter().all(|&level| level > 0.3));
+}
+
+#[test]
+fn colour_is_added_and_erased_one_store_at_a_time() {
+    let run = |keys: &str| {
+        let keys = format!("auto = true\ndown = 's.a'\n{keys}");
+        let clip = cartograph(&keys, "a1 = 5\na3 = 5\nb3 = 5\nc1 = 5", 4).fields(14).render();
+        [clip.frame(3).centre(), clip.frame(6).centre()]
+    };
+    let check = |keys: &str, colors: [[f32; 3]; 2]| {
+        run(keys).into_iter().zip(colors).for_each(|(shown, rgb)| assert_color(shown, ycbcr(rgb)));
+    };
+    check("select_green = 's.b'\nselect_red = 's.c'", [[1.0, 0.0, 0.0], ORANGE]);
+    check("erase = 's.b'", [ORANGE, BLACK]);
+    check("erase = 's.b'\nselect_green = 's.c'", [ORANGE, [0.0, 0.4, 0.0]]);
+    let keys = "auto = true\ndown = 's.a'\nclear_color = 's.b'\nselect_red = 's.a'";
+    let cleared = cartograph(keys, "a1 = 5\nb3 = 5", 4).fields(10).render();
+    assert_color(cleared.frame(4).centre(), ycbcr([1.0, 0.0, 0.0]));
+}
+
+#[test]
+fn a_picture_on_a_shading_knob_fills_the_area_with_that_picture() {
+    let patch = "out.in = 'c'\nc = { type = 'cartograph', auto = true, down = true, red = 'in.a', green = 'in.a', blue = 'in.a' }";
+    let clip = Take::of(patch)
+        .input("a", &Clip::gray(|x, row| (x + row) as f32 / 1200.0))
+        .fields(4)
+        .render();
+    for (x, row) in everywhere().step_by(101) {
+        assert_near(clip.frame(1).y(x, row), (x + row) as f32 / 1200.0, 0.005);
+    }
+}
+
+/// The pen jumps round a triangle in four cells, and then does as `script` says.
+fn triangle(keys: &str, script: &str) -> Clip {
+    let script = format!(
+        "a1 = -4\nb1 = 4\nb2 = -4\na3 = 4\nb3 = 4\na4 = -4\nb4 = 4\nc1 = 5\nc2 = 5\nc3 = 5\nc4 = 5\n{script}"
+    );
+    cartograph(&format!("x = 's.a'\ny = 's.b'\ndown = 's.c'\n{keys}"), &script, 2)
+        .fields(18)
+        .render()
+}
+
+#[test]
+fn a_pen_that_jumps_draws_a_line_without_gaps_which_holds_colour() {
+    let clip = triangle("auto = 's.d'\ngap = 0\npen_width = 4", "c6 = 5\nd6 = 5");
+    let frame = last_frame(&clip);
+    assert_color(frame.centre(), ycbcr(ORANGE));
+    assert_color(frame.color(100, 100), BLACK);
+    let side: Vec<f32> = frame.column(360)[432..].to_vec();
+    assert_near(side.iter().sum(), 2.0, 0.02);
+    assert!((48..432).all(|row| frame.line(row).contains(&1.0)));
+}
+
+#[test]
+fn a_lifted_pen_leaves_no_line_and_the_pen_writes_and_erases_point_by_point() {
+    // Cell 6 touches the middle, and cell 8 the triangle's base.
+    let script = "c6 = 5\nc8 = 5\nb8 = 4\nd8 = 5";
+    for (keys, ink) in [("", [1.0; 3]), ("pen = 'color'", ORANGE)] {
+        let clip = triangle(&format!("{keys}\npen_width = 8\nerase = 's.d'"), script);
+        let frame = last_frame(&clip);
+        assert_color(frame.centre(), ycbcr(ink));
+        assert_color(frame.color(216, 336), BLACK);
+        assert_color(frame.color(300, 432), ycbcr(ink));
+        assert_color(frame.color(360, 432), BLACK);
+    }
+}
+
+#[test]
+fn the_preview_area_shows_the_shade_without_storing_it() {
+    let keys =
+        "preview_color = 's.a'\narea_left = -0.5\narea_right = 0\narea_top = 0\narea_bottom = 0.25";
+    let clip = cartograph(keys, "a1 = 5", 2).fields(4).render();
+    for (x, row) in everywhere() {
+        assert_eq!(
+            is_orange(clip.frame(0), x, row),
+            (180..360).contains(&x) && (240..300).contains(&row)
+        );
+    }
+    assert_color(clip.frame(0).color(200, 250), ycbcr(ORANGE));
+    assert_eq!(mean(&clip.frame(1).levels()), 0.0);
+}
+
+#[test]
+fn only_the_monitor_shows_where_the_pen_is() {
+    let take = Take::of(
+        "out.in = 'c'\npreview.in1 = 'c.monitor'\nc = { type = 'cartograph', x = 0.5, y = -0.5 }",
+    );
+    let monitor = take.render_monitor("preview1");
+    assert_eq!(edges(&monitor.frame(0).line(0)), [539.0, 541.0]);
+    assert_eq!(edges(&monitor.frame(0).column(0)), [119.0, 121.0]);
+    assert_eq!(mean(&take.render().frame(0).levels()), 0.0);
+}
