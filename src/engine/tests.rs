@@ -153,6 +153,23 @@ fn any_patch_gives_legal_video_and_the_same_bytes_at_every_thread_count_and_simd
 }
 
 #[test]
+fn any_patch_takes_tie_lines_and_sends_any_wire() {
+    for (text, _) in random_patches(7, 1) {
+        let text = text.replace("in.absent", "cv.1").replace("sync.h", "midi.gate")
+            + "[cv]\nout1 = 'm0'\nout2 = 'cv.1'\ngate1 = 'm1'\n";
+        let patch = Patch::parse("random", &text).unwrap();
+        let mut bench = Bench::new(&patch, Standard::NTSC, Level::best().unwrap(), 1);
+        let (raster, ramp) = (Raster::new(Standard::NTSC, 0), |tick| tick as f32 / 100.0 - 5.0);
+        bench.engine.tie_lines().for_each(|(_, track)| track.fill(&raster, ramp));
+        bench.render(1).iter().flatten().for_each(|field| assert_legal(field, &text));
+        let sent = [0, 1, 2, 3].map(|jack| bench.engine.sent("cv", jack));
+        assert_eq!(sent.map(|track| track.is_some()), [true, true, true, false]);
+        let is_intact = |tick| (sent[1].unwrap().volts(tick) - ramp(tick)).abs() < 1e-5;
+        assert!((0..raster.ticks()).all(is_intact), "{text}");
+    }
+}
+
+#[test]
 fn swapping_in_the_same_patch_changes_nothing() {
     for (text, patch) in random_patches(2, 2) {
         let [mut steady, mut swapped] =

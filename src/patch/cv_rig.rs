@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use toml_edit::{Array, DocumentMut, InlineTable, Item, Value};
+use toml_edit::{DocumentMut, Item, Value};
 
 use super::TieLine;
 use super::sheet::{Entry, Slip};
@@ -67,19 +67,16 @@ impl Calibration {
 
     /// Puts it in a good rig, in place of any that the input has, and leaves all else as it is.
     pub fn write(&self, input: usize, rig: &mut DocumentMut) {
-        let pair = |pair: [f32; 2]| {
-            Value::Array(Array::from_iter(pair.map(|volts| (f64::from(volts) * 1e4).round() / 1e4)))
-        };
-        let mut value = Value::from(InlineTable::from_iter([
-            ("jack", pair(self.jack)),
-            ("pin", pair(self.pin)),
-        ]));
         let cv = place(rig.as_item_mut(), "cv").or_insert(toml_edit::table());
-        let item = place(cv, INPUT_KEYS[input]);
-        if let Some(old) = item.as_value() {
-            value.decor_mut().clone_from(old.decor());
+        let table = place(cv, INPUT_KEYS[input]);
+        for (key, volts) in [("jack", self.jack), ("pin", self.pin)] {
+            let mut value = Value::from_iter(volts.map(|it| (f64::from(it) * 1e4).round() / 1e4));
+            let item = place(table, key);
+            if let Some(old) = item.as_value() {
+                value.decor_mut().clone_from(old.decor());
+            }
+            *item = Item::Value(value);
         }
-        *item = Item::Value(value);
     }
 
     fn read(entry: &Entry) -> Result<Self, Slip> {
@@ -153,4 +150,31 @@ fn place<'a>(table: &'a mut Item, key: &str) -> &'a mut Item {
     let written = written.map(|(name, _)| name).find(|name| name.trim().eq_ignore_ascii_case(key));
     let key = written.unwrap_or(key).to_owned();
     &mut table[&key]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_calibration_is_saved_in_whatever_form_the_rig_has() {
+        for (before, after) in [
+            (
+                "[inputs] # a\n",
+                "[inputs] # a\n\n[cv]\nin1 = { jack = [0.0, 4.0], pin = [2.5, 4.1] }\n",
+            ),
+            (
+                "cv.port = 'x' # a\n",
+                "cv.port = 'x' # a\ncv.in1 = { jack = [0.0, 4.0], pin = [2.5, 4.1] }\n",
+            ),
+            (
+                "[cv.IN1] # a\nPin = [1, 2] # b\njack = [0, 1]\n",
+                "[cv.IN1] # a\nPin = [2.5, 4.1] # b\njack = [0.0, 4.0]\n",
+            ),
+        ] {
+            let mut rig = before.parse().unwrap();
+            Calibration::new([0.0, 4.0], [2.5, 4.1]).unwrap().write(0, &mut rig);
+            assert_eq!(rig.to_string(), after);
+        }
+    }
 }
