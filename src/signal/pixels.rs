@@ -182,8 +182,8 @@ type Stream = [u16; 2 * SPAN];
 #[inline(always)]
 fn unpack_v210(line: &[u8], column: usize, y: &mut [f32], cb: &mut [f32], cr: &mut [f32]) {
     let mut stream: Stream = [0; _];
-    let spans = y.chunks_mut(SPAN).zip(cb.chunks_mut(SPAN)).zip(cr.chunks_mut(SPAN));
-    for (bytes, ((y, cb), cr)) in line[column / 3 * 8..].chunks(SPAN / 3 * 8).zip(spans) {
+    let mut chroma_spans = cb.chunks_mut(SPAN).zip(cr.chunks_mut(SPAN));
+    for (bytes, y) in line[column / 3 * 8..].chunks(SPAN / 3 * 8).zip(y.chunks_mut(SPAN)) {
         for (codes, bytes) in stream.as_chunks_mut().0.iter_mut().zip(bytes.as_chunks().0) {
             let word = u32::from_le_bytes(*bytes);
             *codes =
@@ -192,6 +192,7 @@ fn unpack_v210(line: &[u8], column: usize, y: &mut [f32], cb: &mut [f32], cr: &m
         for (y, codes) in y.iter_mut().zip(pairs(&stream)) {
             *y = TEN.luma(codes[1].into());
         }
+        let Some((cb, cr)) = chroma_spans.next() else { continue };
         let chroma = pairs_mut(cb).iter_mut().zip(pairs_mut(cr));
         for ((cb, cr), codes) in chroma.zip(stream.as_chunks::<4>().0) {
             *cb = [TEN.chroma(codes[0].into()); 2];
@@ -250,6 +251,16 @@ mod tests {
                 assert_eq!(packed(level, format, &picture), line);
                 assert_eq!(packed(level, format, &unpacked(level, format, &line, width)), line);
             }
+        }
+    }
+
+    #[test]
+    fn luma_is_unpacked_when_no_chroma_is_wanted() {
+        let (level, picture) = (Level::best().unwrap(), [1.0, 0.0, 0.0].map(|it| vec![it; 720]));
+        for format in FORMATS {
+            let mut y = [0.0; 720];
+            unpack(level, format, &packed(level, format, &picture), 0, [&mut y, &mut [], &mut []]);
+            assert!(y.iter().all(|y| (y - 1.0).abs() < 1e-6), "{format:?}");
         }
     }
 
