@@ -1,6 +1,7 @@
 //! The DeckLink path from outside: the header against Blackmagic's, GStreamer against the simulated
 //! driver, and pictures through the binary. The source and sink have tests of their own in `src`.
 
+mod daemon;
 mod gstreamer;
 mod simulator;
 

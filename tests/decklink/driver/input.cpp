@@ -62,8 +62,10 @@ public:
   HRESULT DisableVideoInput() override {
     stopClock();
     streaming = false;
-    if (mode.exchange(nullptr))
+    if (mode.exchange(nullptr)) {
       card.capturing = false;
+      card.log("input off");
+    }
     return S_OK;
   }
 
