@@ -45,8 +45,9 @@ pub trait Source: Send {
     /// repeats to match the rate: that is for the studio to do, and to count.
     fn start(&mut self, standard: &'static Standard) -> Result<Field>;
 
-    /// Fills `field` with the next one, or swaps it for another of the same shape. A live source
-    /// returns within about 100 ms whatever happens, so that its thread can be stopped.
+    /// Fills `field` with the next one, or swaps it for another of the same shape. Only after a
+    /// lasting change of signal may the shape change. A live source returns within about 100 ms
+    /// whatever happens, so that its thread can be stopped.
     fn read(&mut self, field: &mut Field) -> Result<Reading>;
 }
 

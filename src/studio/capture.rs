@@ -87,9 +87,9 @@ impl Capture {
         None
     }
 
-    fn stream(&self, source: &mut dyn Source, blank: Field) -> Result<()> {
+    fn stream(&self, source: &mut dyn Source, mut field: Field) -> Result<()> {
         let meters = self.meters();
-        let (mut field, mut last_picture, mut lost_fields) = (blank.clone(), devices::now(), 0);
+        let (mut last_picture, mut lost_fields) = (devices::now(), 0);
         while !self.done.load(Relaxed) {
             if !source.is_live() && self.link.spare() == 0 {
                 thread::sleep(self.standard.field_time(1) / 4);
@@ -102,9 +102,9 @@ impl Capture {
                     let lost_before = lost_fields;
                     lost_fields += u64::from(stamp.lost);
                     match self.link.take() {
-                        // After a replug, the pool may still have fields of another shape.
+                        // After a replug or a change of signal, the pool has fields of the old shape.
                         Some(next) => {
-                            let next = if next.has_shape_of(&blank) { next } else { blank.clone() };
+                            let next = if next.has_shape_of(&field) { next } else { field.clone() };
                             let captured = Captured { stamp, arrived: last_picture };
                             self.link.send(std::mem::replace(&mut field, next), captured);
                         }
