@@ -225,7 +225,7 @@ impl Source for Capture {
             .bytes()
             .and_then(|(bytes, row_bytes)| video.picture(bytes, Some(row_bytes), Parity::Whole));
         let Some(picture) = picture else { return Ok(Reading::NoSignal) };
-        if (field.format(), field.height()) != (black.format(), black.height()) {
+        if !field.has_shape_of(black) {
             field.clone_from(black);
         }
         let parities = video.scan.fields();
