@@ -3,10 +3,11 @@
 
 use std::fs::{self, File};
 use std::io::Read;
-use std::process::{Child, Command};
+use std::process::Command;
 
 use serde_json::Value;
 
+use crate::Client;
 use crate::simulator::{LIBRARY, Simulator, eventually};
 
 fn owego(simulator: &Simulator, arguments: &str) -> Command {
@@ -19,7 +20,7 @@ fn owego(simulator: &Simulator, arguments: &str) -> Command {
 /// `owego run`, with card 1 recording to `out`.
 struct Show<'a> {
     simulator: &'a Simulator,
-    daemon: Child,
+    daemon: Client,
     recording: File,
     frame_bytes: usize,
     unread: Vec<u8>,
@@ -31,7 +32,7 @@ impl<'a> Show<'a> {
         File::create(simulator.path("out")).unwrap();
         let arguments = format!("run {arguments} --fields 7200 --report report --panel off");
         let messages = File::create(simulator.path("messages")).unwrap();
-        let daemon = owego(simulator, &arguments).stderr(messages).spawn().unwrap();
+        let daemon = Client(owego(simulator, &arguments).stderr(messages).spawn().unwrap());
         let recording = File::open(simulator.path("out")).unwrap();
         Self { simulator, daemon, recording, frame_bytes, unread: Vec::new() }
     }
@@ -40,7 +41,7 @@ impl<'a> Show<'a> {
     #[track_caller]
     fn watch(&mut self, mut enough: impl FnMut(&[u8]) -> bool) {
         eventually(|| {
-            assert_eq!(self.daemon.try_wait().unwrap(), None, "the daemon has stopped");
+            assert_eq!(self.daemon.0.try_wait().unwrap(), None, "the daemon has stopped");
             let wanted = (self.frame_bytes - self.unread.len()) as u64;
             self.recording.by_ref().take(wanted).read_to_end(&mut self.unread).unwrap();
             let whole = self.unread.len() == self.frame_bytes;
@@ -50,9 +51,9 @@ impl<'a> Show<'a> {
 
     /// Returns the report.
     fn end(mut self) -> Value {
-        let kill = format!("kill {}", self.daemon.id());
+        let kill = format!("kill {}", self.daemon.0.id());
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-        assert!(eventually(|| self.daemon.try_wait().unwrap()).success());
+        assert!(eventually(|| self.daemon.0.try_wait().unwrap()).success());
         self.simulator.assert_left_clean();
         serde_json::from_slice(&fs::read(self.simulator.path("report")).unwrap()).unwrap()
     }
@@ -60,7 +61,6 @@ impl<'a> Show<'a> {
 
 impl Drop for Show<'_> {
     fn drop(&mut self) {
-        drop(self.daemon.kill().and_then(|()| self.daemon.wait()));
         // The test harness shows this only after a failure.
         eprint!("{}", fs::read_to_string(self.simulator.path("messages")).unwrap_or_default());
     }

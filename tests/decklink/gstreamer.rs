@@ -2,26 +2,20 @@
 
 use std::process::{Command, Stdio};
 
+use crate::Client;
 use crate::simulator::{Simulator, eventually, make};
 
-/// Runs a pipeline until it ends or `done` says that it has done enough.
-fn launch(simulator: &Simulator, pipeline: &str, done: impl Fn() -> bool) {
+fn launch(simulator: &Simulator, pipeline: &str) -> Client {
     let built = make("gstreamer");
-    let mut child = Command::new("gst-launch-1.0")
+    let child = Command::new("gst-launch-1.0")
         .args(pipeline.split_whitespace())
         .current_dir(simulator.path(""))
         .env("LD_LIBRARY_PATH", simulator.path(""))
         .env("GST_PLUGIN_PATH", built.join("plugins"))
         .env("GST_REGISTRY", simulator.path("registry"))
         .stdout(Stdio::null())
-        .spawn()
-        .expect("gst-launch-1.0 is missing: run scripts/packages test");
-    match eventually(|| child.try_wait().unwrap().map(Some).or(done().then_some(None))) {
-        Some(status) => assert!(status.success(), "{pipeline}: {status}"),
-        None => child.kill().unwrap(),
-    }
-    child.wait().unwrap();
-    assert_eq!(simulator.logged("misuse:"), [""; 0]);
+        .spawn();
+    Client(child.expect("gst-launch-1.0 is missing: run scripts/packages test"))
 }
 
 #[test]
@@ -33,33 +27,33 @@ fn gstreamer_detects_pal_and_captures_it_bit_for_bit() {
     std::fs::write(simulator.path("in.v210"), &pictures).unwrap();
 
     let source = "decklinkvideosrc connection=composite drop-no-signal-frames=true num-buffers=5";
-    launch(&simulator, &format!("{source} ! filesink location=out"), || false);
+    let mut client = launch(&simulator, &format!("{source} ! filesink location=out"));
+    assert!(eventually(|| client.0.try_wait().unwrap()).success());
     let captured = simulator.frames("out", FRAME);
     assert_eq!(captured.len(), 5);
     assert!(captured.iter().all(|frame| pictures.chunks(FRAME).any(|picture| picture == frame)));
     assert!(captured.iter().any(|frame| *frame != captured[0]));
     assert_eq!(simulator.logged("0 capture "), ["ntsc", "pal"]);
+    assert_eq!(simulator.logged("misuse:"), [""; 0]);
 }
 
 #[test]
 fn gstreamer_plays_ntsc_bit_for_bit() {
     const FRAME: usize = 1440 * 486;
     let simulator = Simulator::new("0 record out 0 300");
-    let pipeline = "videotestsrc pattern=snow is-live=true ! tee name=both \
+    let pipeline = "videotestsrc pattern=snow is-live=true num-buffers=600 ! tee name=both \
                     both. ! queue ! filesink location=sent buffer-mode=unbuffered async=false \
                     both. ! queue ! decklinkvideosink mode=ntsc video-format=8bit-yuv max-lateness=-1";
-    let different_frames = || {
+    let _client = launch(&simulator, pipeline);
+    let played = eventually(|| {
         let mut frames = simulator.frames("out", FRAME);
         frames.dedup();
-        frames
-    };
-    launch(&simulator, pipeline, || {
-        simulator.logged("0 played").len() > 10 && different_frames().len() > 5
+        (frames.len() >= 5).then_some(frames)
     });
-    let sent = simulator.frames("sent", FRAME);
-    let places: Vec<_> = different_frames()[..4]
-        .iter()
-        .map(|frame| sent.iter().position(|it| it == frame))
-        .collect();
-    assert!(places[0].is_some() && places.is_sorted(), "{places:?}");
+    let places: Vec<usize> = eventually(|| {
+        let sent = simulator.frames("sent", FRAME);
+        played.iter().map(|frame| sent.iter().position(|it| it == frame)).collect()
+    });
+    assert!(places.is_sorted(), "{places:?}");
+    assert_eq!(simulator.logged("misuse:"), [""; 0]);
 }

@@ -5,7 +5,18 @@ mod daemon;
 mod gstreamer;
 mod simulator;
 
+use std::process::Child;
+
 use simulator::make;
+
+/// A program that uses the simulated driver. It never outlives its test.
+struct Client(Child);
+
+impl Drop for Client {
+    fn drop(&mut self) {
+        drop(self.0.kill().and_then(|()| self.0.wait()));
+    }
+}
 
 #[test]
 fn our_header_agrees_with_blackmagics() {

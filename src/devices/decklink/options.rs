@@ -24,7 +24,7 @@ impl Options {
         let own = if direction == Direction::Input { "mode" } else { "trim" };
         spec.allow(&["connection", "depth", "order", "setup", own])?;
         let depths = [("8", PixelFormat::Uyvy), ("10", PixelFormat::V210)];
-        let modes = Standard::all().iter().map(|standard| (standard.name, standard));
+        let modes: Vec<_> = Standard::all().iter().map(|it| (it.name, it)).collect();
         let trims =
             format!("a whole number of parts per million, from -{MOST_TRIM} to {MOST_TRIM}");
         let trim = spec.parsed::<i8>("trim", &trims)?;
@@ -33,12 +33,13 @@ impl Options {
             return Err(Fault::new(cause, format!("use {trims}")).at(spec));
         }
         Ok(Self {
-            format: choice(spec, "depth", depths)?.unwrap_or(PixelFormat::Uyvy),
-            mode: choice(spec, "mode", modes)?,
+            format: spec.choice("depth", &depths)?.unwrap_or(PixelFormat::Uyvy),
+            mode: spec.choice("mode", &modes)?,
             trim,
-            order: choice(spec, "order", [("top", Scan::TopFirst), ("bottom", Scan::BottomFirst)])?,
-            connection: choice(spec, "connection", Connection::ALL.map(|it| (it.name, it)))?,
-            setup: choice(spec, "setup", [("0", false), ("7.5", true)])?,
+            order: spec
+                .choice("order", &[("top", Scan::TopFirst), ("bottom", Scan::BottomFirst)])?,
+            connection: spec.choice("connection", &Connection::ALL.map(|it| (it.name, it)))?,
+            setup: spec.choice("setup", &[("0", false), ("7.5", true)])?,
         })
     }
 
@@ -56,21 +57,5 @@ impl Options {
     /// The order in which the fields of a mode really pass on the cable.
     pub fn scan(&self, nominal: Scan) -> Scan {
         self.order.filter(|_| nominal != Scan::Progressive).unwrap_or(nominal)
-    }
-}
-
-fn choice<T>(
-    spec: &Spec,
-    name: &str,
-    choices: impl IntoIterator<Item = (&'static str, T), IntoIter: Clone>,
-) -> Result<Option<T>> {
-    let Some(value) = spec.option(name) else { return Ok(None) };
-    let choices = choices.into_iter();
-    match choices.clone().find(|(word, _)| word.eq_ignore_ascii_case(value)) {
-        Some((_, chosen)) => Ok(Some(chosen)),
-        None => {
-            let words = choices.map(|(word, _)| word);
-            Err(Fault::unknown(format!("`{name}` cannot be `{value}`"), value, words).at(spec))
-        }
     }
 }

@@ -195,7 +195,8 @@ private:
     }
   }
 
-  // Ends the frame on the air and begins the next. A frame that is one period late is still shown.
+  // Ends the frame on the air and begins the next. A late frame is still shown, unless it is more
+  // than one period late and the next is due too.
   void nextSlot() {
     send();
     const std::string fault = card.word("output-fault", "none", card.outputFrames++);
@@ -208,7 +209,8 @@ private:
       while (fault != "late" && !onAir && !queue.empty() && queue.front().due <= slot) {
         Scheduled next = queue.front();
         queue.pop_front();
-        if (fault == "drop" || next.due < slot - 1) {
+        const bool overtaken = next.due < slot - 1 && !queue.empty() && queue.front().due <= slot;
+        if (fault == "drop" || overtaken) {
           next.result = bmdOutputFrameDropped;
           done.push_back(next);
         } else {
