@@ -23,6 +23,8 @@ lint:
 	$(CARGO) clippy $(FLAGS) --all-targets -- --deny warnings
 	shellcheck $(SCRIPTS)
 	clang-format --dry-run --Werror drivers/owego_cv/* tests/arduino/bench.c
+	clang-format --dry-run --Werror vendor/decklink/*.h tests/decklink/*.cpp tests/decklink/driver/*
+	pyflakes3 tests/decklink/sdk
 
 # make bench ARGS=ffmpeg, or ARGS=modules, runs one part.
 bench:

@@ -23,7 +23,7 @@ pub fn list(driver: Result<Driver>) -> Vec<Listing> {
 fn listing(card: &Card) -> Listing {
     let sockets = |direction: Direction| {
         let sockets = card.connections(direction).into_iter();
-        sockets.map(move |socket| format!("{} {}", socket.name, direction.name()))
+        sockets.map(move |socket| format!("{}, connection={}", direction.name(), socket.name))
     };
     let id = card.persistent_id().map(|_| format!(" [{}]", lasting_name(card)));
     Listing {

@@ -120,7 +120,7 @@ fn the_list_has_each_active_card_with_its_sockets() {
         spec: "decklink:1".into(),
         name: "DeckLink Simulated (2) [0x51a0c0d1]".into(),
         capture: true,
-        connectors: vec!["sdi input".into(), "composite input".into()],
+        connectors: vec!["input, connection=sdi".into(), "input, connection=composite".into()],
         ..Listing::default()
     };
     assert_eq!(find::list(simulator.driver()), [expected]);
