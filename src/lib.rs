@@ -11,6 +11,7 @@ mod fault;
 mod modules;
 mod panel;
 mod patch;
+mod scopes;
 mod signal;
 mod studio;
 mod sync;

@@ -2,10 +2,13 @@
 
 #[cfg(test)]
 pub mod allocations;
+mod bitmap;
 pub mod color;
 pub mod edge;
 mod field;
+pub mod font;
 pub mod level;
+mod phosphor;
 pub mod pixels;
 mod raster;
 pub mod simd;
@@ -13,7 +16,9 @@ mod standard;
 mod store;
 pub mod wire;
 
+pub use bitmap::Bitmap;
 pub use field::{Field, PixelFormat};
+pub use phosphor::{Phosphor, split};
 pub use raster::{Raster, Span, TICKS_PER_LINE};
 pub use standard::{Fraction, Parity, Scan, Standard};
-pub use store::{Store, Track, resident};
+pub use store::{Store, Stored, Track, resident};

@@ -63,6 +63,14 @@ impl Raster {
         self.standard.line_samples - self.standard.width
     }
 
+    /// Turns frame rows below the picture's top edge into this field's lines. Both count from the
+    /// upper side of the first, so that the middle of a row or a line is at a half.
+    #[inline(always)]
+    pub fn lines_down(&self, rows: f32) -> f32 {
+        let lines_per_row = if self.parity == Parity::Whole { 1.0 } else { 0.5 };
+        (rows - (self.parity.first_row() as f32 + 0.5)) * lines_per_row + 0.5
+    }
+
     /// The spans of a line's horizontal blanking.
     pub fn blanking_spans(&self, line: usize) -> impl Iterator<Item = Span<'_>> {
         self.spans(line, 0..self.blanking())
@@ -126,6 +134,11 @@ impl Span<'_> {
     pub fn picture_line(&self) -> usize {
         let line = self.line.saturating_sub(self.raster.picture_top);
         line.min(self.raster.standard.field_height() - 1)
+    }
+
+    /// The frame row of [`Span::picture_line`].
+    pub fn picture_row(&self) -> usize {
+        self.picture_line() * self.raster.parity.row_step() + self.raster.parity.first_row()
     }
 
     /// The picture's column at the span's first sample. Through blanking it is the first.

@@ -82,6 +82,52 @@ impl Store {
     }
 }
 
+/// One channel of one field, to read anywhere.
+#[derive(Clone, Copy)]
+pub enum Stored<'a> {
+    Steady(f32),
+    /// Every line of the field, end to end.
+    Samples(&'a [f32]),
+}
+
+impl Stored<'_> {
+    /// The sample at `line × width + column`.
+    #[inline(always)]
+    pub fn at(self, index: usize) -> f32 {
+        match self {
+            Self::Steady(value) => value,
+            Self::Samples(samples) => samples[index],
+        }
+    }
+
+    /// Fills `samples`, starting from `line × width + column`.
+    #[inline(always)]
+    pub fn copy_to(self, index: usize, samples: &mut [f32]) {
+        match self {
+            Self::Steady(value) => samples.fill(value),
+            Self::Samples(all) => samples.copy_from_slice(&all[index..][..samples.len()]),
+        }
+    }
+
+    /// Fills `mean` with the mean of a band `rows` tall, centred `depth` rows below the picture's
+    /// top edge. The band is at least a line tall, and lies at the same place in either field.
+    #[inline(always)]
+    pub fn band(self, raster: &Raster, depth: f32, rows: f32, mean: &mut [f32]) {
+        let Self::Samples(samples) = self else { return self.copy_to(0, mean) };
+        let lines = raster.standard.field_height() as f32;
+        let height = (rows / raster.parity.row_step() as f32).clamp(1.0, lines);
+        let top = (raster.lines_down(depth) - height / 2.0).clamp(0.0, lines - height);
+        let bottom = (top + height).min(lines);
+        mean.fill(0.0);
+        for line in top as usize..bottom.ceil() as usize {
+            let share = (bottom.min(line as f32 + 1.0) - top.max(line as f32)) / height;
+            for (sum, sample) in mean.iter_mut().zip(&samples[line * raster.standard.width..]) {
+                *sum += sample * share;
+            }
+        }
+    }
+}
+
 /// A control-rate wire's level at each tick of a field. It starts at 0 V.
 pub struct Track(Vec<AtomicU32>);
 

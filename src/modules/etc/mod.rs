@@ -2,6 +2,7 @@
 
 mod amplifier;
 pub mod bars;
+pub mod buffer;
 pub mod color_kill;
 pub mod colorizer;
 pub mod keyer;
@@ -9,8 +10,14 @@ pub mod mixer;
 pub mod out;
 pub mod paik_abe;
 pub mod preview;
+pub mod rescan;
+pub mod scan_processor;
+mod scope;
 pub mod seg;
 pub mod sequencer;
 pub mod sequencer4;
 mod switch;
+pub mod text;
 pub mod vca;
+pub mod vectorscope;
+pub mod waveform;

@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 
-use super::panel::{Handle, Output, OutputPair, PictureJack, PictureOutput, Selector};
+use super::panel::{Handle, Output, OutputPair, PictureJack, PictureOutput, Selector, Toggle};
 use crate::signal::simd::{Level, Simd};
 use crate::signal::wire::{Out, Picture, Plane, SPAN, Steady, Wire, compute};
-use crate::signal::{Raster, Span, Store, TICKS_PER_LINE, Track};
+use crate::signal::{Raster, Span, Store, Stored, TICKS_PER_LINE, Track};
 
 /// The first planes of every desk: one for outputs that nothing reads, then a kernel's scratch.
 pub const SPARE_PLANES: usize = 17;
@@ -24,47 +24,19 @@ pub enum Lead {
 /// The last few fields of one channel of a wire, the newest first.
 pub type Recording = Vec<Store>;
 
-/// One channel of a control that is read as `Reading::Stored`, for the whole field.
-#[derive(Clone, Copy)]
-pub enum Stored<'a> {
-    Steady(f32),
-    /// Every line of the field, end to end.
-    Samples(&'a [f32]),
-}
-
-impl<'a> Stored<'a> {
-    /// The sample at `line × width + column`.
-    #[inline(always)]
-    pub fn at(self, index: usize) -> f32 {
-        match self {
-            Self::Steady(value) => value,
-            Self::Samples(samples) => samples[index],
+fn stored<'a>(
+    leads: Picture<Lead>,
+    steady: &[Steady],
+    recordings: &'a [Recording],
+) -> Picture<Stored<'a>> {
+    let [y, cb, cr] = [leads.y, leads.cb, leads.cr].map(|lead| match lead {
+        Lead::Steady(slot) => Stored::Steady(steady[slot as usize].get()),
+        Lead::Stored(recording, age) => {
+            Stored::Samples(recordings[usize::from(recording)][usize::from(age)].samples())
         }
-    }
-
-    /// Fills `samples`, starting from `line × width + column`.
-    #[inline(always)]
-    pub fn copy_to(self, index: usize, samples: &mut [f32]) {
-        match self {
-            Self::Steady(value) => samples.fill(value),
-            Self::Samples(all) => samples.copy_from_slice(&all[index..][..samples.len()]),
-        }
-    }
-
-    fn picture(
-        leads: Picture<Lead>,
-        steady: &[Steady],
-        recordings: &'a [Recording],
-    ) -> Picture<Self> {
-        let [y, cb, cr] = [leads.y, leads.cb, leads.cr].map(|lead| match lead {
-            Lead::Steady(slot) => Self::Steady(steady[slot as usize].get()),
-            Lead::Stored(recording, age) => {
-                Self::Samples(recordings[usize::from(recording)][usize::from(age)].samples())
-            }
-            Lead::Plane(_) | Lead::Track(_) => unreachable!("the control is not a stored one"),
-        });
-        Picture { y, cb, cr }
-    }
+        Lead::Plane(_) | Lead::Track(_) => unreachable!("the control is not a stored one"),
+    });
+    Picture { y, cb, cr }
 }
 
 /// Everything that is plugged into one module, for one span.
@@ -114,7 +86,7 @@ impl<'a, S: Simd> Io<'a, S> {
     /// The whole field of a stored control. Only a picture jack has chroma.
     #[inline(always)]
     pub fn stored(&self, control: impl Handle) -> Picture<Stored<'a>> {
-        Stored::picture(self.bay.inputs[control.index()], self.bay.steady, self.bay.recordings)
+        stored(self.bay.inputs[control.index()], self.bay.steady, self.bay.recordings)
     }
 
     #[inline(always)]
@@ -230,7 +202,7 @@ pub struct FieldIo<'a> {
 impl<'a> FieldIo<'a> {
     /// The whole field of a stored control. Only a picture jack has chroma.
     pub fn stored(&self, control: impl Handle) -> Picture<Stored<'a>> {
-        Stored::picture(self.inputs[control.index()], self.steady, self.recordings)
+        stored(self.inputs[control.index()], self.steady, self.recordings)
     }
 
     /// A per-field control at each tick of this field, so that a short trigger is not missed.
@@ -242,6 +214,17 @@ impl<'a> FieldIo<'a> {
         };
         let ticks = if track.is_some() { self.raster.ticks() } else { 1 };
         (0..ticks).map(move |tick| track.map_or_else(|| self.value(control), |on| on.at(tick)))
+    }
+
+    /// Whether a per-field toggle came on at any time in this field. `was_on` is its last state.
+    pub fn rose(&self, toggle: Toggle, was_on: &mut bool) -> bool {
+        let states = self.ticks(toggle).map(|level| level > 0.5);
+        states.fold(false, |rose, on| rose | (on & !std::mem::replace(was_on, on)))
+    }
+
+    /// Whether a per-field toggle is on where the picture begins.
+    pub fn is_on(&self, toggle: Toggle) -> bool {
+        self.value(toggle) > 0.5
     }
 
     /// A selector's position.

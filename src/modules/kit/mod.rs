@@ -8,7 +8,7 @@ mod setup;
 
 pub use bytemuck::{Pod, Zeroable};
 pub use control::{Control, ControlKind, Dial, Lock, OutputJack, Signal};
-pub use io::{Bay, FieldIo, Io, Lead, Recording, SPARE_PLANES, Stored};
+pub use io::{Bay, FieldIo, Io, Lead, Recording, SPARE_PLANES};
 pub use module::{AnyModule, Memory, Module, ModuleType};
 pub use panel::{
     Handle, Jack, Knob, Output, OutputPair, Panel, PictureJack, PictureOutput, Selector, Text,
@@ -19,4 +19,4 @@ pub use setup::{Fitting, Needs, Pace, Reading, Setup};
 pub use crate::signal::simd::Simd;
 pub(crate) use crate::signal::wire::compute;
 pub use crate::signal::wire::{Out, Picture, Wire};
-pub use crate::signal::{edge, level};
+pub use crate::signal::{Stored, edge, level};
