@@ -19,7 +19,7 @@ pub use sheet::Sheet;
 pub use tie_line::{MidiLine, TieLine};
 
 use crate::fault::{Fault, Result};
-use crate::modules::kit::{Control, ModuleType};
+use crate::modules::kit::{Control, ControlKind, ModuleType};
 
 /// The most modules in one patch.
 pub const MOST_MODULES: usize = 1000;
@@ -102,9 +102,15 @@ impl Patch {
         let (target, value) = assignment.split_once('=').ok_or_else(|| {
             Fault::new("there is no value", "write MODULE.KEY=VALUE, as in key.clip=0.4")
         })?;
-        // A shell has usually taken the quotes off a word.
-        let value = value.trim().parse().unwrap_or_else(|_| value.trim().into());
-        self.apply(self.address(target)?, &toml_edit::Item::Value(value)).map_err(|slip| slip.fault)
+        let at = self.address(target)?;
+        let is_text = matches!(self.control(at).kind, ControlKind::Text { .. });
+        // A shell has usually taken the quotes off a word, and text may look like a number.
+        let value = match value.trim().parse::<toml_edit::Value>() {
+            Ok(parsed) if parsed.is_str() || !is_text => parsed,
+            _ if is_text => value.into(),
+            _ => value.trim().into(),
+        };
+        self.apply(at, &toml_edit::Item::Value(value)).map_err(|slip| slip.fault)
     }
 
     fn find_module(&self, name: &str) -> Result<usize> {

@@ -135,14 +135,14 @@ impl Dots {
 
     #[inline(always)]
     fn draw(&mut self, trace: &mut Phosphor, raster: &Raster, count: usize, light: f32) {
-        let last_column = raster.standard.width as f32 - 1.0;
+        let (raster, last_column) = (*raster, raster.standard.width as f32 - 1.0);
         let radius = raster.standard.height as f32 / 320.0;
         let [xs, ys] = self.places.each_mut().map(|places| &mut places[..count]);
         let [tops, bottoms] = self.ends.each_mut().map(|ends| &mut ends[..count]);
-        let lights = &mut self.light[..count];
+        let (lights, light) = (&mut self.light[..count], coarse(light, 64.0));
         for at in 0..count {
-            tops[at] = raster.lines_down(ys[at] - radius);
-            bottoms[at] = raster.lines_down(ys[at] + radius);
+            tops[at] = coarse(raster.lines_down(ys[at] - radius), 16.0);
+            bottoms[at] = coarse(raster.lines_down(ys[at] + radius), 16.0);
             let column = xs[at].clamp(0.0, last_column);
             lights[at] = if column == xs[at] { light } else { 0.0 };
             xs[at] = column;
@@ -150,6 +150,13 @@ impl Dots {
         let columns = xs.iter().map(|&x| split(x).0);
         Phosphor::draw([trace], columns, [tops, bottoms], [lights]);
     }
+}
+
+/// Rounds to a whole number of `parts`. A whole field may land on one spot, and only such numbers
+/// add up exactly. Otherwise the error would leave a streak below the spot.
+#[inline(always)]
+fn coarse(value: f32, parts: f32) -> f32 {
+    (value * parts + 0.5).floor() / parts
 }
 
 fn graticule(standard: &'static Standard) -> Graticule {

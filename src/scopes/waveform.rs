@@ -166,8 +166,8 @@ impl Waveform {
         let [highs, lows] = &mut self.envelope;
         let samples = highs.len();
         for _ in 0..samples.div_ceil(count) {
-            widen(highs, |a, b| a > b);
-            widen(lows, |a, b| a < b);
+            widen(highs, f32::max);
+            widen(lows, f32::min);
         }
         let stride = (samples << 16) / count;
         let [tops, bottoms] = &mut self.ends;
@@ -199,7 +199,7 @@ impl Waveform {
         count: usize,
         light: f32,
     ) {
-        let rows = raster.standard.height as f32;
+        let (raster, rows) = (*raster, raster.standard.height as f32);
         // The spot is as tall as a line of an interlaced NTSC field.
         let radius = rows / 480.0;
         let [tops, bottoms] = self.ends.each_mut().map(|ends| &mut ends[..count]);
@@ -215,10 +215,9 @@ impl Waveform {
 
 /// Replaces each level with the next one's, where that is further out.
 #[inline(always)]
-fn widen(levels: &mut [f32], is_beyond: impl Fn(f32, f32) -> bool) {
+fn widen(levels: &mut [f32], outer: impl Fn(f32, f32) -> f32) {
     for at in 1..levels.len() {
-        let (here, next) = (levels[at - 1], levels[at]);
-        levels[at - 1] = if is_beyond(next, here) { next } else { here };
+        levels[at - 1] = outer(levels[at - 1], levels[at]);
     }
 }
 

@@ -108,7 +108,7 @@ impl Module for ScanProcessor {
         let knobs = self.deflection().map(|knob| field.stored(knob).y);
         let rows = self.standard.height as f32;
         let beam = Beam {
-            raster: field.raster,
+            raster: *field.raster,
             lines: field.value(self.lines).max(1.0),
             thickness: field.value(self.thickness) * rows / NTSC_ROWS,
             pedestal: field.value(self.pedestal),
@@ -117,7 +117,7 @@ impl Module for ScanProcessor {
         self.tube.in_color = matches!(cb, Stored::Samples(_));
         field.level.vectorize(
             #[inline(always)]
-            || self.tube.scan(&beam, [y, cb, cr], knobs),
+            || self.tube.scan(beam, [y, cb, cr], knobs),
         );
     }
 
@@ -141,9 +141,10 @@ impl ScanProcessor {
     }
 }
 
-/// What holds for a whole field.
-struct Beam<'a> {
-    raster: &'a Raster,
+/// What holds for a whole field. It is passed by value, which lets the loops be vectorized.
+#[derive(Clone, Copy)]
+struct Beam {
+    raster: Raster,
     lines: f32,
     thickness: f32,
     pedestal: f32,
@@ -152,7 +153,7 @@ struct Beam<'a> {
 
 impl Tube {
     #[inline(always)]
-    fn scan(&mut self, beam: &Beam, picture: [Stored; 3], knobs: [Stored; 6]) {
+    fn scan(&mut self, beam: Beam, picture: [Stored; 3], knobs: [Stored; 6]) {
         let channels = if self.in_color { 3 } else { 1 };
         self.faces[..channels].iter_mut().for_each(Phosphor::clear);
         self.horizon.fill(f32::MAX);
@@ -161,10 +162,10 @@ impl Tube {
         for line in (0..beam.lines.round() as usize).rev() {
             let row = (line as f32 + 0.5) * spacing;
             for (stored, values) in knobs.iter().zip(&mut self.knobs) {
-                stored.band(beam.raster, row, 0.0, values);
+                stored.band(&beam.raster, row, 0.0, values);
             }
             for (stored, values) in picture[..channels].iter().zip(&mut self.source) {
-                stored.band(beam.raster, row, spacing, values);
+                stored.band(&beam.raster, row, spacing, values);
             }
             self.sweep(channels);
             self.lift(beam, row);
@@ -199,7 +200,7 @@ impl Tube {
     }
 
     #[inline(always)]
-    fn lift(&mut self, beam: &Beam, row: f32) {
+    fn lift(&mut self, beam: Beam, row: f32) {
         let (len, rows) = (self.columns.len(), beam.raster.standard.height as f32);
         let [size, _, _, height, y, depth] = self.knobs.each_ref().map(|values| &values[..len]);
         let (brightness, path) = (&self.light[0][..len], &mut self.path[1..=len]);
@@ -212,7 +213,7 @@ impl Tube {
 
     /// Finds the stroke in each column, which joins up with those beside it.
     #[inline(always)]
-    fn outline(&mut self, beam: &Beam) {
+    fn outline(&mut self, beam: Beam) {
         let len = self.columns.len();
         let [tops, bottoms] = self.ends.each_mut().map(|ends| &mut ends[..len]);
         let (cover, horizon) = (&mut self.cover[..len], &mut self.horizon[..len]);
@@ -221,17 +222,21 @@ impl Tube {
             let (enter, leave) = ((before[at] + path[at]) / 2.0, (path[at] + after[at]) / 2.0);
             let top = path[at].min(enter).min(leave) - beam.thickness / 2.0;
             let bottom = path[at].max(enter).max(leave) + beam.thickness / 2.0;
-            tops[at] = beam.raster.lines_down(top.min(horizon[at]));
-            bottoms[at] = beam.raster.lines_down(bottom.min(horizon[at]));
+            (tops[at], bottoms[at]) = (top, bottom);
+        }
+        for at in 0..len {
+            let (top, bottom, front) = (tops[at], bottoms[at], horizon[at]);
             let hides = beam.hide & (cover[at] > 0.5);
-            horizon[at] = horizon[at].min(if hides { top } else { f32::MAX });
+            horizon[at] = front.min(if hides { top } else { f32::MAX });
+            tops[at] = beam.raster.lines_down(top.min(front));
+            bottoms[at] = beam.raster.lines_down(bottom.min(front));
             // A climbing beam spreads its light further. The root is the tube's gamma.
-            cover[at] *= (beam.thickness / (bottom - top)).sqrt();
+            cover[at] *= (beam.thickness / (bottom - top).max(beam.thickness)).sqrt();
         }
     }
 
     #[inline(always)]
-    fn draw(&mut self, beam: &Beam) {
+    fn draw(&mut self, beam: Beam) {
         let [y, cb, cr] = &mut self.light;
         for (y, cover) in y.iter_mut().zip(&self.cover) {
             *y = (beam.pedestal + y.max(0.0) * (1.0 - beam.pedestal)) * cover;
