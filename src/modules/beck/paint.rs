@@ -47,13 +47,20 @@ impl Module for Paint {
             if region.is(0.0) {
                 continue;
             }
-            let (color, light) = (coat.color(io, color), coat.light(io, spare));
-            for (out, color) in [(out.y, color.y), (out.cb, color.cb), (out.cr, color.cr)] {
-                let under = out.wire();
-                compute!(out, |region, under, color, light| {
-                    region.clamp(0.0, 1.0).blend(under, color * light)
-                });
-            }
+            let (Picture { y, cb, cr }, light) = (coat.color(io, color), coat.light(io, spare));
+            let Picture { y: y_under, cb: cb_under, cr: cr_under } = out.wires();
+            compute!(
+                [out.y, out.cb, out.cr],
+                |region, light, y, cb, cr, y_under, cb_under, cr_under| {
+                    let cover = region.clamp(0.0, 1.0);
+                    let (over, under) = (cover * light, 1.0 - cover);
+                    [
+                        y * over + y_under * under,
+                        cb * over + cb_under * under,
+                        cr * over + cr_under * under,
+                    ]
+                }
+            );
         }
     }
 }
