@@ -241,9 +241,9 @@ impl Axis {
         let [above, here, below] =
             [-1, 0, 1].map(|down| io.read_below(self.reference, down - lines_up as isize));
         let scale = 2.0 / io.span.raster.parity.row_step() as f32;
-        let rise =
-            compute!(out, |above, here, below| (here - above).abs().min((below - here).abs())
-                * scale);
+        let rise = compute!(out, |above, here, below| {
+            (here - above).abs().min((below - here).abs()) * scale
+        });
         edge::compare_slanted(out, excess, rise)
     }
 }

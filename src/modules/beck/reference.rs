@@ -126,8 +126,9 @@ impl Reference {
 
         let (x, y) = (io.read(self.x), io.read(self.y));
         let (pivot_x, pivot_y) = (io.read(self.pivot_x), io.read(self.pivot_y));
-        let across = compute!(io.spare(), |index, x, pivot_x| (index + left) * step
-            - (x + pivot_x) * aspect);
+        let across = compute!(io.spare(), |index, x, pivot_x| {
+            (index + left) * step - (x + pivot_x) * aspect
+        });
         let down = compute!(io.spare(), |y, pivot_y| beam_y - (y + pivot_y));
 
         let rotation = io.read(self.rotation);
