@@ -16,7 +16,7 @@ pub fn compare(folder: &Path) {
     footage::write(&folder.join("a.uyvy"), (1920, 1080), LONG, 1);
     footage::write(&folder.join("b.uyvy"), (1920, 1080), LONG, 2);
     println!("\nUser CPU time for one 1080i field, on one thread; medians of {ROUNDS} rounds");
-    println!("{:<10}{:>12}{:>12}{:>8}   within 4 codes", "patch", "FFmpeg ms", "Owego ms", "ratio");
+    println!("{:<10}{:>12}{:>12}{:>8}   luma agrees", "patch", "FFmpeg ms", "Owego ms", "ratio");
     for (name, inputs) in
         [("key", &["a", "b"][..]), ("quantize", &["a"]), ("colorize", &["a", "b"])]
     {
@@ -31,7 +31,7 @@ pub fn compare(folder: &Path) {
         let rounds: Vec<(f64, f64)> =
             (0..ROUNDS).map(|_| (field_milliseconds(theirs), field_milliseconds(ours))).collect();
         println!(
-            "{name:<10}{:>12.2}{:>12.2}{:>7.1}x{:>16.1}%",
+            "{name:<10}{:>12.2}{:>12.2}{:>7.1}x{:>13.1}%",
             median(rounds.iter().map(|round| round.0).collect()),
             median(rounds.iter().map(|round| round.1).collect()),
             median(rounds.iter().map(|round| round.0 / round.1).collect()),
@@ -85,15 +85,21 @@ fn children_user_seconds() -> f64 {
     time.tv_sec as f64 + time.tv_usec as f64 / 1e6
 }
 
-/// The percentage of samples on which the two last outputs agree. The rest is edges, where
-/// FFmpeg neither anti-aliases the key nor averages the chroma.
+/// The percentage of luma samples on which the two last outputs agree. The rest is edges, which
+/// FFmpeg does not anti-alias. Chroma differs wherever noise meets a key, since FFmpeg takes one
+/// sample of each pair and Owego their mean.
 fn agreement(folder: &Path) -> f64 {
     let [ours, theirs] =
         ["ours.uyvy", "theirs.uyvy"].map(|name| std::fs::read(folder.join(name)).unwrap());
     assert_eq!(ours.len(), theirs.len());
-    let close =
-        ours.iter().zip(&theirs).filter(|(ours, theirs)| ours.abs_diff(**theirs) <= 4).count();
-    let percent = 100.0 * close as f64 / ours.len() as f64;
-    assert!(percent > 90.0, "only {percent:.1}% agrees, so the two do not draw the same picture");
+    let close = ours
+        .iter()
+        .zip(&theirs)
+        .skip(1)
+        .step_by(2)
+        .filter(|(ours, theirs)| ours.abs_diff(**theirs) <= 4)
+        .count();
+    let percent = 100.0 * close as f64 / (ours.len() / 2) as f64;
+    assert!(percent > 95.0, "only {percent:.1}% agrees, so the two do not draw the same picture");
     percent
 }

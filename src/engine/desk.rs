@@ -9,7 +9,7 @@ use super::steps::Operation;
 use crate::modules::kit::{AnyModule, Bay, Lead, Memory};
 use crate::signal::simd::Level;
 use crate::signal::wire::{Picture, Plane, Steady};
-use crate::signal::{Field, PixelFormat, Raster, Span, pixels};
+use crate::signal::{Field, Parity, PixelFormat, Raster, Span, pixels};
 
 /// What all workers share while a field is rendered.
 pub struct Shared<'a> {
@@ -107,50 +107,58 @@ impl Desk {
         };
         let parity = span.raster.parity;
         let row = span.picture_line() * parity.row_step() + parity.first_row();
-        let (row, step) = (row.saturating_sub(field.parity.first_row()), field.parity.row_step());
-        let (above, below) = (row / step, row.div_ceil(step).min(field.height() - 1));
-        // Outside the picture only one sample is seen, but unpacking starts on v210's groups.
-        let column = span.column() - span.column() % 48;
-        let len = if span.is_active() { span.len } else { (span.column() - column + 2) & !1 };
-
-        // The spare planes are free between steps, and also stand in for chroma that is not wanted.
-        let chroma = out[1] != 0;
-        let out = if chroma { out } else { [out[0], 4, 5] };
-        let Ok([y, cb, cr, y2, cb2, cr2]) =
-            self.planes.get_disjoint_mut([out[0], out[1], out[2], 1, 2, 3])
-        else {
-            unreachable!("each wanted channel has a plane of its own")
+        let (above, below) = match field.parity {
+            Parity::Whole => (row, row),
+            Parity::Top => (row / 2, row.div_ceil(2).min(field.height() - 1)),
+            Parity::Bottom => (row.saturating_sub(1) / 2, row / 2),
         };
-        let lens = [len, if chroma { len } else { 0 }, if chroma { len } else { 0 }];
-        let mut samples = cut([y, cb, cr], lens);
-        pixels::unpack(
-            level,
-            field.format(),
-            field.line(above),
-            column,
-            samples.each_mut().map(|s| &mut **s),
-        );
+        // The spare planes are free between steps, and stand in for chroma that is not wanted.
+        let channels = if out[1] == 0 { 1 } else { 3 };
+        let out = if channels == 1 { [out[0], 4, 5] } else { out };
+        self.unpack(level, field, above, span, out, channels);
         if below != above {
-            let mut others = cut([y2, cb2, cr2], lens);
-            pixels::unpack(
-                level,
-                field.format(),
-                field.line(below),
-                column,
-                others.each_mut().map(|s| &mut **s),
-            );
-            for (samples, others) in samples.iter_mut().zip(others) {
-                samples
-                    .iter_mut()
-                    .zip(others)
-                    .for_each(|(sample, other)| *sample = (*sample + *other) * 0.5);
+            self.unpack(level, field, below, span, [1, 2, 3], channels);
+            for (plane, spare) in out.into_iter().zip(1..=channels) {
+                let Ok([mean, other]) = self.planes.get_disjoint_mut([plane, spare]) else {
+                    continue;
+                };
+                let pairs = mean.overwrite().iter_mut().zip(other.samples());
+                pairs.for_each(|(mean, other)| *mean = (*mean + other) * 0.5);
             }
         }
         if !span.is_active() {
-            let seen =
-                samples.map(|samples| samples.get(span.column() - column).copied().unwrap_or(0.0));
-            out.into_iter().zip(seen).for_each(|(plane, value)| self.planes[plane].set(value));
+            for plane in out {
+                let seen = self.planes[plane].samples()[span.column() % pixels::GROUP];
+                self.planes[plane].set(seen);
+            }
         }
+    }
+
+    /// Outside the picture a span sees one sample, and gets the whole group that it is in.
+    #[inline(always)]
+    fn unpack(
+        &mut self,
+        level: Level,
+        field: &Field,
+        line: usize,
+        span: &Span,
+        out: [usize; 3],
+        channels: usize,
+    ) {
+        let Ok([y, cb, cr]) = self.planes.get_disjoint_mut(out) else {
+            unreachable!("each channel has a plane of its own")
+        };
+        let (column, len) = match span.column() {
+            column if span.is_active() => (column, span.len),
+            column => (column - column % pixels::GROUP, pixels::GROUP),
+        };
+        let chroma = if channels == 1 { 0 } else { len };
+        let picture = [
+            &mut y.overwrite()[..len],
+            &mut cb.overwrite()[..chroma],
+            &mut cr.overwrite()[..chroma],
+        ];
+        pixels::unpack(level, field.format(), field.line(line), column, picture);
     }
 
     #[expect(unsafe_code, reason = "band workers fill different lines of one field at once")]
@@ -180,11 +188,6 @@ impl Desk {
             planes.map(|plane| &plane.samples()[..span.len]),
         );
     }
-}
-
-fn cut(planes: [&mut Plane; 3], lens: [usize; 3]) -> [&mut [f32]; 3] {
-    let [y, cb, cr] = planes;
-    [&mut y.overwrite()[..lens[0]], &mut cb.overwrite()[..lens[1]], &mut cr.overwrite()[..lens[2]]]
 }
 
 #[cfg(test)]

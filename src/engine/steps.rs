@@ -63,8 +63,11 @@ fn knob<S: Simd>(io: &Io<S>, Dial { min, max, octaves }: Dial, amount: f32) {
             (knob * (voltage.volts() * amount).clamp(-60.0, 60.0).exp2()).clamp(min, max)
         });
     } else {
-        let per_volt = amount * (max - min) / level::VOLTS_PER_LEVEL;
-        compute!(out, |knob, voltage| (knob + voltage.volts() * per_volt).clamp(min, max));
+        // The voltage's own limits and the knob's are one clamp, and the scaling one product.
+        let (knob, per_level) = (knob.sample(0), amount * (max - min));
+        let reach = per_level.abs() * (level::RAIL_VOLTS / level::VOLTS_PER_LEVEL);
+        let (low, high) = (min.max(knob - reach), max.min(knob + reach));
+        compute!(out, |voltage| ((voltage - level::GROUND) * per_level + knob).clamp(low, high));
     }
 }
 

@@ -5,14 +5,14 @@
 
 use std::ops::{Add, Mul};
 
-use super::simd::{Lanes, Operand, Simd};
+use super::simd::{Lanes, Operand, Simd, WIDEST};
 use super::wire::{Out, SPAN, Wire, compute};
 
 /// Keeps a quotient of two zeros at zero, and is too small to matter otherwise.
 const TINY: f32 = 1e-15;
 
 /// A blend narrower than one code value is a hard edge, and is better drawn as one.
-const HARD: f32 = 1.0 / 256.0;
+pub const HARD: f32 = 1.0 / 256.0;
 
 /// The fraction above zero of a straight stretch of signal, centred on `excess` and `swing` tall.
 #[inline(always)]
@@ -27,10 +27,23 @@ fn fraction_above<S: Simd>(excess: Lanes<S>, swing: impl Operand<S>) -> Lanes<S>
 #[inline(always)]
 pub fn compare<'a, S: Simd>(out: Out<'a, S>, excess: Out<'_, S>, rise: f32) -> Wire<'a, S> {
     let here = excess.wire();
-    match neighbours(excess) {
-        Some([left, right]) => compute!(out, |left, here, right| sample(left, here, right, rise)),
-        None => compute!(out, |here| half_sample(here, here, rise)),
-    }
+    let Some([left, right]) = neighbours(excess) else {
+        return compute!(out, |here| half_sample(here, here, rise));
+    };
+    // Edges are rare, so most vectors need no division, and many spans come out flat.
+    let mut has_edge = !excess.len().is_multiple_of(WIDEST);
+    let fractions = compute!(out, |left, here, right| {
+        let (low, high) = (left.min(right).min(here), left.max(right).max(here));
+        let near_edge = ((low - rise * 0.5) * (high + rise * 0.5)).below(f32::MIN_POSITIVE);
+        let whole = here.above(0.0).select(1.0, 0.0);
+        if near_edge.any() {
+            has_edge = true;
+            near_edge.select(sample(left, here, right, rise), whole)
+        } else {
+            whole
+        }
+    });
+    if has_edge { fractions } else { out.set(fractions.sample(0)) }
 }
 
 /// As [`compare`], for a signal whose rise changes along the line.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::pages::Pages;
 use super::{Parity, Standard};
 
 /// The 4:2:2 layouts that the engine reads and writes directly.
@@ -62,7 +63,9 @@ pub struct Field {
     pub parity: Parity,
     format: PixelFormat,
     width: usize,
-    bytes: Vec<u8>,
+    height: usize,
+    line_bytes: usize,
+    bytes: Pages,
 }
 
 impl Field {
@@ -73,8 +76,10 @@ impl Field {
             // The padding after the last six samples is zero, and packing never touches it.
             line[standard.width.div_ceil(6) * 16..].fill(0);
         }
-        let bytes = line.repeat(standard.height / parity.row_step());
-        Self { parity, format, width: standard.width, bytes }
+        let (height, line_bytes) = (standard.height / parity.row_step(), line.len());
+        let mut bytes = Pages::new(height * line_bytes);
+        bytes.chunks_exact_mut(line_bytes).for_each(|bytes| bytes.copy_from_slice(&line));
+        Self { parity, format, width: standard.width, height, line_bytes, bytes }
     }
 
     pub fn format(&self) -> PixelFormat {
@@ -91,11 +96,11 @@ impl Field {
     }
 
     pub fn height(&self) -> usize {
-        self.bytes.len() / self.line_bytes()
+        self.height
     }
 
     pub fn line_bytes(&self) -> usize {
-        self.format.line_bytes(self.width)
+        self.line_bytes
     }
 
     pub fn line(&self, line: usize) -> &[u8] {

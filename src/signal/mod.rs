@@ -9,6 +9,7 @@ mod field;
 pub mod font;
 pub mod level;
 mod phosphor;
+mod pages;
 pub mod pixels;
 mod raster;
 pub mod simd;

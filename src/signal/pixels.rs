@@ -5,8 +5,11 @@
 //! portable vector types cannot express; [`Level`] compiles each for every instruction set.
 
 use super::PixelFormat;
-use super::simd::{Level, ROUNDER};
+use super::simd::{Level, ROUNDER, prefetch};
 use super::wire::SPAN;
+
+/// Work on a line starts at a multiple of this many samples, which is what v210 packs together.
+pub const GROUP: usize = 48;
 
 /// The codes of one bit depth, as a multiple of the 8-bit ones.
 #[derive(Clone, Copy)]
@@ -28,26 +31,27 @@ impl Depth {
 
     #[inline(always)]
     fn luma_code(self, y: f32) -> u32 {
-        self.code(y * (219.0 * self.0) + 16.0 * self.0)
+        self.code(y * (219.0 * self.0), 16.0)
     }
 
+    /// By reference, or the pair is loaded as one integer and the loop runs at half width.
     #[inline(always)]
-    fn chroma_code(self, [left, right]: [f32; 2]) -> u32 {
-        self.code((left + right) * (112.0 * self.0) + 128.0 * self.0)
+    fn chroma_code(self, [left, right]: &[f32; 2]) -> u32 {
+        self.code((left + right) * (112.0 * self.0), 128.0)
     }
 
     /// Rounds, and keeps off the lowest and highest codes, which SDI reserves for sync.
     #[inline(always)]
-    fn code(self, value: f32) -> u32 {
-        let (lowest, highest) = (self.0, 255.0 * self.0 - 1.0);
-        let value = if value > lowest { value } else { lowest };
-        let value = if value < highest { value } else { highest };
-        (value + ROUNDER).to_bits() & 0x3ff
+    fn code(self, steps: f32, zero_code: f32) -> u32 {
+        let (lowest, highest) = (ROUNDER + self.0, ROUNDER + 255.0 * self.0 - 1.0);
+        let code = steps + (ROUNDER + zero_code * self.0);
+        let code = if code > lowest { code } else { lowest };
+        (if code < highest { code } else { highest }).to_bits() & 0x3ff
     }
 }
 
 /// Reads as many samples as `picture` holds from a line, starting at `column`.
-/// `column` must be a multiple of 48, and the length even.
+/// `column` must be a multiple of [`GROUP`], and the length even.
 pub fn unpack(
     level: Level,
     format: PixelFormat,
@@ -56,6 +60,7 @@ pub fn unpack(
     picture: [&mut [f32]; 3],
 ) {
     let [y, cb, cr] = picture;
+    prefetch_next_line(format, line, column, y.len());
     level.vectorize(
         #[inline(always)]
         || match format {
@@ -77,6 +82,7 @@ pub fn pack(
     picture: [&[f32]; 3],
 ) {
     let [y, cb, cr] = picture;
+    prefetch_next_line(format, line, column, y.len());
     level.vectorize(
         #[inline(always)]
         || match format {
@@ -87,6 +93,18 @@ pub fn pack(
             PixelFormat::Planar10 => pack_planar::<2>(TEN, line, column, y, cb, cr),
         },
     );
+}
+
+/// Fetches this span's share of the line below, which follows this one in a field's memory.
+#[inline(always)]
+fn prefetch_next_line(format: PixelFormat, line: &[u8], column: usize, samples: usize) {
+    static OFF: std::sync::LazyLock<bool> =
+        std::sync::LazyLock::new(|| std::env::var_os("NOPF").is_some());
+    if *OFF {
+        return;
+    }
+    let start = line.len() + format.line_bytes(column);
+    prefetch(line.as_ptr().wrapping_add(start), format.line_bytes(samples));
 }
 
 #[inline(always)]
@@ -122,7 +140,7 @@ fn pack_packed<const Y: u32, const C: u32>(bytes: &mut [u8], y: &[f32], cb: &[f3
     let samples = pairs(y).iter().zip(pairs(cb)).zip(pairs(cr));
     for (bytes, ((y, cb), cr)) in bytes.as_chunks_mut().0.iter_mut().zip(samples) {
         let luma = EIGHT.luma_code(y[0]) | EIGHT.luma_code(y[1]) << 16;
-        let chroma = EIGHT.chroma_code(*cb) | EIGHT.chroma_code(*cr) << 16;
+        let chroma = EIGHT.chroma_code(cb) | EIGHT.chroma_code(cr) << 16;
         *bytes = (luma << Y | chroma << C).to_le_bytes();
     }
 }
@@ -171,7 +189,7 @@ fn pack_planar<const BYTES: usize>(
     }
     for (chroma, plane) in [(cb, width), (cr, width / 2 * 3)] {
         for (code, pair) in codes[plane + column / 2..].iter_mut().zip(pairs(chroma)) {
-            code.copy_from_slice(&(depth.chroma_code(*pair) as u16).to_le_bytes()[..BYTES]);
+            code.copy_from_slice(&(depth.chroma_code(pair) as u16).to_le_bytes()[..BYTES]);
         }
     }
 }
@@ -209,7 +227,7 @@ fn pack_v210(line: &mut [u8], column: usize, y: &[f32], cb: &[f32], cr: &[f32]) 
         let mut stream: Stream = [0; _];
         let samples = pairs(y).iter().zip(pairs(cb)).zip(pairs(cr));
         for (codes, ((y, cb), cr)) in stream.as_chunks_mut().0.iter_mut().zip(samples) {
-            let (cb, cr) = (TEN.chroma_code(*cb) as u16, TEN.chroma_code(*cr) as u16);
+            let (cb, cr) = (TEN.chroma_code(cb) as u16, TEN.chroma_code(cr) as u16);
             *codes = [cb, TEN.luma_code(y[0]) as u16, cr, TEN.luma_code(y[1]) as u16];
         }
         let codes = stream[..(y.len() * 2).next_multiple_of(12)].as_chunks::<3>().0;

@@ -25,6 +25,7 @@ pub struct Raster {
     pub picture_top: usize,
     /// Lines from the start of the field to its vertical sync: none, or a half.
     pub sync_line: f64,
+    picture_lines: usize,
     sample_seconds: f64,
 }
 
@@ -41,6 +42,7 @@ impl Raster {
             lines: if second { standard.frame_lines - short_field } else { short_field },
             picture_top: short_field - standard.field_height() + usize::from(starts_late),
             sync_line: if second { 0.5 } else { 0.0 },
+            picture_lines: standard.field_height(),
             sample_seconds: standard.sample_rate().recip(),
         }
     }
@@ -85,7 +87,7 @@ impl Raster {
     pub fn tick(&self, tick: usize) -> Span<'_> {
         let step = self.standard.line_samples as f64 / TICKS_PER_LINE as f64;
         let start = (tick % TICKS_PER_LINE) as f64 * step;
-        Span { raster: self, line: tick / TICKS_PER_LINE, start, len: 1, step }
+        Span::new(self, tick / TICKS_PER_LINE, start, 1, step)
     }
 
     pub fn ticks(&self) -> usize {
@@ -94,13 +96,9 @@ impl Raster {
 
     fn spans(&self, line: usize, samples: Range<usize>) -> impl Iterator<Item = Span<'_>> {
         let end = samples.end;
-        samples.step_by(SPAN).map(move |start| Span {
-            raster: self,
-            line,
-            start: start as f64,
-            len: SPAN.min(end - start),
-            step: 1.0,
-        })
+        let span =
+            move |start: usize| Span::new(self, line, start as f64, SPAN.min(end - start), 1.0);
+        samples.step_by(SPAN).map(span)
     }
 }
 
@@ -115,9 +113,22 @@ pub struct Span<'a> {
     pub len: usize,
     /// Sample clocks from one of the span's samples to the next: 1, except in the control pass.
     pub step: f64,
+    picture_line: usize,
+    column: usize,
+    is_active: bool,
 }
 
-impl Span<'_> {
+impl<'a> Span<'a> {
+    #[inline(always)]
+    fn new(raster: &'a Raster, line: usize, start: f64, len: usize, step: f64) -> Self {
+        let picture_line = line.saturating_sub(raster.picture_top).min(raster.picture_lines - 1);
+        let in_picture = line == picture_line + raster.picture_top;
+        let x = start - raster.blanking() as f64;
+        let column = if in_picture { (x + (step - 1.0) / 2.0) as u32 as usize } else { 0 };
+        let is_active = in_picture && x >= 0.0 && step == 1.0;
+        Self { raster, line, start, len, step, picture_line, column, is_active }
+    }
+
     /// Sample clocks from the picture's left edge to the start of the span; negative in blanking.
     pub fn x(&self) -> f64 {
         self.start - self.raster.blanking() as f64
@@ -132,8 +143,7 @@ impl Span<'_> {
 
     /// The nearest line of the field's picture. Through blanking a picture holds its edge.
     pub fn picture_line(&self) -> usize {
-        let line = self.line.saturating_sub(self.raster.picture_top);
-        line.min(self.raster.standard.field_height() - 1)
+        self.picture_line
     }
 
     /// The frame row of [`Span::picture_line`].
@@ -143,15 +153,12 @@ impl Span<'_> {
 
     /// The picture's column at the span's first sample. Through blanking it is the first.
     pub fn column(&self) -> usize {
-        let in_picture = self.line == self.picture_line() + self.raster.picture_top;
-        if in_picture { (self.x() + (self.step - 1.0) / 2.0) as usize } else { 0 }
+        self.column
     }
 
     /// Whether the span runs along the picture, sample for sample. If not, it sees one sample.
     pub fn is_active(&self) -> bool {
-        self.x() >= 0.0
-            && self.step == 1.0
-            && self.line == self.picture_line() + self.raster.picture_top
+        self.is_active
     }
 
     /// Whether the picture's left edge is at the start of this span, or within it.

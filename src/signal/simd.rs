@@ -115,6 +115,21 @@ impl Level {
     }
 }
 
+/// Starts these bytes on their way to the cache. Spans take video in bursts too short for the
+/// processor to see coming.
+#[inline(always)]
+#[cfg_attr(target_arch = "x86_64", expect(unsafe_code, reason = "prefetching is an intrinsic"))]
+pub fn prefetch(bytes: *const u8, len: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in (0..len).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: every x86-64 has the instruction, and it cannot fault whatever the address.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(bytes.wrapping_add(offset).cast()) }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (bytes, len);
+}
+
 /// Makes this thread treat denormal numbers as zero. A fading loop ends in them, and they are slow.
 #[expect(unsafe_code, reason = "the floating-point mode has no safe interface")]
 pub fn flush_denormals() {
@@ -165,6 +180,13 @@ impl<S: Simd> Operand<S> for Lanes<S> {
 }
 
 impl<S: Simd> Mask<S> {
+    /// Only for skipping work. A lane's result must not depend on its neighbours, whose number
+    /// differs between instruction sets.
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        self.simd.first_true_m32s(self.raw) < S::F32_LANES
+    }
+
     #[inline(always)]
     pub fn select(self, yes: impl Operand<S>, no: impl Operand<S>) -> Lanes<S> {
         let Self { simd, raw } = self;

@@ -168,6 +168,19 @@ impl<'a, S: Simd> Wire<'a, S> {
         Lanes { simd: self.simd, raw }
     }
 
+    /// The same wire, which the compiler now knows to vary.
+    #[inline(always)]
+    pub fn varying(self) -> Self {
+        assert!(!self.is_flat());
+        Self { mask: usize::MAX, ..self }
+    }
+
+    /// The first vector, to stand for all of a flat wire.
+    #[inline(always)]
+    pub fn held(self) -> Held<S> {
+        Held(self.at(At(0)))
+    }
+
     /// Copies the first `samples.len()` samples out.
     #[inline(always)]
     pub fn copy_to(self, samples: &mut [f32]) {
@@ -179,6 +192,22 @@ impl<'a, S: Simd> Wire<'a, S> {
                 self.first.copy_to_nonoverlapping(samples.as_mut_ptr(), samples.len())
             },
         }
+    }
+}
+
+/// A flat wire in a register, for [`compute!`].
+#[derive(Clone, Copy)]
+pub struct Held<S: Simd>(Lanes<S>);
+
+impl<S: Simd> Held<S> {
+    #[inline(always)]
+    pub fn is_flat(self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    pub fn at(self, _: At) -> Lanes<S> {
+        self.0
     }
 }
 
@@ -304,9 +333,21 @@ pub fn open<S: Simd, const N: usize>(outs: [Out<S>; N], flat: bool) -> ([Pen<S>;
 ///
 /// ```text
 /// compute!(out, |y, gain, pedestal| y * gain + pedestal);
-/// compute!([out.cb, out.cr], |cb, cr, gain| [cb * gain, cr * gain]);
+/// compute!([out.cb, out.cr], knobs(gain), |cb, cr| [cb * gain, cr * gain]);
 /// ```
+///
+/// `knobs` names wires that are usually flat while the rest vary. That case gets a second copy of
+/// the loop, with the knobs in registers and no index masks. Use it where patches spend their time.
 macro_rules! compute {
+    ($out:tt, knobs($($knob:ident),+), |$($wire:ident),+| $body:expr) => {
+        if $($knob.is_flat())&+ & $(!$wire.is_flat())&+ {
+            $(let $knob = $knob.held();)+
+            $(let $wire = $wire.varying();)+
+            $crate::signal::wire::compute!($out, |$($knob,)+ $($wire),+| $body)
+        } else {
+            $crate::signal::wire::compute!($out, |$($knob,)+ $($wire),+| $body)
+        }
+    };
     ([$($out:expr),+], |$($wire:ident),+| $body:expr) => {{
         let flat = $($wire.is_flat())&+;
         let (pens, vectors) = $crate::signal::wire::open([$($out),+], flat);

@@ -63,10 +63,25 @@ impl Amplifier {
         Response { gain, lift }
     }
 
-    /// `input` may be what has been written to `out` so far.
     #[inline(always)]
     pub fn amplify<S: Simd>(&self, io: &Io<S>, input: Picture<Wire<S>>, out: Picture<Out<S>>) {
-        let Response { gain, lift } = self.response(io, [io.spare(), io.spare()]);
+        self.response(io, [io.spare(), io.spare()]).apply(input, out);
+    }
+
+    /// Amplifies what has been written so far.
+    #[inline(always)]
+    pub fn amplify_in_place<S: Simd>(&self, io: &Io<S>, out: Picture<Out<S>>) {
+        let response = self.response(io, [io.spare(), io.spare()]);
+        if !(response.gain.is(1.0) && response.lift.is(0.0)) {
+            response.apply(out.wires(), out);
+        }
+    }
+}
+
+impl<S: Simd> Response<'_, S> {
+    #[inline(always)]
+    pub fn apply(self, input: Picture<Wire<S>>, out: Picture<Out<S>>) {
+        let Self { gain, lift } = self;
         let Picture { y, cb, cr } = input;
         compute!(out.y, |y, gain, lift| y * gain + lift);
         if input.is_monochrome() {

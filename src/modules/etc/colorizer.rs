@@ -28,6 +28,7 @@ struct Channel {
     softness: Knob,
     /// Odd channels keep what is darker than the clip level, and even ones what is brighter.
     keeps_dark: bool,
+    clip_is_cabled: bool,
 }
 
 impl Module for Colorizer {
@@ -52,6 +53,9 @@ impl Module for Colorizer {
 
     fn set_up(&mut self, setup: &mut Setup) {
         self.channels.retain(|channel| setup.is_patched(channel.input));
+        for channel in &mut self.channels {
+            channel.clip_is_cabled = setup.is_cabled(channel.clip);
+        }
     }
 
     #[inline(always)]
@@ -68,7 +72,7 @@ impl Module for Colorizer {
                 compute!(out, |additive, diode, mean| additive.blend(diode, mean));
             }
         }
-        self.master.amplify(io, out.wires(), out);
+        self.master.amplify_in_place(io, out);
     }
 }
 
@@ -82,36 +86,70 @@ impl Colorizer {
         spares: [Out<'a, S>; 6],
     ) {
         let share = (self.channels.len() as f32).recip();
-        let diodes = !additive && !self.channels.is_empty();
-        out.set([if diodes { f32::MIN } else { 0.0 }, 0.0, 0.0]);
-        for channel in &self.channels {
+        out.set([0.0; 3]);
+        for (index, channel) in self.channels.iter().enumerate() {
             let input = io.picture(channel.input);
             let clip_signal = io.read(self.inputs[io.position(channel.clip_select)]);
-            let key = channel.key(io, clip_signal, [spares[0], spares[1]]);
+            let Key { signal, clip, slope } = channel.key(io, clip_signal, [spares[0], spares[1]]);
             let Response { gain, lift } = channel.amplifier.response(io, [spares[2], spares[3]]);
             let [cb, cr] = channel.color(io, input, gain, [spares[4], spares[5]]);
-            let y = input.y;
-            let Picture { y: mix_y, cb: mix_cb, cr: mix_cr } = out.wires();
-            if additive {
+            let (y, Picture { y: mix_y, cb: mix_cb, cr: mix_cr }) = (input.y, out.wires());
+            if index == 0 && !additive {
+                compute!([out.y, out.cb, out.cr], |signal, clip, y, gain, lift, cb, cr| {
+                    keyed([y * gain + lift, cb, cr], signal - clip, slope)
+                });
+            } else if additive {
                 compute!(
                     [out.y, out.cb, out.cr],
-                    |key, y, gain, lift, cb, cr, mix_y, mix_cb, mix_cr| {
-                        let key = key * share;
-                        [mix_y + key * (y * gain + lift), mix_cb + key * cb, mix_cr + key * cr]
+                    |signal, clip, y, gain, lift, cb, cr, mix_y, mix_cb, mix_cr| {
+                        let [y, cb, cr] = keyed([y * gain + lift, cb, cr], signal - clip, slope);
+                        [mix_y + y * share, mix_cb + cb * share, mix_cr + cr * share]
+                    }
+                );
+            } else if clip.is_flat() {
+                compute!(
+                    [out.y, out.cb, out.cr],
+                    knobs(clip, gain, lift, cb, cr),
+                    |signal, y, mix_y, mix_cb, mix_cr| {
+                        brighter(
+                            keyed([y * gain + lift, cb, cr], signal - clip, slope),
+                            [mix_y, mix_cb, mix_cr],
+                        )
                     }
                 );
             } else {
                 compute!(
                     [out.y, out.cb, out.cr],
-                    |key, y, gain, lift, cb, cr, mix_y, mix_cb, mix_cr| {
-                        let y = key * (y * gain + lift);
-                        let wins = y.above(mix_y);
-                        [y.max(mix_y), wins.select(key * cb, mix_cb), wins.select(key * cr, mix_cr)]
+                    knobs(gain, lift, cb, cr),
+                    |signal, clip, y, mix_y, mix_cb, mix_cr| {
+                        brighter(
+                            keyed([y * gain + lift, cb, cr], signal - clip, slope),
+                            [mix_y, mix_cb, mix_cr],
+                        )
                     }
                 );
             }
         }
     }
+}
+
+/// A channel's key, left as a linear blend for the mixer's own loop to work out.
+struct Key<'a, S: Simd> {
+    signal: Wire<'a, S>,
+    clip: Wire<'a, S>,
+    slope: f32,
+}
+
+#[inline(always)]
+fn keyed<S: Simd>([y, cb, cr]: [Lanes<S>; 3], excess: Lanes<S>, slope: f32) -> [Lanes<S>; 3] {
+    let key = (excess * slope + 0.5).clamp(0.0, 1.0);
+    [y * key, cb * key, cr * key]
+}
+
+#[inline(always)]
+fn brighter<S: Simd>(new: [Lanes<S>; 3], old: [Lanes<S>; 3]) -> [Lanes<S>; 3] {
+    let wins = new[0].above(old[0]);
+    [wins.select(new[0], old[0]), wins.select(new[1], old[1]), wins.select(new[2], old[2])]
 }
 
 impl Channel {
@@ -148,28 +186,29 @@ impl Channel {
                 "The width of the key's blend.",
             ),
             keeps_dark,
+            clip_is_cabled: false,
         }
     }
 
-    /// How much of the channel is kept.
     #[inline(always)]
     fn key<'a, S: Simd>(
         &self,
         io: &Io<'a, S>,
-        signal: Wire<S>,
+        signal: Wire<'a, S>,
         [out, excess]: [Out<'a, S>; 2],
-    ) -> Wire<'a, S> {
-        let clip = io.read(self.clip);
-        // At its end stop the key is open, even to peak white or black under a soft edge.
-        if clip.is(if self.keeps_dark { 1.0 } else { 0.0 }) {
-            return out.set(1.0);
+    ) -> Key<'a, S> {
+        let (clip, softness) = (io.read(self.clip), io.read(self.softness));
+        let (side, end_stop) = if self.keeps_dark { (-1.0, 1.0) } else { (1.0, 0.0) };
+        // Left at its end stop the key is open, even to peak white or black under a soft edge.
+        if clip.is(end_stop) && !self.clip_is_cabled {
+            return Key { signal, clip: out.set(-1e6), slope: 1.0 };
         }
-        if self.keeps_dark {
-            compute!(excess, |signal, clip| clip.below(1.0).select(clip - signal, 1.0));
-        } else {
-            compute!(excess, |signal, clip| clip.above(0.0).select(signal - clip, 1.0));
+        if let Some(width) = softness.flat().filter(|&width| width >= edge::HARD) {
+            return Key { signal, clip, slope: side / width };
         }
-        edge::key(out, excess, io.read(self.softness))
+        // Any other key is worked out here, and passes through a blend that changes nothing.
+        compute!(excess, |signal, clip| (signal - clip) * side);
+        Key { signal: edge::key(out, excess, softness), clip: excess.set(0.5), slope: 1.0 }
     }
 
     /// The pots' Cb and Cr, added to whatever chroma the amplifier passes.

@@ -83,15 +83,21 @@ impl Module for Keyer {
         let lift_a = compute!(io.spare(), |lift_a, balance| lift_a + balance * 0.5);
         let lift_b = compute!(io.spare(), |lift_b, balance| lift_b - balance * 0.5);
 
+        if key.is(1.0) {
+            return Response { gain: gain_a, lift: lift_a }.apply(a, out);
+        } else if key.is(0.0) {
+            return Response { gain: gain_b, lift: lift_b }.apply(b, out);
+        }
+
         let (y_a, y_b) = (a.y, b.y);
-        compute!(out.y, |key, y_a, gain_a, lift_a, y_b, gain_b, lift_b| {
-            key.blend(y_b * gain_b + lift_b, y_a * gain_a + lift_a)
+        compute!([out.y], knobs(gain_a, lift_a, gain_b, lift_b), |key, y_a, y_b| {
+            [key.blend(y_b * gain_b + lift_b, y_a * gain_a + lift_a)]
         });
         if a.is_monochrome() && b.is_monochrome() {
             return out.no_chroma();
         }
         let (cb_a, cr_a, cb_b, cr_b) = (a.cb, a.cr, b.cb, b.cr);
-        compute!([out.cb, out.cr], |key, cb_a, cr_a, gain_a, cb_b, cr_b, gain_b| {
+        compute!([out.cb, out.cr], knobs(gain_a, gain_b), |key, cb_a, cr_a, cb_b, cr_b| {
             let (share_a, share_b) = (key * gain_a, (1.0 - key) * gain_b);
             [cb_a * share_a + cb_b * share_b, cr_a * share_a + cr_b * share_b]
         });

@@ -39,6 +39,6 @@ impl Module for Mixer {
                 compute!(out, |sum, input| sum + input * share);
             }
         }
-        self.amplifier.amplify(io, out.wires(), out);
+        self.amplifier.amplify_in_place(io, out);
     }
 }

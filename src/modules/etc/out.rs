@@ -53,18 +53,23 @@ impl Module for OutputAmplifier {
         let Picture { y, cb, cr } = input;
         let gain = io.read(self.gain);
         let (pedestal, offset) = (io.read(self.pedestal), io.read(self.offset));
-        compute!(out.y, |y, gain, pedestal, offset| {
-            (pedestal + (gain * (y + offset)).max(0.0)).clamp(0.0, 1.0)
+        compute!([out.y], knobs(gain, pedestal, offset), |y| {
+            [(pedestal + (gain * (y + offset)).max(0.0)).clamp(0.0, 1.0)]
         });
 
+        let (phase, chroma) = (io.read(self.phase), io.read(self.chroma));
+        let scale = compute!(io.spare(), |gain, chroma| gain * chroma);
         if input.is_monochrome() {
             out.no_chroma();
+        } else if phase.is(0.0) {
+            compute!([out.cb, out.cr], knobs(scale), |cb, cr| {
+                [(cb * scale).clamp(-0.5, 0.5), (cr * scale).clamp(-0.5, 0.5)]
+            });
         } else {
-            let (phase, chroma) = (io.read(self.phase), io.read(self.chroma));
             let (cos, sin) = (io.spare(), io.spare());
-            compute!([cos, sin], |phase, gain, chroma| {
+            compute!([cos, sin], |phase, scale| {
                 let turns = phase * (1.0 / 360.0);
-                [(turns + 0.25).sine() * gain * chroma, turns.sine() * gain * chroma]
+                [(turns + 0.25).sine() * scale, turns.sine() * scale]
             });
             let (cos, sin) = (cos.wire(), sin.wire());
             compute!([out.cb, out.cr], |cb, cr, cos, sin| {

@@ -175,14 +175,17 @@ impl<'a, S: Simd> Io<'a, S> {
         match lead {
             Lead::Steady(slot) => self.bay.steady[slot as usize].wire(self.simd),
             Lead::Plane(plane) => self.bay.planes[plane as usize].wire(self.simd),
-            Lead::Stored(recording, age) => self.recall(recording, age, lines_down),
-            Lead::Track(_) => unreachable!("a per-field control is read in `begin_field`"),
+            _ => self.recall(lead, lines_down),
         }
     }
 
     /// Out of line, because it is rare and `follow` is everywhere.
+    #[cold]
     #[inline(never)]
-    fn recall(&self, recording: u16, age: u8, lines_down: isize) -> Wire<'a, S> {
+    fn recall(&self, lead: Lead, lines_down: isize) -> Wire<'a, S> {
+        let Lead::Stored(recording, age) = lead else {
+            unreachable!("a per-field control is read in `begin_field`")
+        };
         let store = &self.bay.recordings[usize::from(recording)][usize::from(age)];
         let line = self.span.picture_line().saturating_add_signed(lines_down);
         store.wire(self.simd, self.span, line.min(self.span.raster.standard.field_height() - 1))

@@ -16,7 +16,7 @@ pub use panel::{
 };
 pub use setup::{Fitting, Needs, Pace, Reading, Setup};
 
-pub use crate::signal::simd::Simd;
+pub use crate::signal::simd::{Lanes, Simd};
 pub(crate) use crate::signal::wire::compute;
 pub use crate::signal::wire::{Out, Picture, Wire};
 pub use crate::signal::{Stored, edge, level};
