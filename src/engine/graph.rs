@@ -13,7 +13,7 @@ pub enum Op {
     /// One of the patch's modules.
     Module(usize),
     /// Adds a control voltage to a knob. Its inputs are the knob and the voltage.
-    Knob { dial: Dial, amount: f32 },
+    Knob { dial: Dial, amount: f32, rest: f32 },
     /// Throws a two-way switch with a voltage. A negative amount inverts it.
     Gate { amount: f32 },
     /// Passes a wire on, so that it can be had at control rate.
@@ -178,7 +178,7 @@ impl Graph {
         let (knob, voltage) = (Input::new(steady, false), Input::new(cable, false));
         let mut source = match control.kind {
             ControlKind::Knob { dial, .. } => {
-                let op = Op::Knob { dial: setting.dial(dial), amount };
+                let op = Op::Knob { dial: setting.dial(dial), amount, rest: setting.value };
                 self.add(name.clone(), op, vec![knob, voltage], Signal::Voltage)
             }
             ControlKind::Switch { or_cable: false, .. } => {

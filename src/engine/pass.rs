@@ -237,11 +237,22 @@ fn share_planes(steps: &mut [Step], wires: u32) -> usize {
     for (index, step) in steps.iter_mut().enumerate() {
         planes_read(step).for_each(|wire| last_reader[*wire as usize] = Some(index));
     }
+    // Kernels work chroma out from Y, so with any chroma wanted all three must have planes.
+    let mut unread = vec![Vec::new(); steps.len()];
+    for (index, step) in steps.iter().enumerate() {
+        for &Picture { y, cb, cr } in &step.outputs {
+            if last_reader[cb as usize].or(last_reader[cr as usize]).is_some() {
+                unread[index].extend(
+                    [y, cb, cr].into_iter().filter(|&wire| last_reader[wire as usize].is_none()),
+                );
+            }
+        }
+    }
     let (mut plane_of, mut free, mut planes) =
         (vec![0; wires as usize], Vec::new(), SPARE_PLANES as u32);
     for (index, step) in steps.iter_mut().enumerate() {
         for wire in step.outputs.iter_mut().flat_map(|out| [&mut out.y, &mut out.cb, &mut out.cr]) {
-            if last_reader[*wire as usize].is_some() {
+            if last_reader[*wire as usize].is_some() || unread[index].contains(wire) {
                 plane_of[*wire as usize] = free.pop().unwrap_or_else(|| {
                     planes += 1;
                     planes - 1
@@ -249,6 +260,7 @@ fn share_planes(steps: &mut [Step], wires: u32) -> usize {
             }
             *wire = plane_of[*wire as usize];
         }
+        free.extend(unread[index].iter().map(|&wire| plane_of[wire as usize]));
         for wire in planes_read(step) {
             if last_reader[*wire as usize].take_if(|last| *last == index).is_some() {
                 free.push(plane_of[*wire as usize]);

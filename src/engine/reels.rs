@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::analysis::Analysis;
-use super::graph::{Delay, Graph, Input, Port, SendJack, Source};
+use super::graph::{Delay, Graph, Input, Op, Port, SendJack, Source};
 use crate::modules::kit::{Lead, Pace, Reading, Recording, Signal};
 use crate::patch::TieLine;
 use crate::signal::wire::Picture;
@@ -87,7 +87,12 @@ impl ReelPlan {
     pub fn load(&self, graph: &Graph) -> Reels {
         let name =
             |port: Port, channel| (graph.nodes[port.node].name.clone(), port.output, channel);
-        let recording = |take: &Take| (0..take.fields).map(|_| Store::new(self.standard)).collect();
+        let recording = |take: &Take| {
+            // Until a field has been stored, a picture is black and a knob is where it was set.
+            let rest =
+                if let Op::Knob { rest, .. } = graph.nodes[take.port.node].op { rest } else { 0.0 };
+            (0..take.fields).map(|_| Store::new(self.standard, rest)).collect()
+        };
         let tie = |(track, &port)| Some((graph.tie_line(port)?, track));
         Reels {
             ties: self.tracks.iter().enumerate().filter_map(tie).collect(),

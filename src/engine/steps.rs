@@ -20,7 +20,7 @@ impl Kernel for Operation<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let io = &Io::new(simd, self.bay);
         match self.op {
-            Op::Knob { dial, amount } => knob(io, dial, amount),
+            Op::Knob { dial, amount, .. } => knob(io, dial, amount),
             Op::Gate { amount } => {
                 let (voltage, excess) = (io.input(0).y, io.spare());
                 compute!(excess, |voltage| (voltage - level::GROUND) * amount);

@@ -98,11 +98,6 @@ pub fn pack(
 /// Fetches this span's share of the line below, which follows this one in a field's memory.
 #[inline(always)]
 fn prefetch_next_line(format: PixelFormat, line: &[u8], column: usize, samples: usize) {
-    static OFF: std::sync::LazyLock<bool> =
-        std::sync::LazyLock::new(|| std::env::var_os("NOPF").is_some());
-    if *OFF {
-        return;
-    }
     let start = line.len() + format.line_bytes(column);
     prefetch(line.as_ptr().wrapping_add(start), format.line_bytes(samples));
 }

@@ -16,7 +16,7 @@ pub fn resident<T: Clone>(len: usize, value: T) -> Vec<T> {
     memory
 }
 
-/// One channel of one field. It starts black.
+/// One channel of one field.
 pub struct Store {
     width: usize,
     /// Ends with a span of padding, so that a wire may be laid over any place in it.
@@ -33,9 +33,9 @@ impl Store {
         standard.width * standard.field_height() * size_of::<f32>()
     }
 
-    pub fn new(standard: &Standard) -> Self {
+    pub fn new(standard: &Standard, level: f32) -> Self {
         let (width, lines) = (standard.width, standard.field_height());
-        let samples = Box::into_raw(resident(width * lines + SPAN, 0.0_f32).into_boxed_slice());
+        let samples = Box::into_raw(resident(width * lines + SPAN, level).into_boxed_slice());
         // SAFETY: `UnsafeCell<T>` has the layout of `T`, and the pointer came from a box.
         let samples = unsafe { Box::from_raw(samples as *mut UnsafeCell<[f32]>) };
         let flat = (0..lines * width.div_ceil(SPAN)).map(|_| AtomicBool::new(true)).collect();

@@ -109,9 +109,8 @@ impl Module for ScanProcessor {
         let rows = self.standard.height as f32;
         let beam = Beam {
             raster: *field.raster,
-            // A knob that a picture moves is read a field late, and so starts at zero.
-            lines: field.value(self.lines).max(1.0),
-            thickness: field.value(self.thickness).max(1.0) * rows / NTSC_ROWS,
+            lines: field.value(self.lines),
+            thickness: field.value(self.thickness) * rows / NTSC_ROWS,
             pedestal: field.value(self.pedestal),
             hide: field.is_on(self.hide),
         };
