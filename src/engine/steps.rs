@@ -67,7 +67,8 @@ fn knob<S: Simd>(io: &Io<S>, Dial { min, max, octaves }: Dial, amount: f32) {
         let (knob, per_level) = (knob.sample(0), amount * (max - min));
         let reach = per_level.abs() * (level::RAIL_VOLTS / level::VOLTS_PER_LEVEL);
         let (low, high) = (min.max(knob - reach), max.min(knob + reach));
-        compute!(out, |voltage| ((voltage - level::GROUND) * per_level + knob).clamp(low, high));
+        let at_black = knob - level::GROUND * per_level;
+        compute!(out, |voltage| (voltage * per_level + at_black).clamp(low, high));
     }
 }
 

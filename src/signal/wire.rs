@@ -11,8 +11,9 @@ use std::marker::PhantomData;
 
 use super::simd::{Lanes, Operand, Simd, WIDEST};
 
-/// Samples in a span: few enough for a patch's wires to stay in L1, and a multiple of v210's 48.
-pub const SPAN: usize = 384;
+/// Samples in a span. Shorter ones spend more on setting each kernel up than they save by staying
+/// in L1. It is a multiple of v210's 48, and holds a whole SD line.
+pub const SPAN: usize = 768;
 
 /// Where the samples begin in a [`Plane`]: after the flat value and a margin.
 const FIRST: usize = 2 * WIDEST;

@@ -73,8 +73,9 @@ fn softness_is_a_linear_blend_centred_on_the_clip_level() {
 
 #[test]
 fn a_wipe_glides_between_samples_everywhere() {
-    for edge in [100.0, 100.2, 100.5, 100.9, 383.3, 383.8, 384.1, 384.6] {
-        let clip = keyer(&format!("clip = {}", edge / 720.0)).set("out.in=key.key").render();
+    for edge in [100.0, 100.2, 100.5, 100.9, 767.3, 767.8, 768.1, 768.6] {
+        let clip =
+            keyer(&format!("clip = {}", edge / 1920.0)).format(HD).set("out.in=key.key").render();
         let dark: f32 = clip.frame(0).line(0).iter().map(|level| 1.0 - level).sum();
         assert_near(dark, edge, 0.01);
     }

@@ -38,7 +38,7 @@ fn zero_volts_divide_the_picture_at_its_centre_for_every_gate() {
 #[test]
 fn a_sweep_is_linear_and_finer_than_a_sample_in_every_standard() {
     for format in [NTSC, PAL, HD] {
-        for place in [-1.0, -0.7123, 0.0004, 0.0661, 0.0669, 0.5, 0.9987] {
+        for place in [-1.0, -0.7123, 0.0004, -0.2004, -0.1996, 0.5, 0.9987] {
             let clip =
                 position("and", &format!("x = {place}\ny = {place}")).format(format).render();
             let (across, down) =

@@ -95,7 +95,7 @@ impl Colorizer {
             let [cb, cr] = channel.color(io, input, gain, [spares[4], spares[5]]);
             let (y, Picture { y: mix_y, cb: mix_cb, cr: mix_cr }) = (input.y, out.wires());
             if index == 0 && !additive {
-                compute!([out.y, out.cb, out.cr], |signal, clip, y, gain, lift, cb, cr| {
+                compute!([out.y, out.cb, out.cr], knobs(gain, lift, cb, cr), |signal, clip, y| {
                     keyed([y * gain + lift, cb, cr], signal - clip, slope)
                 });
             } else if additive {

@@ -53,9 +53,13 @@ impl Module for OutputAmplifier {
         let Picture { y, cb, cr } = input;
         let gain = io.read(self.gain);
         let (pedestal, offset) = (io.read(self.pedestal), io.read(self.offset));
-        compute!([out.y], knobs(gain, pedestal, offset), |y| {
-            [(pedestal + (gain * (y + offset)).max(0.0)).clamp(0.0, 1.0)]
-        });
+        if gain.is(1.0) && pedestal.is(0.0) && offset.is(0.0) {
+            compute!(out.y, |y| y.clamp(0.0, 1.0));
+        } else {
+            compute!(out.y, |y, gain, pedestal, offset| {
+                (pedestal + (gain * (y + offset)).max(0.0)).clamp(0.0, 1.0)
+            });
+        }
 
         let (phase, chroma) = (io.read(self.phase), io.read(self.chroma));
         let scale = compute!(io.spare(), |gain, chroma| gain * chroma);
