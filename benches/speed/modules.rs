@@ -31,7 +31,7 @@ pub fn list_costs(folder: &Path) {
     println!("{:<16}{:>8}{:>18}", "module", "ms", "of the period");
     for kind in types
         .iter()
-        .filter(|kind| !["out", "preview", "sync"].contains(&kind["type"].as_str().unwrap()))
+        .filter(|kind| !["out", "preview", "sync", "cv"].contains(&kind["type"].as_str().unwrap()))
     {
         let name = kind["type"].as_str().unwrap();
         let mut table =
