@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::print;
+use crate::control::Osc;
 use crate::engine::{Monitor, Schedule, Wiring};
 use crate::fault::{Fault, Result};
-use crate::patch::{Patch, Rig, Sheet};
+use crate::patch::{Patch, Profile, Rig, Sheet};
 use crate::signal::Standard;
 use crate::signal::simd::Level;
 use crate::studio;
@@ -25,8 +26,13 @@ pub fn check(files: &[PathBuf]) -> Result<()> {
 
 fn describe(file: &Path) -> Result<String> {
     let sheet = Sheet::load(file)?;
+    if Profile::recognizes(&sheet)? {
+        let Profile { port, controls, .. } = Profile::read(&sheet)?;
+        return Ok(format!("a good profile, with {} controls for `{port}`", controls.len()));
+    }
     if Rig::recognizes(&sheet)? {
         let rig = Rig::read(&sheet)?;
+        rig.osc.as_deref().map(Osc::address).transpose().map_err(|it| it.at(file.display()))?;
         studio::check_rig(&rig).map_err(|fault| fault.at(file.display()))?;
         return Ok(format!(
             "a good rig, with {} in and {} out",

@@ -2,6 +2,7 @@
 
 mod calibrate;
 mod check;
+mod ctl;
 mod devices;
 mod lineup;
 mod play;
@@ -31,7 +32,9 @@ enum Command {
     Render(play::Render),
     /// Measure the delay, offsets and field order from an output back to an input
     Lineup(lineup::LineUp),
-    /// Check patch and rig files
+    /// Ask or tell a running studio something
+    Ctl(ctl::Ctl),
+    /// Check patches, rigs and controller profiles
     Check {
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
@@ -55,6 +58,7 @@ pub fn main() -> ExitCode {
         Command::Run(run) => run.run(),
         Command::Render(render) => render.run(),
         Command::Lineup(lineup) => lineup.run(),
+        Command::Ctl(ctl) => ctl.run(),
         Command::Check { files } => check::check(&files),
         Command::Calibrate(calibrate) => calibrate.run(),
         Command::Modules(modules) => modules.run(),

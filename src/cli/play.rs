@@ -9,12 +9,14 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 
-use crate::control::cv;
+use super::ctl::SocketFlag;
+use crate::control::socket::Socket;
+use crate::control::{Osc, cv};
 use crate::fault::{Fault, Result};
 use crate::panel::Panel;
 use crate::patch::{Patch, Port, Rig};
 use crate::signal::simd::Level;
-use crate::studio::{Daemon, Meters, Renderer, Session};
+use crate::studio::{Daemon, Meters, Renderer, Replay, Session, spawn};
 
 /// What plays when there is neither a patch nor an input.
 const WELCOME: &str = include_str!("../../config/patches/welcome.toml");
@@ -63,6 +65,14 @@ pub struct Run {
     /// The serial port of the Arduino, or off
     #[arg(long, value_name = "PORT")]
     cv: Option<String>,
+    /// Listen for OSC at this port on this machine, or at this address [default: off]
+    #[arg(long, value_name = "PORT|ADDRESS|off")]
+    osc: Option<String>,
+    /// Log every move and change of patch to this file, for `render --take`
+    #[arg(long, value_name = "FILE")]
+    take: Option<PathBuf>,
+    #[command(flatten)]
+    socket: SocketFlag,
     /// Where to serve the page, or off [default: 127.0.0.1:7170]
     #[arg(long, value_name = "ADDRESS|off")]
     panel: Option<String>,
@@ -73,7 +83,11 @@ pub struct Run {
 #[derive(Args)]
 pub struct Render {
     /// The patch file
-    patch: PathBuf,
+    #[arg(required_unless_present = "take")]
+    patch: Option<PathBuf>,
+    /// Replay what `run --take` logged, in place of a patch
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["patch", "assignments"])]
+    take: Option<PathBuf>,
     #[command(flatten)]
     common: Common,
 }
@@ -89,13 +103,24 @@ impl Run {
             rig.cv.port.as_deref().map_or(Ok(()), cv::check_port)?;
         }
         let address = self.panel.or(rig.panel.take());
-        let session = self.common.session(self.patch, rig)?;
+        let osc = self.osc.or(rig.osc.take()).map_or(Ok(None), |text| Osc::address(&text))?;
+        // Better now than half way through the show.
+        rig.set_list.patches.iter().try_for_each(|file| Patch::load(file).map(drop))?;
+        let first = self.patch.or_else(|| rig.set_list.patches.first().cloned());
+        let patch = first.as_deref().map(Patch::load).transpose()?;
+        let session = Session { take: self.take, ..self.common.session(patch, rig)? };
         let panel = match address.as_deref() {
             Some(off) if off.eq_ignore_ascii_case("off") => None,
             address => Some(Panel::bind(address)?),
         };
 
+        let osc = osc.map(Osc::bind).transpose()?;
+        let socket = Socket::bind(self.socket.path().as_deref())?;
+
         let daemon = Daemon::new(&session, panel.as_ref().map(Panel::sink))?;
+        let remote = daemon.remote();
+        socket.as_ref().map(|socket| spawn("socket", socket.server(remote.clone()))).transpose()?;
+        osc.map(|osc| spawn("osc", move || osc.serve(&remote))).transpose()?;
         let meters = daemon.meters();
         log::info!("playing in {}; Ctrl-C stops", meters.wiring.standard.name);
         if let Some(panel) = panel {
@@ -117,7 +142,11 @@ impl Render {
                 "add --out FILE, or --out null",
             ));
         }
-        let renderer = Renderer::new(&self.common.session(Some(self.patch), Rig::default())?)?;
+        let take = self.take.as_deref().map(Replay::open).transpose()?;
+        let patch = self.patch.as_deref().map(Patch::load).transpose()?;
+        let patch = patch.or_else(|| take.as_ref().map(|take| take.patch.clone()));
+        let rig = Rig { standard: take.as_ref().map(|take| take.standard), ..Rig::default() };
+        let renderer = Renderer::new(&self.common.session(patch, rig)?, take)?;
         let (meters, bar) = (renderer.meters(), progress_bar(renderer.expected_fields()));
         let outcome = renderer.run(|| bar.inc(1));
         bar.finish_and_clear();
@@ -126,7 +155,7 @@ impl Render {
 }
 
 impl Common {
-    fn session(&self, patch_file: Option<PathBuf>, mut rig: Rig) -> Result<Session> {
+    fn session(&self, patch: Option<Patch>, mut rig: Rig) -> Result<Session> {
         self.standard.as_deref().map_or(Ok(()), |name| rig.set_standard(name))?;
         let inputs: Vec<Port> =
             self.inputs.iter().map(|flag| input(flag)).collect::<Result<_>>()?;
@@ -149,8 +178,8 @@ impl Common {
             rig.outputs = self.outputs.iter().zip(1..).map(output).collect::<Result<_>>()?;
         }
 
-        let patch = match &patch_file {
-            Some(path) => Patch::load(path)?,
+        let patch = match patch {
+            Some(patch) => patch,
             None => Patch::parse(
                 "the built-in patch",
                 if rig.inputs.is_empty() { WELCOME } else { "" },
@@ -159,7 +188,7 @@ impl Common {
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
         Ok(Session {
             patch,
-            patch_file,
+            take: None,
             assignments: self.assignments.clone(),
             rig,
             level: Level::named(&self.simd)?,

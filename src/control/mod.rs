@@ -1,4 +1,10 @@
-//! Hands on the instrument: bytes in, knob moves out.
+//! Hands on the instrument: bytes in, commands and voltages out.
 
+mod command;
 pub mod cv;
 pub mod midi;
+mod osc;
+pub mod socket;
+
+pub use command::{Command, Complaints, Remote, Reply, Request};
+pub use osc::Osc;

@@ -6,6 +6,7 @@
 mod analysis;
 mod crew;
 mod desk;
+mod glide;
 mod graph;
 mod pass;
 mod rack;
@@ -15,13 +16,14 @@ mod steps;
 #[cfg(test)]
 mod tests;
 
-pub use schedule::Schedule;
+pub use glide::Turn;
+pub use schedule::{Schedule, can_turn};
 
 use self::crew::Crew;
 use crate::fault::Result;
-use crate::patch::{Address, TieLine};
+use crate::patch::TieLine;
 use crate::signal::simd::Level;
-use crate::signal::{Field, Raster, Standard, Track};
+use crate::signal::{Beat, Field, Raster, Standard, Track};
 
 /// The most inputs, and the most outputs, that a studio may have.
 pub const MOST_PORTS: usize = 16;
@@ -50,6 +52,8 @@ pub struct Engine {
     standard: &'static Standard,
     schedule: Box<Schedule>,
     crew: Crew,
+    /// As the next field begins. Left alone, it keeps its tempo.
+    pub beat: Beat,
 }
 
 impl Engine {
@@ -59,6 +63,7 @@ impl Engine {
             standard: wiring.standard,
             schedule,
             crew: Crew::new(wiring.threads - 1, prepare)?,
+            beat: Beat::START,
         })
     }
 
@@ -71,8 +76,8 @@ impl Engine {
     }
 
     /// Moves a knob or a switch, from the next field on.
-    pub fn turn(&mut self, at: Address, value: f32) {
-        self.schedule.turn(at, value);
+    pub fn turn(&mut self, turn: Turn) {
+        self.schedule.turn(turn, self.standard);
     }
 
     /// The tie lines that the patch uses. Whatever drives one must [`Track::fill`] its track before
@@ -89,6 +94,8 @@ impl Engine {
     /// Renders one field. An input that is `None` is black, and an output that is `None` is skipped.
     pub fn render(&mut self, number: u64, inputs: &[Option<Field>], outputs: &mut [Option<Field>]) {
         crate::signal::simd::flush_denormals();
-        self.schedule.render(&Raster::new(self.standard, number), &self.crew, inputs, outputs);
+        let mut raster = Raster::new(self.standard, number);
+        (raster.beat, self.beat) = (self.beat, self.beat.after(raster.seconds()));
+        self.schedule.render(&raster, &self.crew, inputs, outputs);
     }
 }

@@ -49,12 +49,14 @@ impl Rack {
         self.states[module] = State { pace, field_inputs, checkpoints, ..State::default() };
     }
 
-    pub fn inherit(&mut self, old: &mut Self) {
+    /// `survives` is told the new and old places of each module that does.
+    pub fn inherit(&mut self, old: &mut Self, mut survives: impl FnMut(usize, usize)) {
         for (name, &module) in &self.names {
             if let Some(&was) = old.names.get(name)
                 && self.modules[module].inherit(old.modules[was].as_mut())
             {
                 self.states[module].memory = old.states[was].memory;
+                survives(module, was);
             }
         }
     }

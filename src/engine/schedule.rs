@@ -5,17 +5,18 @@ use std::sync::atomic::AtomicUsize;
 use super::analysis::analyse;
 use super::crew::Crew;
 use super::desk::{Canvas, Desk, Shared};
+use super::glide::{Glides, Turn};
 use super::graph::{Graph, first_slots};
 use super::pass::{Pass, Planner};
 use super::rack::Rack;
 use super::reels::{ReelPlan, Reels};
 use super::{MOST_PORTS, Wiring};
 use crate::fault::{Fault, Result};
-use crate::modules::kit::{AnyModule, Needs, Setup};
+use crate::modules::kit::{AnyModule, ControlKind, Needs, Setup};
 use crate::patch::{Address, Patch, Setting, Unit};
 use crate::signal::simd::Level;
 use crate::signal::wire::Steady;
-use crate::signal::{Field, Raster};
+use crate::signal::{Field, Raster, Standard};
 
 /// The most memory that a patch's loops, stores and pages may take.
 const MOST_BYTES: usize = 1 << 30;
@@ -26,6 +27,7 @@ pub struct Schedule {
     /// Zero, then every module's knobs, switches and steady jacks.
     steady: Vec<Steady>,
     first_slots: Vec<u32>,
+    glides: Glides,
     pub(super) reels: Reels,
     /// The modules that can begin the field at once, because they read nothing recorded.
     openers: Vec<usize>,
@@ -84,6 +86,7 @@ impl Schedule {
             level: wiring.level,
             rack,
             steady: std::iter::once(0.0).chain(values).map(Steady::new).collect(),
+            glides: Glides::new(first_slots[patch.modules.len()] as usize),
             first_slots,
             reels: reels.load(&graph),
             openers,
@@ -94,12 +97,25 @@ impl Schedule {
     }
 
     pub(super) fn inherit(&mut self, old: &mut Self) {
-        self.rack.inherit(&mut old.rack);
+        self.rack.inherit(&mut old.rack, |module, was| {
+            let slots = self.first_slots[module] as usize..self.first_slots[module + 1] as usize;
+            for (slot, old_slot) in slots.zip(old.first_slots[was] as usize..) {
+                self.glides.inherit(slot, self.steady[slot].get(), &old.glides, old_slot);
+            }
+        });
         self.reels.inherit(&mut old.reels);
     }
 
-    pub fn turn(&mut self, at: Address, value: f32) {
-        self.steady[self.first_slots[at.module] as usize + at.control] = Steady::new(value);
+    /// Catches up with the turns that its patch has had since it was compiled.
+    pub fn catch_up(&mut self, patch: &Patch) {
+        for (steady, (_, setting)) in self.steady[1..].iter_mut().zip(patch.settings()) {
+            *steady = Steady::new(setting.value);
+        }
+    }
+
+    pub(super) fn turn(&mut self, turn: Turn, standard: &Standard) {
+        let slot = self.first_slots[turn.at.module] as usize + turn.at.control;
+        self.glides.start(slot, self.steady[slot].get(), turn, standard);
     }
 
     pub(super) fn render(
@@ -117,6 +133,7 @@ impl Schedule {
             });
         }
         self.reels.advance();
+        self.glides.advance(&mut self.steady);
 
         let (level, steady, reels) = (self.level, &self.steady[..], &self.reels);
         let shared = &Shared { raster, level, steady, reels, inputs, outputs: &canvases };
@@ -133,6 +150,28 @@ impl Schedule {
         }
         self.rack.end_field();
         reels.tracks.iter().for_each(|track| track.rewind(raster));
+    }
+}
+
+/// Whether a turn is enough to give a control this setting, or the patch must be compiled again.
+pub fn can_turn(patch: &Patch, at: Address, new: &Setting, standard: &'static Standard) -> bool {
+    let (unit, old) = (&patch.modules[at.module], patch.setting(at));
+    if (old.lock, &old.text, &old.cable, old.amount, old.midi)
+        != (new.lock, &new.text, &new.cable, new.amount, new.midi)
+    {
+        return false;
+    }
+    let (was, is_new) = (old.fitting(), !old.fitting().given);
+    let matters_if_asked = match patch.control(at).kind {
+        ControlKind::Jack { .. } => return !is_new,
+        ControlKind::Switch { .. } => is_new || !was.movable && old.value != new.value,
+        ControlKind::Knob { .. } | ControlKind::Text { .. } => is_new,
+    };
+    !matters_if_asked || {
+        let fittings: Vec<_> = unit.settings.iter().map(Setting::fitting).collect();
+        let mut setup = Setup::new(standard, &fittings);
+        (unit.kind.build)().set_up(&mut setup);
+        !setup.has_asked(at.control)
     }
 }
 

@@ -224,7 +224,10 @@ fn rendering_turning_and_swapping_never_allocate() {
                 bench.render(1);
                 for (at, setting) in patch.settings().filter(|(_, setting)| setting.midi.is_some())
                 {
-                    bench.engine.turn(at, setting.at_travel(patch.control(at), random.f32()));
+                    let mut turn = Turn::new(&patch, at, random.f32() * 0.05);
+                    let mapping = setting.midi.unwrap();
+                    turn.value = mapping.value_at(patch.control(at), setting, random.f32());
+                    bench.engine.turn(turn);
                 }
             }
             bench.render(1);

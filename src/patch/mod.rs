@@ -1,25 +1,35 @@
 //! The files that people write. A patch is the artwork, and a rig is the room that it plays in.
 
 mod cv_rig;
+mod edit;
+mod mapping;
+mod profile;
 mod read;
 mod rig;
 mod save;
+mod scene;
 mod setting;
 mod sheet;
 mod tie_line;
+mod write;
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub use cv_rig::{Calibration, CvRig};
-pub use rig::{Port, Rig};
+pub use edit::Edits;
+pub use mapping::{Button, Mapping, Message, Source};
+pub use profile::{Physical, Profile};
+pub use rig::{Port, Rig, SetList};
 pub use save::save;
+pub use scene::{LONGEST_MORPH, Scene};
 pub use setting::{Cable, Setting};
 pub use sheet::Sheet;
 pub use tie_line::{MidiLine, TieLine};
 
 use crate::fault::{Fault, Result};
-use crate::modules::kit::{Control, ControlKind, ModuleType};
+use crate::modules::kit::{Control, ModuleType};
 
 /// The most modules in one patch.
 pub const MOST_MODULES: usize = 1000;
@@ -30,6 +40,16 @@ pub struct Patch {
     pub title: String,
     /// In the file's order, then whichever built-in ones it does not mention.
     pub modules: Vec<Unit>,
+    pub scenes: Vec<Scene>,
+    pub origin: Arc<Origin>,
+}
+
+/// A patch as it was last read or saved.
+#[derive(Default)]
+pub struct Origin {
+    pub file: Option<PathBuf>,
+    pub text: String,
+    modules: Vec<Unit>,
 }
 
 /// One module in the rack.
@@ -51,6 +71,11 @@ pub struct Address {
 impl Patch {
     pub fn load(path: &Path) -> Result<Self> {
         Self::read(&Sheet::load(path)?)
+    }
+
+    /// What its origin becomes once `text` has been written for it.
+    pub fn saved_as(&self, file: Option<PathBuf>, text: String) -> Arc<Origin> {
+        Arc::new(Origin { file, text, modules: self.modules.clone() })
     }
 
     /// `name` stands for the file in messages.
@@ -75,6 +100,15 @@ impl Patch {
         &self.modules[at.module].settings[at.control]
     }
 
+    fn written(&self, at: Address) -> &Setting {
+        &self.origin.modules[at.module].settings[at.control]
+    }
+
+    /// `MODULE.KEY`.
+    pub fn target(&self, at: Address) -> String {
+        format!("{}.{}", self.modules[at.module].name, self.control(at).name)
+    }
+
     pub fn control(&self, at: Address) -> &'static Control {
         &self.modules[at.module].kind.controls[at.control]
     }
@@ -97,23 +131,7 @@ impl Patch {
         Ok(Address { module, control: self.modules[module].find_control(key)? })
     }
 
-    /// Applies `MODULE.KEY=VALUE`. A plain value moves a knob and leaves its cable alone.
-    pub fn set(&mut self, assignment: &str) -> Result<()> {
-        let (target, value) = assignment.split_once('=').ok_or_else(|| {
-            Fault::new("there is no value", "write MODULE.KEY=VALUE, as in key.clip=0.4")
-        })?;
-        let at = self.address(target)?;
-        let is_text = matches!(self.control(at).kind, ControlKind::Text { .. });
-        // A shell has usually taken the quotes off a word, and text may look like a number.
-        let value = match value.trim().parse::<toml_edit::Value>() {
-            Ok(parsed) if parsed.is_str() || !is_text => parsed,
-            _ if is_text => value.into(),
-            _ => value.trim().into(),
-        };
-        self.apply(at, &toml_edit::Item::Value(value)).map_err(|slip| slip.fault)
-    }
-
-    fn find_module(&self, name: &str) -> Result<usize> {
+    pub fn find_module(&self, name: &str) -> Result<usize> {
         self.module(name).ok_or_else(|| {
             let names = self.modules.iter().map(|unit| &unit.name);
             Fault::unknown(format!("there is no module called `{name}`"), name, names)

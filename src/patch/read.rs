@@ -8,16 +8,22 @@ use crate::fault::{Fault, Result};
 use crate::modules::kit::{ControlKind, ModuleType};
 use crate::modules::{self, BUILT_IN};
 
-/// Names that cables give to things other than modules, or that the format keeps for itself.
-const RESERVED: [&str; 5] = ["in", "sync", "midi", "audio", "scenes"];
+/// Names that cables give to things other than modules.
+const RESERVED: [&str; 4] = ["in", "sync", "midi", "audio"];
 
 impl Patch {
     pub fn read(sheet: &Sheet) -> Result<Self> {
         sheet.read(|entries| {
-            let mut patch = Self { title: String::new(), modules: Vec::new() };
+            let mut patch = Self {
+                title: String::new(),
+                modules: Vec::new(),
+                scenes: Vec::new(),
+                origin: Default::default(),
+            };
             let mut tables = Vec::new();
             for entry in entries {
                 match (entry.key.as_str(), entry.item.as_table_like()) {
+                    ("scenes", _) => {}
                     (_, Some(table)) => tables.push(patch.add(entry, table)?),
                     ("title", _) => patch.title = entry.text()?.to_owned(),
                     ("format", _) => {}
@@ -31,11 +37,15 @@ impl Patch {
                 for entry in entries.iter().filter(|entry| entry.key != "type") {
                     let control = patch.modules[module].find_control(&entry.key);
                     let control = control.map_err(|fault| entry.blame(fault))?;
-                    patch
-                        .apply(Address { module, control }, entry.item)
-                        .map_err(|slip| entry.blame(slip))?;
+                    let at = Address { module, control };
+                    let setting = patch.altered(at, patch.setting(at), entry.item);
+                    patch.commit(vec![(at, setting.map_err(|slip| entry.blame(slip))?)]);
                 }
             }
+            if let Some(scenes) = entries.iter().find(|entry| entry.key == "scenes") {
+                patch.read_scenes(scenes)?;
+            }
+            patch.origin = patch.saved_as(sheet.file.clone(), sheet.text().to_owned());
             Ok(patch)
         })
     }

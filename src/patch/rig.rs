@@ -5,13 +5,26 @@ use std::path::{Path, PathBuf};
 use toml_edit::{Item, Value};
 
 use super::CvRig;
+use super::mapping::{self, Mapping, Source};
 use super::read::is_name;
 use super::sheet::{Entry, Sheet, Slip};
 use crate::fault::{Fault, Result};
 use crate::signal::Standard;
 
-const KEYS: [&str; 9] =
-    ["format", "title", "standard", "reference", "inputs", "outputs", "midi", "cv", "panel"];
+const KEYS: &[&str] = &[
+    "format",
+    "title",
+    "standard",
+    "reference",
+    "inputs",
+    "outputs",
+    "midi",
+    "profiles",
+    "osc",
+    "cv",
+    "set_list",
+    "panel",
+];
 
 #[derive(Clone, Debug, Default)]
 pub struct Rig {
@@ -24,8 +37,47 @@ pub struct Rig {
     /// Parts of the names of MIDI ports to listen to. Empty means every port.
     pub midi: Vec<String>,
     pub cv: CvRig,
+    /// Controller profiles, which come before the built-in ones.
+    pub profiles: Vec<PathBuf>,
+    /// A port or an address at which to listen, or `off`.
+    pub osc: Option<String>,
+    pub set_list: SetList,
     /// An address, or `off`.
     pub panel: Option<String>,
+}
+
+/// The patches of a performance, and the controls that go through them.
+#[derive(Clone, Debug)]
+pub struct SetList {
+    pub patches: Vec<PathBuf>,
+    pub next: Mapping,
+    pub previous: Mapping,
+    /// Program changes on this channel choose a patch, and not a scene. Counted from 0.
+    pub channel: Option<u8>,
+}
+
+impl Default for SetList {
+    fn default() -> Self {
+        let [next, previous] = [Source::NEXT, Source::PREVIOUS].map(Mapping::new);
+        Self { patches: Vec::new(), next, previous, channel: None }
+    }
+}
+
+impl SetList {
+    fn take(&mut self, entry: &Entry) -> Result<(), Slip> {
+        match entry.key.as_str() {
+            "patches" => self.patches = paths(entry)?,
+            "next" => self.next = Mapping::read_trigger(entry)?,
+            "previous" => self.previous = Mapping::read_trigger(entry)?,
+            "channel" => self.channel = Some(mapping::channel(entry)?),
+            _ => {
+                return Err(
+                    entry.unknown("a set list", &["patches", "next", "previous", "channel"])
+                );
+            }
+        }
+        Ok(())
+    }
 }
 
 /// An input or an output.
@@ -84,16 +136,16 @@ impl Rig {
         for port in rig.inputs.iter_mut().chain(&mut rig.outputs) {
             port.rig_folder = path.parent().map(Path::to_owned);
         }
+        for file in rig.profiles.iter_mut().chain(&mut rig.set_list.patches) {
+            *file = path.parent().unwrap_or(path).join(&file);
+        }
         Ok(rig)
     }
 
     /// Tells a rig from a patch, whose tables are modules and so have a type.
     pub fn recognizes(sheet: &Sheet) -> Result<bool> {
-        let is_module = |entry: &Entry| {
-            entry.item.get("type").is_some()
-                || entry.key == "out"
-                || entry.key == "cv" && !CvRig::recognizes(entry)
-        };
+        let is_module =
+            |entry: &Entry| entry.is_module() || entry.key == "cv" && !CvRig::recognizes(entry);
         sheet.read(|entries| {
             let has_rig_key = entries.iter().any(|entry| KEYS[2..].contains(&entry.key.as_str()));
             Ok(has_rig_key && !entries.iter().any(is_module))
@@ -158,8 +210,18 @@ impl Rig {
             "outputs" => self.outputs = ports(entry)?,
             "midi" => self.midi = words(entry)?,
             "cv" => self.cv = CvRig::read(entry)?,
+            "profiles" => self.profiles = paths(entry)?,
+            "osc" => {
+                let port = entry.item.as_integer().map(|port| port.to_string());
+                self.osc = Some(port.map_or_else(|| entry.text().map(str::to_owned), Ok)?);
+            }
+            "set_list" => {
+                for entry in entry.entries("patches = [\"one.toml\", \"two.toml\"]")? {
+                    self.set_list.take(&entry).map_err(|slip| entry.blame(slip))?;
+                }
+            }
             "panel" => self.panel = Some(entry.text()?.trim().to_owned()),
-            _ => return Err(entry.unknown("a rig", &KEYS)),
+            _ => return Err(entry.unknown("a rig", KEYS)),
         }
         Ok(())
     }
@@ -182,11 +244,11 @@ fn words(entry: &Entry) -> Result<Vec<String>, Slip> {
     Ok(words.into_iter().map(|word| word.trim().to_owned()).collect())
 }
 
+fn paths(entry: &Entry) -> Result<Vec<PathBuf>, Slip> {
+    Ok(words(entry)?.into_iter().map(PathBuf::from).collect())
+}
+
 fn ports(entry: &Entry) -> Result<Vec<Port>, Slip> {
-    let table = entry.item.as_table_like().ok_or_else(|| {
-        let remedy = format!("write [{}], then lines such as a = \"v4l2:/dev/video0\"", entry.key);
-        Fault::new(format!("`{}` must be a table", entry.key), remedy)
-    })?;
     let port = |entry: &Entry| Port::read(&entry.key, entry.item).map_err(|slip| entry.blame(slip));
-    Entry::all(table)?.iter().map(port).collect()
+    entry.entries("a = \"v4l2:/dev/video0\"")?.iter().map(port).collect()
 }

@@ -4,7 +4,7 @@ use toml_edit::{Item, Value};
 
 use super::read::is_name;
 use super::sheet::{Entry, Slip};
-use super::{Address, Patch, TieLine};
+use super::{Address, Mapping, Patch, TieLine};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{Control, ControlKind, Dial, Fitting, Lock, level};
 
@@ -21,8 +21,9 @@ pub struct Setting {
     pub cable: Option<Cable>,
     /// How strongly the cable moves a knob.
     pub amount: f32,
-    pub midi: Option<MidiBinding>,
-    given: bool,
+    pub midi: Option<Mapping>,
+    pub(super) in_scene: bool,
+    pub(super) given: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,12 +37,6 @@ pub enum Cable {
     },
 }
 
-/// The controller that moves a knob or switch, on any channel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct MidiBinding {
-    pub controller: u8,
-}
-
 impl Setting {
     pub(super) fn new(control: &Control) -> Self {
         let value = match control.kind {
@@ -52,12 +47,21 @@ impl Setting {
             ControlKind::Text { .. } => 0.0,
         };
         let (lock, text) = (Lock::Free, String::new());
-        Self { value, lock, text, cable: None, amount: 1.0, midi: None, given: false }
+        Self {
+            value,
+            lock,
+            text,
+            cable: None,
+            amount: 1.0,
+            midi: None,
+            in_scene: false,
+            given: false,
+        }
     }
 
     pub fn fitting(&self) -> Fitting<'_> {
         let Self { value, lock, given, .. } = *self;
-        let (cabled, movable) = (self.cable.is_some(), self.midi.is_some());
+        let (cabled, movable) = (self.cable.is_some(), self.midi.is_some() || self.in_scene);
         Fitting { value, lock, text: &self.text, given, cabled, movable }
     }
 
@@ -65,23 +69,17 @@ impl Setting {
     pub fn dial(&self, declared: Dial) -> Dial {
         if self.lock == Lock::Free { declared } else { Dial::LOCKED }
     }
-
-    /// The value that a controller gives it at a fraction of its travel.
-    pub fn at_travel(&self, control: &Control, travel: f32) -> f32 {
-        match control.kind {
-            ControlKind::Knob { dial, .. } => self.dial(dial).at(travel),
-            ControlKind::Switch { positions, .. } => {
-                (travel * positions.len() as f32).floor().min(positions.len() as f32 - 1.0)
-            }
-            ControlKind::Jack { .. } | ControlKind::Text { .. } => self.value,
-        }
-    }
 }
 
 impl Patch {
-    /// Changes one control, or nothing at all if the value is bad.
-    pub(super) fn apply(&mut self, at: Address, item: &Item) -> Result<(), Slip> {
-        let (control, mut setting) = (self.control(at), self.setting(at).clone());
+    /// What a value makes of one control's setting.
+    pub(super) fn altered(
+        &self,
+        at: Address,
+        from: &Setting,
+        item: &Item,
+    ) -> Result<Setting, Slip> {
+        let (control, mut setting) = (self.control(at), from.clone());
         setting.given = true;
         match item.as_table_like() {
             Some(table)
@@ -90,14 +88,16 @@ impl Patch {
                     ControlKind::Knob { .. } | ControlKind::Switch { .. }
                 ) =>
             {
-                for entry in Entry::all(table)? {
+                let mut entries = Entry::all(table)?;
+                // A mapping's range depends on what the knob is counted in.
+                entries.sort_by_key(|entry| entry.key == "midi");
+                for entry in entries {
                     self.part(control, &mut setting, &entry).map_err(|slip| entry.blame(slip))?;
                 }
             }
             _ => self.plain(control, &mut setting, item)?,
         }
-        self.modules[at.module].settings[at.control] = setting;
-        Ok(())
+        Ok(setting)
     }
 
     /// One key of `{ knob = …, cv = …, amount = …, midi = … }`.
@@ -118,7 +118,13 @@ impl Patch {
                 .into());
             }
             "amount" => setting.amount = in_range("amount", entry.item, -MOST_AMOUNT, MOST_AMOUNT)?,
-            "midi" => setting.midi = Some(midi_binding(entry.text()?)?),
+            "midi" => {
+                let dial = match control.kind {
+                    ControlKind::Knob { dial, .. } => Some(setting.dial(dial)),
+                    _ => None,
+                };
+                setting.midi = Some(Mapping::read(entry, dial)?);
+            }
             _ => return Err(entry.unknown("a knob's table", &["knob", "cv", "amount", "midi"])),
         }
         Ok(())
@@ -196,11 +202,9 @@ fn position(control: &Control, setting: &mut Setting, item: &Item) -> Result<boo
             let Some((cycles, side)) = item.as_str().and_then(|text| text.split_once('/')) else {
                 return Ok(false);
             };
-            setting.lock = match side.trim().to_lowercase().as_str() {
-                "width" => Lock::Width,
-                "height" => Lock::Height,
-                _ => return Err(misfit(control)),
-            };
+            let counts = |lock: &Lock| lock.unit().eq_ignore_ascii_case(side.trim());
+            let lock = [Lock::Width, Lock::Height, Lock::Beat].into_iter().find(counts);
+            setting.lock = lock.ok_or_else(|| misfit(control))?;
             let cycles: f64 = cycles.trim().parse().map_err(|_| misfit(control))?;
             setting.value =
                 in_range(name, &toml_edit::value(cycles), Dial::LOCKED.min, Dial::LOCKED.max)?;
@@ -228,7 +232,12 @@ fn position(control: &Control, setting: &mut Setting, item: &Item) -> Result<boo
     Ok(true)
 }
 
-fn in_range(name: &str, item: &Item, min: f32, max: f32) -> Result<f32> {
+/// A number as it would be typed, with no more digits than tell it from its neighbours.
+pub(super) fn literal(number: f32) -> Value {
+    number.to_string().parse().unwrap_or(f64::from(number)).into()
+}
+
+pub(super) fn in_range(name: &str, item: &Item, min: f32, max: f32) -> Result<f32> {
     let number = item.as_float().or(item.as_integer().map(|number| number as f64));
     number.map(|number| number as f32).filter(|number| (min..=max).contains(number)).ok_or_else(
         || {
@@ -247,7 +256,7 @@ fn misfit(control: &Control) -> Fault {
             "use a cable such as \"in.a\", or a number without quotes".to_owned()
         }
         ControlKind::Knob { dial: Dial { octaves: true, .. }, .. } => {
-            "use a number of hertz without quotes, or cycles as in \"8/width\" and \"3/height\""
+            "use a number of hertz without quotes, or cycles as in \"8/width\", \"3/height\" and \"1/beat\""
                 .to_owned()
         }
         ControlKind::Knob { dial: Dial { min, max, .. }, .. } => {
@@ -257,15 +266,4 @@ fn misfit(control: &Control) -> Fault {
         ControlKind::Text { shape, .. } => format!("put the text in quotes: {shape}"),
     };
     Fault::new(format!("`{}` cannot take this value", control.name), remedy)
-}
-
-fn midi_binding(text: &str) -> Result<MidiBinding> {
-    let number =
-        text.trim().to_lowercase().strip_prefix("cc").and_then(|number| number.trim().parse().ok());
-    number
-        .filter(|&controller| controller < 128)
-        .map(|controller| MidiBinding { controller })
-        .ok_or_else(|| {
-            Fault::new(format!("`{text}` is not a MIDI controller"), "write \"cc 0\" to \"cc 127\"")
-        })
 }

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::Read;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use toml_edit::{Document, Item, TableLike};
@@ -17,6 +17,7 @@ const MOST_BYTES: u64 = 4 << 20;
 
 pub struct Sheet {
     name: String,
+    pub file: Option<PathBuf>,
     document: Document<String>,
 }
 
@@ -70,6 +71,38 @@ impl<'a> Entry<'a> {
         })
     }
 
+    pub fn flag(&self) -> Result<bool, Slip> {
+        self.item.as_bool().ok_or_else(|| {
+            let cause = format!("`{}` must be true or false", self.key);
+            self.blame(Fault::new(cause, "write it in lower case, without quotes"))
+        })
+    }
+
+    /// One of some words, in any letter case.
+    pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T, Slip> {
+        let word = self.text()?.trim();
+        let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
+        found.map(|&(_, choice)| choice).ok_or_else(|| {
+            let cause = format!("`{}` cannot be `{word}`", self.key);
+            self.blame(Fault::unknown(cause, word, choices.iter().map(|(name, _)| name)))
+        })
+    }
+
+    /// The entries of a table that would hold lines like `example`.
+    pub fn entries(&self, example: &str) -> Result<Vec<Self>, Slip> {
+        Self::all(self.item.as_table_like().ok_or_else(|| {
+            let remedy = format!("write [{}], then lines such as {example}", self.key);
+            self.blame(Fault::new(format!("`{}` must be a table", self.key), remedy))
+        })?)
+    }
+
+    /// Whether this is a table of a patch, and not of some other kind of file.
+    pub fn is_module(&self) -> bool {
+        let is_type =
+            |(key, item): (&str, &Item)| key.eq_ignore_ascii_case("type") && item.is_str();
+        self.key == "out" || self.item.as_table_like().is_some_and(|it| it.iter().any(is_type))
+    }
+
     pub fn unknown(&self, within: &str, known: &[&str]) -> Slip {
         self.blame(Fault::unknown(format!("{within} has no key `{}`", self.key), &self.key, known))
     }
@@ -87,7 +120,7 @@ impl Sheet {
                 format!("{name} is over {} MiB, the limit for a patch or rig", MOST_BYTES >> 20);
             return Err(Fault::new(cause, "name a .toml file here; video goes after --in a="));
         }
-        Self::parse(&name, decode(&bytes))
+        Ok(Self { file: Some(path.to_owned()), ..Self::parse(&name, decode(&bytes))? })
     }
 
     pub fn parse(name: &str, text: String) -> Result<Self> {
@@ -97,13 +130,17 @@ impl Sheet {
             let fault = Fault::new(error.message().trim(), syntax_remedy(line));
             point(fault, name, number, line)
         })?;
-        let sheet = Self { name: name.to_owned(), document };
+        let sheet = Self { name: name.to_owned(), file: None, document };
         sheet.read(check_format)?;
         Ok(sheet)
     }
 
     pub fn into_document(self) -> toml_edit::DocumentMut {
         self.document.into_mut()
+    }
+
+    pub fn text(&self) -> &str {
+        self.document.raw()
     }
 
     /// Runs `reader` over the top-level entries, and gives any fault its file and line.

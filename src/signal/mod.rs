@@ -20,6 +20,6 @@ pub mod wire;
 pub use bitmap::Bitmap;
 pub use field::{Field, PixelFormat};
 pub use phosphor::{Phosphor, split};
-pub use raster::{Raster, Span, TICKS_PER_LINE};
+pub use raster::{Beat, Raster, Span, TICKS_PER_LINE};
 pub use standard::{Fraction, Parity, Scan, Standard};
 pub use store::{Store, Stored, Track, resident};

@@ -12,6 +12,24 @@ use super::{Parity, Scan, Standard};
 /// How often the control pass runs.
 pub const TICKS_PER_LINE: usize = 4;
 
+/// Musical time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Beat {
+    /// Beats since the music started.
+    pub position: f64,
+    pub per_second: f64,
+}
+
+impl Beat {
+    /// With no clock to follow, the studio keeps 120 to the minute.
+    pub const START: Self = Self { position: 0.0, per_second: 2.0 };
+
+    #[inline(always)]
+    pub fn after(self, seconds: f64) -> Self {
+        Self { position: self.position + self.per_second * seconds, ..self }
+    }
+}
+
 /// The timing of one field.
 #[derive(Clone, Copy, Debug)]
 pub struct Raster {
@@ -26,6 +44,8 @@ pub struct Raster {
     /// Lines from the start of the field to its vertical sync: none, or a half.
     pub sync_line: f64,
     picture_lines: usize,
+    /// As the field begins.
+    pub beat: Beat,
     sample_seconds: f64,
 }
 
@@ -43,6 +63,7 @@ impl Raster {
             picture_top: short_field - standard.field_height() + usize::from(starts_late),
             sync_line: if second { 0.5 } else { 0.0 },
             picture_lines: standard.field_height(),
+            beat: Beat::START,
             sample_seconds: standard.sample_rate().recip(),
         }
     }

@@ -5,29 +5,28 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed, Ordering::Release};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use crossbeam::channel::{self, Receiver, select};
+use crossbeam::channel;
 
 use super::capture::{self, Capture, standby_picture};
-use super::console::Console;
+use super::console::{Console, Hands, Outbox};
 use super::field_thread::{FieldThread, Inlet};
 use super::link::Link;
 use super::output::{Delivery, Finished};
 use super::player::Player;
 use super::ports::{Input, Output, Ports};
-use super::status::{Meters, PortState};
-use super::watcher::{Reload, Watcher};
+use super::status::{Meters, PortMeters, PortState};
+use super::take::{TakeFile, Tracer};
 use super::{Session, Status, spawn};
-use crate::control::cv;
-use crate::control::midi::{Controllers, Move};
+use crate::control::midi::Converter;
+use crate::control::{Remote, cv};
 use crate::devices::Sink;
 use crate::devices::realtime::{self, Priority};
 use crate::engine::{Engine, Schedule, Wiring};
 use crate::fault::{Fault, Result};
-use crate::patch::Patch;
 use crate::signal::{Field, PixelFormat};
 use crate::sync::{Genlock, LockState, Reference};
 
-/// How often the console looks at the ports and the meters.
+/// How often the console looks at the meters.
 const ROUNDS: Duration = Duration::from_millis(250);
 
 /// A file output's pool covers about this much of a stalled disk or encoder at SD.
@@ -37,11 +36,6 @@ const FILE_POOL_BYTES: usize = 16 << 20;
 pub struct Daemon {
     field_thread: FieldThread,
     console: Console,
-    controllers: Option<Controllers>,
-    moves: Receiver<Move>,
-    /// Keeps the channel open when there is no MIDI at all.
-    pub(super) move_sender: channel::Sender<Move>,
-    reloads: Receiver<Reload>,
     captures: Vec<JoinHandle<Result<()>>>,
     deliveries: Vec<JoinHandle<Result<()>>>,
     /// How many of the outputs are the rig's. The panel's comes after them.
@@ -61,8 +55,9 @@ impl Daemon {
         let prepare_worker = || _ = realtime::raise(Priority::Field);
         let engine = Engine::new(&wiring, Schedule::compile(&patch, &wiring)?, prepare_worker)?;
         ports.warn_of_missing_inputs(&patch);
-        let (move_sender, moves) = channel::bounded(4096);
-        let controllers = open_controllers(session, &patch, move_sender.clone())?;
+        let (converter, midi) = Converter::new();
+        let hands = Hands::open(&session.rig, &patch, converter)?;
+        let take = session.take.as_deref().map(TakeFile::open).transpose()?;
 
         let (meters, done) = (Arc::new(Meters::new(&wiring, &ports)), Arc::<AtomicBool>::default());
         let (mut inlets, mut captures) = (Vec::new(), Vec::new());
@@ -83,8 +78,15 @@ impl Daemon {
 
         let cv = cv::Interface::open(&session.rig.cv, || _ = realtime::raise(Priority::Card))?;
         cv.iter().for_each(|cv| _ = meters.cv.set(cv.meters()));
-        let reloads = watch(session, &wiring, &done)?;
-        let (console, changes, retired) = Console::new(patch);
+        let (mut tracer, mut notes) = (Tracer::default(), None);
+        if let Some(take) = take {
+            let (marks, sender, writer) = take.start(&patch, &meters)?;
+            (tracer, notes) = (marks, Some(sender));
+            deliveries.push(writer);
+        }
+        let ((outbox, inbox), set_list) =
+            (Outbox::new(notes), session.rig.set_list.patches.clone());
+        let console = Console::new(patch, set_list, hands, outbox, Arc::clone(&meters))?;
         let field_thread = FieldThread {
             standard: wiring.standard,
             engine,
@@ -95,29 +97,21 @@ impl Daemon {
             inlets,
             outlets,
             cv,
-            changes,
-            retired,
+            inbox,
+            midi,
+            tracer,
             meters,
         };
         let (fields, stop) = (session.fields, Arc::clone(&session.stop));
-        Ok(Self {
-            field_thread,
-            console,
-            controllers,
-            moves,
-            move_sender,
-            reloads,
-            captures,
-            deliveries,
-            rig_outputs,
-            fields,
-            stop,
-            done,
-        })
+        Ok(Self { field_thread, console, captures, deliveries, rig_outputs, fields, stop, done })
     }
 
     pub fn meters(&self) -> Arc<Meters> {
         Arc::clone(&self.field_thread.meters)
+    }
+
+    pub fn remote(&self) -> Remote {
+        self.console.remote()
     }
 
     /// Plays until stopped, then finishes the outputs. Returns the first fault that was final.
@@ -131,7 +125,7 @@ impl Daemon {
         around: impl FnOnce(&mut dyn FnMut()) + Send + 'static,
     ) -> Result<()> {
         let meters = self.meters();
-        let Self { mut field_thread, mut console, mut controllers, fields, .. } = self;
+        let Self { mut field_thread, mut console, fields, .. } = self;
         let outlets = field_thread.outlets.clone();
         let (stop, (playing, ended)) = (Arc::clone(&self.stop), channel::bounded::<()>(0));
         let field_thread = spawn("field", move || {
@@ -140,29 +134,17 @@ impl Daemon {
             drop(playing);
         })?;
 
-        let (rounds, mut last_status) = (channel::tick(ROUNDS), meters.status());
-        loop {
-            select! {
-                recv(ended) -> _ => break,
-                recv(self.moves) -> moved => moved.into_iter().for_each(|moved| console.apply_move(moved)),
-                recv(self.reloads) -> reload => for reload in reload.into_iter() {
-                    console.reload(reload);
-                    log::info!("reloaded the patch");
-                },
-                recv(rounds) -> _ => {
-                    console.tidy();
-                    controllers.iter_mut().for_each(Controllers::refresh);
-                    last_status = announce(&last_status, meters.status());
-                    let outputs = &meters.outputs[..self.rig_outputs];
-                    if !outputs.is_empty() && outputs.iter().all(|output| output.state.load() == PortState::Failed) {
-                        self.stop.store(true, Relaxed);
-                    }
-                }
+        let mut last_status = meters.status();
+        while console.attend(ROUNDS, &ended) {
+            last_status = announce(&last_status, meters.status());
+            let outputs = &meters.outputs[..self.rig_outputs];
+            let has_failed = |output: &PortMeters| output.state.load() == PortState::Failed;
+            if !outputs.is_empty() && outputs.iter().all(has_failed) {
+                self.stop.store(true, Relaxed);
             }
         }
 
-        // Closing a port waits for its thread, which may be waiting for room in this channel.
-        drop((self.moves, self.move_sender));
+        drop(console);
         self.done.store(true, Release);
         outlets.iter().for_each(|outlet| outlet.wake());
         let played = join(field_thread);
@@ -199,33 +181,6 @@ fn ask_for_real_time() {
                       /etc/security/limits.d/audio.conf, join the audio group, and log in again";
         log::warn!("{}", Fault::new(cause, remedy));
     }
-}
-
-/// Having no MIDI at all is a fault only if a controller was asked for by name.
-fn open_controllers(
-    session: &Session,
-    patch: &Patch,
-    moves: channel::Sender<Move>,
-) -> Result<Option<Controllers>> {
-    match Controllers::new(&session.rig.midi, moves) {
-        Err(fault) if session.rig.midi.is_empty() => {
-            if patch.settings().any(|(_, setting)| setting.midi.is_some()) {
-                log::info!("{fault}");
-            }
-            Ok(None)
-        }
-        opened => opened.map(Some),
-    }
-}
-
-fn watch(session: &Session, wiring: &Wiring, done: &Arc<AtomicBool>) -> Result<Receiver<Reload>> {
-    let Some(path) = session.patch_file.clone() else { return Ok(channel::never()) };
-    let watcher =
-        Watcher::new(path, session.patch.clone(), session.assignments.clone(), wiring.clone());
-    let ((sender, reloads), loaded, done) =
-        (channel::bounded(1), watcher.fingerprint(), Arc::clone(done));
-    spawn("watcher", move || watcher.run(loaded, &sender, &done))?;
-    Ok(reloads)
 }
 
 fn start_input(

@@ -5,29 +5,23 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
 
-use ringbuf::traits::{Consumer, Producer};
-use ringbuf::{HeapCons, HeapProd};
-
 use super::capture::Captured;
+use super::console::Inbox;
 use super::link::Link;
 use super::output::Finished;
 use super::player::Player;
 use super::status::{Meters, PortMeters, PortState};
+use super::take::Tracer;
 use crate::control::cv;
+use crate::control::midi::Voltages;
 use crate::devices;
-use crate::engine::{Engine, Schedule};
-use crate::patch::Address;
+use crate::engine::Engine;
+use crate::patch::TieLine;
 use crate::signal::{Field, Raster, Standard};
 use crate::sync::{Arrival, Fate, Genlock, Reference, Seconds};
 
 /// How long the first field waits for inputs to show something.
 const PREROLL: Seconds = 3.0;
-
-/// A change to make between two fields.
-pub enum Change {
-    Turn(Address, f32),
-    Swap(Box<Schedule>),
-}
 
 pub struct FieldThread {
     pub standard: &'static Standard,
@@ -41,9 +35,9 @@ pub struct FieldThread {
     /// Whether each output had room for the whole of the present frame.
     pub served: Vec<bool>,
     pub cv: Option<cv::Interface>,
-    pub changes: HeapCons<Change>,
-    /// Where old schedules go to be freed.
-    pub retired: HeapProd<Box<Schedule>>,
+    pub inbox: Inbox,
+    pub midi: Voltages,
+    pub tracer: Tracer,
     pub meters: Arc<Meters>,
 }
 
@@ -158,9 +152,15 @@ impl FieldThread {
             inlet.keep_up(picture, meters, begins_frame);
         }
 
+        for input in (0..self.inlets.len()).filter(|&it| begins_frame && self.inlets[it].stalled) {
+            self.tracer.hold(cue.number, input);
+        }
+
         self.take_canvases(begins_frame);
         let raster = Raster::new(self.standard, cue.number);
         self.cv.iter_mut().for_each(|cv| cv.begin_field(&raster, &self.engine));
+        self.fill_midi_lines(&raster, cue.deadline);
+        self.tracer.tie_lines(&self.engine, &raster);
         self.engine.render(cue.number, &self.pictures, &mut self.canvases);
         for (outlet, canvas) in self.outlets.iter().zip(&mut self.canvases) {
             canvas.take().into_iter().for_each(|field| outlet.send(field, arrived));
@@ -182,15 +182,20 @@ impl FieldThread {
     }
 
     fn apply_changes(&mut self) {
-        // Only those already here, so that a flood of them cannot hold a field up.
-        for change in self.changes.pop_iter() {
-            match change {
-                Change::Turn(at, value) => self.engine.turn(at, value),
-                Change::Swap(schedule) => {
-                    let retired = self.retired.try_push(self.engine.swap(schedule));
-                    assert!(retired.is_ok(), "the console makes room before each change");
-                    self.meters.patches.add(1);
-                }
+        self.inbox.apply(&mut self.engine, |is_swap| {
+            self.meters.patches.add(is_swap.into());
+            self.tracer.change(self.genlock.number());
+        });
+    }
+
+    fn fill_midi_lines(&mut self, raster: &Raster, end: Seconds) {
+        if let Some(beat) = self.midi.begin_field(raster, end, self.engine.beat) {
+            self.engine.beat = beat;
+            self.tracer.beat(raster.number, beat);
+        }
+        for (line, track) in self.engine.tie_lines() {
+            if let TieLine::Midi(line) = line {
+                self.midi.fill(line, track, raster);
             }
         }
     }

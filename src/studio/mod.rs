@@ -12,9 +12,9 @@ mod player;
 mod ports;
 mod render;
 mod status;
+mod take;
 #[cfg(test)]
 mod tests;
-mod watcher;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -26,6 +26,7 @@ pub use lineup::{Lineup, line_up};
 pub use ports::check_rig;
 pub use render::Renderer;
 pub use status::{Meters, Status};
+pub use take::Replay;
 
 use crate::fault::{Fault, Result};
 use crate::patch::{Patch, Rig};
@@ -34,11 +35,11 @@ use crate::signal::simd::Level;
 /// Everything that the command line and the rig file decide.
 pub struct Session {
     pub patch: Patch,
-    /// The file that the patch came from, to be watched.
-    pub patch_file: Option<PathBuf>,
     /// `MODULE.KEY=VALUE`, laid over the patch.
     pub assignments: Vec<String>,
     pub rig: Rig,
+    /// Where to write a take.
+    pub take: Option<PathBuf>,
     pub level: Level,
     pub threads: usize,
     /// Stop after this many fields.
@@ -52,7 +53,8 @@ impl Session {
     fn played_patch(&self) -> Result<Patch> {
         let mut patch = self.patch.clone();
         for assignment in &self.assignments {
-            patch.set(assignment).map_err(|fault| fault.at(format_args!("--set {assignment}")))?;
+            let edits = patch.assigned(&[assignment]);
+            patch.commit(edits.map_err(|fault| fault.at(format_args!("--set {assignment}")))?);
         }
         Ok(patch)
     }

@@ -4,11 +4,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
-use super::Session;
 use super::capture::standby_picture;
 use super::player::Player;
 use super::ports::Ports;
 use super::status::{Meters, PortMeters, PortState};
+use super::{Replay, Session};
 use crate::devices::{Reading, Sink, Source};
 use crate::engine::{Engine, Schedule};
 use crate::fault::{Fault, Result};
@@ -22,6 +22,7 @@ pub struct Renderer {
     sinks: Vec<Box<dyn Sink>>,
     canvases: Vec<Option<Field>>,
     length: Length,
+    take: Option<Replay>,
     meters: Arc<Meters>,
     stop: Arc<AtomicBool>,
 }
@@ -39,24 +40,23 @@ struct Deck {
     /// What the next read goes into, so that a failed one spoils nothing.
     spare: Field,
     standby: Option<Field>,
+    /// Whether it stands still for this frame, as it did when the take was made.
+    held: bool,
 }
 
 impl Renderer {
-    pub fn new(session: &Session) -> Result<Self> {
+    pub fn new(session: &Session, take: Option<Replay>) -> Result<Self> {
         let patch = session.played_patch()?;
         let mut ports = Ports::plan(&session.rig)?;
         let input_a = ports.inputs.iter().position(|input| input.name == "a");
-        let length =
-            session.fields.map(Length::Fields).or(input_a.map(Length::OfInput)).ok_or_else(
-                || {
-                    Fault::new(
-                        "with no input `a`, nothing says when to stop",
-                        "add --fields 600, or --in a=FILE",
-                    )
-                },
-            )?;
         let wiring = ports.open_inputs(session, false)?;
         let standard = wiring.standard;
+        let fields = session.fields.or(take.as_ref().map(|take| take.length(standard)));
+        let length =
+            fields.map(Length::Fields).or(input_a.map(Length::OfInput)).ok_or_else(|| {
+                let cause = "with no input `a`, nothing says when to stop";
+                Fault::new(cause, "add --fields 600, or --in a=FILE")
+            })?;
         let engine = Engine::new(&wiring, Schedule::compile(&patch, &wiring)?, || ())?;
         ports.warn_of_missing_inputs(&patch);
 
@@ -65,7 +65,7 @@ impl Renderer {
             let Some(mut source) = input.source.take() else { continue };
             let (spare, standby) =
                 (source.start(standard)?, standby_picture(input.on_loss, &wiring)?);
-            decks.push(Deck { source, player: Player::new(standard), spare, standby });
+            decks.push(Deck { source, player: Player::new(standard), spare, standby, held: false });
         }
         ports.open_outputs(standard, false)?;
         let meters = Arc::new(Meters::new(&wiring, &ports));
@@ -83,6 +83,7 @@ impl Renderer {
                 .collect(),
             sinks,
             length,
+            take,
             meters,
             stop: Arc::clone(&session.stop),
         })
@@ -117,6 +118,12 @@ impl Renderer {
                 || between_frames && self.stop.load(Relaxed)
             {
                 break;
+            }
+            if let Some(take) = &mut self.take {
+                take.prepare(number, &mut self.engine, &self.meters.wiring)?;
+                for (deck, name) in self.decks.iter_mut().zip(&self.meters.wiring.inputs) {
+                    deck.held = if between_frames { take.holds(name) } else { deck.held };
+                }
             }
             for ((deck, picture), meters) in
                 self.decks.iter_mut().zip(&mut self.pictures).zip(&self.meters.inputs)
@@ -153,6 +160,9 @@ impl Deck {
         meters: &PortMeters,
         stop: &AtomicBool,
     ) -> Result<()> {
+        if self.held {
+            return Ok(());
+        }
         while self.player.wants_picture() && meters.state.load() != PortState::Ended {
             match self.source.read(&mut self.spare)? {
                 Reading::Field(stamp) => {

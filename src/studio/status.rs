@@ -1,6 +1,7 @@
 //! Counters that any thread may update without waiting, and the status that is read from them.
 
 use std::collections::BTreeMap;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
@@ -121,6 +122,8 @@ pub struct Meters {
     /// One more than the place of the present reference among `references`, or 0.
     reference: Counter,
     references: Vec<Reference>,
+    /// The console's part, which the field thread never touches.
+    stage: Mutex<Stage>,
     pub inputs: Vec<PortMeters>,
     pub outputs: Vec<PortMeters>,
     pub cv: OnceLock<Arc<cv::Meters>>,
@@ -142,6 +145,7 @@ impl Meters {
             lock: AtomicCell::default(),
             reference: Counter::default(),
             references: ports.references.clone(),
+            stage: Mutex::default(),
             inputs: ports.inputs.iter().map(|input| meters(&input.name)).collect(),
             outputs: ports.outputs.iter().map(|output| meters(&output.name)).collect(),
             cv: OnceLock::new(),
@@ -151,6 +155,10 @@ impl Meters {
     pub(super) fn set_reference(&self, reference: Option<Reference>) {
         let place = self.references.iter().position(|&listed| Some(listed) == reference);
         self.reference.set(place.map_or(0, |place| place as u64 + 1));
+    }
+
+    pub(super) fn set_stage(&self, stage: Stage) {
+        _ = self.stage.lock().map(|mut shown| *shown = stage);
     }
 
     pub fn status(&self) -> Status {
@@ -174,6 +182,7 @@ impl Meters {
             render_ms: self.render.read(),
             delay_ms: self.delay.read(),
             sync: SyncStatus { state: self.lock.load(), reference },
+            stage: self.stage.lock().map(|stage| stage.clone()).unwrap_or_default(),
             inputs: ports(&self.inputs),
             outputs: ports(&self.outputs),
             cv: self.cv.get().map(|cv| cv.status()),
@@ -205,9 +214,22 @@ pub struct Status {
     pub render_ms: Milliseconds,
     pub delay_ms: Milliseconds,
     pub sync: SyncStatus,
+    #[serde(flatten)]
+    pub stage: Stage,
     pub inputs: BTreeMap<String, PortStatus>,
     pub outputs: BTreeMap<String, PortStatus>,
     pub cv: Option<cv::Status>,
+}
+
+/// What is playing, and what it is played with.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Stage {
+    pub patch: Option<String>,
+    pub title: String,
+    pub scene: Option<String>,
+    pub cue: Option<usize>,
+    pub learning: Option<String>,
+    pub controllers: Vec<String>,
 }
 
 #[derive(Debug, PartialEq, Eq, Serialize)]

@@ -2,7 +2,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use super::*;
-use crate::control::midi::Move;
+use crate::control::Command;
 use crate::patch::Port;
 use crate::signal::allocations;
 
@@ -12,7 +12,7 @@ fn the_field_thread_never_allocates_across_knob_moves_and_patch_swaps() {
     let path = |name: &str| folder.path().join(name).to_string_lossy().into_owned();
     let patch = |gain: f32| {
         format!(
-            "v = {{ type = 'mixer', in1 = 'v', in2 = 'in.a', gain = {{ knob = {gain}, midi = 'cc 1' }} }}\nout.in = 'v'"
+            "v = {{ type = 'mixer', in1 = 'v', in2 = 'in.a', in3 = 'midi.gate', gain = {{ knob = {gain}, midi = 'cc 1' }} }}\nout.in = 'v'"
         )
     };
     std::fs::write(path("p.toml"), patch(1.0)).unwrap();
@@ -23,8 +23,8 @@ fn the_field_thread_never_allocates_across_knob_moves_and_patch_swaps() {
         ..Rig::default()
     };
     let session = Session {
-        patch: Patch::parse("", &patch(1.0)).unwrap(),
-        patch_file: Some(path("p.toml").into()),
+        patch: Patch::load(path("p.toml").as_ref()).unwrap(),
+        take: Some(path("p.take").into()),
         assignments: Vec::new(),
         rig,
         level: Level::best().unwrap(),
@@ -33,7 +33,7 @@ fn the_field_thread_never_allocates_across_knob_moves_and_patch_swaps() {
         stop: Arc::default(),
     };
     let daemon = Daemon::new(&session, None).unwrap();
-    let (meters, moves) = (daemon.meters(), daemon.move_sender.clone());
+    let (meters, remote) = (daemon.meters(), daemon.remote());
     let (report, usage) = std::sync::mpsc::channel();
     let running = thread::spawn(|| {
         daemon.run_around(move |play| report.send(allocations::during(play)).unwrap())
@@ -43,7 +43,7 @@ fn the_field_thread_never_allocates_across_knob_moves_and_patch_swaps() {
         std::fs::write(path("p.toml"), patch(1.0 / (swaps + 1) as f32)).unwrap();
         while meters.patches.get() < swaps {
             assert!(meters.fields.get() < 3600, "the patch was never swapped");
-            moves.send(Move { controller: 1, travel: 0.7 }).unwrap();
+            remote.ask(Command::Turn { target: "v.gain".into(), to: 0.7, glide: 0.1 }).unwrap();
             thread::sleep(Duration::from_millis(5));
         }
     }

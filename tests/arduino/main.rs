@@ -42,6 +42,21 @@ fn a_voltage_on_each_pin_moves_the_picture_by_the_right_amount() {
 }
 
 #[test]
+fn a_take_replays_the_boards_voltages_to_the_byte() {
+    let folder = Folder::default();
+    let mut board = Board::plug_in("uno", &folder.path("tty"));
+    board.tell("adc 0 1000");
+    let studio =
+        Studio::start(&folder, "out.in = 'cv.1'", "--cv tty --take t.take --out live.uyvy");
+    studio.wait_for_gray(0.2);
+    board.tell("adc 0 3000;wait 1500;adc 0 500;wait 2500;adc 0 4000");
+    studio.wait_for_gray(0.8);
+    assert!({ studio.daemon }.stop("INT").success());
+    folder.succeed("render --take t.take --out replay.uyvy");
+    assert!(folder.read("live.uyvy") == folder.read("replay.uyvy"));
+}
+
+#[test]
 fn triggers_of_a_hundred_microseconds_step_a_sequencer() {
     let folder = Folder::default();
     let mut board = Board::plug_in("nano", &folder.path("tty"));

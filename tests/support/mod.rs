@@ -43,6 +43,8 @@ impl Folder {
     pub fn command(&self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_owego"));
         command.current_dir(self.0.path()).args(arguments).env_remove("OWEGO_LOG");
+        // Each folder has a control socket of its own.
+        command.env("XDG_RUNTIME_DIR", self.0.path()).env_remove("OWEGO_SOCKET");
         command
     }
 

@@ -45,7 +45,7 @@ impl Module for Oscillator {
                 "frequency",
                 4e6,
                 1.0,
-                "Hertz, or cycles across the picture as in `\"8/width\"` and `\"3/height\"`.",
+                "Hertz, or cycles as in `\"8/width\"`, `\"3/height\"` and, by MIDI clock, `\"1/beat\"`.",
             ),
             phase: panel.knob_in("cycles", "phase", -1.0..=1.0, 0.0, "Shifts the waves earlier."),
             sync: panel.voltage("sync", "Restarts the cycle as it rises through 0 V."),
@@ -138,6 +138,10 @@ impl Oscillator {
         match self.lock {
             Lock::Free => {
                 Sweep { first: core.phase + frequency * span.seconds() + step / 2.0, step }
+            }
+            Lock::Beat => {
+                let beats = span.raster.beat.after(span.seconds()).position;
+                Sweep { first: frequency * beats + step / 2.0, step }
             }
             Lock::Width => Sweep { first: step * (span.x() / span.step + 0.5), step },
             // Counted in frame rows and level along each, so that the bars weave without a step.

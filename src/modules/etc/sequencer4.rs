@@ -173,7 +173,7 @@ impl<S: Simd> Run<'_, '_, S> {
     fn lock_to_picture(&mut self) {
         let span = self.io.span;
         let at_edge = match self.module.lock {
-            Lock::Free => false,
+            Lock::Free | Lock::Beat => false,
             Lock::Width => span.has_left_edge(),
             Lock::Height => span.start == 0.0 && span.line == span.raster.picture_top,
         };

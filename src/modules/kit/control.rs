@@ -68,15 +68,28 @@ pub enum Lock {
     Free,
     Width,
     Height,
+    /// Beats of MIDI clock.
+    Beat,
 }
 
 impl Lock {
+    /// What a patch writes after the stroke, as in `"8/width"`.
+    pub fn unit(self) -> &'static str {
+        match self {
+            Self::Free => "second",
+            Self::Width => "width",
+            Self::Height => "height",
+            Self::Beat => "beat",
+        }
+    }
+
     /// Cycles per sample of the span, for each unit on a frequency knob.
     #[inline(always)]
     pub fn cycles_per_sample(self, span: &Span) -> f64 {
         let standard = span.raster.standard;
         match self {
             Self::Free => span.step_seconds(),
+            Self::Beat => span.step_seconds() * span.raster.beat.per_second,
             Self::Width => span.step / standard.width as f64,
             Self::Height => span.step / (standard.line_samples * standard.field_height()) as f64,
         }
@@ -96,16 +109,30 @@ impl Dial {
     /// The range of a frequency that is locked to the raster, in cycles per width or height.
     pub const LOCKED: Self = Self { min: 0.0, max: 1000.0, octaves: true };
 
+    /// Octaves never reach zero, so the travel of such a knob starts here.
+    const SLOWEST: f32 = 0.01;
+
     /// The value at a fraction of the knob's travel.
     pub fn at(self, travel: f32) -> f32 {
-        /// Octaves never reach zero, so the travel of such a knob starts here.
-        const SLOWEST: f32 = 0.01;
-        let value = if self.octaves {
-            let min = self.min.max(SLOWEST);
+        let value = if travel >= 1.0 {
+            self.max
+        } else if self.octaves {
+            let min = self.min.max(Self::SLOWEST);
             min * (self.max / min).powf(travel)
         } else {
             self.min + (self.max - self.min) * travel
         };
         value.clamp(self.min, self.max)
+    }
+
+    /// The fraction of its travel at which the knob comes nearest to a value.
+    pub fn travel(self, value: f32) -> f32 {
+        let travel = if self.octaves {
+            let min = self.min.max(Self::SLOWEST);
+            (value / min).log(self.max / min)
+        } else {
+            (value - self.min) / (self.max - self.min)
+        };
+        if travel.is_nan() { 0.0 } else { travel.clamp(0.0, 1.0) }
     }
 }

@@ -1,5 +1,7 @@
 //! What a module learns about its patch at compile time, and what it asks of the engine in return.
 
+use std::cell::Cell;
+
 use super::control::Lock;
 use super::panel::{Handle, Knob, Text};
 use crate::signal::Standard;
@@ -56,18 +58,20 @@ pub struct Needs {
 pub struct Setup<'a> {
     pub standard: &'static Standard,
     fittings: &'a [Fitting<'a>],
+    /// Which controls the module has asked after, and so may have been built around.
+    asked: Vec<Cell<bool>>,
     pub needs: Needs,
 }
 
 impl<'a> Setup<'a> {
     pub fn new(standard: &'static Standard, fittings: &'a [Fitting<'a>]) -> Self {
         let needs = Needs { readings: vec![Reading::Span; fittings.len()], ..Needs::default() };
-        Self { standard, fittings, needs }
+        Self { standard, fittings, asked: vec![Cell::new(false); fittings.len()], needs }
     }
 
     /// Whether a jack has a cable or a steady level.
     pub fn is_patched(&self, jack: impl Handle) -> bool {
-        self.fittings[jack.index()].given
+        self.ask(jack).given
     }
 
     pub fn is_cabled(&self, control: impl Handle) -> bool {
@@ -84,8 +88,18 @@ impl<'a> Setup<'a> {
 
     /// Whether a switch is in this position, or can get there while the patch plays.
     pub fn may_be(&self, switch: impl Handle, position: usize) -> bool {
-        let fitting = &self.fittings[switch.index()];
+        let fitting = self.ask(switch);
         fitting.cabled || fitting.movable || fitting.value as usize == position
+    }
+
+    /// Whether the module has asked if this control is patched, or what position it may be in.
+    pub fn has_asked(&self, control: usize) -> bool {
+        self.asked[control].get()
+    }
+
+    fn ask(&self, control: impl Handle) -> &Fitting<'a> {
+        self.asked[control.index()].set(true);
+        &self.fittings[control.index()]
     }
 
     pub fn read(&mut self, control: impl Handle, reading: Reading) {

@@ -1,0 +1,136 @@
+//! `owego ctl`: one command to a running studio.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Subcommand};
+use serde_json::Value;
+
+use super::print;
+use crate::control::{Command, socket};
+use crate::fault::{Fault, Result};
+
+#[derive(Args)]
+pub struct SocketFlag {
+    /// The control socket [default: $OWEGO_SOCKET, or else $XDG_RUNTIME_DIR/owego.sock]
+    #[arg(long, value_name = "PATH", global = true)]
+    socket: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Ctl {
+    #[command(flatten)]
+    socket: SocketFlag,
+    #[command(subcommand)]
+    verb: Verb,
+}
+
+#[derive(Subcommand)]
+enum Verb {
+    /// Print the status as JSON
+    Status,
+    /// Print one control, a module's controls, or all of them
+    Get {
+        #[arg(value_name = "MODULE[.KEY]")]
+        targets: Vec<String>,
+    },
+    /// Change knobs, switches and jacks, all in the same field
+    Set {
+        #[arg(required = true, value_name = "MODULE.KEY=VALUE")]
+        assignments: Vec<String>,
+    },
+    /// Play another patch
+    Load { file: PathBuf },
+    /// Save the patch as it is playing
+    Save {
+        /// From now on this is the patch's file [default: the one that it came from]
+        file: Option<PathBuf>,
+        /// Replace the file even if it holds something else
+        #[arg(long)]
+        force: bool,
+    },
+    /// Recall a scene or store one, or list them
+    Scene {
+        name: Option<String>,
+        /// Take this long, whatever the scene says
+        #[arg(long, value_name = "SECONDS", requires = "name")]
+        morph: Option<f32>,
+        /// Write the knobs, as they are now, into the patch as this scene
+        #[arg(long, requires = "name", conflicts_with = "morph")]
+        store: bool,
+    },
+    /// Give a knob or switch to the next MIDI control that moves, and write that into the patch
+    Learn {
+        #[arg(value_name = "MODULE.KEY")]
+        target: String,
+    },
+    /// Play the next patch of the set list
+    Next,
+    /// Play the patch before this one in the set list
+    Previous,
+    /// Play a patch of the set list, counting from 1
+    Cue { number: usize },
+}
+
+impl SocketFlag {
+    pub fn path(&self) -> Option<PathBuf> {
+        let named = || std::env::var_os("OWEGO_SOCKET").filter(|path| !path.is_empty());
+        self.socket.clone().or_else(|| named().map(PathBuf::from))
+    }
+}
+
+impl Ctl {
+    pub fn run(self) -> Result<()> {
+        let command = self.verb.command()?;
+        if let Command::Learn { target } = &command {
+            log::info!("move the control for {target}");
+        }
+        let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let lines: Vec<String> =
+            match (&command, socket::ask(self.socket.path().as_deref(), &command)?) {
+                (_, Value::Null) => Vec::new(),
+                (Command::Status, status) => vec![format!("{status:#}")],
+                (Command::Get { targets }, Value::Object(values)) => match &targets[..] {
+                    [one] if one.contains('.') => values.values().map(plain).collect(),
+                    _ => {
+                        values.iter().map(|(target, value)| format!("{target} = {value}")).collect()
+                    }
+                },
+                (_, Value::Array(names)) => names.iter().map(plain).collect(),
+                (_, answer) => vec![plain(&answer)],
+            };
+        lines.iter().try_for_each(|line| print(line))
+    }
+}
+
+impl Verb {
+    fn command(self) -> Result<Command> {
+        Ok(match self {
+            Self::Status => Command::Status,
+            Self::Get { targets } => Command::Get { targets },
+            Self::Set { assignments } => Command::Set { assignments },
+            Self::Load { file } => Command::Load { file: absolute(&file)? },
+            Self::Save { file, force } => {
+                Command::Save { file: file.as_deref().map(absolute).transpose()?, force }
+            }
+            Self::Scene { name: None, .. } => Command::Scenes,
+            Self::Scene { name: Some(name), store: true, .. } => Command::StoreScene { name },
+            Self::Scene { morph: Some(morph), .. } if !morph.is_finite() => {
+                return Err(Fault::new("--morph must be a number", "give it in seconds"));
+            }
+            Self::Scene { name: Some(name), morph, .. } => Command::Scene { name, morph },
+            Self::Learn { target } => Command::Learn { target },
+            Self::Next => Command::Next,
+            Self::Previous => Command::Previous,
+            Self::Cue { number } => Command::Cue { number },
+        })
+    }
+}
+
+/// The studio may be running in another folder.
+fn absolute(file: &Path) -> Result<PathBuf> {
+    let path = std::path::absolute(file).map_err(|error| Fault::io("find the file", &error))?;
+    if path.to_str().is_some() {
+        return Ok(path);
+    }
+    Err(Fault::new(format!("the name {} is not UTF-8", path.display()), "rename it"))
+}

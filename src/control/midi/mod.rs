@@ -1,0 +1,21 @@
+//! MIDI. The [`ports`] hear bytes, and a [`decoder`] makes events of them. From those the
+//! [`surface`] makes commands, and [`voltages`] makes the `midi.*` cables.
+
+mod clock;
+mod decoder;
+mod feedback;
+mod learner;
+mod ports;
+mod surface;
+#[cfg(test)]
+mod tests;
+mod voltages;
+
+pub use decoder::{Event, Move};
+pub use learner::Learner;
+pub use ports::{Heard, Outgoing, PortId, Ports, port_names};
+pub use surface::Surface;
+pub use voltages::{Converter, Voltages};
+
+/// On the studio's monotonic clock, or a length of time.
+type Seconds = f64;

@@ -1,0 +1,271 @@
+//! The control surface: what each event means for the patch that is playing.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::feedback::Feedback;
+use super::{Event, Move, Outgoing, PortId, Seconds};
+use crate::control::Command;
+use crate::modules::kit::ControlKind;
+use crate::patch::{Address, Button, Mapping, Message, Patch, Physical, Profile, SetList, Source};
+
+/// One step of a 7-bit control, and one click of an encoder.
+const STEP: f32 = 1.0 / 127.0;
+
+/// A slow hand's step is spread over the time that it took to come, within these limits.
+const QUICKEST_GLIDE: Seconds = 0.035;
+const SLOWEST_GLIDE: Seconds = 0.15;
+
+pub struct Surface {
+    profiles: Vec<Profile>,
+    set_list: SetList,
+    devices: BTreeMap<u64, Device>,
+    mapped: Vec<(Address, Mapping)>,
+    /// Until a scene or another patch comes, a control's first move counts wherever it is.
+    pub wary: bool,
+}
+
+#[derive(Default)]
+struct Device {
+    name: String,
+    profile: Profile,
+    /// The last move of each control, and when it came.
+    last: HashMap<(u8, Message), (Move, Seconds)>,
+    feedback: Feedback,
+}
+
+/// A move, with all that is known of the control that made it.
+struct Gesture {
+    moved: Move,
+    /// Its last move, and how long ago that was.
+    before: Option<(Move, Seconds)>,
+    physical: Option<Physical>,
+    /// Whether it stays where the hand left it while the knob goes elsewhere.
+    can_stray: bool,
+}
+
+impl Surface {
+    /// The first profile that fits a device is the one that it gets.
+    pub fn new(profiles: Vec<Profile>, set_list: SetList, patch: &Patch) -> Self {
+        let mut surface =
+            Self { profiles, set_list, devices: BTreeMap::new(), mapped: Vec::new(), wary: false };
+        surface.follow(patch);
+        surface
+    }
+
+    /// Call it with each newly compiled patch.
+    pub fn follow(&mut self, patch: &Patch) {
+        self.mapped = patch.settings().filter_map(|(at, it)| Some((at, it.midi?))).collect();
+    }
+
+    pub fn plug(&mut self, port: PortId, name: String) {
+        let profile = self.profiles.iter().find(|profile| profile.fits(&name));
+        let profile = profile.cloned().unwrap_or_default();
+        self.devices.insert(port.0, Device { name, profile, ..Device::default() });
+    }
+
+    pub fn unplug(&mut self, port: PortId) {
+        self.devices.remove(&port.0);
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.devices.values().map(|it| it.name.clone()).filter(|name| !name.is_empty()).collect()
+    }
+
+    /// Whether this is only the studio's own feedback, come back.
+    pub fn is_echo(&self, port: PortId, time: Seconds, event: Event) -> bool {
+        let Event::Move(moved) = event else { return false };
+        self.devices.get(&port.0).is_some_and(|device| device.feedback.is_echo(moved, time))
+    }
+
+    /// The mapping that a patch would need for a control: by name if it has one.
+    pub fn mapping_for(&self, port: PortId, moved: Move) -> Mapping {
+        let device = self.devices.get(&port.0);
+        let physical = device.and_then(|it| it.profile.sender(moved.channel, moved.message));
+        let mut mapping =
+            Mapping::new(physical.map_or(Source::Message(moved.message), |it| it.name));
+        mapping.channel = physical.is_none().then_some(moved.channel);
+        mapping
+    }
+
+    pub fn hear(
+        &mut self,
+        port: PortId,
+        time: Seconds,
+        event: Event,
+        patch: &Patch,
+    ) -> Vec<Command> {
+        let recall = |name: &String| Command::Scene { name: name.clone(), morph: None };
+        let cue = |number: u8| vec![Command::Cue { number: usize::from(number) + 1 }];
+        let has_set_list = !self.set_list.patches.is_empty();
+        let moved = match event {
+            Event::Move(moved) => moved,
+            Event::Song(number) if has_set_list => return cue(number),
+            Event::Program { channel, number } if self.set_list.channel == Some(channel) => {
+                return cue(number);
+            }
+            Event::Program { number, .. } => {
+                return Vec::from_iter(
+                    patch.scene_for_program(number + 1).map(|it| recall(&it.name)),
+                );
+            }
+            _ => return Vec::new(),
+        };
+        let gesture = self.devices.entry(port.0).or_default().gesture(port, time, moved);
+        let mut commands = Vec::new();
+        for (at, mapping) in self.mapped.iter().filter(|(_, mapping)| gesture.works(mapping)) {
+            let turn = gesture.turn(patch, *at, mapping, self.wary);
+            let turn = turn.filter(|&(to, _)| to != patch.setting(*at).value);
+            commands.extend(turn.map(|(to, glide)| Command::Turn {
+                target: patch.target(*at),
+                to,
+                glide,
+            }));
+        }
+        let triggers = |mapping: &Mapping| gesture.is_press() && gesture.works(mapping);
+        let scenes = patch.scenes.iter().filter(|scene| scene.midi.as_ref().is_some_and(triggers));
+        commands.extend(scenes.map(|scene| recall(&scene.name)));
+        commands.extend((has_set_list && triggers(&self.set_list.next)).then_some(Command::Next));
+        commands.extend(
+            (has_set_list && triggers(&self.set_list.previous)).then_some(Command::Previous),
+        );
+        commands
+    }
+
+    /// What must be sent for every light and motor to agree with the patch.
+    pub fn feedback(&mut self, time: Seconds, patch: &Patch, scene: Option<&str>) -> Vec<Outgoing> {
+        let scene = patch.scenes.iter().find(|it| Some(&*it.name) == scene).and_then(|it| it.midi);
+        let mut outgoing = Vec::new();
+        for (&port, Device { profile, feedback, .. }) in &mut self.devices {
+            for control in profile.controls.iter().filter(|control| control.feedback) {
+                let (channel, message) =
+                    (control.channel.unwrap_or(profile.channel), control.message);
+                let moved = |value| Move { channel, message, value };
+                let shows = |mapping: &Mapping| fits(mapping, moved(0), Some(control));
+                let light = |on: bool| if on { profile.lit.into() } else { 0 };
+                let value = match self.mapped.iter().find(|(_, mapping)| shows(mapping)) {
+                    Some(&(at, mapping)) => {
+                        let (knob, setting) = (patch.control(at), patch.setting(at));
+                        let travel = mapping.travel(knob, setting);
+                        let gives = |shown: Move| mapping.value_at(knob, setting, shown.travel());
+                        if control.is_button() {
+                            light(travel > 0.0)
+                        } else if feedback.shown(moved(0)).map(gives) == Some(setting.value) {
+                            // It may be under a hand, which a motor must not fight.
+                            continue;
+                        } else {
+                            (travel * f32::from(message.steps())).round() as u16
+                        }
+                    }
+                    None if control.is_button() => light(scene.as_ref().is_some_and(shows)),
+                    None => continue,
+                };
+                let messages = feedback.show(moved(value), time);
+                outgoing.extend(messages.into_iter().map(|bytes| (PortId(port), bytes)));
+            }
+        }
+        outgoing
+    }
+}
+
+impl Device {
+    fn gesture(&mut self, port: PortId, time: Seconds, moved: Move) -> Gesture {
+        let physical = self.profile.sender(moved.channel, moved.message).copied();
+        let has_motor =
+            physical.is_some_and(|it| it.feedback && !it.is_button() && it.encoder.is_none());
+        if has_motor {
+            self.feedback.moved_by_hand(moved);
+        }
+        let before = self.last.insert((moved.channel, moved.message), (moved, time));
+        let springs_back = matches!(moved.message, Message::Aftertouch | Message::KeyPressure(_));
+        Gesture {
+            moved,
+            before: before.map(|(moved, then)| (moved, time - then)),
+            physical,
+            can_stray: !(port == PortId::VIRTUAL || has_motor || springs_back),
+        }
+    }
+}
+
+fn fits(mapping: &Mapping, moved: Move, physical: Option<&Physical>) -> bool {
+    let is_named = physical.is_some_and(|physical| physical.name == mapping.source);
+    (is_named || mapping.source == Source::Message(moved.message))
+        && mapping.channel.is_none_or(|channel| channel == moved.channel)
+}
+
+fn is_down(moved: Move) -> bool {
+    if let Message::Note(_) = moved.message { moved.value > 0 } else { moved.travel() > 0.5 }
+}
+
+impl Gesture {
+    fn works(&self, mapping: &Mapping) -> bool {
+        fits(mapping, self.moved, self.physical.as_ref())
+    }
+
+    /// Some buttons say nothing as they are let go, and just send the same again.
+    fn is_press(&self) -> bool {
+        let is_note = matches!(self.moved.message, Message::Note(_));
+        let is_anew = |(before, _)| !is_down(before) || before == self.moved;
+        is_down(self.moved) && (is_note || self.before.is_none_or(is_anew))
+    }
+
+    /// The knob's new value, and the seconds in which to get there.
+    fn turn(
+        &self,
+        patch: &Patch,
+        at: Address,
+        mapping: &Mapping,
+        wary: bool,
+    ) -> Option<(f32, f32)> {
+        let (control, setting) = (patch.control(at), patch.setting(at));
+        let value_at = |travel| mapping.value_at(control, setting, travel);
+        let present = mapping.travel(control, setting);
+        let stops = match control.kind {
+            ControlKind::Switch { positions, .. } => Some(positions.len() as f32),
+            _ => None,
+        };
+        let is_button = matches!(self.moved.message, Message::Note(_))
+            || self.physical.is_some_and(|physical| physical.is_button());
+        let button = mapping.button.or(is_button.then_some(Button::Momentary));
+        let encoder = mapping.encoder.or(self.physical.and_then(|physical| physical.encoder));
+
+        let (value, glide) =
+            match (encoder.map(|it| f32::from(it.clicks(self.moved.value))), button) {
+                (Some(0.0), _) => return None,
+                (Some(clicks), _) => match stops {
+                    Some(stops) => (
+                        (setting.value + clicks.signum() * mapping.sense()).clamp(0.0, stops - 1.0),
+                        0.0,
+                    ),
+                    None => (value_at(present + clicks * STEP), self.glide(clicks * STEP)),
+                },
+                (_, Some(Button::Momentary)) => (value_at(is_down(self.moved).into()), 0.0),
+                (_, Some(Button::Toggle)) if !self.is_press() => return None,
+                (_, Some(Button::Toggle)) => match stops {
+                    Some(stops) => ((setting.value + mapping.sense()).rem_euclid(stops), 0.0),
+                    None => (value_at((present < 0.5).into()), 0.0),
+                },
+                (None, None) => {
+                    let travel = self.moved.travel();
+                    let from = self.before.map(|(before, _)| before.travel());
+                    // A fast hand leaps over the knob's place, so passing it counts as reaching it.
+                    let (low, high) =
+                        (travel.min(from.unwrap_or(travel)), travel.max(from.unwrap_or(travel)));
+                    let has_reached = (low - STEP..=high + STEP).contains(&present)
+                        || from.map_or(!wary, |from| value_at(from) == setting.value);
+                    if !has_reached && mapping.takeover && self.can_stray && stops.is_none() {
+                        return None;
+                    }
+                    (value_at(travel), self.glide(high - low))
+                }
+            };
+        Some((value, mapping.glide.unwrap_or(glide)))
+    }
+
+    fn glide(&self, distance: f32) -> f32 {
+        match self.before {
+            None => 0.0,
+            Some(_) if distance.abs() > 4.0 * STEP => QUICKEST_GLIDE as f32,
+            Some((_, since)) => since.clamp(QUICKEST_GLIDE, SLOWEST_GLIDE) as f32,
+        }
+    }
+}

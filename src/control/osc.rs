@@ -1,0 +1,182 @@
+//! Open Sound Control over UDP: `/MODULE/KEY` and a value. It can name no file.
+
+use std::io::ErrorKind;
+use std::net::{Ipv4Addr, SocketAddr, UdpSocket};
+
+use rosc::{OscMessage, OscPacket, OscType};
+
+use super::{Command, Complaints, Remote};
+use crate::fault::{Fault, Result};
+
+/// The reader goes one call deeper for each bundle or array that lies in another.
+const MOST_BUNDLES: usize = 64;
+const MOST_ARRAYS: usize = 512;
+
+pub struct Osc(UdpSocket);
+
+impl Osc {
+    /// Reads `off`, a port on this machine alone, or an address and port.
+    pub fn address(text: &str) -> Result<Option<SocketAddr>> {
+        let text = text.trim().to_lowercase();
+        let port = text.strip_prefix("localhost:").unwrap_or(&text).parse::<u16>();
+        match port.map(|port| (Ipv4Addr::LOCALHOST, port).into()).or_else(|_| text.parse()) {
+            Ok(address) => Ok(Some(address)),
+            Err(_) if text == "off" => Ok(None),
+            Err(_) => Err(Fault::new(
+                format!("OSC cannot be at `{text}`"),
+                "give a port such as 9000, or \"0.0.0.0:9000\" to let the network in, or \"off\"",
+            )),
+        }
+    }
+
+    pub fn bind(address: SocketAddr) -> Result<Self> {
+        let socket = UdpSocket::bind(address).map_err(|error| {
+            Fault::new(format!("OSC cannot listen at {address}: {error}"), "choose another port")
+        })?;
+        // What overflows is the newest, so ask for room. The kernel gives what it allows.
+        _ = rustix::net::sockopt::set_socket_recv_buffer_size(&socket, 8 << 20);
+        log::info!("OSC: listening at {}", socket.local_addr().unwrap_or(address));
+        Ok(Self(socket))
+    }
+
+    pub fn serve(self, remote: &Remote) {
+        let (mut datagram, mut complaints) = (vec![0; 1 << 16], Complaints::default());
+        loop {
+            let length = match self.0.recv(&mut datagram) {
+                Ok(length) => length,
+                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+                Err(error) => return log::error!("{}", Fault::io("listen for OSC", &error)),
+            };
+            for command in read(&datagram[..length]) {
+                match command.map(|command| remote.tell(command)) {
+                    Ok(Ok(())) => {}
+                    Ok(Err(_)) => return,
+                    Err(fault) => complaints.log(&fault.at("OSC")),
+                }
+            }
+        }
+    }
+}
+
+/// A bundle's messages are taken in order, and at once whatever its time tag.
+fn read(datagram: &[u8]) -> Vec<Result<Command>> {
+    let bundles = datagram.windows(8).filter(|bytes| bytes == b"#bundle\0").count();
+    let arrays = datagram.iter().filter(|&&byte| byte == b']').count();
+    if bundles > MOST_BUNDLES || arrays > MOST_ARRAYS {
+        let cause = format!("a packet has over {MOST_BUNDLES} bundles or {MOST_ARRAYS} arrays");
+        return vec![Err(Fault::new(cause, "send smaller packets"))];
+    }
+    let Ok((_, packet)) = rosc::decoder::decode_udp(datagram) else {
+        return vec![Err(Fault::new("a packet is not OSC", "check what is sending to this port"))];
+    };
+    let (mut commands, mut packets) = (Vec::new(), vec![packet]);
+    while let Some(packet) = packets.pop() {
+        match packet {
+            OscPacket::Message(message) => commands.extend(command(&message).transpose()),
+            OscPacket::Bundle(bundle) => packets.extend(bundle.content.into_iter().rev()),
+        }
+    }
+    commands
+}
+
+/// None for the release of a button.
+fn command(OscMessage { addr, args }: &OscMessage) -> Result<Option<Command>> {
+    let address = addr.to_lowercase();
+    let path: Vec<&str> = address.split('/').skip(1).collect();
+    let number = |index: usize| args.get(index).and_then(number);
+    Ok(Some(match (&path[..], args.first(), number(0)) {
+        (["next" | "previous"] | ["scenes", _], _, Some(0.0)) => return Ok(None),
+        (["next"], ..) => Command::Next,
+        (["previous"], ..) => Command::Previous,
+        (["cue"], _, Some(number)) => Command::Cue { number: number as usize },
+        (["scene"], Some(OscType::String(name)), _) => {
+            Command::Scene { name: name.clone(), morph: number(1) }
+        }
+        (["scenes", name], ..) => Command::Scene { name: (*name).to_owned(), morph: None },
+        ([module, key], _, Some(to)) => {
+            Command::Turn { target: format!("{module}.{key}"), to, glide: 0.0 }
+        }
+        ([module, key], Some(OscType::String(word)), _) if !address.contains('=') => {
+            let quoted = toml_edit::Value::from(word);
+            Command::Set { assignments: vec![format!("{module}.{key}={quoted}")] }
+        }
+        _ => {
+            let shown: String = addr.escape_debug().take(80).collect();
+            return Err(Fault::new(
+                format!("`{shown}` means nothing with these arguments"),
+                "send /MODULE/KEY with a number or a word, /scene NAME, /cue N, /next or /previous",
+            ));
+        }
+    }))
+}
+
+fn number(argument: &OscType) -> Option<f32> {
+    match *argument {
+        OscType::Float(number) => Some(number),
+        OscType::Double(number) => Some(number as f32),
+        OscType::Int(number) => Some(number as f32),
+        OscType::Long(number) => Some(number as f32),
+        OscType::Bool(on) => Some(on.into()),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const GOOD: &[u8] = b"/key/clip\0\0\0,f\0\0\x3f\x00\x00\x00";
+
+    fn bundle(packets: &[&[u8]]) -> Vec<u8> {
+        let sized = |packet: &&[u8]| [&(packet.len() as u32).to_be_bytes(), *packet].concat();
+        b"#bundle\0\0\0\0\0\0\0\0\x01"
+            .iter()
+            .copied()
+            .chain(packets.iter().flat_map(sized))
+            .collect()
+    }
+
+    fn half() -> Result<Command> {
+        Ok(Command::Turn { target: "key.clip".into(), to: 0.5, glide: 0.0 })
+    }
+
+    #[test]
+    fn a_bundle_is_read_in_order_past_a_bad_message() {
+        let packet = bundle(&[b"/next\0\0\0,\0\0\0", b"/x\0\0,\0\0\0", &bundle(&[GOOD])]);
+        let commands = read(&packet);
+        assert_eq!((&commands[0], &commands[2]), (&Ok(Command::Next), &half()));
+        assert!(commands[1].is_err() && commands.len() == 3);
+    }
+
+    #[test]
+    fn any_bytes_give_few_commands_and_leave_the_next_packet_readable() {
+        let mut random = fastrand::Rng::with_seed(5);
+        let sound = bundle(&[GOOD, &bundle(&[GOOD, b"/a/b\0\0\0\0,[sb]\0\0\0x\0\0\0\0\0\0\0"])]);
+        for _ in 0..20_000 {
+            let mut packet = sound[..random.usize(..=sound.len())].to_vec();
+            for _ in 0..random.usize(..6).min(packet.len()) {
+                let place = random.usize(..packet.len());
+                packet[place] = random.u8(..);
+            }
+            packet.extend((0..random.usize(..40)).map(|_| random.u8(..)));
+            assert!(read(&packet).len() <= 1 + packet.len() / 8);
+            assert_eq!(read(GOOD), [half()]);
+        }
+    }
+
+    #[test]
+    fn the_deepest_packets_that_udp_can_carry_are_refused() {
+        let bundles = (0..3000).fold(GOOD.to_vec(), |inner, _| bundle(&[&inner]));
+        let arrays = [&b"/a/b\0\0\0\0,"[..], &[b'['; 32_000], &[b']'; 32_000], b"\0\0\0"].concat();
+        for packet in [bundles, arrays] {
+            assert!(read(&packet)[0].as_ref().unwrap_err().cause.contains("over 64 bundles"));
+        }
+    }
+
+    #[test]
+    fn a_bare_port_is_on_loopback() {
+        assert_eq!(Osc::address("9000"), Ok("127.0.0.1:9000".parse().ok()));
+        assert_eq!(Osc::address("Off"), Ok(None));
+        assert!(Osc::address("70000").is_err());
+    }
+}

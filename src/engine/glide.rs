@@ -1,0 +1,92 @@
+//! Knobs on their way to new values: the smoothing of a controller's steps, and scenes that morph.
+
+use crate::modules::kit::ControlKind;
+use crate::patch::{Address, Patch};
+use crate::signal::wire::Steady;
+use crate::signal::{Standard, resident};
+
+/// A new value for a knob, a switch or a steady jack.
+#[derive(Clone, Copy, Debug)]
+pub struct Turn {
+    pub at: Address,
+    pub value: f32,
+    /// How long it takes to get there.
+    pub seconds: f32,
+    octaves: bool,
+}
+
+impl Turn {
+    /// To where `patch` now has the control. A switch has nothing between its positions.
+    pub fn new(patch: &Patch, at: Address, seconds: f32) -> Self {
+        let (seconds, octaves) = match patch.control(at).kind {
+            ControlKind::Knob { dial, .. } => (seconds, dial.octaves),
+            ControlKind::Jack { .. } => (seconds, false),
+            ControlKind::Switch { .. } | ControlKind::Text { .. } => (0.0, false),
+        };
+        Self { at, value: patch.setting(at).value, seconds, octaves }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Glide {
+    from: f64,
+    to: f32,
+    octaves: bool,
+    fields: u32,
+    done: u32,
+}
+
+/// One place for each slot of the steady table.
+pub struct Glides {
+    slots: Vec<Option<Glide>>,
+    moving: bool,
+}
+
+impl Glides {
+    pub fn new(slots: usize) -> Self {
+        Self { slots: resident(slots, None), moving: false }
+    }
+
+    pub fn start(&mut self, slot: usize, from: f32, turn: Turn, standard: &Standard) {
+        // A cut and then a glide, both before one field, glide from where the cut would have been.
+        let uncut = self.slots[slot].filter(|glide| glide.fields <= 1);
+        let from = uncut.map_or(from, |cut| cut.to);
+        self.slots[slot] = Some(Glide {
+            from: from.into(),
+            to: turn.value,
+            octaves: turn.octaves && from > 0.0 && turn.value > 0.0,
+            fields: (f64::from(turn.seconds) * standard.field_rate()).round() as u32,
+            done: 0,
+        });
+        self.moving = true;
+    }
+
+    /// A glide goes on into a new patch that has the knob where it was heading.
+    pub fn inherit(&mut self, slot: usize, value: f32, old: &Self, old_slot: usize) {
+        self.slots[slot] = old.slots[old_slot].filter(|glide| glide.to == value);
+        self.moving |= self.slots[slot].is_some();
+    }
+
+    /// Takes the step for the coming field. The last step lands exactly.
+    pub fn advance(&mut self, steady: &mut [Steady]) {
+        if !std::mem::take(&mut self.moving) {
+            return;
+        }
+        for (slot, steady) in self.slots.iter_mut().zip(steady) {
+            let Some(glide) = slot else { continue };
+            glide.done += 1;
+            let (from, to) = (glide.from, f64::from(glide.to));
+            let share = f64::from(glide.done) / f64::from(glide.fields);
+            let value = if glide.done >= glide.fields {
+                *slot = None;
+                to
+            } else if glide.octaves {
+                from * (to / from).powf(share)
+            } else {
+                from + (to - from) * share
+            };
+            self.moving |= slot.is_some();
+            *steady = Steady::new(value as f32);
+        }
+    }
+}

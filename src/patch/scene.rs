@@ -1,0 +1,123 @@
+//! Scenes: named snapshots of a patch's knobs, under `[scenes.NAME]`.
+
+use toml_edit::Item;
+
+use super::mapping::{Mapping, whole_number};
+use super::read::is_name;
+use super::setting::in_range;
+use super::sheet::{Entry, Slip};
+use super::{Address, Edits, Patch};
+use crate::fault::{Fault, Result};
+
+/// The longest morph, in seconds.
+pub const LONGEST_MORPH: f32 = 3600.0;
+
+const EXAMPLE: &str = "key.clip = 0.3";
+
+#[derive(Clone)]
+pub struct Scene {
+    pub name: String,
+    /// Seconds. At 0 it is a cut.
+    pub morph: f32,
+    /// The button that recalls it.
+    pub midi: Option<Mapping>,
+    /// From 1 to 128, as instruments show it.
+    program: Option<u8>,
+    values: Vec<(Address, Item)>,
+}
+
+impl Patch {
+    pub fn scene(&self, name: &str) -> Result<&Scene> {
+        let name = name.trim().to_lowercase();
+        self.scenes.iter().find(|scene| scene.name == name).ok_or_else(|| {
+            let cause = format!("there is no scene called `{name}`");
+            if self.scenes.is_empty() {
+                return Fault::new(cause, "make one with `owego ctl scene NAME --store`");
+            }
+            Fault::unknown(cause, &name, self.scenes.iter().map(|scene| &scene.name))
+        })
+    }
+
+    /// A scene that gives no program number answers to its place in the file.
+    pub fn scene_for_program(&self, program: u8) -> Option<&Scene> {
+        let by_place = || self.scenes.get(usize::from(program).checked_sub(1)?);
+        let named = self.scenes.iter().find(|scene| scene.program == Some(program));
+        named.or_else(|| by_place().filter(|scene| scene.program.is_none()))
+    }
+
+    /// What recalling a scene would change.
+    pub fn recalled(&self, name: &str) -> Result<Edits> {
+        let recall = |(at, item): &(Address, Item)| {
+            Ok((*at, self.altered(*at, self.setting(*at), item).map_err(|slip| slip.fault)?))
+        };
+        self.scene(name)?.values.iter().map(recall).collect()
+    }
+
+    pub(super) fn read_scenes(&mut self, scenes: &Entry) -> Result<(), Slip> {
+        if scenes.is_module() {
+            let fault = Fault::new("the name `scenes` is built in", "give the module another name");
+            return Err(scenes.blame(fault));
+        }
+        for entry in scenes.entries("calm.key.clip = 0.3")? {
+            let scene = self.read_scene(&entry).map_err(|slip| entry.blame(slip))?;
+            for (at, _) in &scene.values {
+                self.modules[at.module].settings[at.control].in_scene = true;
+            }
+            self.scenes.push(scene);
+        }
+        Ok(())
+    }
+
+    fn read_scene(&self, header: &Entry) -> Result<Scene, Slip> {
+        check_name(&header.key)?;
+        let name = header.key.clone();
+        let mut scene = Scene { name, morph: 0.0, midi: None, program: None, values: Vec::new() };
+        for entry in header.entries(EXAMPLE)? {
+            self.read_scene_key(&mut scene, &entry).map_err(|slip| entry.blame(slip))?;
+        }
+        Ok(scene)
+    }
+
+    fn read_scene_key(&self, scene: &mut Scene, entry: &Entry) -> Result<(), Slip> {
+        match (entry.key.as_str(), entry.item.as_table_like()) {
+            ("midi", _) => scene.midi = Some(Mapping::read_trigger(entry)?),
+            (module, Some(table)) => {
+                for entry in Entry::all(table)? {
+                    let value = self.scene_value(&format!("{module}.{}", entry.key), entry.item);
+                    scene.values.push(value.map_err(|slip| entry.blame(slip))?);
+                }
+            }
+            ("morph", _) => scene.morph = in_range("morph", entry.item, 0.0, LONGEST_MORPH)?,
+            ("program", _) => {
+                scene.program = Some(whole_number(entry, 1..=128)?);
+                if let Some(other) = self.scenes.iter().find(|it| it.program == scene.program) {
+                    let cause = format!("scene `{}` has this program already", other.name);
+                    return Err(Fault::new(cause, "give each scene a number of its own").into());
+                }
+            }
+            (target, _) if target.contains('.') => {
+                scene.values.push(self.scene_value(target, entry.item)?);
+            }
+            _ => return Err(entry.unknown("a scene", &["morph", "program", "midi", "MODULE.KEY"])),
+        }
+        Ok(())
+    }
+
+    fn scene_value(&self, target: &str, item: &Item) -> Result<(Address, Item), Slip> {
+        let at = self.address(target)?;
+        if item.is_table_like() {
+            let remedy = format!("write one value, as in {EXAMPLE}");
+            return Err(Fault::new("a scene cannot hold a knob's table", remedy).into());
+        }
+        self.altered(at, self.setting(at), item)?;
+        Ok((at, item.clone()))
+    }
+}
+
+pub(super) fn check_name(name: &str) -> Result<()> {
+    if is_name(name) {
+        return Ok(());
+    }
+    let cause = format!("`{name}` cannot be the name of a scene");
+    Err(Fault::new(cause, "use up to 64 letters, digits, _ and -, with no spaces or dots"))
+}

@@ -1,0 +1,148 @@
+//! The console's side of MIDI: where what the ports hear is sent.
+
+use crossbeam::channel::{self, Receiver, Sender};
+
+use crate::control::midi::{Converter, Event, Heard, Learner, Outgoing, Ports, Surface};
+use crate::control::{Command, Reply};
+use crate::devices;
+use crate::fault::{Fault, Result};
+use crate::modules::kit::ControlKind;
+use crate::patch::{Cable, Mapping, Patch, Profile, Rig, TieLine};
+use crate::studio::spawn;
+use crate::sync::Seconds;
+
+/// How long learning waits for a control to move.
+const PATIENCE: Seconds = 30.0;
+
+pub struct Hands {
+    pub(super) heard: Receiver<Heard>,
+    /// None on a machine without MIDI.
+    outgoing: Option<Sender<Outgoing>>,
+    surface: Surface,
+    converter: Converter,
+    lesson: Option<Lesson>,
+}
+
+struct Lesson {
+    target: String,
+    learner: Learner,
+    give_up: Seconds,
+    reply: Reply,
+}
+
+fn now() -> Seconds {
+    devices::now().as_secs_f64()
+}
+
+impl Hands {
+    /// Having no MIDI at all is a fault only if a controller was asked for by name.
+    pub fn open(rig: &Rig, patch: &Patch, converter: Converter) -> Result<Self> {
+        let mut profiles: Vec<Profile> =
+            rig.profiles.iter().map(|file| Profile::load(file)).collect::<Result<_>>()?;
+        profiles.extend(Profile::built_in());
+        let (ears, heard) = channel::bounded(4096);
+        let (heard, outgoing) = match Ports::open(&rig.midi, ears, now) {
+            Ok(ports) => {
+                let (outgoing, feedback) = channel::bounded(4096);
+                spawn("midi", move || ports.run(&feedback))?;
+                (heard, Some(outgoing))
+            }
+            Err(fault) if rig.midi.is_empty() => {
+                let is_midi = |cable: &Cable| matches!(cable, Cable::Tie(TieLine::Midi(_)));
+                if patch.settings().any(|(_, it)| it.midi.is_some() || it.cable.iter().any(is_midi))
+                {
+                    log::info!("{fault}");
+                }
+                (channel::never(), None)
+            }
+            Err(fault) => return Err(fault),
+        };
+        let surface = Surface::new(profiles, rig.set_list.clone(), patch);
+        Ok(Self { heard, outgoing, surface, converter, lesson: None })
+    }
+
+    pub(super) fn hear(&mut self, heard: Heard, patch: &Patch) -> Vec<Command> {
+        match heard {
+            Heard::Plugged(port, name) => self.surface.plug(port, name),
+            Heard::Unplugged(port) => {
+                self.surface.unplug(port);
+                self.converter.release(port, now());
+            }
+            Heard::Event(port, time, event) if self.surface.is_echo(port, time, event) => {}
+            Heard::Event(port, time, event) => {
+                self.converter.hear(port, time, event);
+                if let (Some(lesson), Event::Move(moved)) = (&mut self.lesson, event) {
+                    lesson.learner.hear(port, time, moved);
+                }
+                return self.surface.hear(port, time, event, patch);
+            }
+        }
+        Vec::new()
+    }
+
+    pub(super) fn follow(&mut self, patch: &Patch) {
+        self.surface.follow(patch);
+    }
+
+    pub(super) fn take_over_softly(&mut self) {
+        self.surface.wary = true;
+    }
+
+    pub(super) fn names(&self) -> Vec<String> {
+        self.surface.names()
+    }
+
+    pub(super) fn send_feedback(&mut self, patch: &Patch, scene: Option<&str>) {
+        let Some(outgoing) = self.outgoing.as_ref().filter(|it| it.is_empty()) else { return };
+        for message in self.surface.feedback(now(), patch, scene) {
+            _ = outgoing.try_send(message);
+        }
+    }
+
+    /// Returns whoever must be turned away: this asker, or the one whose place it takes.
+    pub(super) fn learn(
+        &mut self,
+        target: String,
+        patch: &Patch,
+        reply: Reply,
+    ) -> Option<(Reply, Fault)> {
+        let fault = match patch.address(&target).map(|at| &patch.control(at).kind) {
+            Err(fault) => fault,
+            Ok(ControlKind::Jack { .. } | ControlKind::Text { .. }) => Fault::new(
+                format!("`{target}` is neither a knob nor a switch"),
+                "a jack takes MIDI as a cable, such as \"midi.cc74\"",
+            ),
+            Ok(_) if self.outgoing.is_none() => {
+                Fault::new("this studio has no MIDI", "`owego devices` says why")
+            }
+            Ok(_) => {
+                let lesson = Lesson {
+                    target,
+                    learner: Learner::default(),
+                    give_up: now() + PATIENCE,
+                    reply,
+                };
+                let cause = "another knob is being learnt instead";
+                return Some((self.lesson.replace(lesson)?.reply, Fault::new(cause, "try again")));
+            }
+        };
+        Some((reply, fault))
+    }
+
+    pub(super) fn learning(&self) -> Option<String> {
+        self.lesson.as_ref().map(|lesson| lesson.target.clone())
+    }
+
+    /// Ends the lesson, if it is over.
+    pub(super) fn learnt(&mut self) -> Option<(Reply, Result<(String, Mapping)>)> {
+        let verdict = self.lesson.as_ref()?.learner.verdict(now());
+        let lesson = self.lesson.take_if(|lesson| verdict.is_some() || now() > lesson.give_up)?;
+        let learnt =
+            verdict.map(|(port, moved)| (lesson.target, self.surface.mapping_for(port, moved)));
+        let silence = || {
+            let cause = format!("no MIDI control moved in {PATIENCE} seconds");
+            Fault::new(cause, "see that `owego ctl status` lists the controller, then try again")
+        };
+        Some((lesson.reply, learnt.ok_or_else(silence)))
+    }
+}

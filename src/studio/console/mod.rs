@@ -1,0 +1,239 @@
+//! The console: carries out every command, and alone tells the field thread what to change.
+//!
+//! It never waits for anything slow. Files and compiling go to the [`workshop`].
+
+mod hands;
+mod outbox;
+mod patches;
+mod workshop;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crossbeam::channel::{self, Receiver, select};
+use serde_json::{Map, Value, json};
+
+pub use self::hands::Hands;
+pub use self::outbox::{Inbox, Outbox};
+use self::patches::Patches;
+use self::workshop::{Amendment, Done, Job, Workshop};
+use super::Meters;
+use super::status::Stage;
+use crate::control::{Command, Remote, Reply, Request};
+use crate::fault::{Fault, Result};
+use crate::patch::{Address, LONGEST_MORPH, Patch};
+
+/// How often it sends feedback and takes back what the field thread has finished with.
+const CHORES: Duration = Duration::from_millis(15);
+
+pub struct Console {
+    patches: Patches,
+    hands: Hands,
+    /// The scene last recalled from this patch.
+    scene: Option<String>,
+    set_list: Vec<PathBuf>,
+    /// The last of the set list to be asked for, counted from 1, or 0.
+    place: usize,
+    remote: Remote,
+    requests: Receiver<Request>,
+    done: Receiver<Done>,
+    chores: Receiver<Instant>,
+    meters: Arc<Meters>,
+}
+
+impl Console {
+    pub fn new(
+        patch: Patch,
+        set_list: Vec<PathBuf>,
+        hands: Hands,
+        outbox: Outbox,
+        meters: Arc<Meters>,
+    ) -> Result<Self> {
+        let (jobs, done) = Workshop::start(&meters.wiring, &patch)?;
+        let playing = patch.origin.file.as_ref().and_then(|file| file.canonicalize().ok());
+        let is_playing = |file: &PathBuf| playing.is_some() && file.canonicalize().ok() == playing;
+        let (remote, requests) = Remote::new();
+        let console = Self {
+            patches: Patches::new(patch, meters.wiring.standard, outbox, jobs),
+            hands,
+            scene: None,
+            place: set_list.iter().position(is_playing).map_or(0, |index| index + 1),
+            set_list,
+            remote,
+            requests,
+            done,
+            chores: channel::tick(CHORES),
+            meters,
+        };
+        console.publish();
+        Ok(console)
+    }
+
+    pub fn remote(&self) -> Remote {
+        self.remote.clone()
+    }
+
+    /// Works for this long, and says so, unless `ended` closes first.
+    pub fn attend(&mut self, spell: Duration, ended: &Receiver<()>) -> bool {
+        let over = channel::after(spell);
+        loop {
+            select! {
+                recv(ended) -> _ => return false,
+                recv(over) -> _ => return true,
+                recv(self.requests) -> request => request.into_iter().for_each(|it| self.obey(it)),
+                recv(self.done) -> done => done.into_iter().for_each(|done| self.receive(done)),
+                recv(self.hands.heard) -> heard => for heard in heard.into_iter() {
+                    for command in self.hands.hear(heard, self.patches.playing()) {
+                        self.obey(Request { command, reply: Reply::default() });
+                    }
+                },
+                recv(self.chores) -> _ => self.chores(),
+            }
+        }
+    }
+
+    fn obey(&mut self, Request { command, reply }: Request) {
+        match command {
+            Command::Status => {
+                self.publish();
+                self.patches.answer(reply, Ok(json!(self.meters.status())));
+            }
+            Command::Get { targets } => {
+                let readings = readings(self.patches.playing(), &targets);
+                self.patches.answer(reply, readings);
+            }
+            Command::Scenes => {
+                let names =
+                    self.patches.playing().scenes.iter().map(|it| it.name.clone()).collect();
+                self.patches.answer(reply, Ok(names));
+            }
+            Command::Set { assignments } => {
+                self.patches.edit(&|patch| patch.assigned(&assignments), 0.0, reply);
+            }
+            Command::Turn { target, to, glide } => match seconds(glide) {
+                Ok(glide) => self.patches.edit(&|patch| patch.turned(&target, to), glide, reply),
+                Err(fault) => self.patches.answer(reply, Err(fault)),
+            },
+            Command::Scene { name, morph } => self.recall(&name, morph, reply),
+            Command::StoreScene { name } => {
+                self.amend(Amendment::Scene(name.trim().to_lowercase()), reply);
+            }
+            Command::Learn { target } => {
+                if let Some((reply, fault)) =
+                    self.hands.learn(target, self.patches.playing(), reply)
+                {
+                    self.patches.answer(reply, Err(fault));
+                }
+            }
+            Command::Load { file } => _ = self.patches.order(Job::Load(file), reply),
+            Command::Save { file, force } => {
+                let patch = self.patches.playing().clone();
+                self.patches.order(Job::Save { patch, file, force }, reply);
+            }
+            Command::Next => self.cue(self.place + 1, reply),
+            Command::Previous => self.cue(self.place.saturating_sub(1), reply),
+            Command::Cue { number } => self.cue(number, reply),
+        }
+    }
+
+    fn recall(&mut self, name: &str, morph: Option<f32>, reply: Reply) {
+        let scene = self.patches.playing().scene(name);
+        match scene.and_then(|it| Ok((it.name.clone(), seconds(morph.unwrap_or(it.morph))?))) {
+            Ok((name, morph)) => {
+                self.patches.edit(&|patch| patch.recalled(&name), morph, reply);
+                self.hands.take_over_softly();
+                self.scene = Some(name);
+            }
+            Err(fault) => self.patches.answer(reply, Err(fault)),
+        }
+    }
+
+    fn cue(&mut self, number: usize, reply: Reply) {
+        let fault =
+            match (number.checked_sub(1).and_then(|it| self.set_list.get(it)), self.set_list.len())
+            {
+                (Some(file), _) => {
+                    // A patch that fails is passed too, or the show could not get beyond it.
+                    if self.patches.order(Job::Load(file.clone()), reply) {
+                        self.place = number;
+                    }
+                    return;
+                }
+                (None, 0) => {
+                    Fault::new("there is no set list", "give the rig a [set_list] with patches")
+                }
+                (None, length) => Fault::new(
+                    format!("the set list has no patch {number}"),
+                    format!("cue one from 1 to {length}"),
+                ),
+            };
+        self.patches.answer(reply, Err(fault));
+    }
+
+    fn amend(&mut self, amendment: Amendment, reply: Reply) {
+        self.patches.order(Job::Amend(self.patches.playing().clone(), amendment), reply);
+    }
+
+    fn receive(&mut self, done: Done) {
+        let Some(swap) = self.patches.receive(done) else { return };
+        self.hands.follow(self.patches.playing());
+        if swap.is_another_piece {
+            self.hands.take_over_softly();
+            self.scene = None;
+        }
+    }
+
+    fn chores(&mut self) {
+        self.patches.tidy();
+        self.hands.send_feedback(self.patches.playing(), self.scene.as_deref());
+        match self.hands.learnt() {
+            Some((reply, Ok((target, mapping)))) => {
+                self.amend(Amendment::Mapping(target, mapping), reply)
+            }
+            Some((reply, Err(fault))) => self.patches.answer(reply, Err(fault)),
+            None => {}
+        }
+        self.publish();
+    }
+
+    fn publish(&self) {
+        let patch = self.patches.playing();
+        self.meters.set_stage(Stage {
+            patch: patch.origin.file.as_ref().map(|file| file.display().to_string()),
+            title: patch.title.clone(),
+            scene: self.scene.clone(),
+            cue: (self.place > 0).then_some(self.place),
+            learning: self.hands.learning(),
+            controllers: self.hands.names(),
+        });
+    }
+}
+
+fn seconds(morph: f32) -> Result<f32> {
+    if (0.0..=LONGEST_MORPH).contains(&morph) {
+        return Ok(morph);
+    }
+    let remedy = format!("give from 0 to {LONGEST_MORPH} seconds");
+    Err(Fault::new(format!("a move cannot take {morph} seconds"), remedy))
+}
+
+/// An object with a key for each control. A knob that is gliding reads as where it is heading.
+fn readings(patch: &Patch, targets: &[String]) -> Result<Value> {
+    let all = || patch.settings().map(|(at, _)| at);
+    let mut wanted: Vec<Address> = all().filter(|_| targets.is_empty()).collect();
+    for target in targets {
+        if target.contains('.') {
+            wanted.push(patch.address(target)?);
+        } else {
+            let module = patch.find_module(target)?;
+            wanted.extend(all().filter(|at| at.module == module));
+        }
+    }
+    let reading = |at| {
+        let value = patch.reading(at);
+        let plain = value.as_float().map(Value::from).or(value.as_bool().map(Value::from));
+        (patch.target(at), plain.unwrap_or_else(|| value.as_str().into()))
+    };
+    Ok(wanted.into_iter().map(reading).collect::<Map<_, _>>().into())
+}

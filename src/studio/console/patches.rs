@@ -1,0 +1,221 @@
+//! The patch that is playing, and the versions of it that are on their way.
+//!
+//! Most edits are only turns, and go to the field thread at once. The rest go into a draft, which
+//! is compiled elsewhere. Meanwhile turns go on, and are made in the drafts as well.
+
+use std::sync::Arc;
+
+use crossbeam::channel::Sender;
+use serde_json::{Value, json};
+
+use super::Outbox;
+use super::workshop::{Done, Job};
+use crate::control::{Complaints, Reply};
+use crate::engine::{Schedule, Turn, can_turn};
+use crate::fault::{Fault, Result};
+use crate::modules::kit::ControlKind;
+use crate::patch::{Address, Edits, Patch};
+use crate::signal::Standard;
+
+/// With this many jobs waiting, the workshop takes no more files.
+const BUSY: usize = 64;
+
+/// One edit, as it would apply to any version of the patch.
+type Edit<'a> = &'a dyn Fn(&Patch) -> Result<Edits>;
+
+pub struct Patches {
+    standard: &'static Standard,
+    playing: Patch,
+    compiling: Option<Draft>,
+    next: Option<Draft>,
+    outbox: Outbox,
+    jobs: Sender<(Job, Reply)>,
+    complaints: Complaints,
+}
+
+struct Draft {
+    patch: Patch,
+    is_another_piece: bool,
+    is_reload: bool,
+    /// Who waits for it to play, and what each will be told.
+    waiting: Vec<(Reply, Value)>,
+}
+
+pub struct Swap {
+    pub is_another_piece: bool,
+}
+
+impl Patches {
+    pub fn new(
+        playing: Patch,
+        standard: &'static Standard,
+        outbox: Outbox,
+        jobs: Sender<(Job, Reply)>,
+    ) -> Self {
+        let complaints = Complaints::default();
+        Self { standard, playing, compiling: None, next: None, outbox, jobs, complaints }
+    }
+
+    pub fn playing(&self) -> &Patch {
+        &self.playing
+    }
+
+    pub fn answer(&mut self, reply: Reply, outcome: Result<Value>) {
+        reply.send(outcome).inspect(|fault| self.complaints.log(fault));
+    }
+
+    /// Says whether the workshop took the job.
+    pub fn order(&mut self, job: Job, reply: Reply) -> bool {
+        if self.jobs.len() < BUSY {
+            return self.jobs.send((job, reply)).is_ok();
+        }
+        self.answer(reply, Err(Fault::new("too many files are waiting for the disk", "try again")));
+        false
+    }
+
+    pub fn edit(&mut self, edit: Edit, glide: f32, reply: Reply) {
+        if self.turn(edit, glide) {
+            return self.answer(reply, Ok(Value::Null));
+        }
+        // What can glide sets off now. In a cut, it waits so as to arrive with the rest.
+        if glide > 0.0 {
+            let standard = self.standard;
+            let turnable = |patch: &Patch| {
+                let edits = edit(patch)?.into_iter();
+                Ok(edits.filter(|(at, new)| can_turn(patch, *at, new, standard)).collect())
+            };
+            self.turn(&turnable, glide);
+        }
+        match edit(self.latest()) {
+            Ok(edits) => self.draft(reply, Value::Null).patch.commit(edits),
+            Err(fault) => self.answer(reply, Err(fault)),
+        }
+        self.tidy();
+    }
+
+    /// Makes the edit, if it is only turns.
+    fn turn(&mut self, edit: Edit, glide: f32) -> bool {
+        let standard = self.standard;
+        let as_turns = |patch: &Patch| {
+            let edits = edit(patch).ok()?;
+            edits.iter().all(|(at, new)| can_turn(patch, *at, new, standard)).then_some(edits)
+        };
+        let Some(edits) = as_turns(&self.playing) else { return false };
+        // A move belongs to the piece on the screen, and not to another that is coming.
+        if !self.drafts().any(|draft| draft.is_another_piece) {
+            if let Some(Draft { patch, .. }) = &mut self.compiling {
+                let Some(edits) = as_turns(patch) else {
+                    // The picture need not wait, though the draft must be compiled again.
+                    self.play(edits, glide);
+                    return edit(self.latest()).is_err();
+                };
+                patch.commit(edits);
+            }
+            if let Some(Draft { patch, .. }) = &mut self.next {
+                patch.commit(edit(patch).unwrap_or_default());
+            }
+        }
+        self.play(edits, glide);
+        true
+    }
+
+    fn play(&mut self, edits: Edits, glide: f32) {
+        let addresses: Vec<Address> = edits.iter().map(|&(at, _)| at).collect();
+        self.playing.commit(edits);
+        let patch = &self.playing;
+        let has_value = |&at: &Address| match patch.control(at).kind {
+            ControlKind::Knob { .. } | ControlKind::Switch { .. } => true,
+            ControlKind::Jack { .. } => patch.setting(at).cable.is_none(),
+            ControlKind::Text { .. } => false,
+        };
+        let turns = addresses.into_iter().filter(has_value).map(|at| Turn::new(patch, at, glide));
+        self.outbox.turn(turns.collect());
+    }
+
+    /// Takes what the workshop has finished, and says if a new schedule has gone out.
+    pub fn receive(&mut self, done: Done) -> Option<Swap> {
+        let mut swap = None;
+        match done {
+            Done::Compiled(schedule) => swap = self.swap(schedule),
+            Done::Failed(fault, reply) => self.answer(reply, Err(fault)),
+            Done::Loaded(patch, reply) => {
+                let draft = self.draft(reply, Value::Null);
+                (draft.patch, draft.is_another_piece) = (patch, true);
+            }
+            Done::Revised(mut patch, reply, answer) => {
+                if patch.origin.file == self.latest().origin.file {
+                    patch.carry_over(self.latest());
+                    let draft = self.draft(reply, answer);
+                    (draft.patch, draft.is_reload) = (patch, true);
+                } else {
+                    self.answer(reply, Ok(answer));
+                }
+            }
+            Done::Saved { before, after, reply } => {
+                let drafts = [&mut self.compiling, &mut self.next].into_iter().flatten();
+                for patch in drafts.map(|draft| &mut draft.patch).chain([&mut self.playing]) {
+                    if Arc::ptr_eq(&patch.origin, &before) {
+                        patch.origin = Arc::clone(&after);
+                    }
+                }
+                self.answer(reply, Ok(json!(after.file.as_ref().map(|it| it.to_string_lossy()))));
+            }
+        }
+        self.tidy();
+        swap
+    }
+
+    fn swap(&mut self, schedule: Result<Box<Schedule>>) -> Option<Swap> {
+        let Draft { patch, is_another_piece, is_reload, waiting } = self.compiling.take()?;
+        let outcome = schedule.map(|mut schedule| {
+            schedule.catch_up(&patch);
+            self.outbox.swap(schedule, &patch);
+            if is_another_piece {
+                _ = self.jobs.send((Job::Watch(Arc::clone(&patch.origin)), Reply::default()));
+                patch.origin.file.iter().for_each(|file| log::info!("playing {}", file.display()));
+            } else if is_reload {
+                log::info!("reloaded the patch");
+            }
+            self.playing = patch;
+        });
+        if let Err(fault) = &outcome {
+            log::error!("{fault}\n  The last good patch is still playing");
+        }
+        for (reply, answer) in waiting {
+            _ = reply.send(outcome.clone().map(|()| answer));
+        }
+        outcome.ok().map(|()| Swap { is_another_piece })
+    }
+
+    /// Only one new schedule exists at a time, since each may be very large.
+    pub fn tidy(&mut self) {
+        if let Some(schedule) = self.outbox.tidy() {
+            _ = self.jobs.send((Job::Discard(schedule), Reply::default()));
+        }
+        if self.compiling.is_none() && !self.outbox.is_swapping() {
+            self.compiling = self.next.take();
+            if let Some(draft) = &self.compiling {
+                _ = self.jobs.send((Job::Compile(draft.patch.clone()), Reply::default()));
+            }
+        }
+    }
+
+    fn drafts(&self) -> impl Iterator<Item = &Draft> {
+        self.next.iter().chain(&self.compiling)
+    }
+
+    fn latest(&self) -> &Patch {
+        self.drafts().next().map_or(&self.playing, |draft| &draft.patch)
+    }
+
+    fn draft(&mut self, reply: Reply, answer: Value) -> &mut Draft {
+        let mut draft = self.next.take().unwrap_or_else(|| Draft {
+            patch: self.latest().clone(),
+            is_another_piece: false,
+            is_reload: false,
+            waiting: Vec::new(),
+        });
+        draft.waiting.extend(reply.is_awaited().then_some((reply, answer)));
+        self.next.insert(draft)
+    }
+}

@@ -1,0 +1,190 @@
+//! The console's slow work, on a thread of its own: reading, watching, saving and compiling.
+
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use crossbeam::channel::{self, Receiver, Sender, select};
+use serde_json::Value;
+
+use crate::control::Reply;
+use crate::engine::{Schedule, Wiring};
+use crate::fault::{Fault, Result};
+use crate::patch::{Mapping, Origin, Patch, Sheet, save};
+use crate::studio::spawn;
+
+/// Looking works whichever way an editor saves, and on network disks, where notification does not.
+const INTERVAL: Duration = Duration::from_millis(50);
+
+pub enum Job {
+    Compile(Patch),
+    Discard(Box<Schedule>),
+    Load(PathBuf),
+    /// Reloads this file, and no other, whenever it is saved.
+    Watch(Arc<Origin>),
+    Save {
+        patch: Patch,
+        file: Option<PathBuf>,
+        force: bool,
+    },
+    /// Writes one thing into the patch's file, and leaves its knobs as they were saved.
+    Amend(Patch, Amendment),
+}
+
+pub enum Amendment {
+    Mapping(String, Mapping),
+    Scene(String),
+}
+
+pub enum Done {
+    Compiled(Result<Box<Schedule>>),
+    Loaded(Patch, Reply),
+    /// The same piece as it is now written, and what to answer once it plays.
+    Revised(Patch, Reply, Value),
+    Saved {
+        before: Arc<Origin>,
+        after: Arc<Origin>,
+        reply: Reply,
+    },
+    Failed(Fault, Reply),
+}
+
+/// Changes whenever the file does.
+type Fingerprint = Option<(u64, u64, i64, i64)>;
+
+pub struct Workshop {
+    wiring: Wiring,
+    watched: Arc<Origin>,
+    /// None until the file has been compared with `watched`.
+    loaded: Fingerprint,
+    last_seen: Fingerprint,
+}
+
+impl Workshop {
+    /// It stops when the sender is dropped.
+    pub fn start(wiring: &Wiring, patch: &Patch) -> Result<(Sender<(Job, Reply)>, Receiver<Done>)> {
+        let ((orders, jobs), (results, done)) = (channel::unbounded(), channel::unbounded());
+        let (wiring, watched) = (wiring.clone(), Arc::clone(&patch.origin));
+        let mut workshop = Self { wiring, watched, loaded: None, last_seen: None };
+        let looks = channel::tick(INTERVAL);
+        spawn("workshop", move || {
+            loop {
+                let done = select! {
+                    recv(jobs) -> job => match job {
+                        Ok((job, reply)) => workshop.work(job, reply),
+                        Err(_) => return,
+                    },
+                    recv(looks) -> _ => workshop.look(),
+                };
+                _ = done.map(|done| results.send(done));
+            }
+        })?;
+        Ok((orders, done))
+    }
+
+    fn work(&mut self, job: Job, reply: Reply) -> Option<Done> {
+        Some(match job {
+            Job::Compile(patch) => Done::Compiled(Schedule::compile(&patch, &self.wiring)),
+            Job::Discard(schedule) => {
+                drop(schedule);
+                return None;
+            }
+            Job::Watch(origin) => {
+                self.watch(origin);
+                return None;
+            }
+            Job::Load(file) => match load(&file) {
+                Ok(patch) => Done::Loaded(patch, reply),
+                Err(fault) => Done::Failed(fault, reply),
+            },
+            Job::Save { patch, file, force } => match self.save(&patch, file, force) {
+                Ok(after) => Done::Saved { before: patch.origin, after, reply },
+                Err(fault) => Done::Failed(fault, reply),
+            },
+            Job::Amend(patch, amendment) => match self.amend(&patch, amendment) {
+                Ok((patch, answer)) => Done::Revised(patch, reply, answer),
+                Err(fault) => Done::Failed(fault, reply),
+            },
+        })
+    }
+
+    fn watch(&mut self, origin: Arc<Origin>) {
+        (self.watched, self.loaded) = (origin, None);
+    }
+
+    fn look(&mut self) -> Option<Done> {
+        let path = self.watched.file.as_deref()?;
+        let file = path.metadata().ok().filter(|file| file.is_file() && file.len() > 0);
+        let seen = file.map(|file| (file.ino(), file.len(), file.ctime(), file.ctime_nsec()));
+        // A file that is missing, empty or still changing is in the middle of being saved.
+        if std::mem::replace(&mut self.last_seen, seen) != seen || seen.is_none() {
+            return None;
+        }
+        let before = std::mem::replace(&mut self.loaded, seen);
+        if before == seen || before.is_none() && still_holds(path, &self.watched) {
+            return None;
+        }
+        let patch = Patch::load(path)
+            .inspect_err(|fault| log::error!("{fault}\n  The last good patch is still playing"));
+        Some(Done::Revised(patch.ok()?, Reply::default(), Value::Null))
+    }
+
+    fn save(&mut self, patch: &Patch, file: Option<PathBuf>, force: bool) -> Result<Arc<Origin>> {
+        let file = file.or_else(|| patch.origin.file.clone()).ok_or_else(|| {
+            Fault::new("this patch has no file", "name one, as in `owego ctl save piece.toml`")
+        })?;
+        if !force && file.exists() && !still_holds(&file, &patch.origin) {
+            let cause = format!("{} holds something other than what was loaded", file.display());
+            return Err(Fault::new(cause, "save under another name, or add --force to replace it"));
+        }
+        let text = patch.text();
+        replace_file(&file, &text)?;
+        let origin = patch.saved_as(Some(file), text);
+        self.watch(Arc::clone(&origin));
+        Ok(origin)
+    }
+
+    fn amend(&mut self, patch: &Patch, amendment: Amendment) -> Result<(Patch, Value)> {
+        let (text, answer) = match amendment {
+            Amendment::Scene(name) => (patch.text_with_scene(&name)?, Value::Null),
+            Amendment::Mapping(target, mapping) => (
+                patch.text_with_mapping(patch.address(&target)?, mapping),
+                mapping.source.to_string().into(),
+            ),
+        };
+        let mut amended = Patch::parse("the amended patch", &text)?;
+        if let Some(file) = &patch.origin.file {
+            if file.exists() && !still_holds(file, &patch.origin) {
+                let cause =
+                    format!("{} has been changed, and is not what is playing", file.display());
+                return Err(Fault::new(cause, "mend the file so that it loads, then try again"));
+            }
+            replace_file(file, &text)?;
+            amended.origin = amended.saved_as(Some(file.clone()), text);
+            self.watch(Arc::clone(&amended.origin));
+        }
+        Ok((amended, answer))
+    }
+}
+
+/// A pipe would hold up every later job.
+fn load(file: &Path) -> Result<Patch> {
+    if file.metadata().is_ok_and(|file| !file.is_file()) {
+        return Err(Fault::new(format!("{} is not a file", file.display()), "name a patch file"));
+    }
+    Patch::load(file)
+}
+
+/// Replacing a file would go straight past its own protection.
+fn replace_file(file: &Path, text: &str) -> Result<()> {
+    if file.metadata().is_ok_and(|old| !old.is_file() || old.permissions().readonly()) {
+        let cause = format!("{} is read-only, or no ordinary file", file.display());
+        return Err(Fault::new(cause, "save under another name with `owego ctl save FILE`"));
+    }
+    save(file, text)
+}
+
+fn still_holds(file: &Path, origin: &Origin) -> bool {
+    file.is_file() && Sheet::load(file).is_ok_and(|sheet| sheet.text() == origin.text)
+}

@@ -1,0 +1,60 @@
+//! The field thread's part in a take: marks in a ring, with no allocation and no waiting.
+
+use ringbuf::HeapProd;
+use ringbuf::traits::{Observer, Producer};
+
+use super::curve::{self, Corner};
+use crate::engine::Engine;
+use crate::patch::TieLine;
+use crate::signal::{Beat, Raster};
+
+#[derive(Clone, Copy)]
+pub(super) enum Mark {
+    /// The console's next change was made.
+    Change,
+    Beat(Beat),
+    Hold(usize),
+    Corner(Corner<u16>),
+    /// The corners since the last of these were this line's.
+    Line(TieLine),
+    /// There was no room for a mark, so the take ends here.
+    Overflow,
+}
+
+/// Does nothing if there is no take.
+#[derive(Default)]
+pub struct Tracer {
+    pub(super) marks: Option<HeapProd<(u64, Mark)>>,
+    pub(super) overflowed: bool,
+}
+
+impl Tracer {
+    pub fn change(&mut self, field: u64) {
+        self.mark(field, Mark::Change);
+    }
+
+    pub fn beat(&mut self, field: u64, beat: Beat) {
+        self.mark(field, Mark::Beat(beat));
+    }
+
+    pub fn hold(&mut self, field: u64, input: usize) {
+        self.mark(field, Mark::Hold(input));
+    }
+
+    /// Call it once the tie lines are filled, and before the field is rendered.
+    pub fn tie_lines(&mut self, engine: &Engine, raster: &Raster) {
+        if self.marks.is_none() {
+            return;
+        }
+        for (line, track) in engine.tie_lines() {
+            curve::straighten(track, raster, |it| self.mark(raster.number, Mark::Corner(it)));
+            self.mark(raster.number, Mark::Line(line));
+        }
+    }
+
+    fn mark(&mut self, field: u64, mark: Mark) {
+        let Some(marks) = self.marks.as_mut().filter(|_| !self.overflowed) else { return };
+        self.overflowed = marks.vacant_len() == 1;
+        _ = marks.try_push((field, if self.overflowed { Mark::Overflow } else { mark }));
+    }
+}

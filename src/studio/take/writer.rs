@@ -1,0 +1,161 @@
+//! Writes a take as it happens, on a thread of its own.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use crossbeam::channel::{self, Receiver, Sender};
+use ringbuf::traits::{Consumer, Observer, Split};
+use ringbuf::{HeapCons, HeapRb};
+use serde::Serialize;
+
+use super::curve::Corner;
+use super::tracer::{Mark, Tracer};
+use super::{Event, FORMAT, Header, Line};
+use crate::engine::Turn;
+use crate::fault::{Fault, Result};
+use crate::patch::{Patch, TieLine};
+use crate::signal::level;
+use crate::studio::{Meters, spawn};
+
+/// Covers several seconds of a stalled disk, with every input of the Arduino moving.
+const MARKS: usize = 1 << 17;
+
+/// What a change was. The console sends one ahead of each.
+pub enum Note {
+    Patch(Patch),
+    Turns(Vec<Turn>),
+}
+
+/// Open, and not yet emptied.
+pub struct TakeFile {
+    file: File,
+    path: PathBuf,
+}
+
+struct Writer {
+    file: BufWriter<File>,
+    patch: Patch,
+    notes: Receiver<Note>,
+    meters: Arc<Meters>,
+    corners: Vec<Corner<u16>>,
+    /// Where each line was left. One that stays there is not written again.
+    levels: HashMap<TieLine, f32>,
+}
+
+impl TakeFile {
+    pub fn open(path: &Path) -> Result<Self> {
+        let failed = |error| Fault::io(format_args!("write {}", path.display()), &error);
+        let mut start = Vec::new();
+        if path.is_file() {
+            File::open(path).and_then(|it| it.take(10).read_to_end(&mut start)).map_err(failed)?;
+        }
+        if !b"{\"format\":".starts_with(&start) {
+            let cause = format!("{} is not a take, and would be destroyed", path.display());
+            return Err(Fault::new(cause, "name a new file, such as show.take"));
+        }
+        let file = File::options().write(true).create(true).truncate(false).open(path);
+        Ok(Self { file: file.map_err(failed)?, path: path.to_owned() })
+    }
+
+    /// The thread ends once the tracer has been dropped.
+    pub fn start(
+        self,
+        patch: &Patch,
+        meters: &Arc<Meters>,
+    ) -> Result<(Tracer, Sender<Note>, JoinHandle<Result<()>>)> {
+        let ((marks, mut made), (notes, their_notes)) =
+            (HeapRb::new(MARKS).split(), channel::bounded(MARKS));
+        let mut writer = Writer {
+            file: BufWriter::new(self.file),
+            patch: patch.clone(),
+            notes: their_notes,
+            meters: Arc::clone(meters),
+            corners: Vec::new(),
+            levels: HashMap::new(),
+        };
+        let thread = spawn("take", move || {
+            let failed = |error| Fault::io(format_args!("write {}", self.path.display()), &error);
+            let written = writer.run(&mut made).map_err(failed);
+            written.inspect_err(|fault| {
+                log::warn!("{fault}\n  The take has ended, and the show goes on")
+            })
+        })?;
+        Ok((Tracer { marks: Some(marks), overflowed: false }, notes, thread))
+    }
+}
+
+impl Writer {
+    fn run(&mut self, marks: &mut HeapCons<(u64, Mark)>) -> io::Result<()> {
+        if self.file.get_ref().metadata()?.is_file() {
+            self.file.get_ref().set_len(0)?;
+        }
+        self.line(&Header {
+            format: FORMAT,
+            standard: self.meters.wiring.standard.name.to_owned(),
+        })?;
+        self.write(0, Event::Patch(self.patch.text()))?;
+        loop {
+            let is_over = !marks.write_is_held();
+            while let Some((field, mark)) = marks.try_pop() {
+                self.mark(field, mark)?;
+            }
+            if is_over {
+                self.write(self.meters.fields.get(), Event::End {})?;
+                return self.file.flush();
+            }
+            self.file.flush()?;
+            thread::sleep(Duration::from_millis(20));
+        }
+    }
+
+    fn mark(&mut self, field: u64, mark: Mark) -> io::Result<()> {
+        let too_slow = || io::Error::other("the disk did not keep up");
+        match mark {
+            Mark::Change => match self.notes.try_recv().map_err(|_| too_slow())? {
+                Note::Patch(patch) => {
+                    self.patch = patch;
+                    self.write(field, Event::Patch(self.patch.text()))
+                }
+                Note::Turns(turns) => {
+                    turns.into_iter().try_for_each(|Turn { at, value, seconds, .. }| {
+                        let (target, to) = (self.patch.target(at), self.patch.number(at, value));
+                        self.write(field, Event::Turn { target, to, glide: seconds })
+                    })
+                }
+            },
+            Mark::Beat(beat) => self
+                .write(field, Event::Beat { position: beat.position, per_second: beat.per_second }),
+            Mark::Hold(input) => {
+                self.write(field, Event::Hold(self.meters.inputs[input].name.clone()))
+            }
+            Mark::Corner(corner) => {
+                self.corners.push(corner);
+                Ok(())
+            }
+            Mark::Line(line) => {
+                let levels = std::mem::take(&mut self.corners);
+                let was =
+                    self.levels.insert(line, levels[levels.len() - 1].1).unwrap_or(level::GROUND);
+                if levels.iter().all(|&(_, level)| level == was) {
+                    return Ok(());
+                }
+                self.write(field, Event::Voltage { cable: line.to_string(), levels })
+            }
+            Mark::Overflow => Err(too_slow()),
+        }
+    }
+
+    fn write(&mut self, field: u64, event: Event) -> io::Result<()> {
+        self.line(&Line { field, event })
+    }
+
+    fn line(&mut self, line: &impl Serialize) -> io::Result<()> {
+        serde_json::to_writer(&mut self.file, line)?;
+        self.file.write_all(b"\n")
+    }
+}

@@ -1,0 +1,42 @@
+use crate::support::*;
+
+#[test]
+fn mistakes_in_mappings_scenes_profiles_and_rigs_are_named_by_line() {
+    let knob = |midi: &str| format!("[out]\ngain = {{ midi = {midi} }}");
+    let folder = Folder::default();
+    for (text, named) in [
+        (knob("'knbo1'"), "knob1"),
+        (knob("'cc 1+34'"), "cc 1+33"),
+        (knob("{ channel = 2 }"), "names no control"),
+        (knob("{ control = 'cc 1', channel = 0 }"), "1 to 16"),
+        (knob("{ control = 'cc 1', range = [1, 0] }"), "invert"),
+        (knob("{ control = 'cc 1', range = [0, 99] }"), "99"),
+        (knob("{ control = 'cc 1', curve = 0 }"), "0.1 to 10"),
+        (knob("{ control = 'cc 1', encoder = 'ofset' }"), "`offset`"),
+        (knob("{ control = 'bend', encoder = 'offset' }"), "one cc"),
+        ("[scenes.a]\nout.gian = 1".into(), "`gain`"),
+        ("[scenes.a]\nout.gain = 99".into(), "99"),
+        ("[scenes.a]\nmorf = 1".into(), "`morph`"),
+        ("scenes.a.program = 1\nscenes.b.program = 1".into(), "already"),
+        ("port = 'x'\ncontrols.knob1 = 'fader1'".into(), "on the left"),
+        ("port = 'x'\ncontrols = { knob1 = 'cc 1', knob2 = 'cc 1' }".into(), "told from"),
+        ("[set_list]\npatchs = []".into(), "`patches`"),
+    ] {
+        folder.write("x.toml", &text);
+        let message = folder.refuse("check x.toml");
+        assert!(message.contains("x.toml:2") && message.contains(named), "{text}: {message}");
+    }
+}
+
+#[test]
+fn the_shipped_profiles_are_good_and_say_that_they_are_untried() {
+    let (folder, mut count) = (Folder::default(), 0);
+    for file in std::fs::read_dir(project("config/controllers")).unwrap() {
+        let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
+        assert!(text.contains("has not been tried on the device"));
+        folder.write("x.toml", text);
+        assert!(folder.succeed("check x.toml").contains("a good profile"));
+        count += 1;
+    }
+    assert_eq!(count, 3);
+}

@@ -1,0 +1,16 @@
+//! Playing the studio: `owego ctl`, OSC, scenes and takes, and MIDI under a real kernel.
+
+#[path = "../rig/guest.rs"]
+pub mod guest;
+#[path = "../support/mod.rs"]
+pub mod support;
+
+mod ctl;
+mod files;
+mod osc;
+mod scenes;
+mod stage;
+mod takes;
+mod usb;
+
+const GUEST_TESTS: &str = "usb::";
