@@ -52,7 +52,7 @@ impl Calibrate {
         Rig::read(&sheet)?;
         let mut document = sheet.into_document();
         calibration.write(input, &mut document);
-        crate::patch::save(&self.rig, &document.to_string())?;
+        crate::patch::save(&self.rig, document.to_string())?;
         let [least, most] = [0.0, 1.0].map(|reading| calibration.volts(reading));
         print(&format!(
             "Saved in {}: cv.{} reads from {least:.2} V to {most:.2} V.",

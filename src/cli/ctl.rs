@@ -48,6 +48,21 @@ enum Verb {
         #[arg(long)]
         force: bool,
     },
+    /// Save a picture that a module keeps, such as a cartograph's outline or color, as PNG
+    Export {
+        #[arg(value_name = "MODULE.STORE")]
+        target: String,
+        file: PathBuf,
+        /// Replace the file if it exists
+        #[arg(long)]
+        force: bool,
+    },
+    /// Replace a picture that a module keeps with a PNG of the standard's size
+    Import {
+        #[arg(value_name = "MODULE.STORE")]
+        target: String,
+        file: PathBuf,
+    },
     /// Recall a scene or store one, or list them
     Scene {
         name: Option<String>,
@@ -112,6 +127,10 @@ impl Verb {
             Self::Save { file, force } => {
                 Command::Save { file: file.as_deref().map(absolute).transpose()?, force }
             }
+            Self::Export { target, file, force } => {
+                Command::Export { target, file: absolute(&file)?, force }
+            }
+            Self::Import { target, file } => Command::Import { target, file: absolute(&file)? },
             Self::Scene { name: None, .. } => Command::Scenes,
             Self::Scene { name: Some(name), store: true, .. } => Command::StoreScene { name },
             Self::Scene { morph: Some(morph), .. } if !morph.is_finite() => {

@@ -41,6 +41,18 @@ pub enum Command {
         #[serde(default)]
         force: bool,
     },
+    /// Writes `MODULE.STORE` to a PNG file. Only with `force` does it replace one.
+    Export {
+        target: String,
+        file: PathBuf,
+        #[serde(default)]
+        force: bool,
+    },
+    /// Fills `MODULE.STORE` from a PNG file.
+    Import {
+        target: String,
+        file: PathBuf,
+    },
     Scenes,
     /// `morph` is in seconds, and overrules the scene's own.
     Scene {

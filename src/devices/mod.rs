@@ -11,6 +11,7 @@ mod webcam;
 
 use std::time::Duration;
 
+pub use files::{encode_png, read_png};
 pub use listing::Listing;
 pub use spec::Spec;
 

@@ -21,6 +21,7 @@ pub use schedule::{Schedule, can_turn};
 
 use self::crew::Crew;
 use crate::fault::Result;
+use crate::modules::kit::Slide;
 use crate::patch::TieLine;
 use crate::signal::simd::Level;
 use crate::signal::{Beat, Field, Raster, Standard, Track};
@@ -78,6 +79,11 @@ impl Engine {
     /// Moves a knob or a switch, from the next field on.
     pub fn turn(&mut self, turn: Turn) {
         self.schedule.turn(turn, self.standard);
+    }
+
+    /// Moves a picture into a module's store or out of it, and says whether the module could.
+    pub fn exchange(&mut self, module: &str, slide: &mut Slide) -> bool {
+        self.schedule.rack.exchange(module, slide)
     }
 
     /// The tie lines that the patch uses. Whatever drives one must [`Track::fill`] its track before

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::desk::{Desk, Shared};
 use super::pass::Pass;
-use crate::modules::kit::{AnyModule, FieldIo, Lead, Memory, Pace};
+use crate::modules::kit::{AnyModule, FieldIo, Lead, Memory, Pace, Slide};
 use crate::signal::wire::Picture;
 use crate::signal::{Raster, Standard, resident};
 
@@ -59,6 +59,10 @@ impl Rack {
                 survives(module, was);
             }
         }
+    }
+
+    pub fn exchange(&mut self, name: &str, slide: &mut Slide) -> bool {
+        self.names.get(name).is_some_and(|&module| self.modules[module].exchange(slide))
     }
 
     pub fn begin_field(&mut self, shared: &Shared, modules: &[usize]) {

@@ -23,7 +23,7 @@ const MOST_BYTES: usize = 1 << 30;
 
 pub struct Schedule {
     level: Level,
-    rack: Rack,
+    pub(super) rack: Rack,
     /// Zero, then every module's knobs, switches and steady jacks.
     steady: Vec<Steady>,
     first_slots: Vec<u32>,

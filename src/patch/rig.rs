@@ -190,7 +190,7 @@ impl Rig {
             }
         }
         port.as_inline_table_mut().into_iter().for_each(toml_edit::InlineTable::fmt);
-        super::save::save(path, &draft.to_string())
+        super::save::save(path, draft.to_string())
     }
 
     /// Takes a standard's name, or `auto`.

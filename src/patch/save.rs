@@ -7,21 +7,21 @@ use std::path::Path;
 use crate::fault::{Fault, Result};
 
 /// Keeps the file's permissions, and any link to it.
-pub fn save(path: &Path, text: &str) -> Result<()> {
+pub fn save(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let draft = target.with_extension(format!("{}.new", std::process::id()));
-    replace(&target, &draft, text).map_err(|error| {
+    replace(&target, &draft, contents.as_ref()).map_err(|error| {
         _ = fs::remove_file(&draft);
         Fault::io(format_args!("save {}", path.display()), &error)
     })
 }
 
-fn replace(target: &Path, draft: &Path, text: &str) -> io::Result<()> {
+fn replace(target: &Path, draft: &Path, contents: &[u8]) -> io::Result<()> {
     let mut file = File::create_new(draft)?;
     if let Ok(old) = fs::metadata(target) {
         file.set_permissions(old.permissions())?;
     }
-    file.write_all(text.as_bytes())?;
+    file.write_all(contents)?;
     file.sync_all()?;
     fs::rename(draft, target)
 }

@@ -10,6 +10,7 @@ mod files;
 mod osc;
 mod scenes;
 mod stage;
+mod stores;
 mod takes;
 mod usb;
 

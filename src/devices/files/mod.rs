@@ -16,6 +16,7 @@ use std::io::{self, IsTerminal};
 use std::os::fd::AsFd;
 use std::path::Path;
 
+pub use self::png::{encode_png, read_png};
 use clip::{Clip, Contents, Repeat};
 use input::Input;
 use recorder::Recorder;

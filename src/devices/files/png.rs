@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
+use std::path::Path;
 use std::time::Duration;
 
 use png::{BitDepth, ColorType, DecodingError, PixelDimensions, Transformations};
@@ -146,19 +147,34 @@ impl Snapshot {
         }
         rgb
     }
+}
 
-    fn save(&self) -> Result<(), png::EncodingError> {
-        let mut file = BufWriter::new(&self.file);
-        let Standard { width, height, .. } = *self.standard;
-        let mut encoder = png::Encoder::new(&mut file, width as u32, height as u32);
-        encoder.set_color(ColorType::Rgb);
-        let (yppu, xppu) = self.standard.pixel_aspect().into_raw();
-        encoder.set_pixel_dims(Some(PixelDimensions { xppu, yppu, unit: png::Unit::Unspecified }));
-        let mut writer = encoder.write_header()?;
-        writer.write_image_data(&self.rgb())?;
-        writer.finish()?;
-        Ok(file.flush()?)
+/// Writes one frame of 8-bit RGB.
+pub fn encode_png(file: impl Write, standard: &Standard, rgb: &[u8]) -> io::Result<()> {
+    let mut file = BufWriter::new(file);
+    let mut encoder = png::Encoder::new(&mut file, standard.width as u32, standard.height as u32);
+    encoder.set_color(ColorType::Rgb);
+    let (yppu, xppu) = standard.pixel_aspect().into_raw();
+    encoder.set_pixel_dims(Some(PixelDimensions { xppu, yppu, unit: png::Unit::Unspecified }));
+    let written = encoder.write_header().and_then(|mut writer| {
+        writer.write_image_data(rgb)?;
+        writer.finish()
+    });
+    match written {
+        Ok(()) => file.flush(),
+        Err(png::EncodingError::IoError(error)) => Err(error),
+        Err(error) => Err(io::Error::other(error)),
     }
+}
+
+/// Reads a picture as it is, with no conversion: its width and height, and its 8-bit RGB.
+pub fn read_png(path: &Path) -> Result<((usize, usize), Vec<u8>)> {
+    let name = path.display().to_string();
+    let file = File::open(path).map_err(|error| Fault::io(format_args!("read {name}"), &error))?;
+    let input = Input::new(name.clone(), file, None)?;
+    let (video, pixels) = decode(input).map_err(|fault| fault.at(name))?;
+    let rgb = pixels.as_chunks().0.iter().map(|&[_, high]| high).collect();
+    Ok(((video.width, video.height), rgb))
 }
 
 impl Sink for Snapshot {
@@ -173,12 +189,7 @@ impl Sink for Snapshot {
 
     fn finish(mut self: Box<Self>) -> Result<()> {
         self.frame.complete();
-        self.save().map_err(|error| {
-            let error = match error {
-                png::EncodingError::IoError(error) => error,
-                error => io::Error::other(error),
-            };
-            Fault::io(format_args!("write {}", self.name), &error)
-        })
+        encode_png(&self.file, self.standard, &self.rgb())
+            .map_err(|error| Fault::io(format_args!("write {}", self.name), &error))
     }
 }

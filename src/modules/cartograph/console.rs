@@ -4,7 +4,7 @@
 //! the area that it encloses. All writing is done between fields.
 
 use super::disc::{FULL, Shades};
-use super::easel::Easel;
+use super::easel::{COLOR, Easel, OUTLINE};
 use super::pen::{self, Pen, Point};
 use crate::modules::kit::*;
 use crate::signal::Standard;
@@ -75,6 +75,7 @@ impl Button {
 impl Module for Cartograph {
     const TYPE: &str = "cartograph";
     const SUMMARY: &str = "Stores or draws an outline, and colours it in with a pen.";
+    const STORES: &[&str] = &[OUTLINE, COLOR];
     type Memory = ();
 
     fn new(panel: &mut Panel) -> Self {
@@ -145,6 +146,10 @@ impl Module for Cartograph {
             std::mem::swap(&mut self.easel, &mut old.easel);
             self.state = old.state;
         }
+    }
+
+    fn exchange(&mut self, slide: &mut Slide) -> bool {
+        self.easel.as_mut().is_some_and(|easel| easel.exchange(slide))
     }
 
     fn begin_field(&mut self, field: &FieldIo, (): &mut ()) {

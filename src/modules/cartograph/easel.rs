@@ -6,6 +6,9 @@ use super::pen::{Point, Stroke};
 use crate::modules::kit::*;
 use crate::signal::{Raster, Standard};
 
+pub const OUTLINE: &str = "outline";
+pub const COLOR: &str = "color";
+
 pub struct Easel {
     standard: &'static Standard,
     pub disc: Disc,
@@ -37,7 +40,33 @@ impl Easel {
         selected.for_each(|(track, _)| track.fill(0));
     }
 
-    pub fn stop_filling(&mut self) {
+    pub fn exchange(&mut self, Slide { store, direction, planes }: &mut Slide) -> bool {
+        let Disc { outline, colors, .. } = &mut self.disc;
+        match (*store, *direction) {
+            (OUTLINE, Direction::Export) => {
+                planes.iter_mut().for_each(|it| it.copy_from_slice(outline))
+            }
+            (OUTLINE, Direction::Import) => {
+                let [red, green, blue] = &*planes;
+                for (line, ((red, green), blue)) in
+                    outline.iter_mut().zip(red.iter().zip(green).zip(blue))
+                {
+                    *line = *red.max(green).max(blue);
+                }
+            }
+            (COLOR, Direction::Export) => {
+                planes.iter_mut().zip(colors).for_each(|(it, track)| it.copy_from_slice(track));
+            }
+            (COLOR, Direction::Import) => {
+                std::mem::swap(colors, planes);
+                self.stop_filling();
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn stop_filling(&mut self) {
         self.fill.stop();
         self.wanted = None;
     }

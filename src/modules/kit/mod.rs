@@ -5,6 +5,7 @@ mod io;
 mod module;
 mod panel;
 mod setup;
+mod slide;
 
 pub use bytemuck::{Pod, Zeroable};
 pub use control::{Control, ControlKind, Dial, Lock, OutputJack, Signal};
@@ -15,6 +16,7 @@ pub use panel::{
     Toggle,
 };
 pub use setup::{Fitting, Needs, Pace, Reading, Setup};
+pub use slide::{Direction, Slide};
 
 pub use crate::signal::simd::{Lanes, Simd};
 pub(crate) use crate::signal::wire::compute;

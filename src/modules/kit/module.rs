@@ -7,7 +7,7 @@ use bytemuck::Pod;
 use super::io::{Bay, FieldIo, Io};
 use super::panel::Panel;
 use super::setup::Setup;
-use super::{Control, OutputJack};
+use super::{Control, OutputJack, Slide};
 use crate::signal::simd::{Kernel, Level, Simd};
 
 /// `new`, `set_up` and `power_up` run when a patch is compiled. The rest run on the field thread
@@ -15,6 +15,9 @@ use crate::signal::simd::{Kernel, Level, Simd};
 pub trait Module: Send + Sync + Sized + 'static {
     const TYPE: &'static str;
     const SUMMARY: &'static str;
+
+    /// The pictures that it keeps, and that [`Module::exchange`] can take in or give out.
+    const STORES: &'static [&'static str] = &[];
 
     /// What it carries from span to span: a phase, a count. It starts as zeros, survives patch
     /// edits, and must fit in a [`Memory`]. `Pace` says how the engine carries it.
@@ -31,6 +34,12 @@ pub trait Module: Send + Sync + Sized + 'static {
 
     /// Takes over anything else worth keeping from the module that it replaces.
     fn inherit(&mut self, _: &mut Self) {}
+
+    /// Fills a store from a slide, or a slide from a store, between two fields. Says whether it
+    /// could, which it cannot if it has no such store or was never powered up.
+    fn exchange(&mut self, _: &mut Slide) -> bool {
+        false
+    }
 
     /// Runs once before the field's spans, and after any stores that it reads are complete.
     fn begin_field(&mut self, _: &FieldIo, _: &mut Self::Memory) {}
@@ -58,6 +67,7 @@ pub trait AnyModule: Any + Send + Sync {
     fn power_up(&mut self);
     /// Says whether the old module is of the same type.
     fn inherit(&mut self, old: &mut dyn AnyModule) -> bool;
+    fn exchange(&mut self, slide: &mut Slide) -> bool;
     fn begin_field(&mut self, field: &FieldIo, memory: &mut Memory);
     fn render(&self, level: Level, bay: &Bay, memory: &mut Memory);
 }
@@ -75,6 +85,10 @@ impl<M: Module> AnyModule for Racked<M> {
 
     fn inherit(&mut self, old: &mut dyn AnyModule) -> bool {
         (old as &mut dyn Any).downcast_mut::<Self>().map(|old| self.0.inherit(&mut old.0)).is_some()
+    }
+
+    fn exchange(&mut self, slide: &mut Slide) -> bool {
+        self.0.exchange(slide)
     }
 
     fn begin_field(&mut self, field: &FieldIo, memory: &mut Memory) {
@@ -104,6 +118,7 @@ pub struct ModuleType {
     pub summary: &'static str,
     pub controls: Vec<Control>,
     pub outputs: Vec<OutputJack>,
+    pub stores: &'static [&'static str],
     pub build: fn() -> Box<dyn AnyModule>,
 }
 
@@ -116,6 +131,7 @@ impl ModuleType {
             summary: M::SUMMARY,
             controls: panel.controls,
             outputs: panel.outputs,
+            stores: M::STORES,
             build: || Box::new(Racked(M::new(&mut Panel::default()))),
         }
     }

@@ -5,6 +5,7 @@
 mod hands;
 mod outbox;
 mod patches;
+mod transfer;
 mod workshop;
 
 use std::path::PathBuf;
@@ -17,11 +18,13 @@ use serde_json::{Map, Value, json};
 pub use self::hands::Hands;
 pub use self::outbox::{Inbox, Outbox};
 use self::patches::Patches;
+use self::transfer::Order;
 use self::workshop::{Amendment, Done, Job, Workshop};
 use super::Meters;
 use super::status::Stage;
 use crate::control::{Command, Remote, Reply, Request};
 use crate::fault::{Fault, Result};
+use crate::modules::kit::Direction;
 use crate::patch::{Address, LONGEST_MORPH, Patch};
 
 /// How often it sends feedback and takes back what the field thread has finished with.
@@ -131,6 +134,15 @@ impl Console {
                 let patch = self.patches.playing().clone();
                 self.patches.order(Job::Save { patch, file, force }, reply);
             }
+            Command::Export { target, file, force } => {
+                self.transfer(Order { target, direction: Direction::Export, file, force }, reply);
+            }
+            Command::Import { target, file } => {
+                self.transfer(
+                    Order { target, direction: Direction::Import, file, force: false },
+                    reply,
+                );
+            }
             Command::Next => self.cue(self.place + 1, reply),
             Command::Previous => self.cue(self.place.saturating_sub(1), reply),
             Command::Cue { number } => self.cue(number, reply),
@@ -169,6 +181,10 @@ impl Console {
                 ),
             };
         self.patches.answer(reply, Err(fault));
+    }
+
+    fn transfer(&mut self, order: Order, reply: Reply) {
+        self.patches.order(Job::Prepare(self.patches.playing().clone(), order), reply);
     }
 
     fn amend(&mut self, amendment: Amendment, reply: Reply) {

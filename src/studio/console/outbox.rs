@@ -6,6 +6,9 @@ use crossbeam::channel::Sender;
 use ringbuf::traits::{Consumer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
+use super::transfer::Transfer;
+use super::workshop::Job;
+use crate::control::Reply;
 use crate::engine::{Engine, Schedule, Turn};
 use crate::patch::Patch;
 use crate::studio::take::Note;
@@ -17,6 +20,7 @@ const CHANGES: usize = 4096;
 enum Change {
     Turns(Vec<Turn>),
     Swap(Box<Schedule>),
+    Transfer(Box<Transfer>, Reply),
 }
 
 /// The field thread's end.
@@ -38,14 +42,21 @@ pub struct Outbox {
 }
 
 impl Inbox {
-    /// `made` is told of each change, and whether it was a swap.
+    /// `made` is told of each change to the patch, and whether it was a swap.
     pub fn apply(&mut self, engine: &mut Engine, mut made: impl FnMut(bool)) {
         // Only those already here, so that a flood of them cannot hold a field up.
         for change in self.changes.pop_iter() {
-            made(matches!(change, Change::Swap(_)));
             let spent = match change {
-                Change::Swap(schedule) => Change::Swap(engine.swap(schedule)),
+                Change::Swap(schedule) => {
+                    made(true);
+                    Change::Swap(engine.swap(schedule))
+                }
+                Change::Transfer(mut transfer, reply) => {
+                    transfer.make(engine);
+                    Change::Transfer(transfer, reply)
+                }
                 Change::Turns(turns) => {
+                    made(false);
                     turns.iter().for_each(|&turn| engine.turn(turn));
                     Change::Turns(turns)
                 }
@@ -83,28 +94,38 @@ impl Outbox {
         self.send();
     }
 
+    pub fn transfer(&mut self, transfer: Box<Transfer>, reply: Reply) {
+        self.backlog.push_back((Change::Transfer(transfer, reply), None));
+        self.send();
+    }
+
     pub fn is_swapping(&self) -> bool {
         self.swapping
     }
 
-    /// Returns the old schedule once it is back, since freeing it may take a while.
-    pub fn tidy(&mut self) -> Option<Box<Schedule>> {
-        let mut retired = None;
+    /// Takes back what is spent. What is slow to free or to finish becomes a job for the workshop.
+    pub fn tidy(&mut self, mut order: impl FnMut(Job, Reply)) {
         for change in self.spent.pop_iter() {
             self.away -= 1;
-            if let Change::Swap(schedule) = change {
-                (retired, self.swapping) = (Some(schedule), false);
+            match change {
+                Change::Turns(_) => {}
+                Change::Swap(schedule) => {
+                    self.swapping = false;
+                    order(Job::Discard(schedule), Reply::default());
+                }
+                Change::Transfer(transfer, reply) => order(Job::Finish(transfer), reply),
             }
         }
         self.send();
-        retired
     }
 
     fn send(&mut self) {
         while self.away < CHANGES
             && let Some((change, patch)) = self.backlog.pop_front()
         {
-            if let Some(take) = &self.take {
+            if let Some(take) = &self.take
+                && !matches!(change, Change::Transfer(..))
+            {
                 let turns = if let Change::Turns(turns) = &change { &turns[..] } else { &[] };
                 // A take that cannot keep up says so itself.
                 _ = take.try_send(patch.map_or_else(|| Note::Turns(turns.to_vec()), Note::Patch));

@@ -138,6 +138,8 @@ impl Patches {
         match done {
             Done::Compiled(schedule) => swap = self.swap(schedule),
             Done::Failed(fault, reply) => self.answer(reply, Err(fault)),
+            Done::Prepared(transfer, reply) => self.outbox.transfer(transfer, reply),
+            Done::Finished(reply) => self.answer(reply, Ok(Value::Null)),
             Done::Loaded(patch, reply) => {
                 let draft = self.draft(reply, Value::Null);
                 (draft.patch, draft.is_another_piece) = (patch, true);
@@ -189,9 +191,7 @@ impl Patches {
 
     /// Only one new schedule exists at a time, since each may be very large.
     pub fn tidy(&mut self) {
-        if let Some(schedule) = self.outbox.tidy() {
-            _ = self.jobs.send((Job::Discard(schedule), Reply::default()));
-        }
+        self.outbox.tidy(|job, reply| _ = self.jobs.send((job, reply)));
         if self.compiling.is_none() && !self.outbox.is_swapping() {
             self.compiling = self.next.take();
             if let Some(draft) = &self.compiling {

@@ -8,6 +8,7 @@ use std::time::Duration;
 use crossbeam::channel::{self, Receiver, Sender, select};
 use serde_json::Value;
 
+use super::transfer::{Order, Transfer};
 use crate::control::Reply;
 use crate::engine::{Schedule, Wiring};
 use crate::fault::{Fault, Result};
@@ -30,6 +31,8 @@ pub enum Job {
     },
     /// Writes one thing into the patch's file, and leaves its knobs as they were saved.
     Amend(Patch, Amendment),
+    Prepare(Patch, Order),
+    Finish(Box<Transfer>),
 }
 
 pub enum Amendment {
@@ -47,6 +50,8 @@ pub enum Done {
         after: Arc<Origin>,
         reply: Reply,
     },
+    Prepared(Box<Transfer>, Reply),
+    Finished(Reply),
     Failed(Fault, Reply),
 }
 
@@ -100,6 +105,16 @@ impl Workshop {
             },
             Job::Save { patch, file, force } => match self.save(&patch, file, force) {
                 Ok(after) => Done::Saved { before: patch.origin, after, reply },
+                Err(fault) => Done::Failed(fault, reply),
+            },
+            Job::Prepare(patch, order) => {
+                match Transfer::prepare(order, &patch, self.wiring.standard) {
+                    Ok(transfer) => Done::Prepared(Box::new(transfer), reply),
+                    Err(fault) => Done::Failed(fault, reply),
+                }
+            }
+            Job::Finish(transfer) => match transfer.finish(self.wiring.standard) {
+                Ok(()) => Done::Finished(reply),
                 Err(fault) => Done::Failed(fault, reply),
             },
             Job::Amend(patch, amendment) => match self.amend(&patch, amendment) {

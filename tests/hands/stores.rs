@@ -1,0 +1,87 @@
+//! A cartograph's stores, through `owego ctl` and through edits.
+
+use crate::stage::Stage;
+
+const PATCH: &str = "out.in = 'map'\nspare.type = 'cartograph'\n[map]\ntype = 'cartograph'\n";
+
+/// Eight-bit RGB, from a column and a row.
+fn pixels(width: usize, color: impl Fn(usize, usize) -> [u8; 3]) -> Vec<u8> {
+    (0..width * 480).flat_map(|at| color(at % width, at / width)).collect()
+}
+
+fn to_png(rgb: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, rgb.len() as u32 / (3 * 480), 480);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.write_header().unwrap().write_image_data(rgb).unwrap();
+    bytes
+}
+
+fn export(stage: &Stage, store: &str) -> Vec<u8> {
+    stage.ctl(&format!("export map.{store} {store}.png --force"));
+    let file = std::io::Cursor::new(stage.folder.read(&format!("{store}.png")));
+    let mut rgb = vec![0; 720 * 480 * 3];
+    png::Decoder::new(file).read_info().unwrap().next_frame(&mut rgb).unwrap();
+    rgb
+}
+
+#[test]
+fn an_imported_outline_is_coloured_in_and_exported_and_outlasts_edits() {
+    let ring = |x: usize, row: usize| x.abs_diff(360).max(row.abs_diff(240));
+    let outline = pixels(720, |x, row| [if ring(x, row) == 50 { 255 } else { 0 }; 3]);
+    let ground = |x: usize, row: usize| [x as u8, row as u8, 7];
+    let stage = Stage::play(PATCH, "");
+    stage.folder.write("drawing.png", to_png(&outline));
+    stage.folder.write("ground.png", to_png(&pixels(720, ground)));
+    stage.ctl("import map.outline drawing.png");
+    stage.ctl("import Map.Color ground.png");
+    assert!(export(&stage, "color") == pixels(720, ground));
+
+    stage.ctl("set map.auto=true map.down=true map.red=0.4 map.green=0.4 map.blue=0.4");
+    stage.wait_for_gray(0.4);
+    stage.folder.write("p.toml", "out.in = 0.9\nmap.type = 'cartograph'");
+    stage.wait_for_gray(0.9);
+    stage.folder.write("p.toml", format!("out.gain = 2\n{PATCH}down = false"));
+    stage.wait_for_gray(0.8);
+
+    assert!(export(&stage, "outline") == outline);
+    let colors = export(&stage, "color");
+    for (at, &color) in colors.as_chunks::<3>().0.iter().enumerate() {
+        let (x, row) = (at % 720, at / 720);
+        match ring(x, row) {
+            ..50 => assert_eq!(color, [102; 3], "{x}, {row}"),
+            50 => {}
+            _ => assert_eq!(color, ground(x, row), "{x}, {row}"),
+        }
+    }
+}
+
+#[test]
+fn a_transfer_that_cannot_be_made_is_refused_and_loses_nothing() {
+    let stage = Stage::play(PATCH, "");
+    let gray = pixels(720, |_, _| [51; 3]);
+    stage.folder.write("gray.png", to_png(&gray));
+    stage.folder.write("narrow.png", to_png(&pixels(640, |_, _| [255; 3])));
+    stage.folder.write("cut.png", &to_png(&gray)[..100]);
+    stage.ctl("import map.color gray.png");
+    for (line, says) in [
+        ("import map.color narrow.png", "720×480"),
+        ("import map.color cut.png", "truncated"),
+        ("import map.color p.toml", "PNG"),
+        ("import map.color absent.png", "absent.png"),
+        ("import map.color .", "no ordinary file"),
+        ("import map.colour gray.png", "`map.color`"),
+        ("export map new.png", "map.outline, map.color"),
+        ("export mop.color new.png", "`map`"),
+        ("export out.color new.png", "keeps no pictures"),
+        ("export spare.color new.png", "no output shows it"),
+        ("export map.outline gray.png", "--force"),
+        ("export map.color absent/new.png", "folder"),
+    ] {
+        let message = stage.refuse(line);
+        assert!(message.contains(says), "{line}: {message}");
+    }
+    assert!(!stage.folder.path("new.png").exists());
+    assert!(stage.folder.read("gray.png") == to_png(&gray));
+    assert!(export(&stage, "color") == gray);
+}
