@@ -3,7 +3,8 @@
 use std::marker::PhantomData;
 
 use super::graph::Op;
-use super::pass::{Pass, Step};
+use super::pass::Pass;
+use super::planes::Step;
 use super::reels::Reels;
 use super::steps::Operation;
 use crate::modules::kit::{AnyModule, Bay, Lead, Memory};
@@ -67,7 +68,9 @@ impl Desk {
     ) {
         for step in &pass.steps {
             #[cfg(test)]
-            planes_written(step).for_each(|plane| self.planes[plane].set(f32::NAN));
+            planes_written(step)
+                .filter(|_| step.in_place.is_none())
+                .for_each(|plane| self.planes[plane].set(f32::NAN));
             let bay = Bay {
                 span,
                 inputs: &step.inputs,

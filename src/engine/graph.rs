@@ -93,6 +93,7 @@ pub struct Node {
     pub outputs: Vec<Signal>,
     pub pace: Pace,
     pub draws: bool,
+    pub in_place: Option<usize>,
 }
 
 /// The first nodes are the patch's modules, in its order.
@@ -126,6 +127,7 @@ impl Graph {
                 outputs: unit.kind.outputs.iter().map(|output| output.signal).collect(),
                 pace: needs.pace,
                 draws: needs.draws,
+                in_place: needs.in_place,
             });
         let mut graph = Self { nodes: nodes.collect(), feeds: Vec::new(), sends: Vec::new() };
         for (index, name) in wiring.inputs.iter().enumerate() {
@@ -226,7 +228,15 @@ impl Graph {
 
     fn add(&mut self, name: String, op: Op, inputs: Vec<Input>, output: Signal) -> Source {
         let pace = if matches!(op, Op::Probe | Op::Tie(_)) { Pace::Ticks } else { Pace::AnyOrder };
-        self.nodes.push(Node { name, op, inputs, outputs: vec![output], pace, draws: false });
+        self.nodes.push(Node {
+            name,
+            op,
+            inputs,
+            outputs: vec![output],
+            pace,
+            draws: false,
+            in_place: None,
+        });
         prompt(self.nodes.len() - 1, 0)
     }
 

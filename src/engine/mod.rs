@@ -9,6 +9,7 @@ mod desk;
 mod glide;
 mod graph;
 mod pass;
+mod planes;
 mod rack;
 mod reels;
 mod schedule;

@@ -7,16 +7,11 @@ use std::collections::HashMap;
 
 use super::analysis::Analysis;
 use super::graph::{Delay, Graph, Input, Op, Port, Source, ZERO};
+use super::planes::{Step, share_planes};
 use super::reels::{ReelPlan, leads};
-use crate::modules::kit::{Lead, Pace, Reading, SPARE_PLANES, Signal};
+use crate::modules::kit::{Lead, Pace, Reading, Signal};
 use crate::signal::level;
 use crate::signal::wire::Picture;
-
-pub struct Step {
-    pub op: Op,
-    pub inputs: Vec<Picture<Lead>>,
-    pub outputs: Vec<Picture<u32>>,
-}
 
 #[derive(Default)]
 pub struct Pass {
@@ -148,6 +143,7 @@ impl<'a> Draft<'a> {
                 op,
                 inputs: vec![alone([y, cb, cr][channel])],
                 outputs: Vec::new(),
+                in_place: None,
             });
         }
         let planes = share_planes(&mut self.steps, self.planes);
@@ -178,7 +174,7 @@ impl<'a> Draft<'a> {
             }
             outputs.push(picture(planes));
         }
-        self.steps.push(Step { op: node.op, inputs, outputs });
+        self.steps.push(Step { op: node.op, inputs, outputs, in_place: node.in_place });
     }
 
     /// Adds a step to fetch the wire from a store or a track, if it is not to hand.
@@ -204,7 +200,7 @@ impl<'a> Draft<'a> {
                     )
                 }
             };
-            self.steps.push(Step { op, inputs, outputs: vec![picture(planes)] });
+            self.steps.push(Step { op, inputs, outputs: vec![picture(planes)], in_place: None });
             self.wires.insert(key, planes);
         }
         leads(graph, input, |channel| Lead::Plane(self.wires[&key][channel]))
@@ -222,51 +218,4 @@ fn is_read(need: Need, input: &Input) -> bool {
 
 fn picture([y, cb, cr]: [u32; 3]) -> Picture<u32> {
     Picture { y, cb, cr }
-}
-
-fn planes_read(step: &mut Step) -> impl Iterator<Item = &mut u32> {
-    let leads =
-        step.inputs.iter_mut().flat_map(|input| [&mut input.y, &mut input.cb, &mut input.cr]);
-    leads.filter_map(|lead| if let Lead::Plane(plane) = lead { Some(plane) } else { None })
-}
-
-/// Lets each wire take over the plane of one that is finished with, the warmest first, so that the
-/// pass stays in L1. An output that nothing reads gets plane 0. Returns how many planes are used.
-fn share_planes(steps: &mut [Step], wires: u32) -> usize {
-    let mut last_reader = vec![None; wires as usize];
-    for (index, step) in steps.iter_mut().enumerate() {
-        planes_read(step).for_each(|wire| last_reader[*wire as usize] = Some(index));
-    }
-    // Kernels work chroma out from Y, so with any chroma wanted all three must have planes.
-    let mut unread = vec![Vec::new(); steps.len()];
-    for (index, step) in steps.iter().enumerate() {
-        for &Picture { y, cb, cr } in &step.outputs {
-            if last_reader[cb as usize].or(last_reader[cr as usize]).is_some() {
-                unread[index].extend(
-                    [y, cb, cr].into_iter().filter(|&wire| last_reader[wire as usize].is_none()),
-                );
-            }
-        }
-    }
-    let (mut plane_of, mut free, mut planes) =
-        (vec![0; wires as usize], Vec::new(), SPARE_PLANES as u32);
-    for (index, step) in steps.iter_mut().enumerate() {
-        for wire in step.outputs.iter_mut().flat_map(|out| [&mut out.y, &mut out.cb, &mut out.cr]) {
-            if last_reader[*wire as usize].is_some() || unread[index].contains(wire) {
-                plane_of[*wire as usize] = free.pop().unwrap_or_else(|| {
-                    planes += 1;
-                    planes - 1
-                });
-            }
-            *wire = plane_of[*wire as usize];
-        }
-        free.extend(unread[index].iter().map(|&wire| plane_of[wire as usize]));
-        for wire in planes_read(step) {
-            if last_reader[*wire as usize].take_if(|last| *last == index).is_some() {
-                free.push(plane_of[*wire as usize]);
-            }
-            *wire = plane_of[*wire as usize];
-        }
-    }
-    planes as usize
 }

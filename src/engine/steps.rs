@@ -68,7 +68,7 @@ fn knob<S: Simd>(io: &Io<S>, Dial { min, max, octaves }: Dial, amount: f32) {
         let reach = per_level.abs() * (level::RAIL_VOLTS / level::VOLTS_PER_LEVEL);
         let (low, high) = (min.max(knob - reach), max.min(knob + reach));
         let at_black = knob - level::GROUND * per_level;
-        compute!(out, |voltage| (voltage * per_level + at_black).clamp(low, high));
+        compute!(out, |voltage| voltage.mul_add(per_level, at_black).clamp(low, high));
     }
 }
 

@@ -33,8 +33,12 @@ pub fn compare<'a, S: Simd>(out: Out<'a, S>, excess: Out<'_, S>, rise: f32) -> W
     // Edges are rare, so most vectors need no division, and many spans come out flat.
     let mut has_edge = !excess.len().is_multiple_of(WIDEST);
     let fractions = compute!(out, |left, here, right| {
-        let (low, high) = (left.min(right).min(here), left.max(right).max(here));
-        let near_edge = ((low - rise * 0.5) * (high + rise * 0.5)).below(f32::MIN_POSITIVE);
+        let clearance = if rise == 0.0 {
+            (left * here).min(right * here)
+        } else {
+            (left.min(right).min(here) - rise * 0.5) * (left.max(right).max(here) + rise * 0.5)
+        };
+        let near_edge = clearance.below(f32::MIN_POSITIVE);
         let whole = here.above(0.0).select(1.0, 0.0);
         if near_edge.any() {
             has_edge = true;

@@ -1,7 +1,7 @@
 //! Vectors with ordinary arithmetic, and the choice of instruction set at run time.
 //!
-//! Every operation here is exactly rounded and none is fused, so all instruction sets give the
-//! same bits. A picture that differs in its last bit can differ by a whole colour after a keyer.
+//! Every operation here is exactly rounded and none is fused unasked, so all instruction sets give
+//! the same bits. A picture that differs in its last bit can differ by a whole colour after a keyer.
 //!
 //! Code that uses [`Lanes`] must be `#[inline(always)]` all the way up to [`Level::run`], and must
 //! not sit in a closure: otherwise it is compiled without the instruction set, and crawls.
@@ -248,6 +248,23 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn sqrt(self) -> Self {
         self.with(self.simd.sqrt_f32s(self.raw))
+    }
+
+    /// `self × factor + term`, rounded once.
+    #[inline(always)]
+    pub fn mul_add(self, factor: impl Operand<S>, term: impl Operand<S>) -> Self {
+        let (mut raw, factor, term) = (self.raw, factor.raw(self.simd), term.raw(self.simd));
+        if cfg!(target_arch = "x86_64") && S::F32_LANES == 4 {
+            // SSE has no such instruction. In `f64` the product is exact, and rounding twice
+            // changes the last bit about once in 500 million times.
+            let lanes = |raw| bytemuck::cast_slice::<S::f32s, f32>(std::slice::from_ref(raw));
+            let sums = bytemuck::cast_slice_mut::<S::f32s, f32>(std::slice::from_mut(&mut raw));
+            for ((sum, &factor), &term) in sums.iter_mut().zip(lanes(&factor)).zip(lanes(&term)) {
+                *sum = (f64::from(*sum) * f64::from(factor) + f64::from(term)) as f32;
+            }
+            return self.with(raw);
+        }
+        self.with(self.simd.mul_add_f32s(raw, factor, term))
     }
 
     /// The nearest integer, for values within ±4 million.

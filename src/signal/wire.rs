@@ -247,7 +247,28 @@ impl<'a, S: Simd> Out<'a, S> {
 
     #[inline(always)]
     pub fn copy(self, wire: Wire<'_, S>) -> Wire<'a, S> {
-        compute!(self, |wire| wire)
+        if self.holds(wire) { self.wire() } else { compute!(self, |wire| wire) }
+    }
+
+    /// Copies a wire, limited to a range. Most signals are within it, and looking is cheaper than writing.
+    #[inline(always)]
+    pub fn limit(self, wire: Wire<'_, S>, low: f32, high: f32) {
+        if self.holds(wire) && !wire.is_flat() {
+            let (mut least, mut most) = (wire.at(At(0)), wire.at(At(0)));
+            for at in Vectors::<S>::new(self.len) {
+                (least, most) = (least.min(wire.varying().at(at)), most.max(wire.varying().at(at)));
+            }
+            if !least.below(low).any() && !most.above(high).any() {
+                return;
+            }
+        }
+        compute!(self, |wire| wire.clamp(low, high));
+    }
+
+    /// Whether this output has taken over the plane of that input.
+    #[inline(always)]
+    fn holds(self, wire: Wire<'_, S>) -> bool {
+        self.wire().first == wire.first
     }
 
     /// The samples, for a kernel that must write them one at a time.
@@ -306,6 +327,13 @@ pub struct Vectors<S> {
     simd: PhantomData<S>,
 }
 
+impl<S> Vectors<S> {
+    #[inline(always)]
+    fn new(len: usize) -> Self {
+        Self { next: 0, end: len, simd: PhantomData }
+    }
+}
+
 impl<S: Simd> Iterator for Vectors<S> {
     type Item = At;
 
@@ -326,7 +354,7 @@ pub fn open<S: Simd, const N: usize>(outs: [Out<S>; N], flat: bool) -> ([Pen<S>;
         *pen = out.open(flat);
         len = len.max(out.len);
     }
-    (pens, Vectors { next: 0, end: if flat { len.min(1) } else { len }, simd: PhantomData })
+    (pens, Vectors::new(if flat { len.min(1) } else { len }))
 }
 
 /// Computes outputs from wires, sample by sample. Inside, each name stands for a vector of the wire

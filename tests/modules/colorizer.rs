@@ -90,3 +90,27 @@ fn a_channel_passes_color_and_negative_polarity_complements_it() {
     let [_, cb, cr] = ycbcr([0.0, 0.0, 0.2]);
     assert_color(take.render().frame(0).centre(), [0.7, cb - 0.2, cr + 0.1]);
 }
+
+#[test]
+fn a_quantized_picture_follows_the_formula_with_steady_knobs_or_moving_ones() {
+    // Channel, gain, pedestal, clip and colour.
+    let channels =
+        [(1, 0.3, 0.4, 0.25, "red"), (2, 0.5, 0.1, 0.4, "green"), (4, 0.2, 0.7, 0.8, "blue")];
+    for moving in ["", ", cv = 'ramp', amount = 1e-5"] {
+        let keys = channels.map(|(n, gain, pedestal, clip, pot)| {
+            format!("in{n} = 'ramp'\ngain{n} = {{ knob = {gain}{moving} }}\npedestal{n} = {pedestal}\nclip{n} = {clip}\n{pot}{n} = 0.5\n")
+        });
+        let clip = colorizer(&keys.concat()).render();
+        for (x, winner) in [(90, Some(0)), (230, None), (400, Some(1)), (650, Some(2))] {
+            let expected = winner.map_or([0.0; 3], |winner: usize| {
+                let (_, gain, pedestal, ..) = channels[winner];
+                tinted(
+                    gain * x as f32 / 719.0 + pedestal,
+                    [0, 1, 2].map(|pot| 0.5 * f32::from(pot == winner)),
+                    1.0,
+                )
+            });
+            assert_color(clip.frame(0).color(x, 0), expected);
+        }
+    }
+}

@@ -19,6 +19,10 @@ impl Module for ColorKill {
         }
     }
 
+    fn set_up(&mut self, setup: &mut Setup) {
+        setup.work_in_place(self.input);
+    }
+
     #[inline(always)]
     fn render<S: Simd>(&self, io: &Io<S>, (): &mut ()) {
         io.out(self.out).copy(io.read(self.input));

@@ -5,6 +5,10 @@
 
 use super::amplifier::{Amplifier, Response};
 use crate::modules::kit::*;
+use crate::signal::simd::Operand;
+use crate::signal::wire::{self, Steady};
+
+static MID_GRAY: Steady = Steady::new(0.5);
 
 pub struct Colorizer {
     /// Every input, since any may be another channel's clip signal.
@@ -63,7 +67,9 @@ impl Module for Colorizer {
         let out = io.picture_out(self.out);
         let spares = [io.spare(), io.spare(), io.spare(), io.spare(), io.spare(), io.spare()];
         let additive = io.read(self.additive);
-        self.mix(io, additive.is(1.0), out, spares);
+        if !(additive.is(0.0) && self.quantize(io, out, spares)) {
+            self.mix(io, additive.is(1.0), out, spares);
+        }
         if !additive.is(0.0) && !additive.is(1.0) {
             let mean = io.spare_picture();
             self.mix(io, true, mean, spares);
@@ -86,54 +92,94 @@ impl Colorizer {
         spares: [Out<'a, S>; 6],
     ) {
         let share = (self.channels.len() as f32).recip();
-        out.set([0.0; 3]);
-        for (index, channel) in self.channels.iter().enumerate() {
+        out.set([if additive || self.channels.is_empty() { 0.0 } else { f32::MIN }, 0.0, 0.0]);
+        for channel in &self.channels {
             let input = io.picture(channel.input);
-            let clip_signal = io.read(self.inputs[io.position(channel.clip_select)]);
-            let Key { signal, clip, slope } = channel.key(io, clip_signal, [spares[0], spares[1]]);
+            let Key { signal, clip, slope } =
+                channel.key(io, self.clip_signal(io, channel), [spares[0], spares[1]]);
             let Response { gain, lift } = channel.amplifier.response(io, [spares[2], spares[3]]);
             let [cb, cr] = channel.color(io, input, gain, [spares[4], spares[5]]);
             let (y, Picture { y: mix_y, cb: mix_cb, cr: mix_cr }) = (input.y, out.wires());
-            if index == 0 && !additive {
-                compute!([out.y, out.cb, out.cr], knobs(gain, lift, cb, cr), |signal, clip, y| {
-                    keyed([y * gain + lift, cb, cr], signal - clip, slope)
-                });
-            } else if additive {
-                compute!(
-                    [out.y, out.cb, out.cr],
-                    |signal, clip, y, gain, lift, cb, cr, mix_y, mix_cb, mix_cr| {
-                        let [y, cb, cr] = keyed([y * gain + lift, cb, cr], signal - clip, slope);
+            compute!(
+                [out.y, out.cb, out.cr],
+                |signal, clip, y, gain, lift, cb, cr, mix_y, mix_cb, mix_cr| {
+                    let [y, cb, cr] = keyed(y.mul_add(gain, lift), cb, cr, signal - clip, slope);
+                    if additive {
                         [mix_y + y * share, mix_cb + cb * share, mix_cr + cr * share]
+                    } else {
+                        brighter([y, cb, cr], [mix_y, mix_cb, mix_cr])
                     }
-                );
-            } else if clip.is_flat() {
-                compute!(
-                    [out.y, out.cb, out.cr],
-                    knobs(clip, gain, lift, cb, cr),
-                    |signal, y, mix_y, mix_cb, mix_cr| {
-                        brighter(
-                            keyed([y * gain + lift, cb, cr], signal - clip, slope),
-                            [mix_y, mix_cb, mix_cr],
-                        )
-                    }
-                );
-            } else {
-                compute!(
-                    [out.y, out.cb, out.cr],
-                    knobs(gain, lift, cb, cr),
-                    |signal, clip, y, mix_y, mix_cb, mix_cr| {
-                        brighter(
-                            keyed([y * gain + lift, cb, cr], signal - clip, slope),
-                            [mix_y, mix_cb, mix_cr],
-                        )
-                    }
-                );
+                }
+            );
+        }
+    }
+
+    /// The diode mix of black and white pictures with only the clips moving, as in quantizing.
+    /// All channels then go through one loop, and the mix stays in registers. Says if it could.
+    #[inline(always)]
+    fn quantize<'a, S: Simd>(
+        &self,
+        io: &Io<'a, S>,
+        out: Picture<Out<'a, S>>,
+        spares: [Out<'a, S>; 6],
+    ) -> bool {
+        let mut bands = [const { None }; 6];
+        for (band, channel) in bands.iter_mut().zip(&self.channels) {
+            let input = io.picture(channel.input);
+            let Response { gain, lift } = channel.amplifier.response(io, [spares[2], spares[3]]);
+            if !input.is_monochrome() || input.y.is_flat() {
+                return false;
+            }
+            let [cb, cr] = channel.color(io, input, gain, [spares[4], spares[5]]);
+            let (Some(gain), Some(lift), Some(cb), Some(cr)) =
+                (gain.flat(), lift.flat(), cb.flat(), cr.flat())
+            else {
+                return false;
+            };
+            let key = channel.key(io, self.clip_signal(io, channel), [io.spare(), spares[1]]);
+            *band = Some(Band { key, y: input.y, gain, lift, cb, cr });
+        }
+        let Some(first) = &bands[0] else { return false };
+        let (pens, vectors) = wire::open([out.y, out.cb, out.cr], false);
+        for at in vectors {
+            let mut mix = first.at(at);
+            for band in &bands[1..] {
+                let Some(band) = band else { break };
+                mix = brighter(band.at(at), mix);
+            }
+            for channel in 0..3 {
+                pens[channel].put(at, mix[channel]);
             }
         }
+        true
+    }
+
+    #[inline(always)]
+    fn clip_signal<'a, S: Simd>(&self, io: &Io<'a, S>, channel: &Channel) -> Wire<'a, S> {
+        io.read(self.inputs[io.position(channel.clip_select)])
+    }
+}
+
+/// A channel whose knobs, but for the clip, are steady.
+struct Band<'a, S: Simd> {
+    key: Key<'a, S>,
+    y: Wire<'a, S>,
+    gain: f32,
+    lift: f32,
+    cb: f32,
+    cr: f32,
+}
+
+impl<S: Simd> Band<'_, S> {
+    #[inline(always)]
+    fn at(&self, at: wire::At) -> [Lanes<S>; 3] {
+        let Self { key: Key { signal, clip, slope }, y, gain, lift, cb, cr } = *self;
+        keyed(y.at(at).mul_add(gain, lift), cb, cr, signal.at(at) - clip.at(at), slope)
     }
 }
 
 /// A channel's key, left as a linear blend for the mixer's own loop to work out.
+#[derive(Clone, Copy)]
 struct Key<'a, S: Simd> {
     signal: Wire<'a, S>,
     clip: Wire<'a, S>,
@@ -141,9 +187,15 @@ struct Key<'a, S: Simd> {
 }
 
 #[inline(always)]
-fn keyed<S: Simd>([y, cb, cr]: [Lanes<S>; 3], excess: Lanes<S>, slope: f32) -> [Lanes<S>; 3] {
-    let key = (excess * slope + 0.5).clamp(0.0, 1.0);
-    [y * key, cb * key, cr * key]
+fn keyed<S: Simd>(
+    y: Lanes<S>,
+    cb: impl Operand<S>,
+    cr: impl Operand<S>,
+    excess: Lanes<S>,
+    slope: f32,
+) -> [Lanes<S>; 3] {
+    let key = excess.mul_add(slope, 0.5).clamp(0.0, 1.0);
+    [key * y, key * cb, key * cr]
 }
 
 #[inline(always)]
@@ -208,7 +260,7 @@ impl Channel {
         }
         // Any other key is worked out here, and passes through a blend that changes nothing.
         compute!(excess, |signal, clip| (signal - clip) * side);
-        Key { signal: edge::key(out, excess, softness), clip: excess.set(0.5), slope: 1.0 }
+        Key { signal: edge::key(out, excess, softness), clip: io.steady(&MID_GRAY), slope: 1.0 }
     }
 
     /// The pots' Cb and Cr, added to whatever chroma the amplifier passes.

@@ -67,6 +67,7 @@ impl Module for Keyer {
 
     fn set_up(&mut self, setup: &mut Setup) {
         self.has_c = setup.is_patched(self.c);
+        setup.work_in_place(self.a);
     }
 
     #[inline(always)]

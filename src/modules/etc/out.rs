@@ -47,14 +47,26 @@ impl Module for OutputAmplifier {
         }
     }
 
+    fn set_up(&mut self, setup: &mut Setup) {
+        if !setup.is_cabled(self.bypass) {
+            setup.work_in_place(self.input);
+        }
+    }
+
     #[inline(always)]
     fn render<S: Simd>(&self, io: &Io<S>, (): &mut ()) {
         let (input, out) = (io.picture(self.input), io.picture_out(self.out));
+        let bypass = io.read(self.bypass);
+        if bypass.is(1.0) {
+            return out.copy(input);
+        }
+
         let Picture { y, cb, cr } = input;
+        let is_monochrome = input.is_monochrome();
         let gain = io.read(self.gain);
         let (pedestal, offset) = (io.read(self.pedestal), io.read(self.offset));
         if gain.is(1.0) && pedestal.is(0.0) && offset.is(0.0) {
-            compute!(out.y, |y| y.clamp(0.0, 1.0));
+            out.y.limit(y, 0.0, 1.0);
         } else {
             compute!(out.y, |y, gain, pedestal, offset| {
                 (pedestal + (gain * (y + offset)).max(0.0)).clamp(0.0, 1.0)
@@ -63,12 +75,11 @@ impl Module for OutputAmplifier {
 
         let (phase, chroma) = (io.read(self.phase), io.read(self.chroma));
         let scale = compute!(io.spare(), |gain, chroma| gain * chroma);
-        if input.is_monochrome() {
+        if is_monochrome {
             out.no_chroma();
-        } else if phase.is(0.0) {
-            compute!([out.cb, out.cr], knobs(scale), |cb, cr| {
-                [(cb * scale).clamp(-0.5, 0.5), (cr * scale).clamp(-0.5, 0.5)]
-            });
+        } else if phase.is(0.0) && scale.is(1.0) {
+            out.cb.limit(cb, -0.5, 0.5);
+            out.cr.limit(cr, -0.5, 0.5);
         } else {
             let (cos, sin) = (io.spare(), io.spare());
             compute!([cos, sin], |phase, scale| {
@@ -81,7 +92,6 @@ impl Module for OutputAmplifier {
             });
         }
 
-        let bypass = io.read(self.bypass);
         if !bypass.is(0.0) {
             for (out, input) in [(out.y, y), (out.cb, cb), (out.cr, cr)] {
                 let trimmed = out.wire();

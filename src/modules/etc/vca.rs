@@ -22,6 +22,10 @@ impl Module for Vca {
         }
     }
 
+    fn set_up(&mut self, setup: &mut Setup) {
+        setup.work_in_place(self.input);
+    }
+
     #[inline(always)]
     fn render<S: Simd>(&self, io: &Io<S>, (): &mut ()) {
         self.amplifier.amplify(io, io.picture(self.input), io.picture_out(self.out));

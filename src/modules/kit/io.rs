@@ -105,6 +105,11 @@ impl<'a, S: Simd> Io<'a, S> {
         Wire::index(self.simd)
     }
 
+    #[inline(always)]
+    pub fn steady<'b>(&self, value: &'b Steady) -> Wire<'b, S> {
+        value.wire(self.simd)
+    }
+
     /// A module's own table of samples, as a wire.
     #[inline(always)]
     pub fn over<'b>(&self, samples: &'b [f32; SPAN]) -> Wire<'b, S> {

@@ -51,6 +51,8 @@ pub struct Needs {
     pub readings: Vec<Reading>,
     /// Whether it draws on the raster, which makes even its voltage outputs pictures.
     pub draws: bool,
+    /// An input whose planes its first output may take over, if nothing else needs them.
+    pub in_place: Option<usize>,
     /// What it will take in `power_up`.
     pub bytes: usize,
 }
@@ -100,6 +102,12 @@ impl<'a> Setup<'a> {
     fn ask(&self, control: impl Handle) -> &Fitting<'a> {
         self.asked[control.index()].set(true);
         &self.fittings[control.index()]
+    }
+
+    /// Promises that the kernel still works if its first output is written over this input.
+    /// What it would only copy is then left where it is.
+    pub fn work_in_place(&mut self, input: impl Handle) {
+        self.needs.in_place = Some(input.index());
     }
 
     pub fn read(&mut self, control: impl Handle, reading: Reading) {

@@ -1,0 +1,75 @@
+//! Gives a pass's wires their planes, as few and as warm as can be.
+
+use super::graph::Op;
+use crate::modules::kit::{Lead, SPARE_PLANES};
+use crate::signal::wire::Picture;
+
+pub struct Step {
+    pub op: Op,
+    pub inputs: Vec<Picture<Lead>>,
+    pub outputs: Vec<Picture<u32>>,
+    /// An input whose planes the first output may take over.
+    pub in_place: Option<usize>,
+}
+
+fn wire_of(lead: Lead) -> Option<u32> {
+    if let Lead::Plane(wire) = lead { Some(wire) } else { None }
+}
+
+impl Step {
+    fn wires_read(&self) -> impl Iterator<Item = u32> {
+        self.inputs.iter().flat_map(|input| [input.y, input.cb, input.cr]).filter_map(wire_of)
+    }
+
+    /// The wire that one channel of an output may be written over, unless another jack has it too.
+    fn overwritable(&self, output: usize, channel: usize) -> Option<u32> {
+        let Picture { y, cb, cr } = self.inputs[self.in_place.filter(|_| output == 0)?];
+        wire_of([y, cb, cr][channel])
+            .filter(|&wire| self.wires_read().filter(|&it| it == wire).count() == 1)
+    }
+}
+
+/// The steps come with a number of its own for each wire, and leave with planes instead. A wire
+/// takes over the plane of one that is finished with, the latest first. An output that nothing
+/// reads gets plane 0. Returns how many planes are used.
+pub fn share_planes(steps: &mut [Step], wires: u32) -> usize {
+    let mut last_reader = vec![None; wires as usize];
+    for (index, step) in steps.iter().enumerate() {
+        step.wires_read().for_each(|wire| last_reader[wire as usize] = Some(index));
+    }
+    let (mut plane_of, mut free, mut planes) =
+        (vec![0; wires as usize], Vec::new(), SPARE_PLANES as u32);
+    for (index, step) in steps.iter_mut().enumerate() {
+        let mut finished: Vec<u32> =
+            step.wires_read().filter(|&wire| last_reader[wire as usize] == Some(index)).collect();
+        finished.sort_unstable();
+        finished.dedup();
+        for (output, &Picture { y, cb, cr }) in step.outputs.iter().enumerate() {
+            let is_read = |wire: u32| last_reader[wire as usize].is_some();
+            // Kernels work chroma out from Y, so with any chroma wanted all three need planes.
+            let channels = if is_read(cb) || is_read(cr) { 3 } else { usize::from(is_read(y)) };
+            for (channel, wire) in [y, cb, cr].into_iter().enumerate().take(channels) {
+                let old = finished
+                    .iter()
+                    .position(|&old| Some(old) == step.overwritable(output, channel));
+                let taken_over = old.map(|old| plane_of[finished.remove(old) as usize]);
+                plane_of[wire as usize] = taken_over.or_else(|| free.pop()).unwrap_or_else(|| {
+                    planes += 1;
+                    planes - 1
+                });
+                finished.extend((!is_read(wire)).then_some(wire));
+            }
+        }
+        free.extend(finished.into_iter().map(|wire| plane_of[wire as usize]));
+
+        for lead in
+            step.inputs.iter_mut().flat_map(|input| [&mut input.y, &mut input.cb, &mut input.cr])
+        {
+            *lead = wire_of(*lead).map_or(*lead, |wire| Lead::Plane(plane_of[wire as usize]));
+        }
+        for wire in step.outputs.iter_mut().flat_map(|out| [&mut out.y, &mut out.cb, &mut out.cr]) {
+            *wire = plane_of[*wire as usize];
+        }
+    }
+    planes as usize
+}
