@@ -1,6 +1,7 @@
-//! Measures the release binary: against FFmpeg, and module by module.
+//! Measures the release binary: against FFmpeg, module by module, and under a flood of moves.
 
 mod ffmpeg;
+mod flood;
 mod footage;
 mod modules;
 
@@ -17,6 +18,9 @@ fn main() {
     }
     if wanted("modules") {
         modules::list_costs(folder.path());
+    }
+    if wanted("flood") {
+        flood::measure(folder.path());
     }
 }
 

@@ -13,7 +13,7 @@ mod voltages;
 
 pub use decoder::{Event, Move};
 pub use learner::Learner;
-pub use ports::{Heard, Outgoing, PortId, Ports, port_names};
+pub use ports::{Ears, Heard, Outgoing, PortId, Ports, port_names};
 pub use surface::Surface;
 pub use voltages::{Converter, Voltages};
 

@@ -1,6 +1,7 @@
 //! MIDI ports through ALSA's sequencer, followed as they come and go.
 
 use std::path::Path;
+use std::sync::Once;
 use std::time::{Duration, Instant};
 
 use alsa::seq::{Addr, EventType, PortCap, PortSubscribe, PortType, Seq};
@@ -38,6 +39,15 @@ pub enum Heard {
 /// One message for a device's lights or motors.
 pub type Outgoing = (PortId, Vec<u8>);
 
+/// What the studio lends to the thread of each port.
+#[derive(Clone)]
+pub struct Ears {
+    pub heard: Sender<Heard>,
+    pub now: fn() -> Seconds,
+    /// Raises its priority, since the kernel holds only 200 messages for it.
+    pub prepare: fn(),
+}
+
 /// Listens to every port whose name contains one of some patterns, or to all if there are none.
 pub struct Ports {
     patterns: Vec<String>,
@@ -45,8 +55,7 @@ pub struct Ports {
     announcements: Seq,
     connections: Vec<Connection>,
     plugged: u64,
-    heard: Sender<Heard>,
-    now: fn() -> Seconds,
+    ears: Ears,
     _own: MidiInputConnection<Decoder>,
 }
 
@@ -61,9 +70,9 @@ struct Connection {
 }
 
 impl Ports {
-    pub fn open(patterns: &[String], heard: Sender<Heard>, now: fn() -> Seconds) -> Result<Self> {
+    pub fn open(patterns: &[String], ears: Ears) -> Result<Self> {
         let lookout = client()?;
-        let own = listener(PortId::VIRTUAL, &heard, now);
+        let own = listener(PortId::VIRTUAL, ears.clone());
         let mut ports = Self {
             patterns: patterns.iter().map(|pattern| pattern.to_lowercase()).collect(),
             lookout,
@@ -71,8 +80,7 @@ impl Ports {
             connections: Vec::new(),
             plugged: 0,
             _own: client()?.create_virtual("in", own, Decoder::default()).map_err(no_midi)?,
-            heard,
-            now,
+            ears,
         };
         ports.connect_new();
         let is_there = |pattern: &String| {
@@ -119,7 +127,7 @@ impl Ports {
             let has_gone = |port: &mut Connection| departed.iter().all(|it| *it == port.address);
             for port in self.connections.extract_if(.., has_gone) {
                 log::warn!("MIDI: lost {}", port.name);
-                _ = self.heard.send(Heard::Unplugged(port.id));
+                _ = self.ears.heard.send(Heard::Unplugged(port.id));
             }
         }
     }
@@ -149,13 +157,13 @@ impl Ports {
             let cause = format!("{name} is left out, since the limit is {MOST_PORTS} MIDI ports");
             return Err(Fault::new(cause, "choose among them with --midi"));
         }
-        let listener = listener(id, &self.heard, self.now);
+        let listener = listener(id, self.ears.clone());
         let input = client()?.connect(port, "listening", listener, Decoder::default());
         let input = input.map_err(|error| {
             let remedy = "close the program that has it, then unplug it and plug it in again";
             Fault::new(format!("cannot listen to {name}: {error}"), remedy)
         })?;
-        _ = self.heard.send(Heard::Plugged(id, name.to_owned()));
+        _ = self.ears.heard.send(Heard::Plugged(id, name.to_owned()));
         log::info!("MIDI: listening to {name}");
         Ok(input)
     }
@@ -172,14 +180,13 @@ impl Ports {
     }
 }
 
-fn listener(
-    port: PortId,
-    heard: &Sender<Heard>,
-    now: fn() -> Seconds,
-) -> impl FnMut(u64, &[u8], &mut Decoder) + use<> {
-    let heard = heard.clone();
-    // The studio has stopped if nobody receives.
-    move |_, bytes, decoder| decoder.feed(bytes, |it| _ = heard.send(Heard::Event(port, now(), it)))
+fn listener(port: PortId, ears: Ears) -> impl FnMut(u64, &[u8], &mut Decoder) {
+    let prepared = Once::new();
+    move |_, bytes, decoder| {
+        prepared.call_once(ears.prepare);
+        // The studio has stopped if nobody receives.
+        decoder.feed(bytes, |event| _ = ears.heard.send(Heard::Event(port, (ears.now)(), event)));
+    }
 }
 
 fn announcements() -> alsa::Result<Seq> {

@@ -2,9 +2,10 @@
 
 use crossbeam::channel::{self, Receiver, Sender};
 
-use crate::control::midi::{Converter, Event, Heard, Learner, Outgoing, Ports, Surface};
+use crate::control::midi::{Converter, Ears, Event, Heard, Learner, Outgoing, Ports, Surface};
 use crate::control::{Command, Reply};
 use crate::devices;
+use crate::devices::realtime::{self, Priority};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::ControlKind;
 use crate::patch::{Cable, Mapping, Patch, Profile, Rig, TieLine};
@@ -40,8 +41,9 @@ impl Hands {
         let mut profiles: Vec<Profile> =
             rig.profiles.iter().map(|file| Profile::load(file)).collect::<Result<_>>()?;
         profiles.extend(Profile::built_in());
-        let (ears, heard) = channel::bounded(4096);
-        let (heard, outgoing) = match Ports::open(&rig.midi, ears, now) {
+        let (sender, heard) = channel::bounded(1 << 14);
+        let ears = Ears { heard: sender, now, prepare: || _ = realtime::raise(Priority::Card) };
+        let (heard, outgoing) = match Ports::open(&rig.midi, ears) {
             Ok(ports) => {
                 let (outgoing, feedback) = channel::bounded(4096);
                 spawn("midi", move || ports.run(&feedback))?;

@@ -5,11 +5,10 @@
 
 use std::sync::Arc;
 
-use crossbeam::channel::Sender;
 use serde_json::{Value, json};
 
 use super::Outbox;
-use super::workshop::{Done, Job};
+use super::workshop::{Done, Job, Orders};
 use crate::control::{Complaints, Reply};
 use crate::engine::{Schedule, Turn, can_turn};
 use crate::fault::{Fault, Result};
@@ -29,7 +28,7 @@ pub struct Patches {
     compiling: Option<Draft>,
     next: Option<Draft>,
     outbox: Outbox,
-    jobs: Sender<(Job, Reply)>,
+    jobs: Orders,
     complaints: Complaints,
 }
 
@@ -46,12 +45,7 @@ pub struct Swap {
 }
 
 impl Patches {
-    pub fn new(
-        playing: Patch,
-        standard: &'static Standard,
-        outbox: Outbox,
-        jobs: Sender<(Job, Reply)>,
-    ) -> Self {
+    pub fn new(playing: Patch, standard: &'static Standard, outbox: Outbox, jobs: Orders) -> Self {
         let complaints = Complaints::default();
         Self { standard, playing, compiling: None, next: None, outbox, jobs, complaints }
     }

@@ -18,6 +18,8 @@ use crate::studio::spawn;
 /// Looking works whichever way an editor saves, and on network disks, where notification does not.
 const INTERVAL: Duration = Duration::from_millis(50);
 
+pub type Orders = Sender<(Job, Reply)>;
+
 pub enum Job {
     Compile(Patch),
     Discard(Box<Schedule>),
@@ -68,7 +70,7 @@ pub struct Workshop {
 
 impl Workshop {
     /// It stops when the sender is dropped.
-    pub fn start(wiring: &Wiring, patch: &Patch) -> Result<(Sender<(Job, Reply)>, Receiver<Done>)> {
+    pub fn start(wiring: &Wiring, patch: &Patch) -> Result<(Orders, Receiver<Done>)> {
         let ((orders, jobs), (results, done)) = (channel::unbounded(), channel::unbounded());
         let (wiring, watched) = (wiring.clone(), Arc::clone(&patch.origin));
         let mut workshop = Self { wiring, watched, loaded: None, last_seen: None };
@@ -82,7 +84,9 @@ impl Workshop {
                     },
                     recv(looks) -> _ => workshop.look(),
                 };
-                _ = done.map(|done| results.send(done));
+                if let Some(done) = done {
+                    _ = results.send(done);
+                }
             }
         })?;
         Ok((orders, done))
