@@ -166,8 +166,9 @@ impl Waveform {
         let [highs, lows] = &mut self.envelope;
         let samples = highs.len();
         for _ in 0..samples.div_ceil(count) {
-            widen(highs, f32::max);
-            widen(lows, f32::min);
+            // Stores hold no NaN, which `max` and `min` would take three times as long to allow for.
+            widen(highs, |one, next| if one > next { one } else { next });
+            widen(lows, |one, next| if one < next { one } else { next });
         }
         let stride = (samples << 16) / count;
         let [tops, bottoms] = &mut self.ends;

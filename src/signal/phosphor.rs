@@ -40,7 +40,9 @@ impl Phosphor {
         let [tops, bottoms] = ends;
         for ends in [&mut *tops, &mut *bottoms] {
             for end in ends {
-                *end = end.max(0.0).min((height - MARGIN) as f32);
+                let (foot, below_top) =
+                    ((height - MARGIN) as f32, if *end > 0.0 { *end } else { 0.0 });
+                *end = if below_top < foot { below_top } else { foot };
             }
         }
         let mut faces = faces.map(|face| &mut face.0.samples[..]);

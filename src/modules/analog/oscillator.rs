@@ -177,14 +177,21 @@ impl Oscillator {
             core.phase += step * span.len as f64;
             Some(Sweep { first, step })
         } else {
-            let mut phase = core.phase;
-            for (index, sample) in out.samples().iter().enumerate() {
-                let step = f64::from(frequency.sample(index)) * scale;
-                if let Some(restart) = restarts.next_if(|restart| restart.index == index) {
-                    phase = (f64::from(restart.early) - 0.5) * step;
+            let (mut phase, mut from, samples) = (core.phase, 0, out.samples());
+            while from < span.len {
+                let restart = restarts.next();
+                let until = restart.map_or(span.len, |restart| restart.index);
+                for (sample, index) in samples[from..until].iter().zip(from..) {
+                    let step = f64::from(frequency.sample(index)) * scale;
+                    sample.set((phase + step / 2.0) as f32);
+                    phase += step;
                 }
-                sample.set((phase + step / 2.0) as f32);
-                phase += step;
+                if let Some(restart) = restart {
+                    phase = (f64::from(restart.early) - 0.5)
+                        * f64::from(frequency.sample(until))
+                        * scale;
+                }
+                from = until;
             }
             core.phase = phase;
             None
