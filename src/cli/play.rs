@@ -1,5 +1,7 @@
 //! `owego run` and `owego render`: from flags and files to a studio.
 
+use std::fs::File;
+use std::io::BufReader;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -7,11 +9,13 @@ use std::sync::atomic::AtomicBool;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+use serde_json::Value;
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
 use super::ctl::SocketFlag;
 use crate::control::socket::Socket;
 use crate::control::{Osc, cv};
+use crate::devices;
 use crate::fault::{Fault, Result};
 use crate::panel::Panel;
 use crate::patch::{Patch, Port, Rig};
@@ -118,6 +122,8 @@ impl Run {
         let socket = Socket::bind(self.socket.path().as_deref())?;
 
         let daemon = Daemon::new(&session, panel.as_ref().map(Panel::sink))?;
+        // A closed terminal or a dropped connection must not stop the picture.
+        catch_signals(&session.stop, &[SIGXFSZ, SIGHUP])?;
         let remote = daemon.remote();
         socket.as_ref().map(|socket| spawn("socket", socket.server(remote.clone()))).transpose()?;
         osc.map(|osc| spawn("osc", move || osc.serve(&remote))).transpose()?;
@@ -146,7 +152,9 @@ impl Render {
         let patch = self.patch.as_deref().map(Patch::load).transpose()?;
         let patch = patch.or_else(|| take.as_ref().map(|take| take.patch.clone()));
         let rig = Rig { standard: take.as_ref().map(|take| take.standard), ..Rig::default() };
-        let renderer = Renderer::new(&self.common.session(patch, rig)?, take)?;
+        let session = self.common.session(patch, rig)?;
+        let renderer = Renderer::new(&session, take)?;
+        catch_signals(&session.stop, &[SIGXFSZ])?;
         let (meters, bar) = (renderer.meters(), progress_bar(renderer.expected_fields()));
         let outcome = renderer.run(|| bar.inc(1));
         bar.finish_and_clear();
@@ -189,12 +197,13 @@ impl Common {
         Ok(Session {
             patch,
             take: None,
+            report: self.report.as_deref().map(check_report).transpose()?,
             assignments: self.assignments.clone(),
             rig,
             level: Level::named(&self.simd)?,
             threads: self.threads.map_or(cores.min(USUAL_THREADS), usize::from),
             fields: self.fields,
-            stop: stop_on_signals()?,
+            stop: Arc::default(),
         })
     }
 
@@ -215,20 +224,40 @@ pub fn input(flag: &str) -> Result<Port> {
     }
 }
 
-/// The first signal asks for a clean stop. A second does not wait for one.
-fn stop_on_signals() -> Result<Arc<AtomicBool>> {
-    let stop = Arc::<AtomicBool>::default();
-    let register = |signal| {
-        signal_hook::flag::register_conditional_default(signal, Arc::clone(&stop))?;
-        signal_hook::flag::register(signal, Arc::clone(&stop))
+/// Only an earlier report may be written over, and it is better to find out before the show.
+fn check_report(path: &Path) -> Result<PathBuf> {
+    let is_report = || {
+        Some(
+            serde_json::from_reader::<_, Value>(BufReader::new(File::open(path).ok()?))
+                .ok()?
+                .get("render_ms")
+                .is_some(),
+        )
     };
-    // Caught, a file over its size limit is an error on that output and not the end of the show.
-    let registered = signal_hook::flag::register(SIGXFSZ, Arc::default());
-    registered
-        .and(register(SIGINT))
-        .and(register(SIGTERM))
-        .map_err(|error| Fault::io("catch signals", &error))?;
-    Ok(stop)
+    let has_contents = path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0);
+    if has_contents && !path.starts_with("/dev") && is_report() != Some(true) {
+        let cause = format!("{} is not a report, and would be destroyed", path.display());
+        return Err(Fault::new(cause, "name a new file, as in --report report.json"));
+    }
+    devices::check_writable(path).map(|()| path.to_owned())
+}
+
+/// The first SIGINT or SIGTERM asks for a clean stop, and a second does not wait for one. Call this
+/// once everything is open, so that a wait for a pipe can still be cut short.
+///
+/// The `harmless` signals are caught and no more. Then a file over its size limit, for one, is an
+/// error on that output and not the end of the show.
+fn catch_signals(stop: &Arc<AtomicBool>, harmless: &[i32]) -> Result<()> {
+    let register = || {
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register_conditional_default(signal, Arc::clone(stop))?;
+            signal_hook::flag::register(signal, Arc::clone(stop))?;
+        }
+        harmless
+            .iter()
+            .try_for_each(|&signal| signal_hook::flag::register(signal, Arc::default()).map(drop))
+    };
+    register().map_err(|error| Fault::io("catch signals", &error))
 }
 
 /// Draws only on a terminal.

@@ -11,6 +11,7 @@ mod webcam;
 
 use std::time::Duration;
 
+pub use files::check_writable;
 pub use files::{encode_png, read_png};
 pub use listing::Listing;
 pub use spec::Spec;
@@ -138,6 +139,11 @@ pub fn open_source(spec: &Spec, standard: Option<&'static Standard>) -> Result<B
         Some("webcam") => Ok(Box::new(webcam::Webcam::open(spec, standard)?)),
         _ => files::open_source(spec),
     }
+}
+
+/// Finds what it can wrong with an output and changes nothing, since opening a file empties it.
+pub fn check_sink(spec: &Spec, standard: &Standard) -> Result<()> {
+    if spec.kind.is_none() { files::check_sink(spec, standard) } else { Ok(()) }
 }
 
 pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {

@@ -49,6 +49,14 @@ impl Spec {
         self.kind.is_none() && self.place != "-" && self.place != "null"
     }
 
+    /// The file that this names, where `-` names `standard_stream`.
+    pub fn path(&self, standard_stream: &'static str) -> Option<&Path> {
+        let is_standard_stream = self.kind.is_none() && self.place == "-";
+        self.is_file()
+            .then(|| Path::new(&self.place))
+            .or(is_standard_stream.then(|| Path::new(standard_stream)))
+    }
+
     pub fn option(&self, name: &str) -> Option<&str> {
         self.options.iter().rev().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
     }

@@ -11,12 +11,12 @@ use super::capture::{self, Capture, standby_picture};
 use super::console::{Console, Hands, Outbox};
 use super::field_thread::{FieldThread, Inlet};
 use super::link::Link;
-use super::output::{Delivery, Finished};
+use super::output::{Courier, Delivery, Finished};
 use super::player::Player;
-use super::ports::{Input, Output, Ports};
+use super::ports::{Input, Output};
 use super::status::{Meters, PortMeters, PortState};
 use super::take::{TakeFile, Tracer};
-use super::{Session, Status, spawn};
+use super::{Session, Status, join, spawn};
 use crate::control::midi::Converter;
 use crate::control::{Remote, cv};
 use crate::devices::Sink;
@@ -37,7 +37,8 @@ pub struct Daemon {
     field_thread: FieldThread,
     console: Console,
     captures: Vec<JoinHandle<Result<()>>>,
-    deliveries: Vec<JoinHandle<Result<()>>>,
+    couriers: Vec<Courier>,
+    take_writer: Option<JoinHandle<Result<()>>>,
     /// How many of the outputs are the rig's. The panel's comes after them.
     rig_outputs: usize,
     fields: Option<u64>,
@@ -48,7 +49,7 @@ pub struct Daemon {
 impl Daemon {
     pub fn new(session: &Session, panel: Option<Box<dyn Sink>>) -> Result<Self> {
         let patch = session.played_patch()?;
-        let mut ports = Ports::plan(&session.rig)?;
+        let mut ports = session.ports()?;
         let rig_outputs = ports.outputs.len();
         panel.map_or(Ok(()), |sink| ports.add_monitor("panel", sink))?;
         let wiring = ports.open_inputs(session, true)?;
@@ -67,22 +68,21 @@ impl Daemon {
             captures.push(capture);
         }
         ports.open_outputs(wiring.standard, true)?;
-        let (mut outlets, mut deliveries) = (Vec::new(), Vec::new());
+        let (mut outlets, mut couriers) = (Vec::new(), Vec::new());
         for (index, output) in ports.outputs.into_iter().enumerate() {
             let may_trim = !ports.references.contains(&Reference::Output(index));
-            let (outlet, delivery) =
-                start_output(index, output, may_trim, &wiring, &meters, &done)?;
+            let (outlet, courier) = start_output(index, output, may_trim, &wiring, &meters, &done)?;
             outlets.push(outlet);
-            deliveries.push(delivery);
+            couriers.push(courier);
         }
 
         let cv = cv::Interface::open(&session.rig.cv, || _ = realtime::raise(Priority::Card))?;
         cv.iter().for_each(|cv| _ = meters.cv.set(cv.meters()));
-        let (mut tracer, mut notes) = (Tracer::default(), None);
+        let (mut tracer, mut notes, mut take_writer) = (Tracer::default(), None, None);
         if let Some(take) = take {
             let (marks, sender, writer) = take.start(&patch, &meters)?;
             (tracer, notes) = (marks, Some(sender));
-            deliveries.push(writer);
+            take_writer = Some(writer);
         }
         let ((outbox, inbox), set_list) =
             (Outbox::new(notes), session.rig.set_list.patches.clone());
@@ -103,7 +103,17 @@ impl Daemon {
             meters,
         };
         let (fields, stop) = (session.fields, Arc::clone(&session.stop));
-        Ok(Self { field_thread, console, captures, deliveries, rig_outputs, fields, stop, done })
+        Ok(Self {
+            field_thread,
+            console,
+            captures,
+            couriers,
+            take_writer,
+            rig_outputs,
+            fields,
+            stop,
+            done,
+        })
     }
 
     pub fn meters(&self) -> Arc<Meters> {
@@ -125,8 +135,7 @@ impl Daemon {
         around: impl FnOnce(&mut dyn FnMut()) + Send + 'static,
     ) -> Result<()> {
         let meters = self.meters();
-        let Self { mut field_thread, mut console, fields, .. } = self;
-        let outlets = field_thread.outlets.clone();
+        let Self { mut field_thread, mut console, mut couriers, fields, .. } = self;
         let (stop, (playing, ended)) = (Arc::clone(&self.stop), channel::bounded::<()>(0));
         let field_thread = spawn("field", move || {
             ask_for_real_time();
@@ -137,6 +146,7 @@ impl Daemon {
         let mut last_status = meters.status();
         while console.attend(ROUNDS, &ended) {
             last_status = announce(&last_status, meters.status());
+            couriers.iter_mut().for_each(|courier| courier.warn_of_lost_frames(&meters));
             let outputs = &meters.outputs[..self.rig_outputs];
             let has_failed = |output: &PortMeters| output.state.load() == PortState::Failed;
             if !outputs.is_empty() && outputs.iter().all(has_failed) {
@@ -146,10 +156,10 @@ impl Daemon {
 
         drop(console);
         self.done.store(true, Release);
-        outlets.iter().for_each(|outlet| outlet.wake());
         let played = join(field_thread);
-        let delivered: Vec<Result<()>> =
-            self.deliveries.into_iter().map(|thread| join(thread)?).collect();
+        let mut delivered: Vec<Result<()>> =
+            couriers.into_iter().map(|courier| courier.finish(&meters)).collect();
+        delivered.extend(self.take_writer.map(|thread| join(thread)?));
         // A thread that is stuck reading a pipe is left behind.
         let give_up = Instant::now() + Duration::from_secs(1);
         while !self.captures.iter().all(JoinHandle::is_finished) && Instant::now() < give_up {
@@ -159,10 +169,6 @@ impl Daemon {
             self.captures.into_iter().filter(JoinHandle::is_finished).map(|thread| join(thread)?);
         delivered.into_iter().chain(captured).fold(played, Result::and)
     }
-}
-
-fn join<T>(thread: JoinHandle<T>) -> Result<T> {
-    thread.join().map_err(|_| Fault::new("a thread failed", "report this, with the message above"))
 }
 
 fn ask_for_real_time() {
@@ -217,8 +223,8 @@ fn start_output(
     wiring: &Wiring,
     meters: &Arc<Meters>,
     done: &Arc<AtomicBool>,
-) -> Result<(Arc<Link<Finished>>, JoinHandle<Result<()>>)> {
-    let Output { name, spec, sink, .. } = output;
+) -> Result<(Arc<Link<Finished>>, Courier)> {
+    let Output { spec, sink, .. } = output;
     let standard = wiring.standard;
     let blank = Field::black(
         standard,
@@ -232,7 +238,7 @@ fn start_output(
     let (meters, done) = (Arc::clone(meters), Arc::clone(done));
     let delivery =
         Delivery { index, spec, standard, link: Arc::clone(&link), meters, done, may_trim };
-    Ok((link, spawn(&format!("out {name}"), move || delivery.run(sink))?))
+    Ok((link, Courier::start(delivery, sink)?))
 }
 
 /// Logs what the field thread may not: the changes that someone on stage should know of.

@@ -11,6 +11,7 @@ mod output;
 mod player;
 mod ports;
 mod render;
+mod safekeeping;
 mod status;
 mod take;
 #[cfg(test)]
@@ -28,6 +29,7 @@ pub use render::Renderer;
 pub use status::{Meters, Status};
 pub use take::Replay;
 
+use self::ports::Ports;
 use crate::fault::{Fault, Result};
 use crate::patch::{Patch, Rig};
 use crate::signal::simd::Level;
@@ -40,6 +42,8 @@ pub struct Session {
     pub rig: Rig,
     /// Where to write a take.
     pub take: Option<PathBuf>,
+    /// Where the status is to be written at the end.
+    pub report: Option<PathBuf>,
     pub level: Level,
     pub threads: usize,
     /// Stop after this many fields.
@@ -49,6 +53,13 @@ pub struct Session {
 }
 
 impl Session {
+    /// Its ports, once it is known that no file of the session would be written over another.
+    fn ports(&self) -> Result<Ports> {
+        let ports = Ports::plan(&self.rig)?;
+        ports.check_files(self.take.iter().chain(&self.report).map(PathBuf::as_path))?;
+        Ok(ports)
+    }
+
     /// The patch as it is to be played.
     fn played_patch(&self) -> Result<Patch> {
         let mut patch = self.patch.clone();
@@ -70,4 +81,8 @@ pub fn spawn<T: Send + 'static>(
             "close other programs, or raise `ulimit -u`",
         )
     })
+}
+
+fn join<T>(thread: JoinHandle<T>) -> Result<T> {
+    thread.join().map_err(|_| Fault::new("a thread failed", "report this, with the message above"))
 }

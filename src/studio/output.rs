@@ -3,20 +3,24 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Acquire, Ordering::Relaxed};
-use std::thread;
-use std::time::Duration;
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
 
 use super::capture::{Obstacle, RETRY};
 use super::link::Link;
 use super::status::{Meters, PortMeters, PortState};
+use super::{join, spawn};
 use crate::devices::realtime::{self, Priority};
 use crate::devices::{self, Playout, Sink, Spec};
-use crate::fault::Result;
+use crate::fault::{Fault, Result};
 use crate::signal::{Field, Standard};
 use crate::sync::{OutputSync, Slip};
 
 /// When the reference picture in a finished field arrived, if it has a new one.
 pub type Finished = Option<Duration>;
+
+/// How long a pipe may take nothing, once the studio has stopped, before it is given up.
+const STALL: Duration = Duration::from_secs(3);
 
 pub struct Delivery {
     pub index: usize,
@@ -28,6 +32,61 @@ pub struct Delivery {
     pub done: Arc<AtomicBool>,
     /// Whether its clock may be steered, which it must not be if the studio follows it.
     pub may_trim: bool,
+}
+
+/// An output's running thread, as the daemon sees it.
+pub struct Courier {
+    index: usize,
+    spec: Spec,
+    link: Arc<Link<Finished>>,
+    thread: JoinHandle<Result<()>>,
+    has_warned: bool,
+}
+
+impl Courier {
+    pub fn start(delivery: Delivery, sink: Option<Box<dyn Sink>>) -> Result<Self> {
+        let (index, spec, link) =
+            (delivery.index, delivery.spec.clone(), Arc::clone(&delivery.link));
+        let thread = spawn(&format!("out {}", delivery.meters().name), move || delivery.run(sink))?;
+        Ok(Self { index, spec, link, thread, has_warned: false })
+    }
+
+    /// Frames that a recording has lost. A card's slips are no fault, and are only counted.
+    fn lost_frames(&self, meters: &Meters) -> u64 {
+        self.spec.path("/dev/stdout").map_or(0, |_| meters.outputs[self.index].dropped.get())
+    }
+
+    pub fn warn_of_lost_frames(&mut self, meters: &Meters) {
+        if self.lost_frames(meters) > 0 && !std::mem::replace(&mut self.has_warned, true) {
+            let cause = format!("{} cannot keep up, and is losing frames", self.spec);
+            log::warn!(
+                "{}",
+                Fault::new(cause, "use a faster disk, a lighter codec or a smaller standard")
+            );
+        }
+    }
+
+    /// Waits for what is left to be written, unless it is going down a pipe that nobody reads.
+    pub fn finish(self, meters: &Meters) -> Result<()> {
+        self.link.wake();
+        let file = self.spec.path("/dev/stdout").and_then(|path| path.metadata().ok());
+        let may_stall = file.is_some_and(|file| !file.is_file());
+        let (mut waiting, mut since) = (self.link.waiting(), Instant::now());
+        while may_stall && !self.thread.is_finished() {
+            thread::sleep(Duration::from_millis(5));
+            if std::mem::replace(&mut waiting, self.link.waiting()) != waiting {
+                since = Instant::now();
+            } else if since.elapsed() > STALL {
+                let cause =
+                    format!("{} was left unfinished, since nothing is reading it", self.spec);
+                return Err(Fault::new(cause, "check the program at the other end of the pipe"));
+            }
+        }
+        if let lost @ 1.. = self.lost_frames(meters) {
+            log::warn!("{} is missing {lost} frames", self.spec);
+        }
+        join(self.thread)?
+    }
 }
 
 /// One spell of a sink being open.
@@ -44,7 +103,7 @@ struct Stream {
 
 impl Delivery {
     /// Only a file can fail for good. A device is waited for.
-    pub fn run(mut self, mut sink: Option<Box<dyn Sink>>) -> Result<()> {
+    fn run(mut self, mut sink: Option<Box<dyn Sink>>) -> Result<()> {
         if self.spec.kind.is_some() {
             // The field thread has already said so if this is refused.
             _ = realtime::raise(Priority::Card);

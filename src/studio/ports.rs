@@ -1,10 +1,9 @@
 //! From a rig to open inputs and outputs, and the standard that they will share.
 
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use super::Session;
 use super::correction::Corrections;
+use super::{Session, safekeeping};
 use crate::devices::{self, Sink, Source, Spec};
 use crate::engine::{MOST_PORTS, Monitor, Wiring};
 use crate::fault::{Fault, Result};
@@ -27,7 +26,7 @@ pub struct Input {
     pub corrections: Corrections,
     /// None until it is opened, and while it is unplugged.
     pub source: Option<Box<dyn Source>>,
-    may_be_absent: bool,
+    from_rig: bool,
 }
 
 pub struct Output {
@@ -36,7 +35,7 @@ pub struct Output {
     pub monitor: Monitor,
     /// None until it is opened, and while it is unplugged.
     pub sink: Option<Box<dyn Sink>>,
-    may_be_absent: bool,
+    from_rig: bool,
 }
 
 /// Checks all that can be checked without touching a device.
@@ -64,7 +63,7 @@ impl Ports {
             outputs: rig.outputs.iter().map(Output::plan).collect::<Result<_>>()?,
             references: references(rig)?,
         };
-        ports.check_files()?;
+        ports.check_files(std::iter::empty())?;
         Ok(ports)
     }
 
@@ -82,12 +81,11 @@ impl Ports {
         // A card that is the reference decides before any file does.
         order.sort_by_key(|&input| !patient || self.inputs[input].spec.kind.is_none());
         for input in order {
-            let Input { name, spec, corrections, source, may_be_absent, .. } =
-                &mut self.inputs[input];
+            let Input { name, spec, corrections, source, from_rig, .. } = &mut self.inputs[input];
             let opened = devices::open_source(spec, standard)
                 .map(|source| corrections.apply(source, session.level))
                 .map_err(|fault| fault.at(format_args!("input {name}")));
-            *source = wait_if_absent(opened, spec, patient && *may_be_absent)?;
+            *source = wait_if_absent(opened, spec, patient && *from_rig)?;
             standard = standard.or(source.as_ref().and_then(|source| source.native_standard()));
         }
         Ok(Wiring {
@@ -104,12 +102,17 @@ impl Ports {
         let mut closed: Vec<&mut Output> =
             self.outputs.iter_mut().filter(|output| output.sink.is_none()).collect();
         closed.sort_by_key(|output| output.spec.kind.is_none());
-        for Output { spec, sink, may_be_absent, .. } in closed {
-            *sink = wait_if_absent(
-                devices::open_sink(spec, standard),
-                spec,
-                patient && *may_be_absent,
-            )?;
+        for Output { spec, from_rig, .. } in &mut closed {
+            // A rig is used night after night, and again at once after a crash.
+            if *from_rig && spec.is_file() {
+                spec.place =
+                    safekeeping::unused_name(spec.place.as_ref()).to_string_lossy().into_owned();
+                log::info!("recording to {spec}");
+            }
+            devices::check_sink(spec, standard)?;
+        }
+        for Output { spec, sink, from_rig, .. } in closed {
+            *sink = wait_if_absent(devices::open_sink(spec, standard), spec, patient && *from_rig)?;
         }
         Ok(())
     }
@@ -122,7 +125,7 @@ impl Ports {
             spec,
             monitor: Monitor::Program,
             sink: Some(sink),
-            may_be_absent: false,
+            from_rig: false,
         });
         Ok(())
     }
@@ -136,31 +139,14 @@ impl Ports {
         }
     }
 
-    fn check_files(&self) -> Result<()> {
-        let inputs = self.inputs.iter().map(|input| &input.spec);
-        let outputs = self.outputs.iter().map(|output| &output.spec);
-        for (index, output) in outputs.clone().enumerate() {
-            let mut others =
-                inputs.clone().filter(|input| input.is_file()).chain(outputs.clone().take(index));
-            if others.any(|other| is_same_file(other, output)) {
-                let cause = format!("{output} is named twice, and writing it would destroy it");
-                return Err(Fault::new(cause, "give each output a file of its own"));
-            }
-        }
-        Ok(())
+    pub fn check_files<'a>(&'a self, also_written: impl Iterator<Item = &'a Path>) -> Result<()> {
+        let read = self.inputs.iter().filter_map(|input| input.spec.path("/dev/stdin"));
+        let written = self.outputs.iter().filter_map(|output| output.spec.path("/dev/stdout"));
+        safekeeping::check_clashes(
+            &read.collect::<Vec<_>>(),
+            &written.chain(also_written).collect::<Vec<_>>(),
+        )
     }
-}
-
-fn is_same_file(one: &Spec, other: &Spec) -> bool {
-    let inode =
-        |spec: &Spec| Path::new(&spec.place).metadata().ok().map(|file| (file.dev(), file.ino()));
-    let linked =
-        one.is_file() && other.is_file() && inode(one).is_some() && inode(one) == inode(other);
-    linked
-        || one.kind.is_none()
-            && other.kind.is_none()
-            && one.place != "null"
-            && one.place == other.place
 }
 
 fn wait_if_absent<T>(opened: Result<T>, spec: &Spec, patient: bool) -> Result<Option<T>> {
@@ -201,7 +187,7 @@ impl Input {
             spec,
             on_loss,
             source: None,
-            may_be_absent: port.rig_folder.is_some(),
+            from_rig: port.rig_folder.is_some(),
         })
     }
 }
@@ -222,7 +208,7 @@ impl Output {
             spec,
             monitor,
             sink: None,
-            may_be_absent: port.rig_folder.is_some(),
+            from_rig: port.rig_folder.is_some(),
         })
     }
 }

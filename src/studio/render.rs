@@ -6,7 +6,6 @@ use std::time::Instant;
 
 use super::capture::standby_picture;
 use super::player::Player;
-use super::ports::Ports;
 use super::status::{Meters, PortMeters, PortState};
 use super::{Replay, Session};
 use crate::devices::{Reading, Sink, Source};
@@ -47,7 +46,7 @@ struct Deck {
 impl Renderer {
     pub fn new(session: &Session, take: Option<Replay>) -> Result<Self> {
         let patch = session.played_patch()?;
-        let mut ports = Ports::plan(&session.rig)?;
+        let mut ports = session.ports()?;
         let input_a = ports.inputs.iter().position(|input| input.name == "a");
         let wiring = ports.open_inputs(session, false)?;
         let standard = wiring.standard;

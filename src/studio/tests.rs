@@ -24,6 +24,7 @@ fn the_field_thread_never_allocates_across_knob_moves_and_patch_swaps() {
     };
     let session = Session {
         patch: Patch::load(path("p.toml").as_ref()).unwrap(),
+        report: None,
         take: Some(path("p.take").into()),
         assignments: Vec::new(),
         rig,

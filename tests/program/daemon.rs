@@ -160,11 +160,34 @@ fn an_output_that_stalls_loses_counted_frames_and_holds_nothing_up() {
     let folder = Folder::default();
     let mut command = folder.command(["run", "--out", "-"]);
     command.stdout(std::process::Stdio::piped());
-    let daemon = Daemon::start(command);
+    let mut daemon = Daemon::start(command);
     daemon.wait_for_status("dropped frames", |status| {
         status["outputs"]["out1"]["dropped"].as_u64() > Some(5)
     });
+    daemon.wait_for_log("losing frames");
     daemon.wait_fields(10);
+    assert_eq!(daemon.stop("TERM").code(), Some(2));
+    daemon.wait_for_log("nothing is reading it");
+}
+
+#[test]
+fn a_rig_never_records_over_last_night() {
+    let folder = Folder::default();
+    folder.write("rig.toml", "panel = 'off'\noutputs.tape = 'night.uyvy'");
+    for fields in [6, 4, 2] {
+        folder.succeed(&format!("run --rig rig.toml --fields {fields}"));
+    }
+    let fields = ["night.uyvy", "night-2.uyvy", "night-3.uyvy"]
+        .map(|name| folder.read(name).len() / (720 * 480));
+    assert_eq!(fields, [6, 4, 2]);
+}
+
+#[test]
+fn a_hang_up_does_not_stop_the_picture() {
+    let mut daemon = start(&Folder::default(), "run");
+    daemon.signal("HUP");
+    daemon.wait_fields(10);
+    assert!(daemon.stop("INT").success());
 }
 
 #[test]

@@ -40,7 +40,7 @@ impl Format {
 
     /// The frame row on which a field begins.
     fn first_row(&self, field: usize) -> usize {
-        usize::from(self.scan != 'p' && (field % 2 == 0) == (self.scan == 'b'))
+        usize::from(self.scan != 'p' && field.is_multiple_of(2) == (self.scan == 'b'))
     }
 }
 

@@ -102,10 +102,14 @@ impl Daemon {
         self.child.id()
     }
 
-    /// Sends a signal such as `INT`, and waits for the end.
-    pub fn stop(&mut self, signal: &str) -> ExitStatus {
+    /// Sends a signal such as `INT`.
+    pub fn signal(&self, signal: &str) {
         let kill = format!("kill -s {signal} {}", self.id());
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    }
+
+    pub fn stop(&mut self, signal: &str) -> ExitStatus {
+        self.signal(signal);
         self.wait()
     }
 

@@ -83,13 +83,36 @@ pub fn open_source(spec: &Spec) -> Result<Box<dyn Source>> {
     Ok(Box::new(Clip::new(input, contents, order, repeat)?))
 }
 
-pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {
-    let kind = Kind::of(spec);
-    spec.allow(match kind {
+pub fn check_sink(spec: &Spec, standard: &Standard) -> Result<()> {
+    spec.allow(match Kind::of(spec) {
         Kind::Null => &["format"],
         Kind::Y4m | Kind::Other => &["depth"],
         Kind::Raw(_) | Kind::Png => &[],
     })?;
+    spec.choice("depth", &DEPTHS)?;
+    spec.choice("format", &FORMATS)?;
+    if extension(spec) == "dv" && (standard.is_hd() || standard.scan == Scan::Progressive) {
+        let cause = format!("{spec} cannot hold {}, since DV is only NTSC or PAL", standard.name);
+        return Err(Fault::new(cause, "name a .mkv or .mov file, or change --standard"));
+    }
+    if spec.is_file() { check_writable(Path::new(&spec.place)) } else { Ok(()) }
+}
+
+/// Says now whether a file could be written later, and leaves it as it is.
+pub fn check_writable(path: &Path) -> Result<()> {
+    let tried = match path.metadata() {
+        // Opening a pipe and closing it again would send its reader away.
+        Ok(about) if !about.is_file() && !about.is_dir() => Ok(()),
+        Ok(_) => File::options().write(true).open(path).map(drop),
+        Err(_) if path.is_symlink() => Ok(()),
+        Err(_) => File::create_new(path).and_then(|_| std::fs::remove_file(path)),
+    };
+    tried.map_err(|error| Fault::io(format_args!("write {}", path.display()), &error))
+}
+
+pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {
+    check_sink(spec, standard)?;
+    let kind = Kind::of(spec);
     let depth = spec.choice("depth", &DEPTHS)?;
     Ok(match kind {
         Kind::Null => {

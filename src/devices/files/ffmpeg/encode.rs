@@ -1,14 +1,10 @@
 //! Has ffmpeg encode a file, with a codec that suits its extension and tags that tell the truth.
 
-use std::fs::{self, File};
-use std::io;
-use std::path::Path;
-
 use super::{Ffmpeg, Job, STILLS, command, url};
 use crate::devices::Spec;
 use crate::devices::files::extension;
 use crate::devices::files::recorder::Recorder;
-use crate::fault::{Fault, Result};
+use crate::fault::Result;
 use crate::signal::{PixelFormat, Scan, Standard};
 
 /// How one kind of file is made.
@@ -72,8 +68,6 @@ impl Recipe {
 }
 
 pub fn encode(spec: &Spec, standard: &Standard, depth: Option<PixelFormat>) -> Result<Recorder> {
-    check_place(Path::new(&spec.place))
-        .map_err(|error| Fault::io(format_args!("write {spec}"), &error))?;
     let extension = extension(spec);
     let recipe = Recipe::new(&extension, standard, depth);
     let (matrix, primaries, transfer) = match standard.height {
@@ -97,15 +91,4 @@ pub fn encode(spec: &Spec, standard: &Standard, depth: Option<PixelFormat>) -> R
     ffmpeg.args(["-protocol_whitelist", "file", &url(spec)]);
     let (pipe, encoder) = Ffmpeg::spawn(Job::Encode, spec, ffmpeg)?;
     Recorder::y4m(spec, pipe, Some(encoder), standard, recipe.format)
-}
-
-/// ffmpeg opens its file only once it has frames, which is too late to find that it cannot.
-fn check_place(path: &Path) -> io::Result<()> {
-    match path.metadata() {
-        // Opening a pipe and closing it again would send its reader away.
-        Ok(about) if !about.is_file() && !about.is_dir() => Ok(()),
-        Ok(_) => File::options().write(true).open(path).map(drop),
-        Err(_) if path.is_symlink() => Ok(()),
-        Err(_) => File::create_new(path).and_then(|_| fs::remove_file(path)),
-    }
 }
