@@ -194,9 +194,8 @@ pub fn pulse<S: Simd>(out: Out<S>, start: f32, stop: f32) {
     if blank {
         samples.iter().for_each(|sample| sample.set(0.0));
     }
-    for (index, sample) in
-        samples.iter().enumerate().take(stop.ceil() as usize).skip(start as usize)
-    {
+    let (first, end) = (start as usize, samples.len().min(stop.ceil() as usize));
+    for (index, sample) in (first as u32..).zip(samples.get(first..end).unwrap_or_default()) {
         sample.set(sample.get() + stop.min(index as f32 + 1.0) - start.max(index as f32));
     }
 }

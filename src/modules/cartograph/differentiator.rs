@@ -43,7 +43,8 @@ impl Window {
 /// `Y(t) − Y(t − 2T)`, where `delay` is 2T in samples.
 #[inline(always)]
 pub fn delay_line<'a, S: Simd>(io: &Io<'a, S>, window: &Window, delay: Wire<S>) -> Wire<'a, S> {
-    let (out, weight, now) = (io.spare(), io.spare(), window.delayed(io, 0));
+    let (out, weights, now) =
+        (io.spare(), [io.spare(), io.spare(), io.spare()], window.delayed(io, 0));
     let samples = if delay.is_flat() { 1 } else { io.span.len };
     let (shortest, longest) = (0..samples)
         .map(|index| delay.sample(index) as isize)
@@ -51,10 +52,18 @@ pub fn delay_line<'a, S: Simd>(io: &Io<'a, S>, window: &Window, delay: Wire<S>) 
 
     // A sum of differences, so that an even gray gives exactly nothing.
     let mut sum = out.set(0.0);
-    for tap in shortest + 1 - TAPS..=longest + TAPS {
-        let weight = compute!(weight, |delay| lagrange(delay - tap as f32));
-        let echo = window.delayed(io, tap);
-        sum = compute!(out, |sum, now, echo, weight| sum + (now - echo) * weight);
+    // Three taps to a pass, since storing the sum costs as much as a tap. Spare ones weigh nothing.
+    for tap in (shortest + 1 - TAPS..longest + 1 + TAPS).step_by(3) {
+        compute!([weights[0], weights[1], weights[2]], |delay| {
+            let distance = delay - tap as f32;
+            [lagrange(distance), lagrange(distance - 1.0), lagrange(distance - 2.0)]
+        });
+        let (a, b, c) = (weights[0].wire(), weights[1].wire(), weights[2].wire());
+        let (echo_a, echo_b) = (window.delayed(io, tap), window.delayed(io, tap + 1));
+        let echo_c = window.delayed(io, tap + 2);
+        sum = compute!(out, |sum, now, a, b, c, echo_a, echo_b, echo_c| {
+            sum + (now - echo_a) * a + (now - echo_b) * b + (now - echo_c) * c
+        });
     }
     sum
 }

@@ -271,15 +271,20 @@ impl Outliner {
             });
         }
 
-        // Just below another edge.
+        // Just below another edge. Each pass looks at two lines.
         let [up, down] = sides(io.position(self.vertical));
-        for lines in 1..=gap_lines.flat().map_or(MOST_GAP_LINES, |gap| gap.ceil() as usize) {
-            let [here, above] = [lines, lines + 1].map(|lines| io.read_above(self.input, lines));
-            doubled = compute!(out, |doubled, here, above, threshold, gap_lines| {
-                let within = (gap_lines - (lines - 1) as f32).min(1.0);
-                let change = ((here - above) * up).max((here - above) * down);
-                change.above(threshold).select(doubled.max(within), doubled)
+        let most = gap_lines.flat().map_or(MOST_GAP_LINES, |gap| gap.ceil() as usize);
+        let mut low = io.read_above(self.input, 1);
+        for lines in (0..most).step_by(2) {
+            let (middle, high) =
+                (io.read_above(self.input, lines + 2), io.read_above(self.input, lines + 3));
+            doubled = compute!(out, |doubled, low, middle, high, threshold, gap_lines| {
+                let (near, far, left) = (low - middle, middle - high, gap_lines - lines as f32);
+                let far = (far * up).max(far * down).above(threshold).select(left - 1.0, 0.0);
+                let within = (near * up).max(near * down).above(threshold).select(left, far);
+                doubled.max(within.min(1.0))
             });
+            low = high;
         }
         doubled
     }
