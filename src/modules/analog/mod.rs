@@ -2,6 +2,7 @@
 
 pub mod cv;
 pub mod cv_mixer;
+mod integrator;
 pub mod oscillator;
 pub mod sample_hold;
 pub mod sync;
