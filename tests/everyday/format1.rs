@@ -1,0 +1,99 @@
+//! Files of format 1, and the pictures that its first release made of them.
+//!
+//! They stand for the files on users' disks. If one of these tests fails, mend the program: never
+//! edit the files in `format1/`, and never render their pictures again.
+
+use crate::support::*;
+
+/// One 8-bit code, in the 10-bit codes that a clip is held in.
+const EIGHT_BIT_CODE: u16 = 4;
+
+pub fn fixtures() -> Folder {
+    let folder = Folder::default();
+    for entry in project("tests/everyday/format1").read_dir().unwrap().map(Result::unwrap) {
+        folder.write(entry.file_name().to_str().unwrap(), std::fs::read(entry.path()).unwrap());
+    }
+    folder
+}
+
+/// Compares every sample of a clip with the lossless file of this name.
+#[track_caller]
+fn assert_shows(folder: &Folder, clip: &Clip, name: &str) {
+    let y4m = folder.ffmpeg(&format!("-i {name} -strict unofficial -f yuv4mpegpipe -"));
+    let expected = Clip::from_y4m(&y4m, clip.format);
+    assert_eq!(clip.frames.len(), expected.frames.len(), "frames of {name}");
+    let Format { width, height, .. } = clip.format;
+    for (frame, (seen, right)) in clip.frames.iter().zip(&expected.frames).enumerate() {
+        let is_wrong = |&at: &usize| seen[at].abs_diff(right[at]) > EIGHT_BIT_CODE;
+        let wrong: Vec<usize> = (0..right.len()).filter(is_wrong).collect();
+        let Some(&at) = wrong.first() else { continue };
+        let (plane, x, row) = match at.checked_sub(width * height) {
+            None => ("luma", at % width, at / width),
+            Some(at) => ("chroma", 2 * at % width, 2 * at / width % height),
+        };
+        panic!(
+            "{} samples differ from frame {frame} of {name}, first the {plane} of row {row} at \
+             {x}: {} is not {}",
+            wrong.len(),
+            seen[at],
+            right[at]
+        );
+    }
+}
+
+#[test]
+fn each_file_is_still_known_for_what_it_is() {
+    let verdicts = fixtures().succeed("check patch.toml opening.toml rig.toml profile.toml");
+    for verdict in [
+        "patch.toml: a good patch, which takes input a",
+        "opening.toml: a good patch, which takes input a, vcr",
+        "rig.toml: a good rig, with 2 in and 2 out",
+        "profile.toml: a good profile, with 8 controls for `format one desk`",
+    ] {
+        assert!(verdicts.contains(verdict), "{verdicts}");
+    }
+}
+
+#[test]
+fn the_patch_renders_as_it_did() {
+    let folder = fixtures();
+    let render = "render patch.toml --in a=picture.mkv";
+    folder.succeed(&format!("{render} --fields 8 --out program.y4m"));
+    assert_shows(&folder, &folder.clip("program.y4m", NTSC), "patch.mkv");
+    folder.succeed(&format!("{render} --fields 4 --out preview.y4m?monitor=preview1"));
+    assert_shows(&folder, &folder.clip("preview.y4m", NTSC), "patch-preview.mkv");
+}
+
+#[test]
+fn the_take_replays_as_it_did() {
+    let folder = fixtures();
+    folder.succeed("render --take night.take --in a=picture.mkv --out replay.y4m");
+    assert_shows(&folder, &folder.clip("replay.y4m", NTSC), "night.mkv");
+}
+
+#[test]
+fn the_rig_plays_as_it_did() {
+    let folder = fixtures();
+    let mut daemon = Daemon::start(folder.command(["run", "--rig", "rig.toml"]));
+    daemon.wait_for_status("input a", |status| status["inputs"]["a"]["state"] == "running");
+    daemon.wait_fields(8);
+    assert!(daemon.stop("INT").success());
+    for (output, expected) in [("program.y4m", "rig.mkv"), ("preview.y4m", "rig-preview.mkv")] {
+        let mut clip = folder.clip(output, PAL);
+        clip.frames.drain(..clip.frames.len() - 1);
+        assert_shows(&folder, &clip, expected);
+    }
+}
+
+#[test]
+fn the_set_list_and_the_scenes_lead_where_they_did() {
+    let folder = fixtures();
+    let _daemon = Daemon::start(folder.command(["run", "--rig", "rig.toml", "--out", "null"]));
+    for line in ["next", "scene calm", "scene storm"] {
+        folder.succeed(&format!("ctl {line}"));
+    }
+    let values = folder.succeed("ctl get key.clip key.reverse slow.frequency across.frequency");
+    for value in ["0.3", "true", "0.5", "8/width"] {
+        assert!(values.contains(value), "no {value} in {values}");
+    }
+}

@@ -1,0 +1,7 @@
+//! Files as people really have them, and as earlier releases left them.
+
+#[path = "../support/mod.rs"]
+pub mod support;
+
+mod format1;
+mod tools;

@@ -1,0 +1,22 @@
+//! ffmpeg, to make files and to give a second opinion on them.
+
+use std::process::Command;
+
+use crate::support::*;
+
+impl Folder {
+    /// Runs ffmpeg with a command line that is split at spaces, and returns its standard output.
+    #[track_caller]
+    pub fn ffmpeg(&self, line: &str) -> Vec<u8> {
+        let mut ffmpeg = Command::new("ffmpeg");
+        ffmpeg.args(["-loglevel", "error", "-nostdin", "-y"]).args(line.split_whitespace());
+        let output = ffmpeg.current_dir(self.path(".")).output().unwrap();
+        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+        output.stdout
+    }
+
+    #[track_caller]
+    pub fn clip(&self, name: &str, format: Format) -> Clip {
+        Clip::from_y4m(&self.read(name), format)
+    }
+}
