@@ -8,6 +8,10 @@ const HEADER: &str = "vendor/decklink/decklink.h";
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed={HEADER}");
+    // The program has these built in, and nothing else would notice a new one.
+    for folder in ["patches", "rigs", "controllers"] {
+        println!("cargo::rerun-if-changed=config/{folder}");
+    }
     bindgen::builder()
         .header(HEADER)
         .allowlist_type("Dl.*")

@@ -20,6 +20,7 @@ fn play(folder: &Path, rate: u128) -> Value {
     let line = "run --fields 600 --out null --panel off --socket ctl --osc 0 --report flood.json";
     let mut command = Command::new(env!("CARGO_BIN_EXE_owego"));
     command.current_dir(folder).args(line.split(' ')).env_remove("OWEGO_LOG");
+    command.env("XDG_STATE_HOME", folder).env("XDG_DATA_HOME", folder);
     let mut studio = command.stderr(Stdio::piped()).spawn().unwrap();
     let mut log = BufReader::new(studio.stderr.take().unwrap()).lines().map(Result::unwrap);
     let address = log.find_map(|line| Some(line.strip_prefix("OSC: listening at ")?.to_owned()));

@@ -8,7 +8,7 @@ use clap::Args;
 use super::print;
 use crate::control::cv::Voltmeter;
 use crate::fault::{Fault, Result};
-use crate::patch::{Calibration, Rig, Sheet, TieLine};
+use crate::patch::{Calibration, Rig, TieLine};
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
@@ -47,16 +47,14 @@ impl Calibrate {
         };
         let calibration = Calibration::new(jack, [measure(jack[0])?, measure(jack[1])?])?;
 
-        // Read again, in case it was edited meanwhile.
-        let sheet = Sheet::load(&self.rig)?;
-        Rig::read(&sheet)?;
-        let mut document = sheet.into_document();
-        calibration.write(input, &mut document);
-        crate::patch::save(&self.rig, document.to_string())?;
+        let file = Rig::amend(&self.rig, |draft| {
+            calibration.write(input, draft);
+            Ok(())
+        })?;
         let [least, most] = [0.0, 1.0].map(|reading| calibration.volts(reading));
         print(&format!(
             "Saved in {}: cv.{} reads from {least:.2} V to {most:.2} V.",
-            self.rig.display(),
+            file.display(),
             self.input
         ))
     }

@@ -6,7 +6,7 @@ use super::print;
 use crate::control::Osc;
 use crate::engine::{Monitor, Schedule, Wiring};
 use crate::fault::{Fault, Result};
-use crate::patch::{Patch, Profile, Rig, Sheet};
+use crate::patch::{Folders, Patch, Profile, Rig, Sheet};
 use crate::signal::Standard;
 use crate::signal::simd::Level;
 use crate::studio;
@@ -24,8 +24,15 @@ pub fn check(files: &[PathBuf]) -> Result<()> {
     last.map_or(Ok(()), Err)
 }
 
+/// A bare name may be that of a patch, a rig or a profile.
+fn open(name: &Path) -> Result<Sheet> {
+    let folders = Folders::default();
+    let libraries = [folders.patch_library(), folders.rig_library(), folders.profile_library()];
+    libraries.into_iter().find(|library| library.has(name)).unwrap_or(libraries[0]).open(name)
+}
+
 fn describe(file: &Path) -> Result<String> {
-    let sheet = Sheet::load(file)?;
+    let sheet = open(file)?;
     if Profile::recognizes(&sheet)? {
         let Profile { port, controls, .. } = Profile::read(&sheet)?;
         return Ok(format!("a good profile, with {} controls for `{port}`", controls.len()));

@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::print;
 use crate::control::{Command, socket};
 use crate::fault::{Fault, Result};
+use crate::patch::find_in;
 
 #[derive(Args)]
 pub struct SocketFlag {
@@ -38,7 +39,7 @@ enum Verb {
         #[arg(required = true, value_name = "MODULE.KEY=VALUE")]
         assignments: Vec<String>,
     },
-    /// Play another patch
+    /// Play another patch, by its file or its name
     Load { file: PathBuf },
     /// Save the patch as it is playing
     Save {
@@ -123,7 +124,10 @@ impl Verb {
             Self::Status => Command::Status,
             Self::Get { targets } => Command::Get { targets },
             Self::Set { assignments } => Command::Set { assignments },
-            Self::Load { file } => Command::Load { file: absolute(&file)? },
+            Self::Load { file } => match find_in(Path::new(""), &file) {
+                Some(file) => Command::Load { file: absolute(&file)? },
+                None => Command::Load { file },
+            },
             Self::Save { file, force } => {
                 Command::Save { file: file.as_deref().map(absolute).transpose()?, force }
             }

@@ -53,7 +53,8 @@ impl LineUp {
             describe(&lineup, &options)
         })?;
         if let (Some(path), Some(input)) = (self.rig.filter(|_| self.save), rig.inputs.first()) {
-            Rig::save_input_options(&path, &input.name, options)?;
+            let path =
+                Rig::amend(&path, |draft| Rig::set_input_options(draft, &input.name, options))?;
             log::info!("saved them for input {} in {}", input.name, path.display());
         }
         Ok(())

@@ -23,7 +23,7 @@ use crate::signal::simd::Level;
 use crate::studio::{Daemon, Meters, Renderer, Replay, Session, spawn};
 
 /// What plays when there is neither a patch nor an input.
-const WELCOME: &str = include_str!("../../config/patches/welcome.toml");
+const WELCOME: &str = "welcome";
 
 /// More threads than this only get in each other's way on a field.
 const USUAL_THREADS: usize = 8;
@@ -58,7 +58,8 @@ struct Common {
 
 #[derive(Args)]
 pub struct Run {
-    /// Reloaded whenever it is saved. With none, input a passes through, or a built-in patch plays
+    /// A file or a name, reloaded whenever it is saved. With none, input a passes through, or
+    /// `welcome` plays
     patch: Option<PathBuf>,
     /// The room's standard, inputs, outputs and controllers. Flags override it
     #[arg(long, value_name = "FILE")]
@@ -86,7 +87,7 @@ pub struct Run {
 
 #[derive(Args)]
 pub struct Render {
-    /// The patch file
+    /// A patch's file or name
     #[arg(required_unless_present = "take")]
     patch: Option<PathBuf>,
     /// Replay what `run --take` logged, in place of a patch
@@ -109,9 +110,9 @@ impl Run {
         let address = self.panel.or(rig.panel.take());
         let osc = self.osc.or(rig.osc.take()).map_or(Ok(None), |text| Osc::address(&text))?;
         // Better now than half way through the show.
-        rig.set_list.patches.iter().try_for_each(|file| Patch::load(file).map(drop))?;
+        rig.set_list.patches.iter().try_for_each(|file| rig.folders.load_patch(file).map(drop))?;
         let first = self.patch.or_else(|| rig.set_list.patches.first().cloned());
-        let patch = first.as_deref().map(Patch::load).transpose()?;
+        let patch = first.map(|name| rig.folders.load_patch(&name)).transpose()?;
         let session = Session { take: self.take, ..self.common.session(patch, rig)? };
         let panel = match address.as_deref() {
             Some(off) if off.eq_ignore_ascii_case("off") => None,
@@ -149,9 +150,9 @@ impl Render {
             ));
         }
         let take = self.take.as_deref().map(Replay::open).transpose()?;
-        let patch = self.patch.as_deref().map(Patch::load).transpose()?;
-        let patch = patch.or_else(|| take.as_ref().map(|take| take.patch.clone()));
         let rig = Rig { standard: take.as_ref().map(|take| take.standard), ..Rig::default() };
+        let patch = self.patch.map(|name| rig.folders.load_patch(&name)).transpose()?;
+        let patch = patch.or_else(|| take.as_ref().map(|take| take.patch.clone()));
         let session = self.common.session(patch, rig)?;
         let renderer = Renderer::new(&session, take)?;
         catch_signals(&session.stop, &[SIGXFSZ])?;
@@ -188,10 +189,10 @@ impl Common {
 
         let patch = match patch {
             Some(patch) => patch,
-            None => Patch::parse(
-                "the built-in patch",
-                if rig.inputs.is_empty() { WELCOME } else { "" },
-            )?,
+            None if rig.inputs.is_empty() => {
+                rig.folders.load_patch(&rig.folders.patch_library().file(WELCOME))?
+            }
+            None => Patch::parse("the built-in patch", "")?,
         };
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
         Ok(Session {

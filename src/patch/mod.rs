@@ -2,6 +2,8 @@
 
 mod cv_rig;
 mod edit;
+mod folders;
+mod library;
 mod mapping;
 mod profile;
 mod read;
@@ -19,6 +21,8 @@ use std::sync::Arc;
 
 pub use cv_rig::{Calibration, CvRig};
 pub use edit::Edits;
+pub use folders::Folders;
+pub use library::find_in;
 pub use mapping::{Button, Mapping, Message, Source};
 pub use profile::{Physical, Profile};
 pub use rig::{Port, Rig, SetList};
@@ -48,8 +52,17 @@ pub struct Patch {
 #[derive(Default)]
 pub struct Origin {
     pub file: Option<PathBuf>,
+    /// Its name, if it is a shipped patch. Then `file` is where it would be saved.
+    pub shipped: Option<String>,
     pub text: String,
     modules: Vec<Unit>,
+}
+
+impl Origin {
+    /// What to call it, and what loads it again: a shipped patch's name, or else its file.
+    pub fn name(&self) -> Option<String> {
+        self.shipped.clone().or_else(|| Some(self.file.as_ref()?.display().to_string()))
+    }
 }
 
 /// One module in the rack.
@@ -75,7 +88,7 @@ impl Patch {
 
     /// What its origin becomes once `text` has been written for it.
     pub fn saved_as(&self, file: Option<PathBuf>, text: String) -> Arc<Origin> {
-        Arc::new(Origin { file, text, modules: self.modules.clone() })
+        Arc::new(Origin { file, shipped: None, text, modules: self.modules.clone() })
     }
 
     /// `name` stands for the file in messages.

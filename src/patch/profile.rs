@@ -1,16 +1,9 @@
 //! A controller profile: the names of one device's knobs, faders and buttons.
 
-use std::path::Path;
-
+use super::Rig;
 use super::mapping::{self, ENCODERS, Encoder, Message, Source};
 use super::sheet::{Entry, Sheet, Slip};
 use crate::fault::{Fault, Result};
-
-const BUILT_IN: [&str; 3] = [
-    include_str!("../../config/controllers/launch-control-xl.toml"),
-    include_str!("../../config/controllers/midimix.toml"),
-    include_str!("../../config/controllers/nanokontrol2.toml"),
-];
 
 const KEYS: [&str; 6] = ["format", "title", "port", "channel", "lit", "controls"];
 
@@ -40,11 +33,21 @@ pub struct Physical {
 impl Profile {
     pub fn built_in() -> impl Iterator<Item = Self> {
         let read = |text: &str| Self::read(&Sheet::parse("a built-in profile", text.to_owned())?);
-        BUILT_IN.into_iter().map(move |text| read(text).expect("the tests read each of them"))
+        let texts = super::library::PROFILES.files().filter_map(|file| file.contents_utf8());
+        texts.map(move |text| read(text).expect("the tests read each of them"))
     }
 
-    pub fn load(path: &Path) -> Result<Self> {
-        Self::read(&Sheet::load(path)?)
+    /// Those that the rig names, those in the user's folder, then the shipped ones. The first that
+    /// fits a device is its profile.
+    pub fn all(rig: &Rig) -> Result<Vec<Self>> {
+        let library = rig.folders.profile_library();
+        let named = rig.profiles.iter().map(|file| Self::read(&library.open(file)?));
+        // One that nobody asked for must not keep the show from starting.
+        let own = library.own_files().filter_map(|file| {
+            let profile = Sheet::load(&file).and_then(|sheet| Self::read(&sheet));
+            profile.inspect_err(|fault| log::warn!("{fault}")).ok()
+        });
+        named.chain(own.chain(Self::built_in()).map(Ok)).collect()
     }
 
     /// Tells a profile from a patch, whose tables are modules and so have a type.

@@ -1,9 +1,11 @@
 //! From a sheet of TOML to a checked patch.
 
+use std::sync::Arc;
+
 use toml_edit::TableLike;
 
 use super::sheet::{Entry, Sheet, Slip};
-use super::{Address, MOST_MODULES, Patch, Setting, Unit};
+use super::{Address, MOST_MODULES, Origin, Patch, Setting, Unit};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{ControlKind, ModuleType};
 use crate::modules::{self, BUILT_IN};
@@ -45,7 +47,12 @@ impl Patch {
             if let Some(scenes) = entries.iter().find(|entry| entry.key == "scenes") {
                 patch.read_scenes(scenes)?;
             }
-            patch.origin = patch.saved_as(sheet.file.clone(), sheet.text().to_owned());
+            patch.origin = Arc::new(Origin {
+                file: sheet.file.clone(),
+                shipped: sheet.shipped.clone(),
+                text: sheet.text().to_owned(),
+                modules: patch.modules.clone(),
+            });
             Ok(patch)
         })
     }

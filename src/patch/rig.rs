@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use toml_edit::{Item, Value};
+use toml_edit::{DocumentMut, Item, Value};
 
-use super::CvRig;
 use super::mapping::{self, Mapping, Source};
 use super::read::is_name;
 use super::sheet::{Entry, Sheet, Slip};
+use super::{CvRig, Folders};
 use crate::fault::{Fault, Result};
 use crate::signal::Standard;
 
@@ -23,6 +23,7 @@ const KEYS: &[&str] = &[
     "osc",
     "cv",
     "set_list",
+    "folders",
     "panel",
 ];
 
@@ -42,6 +43,7 @@ pub struct Rig {
     /// A port or an address at which to listen, or `off`.
     pub osc: Option<String>,
     pub set_list: SetList,
+    pub folders: Folders,
     /// An address, or `off`.
     pub panel: Option<String>,
 }
@@ -131,13 +133,18 @@ impl Port {
 }
 
 impl Rig {
-    pub fn load(path: &Path) -> Result<Self> {
-        let mut rig = Self::read(&Sheet::load(path)?)?;
+    /// Takes a path or a bare name.
+    pub fn load(name: &Path) -> Result<Self> {
+        let sheet = Folders::default().rig_library().open(name)?;
+        let (mut rig, folder) = (Self::read(&sheet)?, folder_of(&sheet));
         for port in rig.inputs.iter_mut().chain(&mut rig.outputs) {
-            port.rig_folder = path.parent().map(Path::to_owned);
+            port.rig_folder = Some(folder.to_owned());
         }
-        for file in rig.profiles.iter_mut().chain(&mut rig.set_list.patches) {
-            *file = path.parent().unwrap_or(path).join(&file);
+        for file in &mut rig.profiles {
+            *file = rig.folders.profile_library().locate(file, folder);
+        }
+        for file in &mut rig.set_list.patches {
+            *file = rig.folders.patch_library().locate(file, folder);
         }
         Ok(rig)
     }
@@ -156,22 +163,36 @@ impl Rig {
         sheet.read(|entries| {
             let mut rig = Self::default();
             for entry in entries {
-                rig.take(entry).map_err(|slip| entry.blame(slip))?;
+                rig.take(entry, folder_of(sheet)).map_err(|slip| entry.blame(slip))?;
             }
             Ok(rig)
         })
     }
 
-    /// Sets options of one input in a rig file, and leaves the rest of the file as it is.
-    pub fn save_input_options(path: &Path, input: &str, options: Vec<(&str, Value)>) -> Result<()> {
-        let mut draft = Sheet::load(path)?.into_document();
+    /// Changes a rig file as it is now, and says where it was saved.
+    pub fn amend(
+        name: &Path,
+        edit: impl FnOnce(&mut DocumentMut) -> Result<()>,
+    ) -> Result<PathBuf> {
+        let folders = Folders::default();
+        let sheet = folders.rig_library().open(name)?;
+        Self::read(&sheet)?;
+        let file = sheet.file.clone().unwrap_or_default();
+        let mut draft = sheet.into_document();
+        edit(&mut draft)?;
+        folders.make_room_for(&file)?;
+        super::save(&file, draft.to_string()).map(|()| file)
+    }
+
+    /// Sets options of one input, and leaves the rest of the file as it is.
+    pub fn set_input_options(
+        draft: &mut DocumentMut,
+        input: &str,
+        options: Vec<(&str, Value)>,
+    ) -> Result<()> {
         let port = child(draft.as_item_mut(), "inputs").and_then(|inputs| child(inputs, input));
-        let gone = || {
-            Fault::new(
-                format!("{} no longer has an input {input}", path.display()),
-                "line up again",
-            )
-        };
+        let gone =
+            || Fault::new(format!("the rig no longer has an input {input}"), "line up again");
         let port = port.ok_or_else(gone)?;
         if let Some(device) = port.as_value_mut().filter(|value| value.is_str()) {
             let comment = std::mem::take(device.decor_mut());
@@ -190,7 +211,7 @@ impl Rig {
             }
         }
         port.as_inline_table_mut().into_iter().for_each(toml_edit::InlineTable::fmt);
-        super::save::save(path, draft.to_string())
+        Ok(())
     }
 
     /// Takes a standard's name, or `auto`.
@@ -201,7 +222,7 @@ impl Rig {
         Ok(())
     }
 
-    fn take(&mut self, entry: &Entry) -> Result<(), Slip> {
+    fn take(&mut self, entry: &Entry, folder: &Path) -> Result<(), Slip> {
         match entry.key.as_str() {
             "format" | "title" => {}
             "standard" => self.set_standard(entry.text()?)?,
@@ -220,11 +241,18 @@ impl Rig {
                     self.set_list.take(&entry).map_err(|slip| entry.blame(slip))?;
                 }
             }
+            "folders" => self.folders.take(entry, folder)?,
             "panel" => self.panel = Some(entry.text()?.trim().to_owned()),
             _ => return Err(entry.unknown("a rig", KEYS)),
         }
         Ok(())
     }
+}
+
+/// Where a rig's relative paths start. For a shipped one that is the current folder.
+fn folder_of(sheet: &Sheet) -> &Path {
+    let file = sheet.file.as_deref().filter(|_| sheet.shipped.is_none());
+    file.and_then(Path::parent).unwrap_or(Path::new(""))
 }
 
 /// The value of a key, in whatever letter case it was written.

@@ -18,6 +18,8 @@ const MOST_BYTES: u64 = 4 << 20;
 pub struct Sheet {
     name: String,
     pub file: Option<PathBuf>,
+    /// Its name, if it is built into the program and only stands in for `file`.
+    pub shipped: Option<String>,
     document: Document<String>,
 }
 
@@ -130,7 +132,7 @@ impl Sheet {
             let fault = Fault::new(error.message().trim(), syntax_remedy(line));
             point(fault, name, number, line)
         })?;
-        let sheet = Self { name: name.to_owned(), file: None, document };
+        let sheet = Self { name: name.to_owned(), file: None, shipped: None, document };
         sheet.read(check_format)?;
         Ok(sheet)
     }

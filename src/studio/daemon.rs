@@ -84,9 +84,8 @@ impl Daemon {
             (tracer, notes) = (marks, Some(sender));
             take_writer = Some(writer);
         }
-        let ((outbox, inbox), set_list) =
-            (Outbox::new(notes), session.rig.set_list.patches.clone());
-        let console = Console::new(patch, set_list, hands, outbox, Arc::clone(&meters))?;
+        let (outbox, inbox) = Outbox::new(notes);
+        let console = Console::new(patch, &session.rig, hands, outbox, Arc::clone(&meters))?;
         let field_thread = FieldThread {
             standard: wiring.standard,
             engine,

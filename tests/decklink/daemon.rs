@@ -13,7 +13,8 @@ use crate::simulator::{LIBRARY, Simulator, eventually};
 fn owego(simulator: &Simulator, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_owego"));
     command.args(arguments.split_whitespace()).current_dir(simulator.path(""));
-    command.env("LD_LIBRARY_PATH", simulator.path("")).env("XDG_RUNTIME_DIR", simulator.path(""));
+    command.env("LD_LIBRARY_PATH", simulator.path(""));
+    crate::home::at_home(&mut command, &simulator.path(""));
     command
 }
 

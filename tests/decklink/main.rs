@@ -3,6 +3,8 @@
 
 mod daemon;
 mod gstreamer;
+#[path = "../support/home.rs"]
+mod home;
 mod simulator;
 
 use std::process::Child;

@@ -6,5 +6,6 @@ pub mod support;
 mod commands;
 mod daemon;
 mod layers;
+mod library;
 mod lineup;
 mod messages;

@@ -2,6 +2,7 @@
 
 mod clip;
 mod daemon;
+mod home;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -9,6 +10,7 @@ use std::process::{Command, Output};
 
 pub use clip::{Clip, Format, HD, NTSC, PAL, PROGRESSIVE, View};
 pub use daemon::{Daemon, eventually};
+pub use home::at_home;
 use tempfile::TempDir;
 
 /// One 10-bit code, and a little for rounding.
@@ -29,6 +31,7 @@ impl Folder {
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), contents).unwrap();
     }
 
@@ -42,9 +45,8 @@ impl Folder {
 
     pub fn command(&self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_owego"));
-        command.current_dir(self.0.path()).args(arguments).env_remove("OWEGO_LOG");
-        // Each folder has a control socket of its own.
-        command.env("XDG_RUNTIME_DIR", self.0.path()).env_remove("OWEGO_SOCKET");
+        command.current_dir(self.0.path()).args(arguments);
+        at_home(&mut command, self.0.path());
         command
     }
 

@@ -38,9 +38,7 @@ fn now() -> Seconds {
 impl Hands {
     /// Having no MIDI at all is a fault only if a controller was asked for by name.
     pub fn open(rig: &Rig, patch: &Patch, converter: Converter) -> Result<Self> {
-        let mut profiles: Vec<Profile> =
-            rig.profiles.iter().map(|file| Profile::load(file)).collect::<Result<_>>()?;
-        profiles.extend(Profile::built_in());
+        let profiles = Profile::all(rig)?;
         let (sender, heard) = channel::bounded(1 << 14);
         let ears = Ears { heard: sender, now, prepare: || _ = realtime::raise(Priority::Card) };
         let (heard, outgoing) = match Ports::open(&rig.midi, ears) {

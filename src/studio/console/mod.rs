@@ -25,7 +25,7 @@ use super::status::Stage;
 use crate::control::{Command, Remote, Reply, Request};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::Direction;
-use crate::patch::{Address, LONGEST_MORPH, Patch};
+use crate::patch::{Address, LONGEST_MORPH, Patch, Rig};
 
 /// How often it sends feedback and takes back what the field thread has finished with.
 const CHORES: Duration = Duration::from_millis(15);
@@ -48,14 +48,16 @@ pub struct Console {
 impl Console {
     pub fn new(
         patch: Patch,
-        set_list: Vec<PathBuf>,
+        rig: &Rig,
         hands: Hands,
         outbox: Outbox,
         meters: Arc<Meters>,
     ) -> Result<Self> {
-        let (jobs, done) = Workshop::start(&meters.wiring, &patch)?;
-        let playing = patch.origin.file.as_ref().and_then(|file| file.canonicalize().ok());
-        let is_playing = |file: &PathBuf| playing.is_some() && file.canonicalize().ok() == playing;
+        let (jobs, done) = Workshop::start(&meters.wiring, &patch, &rig.folders)?;
+        let set_list = rig.set_list.patches.clone();
+        let real = |file: &PathBuf| file.canonicalize().unwrap_or_else(|_| file.clone());
+        let playing = patch.origin.file.as_ref().map(real);
+        let is_playing = |file: &PathBuf| Some(real(file)) == playing;
         let (remote, requests) = Remote::new();
         let console = Self {
             patches: Patches::new(patch, meters.wiring.standard, outbox, jobs),
@@ -216,7 +218,7 @@ impl Console {
     fn publish(&self) {
         let patch = self.patches.playing();
         self.meters.set_stage(Stage {
-            patch: patch.origin.file.as_ref().map(|file| file.display().to_string()),
+            patch: patch.origin.name(),
             title: patch.title.clone(),
             scene: self.scene.clone(),
             cue: (self.place > 0).then_some(self.place),

@@ -168,7 +168,7 @@ impl Patches {
             self.outbox.swap(schedule, &patch);
             if is_another_piece {
                 _ = self.jobs.send((Job::Watch(Arc::clone(&patch.origin)), Reply::default()));
-                patch.origin.file.iter().for_each(|file| log::info!("playing {}", file.display()));
+                patch.origin.name().inspect(|name| log::info!("playing {name}"));
             } else if is_reload {
                 log::info!("reloaded the patch");
             }

@@ -12,7 +12,7 @@ use super::transfer::{Order, Transfer};
 use crate::control::Reply;
 use crate::engine::{Schedule, Wiring};
 use crate::fault::{Fault, Result};
-use crate::patch::{Mapping, Origin, Patch, Sheet, save};
+use crate::patch::{Folders, Mapping, Origin, Patch, Sheet, save};
 use crate::studio::spawn;
 
 /// Looking works whichever way an editor saves, and on network disks, where notification does not.
@@ -62,6 +62,7 @@ type Fingerprint = Option<(u64, u64, i64, i64)>;
 
 pub struct Workshop {
     wiring: Wiring,
+    folders: Folders,
     watched: Arc<Origin>,
     /// None until the file has been compared with `watched`.
     loaded: Fingerprint,
@@ -70,10 +71,15 @@ pub struct Workshop {
 
 impl Workshop {
     /// It stops when the sender is dropped.
-    pub fn start(wiring: &Wiring, patch: &Patch) -> Result<(Orders, Receiver<Done>)> {
+    pub fn start(
+        wiring: &Wiring,
+        patch: &Patch,
+        folders: &Folders,
+    ) -> Result<(Orders, Receiver<Done>)> {
         let ((orders, jobs), (results, done)) = (channel::unbounded(), channel::unbounded());
         let (wiring, watched) = (wiring.clone(), Arc::clone(&patch.origin));
-        let mut workshop = Self { wiring, watched, loaded: None, last_seen: None };
+        let mut workshop =
+            Self { wiring, folders: folders.clone(), watched, loaded: None, last_seen: None };
         let looks = channel::tick(INTERVAL);
         spawn("workshop", move || {
             loop {
@@ -103,7 +109,7 @@ impl Workshop {
                 self.watch(origin);
                 return None;
             }
-            Job::Load(file) => match load(&file) {
+            Job::Load(file) => match load(&file, &self.folders) {
                 Ok(patch) => Done::Loaded(patch, reply),
                 Err(fault) => Done::Failed(fault, reply),
             },
@@ -158,7 +164,7 @@ impl Workshop {
             return Err(Fault::new(cause, "save under another name, or add --force to replace it"));
         }
         let text = patch.text();
-        replace_file(&file, &text)?;
+        replace_file(&file, &text, &self.folders)?;
         let origin = patch.saved_as(Some(file), text);
         self.watch(Arc::clone(&origin));
         Ok(origin)
@@ -179,7 +185,7 @@ impl Workshop {
                     format!("{} has been changed, and is not what is playing", file.display());
                 return Err(Fault::new(cause, "mend the file so that it loads, then try again"));
             }
-            replace_file(file, &text)?;
+            replace_file(file, &text, &self.folders)?;
             amended.origin = amended.saved_as(Some(file.clone()), text);
             self.watch(Arc::clone(&amended.origin));
         }
@@ -188,19 +194,21 @@ impl Workshop {
 }
 
 /// A pipe would hold up every later job.
-fn load(file: &Path) -> Result<Patch> {
+fn load(name: &Path, folders: &Folders) -> Result<Patch> {
+    let file = folders.patch_library().locate(name, Path::new(""));
     if file.metadata().is_ok_and(|file| !file.is_file()) {
         return Err(Fault::new(format!("{} is not a file", file.display()), "name a patch file"));
     }
-    Patch::load(file)
+    folders.load_patch(&file)
 }
 
 /// Replacing a file would go straight past its own protection.
-fn replace_file(file: &Path, text: &str) -> Result<()> {
+fn replace_file(file: &Path, text: &str, folders: &Folders) -> Result<()> {
     if file.metadata().is_ok_and(|old| !old.is_file() || old.permissions().readonly()) {
         let cause = format!("{} is read-only, or no ordinary file", file.display());
         return Err(Fault::new(cause, "save under another name with `owego ctl save FILE`"));
     }
+    folders.make_room_for(file)?;
     save(file, text)
 }
 

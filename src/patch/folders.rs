@@ -1,0 +1,74 @@
+//! Where the user's files are kept. No folder is made until something is written in it.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use super::sheet::{Entry, Slip};
+use crate::fault::{Fault, Result};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Folders {
+    pub patches: PathBuf,
+    pub profiles: PathBuf,
+    pub rigs: PathBuf,
+    pub recordings: PathBuf,
+    /// What the studio keeps for itself from one run to the next.
+    pub state: PathBuf,
+}
+
+/// The XDG folders of whoever runs the program.
+impl Default for Folders {
+    fn default() -> Self {
+        let config = base("XDG_CONFIG_HOME", ".config");
+        let data = base("XDG_DATA_HOME", ".local/share");
+        Self {
+            patches: data.join("patches"),
+            profiles: config.join("controllers"),
+            rigs: config.join("rigs"),
+            recordings: data.join("recordings"),
+            state: base("XDG_STATE_HOME", ".local/state"),
+        }
+    }
+}
+
+impl Folders {
+    /// Makes the folder that `file` is to go in, if it is one of these.
+    pub fn make_room_for(&self, file: &Path) -> Result<()> {
+        let all = [&self.patches, &self.profiles, &self.rigs, &self.recordings, &self.state];
+        let Some(folder) = all.into_iter().find(|&folder| file.parent() == Some(folder)) else {
+            return Ok(());
+        };
+        fs::create_dir_all(folder)
+            .map_err(|error| Fault::io(format_args!("make {}", folder.display()), &error))
+    }
+
+    /// Takes a rig's `[folders]`. A relative path starts from `rig_folder`.
+    pub(super) fn take(&mut self, table: &Entry, rig_folder: &Path) -> Result<(), Slip> {
+        for entry in table.entries("patches = \"~/patches\"")? {
+            let folder = match entry.key.as_str() {
+                "patches" => &mut self.patches,
+                "recordings" => &mut self.recordings,
+                _ => return Err(entry.unknown("[folders]", &["patches", "recordings"])),
+            };
+            let written = Path::new(entry.text()?.trim());
+            let path =
+                written.strip_prefix("~").map_or(rig_folder.join(written), |it| home().join(it));
+            *folder = absolute(&path);
+        }
+        Ok(())
+    }
+}
+
+/// The XDG specification says to ignore a relative path.
+fn base(variable: &str, in_home: &str) -> PathBuf {
+    let given = env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
+    given.unwrap_or_else(|| home().join(in_home)).join("owego")
+}
+
+fn home() -> PathBuf {
+    absolute(&env::home_dir().unwrap_or_default())
+}
+
+fn absolute(path: &Path) -> PathBuf {
+    std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.to_owned())
+}
