@@ -29,10 +29,9 @@ pub fn list_costs(folder: &Path) {
 
     println!("\nWhat a module adds to an NTSC field, on one thread");
     println!("{:<16}{:>8}{:>18}", "module", "ms", "of the period");
-    for kind in types
-        .iter()
-        .filter(|kind| !["out", "preview", "sync", "cv"].contains(&kind["type"].as_str().unwrap()))
-    {
+    for kind in types.iter().filter(|kind| {
+        !["out", "preview", "sync", "cv", "audio"].contains(&kind["type"].as_str().unwrap())
+    }) {
         let name = kind["type"].as_str().unwrap();
         let mut table =
             harder.get(name).and_then(|item| item.as_table()).cloned().unwrap_or_default();

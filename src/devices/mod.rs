@@ -17,7 +17,7 @@ pub use listing::Listing;
 pub use spec::Spec;
 
 use crate::fault::{Fault, Result};
-use crate::signal::{Field, PixelFormat, Standard};
+use crate::signal::{Field, PixelFormat, Standard, Stereo};
 
 /// Somewhere that fields come from. It is used by one thread at a time, never the field thread.
 pub trait Source: Send {
@@ -95,6 +95,12 @@ pub trait Sink: Send {
     /// it can. Returns whether its clock can be steered just now.
     fn trim(&mut self, _ppm: f64) -> bool {
         false
+    }
+
+    /// Takes the sound of the field that is written next: 48 kHz, within ±1, and silent if the
+    /// patch has none. Over any run of fields the samples add up to their length, within one.
+    fn write_sound(&mut self, _: &[Stereo]) -> Result<()> {
+        Ok(())
     }
 
     /// Takes the next field, and may swap it for another of the same shape. Fields come in the

@@ -25,6 +25,7 @@ static TYPES: LazyLock<Vec<ModuleType>> = LazyLock::new(|| {
         ModuleType::of::<etc::sequencer4::Sequencer4>(),
         ModuleType::of::<etc::seg::Seg>(),
         ModuleType::of::<analog::cv::CvInterface>(),
+        ModuleType::of::<analog::audio::SoundTrack>(),
         ModuleType::of::<etc::buffer::Buffer>(),
         ModuleType::of::<etc::text::CharacterGenerator>(),
         ModuleType::of::<etc::rescan::Rescan>(),
@@ -47,10 +48,10 @@ static TYPES: LazyLock<Vec<ModuleType>> = LazyLock::new(|| {
 });
 
 /// The studio has exactly one of each of these, under its type's name.
-pub const BUILT_IN: [&str; 4] = ["out", "preview", "sync", "cv"];
+pub const BUILT_IN: [&str; 5] = ["out", "preview", "sync", "cv", "audio"];
 
 /// The built-in modules whose jacks leave the studio as voltages, at control rate.
-pub const SENDERS: [&str; 1] = ["cv"];
+pub const SENDERS: [&str; 2] = ["cv", "audio"];
 
 pub fn types() -> &'static [ModuleType] {
     &TYPES

@@ -11,7 +11,7 @@ use crate::modules::kit::{ControlKind, ModuleType};
 use crate::modules::{self, BUILT_IN};
 
 /// Names that cables give to things other than modules.
-const RESERVED: [&str; 4] = ["in", "sync", "midi", "audio"];
+const RESERVED: [&str; 3] = ["in", "sync", "midi"];
 
 impl Patch {
     pub fn read(sheet: &Sheet) -> Result<Self> {
@@ -150,7 +150,7 @@ fn module_type(name: &str, written: Option<&str>) -> Result<&'static ModuleType>
     if kind.name != name && (BUILT_IN.contains(&name) || BUILT_IN.contains(&kind.name)) {
         return Err(Fault::new(
             format!("[{name}] cannot be of type `{}`", kind.name),
-            "[out], [preview] and [cv] are built in and need no type; give other modules other names",
+            "[out], [preview], [cv] and [audio] are built in and need no type; rename other modules",
         ));
     }
     Ok(kind)

@@ -14,6 +14,7 @@ use super::link::Link;
 use super::output::{Courier, Delivery, Finished};
 use super::player::Player;
 use super::ports::{Input, Output};
+use super::sound::Mixdown;
 use super::status::{Meters, PortMeters, PortState};
 use super::take::{TakeFile, Tracer};
 use super::{Session, Status, join, spawn};
@@ -96,6 +97,7 @@ impl Daemon {
             inlets,
             outlets,
             cv,
+            mixdown: Mixdown::new(wiring.standard),
             inbox,
             midi,
             tracer,

@@ -10,6 +10,7 @@ use super::console::Inbox;
 use super::link::Link;
 use super::output::Finished;
 use super::player::Player;
+use super::sound::Mixdown;
 use super::status::{Meters, PortMeters, PortState};
 use super::take::Tracer;
 use crate::control::cv;
@@ -35,6 +36,7 @@ pub struct FieldThread {
     /// Whether each output had room for the whole of the present frame.
     pub served: Vec<bool>,
     pub cv: Option<cv::Interface>,
+    pub mixdown: Mixdown,
     pub inbox: Inbox,
     pub midi: Voltages,
     pub tracer: Tracer,
@@ -162,8 +164,11 @@ impl FieldThread {
         self.fill_midi_lines(&raster, cue.deadline);
         self.tracer.tie_lines(&self.engine, &raster);
         self.engine.render(cue.number, &self.pictures, &mut self.canvases);
+        let sound = self.mixdown.field(&raster, &self.engine);
         for (outlet, canvas) in self.outlets.iter().zip(&mut self.canvases) {
-            canvas.take().into_iter().for_each(|field| outlet.send(field, arrived));
+            if let Some(field) = canvas.take() {
+                outlet.send(field, Finished { arrived, sound: sound.clone() });
+            }
         }
         self.cv.iter_mut().for_each(|cv| cv.end_field(&raster, &self.engine));
 

@@ -12,6 +12,7 @@ mod player;
 mod ports;
 mod render;
 mod safekeeping;
+mod sound;
 mod status;
 mod take;
 #[cfg(test)]

@@ -13,11 +13,15 @@ use super::{join, spawn};
 use crate::devices::realtime::{self, Priority};
 use crate::devices::{self, Playout, Sink, Spec};
 use crate::fault::{Fault, Result};
-use crate::signal::{Field, Standard};
+use crate::signal::{Field, Sound, Standard};
 use crate::sync::{OutputSync, Slip};
 
-/// When the reference picture in a finished field arrived, if it has a new one.
-pub type Finished = Option<Duration>;
+/// What goes with a finished field.
+pub struct Finished {
+    /// When the reference picture in it arrived, if it has a new one.
+    pub arrived: Option<Duration>,
+    pub sound: Sound,
+}
 
 /// How long a pipe may take nothing, once the studio has stopped, before it is given up.
 const STALL: Duration = Duration::from_secs(3);
@@ -153,7 +157,7 @@ impl Delivery {
     fn stream(&self, stream: &mut Stream) -> Result<()> {
         loop {
             let done = self.done.load(Acquire);
-            let Some((mut field, arrived)) = self.link.receive() else {
+            let Some((mut field, Finished { arrived, sound })) = self.link.receive() else {
                 if done {
                     return Ok(());
                 }
@@ -167,13 +171,13 @@ impl Delivery {
             if let Some(arrived) = arrived.filter(|_| self.index == 0) {
                 self.meters.delay.add(devices::now().saturating_sub(arrived).as_secs_f64());
             }
-            let played = self.play(stream, &mut field);
+            let played = self.play(stream, &mut field, &sound);
             self.link.give_back(field);
             played?;
         }
     }
 
-    fn play(&self, stream: &mut Stream, field: &mut Field) -> Result<()> {
+    fn play(&self, stream: &mut Stream, field: &mut Field, sound: &Sound) -> Result<()> {
         let parities = self.standard.scan.fields();
         if Some(&field.parity) == parities.first() {
             let slip = stream.slip.take();
@@ -184,6 +188,7 @@ impl Delivery {
                 for &parity in parities {
                     stream.spare.bytes_mut().copy_from_slice(field.bytes());
                     stream.spare.parity = parity;
+                    stream.sink.write_sound(sound)?;
                     stream.sink.write(&mut stream.spare)?;
                 }
                 // Filling a card's queue before it starts repeats nothing that anyone saw.
@@ -196,6 +201,7 @@ impl Delivery {
         if Some(&field.parity) == parities.last() {
             self.watch_card(stream);
         }
+        stream.sink.write_sound(sound)?;
         stream.sink.write(field)
     }
 

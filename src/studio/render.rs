@@ -6,12 +6,13 @@ use std::time::Instant;
 
 use super::capture::standby_picture;
 use super::player::Player;
+use super::sound::Mixdown;
 use super::status::{Meters, PortMeters, PortState};
 use super::{Replay, Session};
 use crate::devices::{Reading, Sink, Source};
 use crate::engine::{Engine, Schedule};
 use crate::fault::{Fault, Result};
-use crate::signal::{Field, Standard};
+use crate::signal::{Field, Raster, Standard};
 
 pub struct Renderer {
     standard: &'static Standard,
@@ -20,6 +21,7 @@ pub struct Renderer {
     pictures: Vec<Option<Field>>,
     sinks: Vec<Box<dyn Sink>>,
     canvases: Vec<Option<Field>>,
+    mixdown: Mixdown,
     length: Length,
     take: Option<Replay>,
     meters: Arc<Meters>,
@@ -81,6 +83,7 @@ impl Renderer {
                 .map(|sink| Some(Field::black(standard, sink.format(), standard.parity(0))))
                 .collect(),
             sinks,
+            mixdown: Mixdown::new(standard),
             length,
             take,
             meters,
@@ -138,11 +141,13 @@ impl Renderer {
             let start = Instant::now();
             self.engine.render(number, &self.pictures, &mut self.canvases);
             self.meters.render.add(start.elapsed().as_secs_f64());
+            let sound = self.mixdown.field(&Raster::new(self.standard, number), &self.engine);
             let canvases = self.canvases.iter_mut().flatten();
             for ((sink, canvas), meters) in
                 self.sinks.iter_mut().zip(canvases).zip(&self.meters.outputs)
             {
-                sink.write(canvas).inspect_err(|_| meters.state.store(PortState::Failed))?;
+                let written = sink.write_sound(&sound).and_then(|()| sink.write(canvas));
+                written.inspect_err(|_| meters.state.store(PortState::Failed))?;
             }
             self.meters.fields.add(1);
             progress();

@@ -23,6 +23,7 @@ mod scopes;
 mod seg;
 mod sequencer;
 mod sequencer4;
+mod sound_out;
 mod steps;
 mod text;
 mod voltages;

@@ -3,6 +3,7 @@
 mod clip;
 mod daemon;
 mod home;
+mod wave;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -12,6 +13,7 @@ pub use clip::{Clip, Format, HD, NTSC, PAL, PROGRESSIVE, View};
 pub use daemon::{Daemon, eventually};
 pub use home::at_home;
 use tempfile::TempDir;
+pub use wave::Wave;
 
 /// One 10-bit code, and a little for rounding.
 pub const CODE: f32 = 1.2 / 876.0;
@@ -119,6 +121,17 @@ impl Take {
     #[track_caller]
     pub fn render(&self) -> Clip {
         self.render_monitor("program")
+    }
+
+    /// Left and right.
+    #[track_caller]
+    pub fn listen(&self) -> [Wave; 2] {
+        let Self { folder, format, fields, flags } = self;
+        let (standard, flags) = (format.name, flags.join(" "));
+        folder.succeed(&format!(
+            "render patch.toml --standard {standard} --fields {fields} --out o.wav?depth=24 {flags}"
+        ));
+        Wave::read(&folder.path("o.wav"))
     }
 
     #[track_caller]

@@ -9,6 +9,7 @@ mod png;
 mod recorder;
 #[cfg(test)]
 mod tests;
+mod wav;
 mod y4m;
 
 use std::fs::File;
@@ -43,6 +44,7 @@ enum Kind {
     Y4m,
     Raw(PixelFormat),
     Png,
+    Wav,
     Other,
 }
 
@@ -55,6 +57,7 @@ impl Kind {
             (_, "yuyv") => Self::Raw(PixelFormat::Yuyv),
             (_, "v210") => Self::Raw(PixelFormat::V210),
             (_, "png") => Self::Png,
+            (_, "wav") => Self::Wav,
             _ => Self::Other,
         }
     }
@@ -77,7 +80,7 @@ pub fn open_source(spec: &Spec) -> Result<Box<dyn Source>> {
             let header = y4m::Header::read(&mut input)?;
             (input, Contents::Y4m(header))
         }
-        Kind::Other => return Ok(Box::new(ffmpeg::decode(spec, order, looping)?)),
+        Kind::Wav | Kind::Other => return Ok(Box::new(ffmpeg::decode(spec, order, looping)?)),
     };
     let repeat = if looping { Repeat::Seek(input.position) } else { Repeat::Never };
     Ok(Box::new(Clip::new(input, contents, order, repeat)?))
@@ -86,10 +89,13 @@ pub fn open_source(spec: &Spec) -> Result<Box<dyn Source>> {
 pub fn check_sink(spec: &Spec, standard: &Standard) -> Result<()> {
     spec.allow(match Kind::of(spec) {
         Kind::Null => &["format"],
-        Kind::Y4m | Kind::Other => &["depth"],
+        Kind::Y4m | Kind::Wav | Kind::Other => &["depth"],
         Kind::Raw(_) | Kind::Png => &[],
     })?;
-    spec.choice("depth", &DEPTHS)?;
+    match Kind::of(spec) {
+        Kind::Wav => _ = wav::Wav::depth(spec)?,
+        _ => _ = spec.choice("depth", &DEPTHS)?,
+    }
     spec.choice("format", &FORMATS)?;
     if extension(spec) == "dv" && (standard.is_hd() || standard.scan == Scan::Progressive) {
         let cause = format!("{spec} cannot hold {}, since DV is only NTSC or PAL", standard.name);
@@ -113,18 +119,19 @@ pub fn check_writable(path: &Path) -> Result<()> {
 pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {
     check_sink(spec, standard)?;
     let kind = Kind::of(spec);
-    let depth = spec.choice("depth", &DEPTHS)?;
+    let depth = || spec.choice("depth", &DEPTHS);
     Ok(match kind {
         Kind::Null => {
             Box::new(null::Null(spec.choice("format", &FORMATS)?.unwrap_or(PixelFormat::Uyvy)))
         }
         Kind::Y4m => {
-            let format = depth.unwrap_or(PixelFormat::Planar8);
+            let format = depth()?.unwrap_or(PixelFormat::Planar8);
             Box::new(Recorder::y4m(spec, create(spec)?, None, standard, format)?)
         }
         Kind::Raw(format) => Box::new(Recorder::raw(spec, create(spec)?, standard, format)),
         Kind::Png => Box::new(png::Snapshot::new(spec, create(spec)?, standard)?),
-        Kind::Other => Box::new(ffmpeg::encode(spec, standard, depth)?),
+        Kind::Wav => Box::new(wav::Wav::new(spec, create(spec)?)?),
+        Kind::Other => Box::new(ffmpeg::encode(spec, standard, depth()?)?),
     })
 }
 

@@ -1,5 +1,6 @@
 //! The Center's sources and processors of control voltages.
 
+pub mod audio;
 pub mod cv;
 pub mod cv_mixer;
 mod integrator;

@@ -1,0 +1,5 @@
+//! Sound in the studio.
+
+mod mixdown;
+
+pub use mixdown::Mixdown;
