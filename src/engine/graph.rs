@@ -18,6 +18,8 @@ pub enum Op {
     Gate { amount: f32 },
     /// Passes a wire on, so that it can be had at control rate.
     Probe,
+    /// Notes some samples of a wire, for someone who is watching it.
+    Gauge(usize),
     /// Keeps a picture within legal levels.
     Limit,
     /// Unpacks one of the studio's inputs.
@@ -65,7 +67,7 @@ pub struct Input {
 }
 
 impl Input {
-    fn new(source: Source, color: bool) -> Self {
+    pub fn new(source: Source, color: bool) -> Self {
         Self { source, reading: Reading::Span, color }
     }
 
@@ -137,14 +139,7 @@ impl Graph {
         let slots = first_slots(patch);
         for (at, setting) in patch.settings() {
             let steady = Source::Steady(slots[at.module] + at.control as u32);
-            let cable = setting.cable.as_ref().map(|cable| match cable {
-                Cable::Output { module, output } => prompt(*module, *output),
-                Cable::Tie(line) => graph.tie(*line),
-                Cable::Input(name) => match wiring.inputs.iter().position(|input| input == name) {
-                    Some(index) => prompt(patch.modules.len() + index, 0),
-                    None => Source::Steady(ZERO),
-                },
-            });
+            let cable = setting.cable.as_ref().map(|cable| graph.source(patch, wiring, cable));
             let reading = needs[at.module].readings[at.control];
             let input = graph.connect(patch, at, setting, steady, cable, reading);
             graph.nodes[at.module].inputs.push(input);
@@ -159,6 +154,17 @@ impl Graph {
             graph.add(String::new(), Op::Feed(index), vec![picture], Signal::Color);
         }
         graph
+    }
+
+    pub fn source(&mut self, patch: &Patch, wiring: &Wiring, cable: &Cable) -> Source {
+        match cable {
+            Cable::Output { module, output } => prompt(*module, *output),
+            Cable::Tie(line) => self.tie(*line),
+            Cable::Input(name) => match wiring.inputs.iter().position(|input| input == name) {
+                Some(index) => prompt(patch.modules.len() + index, 0),
+                None => Source::Steady(ZERO),
+            },
+        }
     }
 
     /// Puts whatever a control needs between its cable and its module.
@@ -226,7 +232,7 @@ impl Graph {
         }
     }
 
-    fn add(&mut self, name: String, op: Op, inputs: Vec<Input>, output: Signal) -> Source {
+    pub fn add(&mut self, name: String, op: Op, inputs: Vec<Input>, output: Signal) -> Source {
         let pace = if matches!(op, Op::Probe | Op::Tie(_)) { Pace::Ticks } else { Pace::AnyOrder };
         self.nodes.push(Node {
             name,

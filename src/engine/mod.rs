@@ -14,11 +14,15 @@ mod rack;
 mod reels;
 mod schedule;
 mod steps;
+#[allow(dead_code)]
+mod taps;
 #[cfg(test)]
 mod tests;
 
 pub use glide::Turn;
 pub use schedule::{Schedule, can_turn};
+#[allow(unused_imports)]
+pub use taps::{Gauge, Subject, TapNumber, Taps};
 
 use self::crew::Crew;
 use crate::fault::Result;
@@ -96,6 +100,13 @@ impl Engine {
     /// What went to a jack of a table such as `[cv]` in the last field, if that jack is patched.
     pub fn sent(&self, table: &str, jack: usize) -> Option<&Track> {
         self.schedule.reels.sent(table, jack)
+    }
+
+    /// Gives the next picture tap its turn. The next field draws it as one more output, after those
+    /// of the wiring.
+    #[allow(dead_code)]
+    pub fn next_tap(&mut self) -> Option<TapNumber> {
+        self.schedule.rota.choose()
     }
 
     /// Renders one field. An input that is `None` is black, and an output that is `None` is skipped.

@@ -56,8 +56,9 @@ impl Planner<'_> {
             .finish(|node| if scanned(node) { Need::Timing } else { Need::Nothing }, Vec::new())
     }
 
-    /// Runs over the picture in bands, and fills stores. The last one also fills the outputs.
-    pub fn picture_pass(self, stage: usize, last_stage: usize) -> Pass {
+    /// Runs over the picture in bands, and fills stores. The last one also fills the outputs,
+    /// and any `taps`.
+    pub fn picture_pass(self, stage: usize, last_stage: usize, taps: &[usize]) -> Pass {
         let takes = self.reels.takes.iter().enumerate().filter(|(_, take)| {
             stage == if take.prompt { self.analysis.stages[take.port.node] } else { last_stage }
         });
@@ -67,9 +68,17 @@ impl Planner<'_> {
             let limit = if is_knob { f32::MAX } else { level::HEADROOM };
             (Op::Keep { recording, limit }, take.port, take.channel)
         });
-        let fed = |node| stage == last_stage && self.graph.feeds.contains(&node);
+        let fed = |node| {
+            stage == last_stage && (self.graph.feeds.contains(&node) || taps.contains(&node))
+        };
         Draft::new(self, false)
             .finish(|node| if fed(node) { Need::Outputs } else { Need::Nothing }, ends.collect())
+    }
+
+    /// Computes these nodes again, once every store is full.
+    pub fn pass_for(self, nodes: &[usize]) -> Pass {
+        let need = |node| if nodes.contains(&node) { Need::Outputs } else { Need::Nothing };
+        Draft::new(self, false).finish(need, Vec::new())
     }
 
     /// What a module sees in `begin_field`. `first_slot` is where its own knobs are.

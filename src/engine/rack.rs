@@ -124,11 +124,15 @@ impl Rack {
             for line in
                 picture_top + first..picture_top + standard.field_height().min(first + BAND_LINES)
             {
-                self.lend(pass, desk, Some(line));
-                for span in shared.raster.active_spans(line) {
-                    desk.run(shared, &self.modules, pass, &span);
-                }
+                self.run_line(shared, pass, desk, line);
             }
+        }
+    }
+
+    pub fn run_line(&self, shared: &Shared, pass: &Pass, desk: &mut Desk, line: usize) {
+        self.lend(pass, desk, Some(line));
+        for span in shared.raster.active_spans(line) {
+            desk.run(shared, &self.modules, pass, &span);
         }
     }
 

@@ -1,9 +1,11 @@
 //! The stores and tracks through which wires get from one pass, or one field, to another.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::analysis::Analysis;
 use super::graph::{Delay, Graph, Input, Op, Port, SendJack, Source};
+use super::taps::Gauge;
 use crate::modules::kit::{Lead, Pace, Reading, Recording, Signal};
 use crate::patch::TieLine;
 use crate::signal::wire::Picture;
@@ -84,7 +86,7 @@ impl ReelPlan {
         self.takes.iter().map(|take| take.fields * Store::bytes(self.standard)).sum()
     }
 
-    pub fn load(&self, graph: &Graph) -> Reels {
+    pub fn load(&self, graph: &Graph, gauges: Arc<Vec<Gauge>>) -> Reels {
         let name =
             |port: Port, channel| (graph.nodes[port.node].name.clone(), port.output, channel);
         let recording = |take: &Take| {
@@ -95,6 +97,7 @@ impl ReelPlan {
         };
         let tie = |(track, &port)| Some((graph.tie_line(port)?, track));
         Reels {
+            gauges,
             ties: self.tracks.iter().enumerate().filter_map(tie).collect(),
             sends: graph.sends.iter().map(|&(jack, port)| (jack, self.track(port))).collect(),
             recordings: self.takes.iter().map(recording).collect(),
@@ -130,6 +133,7 @@ type Name = (String, usize, usize);
 pub struct Reels {
     pub recordings: Vec<Recording>,
     pub tracks: Vec<Track>,
+    pub gauges: Arc<Vec<Gauge>>,
     /// Which tracks are filled from outside, and which are read from there.
     ties: Vec<(TieLine, usize)>,
     sends: Vec<(SendJack, usize)>,

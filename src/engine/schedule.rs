@@ -1,5 +1,6 @@
 //! A compiled patch with all its memory, and the order of work within a field.
 
+use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
 use super::analysis::analyse;
@@ -10,6 +11,7 @@ use super::graph::{Graph, first_slots};
 use super::pass::{Pass, Planner};
 use super::rack::Rack;
 use super::reels::{ReelPlan, Reels};
+use super::taps::{Gauge, Rota, Taps};
 use super::{MOST_PORTS, Wiring};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{AnyModule, ControlKind, Needs, Setup};
@@ -33,6 +35,7 @@ pub struct Schedule {
     openers: Vec<usize>,
     control: Pass,
     stages: Vec<Stage>,
+    pub(super) rota: Rota,
     desks: Vec<Desk>,
 }
 
@@ -45,9 +48,14 @@ struct Stage {
 
 impl Schedule {
     pub fn compile(patch: &Patch, wiring: &Wiring) -> Result<Box<Self>> {
+        Self::compile_with_taps(patch, wiring, &Taps::default())
+    }
+
+    pub fn compile_with_taps(patch: &Patch, wiring: &Wiring, taps: &Taps) -> Result<Box<Self>> {
         let (modules, needs) = set_up(patch, wiring);
         let mut graph = Graph::new(patch, &needs, wiring);
-        let analysis = analyse(&mut graph);
+        let mut analysis = analyse(&mut graph);
+        let tapped = taps.attach(patch, wiring, &mut graph, &mut analysis);
         let reels = ReelPlan::new(&graph, &analysis, wiring.standard);
         let in_use: Vec<usize> =
             analysis.order.iter().copied().filter(|&node| node < modules.len()).collect();
@@ -74,12 +82,14 @@ impl Schedule {
                 .filter(|&module| analysis.stages[module] == stage)
                 .collect(),
             scan: planner.scan_pass(stage),
-            picture: planner.picture_pass(stage, last_stage),
+            picture: planner.picture_pass(stage, last_stage, &[]),
         };
         let (control, stages) =
             (planner.control_pass(), (0..=last_stage).map(stage).collect::<Vec<_>>());
         let passes = stages.iter().flat_map(|stage| [&stage.scan, &stage.picture]);
-        let planes = passes.fold(control.planes, |most, pass| most.max(pass.planes));
+        let rota = tapped.plan(planner, last_stage);
+        let planes =
+            passes.chain(rota.passes()).fold(control.planes, |most, pass| most.max(pass.planes));
 
         let values = patch.settings().map(|(_, setting)| setting.value);
         Ok(Box::new(Self {
@@ -88,12 +98,19 @@ impl Schedule {
             steady: std::iter::once(0.0).chain(values).map(Steady::new).collect(),
             glides: Glides::new(first_slots[patch.modules.len()] as usize),
             first_slots,
-            reels: reels.load(&graph),
+            reels: reels.load(&graph, tapped.gauges),
             openers,
             control,
             stages,
+            rota,
             desks: (0..wiring.threads).map(|_| Desk::new(planes, patch.modules.len())).collect(),
         }))
+    }
+
+    /// What its traces and marks are read from, once it plays.
+    #[allow(dead_code)]
+    pub fn gauges(&self) -> Arc<Vec<Gauge>> {
+        Arc::clone(&self.reels.gauges)
     }
 
     pub(super) fn inherit(&mut self, old: &mut Self) {
@@ -125,7 +142,7 @@ impl Schedule {
         inputs: &[Option<Field>],
         outputs: &mut [Option<Field>],
     ) {
-        let mut canvases = [const { None }; MOST_PORTS];
+        let mut canvases = [const { None }; MOST_PORTS + 1];
         for (canvas, field) in canvases.iter_mut().zip(outputs) {
             *canvas = field.as_mut().map(|field| {
                 field.parity = raster.parity;
@@ -140,14 +157,18 @@ impl Schedule {
 
         self.rack.begin_field(shared, &self.openers);
         self.rack.run_ticks(shared, &self.control, &mut self.desks[0]);
-        for stage in &self.stages {
+        let tapped = self.rota.take_chosen();
+        for (stage, number) in self.stages.iter().zip(1..) {
+            let picture = tapped.filter(|_| number == self.stages.len()).unwrap_or(&stage.picture);
             self.rack.begin_field(shared, &stage.openers);
             self.rack.run_scan(shared, &stage.scan, &mut self.desks[0]);
             let next_line = AtomicUsize::new(0);
             crew.run(&mut self.desks, |desk| {
-                self.rack.run_bands(shared, &stage.picture, desk, &next_line)
+                self.rack.run_bands(shared, picture, desk, &next_line)
             });
         }
+        let middle = raster.picture_top + raster.standard.field_height() / 2;
+        self.rack.run_line(shared, &self.rota.marks, &mut self.desks[0], middle);
         self.rack.end_field();
         reels.tracks.iter().for_each(|track| track.rewind(raster));
     }
@@ -163,7 +184,7 @@ pub fn can_turn(patch: &Patch, at: Address, new: &Setting, standard: &'static St
     }
     let (was, is_new) = (old.fitting(), !old.fitting().given);
     let matters_if_asked = match patch.control(at).kind {
-        ControlKind::Jack { .. } => return !is_new,
+        ControlKind::Jack { .. } => return !is_new && new.fitting().given,
         ControlKind::Switch { .. } => is_new || !was.movable && old.value != new.value,
         ControlKind::Knob { .. } | ControlKind::Text { .. } => is_new,
     };

@@ -27,6 +27,7 @@ impl Kernel for Operation<'_> {
                 edge::compare(io.output(0).y, excess, 0.0);
             }
             Op::Probe => _ = io.output(0).y.copy(io.input(0).y),
+            Op::Gauge(gauge) => self.reels.gauges[gauge].take(io.span, io.input(0).y),
             Op::Limit => {
                 let (Picture { y, cb, cr }, out) = (io.input(0), io.output(0));
                 compute!(out.y, |y| y.clamp(0.0, 1.0));

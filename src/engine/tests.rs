@@ -181,6 +181,28 @@ fn swapping_in_the_same_patch_changes_nothing() {
 }
 
 #[test]
+fn taps_on_every_wire_change_no_picture_and_never_allocate() {
+    for (text, patch) in random_patches(4, 1) {
+        let [mut plain, mut tapped] =
+            [(); 2].map(|()| Bench::new(&patch, Standard::NTSC, Level::best().unwrap(), 1));
+        let names = patch.modules.iter().map(|unit| unit.name.clone());
+        let others = ["in.b", "cv.2", "preview.in4", "nowhere"].map(String::from);
+        let wires: Vec<_> = (0..).zip(names.chain(others)).collect();
+        let taps = Taps { pictures: wires.clone(), traces: wires, marks: true, may_wake: true };
+        let schedule = Schedule::compile_with_taps(&patch, &tapped.wiring, &taps).unwrap();
+        drop(tapped.engine.swap(schedule));
+        tapped.outputs.push(tapped.outputs[0].clone());
+        for _ in 1..taps.pictures.len() {
+            let used = allocations::during(|| {
+                tapped.engine.next_tap();
+                tapped.render(1);
+            });
+            assert!(used.calls == 0 && tapped.outputs[..3] == *plain.render(1), "{text}");
+        }
+    }
+}
+
+#[test]
 fn state_follows_a_module_by_name_and_type_through_an_edit() {
     let oscillator = "o = { type = 'oscillator', frequency = 13 }\nout.in = 'o'";
     let parse = |text: &str| Patch::parse("test", text).unwrap();

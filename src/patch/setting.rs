@@ -155,7 +155,7 @@ impl Patch {
     }
 
     /// Follows `MODULE.OUTPUT`, `MODULE`, `in.NAME` or a tie line.
-    pub(super) fn cable(&self, text: &str) -> Result<Cable> {
+    pub fn cable(&self, text: &str) -> Result<Cable> {
         let text = text.trim().to_lowercase();
         let (source, output) = text.split_once('.').map_or((&*text, None), |(a, b)| (a, Some(b)));
         if source == "in" {
