@@ -142,7 +142,8 @@ impl Schedule {
         inputs: &[Option<Field>],
         outputs: &mut [Option<Field>],
     ) {
-        let mut canvases = [const { None }; MOST_PORTS + 1];
+        // The tape machine and a tap come on top of the ports.
+        let mut canvases = [const { None }; MOST_PORTS + 2];
         for (canvas, field) in canvases.iter_mut().zip(outputs) {
             *canvas = field.as_mut().map(|field| {
                 field.parity = raster.parity;
