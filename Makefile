@@ -26,7 +26,7 @@ lint:
 	clang-format --dry-run --Werror vendor/decklink/*.h tests/decklink/*.cpp tests/decklink/driver/*
 	pyflakes3 tests/decklink/sdk
 
-# make bench ARGS=ffmpeg, modules or flood runs one part.
+# make bench ARGS=ffmpeg, modules, boxes or flood runs one part.
 bench:
 	@scripts/packages run
 	$(CARGO) bench --locked --bench speed -- $(ARGS)

@@ -1,5 +1,6 @@
 //! Measures the release binary: against FFmpeg, module by module, and under a flood of moves.
 
+mod boxes;
 mod ffmpeg;
 mod flood;
 mod footage;
@@ -18,6 +19,9 @@ fn main() {
     }
     if wanted("modules") {
         modules::list_costs(folder.path());
+    }
+    if wanted("boxes") {
+        boxes::measure(folder.path());
     }
     if wanted("flood") {
         flood::measure(folder.path());
