@@ -28,6 +28,8 @@ pub fn analyse(graph: &mut Graph) -> Analysis {
         next += 1;
     }
 
+    settle_paces(graph, &walk.order);
+
     let mut stages = vec![0; graph.nodes.len()];
     for &node in &walk.order {
         let wait = |input: &Input| {
@@ -91,6 +93,27 @@ fn tick_control_loops(graph: &mut Graph, pictures: &Pictures) {
     for members in kosaraju_scc(&control) {
         if members.len() > 1 || control.contains_edge(members[0], members[0]) {
             members.iter().for_each(|member| graph.nodes[member.index()].pace = Pace::Ticks);
+        }
+    }
+}
+
+/// A scan pass visits every sample, which is wasted on a module that is only read by ticks.
+fn settle_paces(graph: &mut Graph, order: &[usize]) {
+    let mut is_sampled = vec![false; graph.nodes.len()];
+    graph.feeds.iter().for_each(|&feed| is_sampled[feed] = true);
+    for input in order.iter().flat_map(|&node| &graph.nodes[node].inputs) {
+        if let Source::Port(port, Delay::Field | Delay::Frame) = input.source {
+            is_sampled[port.node] = true;
+        }
+    }
+    for &index in order.iter().rev() {
+        let node = &mut graph.nodes[index];
+        if node.pace == Pace::AsRead {
+            node.pace = if is_sampled[index] { Pace::ScanOrder } else { Pace::Ticks };
+        }
+        if node.pace == Pace::ScanOrder || node.pace == Pace::AnyOrder && is_sampled[index] {
+            let ports = node.inputs.iter().filter_map(Input::prompt);
+            ports.for_each(|port| is_sampled[port.node] = true);
         }
     }
 }

@@ -78,7 +78,7 @@ impl Module for Vco {
     }
 
     fn set_up(&mut self, setup: &mut Setup) {
-        setup.needs.pace = Pace::ScanOrder;
+        setup.needs.pace = Pace::AsRead;
         setup.needs.readings.fill(Reading::Timing);
         self.frequency.set_up(setup);
         self.has_ext = setup.is_patched(self.ext);

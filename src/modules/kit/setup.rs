@@ -30,6 +30,8 @@ pub enum Pace {
     ScanOrder,
     /// Only the ticks of the control pass, in order, with its memory carried along.
     Ticks,
+    /// `Ticks` if nothing but the control pass reads it, and otherwise `ScanOrder`.
+    AsRead,
 }
 
 /// How a module reads one of its controls.

@@ -153,7 +153,7 @@ impl Module for Random {
     }
 
     fn set_up(&mut self, setup: &mut Setup) {
-        setup.needs.pace = Pace::ScanOrder;
+        setup.needs.pace = Pace::AsRead;
         setup.read(self.sample, Reading::Timing);
         setup.read(self.button, Reading::Timing);
         setup.read(self.q, Reading::Timing);
