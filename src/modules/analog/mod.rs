@@ -1,7 +1,7 @@
 //! The Center's sources and processors of control voltages.
 
-pub mod audio;
 pub mod attenuator;
+pub mod audio;
 pub mod capacitor;
 mod circuit;
 pub mod comparator;

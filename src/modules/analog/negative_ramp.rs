@@ -50,9 +50,11 @@ impl Module for NegativeRamp {
 
     #[inline(always)]
     fn render<S: Simd>(&self, io: &Io<S>, volts: &mut f64) {
-        let drained = *volts - f64::from(self.rate.cycles_per_tick(io)) * SWING_VOLTS;
+        let drain = f64::from(self.rate.cycles_per_tick(io)) * SWING_VOLTS;
+        // What it lost below empty in the last tick counts against it, but not a longer rest.
+        let most = volts.max(EMPTY_VOLTS - drain) - drain + SWING_VOLTS;
         let input = f64::from(io.volts(self.input).max(0.0));
-        *volts = input.max(drained).min(drained + SWING_VOLTS);
+        *volts = input.max(*volts - drain).min(most);
         io.give(self.out, *volts as f32);
         io.give_pulse(self.pulse, *volts < EMPTY_VOLTS, PULSE_VOLTS);
     }
