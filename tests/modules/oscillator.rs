@@ -1,5 +1,6 @@
 use std::f32::consts::TAU;
 
+use crate::probe::{STANDARDS, Trace, probe};
 use crate::support::*;
 
 /// NTSC's line, in seconds.
@@ -150,4 +151,24 @@ fn a_locked_oscillator_stays_locked_under_modulation() {
 #[test]
 fn four_megahertz_comes_through() {
     assert_near(period(&wave("sine", "frequency = 4e6").render().frame(0).line(0)), 3.375, 0.005);
+}
+
+#[test]
+fn a_picture_modulates_the_frequency_sample_by_sample() {
+    let picture = Clip::gray(|x, _| x as f32 / 720.0);
+    let keys = "frequency = { knob = '12/width', cv = 'in.a', amount = 0.2 }";
+    let line = wave("sine", keys).input("a", &picture).render().frame(0).line(123);
+    for (x, level) in line.into_iter().enumerate() {
+        // The frequency climbs two octaves from 6/width, and the phase is its integral.
+        let cycles = 6.0 * (4.0_f32.powf((x as f32 + 0.5) / 720.0) - 1.0) / 4.0_f32.ln();
+        assert_near(level, 0.5 + 0.5 * (TAU * cycles).sin(), 0.05);
+    }
+}
+
+#[test]
+fn hertz_are_the_same_in_every_standard() {
+    for format in STANDARDS {
+        let take = probe("osc = { type = 'oscillator', frequency = 1234 }", "osc");
+        assert_near(Trace::of(take, format, 0.03).hertz(), 1234.0, 1.0);
+    }
 }
