@@ -13,7 +13,7 @@ pub struct Fault {
 
 impl Fault {
     pub fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { cause: cause.into(), remedy: remedy.into() }
+        Self { cause: printable(&cause.into()), remedy: printable(&remedy.into()) }
     }
 
     /// A failed file operation. `action` completes "cannot …", as in "read clip.y4m".
@@ -48,6 +48,7 @@ impl Fault {
         let name = name.to_lowercase();
         let near_miss = known
             .iter()
+            .filter(|other| name.len() <= 8 * other.len())
             .map(|other| (strsim::osa_distance(&name, other), other))
             .filter(|&(slips, other)| slips <= other.len().div_ceil(3) && slips < other.len())
             .min_by_key(|&(slips, _)| slips);
@@ -58,6 +59,17 @@ impl Fault {
         };
         Self::new(cause, remedy)
     }
+}
+
+/// A message may quote a file, which must neither steer the terminal nor flood it.
+fn printable(text: &str) -> String {
+    const AT_EACH_END: usize = 1000;
+    let shown = |c: char| if c.is_control() && !"\n\t".contains(c) { '\u{fffd}' } else { c };
+    let mut letters: Vec<char> = text.chars().map(shown).collect();
+    if letters.len() > 2 * AT_EACH_END {
+        letters.splice(AT_EACH_END..letters.len() - AT_EACH_END, ['…']);
+    }
+    letters.into_iter().collect()
 }
 
 impl fmt::Display for Fault {

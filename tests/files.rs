@@ -18,7 +18,7 @@ const PAL: &str = "W720 H576 F25:1";
 /// A folder that holds an empty patch.
 fn folder() -> Folder {
     let folder = Folder::default();
-    folder.write("empty.toml", "");
+    folder.write("empty.toml", "[out]");
     folder
 }
 

@@ -33,6 +33,7 @@ fn open(name: &Path) -> Result<Sheet> {
 
 fn describe(file: &Path) -> Result<String> {
     let sheet = open(file)?;
+    sheet.check_written()?;
     if Profile::recognizes(&sheet)? {
         let Profile { port, controls, .. } = Profile::read(&sheet)?;
         return Ok(format!("a good profile, with {} controls for `{port}`", controls.len()));

@@ -311,12 +311,13 @@ pub(super) fn whole_number(entry: &Entry, range: RangeInclusive<u8>) -> Result<u
 fn range(item: &Item, dial: Option<Dial>) -> Result<[f32; 2]> {
     let dial = dial.ok_or_else(|| Fault::new("a switch has no range", "remove `range`"))?;
     let end = |end: &Value| in_range("range", &Item::Value(end.clone()), dial.min, dial.max);
-    let ends: Vec<f32> = item.as_array().into_iter().flatten().map(end).collect::<Result<_>>()?;
+    let ends = item.as_array().filter(|ends| ends.len() == 2);
+    let ends: Vec<f32> = ends.into_iter().flatten().map(end).collect::<Result<_>>()?;
     match ends[..] {
         [low, high] if low < high => Ok([low, high]),
         _ => Err(Fault::new(
             "`range` must be two numbers, the lower first",
-            "write range = [0.2, 0.8], with invert = true to turn it round",
+            "write range = [0.2, 0.8] with decimal points, and invert = true to turn it round",
         )),
     }
 }

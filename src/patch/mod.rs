@@ -2,6 +2,7 @@
 
 mod cv_rig;
 mod edit;
+mod encoding;
 mod folders;
 mod library;
 mod mapping;
@@ -13,6 +14,7 @@ mod scene;
 mod setting;
 mod sheet;
 mod tie_line;
+mod typing;
 mod write;
 
 use std::collections::BTreeSet;

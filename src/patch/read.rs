@@ -15,6 +15,9 @@ const RESERVED: [&str; 3] = ["in", "sync", "midi"];
 
 impl Patch {
     pub fn read(sheet: &Sheet) -> Result<Self> {
+        if let Err(fault) = sheet.check_written() {
+            log::warn!("{fault}\n  Input a will pass through");
+        }
         sheet.read(|entries| {
             let mut patch = Self {
                 title: String::new(),

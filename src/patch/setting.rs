@@ -4,7 +4,7 @@ use toml_edit::{Item, Value};
 
 use super::read::is_name;
 use super::sheet::{Entry, Slip};
-use super::{Address, Mapping, Patch, TieLine};
+use super::{Address, Mapping, Patch, TieLine, typing};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{Control, ControlKind, Dial, Fitting, Lock, level};
 
@@ -95,7 +95,9 @@ impl Patch {
                     self.part(control, &mut setting, &entry).map_err(|slip| entry.blame(slip))?;
                 }
             }
-            _ => self.plain(control, &mut setting, item)?,
+            _ => {
+                self.plain(control, &mut setting, item).map_err(|it| mistyped(it, control, item))?
+            }
         }
         Ok(setting)
     }
@@ -103,8 +105,11 @@ impl Patch {
     /// One key of `{ knob = …, cv = …, amount = …, midi = … }`.
     fn part(&self, control: &Control, setting: &mut Setting, entry: &Entry) -> Result<(), Slip> {
         match entry.key.as_str() {
-            "knob" if position(control, setting, entry.item)? => {}
-            "knob" => return Err(misfit(control).into()),
+            "knob" => {
+                let fits = position(control, setting, entry.item);
+                fits.and_then(|fits| fits.then_some(()).ok_or_else(|| misfit(control)))
+                    .map_err(|fault| mistyped(fault, control, entry.item))?;
+            }
             "cv" if takes_cable(control) => setting.cable = Some(self.cable(entry.text()?)?),
             "cv" => {
                 let cause = format!(
@@ -248,6 +253,12 @@ pub(super) fn in_range(name: &str, item: &Item, min: f32, max: f32) -> Result<f3
             Fault::new(cause, format!("use a number from {min} to {max}"))
         },
     )
+}
+
+/// Gives a fault the better remedy, if the value shows a known slip of typing.
+fn mistyped(fault: Fault, control: &Control, item: &Item) -> Fault {
+    let word = item.as_str().filter(|_| !matches!(control.kind, ControlKind::Text { .. }));
+    Fault { remedy: word.and_then(typing::habit).map_or(fault.remedy, str::to_owned), ..fault }
 }
 
 fn misfit(control: &Control) -> Fault {

@@ -5,9 +5,9 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use toml_edit::{Document, Item, TableLike};
 
+use super::{encoding, typing};
 use crate::fault::{Fault, Result};
 
 /// The newest version of the patch and rig formats.
@@ -122,19 +122,30 @@ impl Sheet {
                 format!("{name} is over {} MiB, the limit for a patch or rig", MOST_BYTES >> 20);
             return Err(Fault::new(cause, "name a .toml file here; video goes after --in a="));
         }
-        Ok(Self { file: Some(path.to_owned()), ..Self::parse(&name, decode(&bytes))? })
+        let (text, code_page) = encoding::decode(&bytes);
+        let sheet = Self { file: Some(path.to_owned()), ..Self::parse(&name, text)? };
+        code_page.inspect(|code_page| warn_of_guess(&name, sheet.text(), code_page));
+        Ok(sheet)
     }
 
     pub fn parse(name: &str, text: String) -> Result<Self> {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let document = Document::parse(text.clone()).map_err(|error| {
-            let (number, line) = line_at(&text, error.span().unwrap_or_default().start);
-            let fault = Fault::new(error.message().trim(), syntax_remedy(line));
-            point(fault, name, number, line)
+            syntax_fault(name, &text, error.span().unwrap_or_default().start, error.message())
         })?;
         let sheet = Self { name: name.to_owned(), file: None, shipped: None, document };
         sheet.read(check_format)?;
         Ok(sheet)
+    }
+
+    /// An empty file is most likely what is left of a save or a copy that failed.
+    pub fn check_written(&self) -> Result<()> {
+        if self.file.is_none() || !self.text().trim().is_empty() {
+            return Ok(());
+        }
+        let remedy =
+            "put back a copy of it; a patch that only passes input a is the one line [out]";
+        Err(Fault::new(format!("{} is empty", self.name), remedy))
     }
 
     pub fn into_document(self) -> toml_edit::DocumentMut {
@@ -160,26 +171,44 @@ impl Sheet {
 
 fn check_format(entries: &[Entry]) -> Result<(), Slip> {
     let Some(entry) = entries.iter().find(|entry| entry.key == "format") else { return Ok(()) };
-    Err(entry.blame(match entry.item.as_integer() {
-        Some(1..=FORMAT) => return Ok(()),
-        Some(newer) if newer > FORMAT => Fault::new(
-            format!("this file is in format {newer}, and this Owego reads up to format {FORMAT}"),
-            "open it with a newer Owego",
-        ),
+    Err(entry.blame(match (entry.item.as_integer(), entry.item.as_float()) {
+        (Some(1..=FORMAT), _) => return Ok(()),
+        (Some(newer), _) if newer > FORMAT => newer_format(newer),
+        (_, Some(newer)) if newer > FORMAT as f64 => newer_format(newer),
         _ => Fault::new("`format` is not a format number", format!("write format = {FORMAT}")),
     }))
 }
 
-/// Takes UTF-8 and UTF-16, marked or not, and otherwise the code page of Western Windows.
-fn decode(bytes: &[u8]) -> String {
-    let unmarked = match bytes {
-        [0, 1..=255, ..] => UTF_16BE,
-        [1..=255, 0, ..] => UTF_16LE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
-    };
-    let encoding = Encoding::for_bom(bytes).map_or(unmarked, |(encoding, _)| encoding);
-    encoding.decode(bytes).0.into_owned()
+fn newer_format(format: impl std::fmt::Display) -> Fault {
+    Fault::new(
+        format!("this file is in format {format}, and this Owego reads up to format {FORMAT}"),
+        "open it with a newer Owego",
+    )
+}
+
+/// What is wrong with text that is not TOML from `offset` on.
+fn syntax_fault(name: &str, text: &str, offset: usize, message: &str) -> Fault {
+    // A later format may have a syntax of its own.
+    let format = text.lines().take_while(|line| !line.starts_with('[')).find_map(|line| {
+        let (key, value) = line.split('#').next()?.split_once('=')?;
+        value.trim().parse::<i64>().ok().filter(|_| key.trim().eq_ignore_ascii_case("format"))
+    });
+    let whole_file = format.filter(|&format| format > FORMAT).map(newer_format);
+    if let Some(fault) = whole_file.or_else(|| typing::other_kind_of_file(text)) {
+        return fault.at(name);
+    }
+    let (number, line) = line_at(text, offset);
+    point(Fault::new(message.trim(), typing::remedy(line)), name, number, line)
+}
+
+/// A guess matters only outside a comment, so that is the line to show.
+fn warn_of_guess(name: &str, text: &str, code_page: &str) {
+    let shows = |(line, _): &(&str, _)| !line.is_ascii() && !line.trim_start().starts_with('#');
+    if let Some((line, number)) = text.lines().zip(1..).find(shows) {
+        let cause = format!("this file is not all UTF-8, so it was read as {code_page}");
+        let fault = Fault::new(cause, "if this line looks wrong, save the file as UTF-8");
+        log::warn!("{}", point(fault, name, number, line));
+    }
 }
 
 fn line_at(text: &str, offset: usize) -> (usize, &str) {
@@ -191,51 +220,4 @@ fn line_at(text: &str, offset: usize) -> (usize, &str) {
 fn point(fault: Fault, name: &str, number: usize, line: &str) -> Fault {
     let shown: String = line.trim().chars().filter(|c| !c.is_control()).take(100).collect();
     Fault { cause: format!("{name}:{number}: {}\n  {number} | {shown}", fault.cause), ..fault }
-}
-
-/// Names the slips that word processors and other countries' habits leave in a line.
-fn syntax_remedy(line: &str) -> &'static str {
-    let decimal_comma = |bytes: &[u8]| matches!(bytes, [b'0'..=b'9', b',', b'0'..=b'9']);
-    if line.contains(['“', '”', '‘', '’', '„']) {
-        "replace the curly quotes with straight ones: \""
-    } else if line.contains(['−', '–', '—']) {
-        "replace the dash with a plain minus sign: -"
-    } else if line.chars().any(|c| c.is_whitespace() && !c.is_ascii() || c == '\u{200b}') {
-        "this line has a no-break or invisible space: type its spaces again"
-    } else if line.as_bytes().windows(3).any(decimal_comma) {
-        "write numbers with a decimal point and no comma, as in 0.5"
-    } else {
-        "write each name once, as [module] or as key = value; words go in double quotes, and \
-         numbers begin with a digit, as in 0.5"
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_usual_encoding_gives_the_same_text() {
-        let text = "title = \"Café\"";
-        let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-        let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
-        let marked =
-            [[b"\xef\xbb\xbf", text.as_bytes()].concat(), [&b"\xff\xfe"[..], &little].concat()];
-        for bytes in marked.into_iter().chain([little, big, b"title = \"Caf\xe9\"".to_vec()]) {
-            assert_eq!(decode(&bytes), text);
-        }
-    }
-
-    #[test]
-    fn slips_of_typing_are_named() {
-        for (line, named) in
-            [("a = “b”", "curly"), ("a = 0,5", "decimal point"), ("a = −1", "minus")]
-        {
-            let fault = Sheet::parse("x.toml", format!("\r\n{line}")).err().unwrap();
-            assert!(
-                fault.cause.starts_with("x.toml:2: ") && fault.remedy.contains(named),
-                "{fault}"
-            );
-        }
-    }
 }

@@ -4,4 +4,5 @@
 pub mod support;
 
 mod format1;
+mod text;
 mod tools;
