@@ -34,7 +34,7 @@ struct Common {
     #[arg(long, value_name = "S")]
     standard: Option<String>,
     /// An input, such as a=v4l2:/dev/video0 or b=clip.y4m
-    #[arg(long = "in", value_name = "NAME=SPEC")]
+    #[arg(long = "in", value_name = "NAME=SPEC", allow_hyphen_values = true)]
     inputs: Vec<String>,
     /// An output, such as v4l2:/dev/video1 or take.mkv
     #[arg(long = "out", value_name = "SPEC", allow_hyphen_values = true)]
@@ -249,6 +249,7 @@ fn check_report(path: &Path) -> Result<PathBuf> {
 /// The `harmless` signals are caught and no more. Then a file over its size limit, for one, is an
 /// error on that output and not the end of the show.
 fn catch_signals(stop: &Arc<AtomicBool>, harmless: &[i32]) -> Result<()> {
+    devices::stop_waiting_on(stop);
     let register = || {
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register_conditional_default(signal, Arc::clone(stop))?;

@@ -12,7 +12,7 @@ mod webcam;
 use std::time::Duration;
 
 pub use files::check_writable;
-pub use files::{encode_png, read_png};
+pub use files::{encode_png, read_png, stop_waiting_on};
 pub use listing::Listing;
 pub use spec::Spec;
 
@@ -143,7 +143,7 @@ pub fn open_source(spec: &Spec, standard: Option<&'static Standard>) -> Result<B
         Some("decklink") => decklink::open_source(spec, standard),
         Some("v4l2") => Ok(Box::new(v4l2::Capture::open(spec, standard)?)),
         Some("webcam") => Ok(Box::new(webcam::Webcam::open(spec, standard)?)),
-        _ => files::open_source(spec),
+        _ => files::open_source(spec, standard),
     }
 }
 

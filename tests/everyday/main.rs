@@ -4,5 +4,7 @@
 pub mod support;
 
 mod format1;
+mod motion;
+mod pictures;
 mod text;
 mod tools;

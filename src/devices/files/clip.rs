@@ -1,10 +1,12 @@
 //! Plays a stream of uncompressed frames, raw or y4m.
 
 use std::io::IoSliceMut;
+use std::mem;
 use std::time::Duration;
 
 use super::frame::Frame;
 use super::input::Input;
+use super::stall;
 use super::y4m::{self, Header};
 use crate::devices::conform::{Conformer, Video};
 use crate::devices::{Reading, Source};
@@ -44,6 +46,7 @@ struct Reel {
     repeat: Repeat,
     /// Frames read since the top of the file.
     frames: u64,
+    has_warned: bool,
 }
 
 /// Where the current frame is held.
@@ -68,7 +71,7 @@ impl Clip {
             let cause = format!("{} holds no frames", input.name);
             return Err(Fault::new(cause, "check that whatever made it ran to the end"));
         }
-        let reel = Reel { input, contents, repeat, frames: 0 };
+        let reel = Reel { input, contents, repeat, frames: 0, has_warned: false };
         Ok(Self { reel, order, playing: None, fields: 0 })
     }
 
@@ -80,19 +83,41 @@ impl Clip {
 impl Reel {
     /// Reads the next frame into `slices`, and says whether there was one.
     fn next_frame(&mut self, slices: &mut [IoSliceMut]) -> Result<bool> {
-        if self.input.has_ended()? {
-            match &mut self.repeat {
-                Repeat::Never => return Ok(false),
-                Repeat::Seek(start) => self.input.seek(*start)?,
-                Repeat::Reopen(open) => self.input = open()?,
+        self.read_or_repeat(slices).or_else(|fault| stall::gave_up().then_some(false).ok_or(fault))
+    }
+
+    fn read_or_repeat(&mut self, slices: &mut [IoSliceMut]) -> Result<bool> {
+        let is_looping = !matches!(self.repeat, Repeat::Never);
+        match self.read_frame(slices) {
+            Ok(false) if is_looping => {}
+            // A loop is there to keep a picture going, so it makes do with the frames that it has.
+            Err(fault) if is_looping && self.frames > 0 && !stall::gave_up() => {
+                if !mem::replace(&mut self.has_warned, true) {
+                    log::warn!("{fault}\n  Owego will loop as much of it as plays");
+                }
             }
-            self.frames = 0;
+            read => return read,
         }
+        match &mut self.repeat {
+            Repeat::Never => {}
+            Repeat::Seek(start) => self.input.seek(*start)?,
+            Repeat::Reopen(open) => self.input = open()?,
+        }
+        self.frames = 0;
+        self.read_frame(slices)
+    }
+
+    fn read_frame(&mut self, slices: &mut [IoSliceMut]) -> Result<bool> {
+        if self.input.has_ended()? {
+            return Ok(false);
+        }
+        // Reading uses slices up, and after a failure these are needed again.
+        let mut slices: Vec<_> = slices.iter_mut().map(|slice| IoSliceMut::new(slice)).collect();
         let marked = match self.contents {
             Contents::Raw(_) => true,
             Contents::Y4m(_) => y4m::read_frame_mark(&mut self.input, self.frames + 1)?,
         };
-        if !(marked && self.input.fill(slices)?) {
+        if !(marked && self.input.fill(&mut slices)?) {
             // A decoder that failed knows better why.
             self.input.has_ended()?;
             return Err(self.cut_short());

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, IoSliceMut, Read, Seek, SeekFrom};
 
 use super::ffmpeg::Ffmpeg;
+use super::stall::Tap;
 use crate::devices::Spec;
 use crate::fault::{Fault, Result};
 
@@ -16,7 +17,7 @@ pub struct Input {
     pub size: Option<u64>,
     /// Bytes read so far.
     pub position: u64,
-    reader: BufReader<File>,
+    reader: BufReader<Tap>,
     decoder: Option<Ffmpeg>,
 }
 
@@ -34,7 +35,7 @@ impl Input {
     /// Waits for the first byte, and fails if there is none.
     pub fn new(name: String, file: File, decoder: Option<Ffmpeg>) -> Result<Self> {
         let size = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
-        let reader = BufReader::with_capacity(BUFFER_BYTES, file);
+        let reader = BufReader::with_capacity(BUFFER_BYTES, Tap::new(file, size.is_none()));
         let mut input = Self { name, size, position: 0, reader, decoder };
         if input.has_ended()? {
             let cause = format!("{} is empty", input.name);

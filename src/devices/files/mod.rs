@@ -7,6 +7,7 @@ mod input;
 mod null;
 mod png;
 mod recorder;
+mod stall;
 #[cfg(test)]
 mod tests;
 mod wav;
@@ -21,6 +22,7 @@ pub use self::png::{encode_png, read_png};
 use clip::{Clip, Contents, Repeat};
 use input::Input;
 use recorder::Recorder;
+pub use stall::stop_waiting_on;
 
 use super::conform::Video;
 use super::{Reading, Sink, Source, Spec, Stamp};
@@ -63,7 +65,7 @@ impl Kind {
     }
 }
 
-pub fn open_source(spec: &Spec) -> Result<Box<dyn Source>> {
+pub fn open_source(spec: &Spec, standard: Option<&Standard>) -> Result<Box<dyn Source>> {
     let kind = Kind::of(spec);
     spec.allow(if matches!(kind, Kind::Png) { &["loop"] } else { &["loop", "order"] })?;
     let order = spec.choice("order", &ORDERS)?;
@@ -80,7 +82,9 @@ pub fn open_source(spec: &Spec) -> Result<Box<dyn Source>> {
             let header = y4m::Header::read(&mut input)?;
             (input, Contents::Y4m(header))
         }
-        Kind::Wav | Kind::Other => return Ok(Box::new(ffmpeg::decode(spec, order, looping)?)),
+        Kind::Wav | Kind::Other => {
+            return Ok(Box::new(ffmpeg::decode(spec, standard, order, looping)?));
+        }
     };
     let repeat = if looping { Repeat::Seek(input.position) } else { Repeat::Never };
     Ok(Box::new(Clip::new(input, contents, order, repeat)?))

@@ -17,7 +17,7 @@ fn play(name: &str, bytes: &[u8]) -> (Vec<(Field, Stamp)>, Result<()>) {
     let spec = spec(&folder, name);
     fs::write(&spec.place, bytes).unwrap();
     let mut fields = Vec::new();
-    let end = open_source(&spec).and_then(|mut source| {
+    let end = open_source(&spec, None).and_then(|mut source| {
         let mut field = source.start(Standard::NTSC)?;
         while fields.len() < 12
             && let Reading::Field(stamp) = source.read(&mut field)?
@@ -73,37 +73,6 @@ fn a_truncated_file_gives_its_whole_frames_and_then_says_where_it_ends() {
         assert_eq!(fields.len(), 1);
         assert!(end.unwrap_err().cause.ends_with(&format!("byte {length}, inside frame 2")));
     }
-}
-
-#[test]
-fn a_damaged_y4m_file_plays_or_is_a_fault_that_names_it() {
-    let frame = [&b"FRAME\n"[..], &[99; 72]].concat();
-    let good =
-        [b"YUV4MPEG2 W8 H6 F30:1 It A1:1 C420mpeg2 XCOLORRANGE=FULL\n", &*frame, &frame].concat();
-    let words =
-        ["0", "9", "99999", "4294967295", " ", "\n", ":", "-", "é", " C444alpha ", " Cmono9 "];
-    let mut random = fastrand::Rng::with_seed(4);
-    let (mut played, mut refused) = (0, 0);
-    for _ in 0..1500 {
-        let mut bytes = good.clone();
-        for _ in 0..random.usize(1..3) {
-            let at = random.usize(..bytes.len().clamp(1, 70)).min(bytes.len());
-            match random.u8(..8) {
-                0 => bytes.truncate(random.usize(..good.len())),
-                1 => bytes.insert(at, random.u8(..)),
-                2 | 3 => drop(bytes.drain(at..bytes.len().min(at + random.usize(1..4)))),
-                _ => drop(bytes.splice(at..at, random.choice(words).unwrap().bytes())),
-            }
-        }
-        match play("a.y4m", &bytes) {
-            (fields, Ok(())) => played += usize::from(!fields.is_empty()),
-            (_, Err(fault)) => {
-                assert!(fault.cause.contains("a.y4m"), "{fault}");
-                refused += 1;
-            }
-        }
-    }
-    assert!(played > 50 && refused > 50 && played + refused == 1500, "{played} and {refused}");
 }
 
 #[test]

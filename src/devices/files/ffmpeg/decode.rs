@@ -8,29 +8,32 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use super::{Ffmpeg, Job, STILLS, command, url};
+use super::treatment::{self, Treatment};
+use super::{Ffmpeg, Job, STILLS, command, ending, url};
 use crate::devices::Spec;
 use crate::devices::files::clip::{Clip, Contents, Repeat};
 use crate::devices::files::input::Input;
 use crate::devices::files::y4m::Header;
 use crate::devices::files::{extension, pipe_cannot_loop};
 use crate::fault::{Fault, Result};
-use crate::signal::Scan;
-use crate::signal::color::Matrix;
+use crate::signal::{Scan, Standard};
 
-/// What y4m can carry. ffmpeg picks the one that loses least.
-const LAYOUTS: &str = "yuv420p|yuv422p|yuv444p|yuv411p|yuvj420p|yuvj422p|yuvj444p|yuv444p10le";
-
-/// At an odd width, ffmpeg writes each chroma line of these a byte short.
-const EVEN_LAYOUTS: &str = "|yuv420p10le|yuv422p10le";
-
-pub fn decode(spec: &Spec, order: Option<Scan>, looping: bool) -> Result<Clip> {
+pub fn decode(
+    spec: &Spec,
+    standard: Option<&Standard>,
+    order: Option<Scan>,
+    looping: bool,
+) -> Result<Clip> {
     // Looking into a pipe would use up its beginning.
     let is_pipe = Path::new(&spec.place).metadata().is_ok_and(|it| !it.is_file() && !it.is_dir());
     if is_pipe && looping {
         return Err(pipe_cannot_loop(&spec.place));
     }
-    let media = if is_pipe { Media::unknown(spec) } else { Media::probe(spec)? };
+    let mut media = if is_pipe { Media::unknown(spec) } else { Media::probe(spec, standard)? };
+    if looping && STILLS.contains(&extension(spec).as_str()) {
+        // A pass is one frame, and no machine starts a decoder that often.
+        media.treatment.filters.push("tpad=stop=-1:stop_mode=clone".to_owned());
+    }
     let (input, header) = media.open(media.spawn()?)?;
     let repeat = if looping {
         // ffmpeg's own looping spins for ever on some files. So each pass has a new decoder, which
@@ -49,35 +52,35 @@ pub fn decode(spec: &Spec, order: Option<Scan>, looping: bool) -> Result<Clip> {
 /// A file, and what is known of it that y4m has no tag for.
 struct Media {
     spec: Spec,
-    matrix: Option<Matrix>,
-    /// Whether ffmpeg has to convert it to BT.709.
-    rematrix: bool,
-    /// Whether either side is known to be odd. Rotation may make either the width.
-    odd: bool,
+    treatment: Treatment,
     duration: Option<Duration>,
-    /// If it is known to be truncated: its whole frames, and its bytes.
-    cut_short: Option<(u64, u64)>,
+    /// Where it ends, if that is known to be too soon.
+    truncation: Option<String>,
+    /// How many of its frames are whole, where ffmpeg would make up the rest of the last.
+    whole_frames: Option<u64>,
+    /// Whether ffmpeg can tell a last packet that is cut short from one that is only damaged.
+    drops_short_packet: bool,
 }
 
 impl Media {
     fn unknown(spec: &Spec) -> Self {
         Self {
             spec: spec.clone(),
-            matrix: None,
-            rematrix: false,
-            odd: false,
+            treatment: Treatment::new(&Value::Null, None),
             duration: None,
-            cut_short: None,
+            truncation: None,
+            whole_frames: None,
+            drops_short_packet: false,
         }
     }
 
-    fn probe(spec: &Spec) -> Result<Self> {
+    fn probe(spec: &Spec, standard: Option<&Standard>) -> Result<Self> {
         // A missing, forbidden or empty file gets the same words as in any other format.
         let size = Input::open(spec)?.size.unwrap_or_default();
         let mut ffprobe = command("ffprobe");
         name_input(&mut ffprobe, spec);
         ffprobe.args(["-select_streams", "V:0", "-of", "json", "-show_entries"]);
-        ffprobe.arg("stream=pix_fmt,color_space,width,height:format=format_name,duration");
+        ffprobe.arg(format!("stream={}:format=format_name,duration", treatment::ENTRIES));
         // If ffprobe fails, so will ffmpeg, and say why.
         let json = ffprobe.stdout(Stdio::piped()).output().map_or(Vec::new(), |ran| ran.stdout);
         let about: Value = serde_json::from_slice(&json).unwrap_or_default();
@@ -85,51 +88,41 @@ impl Media {
             return Err(Fault::new(format!("{spec} holds no video"), "name a video or a picture"));
         }
 
-        let (stream, format) = (&about["streams"][0], &about["format"]);
-        let is_rgb = stream["pix_fmt"].as_str().is_some_and(|layout| {
-            ["rgb", "bgr", "gbr", "pal", "bayer"].iter().any(|word| layout.contains(word))
-        });
-        let (matrix, rematrix) = match stream["color_space"].as_str() {
-            _ if is_rgb => (Some(Matrix::Bt709), true),
-            None | Some("unknown" | "reserved") => (None, false),
-            Some("bt470bg" | "smpte170m" | "fcc") => (Some(Matrix::Bt601), false),
-            Some(other) => (Some(Matrix::Bt709), other != "bt709"),
-        };
-        let odd = ["width", "height"]
-            .iter()
-            .any(|side| stream[side].as_u64().is_some_and(|n| n % 2 == 1));
-        let seconds = format["duration"].as_str().and_then(|seconds| seconds.parse().ok());
-        let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-
-        // ffmpeg would make up the rest of a DV frame, but their size is fixed.
-        let frame_bytes = match (format["format_name"].as_str(), stream["height"].as_u64()) {
-            (Some("dv"), Some(480)) => 120_000,
-            (Some("dv"), Some(576)) => 144_000,
+        let stream = &about["streams"][0];
+        let format = about["format"]["format_name"].as_str().unwrap_or_default();
+        let seconds = about["format"]["duration"].as_str().and_then(|text| text.parse().ok());
+        let frame_bytes = match (format, stream["height"].as_u64()) {
+            ("dv", Some(480)) => 120_000,
+            ("dv", Some(576)) => 144_000,
             _ => 1,
         };
-        let cut_short = (size % frame_bytes != 0).then_some((size / frame_bytes, size));
-        Ok(Self { spec: spec.clone(), matrix, rematrix, odd, duration, cut_short })
+        let whole_frames = (size % frame_bytes != 0).then_some(size / frame_bytes);
+        let truncation = whole_frames
+            .map(|frames| format!("it ends at byte {size}, inside frame {}", frames + 1))
+            .or_else(|| ending::cut_short(&File::open(&spec.place).ok()?, size, format));
+        Ok(Self {
+            spec: spec.clone(),
+            treatment: Treatment::new(stream, standard),
+            duration: seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
+            truncation,
+            whole_frames,
+            drops_short_packet: matches!(format, "avi" | "flv") || format.starts_with("mov,"),
+        })
     }
 
     fn spawn(&self) -> Result<(File, Ffmpeg)> {
         let mut ffmpeg = command("ffmpeg");
+        if self.drops_short_packet {
+            ffmpeg.args(["-fflags", "+discardcorrupt"]);
+        }
         name_input(ffmpeg.arg("-nostdin"), &self.spec);
-        let more = if self.odd { "" } else { EVEN_LAYOUTS };
-        let rematrix = if self.rematrix { ":out_color_matrix=bt709" } else { "" };
-        ffmpeg.args([
-            "-map",
-            "0:V:0",
-            "-vf",
-            &format!("scale=interl=-1{rematrix},format={LAYOUTS}{more}"),
-        ]);
-        if let Some((frames, _)) = self.cut_short {
+        ffmpeg.args(["-map", "0:V:0", "-vf", &self.treatment.filters.join(",")]);
+        if let Some(frames) = self.whole_frames {
             ffmpeg.args(["-frames:v", &frames.to_string()]);
         }
         ffmpeg.args(["-strict", "unofficial", "-f", "yuv4mpegpipe", "pipe:1"]);
         let (pipe, mut decoder) = Ffmpeg::spawn(Job::Decode, &self.spec, ffmpeg)?;
-        decoder.truncation = self
-            .cut_short
-            .map(|(frames, bytes)| format!("it ends at byte {bytes}, inside frame {}", frames + 1));
+        decoder.truncation.clone_from(&self.truncation);
         Ok((pipe, decoder))
     }
 
@@ -137,7 +130,7 @@ impl Media {
     fn open(&self, (pipe, decoder): (File, Ffmpeg)) -> Result<(Input, Header)> {
         let mut input = Input::new(self.spec.to_string(), pipe, Some(decoder))?;
         let mut header = Header::read(&mut input)?;
-        header.video.matrix = self.matrix.unwrap_or(header.video.matrix);
+        header.video.matrix = self.treatment.matrix.unwrap_or(header.video.matrix);
         header.duration = self.duration;
         Ok((input, header))
     }

@@ -2,6 +2,8 @@
 
 mod decode;
 mod encode;
+mod ending;
+mod treatment;
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, PipeReader};
