@@ -3,7 +3,7 @@ CARGO ?= cargo
 FLAGS := --release --locked
 SCRIPTS = $(shell grep -rlE '^\#!/bin/(bash|busybox sh)' .ci scripts tests)
 
-.PHONY: build run test lint bench docs
+.PHONY: build run test lint bench fuzz docs
 
 build:
 	@scripts/packages build
@@ -30,6 +30,14 @@ lint:
 bench:
 	@scripts/packages run
 	$(CARGO) bench --locked --bench speed -- $(ARGS)
+
+# Gives each reader damaged files for a minute. make fuzz SECONDS=600 SEED=7 repeats a longer run.
+SECONDS ?= 60
+SEED ?= $(shell date +%s)000000
+fuzz:
+	@scripts/packages build
+	OWEGO_FUZZ_SECONDS=$(SECONDS) OWEGO_FUZZ_SEED=$(SEED) nice $(CARGO) test $(FLAGS) --lib \
+		--config profile.release.package.owego.overflow-checks=true fuzz -- --nocapture
 
 docs: build
 	target/release/owego modules --markdown > docs/modules.md

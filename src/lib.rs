@@ -8,6 +8,8 @@ mod control;
 mod devices;
 mod engine;
 mod fault;
+#[cfg(test)]
+mod fuzz;
 mod modules;
 mod panel;
 mod patch;

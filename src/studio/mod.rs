@@ -5,6 +5,8 @@ mod console;
 mod correction;
 mod daemon;
 mod field_thread;
+#[cfg(test)]
+mod fuzz;
 mod lineup;
 mod link;
 mod output;

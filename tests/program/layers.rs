@@ -3,9 +3,9 @@ use std::path::{Path, PathBuf};
 use crate::support::project;
 
 /// Each may import only from those after it.
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 14] = [
     "cli", "panel", "studio", "devices", "control", "sync", "engine", "patch", "modules", "scopes",
-    "signal", "fault", "lib",
+    "signal", "fuzz", "fault", "lib",
 ];
 
 /// From here down, nothing touches a device, a clock or a socket. `patch` reads files.

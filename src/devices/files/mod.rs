@@ -3,6 +3,8 @@
 mod clip;
 mod ffmpeg;
 mod frame;
+#[cfg(test)]
+mod fuzz;
 mod input;
 mod null;
 mod png;

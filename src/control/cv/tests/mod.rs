@@ -1,5 +1,6 @@
 //! The host's side on a simulated clock. `tests/arduino` runs it against the firmware.
 
+mod fuzz;
 mod packets;
 mod timing;
 

@@ -1,0 +1,150 @@
+//! Damaged patches, rigs, profiles and takes. What is accepted must also play.
+
+use super::{Replay, check_rig};
+use crate::engine::{Engine, Monitor, Schedule, Wiring};
+use crate::fault::Result;
+use crate::fuzz::{self, NUMBERS, Rng, campaign, pick, samples};
+use crate::modules;
+use crate::patch::{Patch, Profile, Rig, Sheet};
+use crate::signal::simd::Level;
+use crate::signal::{Field, PixelFormat, Standard};
+
+const FIXTURES: &str = "tests/everyday/format1";
+
+/// Every name that a patch can use, so that a module is fuzzed by being registered.
+fn vocabulary() -> Vec<&'static str> {
+    let names = modules::types().iter().flat_map(|kind| {
+        let controls = kind.controls.iter().map(|control| control.name.as_str());
+        controls.chain(kind.outputs.iter().map(|output| output.name.as_str())).chain([kind.name])
+    });
+    names.chain(["knob", "cv", "amount", "midi", "scenes", "morph", "width", "beat"]).collect()
+}
+
+/// A module of any type with a few keys at their extremes, on a preview so that it is rendered.
+fn any_module(random: &mut Rng) -> String {
+    let kind = pick(random, modules::types());
+    let mut text = format!("[preview]\nin1 = 'any'\n[any]\ntype = '{}'\n", kind.name);
+    for control in random.choose_multiple(kind.controls.iter(), 3) {
+        let number = pick(random, &NUMBERS[..11]);
+        let values = [
+            (*number).to_owned(),
+            format!("{{ cv = 'out', amount = {number} }}"),
+            (*pick(random, &["'any'", "'out'", "'in.a'"])).to_owned(),
+        ];
+        text += &format!("{} = {}\n", control.name, pick(random, &values));
+    }
+    text
+}
+
+struct Bench {
+    wiring: Wiring,
+    engine: Engine,
+}
+
+impl Bench {
+    fn new(patch: &Patch, random: &mut Rng) -> Result<Self> {
+        let wiring = Wiring {
+            standard: Standard::named(random.choice(["ntsc", "ntsc486", "pal"]).unwrap())?,
+            level: Level::best()?,
+            threads: 1,
+            inputs: Vec::new(),
+            outputs: vec![Monitor::Program, Monitor::Preview(0)],
+        };
+        let engine = Engine::new(&wiring, Schedule::compile(patch, &wiring)?, || ())?;
+        Ok(Self { wiring, engine })
+    }
+
+    /// In tests the engine checks every wire for NaN.
+    fn render(&mut self, number: u64) {
+        let standard = self.wiring.standard;
+        let canvas = Some(Field::black(standard, PixelFormat::Uyvy, standard.parity(number)));
+        self.engine.render(number, &[], &mut [canvas.clone(), canvas]);
+    }
+}
+
+#[test]
+fn a_patch_is_refused_or_plays_and_can_be_saved() {
+    let mut patches = samples(&["config/patches"], ".toml");
+    patches.extend(vec![samples(&[FIXTURES], "patch.toml").concat(); 8]);
+    let words = vocabulary();
+    let make = |random: &mut Rng| {
+        let sample = pick(random, &patches);
+        let text = match random.u8(..3) {
+            0 => sample.clone() + &any_module(random),
+            _ => fuzz::text(random, sample, &words),
+        };
+        fuzz::bytes(random, text)
+    };
+    campaign("patch.toml", 300, make, |path, random| {
+        let mut patch = Patch::read(&Sheet::load(path)?)?;
+        Bench::new(&patch, random)?.render(0);
+        for scene in patch.scenes.clone() {
+            patch.commit(patch.recalled(&scene.name)?);
+        }
+        let saved = Patch::parse("saved", &patch.text()).expect("what is saved can be read");
+        let values = |patch: &Patch| patch.settings().map(|(_, it)| it.value).collect::<Vec<_>>();
+        assert_eq!(values(&saved), values(&patch));
+        Ok(())
+    });
+}
+
+#[test]
+fn a_rig_is_refused_or_makes_a_plan() {
+    let rigs = [samples(&["config/rigs"], ".toml"), samples(&[FIXTURES], "rig.toml")];
+    let words = ["inputs", "outputs", "device", "delay", "h_offset", "monitor", "null", "in6", "?"];
+    let make = |random: &mut Rng| {
+        let samples = pick(random, &rigs);
+        let sample = pick(random, samples);
+        let text = fuzz::text(random, sample, &words);
+        fuzz::bytes(random, text)
+    };
+    campaign("rig.toml", 3000, make, |path, _| {
+        let sheet = Sheet::load(path)?;
+        Rig::recognizes(&sheet)?;
+        let rig = Rig::read(&sheet)?;
+        assert!(rig.cv.calibrations.iter().all(|input| input.volts(1.0).is_finite()));
+        check_rig(&rig)
+    });
+}
+
+#[test]
+fn a_profile_is_refused_or_tells_its_controls_apart() {
+    let profiles =
+        [samples(&["config/controllers"], ".toml"), samples(&[FIXTURES], "profile.toml")];
+    let words = ["cc", "nrpn", "note", "bend", "aftertouch", "knob", "encoder", "channel", "+"];
+    let make = |random: &mut Rng| {
+        let samples = pick(random, &profiles);
+        let sample = pick(random, samples);
+        let text = fuzz::text(random, sample, &words);
+        fuzz::bytes(random, text)
+    };
+    campaign("profile.toml", 2000, make, |path, _| {
+        let sheet = Sheet::load(path)?;
+        Profile::recognizes(&sheet)?;
+        let profile = Profile::read(&sheet)?;
+        for control in &profile.controls {
+            let sender = profile.sender(control.channel.unwrap_or(0), control.message);
+            assert_eq!(sender.map(|sender| sender.name), Some(control.name));
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn a_take_is_refused_or_replays() {
+    let take = samples(&[FIXTURES], ".take").concat();
+    let words = ["patch", "turn", "beat", "voltage", "hold", "end", "pal", "frequency", "in"];
+    let make = |random: &mut Rng| {
+        let text = fuzz::text(random, &take, &words);
+        fuzz::bytes(random, text)
+    };
+    campaign("night.take", 300, make, |path, random| {
+        let mut replay = Replay::open(path)?;
+        let mut bench = Bench::new(&replay.patch, random)?;
+        for number in 0..replay.length(bench.wiring.standard).min(8) {
+            replay.prepare(number, &mut bench.engine, &bench.wiring)?;
+            bench.render(number);
+        }
+        Ok(())
+    });
+}
