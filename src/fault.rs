@@ -5,7 +5,7 @@ use std::{fmt, io};
 pub type Result<T, E = Fault> = std::result::Result<T, E>;
 
 /// An error for a person to read. It cannot be made without a remedy.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 pub struct Fault {
     pub cause: String,
     pub remedy: String,

@@ -321,8 +321,9 @@ fn ctrl_c_leaves_a_whole_recording() {
     // A terminal signals the whole group.
     succeed(Command::new("sh").args(["-c", &format!("kill -s INT -- -{}", daemon.id())]));
     assert!(daemon.wait().success());
-    let frames: u64 = folder.probe("a.mp4", "stream=nb_frames").parse().unwrap();
-    assert!(frames > 0 && folder.decode("a.mp4", "gray").len() as u64 == frames * 720 * 480);
+    let frames = folder.probe("a.mp4", "packet=size").split(' ').count();
+    let decoded = folder.decode("a.mp4 -vsync passthrough", "gray").len();
+    assert!(frames >= 8 && decoded == frames * 720 * 480, "{frames}");
 }
 
 #[test]

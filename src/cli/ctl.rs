@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::print;
 use crate::control::{Command, socket};
 use crate::fault::{Fault, Result};
-use crate::patch::find_in;
+use crate::patch::{Codec, find_in};
 
 #[derive(Args)]
 pub struct SocketFlag {
@@ -79,6 +79,15 @@ enum Verb {
         #[arg(value_name = "MODULE.KEY")]
         target: String,
     },
+    /// Start or stop recording to a dated file in the recordings folder, and print its name
+    Record {
+        /// [default: whichever is due]
+        #[arg(value_name = "on|off", value_parser = on_or_off)]
+        on: Option<bool>,
+        /// [default: the rig's, or else ffv1]
+        #[arg(long, value_name = "ffv1|prores|h264", value_parser = codec)]
+        format: Option<Codec>,
+    },
     /// Play the next patch of the set list
     Next,
     /// Play the patch before this one in the set list
@@ -142,11 +151,26 @@ impl Verb {
             }
             Self::Scene { name: Some(name), morph, .. } => Command::Scene { name, morph },
             Self::Learn { target } => Command::Learn { target },
+            Self::Record { on, format } => Command::Record { on, format },
             Self::Next => Command::Next,
             Self::Previous => Command::Previous,
             Self::Cue { number } => Command::Cue { number },
         })
     }
+}
+
+fn on_or_off(word: &str) -> Result<bool> {
+    choose(word, &[("on", true), ("start", true), ("off", false), ("stop", false)])
+}
+
+fn codec(word: &str) -> Result<Codec> {
+    choose(word, &Codec::NAMES)
+}
+
+fn choose<T: Copy>(word: &str, choices: &[(&str, T)]) -> Result<T> {
+    let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
+    let unknown = || Fault::unknown("it is no choice here", word, choices.iter().map(|it| it.0));
+    found.map(|&(_, chosen)| chosen).ok_or_else(unknown)
 }
 
 /// The studio may be running in another folder.

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::fault::{Fault, Result};
+use crate::patch::Codec;
 
 /// Requests that may wait for the console. Beyond that, their senders wait.
 const WAITING: usize = 4096;
@@ -65,6 +66,11 @@ pub enum Command {
     /// Maps the next MIDI control that moves.
     Learn {
         target: String,
+    },
+    /// Starts or stops recording, or without `on` does whichever is due.
+    Record {
+        on: Option<bool>,
+        format: Option<Codec>,
     },
     Next,
     Previous,

@@ -107,6 +107,11 @@ pub trait Sink: Send {
     /// standard's order with no gap inside a frame. A card returns within about 100 ms.
     fn write(&mut self, field: &mut Field) -> Result<()>;
 
+    /// Says that this many frames have been lost before the next, for a file that can keep time.
+    fn skip(&mut self, _frames: u64) -> Result<()> {
+        Ok(())
+    }
+
     /// Completes a half-written frame and closes the file or device.
     fn finish(self: Box<Self>) -> Result<()>;
 }

@@ -15,6 +15,8 @@ pub struct Spec {
     pub kind: Option<&'static str>,
     /// A path, or a card's name or number.
     pub place: String,
+    /// Whether it is an output of a show, which cannot wait for it and may end in a crash.
+    pub is_live: bool,
     options: Vec<(String, String)>,
 }
 
@@ -41,7 +43,7 @@ impl Spec {
             let (name, value) = option.split_once('=').unwrap_or((option, ""));
             (name.to_ascii_lowercase(), value.to_owned())
         });
-        Ok(Self { kind, place: place.to_owned(), options: options.collect() })
+        Ok(Self { kind, place: place.to_owned(), is_live: false, options: options.collect() })
     }
 
     /// Whether this names a file on disk.

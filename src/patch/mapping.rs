@@ -105,6 +105,7 @@ impl Message {
 impl Source {
     pub const NEXT: Self = Self::Named("next", None);
     pub const PREVIOUS: Self = Self::Named("previous", None);
+    pub const RECORD: Self = Self::Named("record", None);
 
     pub(super) fn parse(text: &str) -> Result<Self> {
         let lower = text.trim().to_lowercase();

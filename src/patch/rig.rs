@@ -22,6 +22,7 @@ const KEYS: &[&str] = &[
     "profiles",
     "osc",
     "cv",
+    "record",
     "set_list",
     "folders",
     "panel",
@@ -38,6 +39,7 @@ pub struct Rig {
     /// Parts of the names of MIDI ports to listen to. Empty means every port.
     pub midi: Vec<String>,
     pub cv: CvRig,
+    pub record: super::RecordRig,
     /// Controller profiles, which come before the built-in ones.
     pub profiles: Vec<PathBuf>,
     /// A port or an address at which to listen, or `off`.
@@ -231,6 +233,7 @@ impl Rig {
             "outputs" => self.outputs = ports(entry)?,
             "midi" => self.midi = words(entry)?,
             "cv" => self.cv = CvRig::read(entry)?,
+            "record" => self.record = super::RecordRig::read(entry)?,
             "profiles" => self.profiles = paths(entry)?,
             "osc" => {
                 let port = entry.item.as_integer().map(|port| port.to_string());

@@ -11,7 +11,7 @@ use super::capture::{self, Capture, standby_picture};
 use super::console::{Console, Hands, Outbox};
 use super::field_thread::{FieldThread, Inlet};
 use super::link::Link;
-use super::output::{Courier, Delivery, Finished};
+use super::output::{Courier, Delivery, Finished, file_pool};
 use super::player::Player;
 use super::ports::{Input, Output};
 use super::sound::Mixdown;
@@ -22,16 +22,13 @@ use crate::control::midi::Converter;
 use crate::control::{Remote, cv};
 use crate::devices::Sink;
 use crate::devices::realtime::{self, Priority};
-use crate::engine::{Engine, Schedule, Wiring};
+use crate::engine::{Engine, Monitor, Schedule, Wiring};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, PixelFormat};
 use crate::sync::{Genlock, LockState, Reference};
 
 /// How often the console looks at the meters.
 const ROUNDS: Duration = Duration::from_millis(250);
-
-/// A file output's pool covers about this much of a stalled disk or encoder at SD.
-const FILE_POOL_BYTES: usize = 16 << 20;
 
 /// A studio with everything open, and no picture running yet.
 pub struct Daemon {
@@ -53,7 +50,9 @@ impl Daemon {
         let mut ports = session.ports()?;
         let rig_outputs = ports.outputs.len();
         panel.map_or(Ok(()), |sink| ports.add_monitor("panel", sink))?;
-        let wiring = ports.open_inputs(session, true)?;
+        let mut wiring = ports.open_inputs(session, true)?;
+        // For the tape machine.
+        wiring.outputs.push(Monitor::Program);
         let prepare_worker = || _ = realtime::raise(Priority::Field);
         let engine = Engine::new(&wiring, Schedule::compile(&patch, &wiring)?, prepare_worker)?;
         ports.warn_of_missing_inputs(&patch);
@@ -68,6 +67,7 @@ impl Daemon {
             inlets.push(inlet);
             captures.push(capture);
         }
+        ports.go_live(session.side_files());
         ports.open_outputs(wiring.standard, true)?;
         let (mut outlets, mut couriers) = (Vec::new(), Vec::new());
         for (index, output) in ports.outputs.into_iter().enumerate() {
@@ -87,6 +87,7 @@ impl Daemon {
         }
         let (outbox, inbox) = Outbox::new(notes);
         let console = Console::new(patch, &session.rig, hands, outbox, Arc::clone(&meters))?;
+        outlets.push(console.vtr_outlet());
         let field_thread = FieldThread {
             standard: wiring.standard,
             engine,
@@ -155,11 +156,12 @@ impl Daemon {
             }
         }
 
-        drop(console);
         self.done.store(true, Release);
+        let recorded = console.close();
         let played = join(field_thread);
         let mut delivered: Vec<Result<()>> =
             couriers.into_iter().map(|courier| courier.finish(&meters)).collect();
+        delivered.push(recorded);
         delivered.extend(self.take_writer.map(|thread| join(thread)?));
         // A thread that is stuck reading a pipe is left behind.
         let give_up = Instant::now() + Duration::from_secs(1);
@@ -233,7 +235,7 @@ fn start_output(
         standard.parity(0),
     );
     let is_stream = spec.kind.is_none() && spec.place != "null";
-    let pool = if is_stream { (FILE_POOL_BYTES / blank.bytes().len()).max(16) } else { 8 };
+    let pool = if is_stream { file_pool(&blank) } else { 8 };
     let link = Arc::new(Link::new(pool));
     link.stock(&blank);
     let (meters, done) = (Arc::clone(meters), Arc::clone(done));

@@ -167,7 +167,7 @@ impl FieldThread {
         let sound = self.mixdown.field(&raster, &self.engine);
         for (outlet, canvas) in self.outlets.iter().zip(&mut self.canvases) {
             if let Some(field) = canvas.take() {
-                outlet.send(field, Finished { arrived, sound: sound.clone() });
+                outlet.send(field, Finished { number: cue.number, arrived, sound: sound.clone() });
             }
         }
         self.cv.iter_mut().for_each(|cv| cv.end_field(&raster, &self.engine));
@@ -210,7 +210,7 @@ impl FieldThread {
         for (index, outlet) in self.outlets.iter().enumerate() {
             if begins_frame {
                 self.served[index] = outlet.spare() >= self.standard.fields_per_frame();
-                let meters = &self.meters.outputs[index];
+                let meters = self.meters.outputs.get(index).unwrap_or(&self.meters.vtr);
                 meters
                     .dropped
                     .add((!self.served[index] && meters.state.load() == PortState::Running).into());

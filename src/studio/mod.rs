@@ -19,8 +19,9 @@ mod status;
 mod take;
 #[cfg(test)]
 mod tests;
+mod vtr;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::thread::{self, JoinHandle};
@@ -59,8 +60,13 @@ impl Session {
     /// Its ports, once it is known that no file of the session would be written over another.
     fn ports(&self) -> Result<Ports> {
         let ports = Ports::plan(&self.rig)?;
-        ports.check_files(self.take.iter().chain(&self.report).map(PathBuf::as_path))?;
+        ports.check_files(self.side_files())?;
         Ok(ports)
+    }
+
+    /// What it writes besides its outputs.
+    fn side_files(&self) -> impl Iterator<Item = &Path> {
+        self.take.iter().chain(&self.report).map(PathBuf::as_path)
     }
 
     /// The patch as it is to be played.

@@ -1,6 +1,7 @@
 //! An output's thread: hands fields over, slips frames for a card with its own clock, and finds
 //! the card again after an unplug. However slow it is, the field thread never waits for it.
 
+use std::fmt::Display;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Acquire, Ordering::Relaxed};
 use std::thread::{self, JoinHandle};
@@ -18,9 +19,36 @@ use crate::sync::{OutputSync, Slip};
 
 /// What goes with a finished field.
 pub struct Finished {
+    pub number: u64,
     /// When the reference picture in it arrived, if it has a new one.
     pub arrived: Option<Duration>,
     pub sound: Sound,
+}
+
+/// A file output's pool covers about half a second of a stalled disk or encoder at SD.
+pub fn file_pool(blank: &Field) -> usize {
+    ((16 << 20) / blank.bytes().len()).max(16)
+}
+
+pub fn warn_of_loss(file: impl Display) {
+    let cause = format!("{file} cannot keep up, and is losing frames");
+    log::warn!("{}", Fault::new(cause, "use a faster disk, a lighter codec or a smaller standard"));
+}
+
+/// Tells a sink of the frames that never reached it.
+#[derive(Default)]
+pub struct Continuity {
+    expected: Option<u64>,
+}
+
+impl Continuity {
+    /// Call it before each field is written.
+    pub fn keep(&mut self, number: u64, standard: &Standard, sink: &mut dyn Sink) -> Result<()> {
+        match self.expected.replace(number + 1).map_or(0, |expected| number - expected) {
+            0 => Ok(()),
+            fields => sink.skip(fields / standard.fields_per_frame() as u64),
+        }
+    }
 }
 
 /// How long a pipe may take nothing, once the studio has stopped, before it is given up.
@@ -62,11 +90,7 @@ impl Courier {
 
     pub fn warn_of_lost_frames(&mut self, meters: &Meters) {
         if self.lost_frames(meters) > 0 && !std::mem::replace(&mut self.has_warned, true) {
-            let cause = format!("{} cannot keep up, and is losing frames", self.spec);
-            log::warn!(
-                "{}",
-                Fault::new(cause, "use a faster disk, a lighter codec or a smaller standard")
-            );
+            warn_of_loss(&self.spec);
         }
     }
 
@@ -155,9 +179,10 @@ impl Delivery {
     }
 
     fn stream(&self, stream: &mut Stream) -> Result<()> {
+        let mut continuity = Continuity::default();
         loop {
             let done = self.done.load(Acquire);
-            let Some((mut field, Finished { arrived, sound })) = self.link.receive() else {
+            let Some((mut field, Finished { number, arrived, sound })) = self.link.receive() else {
                 if done {
                     return Ok(());
                 }
@@ -171,7 +196,8 @@ impl Delivery {
             if let Some(arrived) = arrived.filter(|_| self.index == 0) {
                 self.meters.delay.add(devices::now().saturating_sub(arrived).as_secs_f64());
             }
-            let played = self.play(stream, &mut field, &sound);
+            let kept = continuity.keep(number, self.standard, stream.sink.as_mut());
+            let played = kept.and_then(|()| self.play(stream, &mut field, &sound));
             self.link.give_back(field);
             played?;
         }

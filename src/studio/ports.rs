@@ -1,6 +1,6 @@
 //! From a rig to open inputs and outputs, and the standard that they will share.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::correction::Corrections;
 use super::{Session, safekeeping};
@@ -97,18 +97,27 @@ impl Ports {
         })
     }
 
+    /// Readies the outputs for a show, which is run night after night, and again at once after a
+    /// crash. So a file that holds something is passed over for a numbered one.
+    pub fn go_live<'a>(&mut self, also_written: impl Iterator<Item = &'a Path>) {
+        let mut reserved: Vec<PathBuf> = also_written.map(Path::to_owned).collect();
+        reserved.extend(self.outputs.iter().map(|output| output.spec.place.clone().into()));
+        for Output { spec, .. } in &mut self.outputs {
+            spec.is_live = true;
+            if spec.is_file() {
+                let name = safekeeping::spare(spec.place.as_ref(), &reserved);
+                spec.place = name.to_string_lossy().into_owned();
+                reserved.push(name);
+            }
+        }
+    }
+
     /// Comes last of all that can fail, and cards before files, since it empties any file it names.
     pub fn open_outputs(&mut self, standard: &'static Standard, patient: bool) -> Result<()> {
         let mut closed: Vec<&mut Output> =
             self.outputs.iter_mut().filter(|output| output.sink.is_none()).collect();
         closed.sort_by_key(|output| output.spec.kind.is_none());
-        for Output { spec, from_rig, .. } in &mut closed {
-            // A rig is used night after night, and again at once after a crash.
-            if *from_rig && spec.is_file() {
-                spec.place =
-                    safekeeping::unused_name(spec.place.as_ref()).to_string_lossy().into_owned();
-                log::info!("recording to {spec}");
-            }
+        for Output { spec, .. } in &closed {
             devices::check_sink(spec, standard)?;
         }
         for Output { spec, sink, from_rig, .. } in closed {

@@ -41,16 +41,29 @@ pub fn check_clashes(read: &[&Path], written: &[&Path]) -> Result<()> {
     Ok(())
 }
 
-/// `take.mkv`, or if that holds an earlier recording, `take-2.mkv` and so on.
-pub fn unused_name(path: &Path) -> PathBuf {
+/// `take.mkv`, then `take-2.mkv` and so on.
+pub fn names(path: &Path) -> impl Iterator<Item = PathBuf> {
     let numbered = |number: u64| {
         let mut name = path.file_stem().unwrap_or_default().to_owned();
         name.push(format!("-{number}"));
         path.extension().into_iter().for_each(|extension| name.extend([".".as_ref(), extension]));
         path.with_file_name(name)
     };
-    let is_used =
-        |path: &PathBuf| path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0);
-    let mut names = std::iter::once(path.to_owned()).chain((2..).map(numbered));
-    names.find(|name| !is_used(name)).unwrap_or_default()
+    std::iter::once(path.to_owned()).chain((2..).map(numbered))
+}
+
+/// Announces the first of a file's [`names`] that holds no earlier recording and is not `reserved`.
+pub fn spare(path: &Path, reserved: &[PathBuf]) -> PathBuf {
+    let reserved: Vec<Identity> = reserved.iter().filter_map(|path| identity(path)).collect();
+    let is_used = |name: &PathBuf| {
+        name.metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
+            || name != path && identity(name).is_some_and(|name| reserved.contains(&name))
+    };
+    let name = names(path).find(|name| !is_used(name)).unwrap_or_default();
+    if name == path {
+        log::info!("recording to {}", name.display());
+    } else {
+        log::warn!("{} exists already, so recording to {}", path.display(), name.display());
+    }
+    name
 }

@@ -9,6 +9,7 @@ use crossbeam::atomic::AtomicCell;
 use serde::Serialize;
 
 use super::ports::Ports;
+use super::vtr::Recording;
 use crate::control::cv;
 use crate::engine::Wiring;
 use crate::sync::{LockState, Reference, Seconds};
@@ -126,6 +127,8 @@ pub struct Meters {
     stage: Mutex<Stage>,
     pub inputs: Vec<PortMeters>,
     pub outputs: Vec<PortMeters>,
+    /// The tape machine's output comes after all those.
+    pub vtr: PortMeters,
     pub cv: OnceLock<Arc<cv::Meters>>,
 }
 
@@ -148,6 +151,7 @@ impl Meters {
             stage: Mutex::default(),
             inputs: ports.inputs.iter().map(|input| meters(&input.name)).collect(),
             outputs: ports.outputs.iter().map(|output| meters(&output.name)).collect(),
+            vtr: PortMeters::default(),
             cv: OnceLock::new(),
         }
     }
@@ -230,6 +234,7 @@ pub struct Stage {
     pub cue: Option<usize>,
     pub learning: Option<String>,
     pub controllers: Vec<String>,
+    pub recording: Option<Recording>,
 }
 
 #[derive(Debug, PartialEq, Eq, Serialize)]

@@ -3,11 +3,11 @@ use std::time::Duration;
 
 use super::*;
 use crate::control::Command;
-use crate::patch::Port;
+use crate::patch::{Folders, Port};
 use crate::signal::allocations;
 
 #[test]
-fn the_field_thread_never_allocates_across_knob_moves_and_patch_swaps() {
+fn the_field_thread_never_allocates_across_knob_moves_patch_swaps_and_recordings() {
     let folder = tempfile::tempdir().unwrap();
     let path = |name: &str| folder.path().join(name).to_string_lossy().into_owned();
     let patch = |gain: f32| {
@@ -20,6 +20,7 @@ fn the_field_thread_never_allocates_across_knob_moves_and_patch_swaps() {
     let rig = Rig {
         inputs: vec![Port::new("a", &(path("a.uyvy") + "?on_loss=bars")).unwrap()],
         outputs: vec![Port::new("out", "null").unwrap()],
+        folders: Folders { recordings: folder.path().to_owned(), ..Folders::default() },
         ..Rig::default()
     };
     let session = Session {
@@ -41,6 +42,7 @@ fn the_field_thread_never_allocates_across_knob_moves_and_patch_swaps() {
     });
 
     for swaps in 1..=3 {
+        remote.ask(Command::Record { on: None, format: None }).unwrap();
         std::fs::write(path("p.toml"), patch(1.0 / (swaps + 1) as f32)).unwrap();
         while meters.patches.get() < swaps {
             assert!(meters.fields.get() < 3600, "the patch was never swapped");

@@ -20,6 +20,8 @@ fn mistakes_in_mappings_scenes_profiles_and_rigs_are_named_by_line() {
         ("scenes.a.program = 1\nscenes.b.program = 1".into(), "already"),
         ("port = 'x'\ncontrols.knob1 = 'fader1'".into(), "on the left"),
         ("port = 'x'\ncontrols = { knob1 = 'cc 1', knob2 = 'cc 1' }".into(), "told from"),
+        ("[record]\nformat = 'h265'".into(), "`h264`"),
+        ("[record]\ndepth = 9".into(), "8 or 10"),
         ("[set_list]\npatchs = []".into(), "`patches`"),
     ] {
         folder.write("x.toml", &text);

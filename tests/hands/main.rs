@@ -8,6 +8,7 @@ pub mod support;
 mod ctl;
 mod files;
 mod osc;
+mod recording;
 mod scenes;
 mod stage;
 mod stores;

@@ -113,6 +113,7 @@ fn an_input_that_ends_freezes_or_gives_way_to_black_or_bars() {
         for (option, levels) in
             [("", &[0.3][..]), ("?on_loss=black", &[0.3, 0.0]), ("?on_loss=bars", &[0.3, 0.4])]
         {
+            _ = std::fs::remove_file(folder.path("take.y4m"));
             folder.succeed(&format!(
                 "{command} p.toml --in a=a.y4m{option} --out take.y4m --fields 8"
             ));
@@ -180,6 +181,22 @@ fn a_rig_never_records_over_last_night() {
     let fields = ["night.uyvy", "night-2.uyvy", "night-3.uyvy"]
         .map(|name| folder.read(name).len() / (720 * 480));
     assert_eq!(fields, [6, 4, 2]);
+}
+
+#[test]
+fn run_passes_over_any_file_that_a_flag_names_and_render_replaces_it() {
+    let folder = Folder::default();
+    let fields = |name: &str| folder.read(name).len() / (720 * 480);
+    folder.succeed("run --panel off --fields 6 --out a.uyvy --take t.take");
+    let take = folder.read("t.take");
+    let mut daemon = start(&folder, "run --fields 4 --out a.uyvy --out a-2.uyvy --take t.take");
+    assert!(daemon.wait().success());
+    assert!(daemon.log().contains("a.uyvy exists already, so recording to a-3.uyvy"));
+    assert_eq!(["a.uyvy", "a-2.uyvy", "a-3.uyvy"].map(fields), [6, 4, 4]);
+    assert!(folder.read("t.take") == take);
+
+    folder.succeed("render --take t-2.take --out a.uyvy");
+    assert_eq!(fields("a.uyvy"), 4);
 }
 
 #[test]

@@ -22,6 +22,9 @@ pub struct Surface {
     mapped: Vec<(Address, Mapping)>,
     /// Until a scene or another patch comes, a control's first move counts wherever it is.
     pub wary: bool,
+    /// The button that starts and stops recording, and whether its light should be on.
+    pub record: Option<Mapping>,
+    pub is_recording: bool,
 }
 
 #[derive(Default)]
@@ -46,8 +49,15 @@ struct Gesture {
 impl Surface {
     /// The first profile that fits a device is the one that it gets.
     pub fn new(profiles: Vec<Profile>, set_list: SetList, patch: &Patch) -> Self {
-        let mut surface =
-            Self { profiles, set_list, devices: BTreeMap::new(), mapped: Vec::new(), wary: false };
+        let mut surface = Self {
+            profiles,
+            set_list,
+            devices: BTreeMap::new(),
+            mapped: Vec::new(),
+            wary: false,
+            record: None,
+            is_recording: false,
+        };
         surface.follow(patch);
         surface
     }
@@ -128,12 +138,27 @@ impl Surface {
         commands.extend(
             (has_set_list && triggers(&self.set_list.previous)).then_some(Command::Previous),
         );
+        if self.record_button(patch).as_ref().is_some_and(triggers) {
+            commands.push(Command::Record { on: None, format: None });
+        }
         commands
+    }
+
+    /// A patch that has a use of its own for that button comes first.
+    fn record_button(&self, patch: &Patch) -> Option<Mapping> {
+        let knobs = self.mapped.iter().map(|&(_, mapping)| mapping);
+        let mut taken = knobs.chain(patch.scenes.iter().filter_map(|scene| scene.midi));
+        self.record.filter(|record| {
+            let is_apart =
+                |it: &Mapping| it.channel.zip(record.channel).is_some_and(|(a, b)| a != b);
+            taken.all(|mapping| mapping.source != record.source || is_apart(&mapping))
+        })
     }
 
     /// What must be sent for every light and motor to agree with the patch.
     pub fn feedback(&mut self, time: Seconds, patch: &Patch, scene: Option<&str>) -> Vec<Outgoing> {
         let scene = patch.scenes.iter().find(|it| Some(&*it.name) == scene).and_then(|it| it.midi);
+        let lit = [scene, self.record_button(patch).filter(|_| self.is_recording)];
         let mut outgoing = Vec::new();
         for (&port, Device { profile, feedback, .. }) in &mut self.devices {
             for control in profile.controls.iter().filter(|control| control.feedback) {
@@ -156,7 +181,7 @@ impl Surface {
                             (travel * f32::from(message.steps())).round() as u16
                         }
                     }
-                    None if control.is_button() => light(scene.as_ref().is_some_and(shows)),
+                    None if control.is_button() => light(lit.iter().flatten().any(shows)),
                     None => continue,
                 };
                 let messages = feedback.show(moved(value), time);

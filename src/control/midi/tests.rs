@@ -71,6 +71,18 @@ impl Desk {
     }
 }
 
+#[test]
+fn the_record_button_toggles_and_is_lit_unless_the_patch_has_taken_it() {
+    for (keyer, is_free) in [("", true), ("reverse = { midi = 'record' }", false)] {
+        let mut desk = Desk::with("nanoKONTROL2", keyer);
+        desk.surface.record = Some(crate::patch::RecordRig::default().midi);
+        let commands = desk.commands(&[0xb0, 45, 127, 45, 0]);
+        assert_eq!(commands == [Command::Record { on: None, format: None }], is_free);
+        desk.surface.is_recording = true;
+        assert_eq!(desk.feedback().contains(&vec![0xb0, 45, 127]), is_free);
+    }
+}
+
 fn mapped(mapping: &str) -> Desk {
     Desk::new(&format!("clip = {{ knob = 0.5, midi = {mapping} }}"))
 }

@@ -132,7 +132,7 @@ pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sin
         }
         Kind::Y4m => {
             let format = depth()?.unwrap_or(PixelFormat::Planar8);
-            Box::new(Recorder::y4m(spec, create(spec)?, None, standard, format)?)
+            Box::new(Recorder::y4m(spec, create(spec)?, standard, format)?)
         }
         Kind::Raw(format) => Box::new(Recorder::raw(spec, create(spec)?, standard, format)),
         Kind::Png => Box::new(png::Snapshot::new(spec, create(spec)?, standard)?),

@@ -1,9 +1,8 @@
-//! Writes uncompressed frames, raw or y4m, to a file, a pipe or an encoder.
+//! Writes uncompressed frames, raw or y4m, to a file or a pipe.
 
 use std::fs::File;
 use std::io::{self, IoSlice, Write};
 
-use super::ffmpeg::Ffmpeg;
 use super::frame::Frame;
 use super::y4m;
 use crate::devices::{Sink, Spec};
@@ -12,9 +11,7 @@ use crate::signal::{Field, PixelFormat, Standard};
 
 pub struct Recorder {
     name: String,
-    /// Comes before `encoder`, so that it is closed before the encoder is waited for.
     file: File,
-    encoder: Option<Ffmpeg>,
     /// What goes before each frame.
     mark: &'static [u8],
     frame: Frame,
@@ -24,19 +21,12 @@ impl Recorder {
     pub fn raw(spec: &Spec, file: File, standard: &Standard, format: PixelFormat) -> Self {
         let name = if spec.place == "-" { "standard output".to_owned() } else { spec.to_string() };
         let frame = Frame::black(standard, standard.scan, format);
-        Self { name, file, encoder: None, mark: b"", frame }
+        Self { name, file, mark: b"", frame }
     }
 
-    /// If there is an `encoder`, `file` is the pipe to it.
-    pub fn y4m(
-        spec: &Spec,
-        file: File,
-        encoder: Option<Ffmpeg>,
-        standard: &Standard,
-        format: PixelFormat,
-    ) -> Result<Self> {
+    pub fn y4m(spec: &Spec, file: File, standard: &Standard, format: PixelFormat) -> Result<Self> {
         let mut recorder =
-            Self { encoder, mark: y4m::FRAME_MARK, ..Self::raw(spec, file, standard, format) };
+            Self { mark: y4m::FRAME_MARK, ..Self::raw(spec, file, standard, format) };
         let written = recorder.file.write_all(y4m::header_line(standard, format).as_bytes());
         written.map_err(|error| recorder.fault(&error))?;
         Ok(recorder)
@@ -48,11 +38,8 @@ impl Recorder {
         write_slices(&self.file, &mut slices).map_err(|error| self.fault(&error))
     }
 
-    fn fault(&mut self, error: &io::Error) -> Fault {
-        // An encoder that has hung up knows better why.
-        let encoder = self.encoder.take_if(|_| error.kind() == io::ErrorKind::BrokenPipe);
-        let its_fault = encoder.and_then(|encoder| encoder.wait().err());
-        its_fault.unwrap_or_else(|| Fault::io(format_args!("write {}", self.name), error))
+    fn fault(&self, error: &io::Error) -> Fault {
+        Fault::io(format_args!("write {}", self.name), error)
     }
 }
 
@@ -69,12 +56,11 @@ impl Sink for Recorder {
         if self.frame.complete() {
             self.write_frame()?;
         }
-        drop(self.file);
-        self.encoder.map_or(Ok(()), Ffmpeg::wait)
+        Ok(())
     }
 }
 
-fn write_slices(mut file: &File, mut slices: &mut [IoSlice]) -> io::Result<()> {
+pub fn write_slices(mut file: &File, mut slices: &mut [IoSlice]) -> io::Result<()> {
     while !slices.is_empty() {
         match file.write_vectored(slices) {
             Ok(0) => return Err(io::ErrorKind::WriteZero.into()),

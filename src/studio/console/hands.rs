@@ -57,7 +57,8 @@ impl Hands {
             }
             Err(fault) => return Err(fault),
         };
-        let surface = Surface::new(profiles, rig.set_list.clone(), patch);
+        let mut surface = Surface::new(profiles, rig.set_list.clone(), patch);
+        surface.record = Some(rig.record.midi);
         Ok(Self { heard, outgoing, surface, converter, lesson: None })
     }
 
@@ -86,6 +87,10 @@ impl Hands {
 
     pub(super) fn take_over_softly(&mut self) {
         self.surface.wary = true;
+    }
+
+    pub(super) fn show_recording(&mut self, is_recording: bool) {
+        self.surface.is_recording = is_recording;
     }
 
     pub(super) fn names(&self) -> Vec<String> {

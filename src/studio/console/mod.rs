@@ -21,7 +21,10 @@ use self::patches::Patches;
 use self::transfer::Order;
 use self::workshop::{Amendment, Done, Job, Workshop};
 use super::Meters;
+use super::link::Link;
+use super::output::Finished;
 use super::status::Stage;
+use super::vtr::Vtr;
 use crate::control::{Command, Remote, Reply, Request};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::Direction;
@@ -33,6 +36,7 @@ const CHORES: Duration = Duration::from_millis(15);
 pub struct Console {
     patches: Patches,
     hands: Hands,
+    vtr: Vtr,
     /// The scene last recalled from this patch.
     scene: Option<String>,
     set_list: Vec<PathBuf>,
@@ -62,6 +66,7 @@ impl Console {
         let console = Self {
             patches: Patches::new(patch, meters.wiring.standard, outbox, jobs),
             hands,
+            vtr: Vtr::new(rig, &meters),
             scene: None,
             place: set_list.iter().position(is_playing).map_or(0, |index| index + 1),
             set_list,
@@ -77,6 +82,18 @@ impl Console {
 
     pub fn remote(&self) -> Remote {
         self.remote.clone()
+    }
+
+    /// Where the field thread sends what is to be recorded.
+    pub fn vtr_outlet(&self) -> Arc<Link<Finished>> {
+        self.vtr.outlet()
+    }
+
+    /// Finishes any recording. Call it once the field thread has ended.
+    pub fn close(mut self) -> Result<()> {
+        let recorded = self.vtr.finish();
+        self.tend_vtr();
+        recorded
     }
 
     /// Works for this long, and says so, unless `ended` closes first.
@@ -145,6 +162,10 @@ impl Console {
                     reply,
                 );
             }
+            Command::Record { on, format } => {
+                self.vtr.obey(on, format, reply);
+                self.tend_vtr();
+            }
             Command::Next => self.cue(self.place + 1, reply),
             Command::Previous => self.cue(self.place.saturating_sub(1), reply),
             Command::Cue { number } => self.cue(number, reply),
@@ -212,7 +233,15 @@ impl Console {
             Some((reply, Err(fault))) => self.patches.answer(reply, Err(fault)),
             None => {}
         }
+        self.tend_vtr();
+    }
+
+    /// Publishes first, so that whoever is answered finds the status up to date.
+    fn tend_vtr(&mut self) {
+        let answers = self.vtr.tend();
+        self.hands.show_recording(self.vtr.is_on());
         self.publish();
+        answers.into_iter().for_each(|(reply, answer)| self.patches.answer(reply, answer));
     }
 
     fn publish(&self) {
@@ -224,6 +253,7 @@ impl Console {
             cue: (self.place > 0).then_some(self.place),
             learning: self.hands.learning(),
             controllers: self.hands.names(),
+            recording: self.vtr.status(),
         });
     }
 }

@@ -20,7 +20,7 @@ use crate::engine::Turn;
 use crate::fault::{Fault, Result};
 use crate::patch::{Patch, TieLine};
 use crate::signal::level;
-use crate::studio::{Meters, spawn};
+use crate::studio::{Meters, safekeeping, spawn};
 
 /// Covers several seconds of a stalled disk, with every input of the Arduino moving.
 const MARKS: usize = 1 << 17;
@@ -31,7 +31,7 @@ pub enum Note {
     Turns(Vec<Turn>),
 }
 
-/// Open, and not yet emptied.
+/// Open, and not yet written.
 pub struct TakeFile {
     file: File,
     path: PathBuf,
@@ -58,8 +58,9 @@ impl TakeFile {
             let cause = format!("{} is not a take, and would be destroyed", path.display());
             return Err(Fault::new(cause, "name a new file, such as show.take"));
         }
-        let file = File::options().write(true).create(true).truncate(false).open(path);
-        Ok(Self { file: file.map_err(failed)?, path: path.to_owned() })
+        let path = safekeeping::spare(path, &[]);
+        let file = File::options().write(true).create(true).truncate(false).open(&path);
+        Ok(Self { file: file.map_err(failed)?, path })
     }
 
     /// The thread ends once the tracer has been dropped.

@@ -1,94 +1,114 @@
-//! Has ffmpeg encode a file, with a codec that suits its extension and tags that tell the truth.
+//! Has ffmpeg encode a file.
 
-use super::{Ffmpeg, Job, STILLS, command, url};
-use crate::devices::Spec;
+use std::fs::File;
+use std::io::{self, IoSlice};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use rustix::process::{self, Pid};
+
+use super::recipe::Recipe;
+use super::{Ffmpeg, Job, avi, command, url};
 use crate::devices::files::extension;
-use crate::devices::files::recorder::Recorder;
-use crate::fault::Result;
-use crate::signal::{PixelFormat, Scan, Standard};
+use crate::devices::files::frame::Frame;
+use crate::devices::files::recorder::write_slices;
+use crate::devices::{Sink, Spec};
+use crate::fault::{Fault, Result};
+use crate::signal::{Field, PixelFormat, Standard};
 
-/// How one kind of file is made.
-struct Recipe {
-    options: &'static str,
-    filters: Vec<&'static str>,
-    /// Whether the codec is to be told that its frames are two fields.
-    woven: bool,
-    format: PixelFormat,
+/// Without this ffmpeg would study several frames before it began, to learn what the header says.
+const INPUT: &str = "-f avi -probesize 32 -analyzeduration 0 -c:v rawvideo -i pipe:0";
+
+/// How far a live encoder gives way, for a studio that was refused real-time priority.
+const NICENESS: i32 = 5;
+
+/// How long a live recording waits for ffmpeg to load, as it may from a cold disk.
+const LOADING: Duration = Duration::from_secs(10);
+
+pub struct Encoder {
+    name: String,
+    /// Comes before `ffmpeg`, so that it is closed before ffmpeg is waited for.
+    pipe: File,
+    /// None once it has hung up.
+    ffmpeg: Option<Ffmpeg>,
+    frame: Frame,
+    takes_gaps: bool,
 }
 
-impl Recipe {
-    fn new(extension: &str, standard: &Standard, depth: Option<PixelFormat>) -> Self {
-        let mut woven = standard.scan != Scan::Progressive;
-        let mut filters = Vec::new();
-        let mut subsample = |format| {
-            // Two fields of 4:2:0 need a multiple of four rows.
-            filters.extend((standard.height == 486).then_some("crop=720:480:0:4,setsar=8/9"));
-            filters.extend(["scale=interl=-1", format]);
-        };
-        let options = match extension {
-            "mkv" | "avi" | "nut" => "-c:v ffv1 -level 3 -g 1",
-            "mov" => "-c:v prores -profile:v 3",
-            "mp4" | "m4v" | "ts" | "mts" | "m2ts" | "flv" => {
-                let deep = depth == Some(PixelFormat::Planar10);
-                subsample(if deep { "format=yuv420p10le" } else { "format=yuv420p" });
-                match standard.scan {
-                    // Without this, only the frames say so, and the stream says the opposite.
-                    Scan::BottomFirst => "-c:v libx264 -preset veryfast -crf 16 -x264-params bff=1",
-                    _ => "-c:v libx264 -preset veryfast -crf 16",
-                }
-            }
-            "mpg" | "mpeg" | "vob" | "m2v" | "mxf" => {
-                subsample("format=yuv420p");
-                "-c:v mpeg2video -q:v 2"
-            }
-            "dv" => {
-                subsample(if standard.height == 576 { "format=yuv420p" } else { "format=yuv411p" });
-                filters.insert(0, "fieldorder=bff");
-                "-c:v dvvideo"
-            }
-            _ if STILLS.contains(&extension) => {
-                // By way of RGB, since JPEG has its own matrix.
-                filters.push("format=rgb24");
-                woven = false;
-                "-f image2 -update 1 -q:v 2"
-            }
-            other => {
-                // These cannot mark fields, so each becomes a frame and the motion is kept.
-                filters.extend(woven.then_some("bwdif=mode=send_field"));
-                woven = false;
-                match other {
-                    "webm" => "-c:v libvpx-vp9 -pix_fmt yuv420p -deadline realtime -crf 20 -b:v 0",
-                    _ => "",
-                }
-            }
-        };
-        let usual = if extension == "mov" { PixelFormat::Planar10 } else { PixelFormat::Planar8 };
-        Self { options, filters, woven, format: depth.unwrap_or(usual) }
-    }
-}
-
-pub fn encode(spec: &Spec, standard: &Standard, depth: Option<PixelFormat>) -> Result<Recorder> {
-    let extension = extension(spec);
-    let recipe = Recipe::new(&extension, standard, depth);
-    let (matrix, primaries, transfer) = match standard.height {
-        480 | 486 => ("smpte170m", "smpte170m", "smpte170m"),
-        // The same matrix has two names, and ProRes knows only one.
-        576 if extension == "mov" => ("smpte170m", "bt470bg", "bt709"),
-        576 => ("bt470bg", "bt470bg", "bt709"),
-        _ => ("bt709", "bt709", "bt709"),
-    };
-    let tags = format!(
-        "setparams=range=tv:colorspace={matrix}:color_primaries={primaries}:color_trc={transfer}"
-    );
-
+pub fn encode(spec: &Spec, standard: &Standard, depth: Option<PixelFormat>) -> Result<Encoder> {
+    let recipe = Recipe::new(&extension(spec), standard, depth, spec.is_live);
     let mut ffmpeg = command("ffmpeg");
-    ffmpeg.args(["-nostdin", "-y", "-f", "yuv4mpegpipe", "-i", "pipe:0", "-vf"]);
-    ffmpeg.arg([&[tags.as_str()], &recipe.filters[..]].concat().join(","));
-    ffmpeg.args(recipe.options.split_whitespace());
-    if recipe.woven {
-        ffmpeg.args(["-flags", "+ildct+ilme"]);
-    }
+    ffmpeg.args(["-nostdin", "-y"]).args(INPUT.split(' ')).args(recipe.arguments());
     ffmpeg.args(["-protocol_whitelist", "file", &url(spec)]);
-    let (pipe, encoder) = Ffmpeg::spawn(Job::Encode, spec, ffmpeg)?;
-    Recorder::y4m(spec, pipe, Some(encoder), standard, recipe.format)
+    let (pipe, ffmpeg) = Ffmpeg::spawn(Job::Encode, spec, ffmpeg)?;
+    if spec.is_live {
+        let ours = process::getpriority_process(None).unwrap_or(0);
+        _ = process::setpriority_process(Some(Pid::from_child(&ffmpeg.child)), ours + NICENESS);
+    }
+    let mut encoder = Encoder {
+        name: spec.to_string(),
+        pipe,
+        ffmpeg: Some(ffmpeg),
+        frame: Frame::black(standard, standard.scan, recipe.format),
+        takes_gaps: recipe.takes_gaps,
+    };
+    encoder.send(&avi::header(standard, recipe.format))?;
+    if spec.is_live {
+        encoder.wait_until_read();
+    }
+    Ok(encoder)
+}
+
+impl Encoder {
+    /// Frames that were played while it loaded would be lost.
+    fn wait_until_read(&mut self) {
+        let start = Instant::now();
+        while rustix::io::ioctl_fionread(&self.pipe).is_ok_and(|unread| unread > 0)
+            && self.ffmpeg.as_mut().is_some_and(|it| matches!(it.child.try_wait(), Ok(None)))
+            && start.elapsed() < LOADING
+        {
+            thread::sleep(Duration::from_millis(2));
+        }
+    }
+
+    fn send(&mut self, bytes: &[u8]) -> Result<()> {
+        write_slices(&self.pipe, &mut [IoSlice::new(bytes)]).map_err(|error| self.fault(&error))
+    }
+
+    fn send_frame(&mut self) -> Result<()> {
+        let mark = avi::mark(avi::PICTURE, self.frame.rows().map(<[u8]>::len).sum());
+        let mut slices = vec![IoSlice::new(&mark)];
+        slices.extend(self.frame.slices());
+        write_slices(&self.pipe, &mut slices).map_err(|error| self.fault(&error))
+    }
+
+    fn fault(&mut self, error: &io::Error) -> Fault {
+        // An encoder that has hung up knows better why.
+        let ffmpeg = self.ffmpeg.take_if(|_| error.kind() == io::ErrorKind::BrokenPipe);
+        let its_fault = ffmpeg.and_then(|ffmpeg| ffmpeg.wait().err());
+        its_fault.unwrap_or_else(|| Fault::io(format_args!("write {}", self.name), error))
+    }
+}
+
+impl Sink for Encoder {
+    fn format(&self) -> PixelFormat {
+        self.frame.format()
+    }
+
+    fn write(&mut self, field: &mut Field) -> Result<()> {
+        if self.frame.put(field) { self.send_frame() } else { Ok(()) }
+    }
+
+    fn skip(&mut self, frames: u64) -> Result<()> {
+        let frames = if self.takes_gaps { frames } else { 0 };
+        (0..frames).try_for_each(|_| self.send(&avi::mark(avi::PICTURE, 0)))
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        if self.frame.complete() {
+            self.send_frame()?;
+        }
+        drop(self.pipe);
+        self.ffmpeg.map_or(Ok(()), Ffmpeg::wait)
+    }
 }

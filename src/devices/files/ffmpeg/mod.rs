@@ -1,14 +1,16 @@
-//! Every other format, by way of an `ffmpeg` child process and a pipe of y4m.
+//! Every other format, by way of an `ffmpeg` child process and a pipe of uncompressed video.
 
+mod avi;
 mod decode;
 mod encode;
 mod ending;
+mod recipe;
 mod treatment;
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, PipeReader};
 use std::os::fd::OwnedFd;
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, Stdio};
 use std::thread::{self, JoinHandle};
 
@@ -104,6 +106,13 @@ impl Ffmpeg {
         }
         let name = &self.name;
         match self.job {
+            Job::Encode if status.signal() == Some(libc::SIGXFSZ) => {
+                Err(Fault::io(format_args!("write {name}"), &io::ErrorKind::FileTooLarge.into()))
+            }
+            Job::Encode if status.signal().is_some() => Err(Fault::new(
+                format!("ffmpeg died while writing {name} ({status})"),
+                "record again; `sudo dmesg` shows whether memory ran out",
+            )),
             // Some versions end well even though the last of the file could not be written.
             Job::Encode if !status.success() || said.contains("Error") => {
                 let remedy = if said.contains("No space left") {

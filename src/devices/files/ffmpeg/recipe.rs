@@ -1,0 +1,141 @@
+//! What ffmpeg is told for each kind of file: a codec that suits it, and tags that tell the truth.
+
+use super::STILLS;
+use crate::signal::{PixelFormat, Scan, Standard};
+
+/// A live file is written out in short pieces that each stand alone, so a crash loses only the last.
+const LIVE_MATROSKA: &str = "-cluster_time_limit 250";
+const LIVE_QUICKTIME: &str = "-movflags +delay_moov -frag_duration 500000";
+
+pub struct Recipe {
+    options: Vec<&'static str>,
+    filters: Vec<String>,
+    pub format: PixelFormat,
+    /// Whether its frames have times of their own, so that one can last until the next comes.
+    pub takes_gaps: bool,
+}
+
+impl Recipe {
+    pub fn new(
+        extension: &str,
+        standard: &Standard,
+        depth: Option<PixelFormat>,
+        is_live: bool,
+    ) -> Self {
+        let usual = if extension == "mov" { PixelFormat::Planar10 } else { PixelFormat::Planar8 };
+        let mut recipe = Self {
+            options: Vec::new(),
+            filters: vec![tags(extension, standard)],
+            format: depth.unwrap_or(usual),
+            takes_gaps: false,
+        };
+        if recipe.choose_picture(extension, standard, is_live) {
+            recipe.options.extend(match standard.scan {
+                Scan::Progressive => None,
+                Scan::BottomFirst => Some("-flags +ildct+ilme -field_order bb"),
+                // DV has been turned bottom first.
+                Scan::TopFirst if extension == "dv" => Some("-flags +ildct+ilme"),
+                Scan::TopFirst => Some("-flags +ildct+ilme -field_order tt"),
+            });
+        }
+        if is_live {
+            recipe.go_live(extension);
+        }
+        recipe
+    }
+
+    /// Those that go between ffmpeg's input and its output.
+    pub fn arguments(&self) -> Vec<String> {
+        let options = self.options.iter().flat_map(|options| options.split_whitespace());
+        ["-vf", &self.filters.join(",")].into_iter().chain(options).map(str::to_owned).collect()
+    }
+
+    /// Says whether the codec keeps fields.
+    fn choose_picture(&mut self, extension: &str, standard: &Standard, is_live: bool) -> bool {
+        match extension {
+            "mkv" | "avi" | "nut" => self.options.push("-c:v ffv1 -level 3 -g 1"),
+            "mov" => self.options.push("-c:v prores -profile:v 3"),
+            "mp4" | "m4v" | "ts" | "mts" | "m2ts" | "flv" => {
+                let deep = self.format == PixelFormat::Planar10;
+                self.subsample(standard, if deep { "yuv420p10le" } else { "yuv420p" });
+                self.options.push("-c:v libx264 -preset veryfast -crf 16");
+                // Without this, only the frames say so, and the stream says the opposite.
+                let is_bottom_first = standard.scan == Scan::BottomFirst;
+                self.options.extend(is_bottom_first.then_some("-x264-params bff=1"));
+                // On many cores it would hold seconds of video, which a crash would lose.
+                self.options.extend(is_live.then_some("-tune zerolatency"));
+            }
+            "mpg" | "mpeg" | "vob" | "m2v" | "mxf" => {
+                self.subsample(standard, "yuv420p");
+                self.options.push("-c:v mpeg2video -q:v 2");
+            }
+            "dv" => {
+                self.filters.push("fieldorder=bff".to_owned());
+                self.subsample(
+                    standard,
+                    if standard.height == 576 { "yuv420p" } else { "yuv411p" },
+                );
+                self.options.push("-c:v dvvideo");
+            }
+            _ if STILLS.contains(&extension) => {
+                // By way of RGB, since JPEG has its own matrix.
+                self.filters.push("format=rgb24".to_owned());
+                self.options.push("-f image2 -update 1 -q:v 2");
+                return false;
+            }
+            other => {
+                // These cannot mark fields, so each becomes a frame and the motion is kept.
+                if standard.scan != Scan::Progressive {
+                    self.filters.push("bwdif=mode=send_field".to_owned());
+                }
+                let vp9 = "-c:v libvpx-vp9 -pix_fmt yuv420p -deadline realtime -crf 20 -b:v 0";
+                self.options.extend((other == "webm").then_some(vp9));
+                return false;
+            }
+        }
+        true
+    }
+
+    fn subsample(&mut self, standard: &Standard, layout: &str) {
+        // Two fields of 4:2:0 need a multiple of four rows.
+        if standard.height == 486 {
+            self.filters.push("crop=720:480:0:4,setsar=8/9".to_owned());
+        }
+        self.filters.push(format!("scale=interl=-1,format={layout}"));
+    }
+
+    fn go_live(&mut self, extension: &str) {
+        self.options.push("-flush_packets 1");
+        self.options.push(match extension {
+            "mkv" | "webm" => LIVE_MATROSKA,
+            "mov" | "mp4" | "m4v" => LIVE_QUICKTIME,
+            "nut" | "ts" | "mts" | "m2ts" | "flv" => "",
+            _ => return,
+        });
+        // Filling a gap with copies would only put a slow encoder further behind.
+        self.options.push("-vsync vfr");
+        self.takes_gaps = true;
+    }
+}
+
+/// The filters that mark each frame with its shape, field order and colour.
+fn tags(extension: &str, standard: &Standard) -> String {
+    let (matrix, primaries, transfer) = match (standard.height, extension) {
+        // The same matrix and the same curve each have two names, and ProRes knows only one.
+        (480 | 486, "mov") => ("smpte170m", "smpte170m", "bt709"),
+        (576, "mov") => ("smpte170m", "bt470bg", "bt709"),
+        (480 | 486, _) => ("smpte170m", "smpte170m", "smpte170m"),
+        (576, _) => ("bt470bg", "bt470bg", "bt709"),
+        _ => ("bt709", "bt709", "bt709"),
+    };
+    let order = match standard.scan {
+        Scan::Progressive => "prog",
+        Scan::TopFirst => "tff",
+        Scan::BottomFirst => "bff",
+    };
+    format!(
+        "setsar={},setparams=field_mode={order}:range=tv:colorspace={matrix}:\
+         color_primaries={primaries}:color_trc={transfer}",
+        standard.pixel_aspect()
+    )
+}
