@@ -10,7 +10,7 @@ use std::os::unix::process::CommandExt;
 use std::process::{Command, Output};
 use std::thread;
 
-use support::{Daemon, Folder};
+use support::{Daemon, Folder, Wave};
 
 const NTSC: &str = "W720 H480 F30000:1001";
 const PAL: &str = "W720 H576 F25:1";
@@ -212,6 +212,31 @@ fn recordings_carry_their_field_order_shape_and_colour_and_play_back_in_order() 
 }
 
 #[test]
+fn recordings_have_the_sound_in_step_with_the_picture() {
+    let folder = folder();
+    folder.write(
+        "p.toml",
+        "o = { type = 'oscillator', frequency = 7 }\naudio.left = 'o.square'\naudio.level = 0.5",
+    );
+    let names = ["a.mkv", "a.mov", "a.mp4", "a.dv"];
+    folder.succeed(&format!(
+        "render p.toml --fields 19 --out a.wav?depth=24 --out {}",
+        names.join(" --out ")
+    ));
+    let [left, _] = Wave::read(&folder.path("a.wav"));
+    for name in names {
+        folder.tool(&format!("ffmpeg -y -i {name} -c:a pcm_s24le heard.wav"));
+        let [heard, right] = Wave::read(&folder.path("heard.wav"));
+        // Ten frames, of which the last was completed.
+        assert!((16_016..17_040).contains(&heard.0.len()) && right.peak() < 0.01, "{name}");
+        let (seen, due) = (heard.during(0.01..0.31).rises(0.2), left.during(0.01..0.31).rises(0.2));
+        assert!(due.len() == 2 && seen.len() == 2, "{name}: {seen:?}");
+        assert!(seen.iter().zip(&due).all(|(seen, due)| (seen - due).abs() < 1e-4), "{name}");
+        assert!(name != "a.mkv" || heard.0.starts_with(&left.0), "it must be lossless");
+    }
+}
+
+#[test]
 fn colour_comes_in_right_whatever_the_matrix_range_and_layout() {
     let folder = folder();
     let tagged = |matrix| format!("-vf scale=out_color_matrix={matrix} -colorspace {matrix}");
@@ -321,7 +346,7 @@ fn ctrl_c_leaves_a_whole_recording() {
     // A terminal signals the whole group.
     succeed(Command::new("sh").args(["-c", &format!("kill -s INT -- -{}", daemon.id())]));
     assert!(daemon.wait().success());
-    let frames = folder.probe("a.mp4", "packet=size").split(' ').count();
+    let frames = folder.probe("a.mp4 -select_streams v", "packet=size").split(' ').count();
     let decoded = folder.decode("a.mp4 -vsync passthrough", "gray").len();
     assert!(frames >= 8 && decoded == frames * 720 * 480, "{frames}");
 }

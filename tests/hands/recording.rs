@@ -55,7 +55,7 @@ impl Studio {
         self.wait_for("frames", |it| seconds(it) / NTSC_FRAME - missing(it) >= frames)
     }
 
-    /// The process id of its one child.
+    /// The process ids of its children.
     fn encoder(&self) -> String {
         let threads = fs::read_dir(format!("/proc/{}/task", self.daemon.id())).unwrap();
         let children = threads.flat_map(|it| fs::read_to_string(it?.path().join("children")));
@@ -194,24 +194,44 @@ fn after_a_kill_the_file_plays_up_to_the_last_two_seconds() {
 }
 
 #[test]
-fn a_stalled_disk_loses_counted_frames_and_the_rest_keep_their_times() {
-    let studio = Studio::stripes(NTSC, "");
+fn a_stalled_disk_loses_counted_frames_and_the_rest_keep_their_time_and_their_sound() {
+    // The picture and the sound are the same slow ramp, so each says when it was made.
+    let folder = Folder::default();
+    folder.write("p.toml", "o = { type = 'oscillator', frequency = 0.7 }\nout.in = 'o.triangle'\naudio.left = 'o.triangle'");
+    let mut studio = Studio::start(folder, "p.toml --out whole.mkv");
+    let whole = studio.folder.path("whole.mkv").display().to_string();
     let file = studio.record("on");
     studio.wait_frames(2.0);
     signal("STOP", &studio.encoder());
-    let stalled = studio.wait_for("missing frames", |it| missing(it) >= 10.0);
-    studio.daemon.wait_for_log("losing frames");
+    let stalled = studio.wait_for("missing frames", |it| missing(it) >= 15.0);
+    studio.daemon.wait_for_log(&format!("{file} cannot keep up"));
     signal("CONT", &studio.encoder());
     studio.wait_for("the rest", |it| seconds(it) > seconds(&stalled) + 1.5);
     studio.record("off");
-    let (end, times) = (studio.recording(), frame_times(&file));
+    let end = studio.recording();
     studio.daemon.wait_for_log(&format!("is missing {} frames", missing(&end)));
+    assert!(studio.daemon.stop("INT").success());
 
-    let numbers: Vec<usize> =
-        times.iter().map(|time| (time / NTSC_FRAME).round() as usize).collect();
-    let length = numbers[numbers.len() - 1] + 1;
-    assert_near(seconds(&end) as f32, (length as f64 * NTSC_FRAME) as f32, 0.002);
-    assert!((10..=missing(&end) as usize).contains(&(length - numbers.len())), "{numbers:?}");
+    for name in [&file, &whole] {
+        let number = |time: &f64| (time / NTSC_FRAME).round() as usize;
+        let numbers: Vec<usize> = frame_times(name).iter().map(number).collect();
+        let length = numbers[numbers.len() - 1] + 1;
+        assert!(length - numbers.len() >= 10, "{name}: {numbers:?}");
+        if *name == file {
+            assert_near(seconds(&end) as f32, (length as f64 * NTSC_FRAME) as f32, 0.002);
+            assert!(length - numbers.len() <= missing(&end) as usize);
+        }
+        let centre = "-vsync passthrough -vf crop=2:1:360:241:exact=1 -f rawvideo -";
+        let pictures = tool(&format!("ffmpeg -i {name} {centre}")).0;
+        let sound = tool(&format!("ffmpeg -i {name} -af pan=mono|c0=c0 -f f32le -")).0;
+        let sound: Vec<f32> =
+            sound.as_chunks().0.iter().map(|&it| f32::from_le_bytes(it)).collect();
+        for (picture, number) in pictures.chunks(4).zip(&numbers) {
+            // That row is half way through the first field. A frame's error would be 0.047.
+            let heard = sound[((*number as f64 + 0.28) * NTSC_FRAME * 48e3) as usize];
+            assert_near((f32::from(picture[0]) - 16.0) / 219.0, 0.5 + heard / 2.0, 0.01);
+        }
+    }
 }
 
 #[test]

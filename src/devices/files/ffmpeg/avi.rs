@@ -1,11 +1,16 @@
-//! The stream that an encoder is fed: uncompressed AVI, with no lengths and no index.
+//! The stream that an encoder is fed: uncompressed AVI with sound, but no lengths and no index.
 //!
 //! AVI states the frame rate exactly, and has a way to say that a frame is missing: an empty chunk.
 
-use crate::signal::{PixelFormat, Standard};
+use crate::signal::{PixelFormat, Sound, Standard, Stereo};
 
 /// The tags of the two streams' chunks.
 pub const PICTURE: &[u8; 4] = b"00dc";
+const SOUND: &[u8; 4] = b"01wb";
+
+/// Bits in one channel's sample, and bytes in a pair of them.
+const BITS: u16 = 24;
+const PAIR: u32 = 6;
 
 /// What goes before a chunk's contents.
 pub fn mark(tag: &[u8; 4], length: usize) -> Vec<u8> {
@@ -15,6 +20,7 @@ pub fn mark(tag: &[u8; 4], length: usize) -> Vec<u8> {
 /// All that comes before the first frame. `format` is one of the planar ones.
 pub fn header(standard: &Standard, format: PixelFormat) -> Vec<u8> {
     const INTERLEAVED: u32 = 0x100;
+    const PCM: u32 = 1;
     let (width, height) = (standard.width as u32, standard.height as u32);
     let (frames, seconds) = (*standard.frame_rate.numer(), *standard.frame_rate.denom());
     let (coding, bits) = match format {
@@ -22,11 +28,24 @@ pub fn header(standard: &Standard, format: PixelFormat) -> Vec<u8> {
         _ => (u32::from_le_bytes(*b"Y42B"), 16),
     };
     let bitmap = [40, width, height, halves(1, bits), coding, 0, 0, 0, 0, 0];
-    let streams = [stream(b"vids", (frames, seconds), 0, &bitmap)];
+    let wave = [halves(PCM, 2), Sound::RATE, Sound::RATE * PAIR, halves(PAIR, BITS.into())];
+    let streams = [
+        stream(b"vids", (frames, seconds), 0, &bitmap),
+        stream(b"auds", (Sound::RATE, 1), PAIR, &wave),
+    ];
     let main = [0, 0, 0, INTERLEAVED, 0, 0, streams.len() as u32, 0, width, height, 0, 0, 0, 0];
     let headers = list(b"hdrl", &[chunk(b"avih", &main), streams.concat()].concat());
     // A length of zero means that it runs to the end of the stream.
     [&mark(b"RIFF", 0)[..], b"AVI ", &headers, &mark(b"LIST", 0), b"movi"].concat()
+}
+
+/// A whole chunk.
+pub fn sound(samples: &[Stereo]) -> Vec<u8> {
+    let mut chunk = mark(SOUND, samples.len() * PAIR as usize);
+    for &sample in samples.as_flattened() {
+        chunk.extend(&Sound::quantize(sample, BITS).to_le_bytes()[..3]);
+    }
+    chunk
 }
 
 /// `count` of its units pass in `seconds`. Each has `unit_bytes`, or with 0 a chunk to itself.

@@ -14,7 +14,7 @@ use crate::devices::files::frame::Frame;
 use crate::devices::files::recorder::write_slices;
 use crate::devices::{Sink, Spec};
 use crate::fault::{Fault, Result};
-use crate::signal::{Field, PixelFormat, Standard};
+use crate::signal::{Field, PixelFormat, Sound, Standard, Stereo};
 
 /// Without this ffmpeg would study several frames before it began, to learn what the header says.
 const INPUT: &str = "-f avi -probesize 32 -analyzeduration 0 -c:v rawvideo -i pipe:0";
@@ -31,11 +31,20 @@ pub struct Encoder {
     pipe: File,
     /// None once it has hung up.
     ffmpeg: Option<Ffmpeg>,
+    standard: &'static Standard,
     frame: Frame,
+    /// Frames so far, the missing ones too.
+    frames: u64,
+    /// What has come and has not been sent.
+    sound: Vec<Stereo>,
     takes_gaps: bool,
 }
 
-pub fn encode(spec: &Spec, standard: &Standard, depth: Option<PixelFormat>) -> Result<Encoder> {
+pub fn encode(
+    spec: &Spec,
+    standard: &'static Standard,
+    depth: Option<PixelFormat>,
+) -> Result<Encoder> {
     let recipe = Recipe::new(&extension(spec), standard, depth, spec.is_live);
     let mut ffmpeg = command("ffmpeg");
     ffmpeg.args(["-nostdin", "-y"]).args(INPUT.split(' ')).args(recipe.arguments());
@@ -50,6 +59,9 @@ pub fn encode(spec: &Spec, standard: &Standard, depth: Option<PixelFormat>) -> R
         pipe,
         ffmpeg: Some(ffmpeg),
         frame: Frame::black(standard, standard.scan, recipe.format),
+        standard,
+        frames: 0,
+        sound: Vec::new(),
         takes_gaps: recipe.takes_gaps,
     };
     encoder.send(&avi::header(standard, recipe.format))?;
@@ -75,9 +87,21 @@ impl Encoder {
         write_slices(&self.pipe, &mut [IoSlice::new(bytes)]).map_err(|error| self.fault(&error))
     }
 
+    /// Each frame gets just the samples that it lasts for, so the two can never drift apart.
+    /// Silence makes up for any that are lacking.
+    fn next_sound(&mut self) -> Vec<u8> {
+        let fields = self.standard.fields_per_frame() as u64;
+        let start = |frame: u64| Sound::first_sample(self.standard, frame * fields);
+        let length = (start(self.frames + 1) - start(self.frames)) as usize;
+        self.frames += 1;
+        self.sound.resize(self.sound.len().max(length), [0.0; 2]);
+        avi::sound(self.sound.drain(..length).as_slice())
+    }
+
     fn send_frame(&mut self) -> Result<()> {
+        let sound = self.next_sound();
         let mark = avi::mark(avi::PICTURE, self.frame.rows().map(<[u8]>::len).sum());
-        let mut slices = vec![IoSlice::new(&mark)];
+        let mut slices = vec![IoSlice::new(&sound), IoSlice::new(&mark)];
         slices.extend(self.frame.slices());
         write_slices(&self.pipe, &mut slices).map_err(|error| self.fault(&error))
     }
@@ -95,13 +119,22 @@ impl Sink for Encoder {
         self.frame.format()
     }
 
+    fn write_sound(&mut self, sound: &[Stereo]) -> Result<()> {
+        self.sound.extend(sound);
+        Ok(())
+    }
+
     fn write(&mut self, field: &mut Field) -> Result<()> {
         if self.frame.put(field) { self.send_frame() } else { Ok(()) }
     }
 
     fn skip(&mut self, frames: u64) -> Result<()> {
         let frames = if self.takes_gaps { frames } else { 0 };
-        (0..frames).try_for_each(|_| self.send(&avi::mark(avi::PICTURE, 0)))
+        for _ in 0..frames {
+            let gap = [self.next_sound(), avi::mark(avi::PICTURE, 0)].concat();
+            self.send(&gap)?;
+        }
+        Ok(())
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {

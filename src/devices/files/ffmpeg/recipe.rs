@@ -24,7 +24,7 @@ impl Recipe {
     ) -> Self {
         let usual = if extension == "mov" { PixelFormat::Planar10 } else { PixelFormat::Planar8 };
         let mut recipe = Self {
-            options: Vec::new(),
+            options: vec![sound_codec(extension)],
             filters: vec![tags(extension, standard)],
             format: depth.unwrap_or(usual),
             takes_gaps: false,
@@ -115,6 +115,17 @@ impl Recipe {
         // Filling a gap with copies would only put a slow encoder further behind.
         self.options.push("-vsync vfr");
         self.takes_gaps = true;
+    }
+}
+
+/// ffmpeg leaves the sound out of a file that cannot hold any.
+fn sound_codec(extension: &str) -> &'static str {
+    match extension {
+        "mkv" | "avi" | "nut" | "mov" | "mxf" => "-c:a pcm_s24le",
+        "mp4" | "m4v" | "ts" | "mts" | "m2ts" | "flv" => "-c:a aac -b:a 256k",
+        "mpg" | "mpeg" | "vob" => "-c:a mp2 -b:a 256k",
+        "webm" => "-c:a libopus -b:a 192k",
+        _ => "",
     }
 }
 
