@@ -68,7 +68,7 @@ fn change_token(random: &mut Rng, line: &str, other: &str, words: &[&str]) -> St
         }
         (_, Ok(_)) => (*pick(random, &NUMBERS)).to_owned(),
         (3 | 4, _) => old.to_uppercase(),
-        (5..=7, _) if !words.is_empty() => (*pick(random, words)).to_owned(),
+        (6..=8, _) if !words.is_empty() => (*pick(random, words)).to_owned(),
         _ => random.choice(tokens(other)).map_or("", |token| &other[token]).to_owned(),
     };
     [&line[..token.start], &new, &line[token.end..]].concat()
