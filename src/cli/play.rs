@@ -39,6 +39,9 @@ struct Common {
     /// An output, such as v4l2:/dev/video1 or take.mkv
     #[arg(long = "out", value_name = "SPEC", allow_hyphen_values = true)]
     outputs: Vec<String>,
+    /// Sound for `audio.left` and `.right`: alsa:CARD, a file, an input's name, or off [default: a]
+    #[arg(long, value_name = "SPEC")]
+    audio_in: Option<String>,
     /// Stop after this many fields
     #[arg(long, value_name = "N")]
     fields: Option<u64>,
@@ -70,6 +73,9 @@ pub struct Run {
     /// The serial port of the Arduino, or off
     #[arg(long, value_name = "PORT")]
     cv: Option<String>,
+    /// The sound card that plays [audio], or off [default: alsa:default]
+    #[arg(long, value_name = "alsa:CARD|off")]
+    audio_out: Option<String>,
     /// Listen for OSC at this port on this machine, or at this address [default: off]
     #[arg(long, value_name = "PORT|ADDRESS|off")]
     osc: Option<String>,
@@ -91,7 +97,7 @@ pub struct Render {
     #[arg(required_unless_present = "take")]
     patch: Option<PathBuf>,
     /// Replay what `run --take` logged, in place of a patch
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["patch", "assignments"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["patch", "assignments", "audio_in"])]
     take: Option<PathBuf>,
     #[command(flatten)]
     common: Common,
@@ -102,6 +108,9 @@ impl Run {
         let mut rig = self.rig.as_deref().map(Rig::load).transpose()?.unwrap_or_default();
         if !self.midi.is_empty() {
             rig.midi = self.midi;
+        }
+        if let Some(card) = &self.audio_out {
+            rig.audio.output = Some(Port::new("out", card)?);
         }
         if let Some(port) = &self.cv {
             rig.cv.set_port(port);
@@ -166,6 +175,9 @@ impl Render {
 impl Common {
     fn session(&self, patch: Option<Patch>, mut rig: Rig) -> Result<Session> {
         self.standard.as_deref().map_or(Ok(()), |name| rig.set_standard(name))?;
+        if let Some(sound) = &self.audio_in {
+            rig.audio.input = Some(Port::new("in", sound)?);
+        }
         let inputs: Vec<Port> =
             self.inputs.iter().map(|flag| input(flag)).collect::<Result<_>>()?;
         for (index, port) in inputs.iter().enumerate() {

@@ -5,15 +5,19 @@ mod decklink;
 mod files;
 mod listing;
 pub mod realtime;
+mod sound;
 mod spec;
 mod v4l2;
 mod webcam;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 pub use files::check_writable;
+pub use files::{Progress, SoundTrack, open_sound_file, open_sound_of};
 pub use files::{encode_png, read_png, stop_waiting_on};
 pub use listing::Listing;
+pub use sound::{Feed, SoundCard, SoundStream, list_sound_cards};
 pub use spec::Spec;
 
 use crate::fault::{Fault, Result};
@@ -38,6 +42,14 @@ pub trait Source: Send {
     fn identity(&self) -> Option<Spec> {
         None
     }
+
+    /// How far a file will have been read as it plays in `standard`, for its sound to follow.
+    fn progress(&self, _: &Standard) -> Option<Arc<Progress>> {
+        None
+    }
+
+    /// Has a card pass on the sound that comes with its pictures, as they are read.
+    fn send_sound(&mut self, _: &Arc<Feed>) {}
 
     /// Starts delivering at the size and matrix of `standard`, and returns a black field of the
     /// shape that [`Source::read`] fills.
@@ -148,6 +160,7 @@ pub fn open_source(spec: &Spec, standard: Option<&'static Standard>) -> Result<B
         Some("decklink") => decklink::open_source(spec, standard),
         Some("v4l2") => Ok(Box::new(v4l2::Capture::open(spec, standard)?)),
         Some("webcam") => Ok(Box::new(webcam::Webcam::open(spec, standard)?)),
+        Some("alsa") => Err(no_picture(spec, "--audio-in")),
         _ => files::open_source(spec, standard),
     }
 }
@@ -162,8 +175,18 @@ pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sin
         Some("decklink") => decklink::open_sink(spec, standard),
         Some("v4l2") => Ok(Box::new(v4l2::Output::open(spec, standard)?)),
         Some("webcam") => Err(Fault::new(format!("{spec} is not an output"), "give it to --in")),
+        Some("alsa") => Err(no_picture(spec, "--audio-out")),
         _ => files::open_sink(spec, standard),
     }
+}
+
+fn no_picture(spec: &Spec, flag: &str) -> Fault {
+    Fault::new(format!("{spec} is a sound card"), format!("give it to {flag}, or a rig's [audio]"))
+}
+
+/// How many channels of sound come with an input's pictures, if it is a card that carries any.
+pub fn embedded_channels(spec: &Spec) -> Result<Option<usize>> {
+    (spec.kind == Some("decklink")).then(|| decklink::channels(spec)).transpose()
 }
 
 /// Every device that is plugged in.

@@ -1,13 +1,14 @@
 //! The text that names an input or output: `KIND:PLACE?OPTION=VALUE&…`, or a file's path.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::str::FromStr;
 
 use crate::fault::{Fault, Result};
 
 /// The words that may come before a colon. Any other text is the name of a file.
-const KINDS: [&str; 3] = ["v4l2", "decklink", "webcam"];
+const KINDS: [&str; 4] = ["v4l2", "decklink", "webcam", "alsa"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Spec {
@@ -89,6 +90,17 @@ impl Spec {
             })
         };
         self.option(name).map(parse).transpose()
+    }
+
+    pub fn whole(&self, name: &str, range: RangeInclusive<isize>) -> Result<Option<isize>> {
+        let expected = format!("a whole number from {} to {}", range.start(), range.end());
+        match self.parsed(name, &expected)? {
+            Some(number) if !range.contains(&number) => {
+                let cause = format!("`{name}` cannot be {number}");
+                Err(Fault::new(cause, format!("use {expected}")).at(self))
+            }
+            number => Ok(number),
+        }
     }
 
     /// Reads an option that takes one of a few words.

@@ -52,6 +52,7 @@ static TYPES: LazyLock<Vec<ModuleType>> = LazyLock::new(|| {
         ModuleType::of::<analog::filter::Filter>(),
         ModuleType::of::<analog::cv_mixer::CvMixer>(),
         ModuleType::of::<analog::sample_hold::SampleHold>(),
+        ModuleType::of::<analog::envelope::Envelope>(),
         ModuleType::of::<beck::position::Position>(),
         ModuleType::of::<beck::reference::Reference>(),
         ModuleType::of::<beck::logic::Logic>(),

@@ -1,5 +1,6 @@
 //! The files that people write. A patch is the artwork, and a rig is the room that it plays in.
 
+mod audio_rig;
 mod cv_rig;
 mod edit;
 mod encoding;
@@ -22,6 +23,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use audio_rig::AudioRig;
 pub use cv_rig::{Calibration, CvRig};
 pub use edit::Edits;
 pub use folders::Folders;
@@ -137,6 +139,14 @@ impl Patch {
             _ => None,
         });
         names.collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// The channels of sound that it listens to, counted from 0.
+    pub fn sound_channels(&self) -> impl Iterator<Item = usize> {
+        self.settings().filter_map(|(_, setting)| match setting.cable {
+            Some(Cable::Tie(TieLine::Audio(channel))) => Some(channel),
+            _ => None,
+        })
     }
 
     /// Finds `MODULE.KEY`.

@@ -7,7 +7,7 @@ use toml_edit::{DocumentMut, Item, Value};
 use super::mapping::{self, Mapping, Source};
 use super::read::is_name;
 use super::sheet::{Entry, Sheet, Slip};
-use super::{CvRig, Folders};
+use super::{AudioRig, CvRig, Folders};
 use crate::fault::{Fault, Result};
 use crate::signal::Standard;
 
@@ -23,6 +23,7 @@ const KEYS: &[&str] = &[
     "osc",
     "cv",
     "record",
+    "audio",
     "set_list",
     "folders",
     "panel",
@@ -40,6 +41,7 @@ pub struct Rig {
     pub midi: Vec<String>,
     pub cv: CvRig,
     pub record: super::RecordRig,
+    pub audio: AudioRig,
     /// Controller profiles, which come before the built-in ones.
     pub profiles: Vec<PathBuf>,
     /// A port or an address at which to listen, or `off`.
@@ -110,7 +112,7 @@ impl Port {
         })
     }
 
-    fn read(name: &str, item: &Item) -> Result<Self, Slip> {
+    pub(super) fn read(name: &str, item: &Item) -> Result<Self, Slip> {
         if let Some(device) = item.as_str() {
             return Ok(Self::new(name, device)?);
         }
@@ -139,7 +141,7 @@ impl Rig {
     pub fn load(name: &Path) -> Result<Self> {
         let sheet = Folders::default().rig_library().open(name)?;
         let (mut rig, folder) = (Self::read(&sheet)?, folder_of(&sheet));
-        for port in rig.inputs.iter_mut().chain(&mut rig.outputs) {
+        for port in rig.inputs.iter_mut().chain(&mut rig.outputs).chain(&mut rig.audio.input) {
             port.rig_folder = Some(folder.to_owned());
         }
         for file in &mut rig.profiles {
@@ -153,8 +155,11 @@ impl Rig {
 
     /// Tells a rig from a patch, whose tables are modules and so have a type.
     pub fn recognizes(sheet: &Sheet) -> Result<bool> {
-        let is_module =
-            |entry: &Entry| entry.is_module() || entry.key == "cv" && !CvRig::recognizes(entry);
+        let is_module = |entry: &Entry| {
+            entry.is_module()
+                || entry.key == "cv" && !CvRig::recognizes(entry)
+                || entry.key == "audio" && !AudioRig::recognizes(entry)
+        };
         sheet.read(|entries| {
             let has_rig_key = entries.iter().any(|entry| KEYS[2..].contains(&entry.key.as_str()));
             Ok(has_rig_key && !entries.iter().any(is_module))
@@ -234,6 +239,7 @@ impl Rig {
             "midi" => self.midi = words(entry)?,
             "cv" => self.cv = CvRig::read(entry)?,
             "record" => self.record = super::RecordRig::read(entry)?,
+            "audio" => self.audio = AudioRig::read(entry)?,
             "profiles" => self.profiles = paths(entry)?,
             "osc" => {
                 let port = entry.item.as_integer().map(|port| port.to_string());

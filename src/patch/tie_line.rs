@@ -2,13 +2,15 @@
 
 use crate::fault::{Fault, Result};
 use crate::modules::kit::Signal;
+use crate::signal::Sound;
 
-/// Each is at 0 V until a device drives it. Inputs and gates are counted from 0.
+/// Each is at 0 V until a device drives it. Inputs, gates and channels are counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TieLine {
     Cv(usize),
     CvGate(usize),
     Midi(MidiLine),
+    Audio(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,16 +35,23 @@ impl TieLine {
             .map(Self::Cv)
             .chain((0..Self::CV_GATES).map(Self::CvGate))
             .chain(midi.map(Self::Midi))
+            .chain((0..Sound::CHANNELS).map(Self::Audio))
     }
 
     /// Follows a cable in lower case, unless it begins with some other name than a tie line's.
     pub(super) fn find(cable: &str) -> Option<Result<Self>> {
+        let cable = match cable {
+            "audio.1" => "audio.left",
+            "audio.2" => "audio.right",
+            other => other,
+        };
         let source = cable.split('.').next()?;
         let bundle = || Self::all().filter(|line| line.source() == source);
         bundle().next()?;
         Some(bundle().find(|line| line.to_string() == cable).ok_or_else(|| {
             let names = match source {
                 "cv" => "cv.1 to cv.6, or cv.gate1 to cv.gate4",
+                "audio" => "audio.left, audio.right, or audio.3 to audio.16",
                 _ => "midi.cc0 to midi.cc127, or midi.gate, .pitch, .velocity, .bend, .clock or .beat",
             };
             Fault::new(format!("there is no voltage called `{cable}`"), format!("use {names}"))
@@ -52,7 +61,9 @@ impl TieLine {
     /// Whether it glides from tick to tick, or jumps.
     pub fn signal(self) -> Signal {
         match self {
-            Self::Cv(_) | Self::Midi(MidiLine::Cc(_) | MidiLine::Bend) => Signal::Voltage,
+            Self::Cv(_) | Self::Audio(_) | Self::Midi(MidiLine::Cc(_) | MidiLine::Bend) => {
+                Signal::Voltage
+            }
             Self::CvGate(_) | Self::Midi(_) => Signal::Steps,
         }
     }
@@ -61,6 +72,7 @@ impl TieLine {
         match self {
             Self::Cv(_) | Self::CvGate(_) => "cv",
             Self::Midi(_) => "midi",
+            Self::Audio(_) => "audio",
         }
     }
 }
@@ -72,6 +84,9 @@ impl std::fmt::Display for TieLine {
         match self {
             Self::Cv(input) => write!(f, "{}", input + 1),
             Self::CvGate(gate) => write!(f, "gate{}", gate + 1),
+            Self::Audio(0) => f.write_str("left"),
+            Self::Audio(1) => f.write_str("right"),
+            Self::Audio(channel) => write!(f, "{}", channel + 1),
             Self::Midi(MidiLine::Cc(controller)) => write!(f, "cc{controller}"),
             Self::Midi(MidiLine::Gate) => f.write_str("gate"),
             Self::Midi(MidiLine::Pitch) => f.write_str("pitch"),

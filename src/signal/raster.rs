@@ -115,6 +115,14 @@ impl Raster {
         self.lines * TICKS_PER_LINE
     }
 
+    /// The ticks of all the fields before this one.
+    pub fn first_tick(&self) -> u64 {
+        let (per_frame, lines) =
+            (self.standard.fields_per_frame() as u64, self.standard.frame_lines as u64);
+        (self.number / per_frame * lines + self.number % per_frame * (lines / per_frame))
+            * TICKS_PER_LINE as u64
+    }
+
     fn spans(&self, line: usize, samples: Range<usize>) -> impl Iterator<Item = Span<'_>> {
         let end = samples.end;
         let span =

@@ -43,6 +43,17 @@ impl Tape {
         self.recorded += 1;
     }
 
+    /// Records silence up to a position.
+    pub fn wind_to(&mut self, position: u64) {
+        self.recorded = self.recorded.max(position.saturating_sub(self.length as u64));
+        (self.recorded..position).for_each(|_| self.record(0.0));
+    }
+
+    /// How many samples it has ever taken, which is the position of the next.
+    pub fn recorded(&self) -> u64 {
+        self.recorded
+    }
+
     fn window(&self, first: i64, len: usize) -> &[f32] {
         &self.samples[first as usize & (self.length - 1)..][..len]
     }

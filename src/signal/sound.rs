@@ -17,6 +17,9 @@ pub struct Sound {
 impl Sound {
     pub const RATE: u32 = 48_000;
 
+    /// The most that come into the studio.
+    pub const CHANNELS: usize = 16;
+
     /// The voltage of a sample at full scale.
     pub const VOLTS: f32 = 5.0;
 

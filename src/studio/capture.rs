@@ -10,7 +10,7 @@ use super::link::Link;
 use super::ports::OnLoss;
 use super::status::{Meters, PortMeters, PortState};
 use crate::devices::realtime::{self, Priority};
-use crate::devices::{self, Reading, Source, Spec, Stamp};
+use crate::devices::{self, Feed, Reading, Source, Spec, Stamp};
 use crate::engine::{Engine, Monitor, Schedule, Wiring};
 use crate::fault::{Fault, Result};
 use crate::patch::Patch;
@@ -35,6 +35,7 @@ pub struct Capture {
     pub index: usize,
     pub spec: Spec,
     pub corrections: Corrections,
+    pub feed: Option<Arc<Feed>>,
     pub standard: &'static Standard,
     pub link: Arc<Link<Captured>>,
     pub meters: Arc<Meters>,
@@ -58,6 +59,7 @@ impl Capture {
             } else {
                 self.link.stock(&blank);
             }
+            self.feed.iter().for_each(|feed| source.send_sound(feed));
             let Err(fault) = self.stream(source.as_mut(), blank) else { break };
             let fault = fault.at(format_args!("input {}", self.meters().name));
             if !source.is_live() {

@@ -1,11 +1,11 @@
 //! What is put right on one input before the studio sees it: position, dropouts and delay.
 
 use std::collections::VecDeque;
-use std::ops::RangeInclusive;
+use std::sync::Arc;
 use std::time::Duration;
 
-use crate::devices::{Reading, Source, Spec, Stamp};
-use crate::fault::{Fault, Result};
+use crate::devices::{Feed, Progress, Reading, Source, Spec, Stamp};
+use crate::fault::Result;
 use crate::signal::simd::Level;
 use crate::signal::{Field, Parity, Standard, pixels};
 
@@ -33,15 +33,20 @@ impl Corrections {
     /// Takes its own options out of a spec.
     pub fn take(spec: &mut Spec) -> Result<Self> {
         let corrections = Self {
-            h_offset: number(spec, "h_offset", -512..=512)?,
-            v_offset: number(spec, "v_offset", -200..=200)?,
-            delay: number(spec, "delay", 0..=60)? as usize,
+            h_offset: spec.whole("h_offset", -512..=512)?.unwrap_or(0),
+            v_offset: spec.whole("v_offset", -200..=200)?.unwrap_or(0),
+            delay: spec.whole("delay", 0..=60)?.unwrap_or(0) as usize,
             dropouts: spec.parsed("dropouts", "true or false")?.unwrap_or(false),
         };
         for name in ["h_offset", "v_offset", "delay", "dropouts"] {
             spec.take(name);
         }
         Ok(corrections)
+    }
+
+    /// In seconds.
+    pub fn delay(&self, standard: &Standard) -> f64 {
+        self.delay as f64 * standard.frame_seconds()
     }
 
     pub fn apply(self, source: Box<dyn Source>, level: Level) -> Box<dyn Source> {
@@ -59,14 +64,6 @@ impl Corrections {
             pictures: 0,
         })
     }
-}
-
-fn number(spec: &Spec, name: &str, range: RangeInclusive<isize>) -> Result<isize> {
-    let expected = format!("a whole number from {} to {}", range.start(), range.end());
-    let number = spec.parsed(name, &expected)?.unwrap_or(0);
-    range.contains(&number).then_some(number).ok_or_else(|| {
-        Fault::new(format!("`{name}` cannot be {number}"), format!("use {expected}")).at(spec)
-    })
 }
 
 struct Corrected {
@@ -103,6 +100,14 @@ impl Source for Corrected {
 
     fn identity(&self) -> Option<Spec> {
         self.source.identity()
+    }
+
+    fn progress(&self, standard: &Standard) -> Option<Arc<Progress>> {
+        self.source.progress(standard)
+    }
+
+    fn send_sound(&mut self, feed: &Arc<Feed>) {
+        self.source.send_sound(feed);
     }
 
     fn start(&mut self, standard: &'static Standard) -> Result<Field> {

@@ -14,7 +14,7 @@ use super::link::Link;
 use super::output::{Courier, Delivery, Finished, file_pool};
 use super::player::Player;
 use super::ports::{Input, Output};
-use super::sound::Mixdown;
+use super::sound::Desk;
 use super::status::{Meters, PortMeters, PortState};
 use super::take::{TakeFile, Tracer};
 use super::{Session, Status, join, spawn};
@@ -61,6 +61,7 @@ impl Daemon {
         let take = session.take.as_deref().map(TakeFile::open).transpose()?;
 
         let (meters, done) = (Arc::new(Meters::new(&wiring, &ports)), Arc::<AtomicBool>::default());
+        let sound = Desk::open(&mut ports, &patch, &meters, &done)?;
         let (mut inlets, mut captures) = (Vec::new(), Vec::new());
         for (index, input) in std::mem::take(&mut ports.inputs).into_iter().enumerate() {
             let (inlet, capture) = start_input(index, input, &wiring, &meters, &done)?;
@@ -98,7 +99,7 @@ impl Daemon {
             inlets,
             outlets,
             cv,
-            mixdown: Mixdown::new(wiring.standard),
+            sound,
             inbox,
             midi,
             tracer,
@@ -211,6 +212,7 @@ fn start_input(
         index,
         spec: input.spec,
         corrections: input.corrections,
+        feed: input.feed,
         standard,
         link,
         meters: Arc::clone(meters),

@@ -10,7 +10,7 @@ use super::console::Inbox;
 use super::link::Link;
 use super::output::Finished;
 use super::player::Player;
-use super::sound::Mixdown;
+use super::sound::{Desk, Picture};
 use super::status::{Meters, PortMeters, PortState};
 use super::take::Tracer;
 use crate::control::cv;
@@ -36,7 +36,7 @@ pub struct FieldThread {
     /// Whether each output had room for the whole of the present frame.
     pub served: Vec<bool>,
     pub cv: Option<cv::Interface>,
-    pub mixdown: Mixdown,
+    pub sound: Desk,
     pub inbox: Inbox,
     pub midi: Voltages,
     pub tracer: Tracer,
@@ -139,11 +139,15 @@ impl FieldThread {
         self.apply_changes();
 
         let (reference, mut arrived) = (self.genlock.reference(), None);
+        let mut partner_stamp = None;
         let cue = self.genlock.begin_field(start, |input, fate, arrival| match fate {
             Fate::Skipped => self.inlets[input].link.give_back(arrival.picture),
             Fate::Shown => {
                 if reference == Some(Reference::Input(input)) {
                     arrived = Some(Duration::from_secs_f64(arrival.time));
+                }
+                if self.sound.partner == Some(input) {
+                    partner_stamp = Some(arrival.stamp);
                 }
                 self.inlets[input].show(arrival.picture, &mut self.pictures[input]);
             }
@@ -162,12 +166,21 @@ impl FieldThread {
         let raster = Raster::new(self.standard, cue.number);
         self.cv.iter_mut().for_each(|cv| cv.begin_field(&raster, &self.engine));
         self.fill_midi_lines(&raster, cue.deadline);
+        self.fill_sound_lines(&raster, cue.deadline, partner_stamp);
         self.tracer.tie_lines(&self.engine, &raster);
         self.engine.render(cue.number, &self.pictures, &mut self.canvases);
-        let sound = self.mixdown.field(&raster, &self.engine);
+        let sound = self.sound.end_field(&raster, cue.deadline, &self.engine);
         for (outlet, canvas) in self.outlets.iter().zip(&mut self.canvases) {
             if let Some(field) = canvas.take() {
-                outlet.send(field, Finished { number: cue.number, arrived, sound: sound.clone() });
+                outlet.send(
+                    field,
+                    Finished {
+                        number: cue.number,
+                        arrived,
+                        deadline: cue.deadline,
+                        sound: sound.clone(),
+                    },
+                );
             }
         }
         self.cv.iter_mut().for_each(|cv| cv.end_field(&raster, &self.engine));
@@ -203,6 +216,15 @@ impl FieldThread {
                 self.midi.fill(line, track, raster);
             }
         }
+    }
+
+    /// `stamp` is that of the new picture that the sound goes with, if there is one.
+    fn fill_sound_lines(&mut self, raster: &Raster, deadline: Seconds, stamp: Option<Seconds>) {
+        let picture = self.sound.partner.map_or_else(Picture::default, |input| Picture {
+            scanned: stamp.map(|stamp| self.genlock.scanned(input, stamp)),
+            is_held: self.inlets[input].stalled,
+        });
+        self.sound.begin_field(raster, deadline, picture, &self.engine, &mut self.tracer);
     }
 
     /// An output that is behind loses a whole frame, never half of one.

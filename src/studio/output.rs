@@ -15,13 +15,14 @@ use crate::devices::realtime::{self, Priority};
 use crate::devices::{self, Playout, Sink, Spec};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, Sound, Standard};
-use crate::sync::{OutputSync, Slip};
+use crate::sync::{OutputSync, Seconds, Slip};
 
 /// What goes with a finished field.
 pub struct Finished {
     pub number: u64,
     /// When the reference picture in it arrived, if it has a new one.
     pub arrived: Option<Duration>,
+    pub deadline: Seconds,
     pub sound: Sound,
 }
 
@@ -182,7 +183,7 @@ impl Delivery {
         let mut continuity = Continuity::default();
         loop {
             let done = self.done.load(Acquire);
-            let Some((mut field, Finished { number, arrived, sound })) = self.link.receive() else {
+            let Some((mut field, finished)) = self.link.receive() else {
                 if done {
                     return Ok(());
                 }
@@ -193,17 +194,18 @@ impl Delivery {
             if !field.has_shape_of(&stream.spare) {
                 field = Field::black(self.standard, stream.sink.format(), field.parity);
             }
-            if let Some(arrived) = arrived.filter(|_| self.index == 0) {
+            if let Some(arrived) = finished.arrived.filter(|_| self.index == 0) {
                 self.meters.delay.add(devices::now().saturating_sub(arrived).as_secs_f64());
             }
-            let kept = continuity.keep(number, self.standard, stream.sink.as_mut());
-            let played = kept.and_then(|()| self.play(stream, &mut field, &sound));
+            let kept = continuity.keep(finished.number, self.standard, stream.sink.as_mut());
+            let played = kept.and_then(|()| self.play(stream, &mut field, &finished));
             self.link.give_back(field);
             played?;
         }
     }
 
-    fn play(&self, stream: &mut Stream, field: &mut Field, sound: &Sound) -> Result<()> {
+    fn play(&self, stream: &mut Stream, field: &mut Field, finished: &Finished) -> Result<()> {
+        let Finished { sound, deadline, .. } = finished;
         let parities = self.standard.scan.fields();
         if Some(&field.parity) == parities.first() {
             let slip = stream.slip.take();
@@ -225,13 +227,14 @@ impl Delivery {
             return Ok(());
         }
         if Some(&field.parity) == parities.last() {
-            self.watch_card(stream);
+            self.watch_card(stream, *deadline);
         }
         stream.sink.write_sound(sound)?;
         stream.sink.write(field)
     }
 
-    fn watch_card(&self, stream: &mut Stream) {
+    /// `deadline` is that of the field that completes the next frame.
+    fn watch_card(&self, stream: &mut Stream, deadline: Seconds) {
         let Some(playout) = stream.sink.playout() else { return };
         let (meters, before) =
             (self.meters(), std::mem::replace(&mut stream.last_playout, playout));
@@ -239,6 +242,11 @@ impl Delivery {
         meters.device_repeated.add(playout.repeated.saturating_sub(before.repeated));
         meters.genlocked.store(playout.genlocked, Relaxed);
         meters.last_frame.set(playout.last_frame.map_or(0, |time| time.as_nanos() as u64));
+        if let Some(began) = playout.last_frame {
+            let frames = (playout.queued + 1) as f64 * self.standard.frame_seconds();
+            let on_air = began.as_secs_f64() + frames - self.standard.field_rate().recip();
+            meters.air_delay.store(on_air - deadline);
+        }
 
         let elapsed =
             playout.last_frame.map_or(Duration::ZERO, |time| devices::now().saturating_sub(time));

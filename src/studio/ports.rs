@@ -1,10 +1,12 @@
 //! From a rig to open inputs and outputs, and the standard that they will share.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::correction::Corrections;
+use super::sound::Route;
 use super::{Session, safekeeping};
-use crate::devices::{self, Sink, Source, Spec};
+use crate::devices::{self, Feed, Sink, Source, Spec};
 use crate::engine::{MOST_PORTS, Monitor, Wiring};
 use crate::fault::{Fault, Result};
 use crate::patch::{Patch, Port, Rig};
@@ -26,6 +28,8 @@ pub struct Input {
     pub corrections: Corrections,
     /// None until it is opened, and while it is unplugged.
     pub source: Option<Box<dyn Source>>,
+    /// Where the sound that comes with its pictures is to go.
+    pub feed: Option<Arc<Feed>>,
     from_rig: bool,
 }
 
@@ -48,6 +52,7 @@ pub struct Ports {
     pub outputs: Vec<Output>,
     /// The best first.
     pub references: Vec<Reference>,
+    pub sound: Route,
 }
 
 impl Ports {
@@ -58,8 +63,10 @@ impl Ports {
                 format!("the limits are {MOST_PORTS} inputs and {} outputs", MOST_PORTS - 1);
             return Err(Fault::new(cause, "leave some out"));
         }
+        let inputs: Vec<Input> = rig.inputs.iter().map(Input::plan).collect::<Result<_>>()?;
         let ports = Self {
-            inputs: rig.inputs.iter().map(Input::plan).collect::<Result<_>>()?,
+            sound: Route::plan(&rig.audio, &inputs)?,
+            inputs,
             outputs: rig.outputs.iter().map(Output::plan).collect::<Result<_>>()?,
             references: references(rig)?,
         };
@@ -152,7 +159,7 @@ impl Ports {
         let read = self.inputs.iter().filter_map(|input| input.spec.path("/dev/stdin"));
         let written = self.outputs.iter().filter_map(|output| output.spec.path("/dev/stdout"));
         safekeeping::check_clashes(
-            &read.collect::<Vec<_>>(),
+            &read.chain(self.sound.file()).collect::<Vec<_>>(),
             &written.chain(also_written).collect::<Vec<_>>(),
         )
     }
@@ -168,7 +175,7 @@ fn wait_if_absent<T>(opened: Result<T>, spec: &Spec, patient: bool) -> Result<Op
     }
 }
 
-fn spec(port: &Port) -> Result<Spec> {
+pub fn spec(port: &Port) -> Result<Spec> {
     let mut spec = Spec::parse(&port.device)?;
     port.options.iter().for_each(|(name, value)| spec.set(name, value));
     if let Some(folder) = port.rig_folder.as_deref().filter(|_| spec.is_file()) {
@@ -196,6 +203,7 @@ impl Input {
             spec,
             on_loss,
             source: None,
+            feed: None,
             from_rig: port.rig_folder.is_some(),
         })
     }

@@ -6,10 +6,10 @@ use std::time::Instant;
 
 use super::capture::standby_picture;
 use super::player::Player;
-use super::sound::Mixdown;
+use super::sound::Dubber;
 use super::status::{Meters, PortMeters, PortState};
 use super::{Replay, Session};
-use crate::devices::{Reading, Sink, Source};
+use crate::devices::{Reading, Sink, SoundTrack, Source};
 use crate::engine::{Engine, Schedule};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, Raster, Standard};
@@ -21,7 +21,7 @@ pub struct Renderer {
     pictures: Vec<Option<Field>>,
     sinks: Vec<Box<dyn Sink>>,
     canvases: Vec<Option<Field>>,
-    mixdown: Mixdown,
+    sound: Dubber,
     length: Length,
     take: Option<Replay>,
     meters: Arc<Meters>,
@@ -32,6 +32,7 @@ pub struct Renderer {
 enum Length {
     Fields(u64),
     OfInput(usize),
+    OfSound,
 }
 
 /// An input that is read on demand.
@@ -53,11 +54,13 @@ impl Renderer {
         let wiring = ports.open_inputs(session, false)?;
         let standard = wiring.standard;
         let fields = session.fields.or(take.as_ref().map(|take| take.length(standard)));
-        let length =
-            fields.map(Length::Fields).or(input_a.map(Length::OfInput)).ok_or_else(|| {
-                let cause = "with no input `a`, nothing says when to stop";
-                Fault::new(cause, "add --fields 600, or --in a=FILE")
-            })?;
+        let sound = Dubber::open(&ports, take.is_none().then_some(&patch), standard)?;
+        let of_file =
+            input_a.map(Length::OfInput).or(sound.track.as_ref().map(|_| Length::OfSound));
+        let length = fields.map(Length::Fields).or(of_file).ok_or_else(|| {
+            let cause = "with no input `a`, nothing says when to stop";
+            Fault::new(cause, "add --fields 600, or --in a=FILE")
+        })?;
         let engine = Engine::new(&wiring, Schedule::compile(&patch, &wiring)?, || ())?;
         ports.warn_of_missing_inputs(&patch);
 
@@ -83,7 +86,7 @@ impl Renderer {
                 .map(|sink| Some(Field::black(standard, sink.format(), standard.parity(0))))
                 .collect(),
             sinks,
-            mixdown: Mixdown::new(standard),
+            sound,
             length,
             take,
             meters,
@@ -97,13 +100,12 @@ impl Renderer {
 
     /// How many fields there will be, if that is known.
     pub fn expected_fields(&self) -> Option<u64> {
-        match self.length {
-            Length::Fields(fields) => Some(fields),
-            Length::OfInput(input) => {
-                let seconds = self.decks[input].source.duration()?.as_secs_f64();
-                Some((seconds * self.standard.field_rate()).round() as u64)
-            }
-        }
+        let seconds = match self.length {
+            Length::Fields(fields) => return Some(fields),
+            Length::OfInput(input) => self.decks[input].source.duration()?.as_secs_f64(),
+            Length::OfSound => self.sound.track.as_ref()?.duration?,
+        };
+        Some((seconds * self.standard.field_rate()).round() as u64)
     }
 
     /// Whatever goes wrong, what was rendered before it is written out whole.
@@ -111,6 +113,14 @@ impl Renderer {
         let rendered = self.render_all(progress);
         let finished: Vec<Result<()>> = self.sinks.into_iter().map(Sink::finish).collect();
         finished.into_iter().fold(rendered, Result::and)
+    }
+
+    fn has_run_out(&self) -> bool {
+        match self.length {
+            Length::Fields(_) => false,
+            Length::OfInput(input) => self.meters.inputs[input].state.load() == PortState::Ended,
+            Length::OfSound => self.sound.track.as_ref().is_none_or(SoundTrack::has_ended),
+        }
     }
 
     fn render_all(&mut self, mut progress: impl FnMut()) -> Result<()> {
@@ -133,15 +143,16 @@ impl Renderer {
                 deck.advance(picture, meters, &self.stop)
                     .inspect_err(|_| meters.state.store(PortState::Failed))?;
             }
-            let ended = |input: usize| self.meters.inputs[input].state.load() == PortState::Ended;
-            if between_frames && matches!(self.length, Length::OfInput(input) if ended(input)) {
+            if between_frames && self.has_run_out() {
                 break;
             }
+            let raster = Raster::new(self.standard, number);
+            self.sound.begin_field(&raster, &self.engine, self.take.as_ref())?;
 
             let start = Instant::now();
             self.engine.render(number, &self.pictures, &mut self.canvases);
             self.meters.render.add(start.elapsed().as_secs_f64());
-            let sound = self.mixdown.field(&Raster::new(self.standard, number), &self.engine);
+            let sound = self.sound.end_field(&raster, &self.engine);
             let canvases = self.canvases.iter_mut().flatten();
             for ((sink, canvas), meters) in
                 self.sinks.iter_mut().zip(canvases).zip(&self.meters.outputs)

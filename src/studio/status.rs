@@ -9,6 +9,7 @@ use crossbeam::atomic::AtomicCell;
 use serde::Serialize;
 
 use super::ports::Ports;
+use super::sound::{SoundMeters, SoundStatus};
 use super::vtr::Recording;
 use crate::control::cv;
 use crate::engine::Wiring;
@@ -108,6 +109,8 @@ pub struct PortMeters {
     /// When an output card last began a frame, in nanoseconds, or 0.
     pub last_frame: Counter,
     pub genlocked: AtomicBool,
+    /// How long after its deadline a field goes on the air at an output card, or 0.
+    pub air_delay: AtomicCell<Seconds>,
 }
 
 pub struct Meters {
@@ -130,6 +133,7 @@ pub struct Meters {
     /// The tape machine's output comes after all those.
     pub vtr: PortMeters,
     pub cv: OnceLock<Arc<cv::Meters>>,
+    pub sound: SoundMeters,
 }
 
 const _: () =
@@ -153,6 +157,7 @@ impl Meters {
             outputs: ports.outputs.iter().map(|output| meters(&output.name)).collect(),
             vtr: PortMeters::default(),
             cv: OnceLock::new(),
+            sound: SoundMeters::default(),
         }
     }
 
@@ -190,6 +195,7 @@ impl Meters {
             inputs: ports(&self.inputs),
             outputs: ports(&self.outputs),
             cv: self.cv.get().map(|cv| cv.status()),
+            audio: self.sound.status(),
         }
     }
 }
@@ -223,6 +229,7 @@ pub struct Status {
     pub inputs: BTreeMap<String, PortStatus>,
     pub outputs: BTreeMap<String, PortStatus>,
     pub cv: Option<cv::Status>,
+    pub audio: SoundStatus,
 }
 
 /// What is playing, and what it is played with.

@@ -3,8 +3,9 @@ use std::time::Duration;
 
 use super::*;
 use crate::control::Command;
-use crate::patch::{Folders, Port};
-use crate::signal::allocations;
+use crate::devices::{self, Spec};
+use crate::patch::{AudioRig, Folders, Port};
+use crate::signal::{Standard, allocations};
 
 #[test]
 fn the_field_thread_never_allocates_across_knob_moves_patch_swaps_and_recordings() {
@@ -12,15 +13,22 @@ fn the_field_thread_never_allocates_across_knob_moves_patch_swaps_and_recordings
     let path = |name: &str| folder.path().join(name).to_string_lossy().into_owned();
     let patch = |gain: f32| {
         format!(
-            "v = {{ type = 'mixer', in1 = 'v', in2 = 'in.a', in3 = 'midi.gate', gain = {{ knob = {gain}, midi = 'cc 1' }} }}\nout.in = 'v'"
+            "v = {{ type = 'mixer', in1 = 'v', in2 = 'in.a', in3 = 'midi.gate', in4 = 'audio.left', gain = {{ knob = {gain}, midi = 'cc 1' }} }}\nout.in = 'v'\naudio.left = 'audio.right'"
         )
     };
     std::fs::write(path("p.toml"), patch(1.0)).unwrap();
     std::fs::write(path("a.uyvy"), vec![128; 720 * 480 * 2 * 3]).unwrap();
+    let mut wav =
+        devices::open_sink(&Spec::parse(&path("a.wav")).unwrap(), Standard::NTSC).unwrap();
+    wav.write_sound(&vec![[0.5; 2]; 48_000]).and_then(|()| wav.finish()).unwrap();
     let rig = Rig {
         inputs: vec![Port::new("a", &(path("a.uyvy") + "?on_loss=bars")).unwrap()],
         outputs: vec![Port::new("out", "null").unwrap()],
         folders: Folders { recordings: folder.path().to_owned(), ..Folders::default() },
+        audio: AudioRig {
+            input: Some(Port::new("in", &(path("a.wav") + "?loop=true")).unwrap()),
+            output: Some(Port::new("out", "alsa:absent").unwrap()),
+        },
         ..Rig::default()
     };
     let session = Session {

@@ -5,14 +5,18 @@
 //! IVC had no memory for, a [`synchronizer`] gives to every other input and output.
 
 mod clock;
+mod playhead;
 mod selector;
 mod slack;
+mod sound;
 mod synchronizer;
 #[cfg(test)]
 mod tests;
 
 pub use clock::LockState;
+pub use playhead::{Playhead, Servo, Sighting, Stretch};
 pub use slack::{OutputSync, Slip};
+pub use sound::SoundSync;
 pub use synchronizer::{Arrival, Fate};
 
 use self::clock::{FieldClock, WINDOW};
@@ -101,6 +105,11 @@ impl<T> Genlock<T> {
     /// Frames that an input has dropped and repeated to stay in step.
     pub fn slips(&self, input: usize) -> (u64, u64) {
         (self.inputs[input].dropped, self.inputs[input].repeated)
+    }
+
+    /// When the scan began of a picture that has been dealt with this stamp.
+    pub fn scanned(&self, input: usize, stamp: Seconds) -> Seconds {
+        stamp - self.inputs[input].latency
     }
 
     pub fn arrive(&mut self, input: usize, arrival: Arrival<T>) {

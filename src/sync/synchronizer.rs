@@ -46,7 +46,7 @@ pub struct Synchronizer<T> {
     /// The fraction of a picture that a source of another rate has run ahead.
     credit: f64,
     /// The usual time from a frame's stamp until it is ready.
-    latency: Seconds,
+    pub latency: Seconds,
     started: bool,
     is_reference: bool,
     pub dropped: u64,

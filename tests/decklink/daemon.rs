@@ -19,7 +19,7 @@ fn owego(simulator: &Simulator, arguments: &str) -> Command {
 }
 
 /// `owego run`, with card 1 recording to `out`.
-struct Show<'a> {
+pub struct Show<'a> {
     simulator: &'a Simulator,
     daemon: Client,
     recording: File,
@@ -28,7 +28,7 @@ struct Show<'a> {
 }
 
 impl<'a> Show<'a> {
-    fn start(simulator: &'a Simulator, frame_bytes: usize, arguments: &str) -> Self {
+    pub fn start(simulator: &'a Simulator, frame_bytes: usize, arguments: &str) -> Self {
         simulator.tell("1 record out 0 1000");
         File::create(simulator.path("out")).unwrap();
         let arguments = format!("run {arguments} --fields 7200 --report report --panel off");
@@ -40,7 +40,7 @@ impl<'a> Show<'a> {
 
     /// Shows `enough` each frame that goes out, until it is satisfied.
     #[track_caller]
-    fn watch(&mut self, mut enough: impl FnMut(&[u8]) -> bool) {
+    pub fn watch(&mut self, mut enough: impl FnMut(&[u8]) -> bool) {
         eventually(|| {
             assert_eq!(self.daemon.0.try_wait().unwrap(), None, "the daemon has stopped");
             let wanted = (self.frame_bytes - self.unread.len()) as u64;
@@ -51,7 +51,7 @@ impl<'a> Show<'a> {
     }
 
     /// Returns the report.
-    fn end(mut self) -> Value {
+    pub fn end(mut self) -> Value {
         let kill = format!("kill {}", self.daemon.0.id());
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
         assert!(eventually(|| self.daemon.0.try_wait().unwrap()).success());

@@ -6,6 +6,7 @@ mod gstreamer;
 #[path = "../support/home.rs"]
 mod home;
 mod simulator;
+mod sound;
 
 use std::process::Child;
 

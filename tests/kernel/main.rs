@@ -13,5 +13,6 @@ mod monitor;
 mod playing;
 mod refusals;
 mod show;
+mod sound;
 
 const GUEST_TESTS: &str = "";

@@ -42,7 +42,7 @@ fn five_volts_is_full_scale_and_more_is_clipped() {
 fn a_live_studio_records_the_same_sound_as_a_render() {
     let folder = Folder::default();
     folder.write("p.toml", tone(440));
-    folder.succeed("run p.toml --panel off --fields 10 --out live.wav");
+    folder.succeed("run p.toml --panel off --audio-out off --fields 10 --out live.wav");
     folder.succeed("render p.toml --fields 10 --out render.wav");
     assert_eq!(folder.read("live.wav").len(), 44 + 8008 * 4);
     assert!(folder.read("live.wav") == folder.read("render.wav"));

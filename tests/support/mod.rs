@@ -108,6 +108,11 @@ impl Take {
         self.flag("--in", &format!("{name}={name}.y4m"))
     }
 
+    pub fn hear(self, channels: &[Wave]) -> Self {
+        Wave::write(&self.folder.path("in.wav"), channels);
+        self.flag("--audio-in", "in.wav")
+    }
+
     /// Takes `MODULE.KEY=VALUE`.
     pub fn set(self, assignment: &str) -> Self {
         self.flag("--set", assignment)

@@ -1,7 +1,7 @@
 //! The Arduino control voltage interface.
 //!
 //! A thread talks to the [`board`] in [`packet`]s, and passes its scans to the field thread. There
-//! they go onto a [`tape`], and a [`playhead`] lays each field's stretch of it over the raster.
+//! they go onto a [`tape`], and a [`Playhead`] lays each field's stretch of it over the raster.
 //! The [`outputs`] go back the same way, marked with the scan at which the board is to play them.
 
 mod board;
@@ -9,7 +9,6 @@ mod measure;
 mod meters;
 mod outputs;
 mod packet;
-mod playhead;
 mod tape;
 #[cfg(test)]
 mod tests;
@@ -24,18 +23,31 @@ use ringbuf::traits::{Consumer, Observer};
 
 use self::board::{Board, Rings};
 use self::outputs::Outputs;
-use self::playhead::{Playhead, Stretch};
 use self::tape::Tape;
 use crate::engine::Engine;
 use crate::fault::Result;
 use crate::patch::{Calibration, CvRig, TieLine};
 use crate::signal::Raster;
+use crate::sync::{Playhead, Servo, Sighting, Stretch};
 
 const INPUTS: usize = TieLine::CV_INPUTS;
 const GATES: usize = TieLine::CV_GATES;
 
 /// By the board's own clock. Within this module, time is counted in scans.
 const SCAN_SECONDS: f64 = 750e-6;
+
+/// No clock is read: as each field begins, the newest scan tells the board's time.
+const SERVO: Servo = Servo {
+    rate: 1.0 / SCAN_SECONDS,
+    // The two scans that interpolation looks ahead, and one to spare.
+    headroom: 3.0 * SCAN_SECONDS,
+    most_margin: 0.03,
+    shortest_memory: 0.5,
+    steering: 0.8,
+    most_slew: 0.005,
+    // It never goes back, which would play a voltage twice.
+    tolerance: f64::NEG_INFINITY..0.01,
+};
 
 /// What a gate gives while it is on. Off, it gives 0 V.
 const GATE_VOLTS: f32 = 5.0;
@@ -77,7 +89,7 @@ impl Interface {
             rings,
             calibrations,
             tape: Tape::new(),
-            playhead: Playhead::default(),
+            playhead: Playhead::new(&SERVO),
             stretch: None,
             played: [0; GATES],
             outputs: Outputs::default(),
@@ -94,7 +106,8 @@ impl Interface {
     pub fn begin_field(&mut self, raster: &Raster, engine: &Engine) {
         self.collect();
         let Some(newest) = self.tape.newest() else { return };
-        let stretch = self.playhead.advance(newest as f64, raster);
+        let sighting = Sighting { clock: newest as f64, newest: newest as f64 };
+        let stretch = self.playhead.advance(sighting, raster.seconds(), raster.ticks(), 0.0);
         self.stretch = Some(stretch);
 
         let end = stretch.at(raster.ticks());
@@ -123,14 +136,14 @@ impl Interface {
         for (input, meter) in self.meters.volts.iter().enumerate() {
             meter.store(self.volts(input, end));
         }
-        self.meters.delay_scans.store(self.playhead.delay());
+        self.meters.delay_scans.store(self.playhead.delay() / SCAN_SECONDS);
         self.meters.drift.store(self.playhead.drift());
     }
 
     /// Sends what reached the jacks of `[cv]`. Call it just after each field is rendered.
     pub fn end_field(&mut self, raster: &Raster, engine: &Engine) {
         if let Some(stretch) = self.stretch {
-            self.outputs.keep_ahead(self.playhead.delay(), raster);
+            self.outputs.keep_ahead(self.playhead.delay() / SCAN_SECONDS, raster);
             self.outputs.send(raster, engine, stretch, &self.tape, &mut self.rings.steps);
         }
     }

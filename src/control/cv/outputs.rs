@@ -4,11 +4,11 @@ use ringbuf::HeapProd;
 use ringbuf::traits::Producer;
 
 use super::packet::Step;
-use super::playhead::Stretch;
 use super::tape::Tape;
 use super::{GATES, SCAN_SECONDS, follow};
 use crate::engine::Engine;
 use crate::signal::{Raster, Track};
+use crate::sync::Stretch;
 
 /// Scans allowed for USB, there and back.
 const JOURNEY: f64 = 0.007 / SCAN_SECONDS;

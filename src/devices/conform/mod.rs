@@ -48,8 +48,11 @@ impl Conformer {
     pub fn new(video: Video, standard: &'static Standard) -> Result<Self> {
         video.check()?;
         let interlaced = video.scan != Scan::Progressive;
-        let same_rate = (ratio(video.frame_rate) / ratio(standard.frame_rate) - 1.0).abs() < 0.01;
-        let scan = if interlaced && same_rate { standard.scan } else { Scan::Progressive };
+        let scan = if video.field_for_field(standard).is_some() {
+            standard.scan
+        } else {
+            Scan::Progressive
+        };
 
         let mut place = Placement::new(&video, standard);
         let keeps_lines = place.height == video.height && interlaced == (scan != Scan::Progressive);

@@ -204,6 +204,13 @@ impl Video {
         Standard::nearest(self.height, self.frame_rate, self.scan)
     }
 
+    /// How fast it plays, if it is so near an interlaced standard's rate as to go field for field.
+    pub fn field_for_field(&self, standard: &Standard) -> Option<f64> {
+        let speed = super::ratio(standard.frame_rate) / super::ratio(self.frame_rate);
+        let are_interlaced = self.scan != Scan::Progressive && standard.scan != Scan::Progressive;
+        (are_interlaced && (speed.recip() - 1.0).abs() < 0.01).then_some(speed)
+    }
+
     /// When one of this video's own fields begins, from exact fractions.
     pub fn field_time(&self, field_number: u64) -> Duration {
         let fields = u128::from(*self.frame_rate.numer()) * self.scan.fields().len() as u128;

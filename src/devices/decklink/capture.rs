@@ -1,5 +1,6 @@
 //! A card's input as a [`Source`].
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::clock::CardClock;
@@ -7,9 +8,9 @@ use super::driver::{Arrival, Captured, Card, Input, Mode};
 use super::options::Options;
 use super::{WAIT, Watchdog};
 use crate::devices::conform::{Conformer, Video};
-use crate::devices::{Reading, Source, Spec, Stamp, now};
+use crate::devices::{Feed, Reading, Source, Spec, Stamp, now};
 use crate::fault::Result;
-use crate::signal::{Field, Parity, Standard};
+use crate::signal::{Field, Parity, Sound, Standard};
 
 /// Frames for which a card may report no signal while it first locks.
 const LOCKING_FRAMES: u32 = 30;
@@ -44,6 +45,7 @@ pub struct Capture {
     last_field_time: Duration,
     standard: &'static Standard,
     conversion: Option<Conversion>,
+    feed: Option<Arc<Feed>>,
 }
 
 struct Current {
@@ -66,7 +68,7 @@ impl Capture {
         options: Options,
         studio: Option<&'static Standard>,
     ) -> Result<Self> {
-        let input = Input::open(&card)?;
+        let input = Input::open(&card, options.channels)?;
         let standard = studio.unwrap_or(Standard::NTSC);
         let mode = match options.mode {
             Some(fixed) => Mode::choose(input.modes(), fixed)?,
@@ -90,6 +92,7 @@ impl Capture {
             last_field_time: Duration::ZERO,
             standard,
             conversion: None,
+            feed: None,
         };
         capture.change_to(mode)?;
         if studio.is_none() && capture.options.mode.is_none() {
@@ -126,11 +129,13 @@ impl Capture {
                 return Ok(Some(self.no_picture(0)));
             }
         }
-        let Some(Arrival { frame, heard }) = arrival else {
+        let Some(arrival) = arrival else {
             return self.watchdog.waited().map(|()| Some(Reading::Waiting));
         };
         self.watchdog.heard();
+        self.pass_sound(&arrival);
 
+        let Arrival { frame, heard, .. } = arrival;
         let Some(frame) = frame else { return Ok(Some(self.no_picture(MISSING_FRAMES))) };
         if !frame.shows(self.mode.width, self.mode.height, self.options.format) {
             self.last_stream_time = None;
@@ -146,6 +151,19 @@ impl Capture {
         self.shown = Some(self.mode);
         self.current = Some(Current { stamp: self.stamp(&frame, heard), frame, turn: 0 });
         Ok(None)
+    }
+
+    /// A frame's sound ends when the frame does, and comes even if its picture does not.
+    fn pass_sound(&mut self, arrival: &Arrival) {
+        let Some(feed) = &self.feed else { return };
+        let level = |&sample: &i32| sample as f32 / 2f32.powi(31);
+        let samples: Vec<f32> = self.input.sound(arrival).iter().map(level).collect();
+        let stamp = arrival.frame.as_ref().and_then(Captured::captured_at);
+        let end = self.clock.host_time(stamp, arrival.heard).as_secs_f64();
+        feed.send(
+            end - (samples.len() / feed.channels()) as f64 / f64::from(Sound::RATE),
+            &samples,
+        );
     }
 
     /// `forgiven` such frames in a row are not yet a loss of signal.
@@ -197,6 +215,10 @@ impl Source for Capture {
 
     fn identity(&self) -> Option<Spec> {
         Some(self.identity.clone())
+    }
+
+    fn send_sound(&mut self, feed: &Arc<Feed>) {
+        self.feed = Some(Arc::clone(feed));
     }
 
     fn start(&mut self, standard: &'static Standard) -> Result<Field> {

@@ -33,6 +33,10 @@ pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sin
     sink(Driver::installed, spec, standard)
 }
 
+pub fn channels(spec: &Spec) -> Result<usize> {
+    Ok(Options::read(spec, Direction::Input)?.channels)
+}
+
 pub fn list() -> Vec<Listing> {
     find::list(Driver::installed())
 }

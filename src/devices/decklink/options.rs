@@ -1,6 +1,6 @@
 //! The options that follow `decklink:CARD?`.
 
-use super::driver::{Card, Connection, Direction};
+use super::driver::{Card, Connection, Direction, SOUND_CONNECTIONS};
 use crate::devices::Spec;
 use crate::fault::{Fault, Result};
 use crate::signal::{PixelFormat, Scan, Standard};
@@ -14,6 +14,9 @@ pub struct Options {
     /// The mode to capture in, in place of the one detected.
     pub mode: Option<&'static Standard>,
     pub trim: Option<i8>,
+    /// Of sound to capture.
+    pub channels: usize,
+    sound: Option<u32>,
     order: Option<Scan>,
     connection: Option<Connection>,
     setup: Option<bool>,
@@ -21,8 +24,9 @@ pub struct Options {
 
 impl Options {
     pub fn read(spec: &Spec, direction: Direction) -> Result<Self> {
-        let own = if direction == Direction::Input { "mode" } else { "trim" };
-        spec.allow(&["connection", "depth", "order", "setup", own])?;
+        let own: &[&str] =
+            if direction == Direction::Input { &["mode", "audio", "channels"] } else { &["trim"] };
+        spec.allow(&[&["connection", "depth", "order", "setup"], own].concat())?;
         let depths = [("8", PixelFormat::Uyvy), ("10", PixelFormat::V210)];
         let modes: Vec<_> = Standard::all().iter().map(|it| (it.name, it)).collect();
         let trims =
@@ -36,6 +40,8 @@ impl Options {
             format: spec.choice("depth", &depths)?.unwrap_or(PixelFormat::Uyvy),
             mode: spec.choice("mode", &modes)?,
             trim,
+            channels: spec.choice("channels", &[("2", 2), ("8", 8), ("16", 16)])?.unwrap_or(2),
+            sound: spec.choice("audio", &SOUND_CONNECTIONS)?,
             order: spec
                 .choice("order", &[("top", Scan::TopFirst), ("bottom", Scan::BottomFirst)])?,
             connection: spec.choice("connection", &Connection::ALL.map(|it| (it.name, it)))?,
@@ -46,6 +52,7 @@ impl Options {
     /// Sets the card's switches.
     pub fn apply(&self, card: &Card, direction: Direction) -> Result<()> {
         self.connection.map_or(Ok(()), |connection| card.connect(direction, connection))?;
+        self.sound.map_or(Ok(()), |connection| card.connect_sound(connection))?;
         self.setup.map_or(Ok(()), |raised| card.set_setup(direction, raised))?;
         match self.trim {
             Some(ppm) if card.has_clock_trim() => card.set_clock_trim(ppm),

@@ -9,7 +9,7 @@ use super::queue::{Queue, SPARE_FRAMES};
 use crate::devices::conform::EXTRA_ROWS_ABOVE;
 use crate::devices::{Playout, Sink, Spec};
 use crate::fault::{Fault, Result};
-use crate::signal::{Field, Parity, PixelFormat, Standard};
+use crate::signal::{Field, Parity, PixelFormat, Sound, Standard, Stereo};
 
 /// The preroll of a card that does not say.
 const USUAL_PREROLL: usize = 3;
@@ -20,6 +20,8 @@ const PREROLLS: (usize, usize) = (2, 16);
 pub struct Playback {
     /// The frame that has its earlier field, and is waiting for the later.
     weaving: Option<Frame>,
+    /// That of the next field.
+    sound: Vec<[i32; 2]>,
     queue: Arc<Queue>,
     feeder: Option<JoinHandle<()>>,
     card: Card,
@@ -57,6 +59,7 @@ impl Playback {
 
         let mut playback = Self {
             weaving: None,
+            sound: Vec::new(),
             queue,
             feeder: None,
             card,
@@ -99,6 +102,12 @@ impl Sink for Playback {
         self.steered.is_some()
     }
 
+    fn write_sound(&mut self, sound: &[Stereo]) -> Result<()> {
+        self.sound.clear();
+        self.sound.extend(sound.iter().map(|sample| sample.map(|it| Sound::quantize(it, 32))));
+        Ok(())
+    }
+
     /// Where the card's order is not the standard's, this pairs each field with its other
     /// neighbour, so that every line keeps its place and its turn.
     fn write(&mut self, field: &mut Field) -> Result<()> {
@@ -106,6 +115,7 @@ impl Sink for Playback {
             self.weaving = self.queue.take()?;
         }
         let Some(frame) = &mut self.weaving else { return Ok(()) };
+        frame.sound.append(&mut self.sound);
         let rows = frame.rows_mut().skip(self.top + field.parity.first_row());
         for (row, line) in rows.step_by(field.parity.row_step()).zip(field.lines()) {
             row.copy_from_slice(line);

@@ -170,9 +170,10 @@ impl State {
 
     fn complete(&mut self, id: usize, outcome: Outcome) {
         let place = self.scheduled.iter().position(|(frame, _)| frame.id() == id);
-        let Some((frame, slot)) = place.and_then(|place| self.scheduled.remove(place)) else {
+        let Some((mut frame, slot)) = place.and_then(|place| self.scheduled.remove(place)) else {
             return;
         };
+        frame.sound.clear();
         self.free.push(frame);
         match outcome {
             Outcome::Shown => {}

@@ -2,8 +2,10 @@
 
 use std::io::IoSliceMut;
 use std::mem;
+use std::sync::Arc;
 use std::time::Duration;
 
+use super::Progress;
 use super::frame::Frame;
 use super::input::Input;
 use super::stall;
@@ -37,6 +39,7 @@ pub struct Clip {
     playing: Option<(Video, Store)>,
     /// Fields delivered in all.
     fields: u64,
+    progress: Arc<Progress>,
 }
 
 /// The frames of a stream, one after another.
@@ -72,7 +75,7 @@ impl Clip {
             return Err(Fault::new(cause, "check that whatever made it ran to the end"));
         }
         let reel = Reel { input, contents, repeat, frames: 0, has_warned: false };
-        Ok(Self { reel, order, playing: None, fields: 0 })
+        Ok(Self { reel, order, playing: None, fields: 0, progress: Arc::default() })
     }
 
     fn in_order(&self, video: Video) -> Video {
@@ -189,6 +192,13 @@ impl Source for Clip {
         }
     }
 
+    fn progress(&self, standard: &Standard) -> Option<Arc<Progress>> {
+        let Contents::Y4m(header) = self.reel.contents else { return None };
+        let speed = self.in_order(header.video).field_for_field(standard);
+        speed.into_iter().for_each(|speed| _ = self.progress.speed.set(speed));
+        Some(Arc::clone(&self.progress))
+    }
+
     fn start(&mut self, standard: &'static Standard) -> Result<Field> {
         let (video, alpha_bytes) = match self.reel.contents {
             Contents::Y4m(header) => (header.video, header.alpha_bytes),
@@ -231,6 +241,8 @@ impl Source for Clip {
                 conformer.convert(frame.field(parities[turn]), field);
             }
         }
+        let is_top = turn == 0 && self.reel.frames == 1;
+        self.progress.note(video.field_time(self.fields).as_secs_f64(), is_top);
         self.fields += 1;
         Ok(super::reading(video, self.fields - 1))
     }

@@ -8,6 +8,7 @@ mod fuzz;
 mod input;
 mod null;
 mod png;
+mod progress;
 mod recorder;
 mod stall;
 #[cfg(test)]
@@ -19,10 +20,13 @@ use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::os::fd::AsFd;
 use std::path::Path;
+use std::sync::Arc;
 
 pub use self::png::{encode_png, read_png};
 use clip::{Clip, Contents, Repeat};
+pub use ffmpeg::SoundTrack;
 use input::Input;
+pub use progress::Progress;
 use recorder::Recorder;
 pub use stall::stop_waiting_on;
 
@@ -90,6 +94,31 @@ pub fn open_source(spec: &Spec, standard: Option<&Standard>) -> Result<Box<dyn S
     };
     let repeat = if looping { Repeat::Seek(input.position) } else { Repeat::Never };
     Ok(Box::new(Clip::new(input, contents, order, repeat)?))
+}
+
+/// The sound track of an input, if it has one. A pipe's cannot be had without using the pipe up.
+pub fn open_sound_of(
+    spec: &Spec,
+    pictures: Option<Arc<Progress>>,
+    delay: f64,
+) -> Result<Option<SoundTrack>> {
+    let may_have_sound = matches!(Kind::of(spec), Kind::Other) && Path::new(&spec.place).is_file();
+    if pictures.is_some() && may_have_sound {
+        SoundTrack::open(spec, pictures, delay)
+    } else {
+        Ok(None)
+    }
+}
+
+/// A file that is played for its sound alone.
+pub fn open_sound_file(spec: &Spec) -> Result<Option<SoundTrack>> {
+    if Path::new(&spec.place).metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) {
+        let cause = format!("{spec} is a pipe or a device, which cannot be read for its sound");
+        return Err(Fault::new(cause, "name a file, or a card as in alsa:default"));
+    }
+    // A missing, forbidden or empty file gets the same words as in any other format.
+    Input::open(spec)?;
+    SoundTrack::open(spec, None, 0.0)
 }
 
 pub fn check_sink(spec: &Spec, standard: &Standard) -> Result<()> {

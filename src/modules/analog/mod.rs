@@ -8,6 +8,7 @@ pub mod comparator;
 pub mod cv;
 pub mod cv_mixer;
 pub mod dual_vca;
+pub mod envelope;
 pub mod filter;
 pub mod gate;
 mod integrator;

@@ -33,6 +33,11 @@ impl Mixdown {
         Self { sinc, ticks_per_sample, channels }
     }
 
+    /// Whether either jack was patched in the last field.
+    pub fn is_patched(&self) -> bool {
+        self.channels.iter().any(|channel| channel.was_patched)
+    }
+
     /// Call it after every field has been rendered, from the first.
     pub fn field(&mut self, raster: &Raster, engine: &Engine) -> Sound {
         let mut sound = Sound::silence(raster.standard, raster.number);

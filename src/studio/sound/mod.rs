@@ -1,5 +1,20 @@
-//! Sound in the studio.
+//! Sound in the studio, which keeps it at 48 kHz, locked to the field count.
+//!
+//! The [`route`] says where it comes from: a [`card`], or a file by way of a [`spool`]. The
+//! [`lines`] lay it over the raster, and the [`mixdown`] takes `[audio]` back off it. A live studio
+//! does these at its [`desk`], and a render at its [`dubber`].
 
+mod card;
+mod desk;
+mod dubber;
+mod lines;
+mod meters;
 mod mixdown;
+mod route;
+mod spool;
 
-pub use mixdown::Mixdown;
+pub use desk::{Desk, Picture};
+pub use dubber::Dubber;
+pub use lines::Lines;
+pub use meters::{SoundMeters, SoundStatus};
+pub use route::Route;

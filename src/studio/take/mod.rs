@@ -5,6 +5,7 @@
 
 mod curve;
 mod replay;
+mod sound;
 mod tracer;
 mod writer;
 
@@ -49,6 +50,11 @@ enum Event {
     Voltage {
         cable: String,
         levels: Vec<curve::Corner<u16>>,
+    },
+    /// One channel of the sound that the field took, counted from 0.
+    Sound {
+        channel: u8,
+        samples: sound::Samples,
     },
     /// A file input stood still for a frame, waiting for its disk.
     Hold(String),

@@ -9,11 +9,13 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::curve::Curve;
+use super::sound::Stretches;
 use super::{Event, FORMAT, Header, Line};
 use crate::engine::{Engine, Schedule, Turn, Wiring, can_turn};
 use crate::fault::{Fault, Result};
 use crate::patch::{Patch, TieLine};
-use crate::signal::{Beat, Raster, Standard, TICKS_PER_LINE};
+use crate::signal::{Beat, Raster, Standard};
+use crate::studio::sound;
 
 const LONGEST_LINE: u64 = 32 << 20;
 
@@ -25,6 +27,7 @@ pub struct Replay {
     pub standard: &'static Standard,
     /// As the take has left it so far.
     pub patch: Patch,
+    pub sound: Stretches,
     fields: u64,
     lines: Lines,
     next: Option<Line>,
@@ -47,7 +50,16 @@ impl Replay {
         }
         let (mut lines, standard, patch) = Lines::open(path)?;
         let (next, curves, holds) = (lines.next_line()?, HashMap::new(), HashMap::new());
-        Ok(Self { standard, patch, fields, lines, next, curves, holds })
+        Ok(Self {
+            standard,
+            patch,
+            sound: Stretches::default(),
+            fields,
+            lines,
+            next,
+            curves,
+            holds,
+        })
     }
 
     pub fn length(&self, standard: &Standard) -> u64 {
@@ -60,6 +72,7 @@ impl Replay {
         let (start, end) = (first_tick(to, number), first_tick(to, number + 1));
         let place = |field, tick: u16| convert(first_tick(from, field) + i64::from(tick), from, to);
         let raster = Raster::new(to, number);
+        self.sound.forget_before(sound::Lines::samples(to, number).start);
         while let Some(Line { field, event }) = self.next.take_if(|it| place(it.field, 0) < end) {
             match event {
                 Event::Patch(text) => self.swap(&text, engine, wiring),
@@ -74,6 +87,11 @@ impl Replay {
                         .entry(cable)
                         .or_default()
                         .extend(&levels, |tick| place(field, tick));
+                    Ok(())
+                }
+                Event::Sound { channel, samples } => {
+                    let first = sound::Lines::samples(from, field).start;
+                    self.sound.add(channel.into(), first, samples);
                     Ok(())
                 }
                 Event::Hold(input) => {
@@ -127,10 +145,7 @@ impl Replay {
 
 /// Counted from the start of the first field.
 fn first_tick(standard: &'static Standard, field: u64) -> i64 {
-    let per_frame = standard.fields_per_frame() as u64;
-    let lines = field / per_frame * standard.frame_lines as u64
-        + field % per_frame * Raster::new(standard, 0).lines as u64;
-    lines as i64 * TICKS_PER_LINE as i64
+    Raster::new(standard, field).first_tick() as i64
 }
 
 /// The tick of one standard in which a tick of another begins.

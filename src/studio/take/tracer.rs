@@ -4,6 +4,7 @@ use ringbuf::HeapProd;
 use ringbuf::traits::{Observer, Producer};
 
 use super::curve::{self, Corner};
+use super::sound;
 use crate::engine::Engine;
 use crate::patch::TieLine;
 use crate::signal::{Beat, Raster};
@@ -17,6 +18,10 @@ pub(super) enum Mark {
     Corner(Corner<u16>),
     /// The corners since the last of these were this line's.
     Line(TieLine),
+    /// So many samples of sound.
+    Samples([i16; 8], u8),
+    /// The samples since the last of these were this channel's.
+    Sound(u8),
     /// There was no room for a mark, so the take ends here.
     Overflow,
 }
@@ -46,10 +51,22 @@ impl Tracer {
         if self.marks.is_none() {
             return;
         }
-        for (line, track) in engine.tie_lines() {
+        for (line, track) in engine.tie_lines().filter(|it| !matches!(it.0, TieLine::Audio(_))) {
             curve::straighten(track, raster, |it| self.mark(raster.number, Mark::Corner(it)));
             self.mark(raster.number, Mark::Line(line));
         }
+    }
+
+    /// Rounds the samples to what is kept of them, before the patch hears them.
+    pub fn sound(&mut self, field: u64, channel: usize, samples: &mut [f32]) {
+        if self.marks.is_none() {
+            return;
+        }
+        for part in samples.chunks_mut(8) {
+            let kept = std::array::from_fn(|index| part.get_mut(index).map_or(0, sound::round));
+            self.mark(field, Mark::Samples(kept, part.len() as u8));
+        }
+        self.mark(field, Mark::Sound(channel as u8));
     }
 
     fn mark(&mut self, field: u64, mark: Mark) {

@@ -14,6 +14,7 @@ use ringbuf::{HeapCons, HeapRb};
 use serde::Serialize;
 
 use super::curve::Corner;
+use super::sound::Samples;
 use super::tracer::{Mark, Tracer};
 use super::{Event, FORMAT, Header, Line};
 use crate::engine::Turn;
@@ -43,6 +44,7 @@ struct Writer {
     notes: Receiver<Note>,
     meters: Arc<Meters>,
     corners: Vec<Corner<u16>>,
+    samples: Vec<i16>,
     /// Where each line was left. One that stays there is not written again.
     levels: HashMap<TieLine, f32>,
 }
@@ -77,6 +79,7 @@ impl TakeFile {
             notes: their_notes,
             meters: Arc::clone(meters),
             corners: Vec::new(),
+            samples: Vec::new(),
             levels: HashMap::new(),
         };
         let thread = spawn("take", move || {
@@ -147,6 +150,14 @@ impl Writer {
                 }
                 self.write(field, Event::Voltage { cable: line.to_string(), levels })
             }
+            Mark::Samples(samples, count) => {
+                self.samples.extend(&samples[..count.into()]);
+                Ok(())
+            }
+            Mark::Sound(channel) => match std::mem::take(&mut self.samples) {
+                silence if silence.iter().all(|&sample| sample == 0) => Ok(()),
+                samples => self.write(field, Event::Sound { channel, samples: Samples(samples) }),
+            },
             Mark::Overflow => Err(too_slow()),
         }
     }

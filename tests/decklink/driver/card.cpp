@@ -84,6 +84,9 @@ public:
     case bmdDeckLinkConfigVideoOutputConnection:
       return set(id, "output-connection", value,
                  value & card.connections("outputs", everyConnector));
+    case bmdDeckLinkConfigAudioInputConnection:
+      return set(id, "sound-connection", value,
+                 value == bmdAudioConnectionEmbedded || hasAnalog("inputs"));
     case bmdDeckLinkConfigAnalogVideoInputFlags:
       return set(id, "analog-input", value, hasAnalog("inputs"));
     case bmdDeckLinkConfigAnalogVideoOutputFlags:

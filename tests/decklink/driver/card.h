@@ -30,6 +30,13 @@ struct Card {
   bool present() const { return says("present", true); }
   void log(const std::string &line) const { logLine(std::to_string(index) + " " + line); }
 
+  // Whether it takes sound of this kind. Of the two depths, only the greater is simulated.
+  bool takesSound(BMDAudioSampleRate rate, BMDAudioSampleType type, uint32_t channels) const {
+    return rate == bmdAudioSampleRate48kHz && type == bmdAudioSampleType32bitInteger &&
+           (channels == 2 || channels == 8 || channels == 16) &&
+           channels <= number("channels", "16");
+  }
+
   int64_t setting(BMDDeckLinkConfigurationID id);
   // The card's clock, which has an epoch and a rate of its own.
   int64_t clock(int64_t host, BMDTimeScale scale) const;

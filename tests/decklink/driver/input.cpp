@@ -36,6 +36,31 @@ private:
   std::atomic<int> &held;
 };
 
+// Each sample tells the time: a ramp climbs from 0 to a half in 100 frames, as the flat fields do.
+// Channel N has it divided by N.
+class SoundPacket : public Object<IDeckLinkAudioInputPacket, IID_IDeckLinkAudioInputPacket> {
+public:
+  SoundPacket(const Mode &mode, int64_t frame, int channels)
+      : first(mode.time(frame, 48000)), count(mode.time(frame + 1, 48000) - first) {
+    const int64_t cycle = mode.time(100, 48000);
+    for (int64_t sample = first; sample < first + count; ++sample)
+      for (int channel = 1; channel <= channels; ++channel)
+        samples.push_back((sample % cycle << 30) / cycle / channel);
+  }
+
+  long GetSampleFrameCount() override { return count; }
+  HRESULT GetBytes(void **bytes) override { return give(bytes, samples.data()); }
+  HRESULT GetPacketTime(BMDTimeValue *time, BMDTimeScale scale) override {
+    return give(time, first * scale / 48000);
+  }
+
+private:
+  void retire() override { samples = std::vector<int32_t>(); }
+
+  int64_t first, count;
+  std::vector<int32_t> samples;
+};
+
 class Input : public Port<IDeckLinkInput, IID_IDeckLinkInput> {
 public:
   using Port::Port;
@@ -98,10 +123,13 @@ public:
   HRESULT SetVideoInputFrameMemoryAllocator(IDeckLinkMemoryAllocator *) override {
     return E_NOTIMPL;
   }
-  HRESULT EnableAudioInput(BMDAudioSampleRate, BMDAudioSampleType, uint32_t) override {
-    return E_NOTIMPL;
+  HRESULT EnableAudioInput(BMDAudioSampleRate rate, BMDAudioSampleType type,
+                           uint32_t count) override {
+    if (streaming)
+      return E_ACCESSDENIED;
+    return card.takesSound(rate, type, count) ? give(&channels, count) : E_INVALIDARG;
   }
-  HRESULT DisableAudioInput() override { return S_OK; }
+  HRESULT DisableAudioInput() override { return give(&channels, 0); }
   HRESULT GetAvailableAudioSampleFrameCount(uint32_t *count) override { return give(count, 0); }
 
 private:
@@ -175,8 +203,11 @@ private:
     const int64_t number = streamFrames++;
     if (fault == "drop")
       return;
+    const auto release = [](SoundPacket *packet) { packet->Release(); };
+    const std::unique_ptr<SoundPacket, decltype(release)> sound(
+        channels ? new SoundPacket(*mode, frame, channels) : nullptr);
     if (fault == "null" || held >= buffers) {
-      callback->VideoInputFrameArrived(nullptr, nullptr);
+      callback->VideoInputFrameArrived(nullptr, sound.get());
       return;
     }
     const bool locked = picture.mode == mode;
@@ -186,13 +217,13 @@ private:
       picture = picture.converted(format);
     auto *captured = new CapturedFrame(std::move(picture), locked ? 0 : bmdFrameHasNoInputSource,
                                        card, number, frameBegan, held);
-    callback->VideoInputFrameArrived(captured, nullptr);
+    callback->VideoInputFrameArrived(captured, sound.get());
     card.log("captured " + std::to_string(frame) + " " + std::to_string(frameBegan));
     captured->Release();
   }
 
   void retire() override {
-    if (mode || callback)
+    if (mode || channels || callback)
       misuse("an input was released while enabled, or with its callback set");
     DisableVideoInput();
   }
@@ -203,7 +234,7 @@ private:
   bool detecting = false;
   std::atomic<bool> streaming = false;
   std::atomic<int64_t> streamFrames = 0;
-  std::atomic<int> held = 0;
+  std::atomic<int> held = 0, channels = 0;
 };
 
 } // namespace

@@ -143,16 +143,27 @@ public:
     return E_NOTIMPL;
   }
   HRESULT DisplayVideoFrameSync(IDeckLinkVideoFrame *) override { return E_NOTIMPL; }
-  HRESULT EnableAudioOutput(BMDAudioSampleRate, BMDAudioSampleType, uint32_t,
-                            BMDAudioOutputStreamType) override {
-    return E_NOTIMPL;
+  HRESULT EnableAudioOutput(BMDAudioSampleRate rate, BMDAudioSampleType type, uint32_t count,
+                            BMDAudioOutputStreamType timing) override {
+    const bool fits =
+        card.takesSound(rate, type, count) && timing == bmdAudioOutputStreamTimestamped;
+    return fits ? give(&channels, count) : E_INVALIDARG;
   }
-  HRESULT DisableAudioOutput() override { return S_OK; }
+  HRESULT DisableAudioOutput() override { return give(&channels, 0); }
   HRESULT WriteAudioSamplesSync(void *, uint32_t, uint32_t *) override { return E_NOTIMPL; }
-  HRESULT BeginAudioPreroll() override { return E_NOTIMPL; }
-  HRESULT EndAudioPreroll() override { return E_NOTIMPL; }
-  HRESULT ScheduleAudioSamples(void *, uint32_t, BMDTimeValue, BMDTimeScale, uint32_t *) override {
-    return E_NOTIMPL;
+  HRESULT BeginAudioPreroll() override { return channels ? give(&prerolling, true) : E_FAIL; }
+  HRESULT EndAudioPreroll() override { return give(&prerolling, false); }
+  HRESULT ScheduleAudioSamples(void *bytes, uint32_t count, BMDTimeValue time, BMDTimeScale scale,
+                               uint32_t *taken) override {
+    std::lock_guard lock(mutex);
+    if (!channels || (state == Idle && !prerolling)) {
+      misuse("sound was scheduled while off, or before the start with no preroll");
+      return E_ACCESSDENIED;
+    }
+    const int64_t first = time * 48000 / scale * channels;
+    for (int64_t i = 0; i < count * channels; ++i)
+      sound[first + i] = static_cast<const int32_t *>(bytes)[i];
+    return give(taken, count);
   }
   HRESULT GetBufferedAudioSampleFrameCount(uint32_t *count) override { return give(count, 0); }
   HRESULT FlushBufferedAudioSamples() override { return S_OK; }
@@ -235,10 +246,25 @@ private:
     if (const std::string file = card.word("record", "", card.outputFrames - 1); !file.empty())
       std::ofstream(besideLibrary(file), std::ios::app | std::ios::binary)
           .write(reinterpret_cast<const char *>(showing->bytes.data()), showing->bytes.size());
+    sendSound();
     std::lock_guard lock(card.mutex);
     card.cable.push_back({frameBegan, showing});
     if (card.cable.size() > 16)
       card.cable.pop_front();
+  }
+
+  // What was not scheduled in time goes out as silence.
+  void sendSound() {
+    std::unique_lock lock(mutex);
+    std::vector<int32_t> samples;
+    const int64_t end = mode.load()->time(slot + 1, 48000) * channels;
+    for (int64_t i = mode.load()->time(slot, 48000) * channels; i < end; ++i)
+      samples.push_back(sound[i]);
+    sound.erase(sound.begin(), sound.lower_bound(end));
+    lock.unlock();
+    if (const std::string file = card.word("record", "", card.outputFrames - 1); !file.empty())
+      std::ofstream(besideLibrary(file + ".s32"), std::ios::app | std::ios::binary)
+          .write(reinterpret_cast<const char *>(samples.data()), samples.size() * sizeof(int32_t));
   }
 
   void complete(const Scheduled &scheduled, BMDOutputFrameCompletionResult result) {
@@ -265,7 +291,7 @@ private:
   }
 
   void retire() override {
-    if (mode || callback)
+    if (mode || channels || callback)
       misuse("an output was released while enabled, or with its callback set");
     if (mode)
       DisableVideoOutput();
@@ -274,6 +300,9 @@ private:
   IDeckLinkVideoOutputCallback *callback = nullptr;
   std::atomic<State> state = Idle;
   std::atomic<IDeckLinkVideoFrame *> completing = nullptr;
+  std::atomic<int> channels = 0;
+  std::atomic<bool> prerolling = false;
+  std::map<int64_t, int32_t> sound;
   int64_t slot = 0;
   std::deque<Scheduled> queue;
   std::optional<Scheduled> onAir;

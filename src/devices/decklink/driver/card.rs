@@ -112,6 +112,11 @@ impl Card {
         check(self.set(setting, connection.bit.into()), format!("switch to its {wanted} {way}"))
     }
 
+    /// Takes one of [`super::SOUND_CONNECTIONS`].
+    pub fn connect_sound(&self, connection: u32) -> Result<()> {
+        check(self.set(DL_SOUND_CONNECTION, connection.into()), "take sound from that socket")
+    }
+
     /// Says whether analog NTSC has black at 7.5 IRE, and leaves the other analog levels alone.
     pub fn set_setup(&self, direction: Direction, raised: bool) -> Result<()> {
         let setting = direction.choose(DL_ANALOG_INPUT, DL_ANALOG_OUTPUT);

@@ -34,6 +34,8 @@ pub struct Frame {
     pub(super) object: Object<DlFrame>,
     bytes: NonNull<[u8]>,
     row_bytes: usize,
+    /// Left and right. If there is none, it plays with silence.
+    pub sound: Vec<[i32; 2]>,
 }
 
 // SAFETY: the bytes belong to the object, which may be sent.
@@ -42,7 +44,7 @@ unsafe impl Send for Frame {}
 impl Frame {
     pub(super) fn new(object: Object<DlFrame>) -> Option<Self> {
         let (bytes, row_bytes) = memory(&object)?;
-        Some(Self { object, bytes, row_bytes })
+        Some(Self { object, bytes, row_bytes, sound: Vec::new() })
     }
 
     /// What [`super::Event::Completed`] calls this frame.

@@ -12,6 +12,7 @@ use crossbeam::channel::{Receiver, Sender, TrySendError, bounded};
 use super::abi::*;
 use super::com::{Listener, Object, call, iid};
 use super::frame::pixels;
+use super::sound::SoundPacket;
 use super::{Captured, Card, Direction, Mode, check};
 use crate::devices::now;
 use crate::fault::Result;
@@ -23,6 +24,7 @@ const BACKLOG: usize = 3;
 pub struct Arrival {
     /// None if the driver had no frame to put the picture in.
     pub frame: Option<Captured>,
+    sound: Option<SoundPacket>,
     /// When the driver called, by [`now`].
     pub heard: Duration,
 }
@@ -63,12 +65,13 @@ unsafe extern "C" fn format_changed(
 unsafe extern "C" fn frame_arrived(
     this: *mut c_void,
     frame: *mut c_void,
-    _audio: *mut c_void,
+    sound: *mut c_void,
 ) -> DlResult {
-    // SAFETY: the driver passes our listener, and lends a captured frame or null.
+    // SAFETY: the driver passes our listener, and lends a captured frame and its sound, or null.
     unsafe {
         InputListener::answer(this, |inbox| {
-            let arrival = Arrival { heard: now(), frame: Object::retain(frame).map(Captured) };
+            let (frame, sound) = (Object::retain(frame).map(Captured), Object::retain(sound));
+            let arrival = Arrival { heard: now(), frame, sound: sound.map(SoundPacket) };
             if let Err(TrySendError::Full(arrival)) = inbox.sender.try_send(arrival) {
                 // The reader counts what is lost here from the gap in stream time.
                 drop(inbox.arrivals.try_recv());
@@ -83,10 +86,12 @@ pub struct Input {
     listener: Arc<InputListener>,
     modes: Vec<Mode>,
     enabled: bool,
+    /// Channels of sound, or 0 once the card has refused them.
+    channels: usize,
 }
 
 impl Input {
-    pub fn open(card: &Card) -> Result<Self> {
+    pub fn open(card: &Card, channels: usize) -> Result<Self> {
         // SAFETY: the interface ID goes with the type.
         let object = unsafe { card.object.query::<DlInput>(iid(DL_IID_INPUT)) }
             .ok_or_else(|| card.unsupported(Direction::Input))?;
@@ -95,7 +100,7 @@ impl Input {
         let (sender, arrivals) = bounded(BACKLOG);
         let inbox = Inbox { sender, arrivals, detected: 0.into(), is_rgb: false.into() };
         let listener = Listener::new(&CALLBACKS, iid(DL_IID_INPUT_LISTENER), inbox);
-        Ok(Self { object, listener, modes, enabled: false })
+        Ok(Self { object, listener, modes, enabled: false, channels })
     }
 
     pub fn modes(&self) -> &[Mode] {
@@ -116,6 +121,11 @@ impl Input {
             // Only now is the input ours, and not another client's.
             if !std::mem::replace(&mut self.enabled, true) {
                 check(call!(object, set_listener(listener.as_ptr())), "deliver frames")?;
+                let result = call!(object, enable_sound(DL_48_KHZ, DL_32_BITS, self.channels as _));
+                if let Err(fault) = check(result, format!("capture {} channels", self.channels)) {
+                    log::warn!("{fault}\n  Owego will go on without its sound");
+                    self.channels = 0;
+                }
             }
             call!(object, flush());
             self.discard();
@@ -130,6 +140,13 @@ impl Input {
 
     pub fn next(&self, timeout: Duration) -> Option<Arrival> {
         self.listener.state.arrivals.recv_timeout(timeout).ok()
+    }
+
+    /// The sound of one of its arrivals, with the channels interleaved.
+    pub fn sound<'a>(&self, arrival: &'a Arrival) -> &'a [i32] {
+        // SAFETY: the card was asked for this many channels of 32 bits.
+        let samples = arrival.sound.as_ref().and_then(|it| unsafe { it.samples(self.channels) });
+        samples.unwrap_or_default()
     }
 
     /// The mode that the card has last found on the cable, if it has spoken since the last call.
@@ -151,6 +168,7 @@ impl Drop for Input {
                 call!(self.object, stop());
                 call!(self.object, set_listener(ptr::null_mut()));
                 self.discard();
+                call!(self.object, disable_sound());
                 call!(self.object, disable());
             }
         }

@@ -9,6 +9,7 @@ mod frame;
 mod input;
 mod mode;
 mod output;
+mod sound;
 
 /// What bindgen makes of `vendor/decklink/decklink.h`.
 #[expect(dead_code, reason = "an enum's type is not always used along with its values")]
@@ -24,6 +25,7 @@ pub use input::{Arrival, Input};
 use libloading::Library;
 pub use mode::Mode;
 pub use output::{Event, Outcome, Output};
+pub use sound::SOUND_CONNECTIONS;
 
 use crate::fault::{Fault, Result};
 use abi::{DL_IN_USE, DL_LIST_CARDS, DL_OK, DlList, DlResult};

@@ -10,10 +10,11 @@ use crossbeam::channel::{Receiver, Sender, bounded};
 use super::abi::*;
 use super::com::{Listener, Object, call, fetch, iid};
 use super::frame::{duration, pixels};
+use super::sound::SoundClock;
 use super::{Card, Direction, Frame, Mode, NANOSECONDS, check};
 use crate::devices::now;
 use crate::fault::{Fault, Result};
-use crate::signal::{PixelFormat, Standard};
+use crate::signal::{PixelFormat, Sound, Standard};
 
 /// More than the frames that are ever scheduled at once, so that no event is lost.
 const EVENTS: usize = 64;
@@ -78,6 +79,8 @@ pub struct Output {
     listener: Arc<OutputListener>,
     pub mode: Mode,
     pub events: Receiver<Event>,
+    /// None if the card has refused sound.
+    sound: Option<SoundClock>,
 }
 
 impl Output {
@@ -91,10 +94,20 @@ impl Output {
         // SAFETY: this takes only plain values.
         check(unsafe { call!(output, enable(mode.code, 0)) }, format_args!("play {mode}"))?;
 
+        // SAFETY: this takes only plain values.
+        let result =
+            unsafe { call!(output, enable_sound(DL_48_KHZ, DL_32_BITS, 2, DL_TIMESTAMPED)) };
+        let sound = check(result, "play sound")
+            .inspect_err(|fault| log::warn!("{fault}\n  Owego will play the picture alone"))
+            .ok()
+            .map(|()| SoundClock::default());
+        // SAFETY: this takes no arguments.
+        unsafe { call!(output, begin_preroll()) };
+
         let (sender, events) = bounded(EVENTS);
         let outbox = Outbox { output, events: sender };
         let listener = Listener::new(&CALLBACKS, iid(DL_IID_OUTPUT_LISTENER), outbox);
-        let this = Self { listener, mode, events };
+        let this = Self { listener, mode, events, sound };
         // SAFETY: the listener is of the kind that an output calls.
         let result = unsafe { call!(this.object(), set_listener(this.listener.as_ptr())) };
         check(result, "report on its frames").map(|()| this)
@@ -122,14 +135,24 @@ impl Output {
     /// The frame must be left as it is until its [`Event::Completed`].
     pub fn schedule(&self, frame: &Frame, slot: u64) -> Result<()> {
         let (period, scale) = (i64::from(self.mode.period), self.mode.ticks_a_second.into());
-        let (frame, time) = (frame.object.as_ptr(), slot as i64 * period);
+        let (object, time) = (frame.object.as_ptr(), slot as i64 * period);
         // SAFETY: the frame is live, and the driver takes a reference of its own.
-        check(unsafe { call!(self.object(), schedule(frame, time, period, scale)) }, "take a frame")
+        let result = unsafe { call!(self.object(), schedule(object, time, period, scale)) };
+        check(result, "take a frame")?;
+        let Some(clock) = &self.sound else { return Ok(()) };
+        let (start, samples) = clock.place(&frame.sound, &self.mode, slot);
+        let (first, count) = (samples.as_ptr().cast_mut().cast(), samples.len() as u32);
+        let (start, rate) = (start as i64, Sound::RATE.into());
+        // SAFETY: the driver copies the samples. Whether it takes them is no matter to the picture.
+        unsafe { call!(self.object(), schedule_sound(first, count, start, rate, &mut 0)) };
+        Ok(())
     }
 
     /// Begins playing at slot 0.
     pub fn start(&self) -> Result<()> {
         let scale = self.mode.ticks_a_second.into();
+        // SAFETY: this takes no arguments.
+        unsafe { call!(self.object(), end_preroll()) };
         // SAFETY: this takes only plain values.
         check(unsafe { call!(self.object(), start(0, scale, 1.0)) }, "start playing")
     }
@@ -162,6 +185,7 @@ impl Drop for Output {
         // SAFETY: null is how a listener is removed. A card that is gone just fails these.
         unsafe {
             call!(self.object(), set_listener(ptr::null_mut()));
+            call!(self.object(), disable_sound());
             call!(self.object(), disable());
         }
     }

@@ -5,6 +5,7 @@ mod decode;
 mod encode;
 mod ending;
 mod recipe;
+mod track;
 mod treatment;
 
 use std::fs::File;
@@ -16,6 +17,7 @@ use std::thread::{self, JoinHandle};
 
 pub use decode::decode;
 pub use encode::encode;
+pub use track::SoundTrack;
 
 use crate::devices::Spec;
 use crate::fault::{Fault, Result};

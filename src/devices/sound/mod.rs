@@ -1,0 +1,9 @@
+//! Sound cards, and the feed that carries live sound from one thread to another.
+
+mod card;
+mod feed;
+mod find;
+
+pub use card::{SoundCard, SoundStream};
+pub use feed::Feed;
+pub use find::list_sound_cards;

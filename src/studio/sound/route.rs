@@ -1,0 +1,118 @@
+//! Where sound comes from and where it is heard, as the rig and the flags have it.
+
+use std::path::Path;
+
+use super::lines::pick;
+use crate::devices::{self, SoundCard, SoundTrack, Spec};
+use crate::fault::{Fault, Result};
+use crate::patch::{AudioRig, Patch, Port};
+use crate::signal::Standard;
+use crate::studio::ports::{self, Input};
+
+pub enum Origin {
+    /// An input's own sound. It need have none, unless it was `named`.
+    Input {
+        index: usize,
+        named: bool,
+    },
+    Card(SoundCard),
+    File(Spec),
+}
+
+pub struct Route {
+    pub origin: Option<Origin>,
+    pub speakers: Option<SoundCard>,
+    /// Whether the speakers were asked for. If not, they are left alone until there is sound.
+    pub named_speakers: bool,
+}
+
+impl Route {
+    pub fn plan(rig: &AudioRig, inputs: &[Input]) -> Result<Self> {
+        let input_a = inputs.iter().position(|input| input.name == "a");
+        let origin = match &rig.input {
+            None => input_a.map(|index| Origin::Input { index, named: false }),
+            Some(port) if is_off(port) => None,
+            Some(port) => Some(origin(port, inputs).map_err(|fault| fault.at("sound in"))?),
+        };
+        let speakers = match &rig.output {
+            // A microphone that is patched through would howl.
+            None if matches!(origin, Some(Origin::Card(_))) => None,
+            None => Some(SoundCard::output(Spec::parse("alsa:default")?)?),
+            Some(port) if is_off(port) => None,
+            Some(port) => Some(speakers(port).map_err(|fault| fault.at("sound out"))?),
+        };
+        Ok(Self { origin, speakers, named_speakers: rig.output.is_some() })
+    }
+
+    /// The file that it reads, if that is not one of the inputs.
+    pub fn file(&self) -> Option<&Path> {
+        if let Some(Origin::File(spec)) = &self.origin { Some(spec.place.as_ref()) } else { None }
+    }
+}
+
+impl Origin {
+    /// None unless it is a file that has sound.
+    pub fn open_track(&self, inputs: &[Input], standard: &Standard) -> Result<Option<SoundTrack>> {
+        let (spec, track, named) = match self {
+            Self::Card(_) => return Ok(None),
+            Self::File(spec) => (spec, devices::open_sound_file(spec)?, true),
+            &Self::Input { index, named } => {
+                let Input { spec, source, corrections, .. } = &inputs[index];
+                let pictures = source.as_ref().and_then(|source| source.progress(standard));
+                let track = devices::open_sound_of(spec, pictures, corrections.delay(standard))?;
+                (spec, track, named)
+            }
+        };
+        if named && track.is_none() {
+            let remedy = "name a file that has sound, or a card as in --audio-in alsa:default";
+            return Err(Fault::new(format!("{spec} has no sound that can be read"), remedy));
+        }
+        Ok(track)
+    }
+}
+
+/// Says so if a patch listens to more than the `channels` that there are.
+pub fn warn_of_missing_channels(patch: &Patch, channels: usize) {
+    match patch.sound_channels().find(|&channel| pick(channel, channels).is_none()) {
+        Some(_) if channels == 0 => {
+            log::info!(
+                "the patch hears silence; give it sound with --audio-in alsa:default or a file"
+            )
+        }
+        Some(channel) => log::info!(
+            "audio.{0} is silent, since the sound has {channels} channels; a card takes ?channels={0}",
+            channel + 1
+        ),
+        None => {}
+    }
+}
+
+fn is_off(port: &Port) -> bool {
+    port.device.trim().eq_ignore_ascii_case("off")
+}
+
+fn origin(port: &Port, inputs: &[Input]) -> Result<Origin> {
+    let (spec, word) = (ports::spec(port)?, port.device.trim().to_lowercase());
+    if let Some(index) = inputs.iter().position(|input| input.name == word) {
+        return spec.allow(&[]).map(|()| Origin::Input { index, named: true });
+    }
+    let is_a_word = !word.contains(['.', '/']) && !Path::new(&spec.place).exists();
+    match spec.kind {
+        Some("alsa") => SoundCard::input(spec).map(Origin::Card),
+        None if spec.is_file() && !is_a_word => spec.allow(&["loop"]).map(|()| Origin::File(spec)),
+        _ => Err(Fault::new(
+            format!("`{}` is no sound card, file or input", port.device),
+            "write alsa:CARD as `owego devices` lists it, a file, an input's name such as a, or off",
+        )),
+    }
+}
+
+fn speakers(port: &Port) -> Result<SoundCard> {
+    let spec = ports::spec(port)?;
+    if spec.kind != Some("alsa") {
+        let remedy = "write alsa:default, alsa:CARD as `owego devices` lists it, or off; files \
+                      and DeckLink cards get their sound through --out";
+        return Err(Fault::new(format!("`{}` is no sound card", port.device), remedy));
+    }
+    SoundCard::output(spec)
+}

@@ -1,0 +1,84 @@
+//! A file's sound in a live studio: a thread reads it ahead, and the field thread takes its due.
+
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use ringbuf::traits::{Consumer, Observer, Producer, Split};
+use ringbuf::{HeapCons, HeapProd, HeapRb};
+
+use super::Lines;
+use super::lines::unweave;
+use super::meters::EndMeters;
+use crate::devices::SoundTrack;
+use crate::fault::Result;
+use crate::signal::{Sound, resident};
+use crate::studio::status::PortState;
+use crate::studio::{Meters, spawn};
+
+/// Samples that are read at a time, and how many such parts are read before the first field.
+const PART: usize = 480;
+const FIRST_PARTS: usize = 10;
+
+/// The field thread's end. It neither allocates nor waits, and dropping it ends the reader.
+pub struct Spool {
+    ring: HeapCons<f32>,
+    pub channels: usize,
+    /// The present field's samples, interleaved.
+    samples: Vec<f32>,
+    /// What came too late for its field, and is to be passed over so as to stay in step.
+    owed: usize,
+}
+
+impl Spool {
+    pub fn start(mut track: SoundTrack, meters: &Arc<Meters>) -> Result<Self> {
+        let (channels, meters) = (track.channels, Arc::clone(meters));
+        let (mut ahead, ring) = HeapRb::new(Sound::RATE as usize * channels).split();
+        let mut first = vec![0.0; FIRST_PARTS * PART * channels];
+        track.read(&mut first)?;
+        ahead.push_slice(&first);
+        meters.sound.input.state.store(PortState::Running);
+        spawn("sound file", move || {
+            let outcome = read_ahead(&mut track, &mut ahead);
+            if let Err(fault) = outcome {
+                log::warn!("{fault}\n  The sound has ended, and the show goes on");
+                meters.sound.input.state.store(PortState::Failed);
+            }
+        })?;
+        Ok(Self { ring, channels, samples: resident(Lines::LONGEST * channels, 0.0), owed: 0 })
+    }
+
+    /// Moves on by so many samples, or stands still in silence if its pictures are `held`.
+    pub fn advance(&mut self, count: usize, held: bool, meters: &EndMeters) {
+        let samples = &mut self.samples[..count * self.channels];
+        samples.fill(0.0);
+        if held {
+            return;
+        }
+        let (is_reading, was_behind) = (self.ring.write_is_held(), self.owed > 0);
+        self.owed -= self.ring.skip(self.owed);
+        self.owed += samples.len() - if self.owed == 0 { self.ring.pop_slice(samples) } else { 0 };
+        if self.owed > 0 && is_reading {
+            meters.gaps.add((!was_behind).into());
+        } else if self.owed > 0 {
+            _ = meters.state.compare_exchange(PortState::Running, PortState::Ended);
+        }
+    }
+
+    pub fn play(&self, channel: usize, block: &mut [f32]) {
+        unweave(&self.samples, self.channels, channel, block);
+    }
+}
+
+fn read_ahead(track: &mut SoundTrack, ring: &mut HeapProd<f32>) -> Result<()> {
+    let mut part = vec![0.0; PART * track.channels];
+    while ring.read_is_held() && !track.has_ended() {
+        if ring.vacant_len() < part.len() || track.would_overtake(PART) {
+            thread::sleep(Duration::from_millis(10));
+        } else {
+            track.read(&mut part)?;
+            ring.push_slice(&part);
+        }
+    }
+    Ok(())
+}

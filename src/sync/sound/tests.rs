@@ -1,0 +1,177 @@
+use std::f64::consts::TAU;
+
+use fastrand::Rng;
+
+use super::*;
+use crate::signal::{Standard, allocations};
+
+/// Each sample tells its own time, as the phase of a wave that takes this long to come round.
+const CYCLE: Seconds = 0.5;
+
+/// One end of the tape, which works in blocks by a clock of its own.
+#[derive(Clone, Copy)]
+struct End {
+    /// The first sample of a block.
+    first: fn(u64) -> u64,
+    ppm: f64,
+    /// Blocks that are dealt with at once, as are the two fields of a captured frame.
+    burst: u64,
+    /// The most by which its thread wakes late.
+    jitter: Seconds,
+    block: u64,
+}
+
+impl End {
+    fn card(ppm: f64) -> Self {
+        Self { first: |block| block * 256, ppm, burst: 1, jitter: 0.002, block: 0 }
+    }
+
+    fn studio(burst: u64) -> Self {
+        let first = |field| Sound::first_sample(Standard::NTSC, field);
+        Self { first, ppm: 0.0, burst, jitter: 0.002, block: 0 }
+    }
+
+    fn time(&self, block: u64) -> Seconds {
+        100.0 + (self.first)(block) as f64 / (48_000.0 * (1.0 + self.ppm / 1e6))
+    }
+
+    fn len(&self) -> usize {
+        ((self.first)(self.block + 1) - (self.first)(self.block)) as usize
+    }
+}
+
+struct Room {
+    recorder: End,
+    player: End,
+    sync: SoundSync,
+    delay: Seconds,
+    is_unplugged: bool,
+    random: Rng,
+    samples: Vec<f32>,
+}
+
+/// What was heard over some time.
+#[derive(Debug)]
+struct Heard {
+    least_delay: Seconds,
+    most_delay: Seconds,
+    /// The most by which the sound's speed was ever wrong, as a share.
+    wow: f64,
+}
+
+impl Room {
+    fn new(recorder: End, player: End, delay: Seconds) -> Self {
+        let (sync, random) = (SoundSync::new(2, 0.3), Rng::with_seed(7));
+        let samples = Vec::with_capacity(4096);
+        Self { recorder, player, sync, delay, is_unplugged: false, random, samples }
+    }
+
+    fn record_until(&mut self, now: Seconds) {
+        let end = &mut self.recorder;
+        while end.time((end.block + 1).next_multiple_of(end.burst)) + end.jitter * self.random.f64()
+            < now
+        {
+            let (start, len) = (end.time(end.block), end.len());
+            let step = (end.time(end.block + 1) - start) / len as f64;
+            let (mut phase, turn) =
+                ((TAU * start / CYCLE).sin_cos(), (TAU * step / CYCLE).sin_cos());
+            self.samples.clear();
+            for _ in 0..len {
+                self.samples.extend([phase.0 as f32, phase.1 as f32]);
+                phase = (phase.0 * turn.1 + phase.1 * turn.0, phase.1 * turn.1 - phase.0 * turn.0);
+            }
+            if !self.is_unplugged {
+                self.sync.record(start + 0.001 * (self.random.f64() - 0.5), &self.samples);
+            }
+            end.block += 1;
+        }
+    }
+
+    /// Plays one block, and says how old its first sample is, unless it is silent.
+    fn turn(&mut self) -> Option<Seconds> {
+        let end = self.player;
+        let (time, late) = (end.time(end.block), end.jitter * self.random.f64());
+        self.record_until(end.time(end.block / end.burst * end.burst) + late);
+        let measured_delay = self.delay + 0.002 * (self.random.f64() - 0.5);
+        self.sync.advance(time + late - end.jitter / 2.0, end.len(), measured_delay);
+        self.player.block += 1;
+        let [sine, cosine] = [0, 1].map(|channel| f64::from(self.sync.sample(channel, 0)));
+        (sine.hypot(cosine) > 0.99).then(|| (time - sine.atan2(cosine) / TAU * CYCLE) % CYCLE)
+    }
+
+    fn wait(&mut self, seconds: Seconds) {
+        let until = self.player.time(self.player.block) + seconds;
+        while self.player.time(self.player.block) < until {
+            self.turn();
+        }
+    }
+
+    fn listen(&mut self, seconds: Seconds) -> Heard {
+        let until = self.player.time(self.player.block) + seconds;
+        let mut last = self.turn().expect("it is silent");
+        let mut heard = Heard { least_delay: last, most_delay: last, wow: 0.0 };
+        while self.player.time(self.player.block) < until {
+            let delay = self.turn().expect("it has fallen silent");
+            heard.least_delay = heard.least_delay.min(delay);
+            heard.most_delay = heard.most_delay.max(delay);
+            heard.wow = heard.wow.max((delay - last).abs() * 48_000.0 / self.player.len() as f64);
+            last = delay;
+        }
+        heard
+    }
+}
+
+/// A sample lost or heard twice would be a wow of 0.12% in a field, and 0.4% in a card's block.
+fn hour(room: impl Fn(f64) -> Room, delay: Seconds) {
+    for ppm in [-100.0, 100.0] {
+        let mut room = room(ppm);
+        room.wait(0.5);
+        let (start, rest) = (room.listen(20.0), room.listen(3580.0));
+        println!("{ppm} ppm: {start:?}, then {rest:?}");
+        for heard in [&start, &rest] {
+            assert!(heard.least_delay > delay - 0.002, "{heard:?}");
+            assert!(heard.most_delay < delay + 1.0 / 60.0, "{heard:?}");
+        }
+        assert!(start.wow < 0.0035 && rest.wow < 0.001, "{start:?} {rest:?}");
+        assert_eq!(room.sync.gaps(), 0);
+        let expected = room.recorder.ppm - room.player.ppm;
+        assert!((room.sync.drift() * 1e6 - expected).abs() < 15.0, "{}", room.sync.drift());
+    }
+}
+
+/// A captured frame is drawn as soon as it has ended, so its picture is just over a frame old.
+#[test]
+fn for_an_hour_a_drifting_card_is_heard_within_a_field_of_the_picture_with_no_gap() {
+    hour(|ppm| Room::new(End::card(ppm), End::studio(2), 0.035), 0.035);
+}
+
+#[test]
+fn for_an_hour_a_drifting_card_plays_within_a_field_of_the_picture_with_no_gap() {
+    hour(|ppm| Room::new(End::studio(2), End::card(ppm), 0.07), 0.07);
+}
+
+#[test]
+fn sound_follows_a_picture_that_slips_a_frame_with_no_gap() {
+    let mut room = Room::new(End::card(50.0), End::studio(1), 0.08);
+    room.wait(5.0);
+    room.delay -= 1.0 / 30.0;
+    assert!(room.listen(20.0).wow < 0.0035);
+    assert!((room.listen(1.0).most_delay - room.delay).abs() < 0.002);
+    assert_eq!(room.sync.gaps(), 0);
+}
+
+#[test]
+fn an_outage_is_one_gap_of_silence_after_which_the_delay_is_as_before() {
+    let mut room = Room::new(End::card(0.0), End::studio(1), 0.05);
+    let usage = allocations::during(|| {
+        room.wait(2.0);
+        room.is_unplugged = true;
+        room.wait(1.0);
+        assert_eq!(room.turn(), None);
+        room.is_unplugged = false;
+        room.wait(0.2);
+        let heard = room.listen(1.0);
+        assert!(heard.least_delay > 0.048 && heard.most_delay < 0.052, "{heard:?}");
+    });
+    assert_eq!((room.sync.gaps(), usage.calls), (1, 0));
+}
