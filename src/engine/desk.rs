@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 
+use super::fetch;
 use super::graph::Op;
 use super::pass::Pass;
 use super::planes::Step;
@@ -69,7 +70,7 @@ impl Desk {
         for step in &pass.steps {
             #[cfg(test)]
             planes_written(step)
-                .filter(|_| step.in_place.is_none())
+                .filter(|_| step.in_place.is_empty())
                 .for_each(|plane| self.planes[plane].set(f32::NAN));
             let bay = Bay {
                 span,
@@ -88,6 +89,10 @@ impl Desk {
                 }
                 Op::Feed(output) => {
                     self.feed(shared.level, shared.outputs[output].as_ref(), step, span)
+                }
+                Op::Fetch { recording, age, part } => {
+                    let store = &shared.reels.recordings[usize::from(recording)][usize::from(age)];
+                    store.fetch_after(span, part.into(), fetch::PARTS.into());
                 }
                 op => shared.level.run(Operation { op, bay: &bay, reels: shared.reels }),
             }

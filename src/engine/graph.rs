@@ -28,8 +28,11 @@ pub enum Op {
     Tie(TieLine),
     /// Packs one of the studio's outputs.
     Feed(usize),
-    /// Writes its input to the newest store of a recording, within ±`limit`.
+    /// Writes its input to the newest store of a recording, within ±`limit`, or NaN or a runaway
+    /// level would circle a loop for ever.
     Keep { recording: usize, limit: f32 },
+    /// Starts a part of the next span of a store on its way to the cache.
+    Fetch { recording: u16, age: u8, part: u8 },
     /// Copies from a store.
     Recall,
     /// Writes its input to a track of ticks.
@@ -95,7 +98,7 @@ pub struct Node {
     pub outputs: Vec<Signal>,
     pub pace: Pace,
     pub draws: bool,
-    pub in_place: Option<usize>,
+    pub in_place: Vec<usize>,
 }
 
 /// The first nodes are the patch's modules, in its order.
@@ -129,7 +132,7 @@ impl Graph {
                 outputs: unit.kind.outputs.iter().map(|output| output.signal).collect(),
                 pace: needs.pace,
                 draws: needs.draws,
-                in_place: needs.in_place,
+                in_place: needs.in_place.clone(),
             });
         let mut graph = Self { nodes: nodes.collect(), feeds: Vec::new(), sends: Vec::new() };
         for (index, name) in wiring.inputs.iter().enumerate() {
@@ -241,7 +244,7 @@ impl Graph {
             outputs: vec![output],
             pace,
             draws: false,
-            in_place: None,
+            in_place: Vec::new(),
         });
         prompt(self.nodes.len() - 1, 0)
     }

@@ -6,6 +6,7 @@
 mod analysis;
 mod crew;
 mod desk;
+mod fetch;
 mod glide;
 mod graph;
 mod pass;

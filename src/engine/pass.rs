@@ -7,6 +7,7 @@ use std::collections::HashMap;
 
 use super::analysis::Analysis;
 use super::graph::{Delay, Graph, Input, Op, Port, Source, ZERO};
+use super::fetch::with_fetches;
 use super::planes::{Step, share_planes};
 use super::reels::{ReelPlan, leads};
 use crate::modules::kit::{Lead, Pace, Reading, Signal};
@@ -20,6 +21,13 @@ pub struct Pass {
     pub modules: Vec<usize>,
     /// How many planes a desk needs for it.
     pub planes: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Control,
+    Scan,
+    Picture,
 }
 
 /// How much of a node a pass needs.
@@ -44,7 +52,7 @@ impl Planner<'_> {
         let tracks = self.reels.tracks.iter().enumerate();
         let tracks = tracks.filter(|&(_, &port)| self.graph.tie_line(port).is_none());
         let ends = tracks.map(|(track, &port)| (Op::Record(track), port, 0));
-        Draft::new(self, true).finish(|_| Need::Nothing, ends.collect())
+        Draft::new(self, Kind::Control).finish(|_| Need::Nothing, ends.collect())
     }
 
     /// Runs over the whole raster in order, for the sake of the modules that count or integrate.
@@ -52,7 +60,7 @@ impl Planner<'_> {
         let scanned = |node: usize| {
             self.graph.nodes[node].pace == Pace::ScanOrder && self.analysis.stages[node] == stage
         };
-        Draft::new(self, false)
+        Draft::new(self, Kind::Scan)
             .finish(|node| if scanned(node) { Need::Timing } else { Need::Nothing }, Vec::new())
     }
 
@@ -71,14 +79,14 @@ impl Planner<'_> {
         let fed = |node| {
             stage == last_stage && (self.graph.feeds.contains(&node) || taps.contains(&node))
         };
-        Draft::new(self, false)
+        Draft::new(self, Kind::Picture)
             .finish(|node| if fed(node) { Need::Outputs } else { Need::Nothing }, ends.collect())
     }
 
     /// Computes these nodes again, once every store is full.
     pub fn pass_for(self, nodes: &[usize]) -> Pass {
         let need = |node| if nodes.contains(&node) { Need::Outputs } else { Need::Nothing };
-        Draft::new(self, false).finish(need, Vec::new())
+        Draft::new(self, Kind::Picture).finish(need, Vec::new())
     }
 
     /// What a module sees in `begin_field`. `first_slot` is where its own knobs are.
@@ -106,15 +114,15 @@ fn alone(y: Lead) -> Picture<Lead> {
 /// A pass in the making. Each wire has planes of its own until [`share_planes`].
 struct Draft<'a> {
     plan: Planner<'a>,
-    by_ticks: bool,
+    kind: Kind,
     steps: Vec<Step>,
     wires: HashMap<(Port, Delay, bool), [u32; 3]>,
     planes: u32,
 }
 
 impl<'a> Draft<'a> {
-    fn new(plan: Planner<'a>, by_ticks: bool) -> Self {
-        Self { plan, by_ticks, steps: Vec::new(), wires: HashMap::new(), planes: 0 }
+    fn new(plan: Planner<'a>, kind: Kind) -> Self {
+        Self { plan, kind, steps: Vec::new(), wires: HashMap::new(), planes: 0 }
     }
 
     /// `ends` are steps that each take one channel of a port.
@@ -152,8 +160,11 @@ impl<'a> Draft<'a> {
                 op,
                 inputs: vec![alone([y, cb, cr][channel])],
                 outputs: Vec::new(),
-                in_place: None,
+                in_place: Vec::new(),
             });
+        }
+        if self.kind == Kind::Picture {
+            self.steps = with_fetches(self.steps);
         }
         let planes = share_planes(&mut self.steps, self.planes);
         Pass { steps: self.steps, modules, planes }
@@ -164,7 +175,7 @@ impl<'a> Draft<'a> {
         let port = input.prompt()?;
         let graph = self.plan.graph;
         let replayed = graph.tie_line(port).is_some()
-            || !self.by_ticks && graph.nodes[port.node].pace == Pace::Ticks;
+            || self.kind != Kind::Control && graph.nodes[port.node].pace == Pace::Ticks;
         (matches!(input.reading, Reading::Span | Reading::Timing) && !replayed).then_some(port)
     }
 
@@ -183,7 +194,7 @@ impl<'a> Draft<'a> {
             }
             outputs.push(picture(planes));
         }
-        self.steps.push(Step { op: node.op, inputs, outputs, in_place: node.in_place });
+        self.steps.push(Step { op: node.op, inputs, outputs, in_place: node.in_place.clone() });
     }
 
     /// Adds a step to fetch the wire from a store or a track, if it is not to hand.
@@ -196,20 +207,25 @@ impl<'a> Draft<'a> {
             }
             (Source::Port(port, delay), Reading::Span | Reading::Timing) => (port, delay),
         };
+        // Along the picture a store is read where it lies. Elsewhere a span sees one sample of it.
+        let stored = reels.stored(graph, input);
+        if let Some(stored) = stored.filter(|_| self.kind == Kind::Picture) {
+            return stored;
+        }
         let key = (port, delay, input.color);
         if !self.wires.contains_key(&key) {
             let planes = self.new_planes();
-            let (op, inputs) = match reels.stored(graph, input) {
+            let (op, inputs) = match stored {
                 Some(stored) => (Op::Recall, vec![stored]),
                 None => {
-                    let smooth = !self.by_ticks && graph.signal(port) != Signal::Steps;
+                    let smooth = self.kind != Kind::Control && graph.signal(port) != Signal::Steps;
                     (
                         Op::Replay { track: reels.track(port), late: delay == Delay::Tick, smooth },
                         Vec::new(),
                     )
                 }
             };
-            self.steps.push(Step { op, inputs, outputs: vec![picture(planes)], in_place: None });
+            self.steps.push(Step { op, inputs, outputs: vec![picture(planes)], in_place: Vec::new() });
             self.wires.insert(key, planes);
         }
         leads(graph, input, |channel| Lead::Plane(self.wires[&key][channel]))

@@ -8,8 +8,8 @@ pub struct Step {
     pub op: Op,
     pub inputs: Vec<Picture<Lead>>,
     pub outputs: Vec<Picture<u32>>,
-    /// An input whose planes the first output may take over.
-    pub in_place: Option<usize>,
+    /// The inputs whose planes the first output may take over.
+    pub in_place: Vec<usize>,
 }
 
 fn wire_of(lead: Lead) -> Option<u32> {
@@ -17,14 +17,20 @@ fn wire_of(lead: Lead) -> Option<u32> {
 }
 
 impl Step {
+    /// One that reads and writes no wire.
+    pub fn alone(op: Op) -> Self {
+        Self { op, inputs: Vec::new(), outputs: Vec::new(), in_place: Vec::new() }
+    }
+
     fn wires_read(&self) -> impl Iterator<Item = u32> {
         self.inputs.iter().flat_map(|input| [input.y, input.cb, input.cr]).filter_map(wire_of)
     }
 
-    /// The wire that one channel of an output may be written over, unless another jack has it too.
-    fn overwritable(&self, output: usize, channel: usize) -> Option<u32> {
-        let Picture { y, cb, cr } = self.inputs[self.in_place.filter(|_| output == 0)?];
-        wire_of([y, cb, cr][channel])
+    /// The wires that one channel of an output may be written over: those that one jack alone has.
+    fn overwritable(&self, output: usize, channel: usize) -> impl Iterator<Item = u32> {
+        let inputs = self.in_place.iter().filter(move |_| output == 0).map(|&it| self.inputs[it]);
+        inputs
+            .filter_map(move |Picture { y, cb, cr }| wire_of([y, cb, cr][channel]))
             .filter(|&wire| self.wires_read().filter(|&it| it == wire).count() == 1)
     }
 }
@@ -49,9 +55,9 @@ pub fn share_planes(steps: &mut [Step], wires: u32) -> usize {
             // Kernels work chroma out from Y, so with any chroma wanted all three need planes.
             let channels = if is_read(cb) || is_read(cr) { 3 } else { usize::from(is_read(y)) };
             for (channel, wire) in [y, cb, cr].into_iter().enumerate().take(channels) {
-                let old = finished
-                    .iter()
-                    .position(|&old| Some(old) == step.overwritable(output, channel));
+                let old = step
+                    .overwritable(output, channel)
+                    .find_map(|wire| finished.iter().position(|&old| old == wire));
                 let taken_over = old.map(|old| plane_of[finished.remove(old) as usize]);
                 plane_of[wire as usize] = taken_over.or_else(|| free.pop()).unwrap_or_else(|| {
                     planes += 1;

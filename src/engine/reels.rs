@@ -18,6 +18,7 @@ pub struct Take {
     pub channel: usize,
     /// Whether it is read within the field that writes it.
     pub prompt: bool,
+    is_read_whole: bool,
     fields: usize,
 }
 
@@ -43,13 +44,17 @@ impl ReelPlan {
             for channel in 0..channels(graph, input) {
                 let index = *plan.take_of.entry((port, channel)).or_insert(plan.takes.len());
                 if index == plan.takes.len() {
-                    plan.takes.push(Take { port, channel, prompt: false, fields: 0 });
+                    plan.takes.push(Take { port, channel, prompt: false, is_read_whole: false, fields: 0 });
                 }
                 let take = &mut plan.takes[index];
                 take.prompt |= age == 0;
                 take.fields = take.fields.max(age + 1);
+                take.is_read_whole |= input.reading == Reading::Stored;
             }
         }
+        // A loop that is read span by span writes its newest field over the oldest as it goes, while
+        // that is still in the cache.
+        plan.takes.iter_mut().filter(|take| !take.is_read_whole).for_each(|take| take.fields -= 1);
         graph.sends.iter().for_each(|&(_, port)| plan.add_track(port));
         plan
     }
@@ -74,7 +79,8 @@ impl ReelPlan {
     pub fn stored(&self, graph: &Graph, input: &Input) -> Option<Picture<Lead>> {
         let (port, age) = (input.port()?, self.age(input)?);
         Some(leads(graph, input, |channel| {
-            Lead::Stored(self.take_of[&(port, channel)] as u16, age as u8)
+            let take = self.take_of[&(port, channel)];
+            Lead::Stored(take as u16, (age % self.takes[take].fields) as u8)
         }))
     }
 

@@ -51,7 +51,7 @@ impl Kernel for Operation<'_> {
                 replay(io, &self.reels.tracks[track], late, smooth)
             }
             Op::Tie(_) => unreachable!("a tie line is replayed from its track"),
-            Op::Module(_) | Op::Capture(_) | Op::Feed(_) => unreachable!("the desk runs these"),
+            Op::Module(_) | Op::Capture(_) | Op::Feed(_) | Op::Fetch { .. } => unreachable!("the desk runs these"),
         }
     }
 }
@@ -76,12 +76,9 @@ fn knob<S: Simd>(io: &Io<S>, Dial { min, max, octaves }: Dial, amount: f32) {
 #[inline(always)]
 #[expect(unsafe_code, reason = "band workers fill different lines of one store at once")]
 fn keep<S: Simd>(io: &Io<S>, reels: &Reels, recording: usize, limit: f32) {
-    let value = io.input(0).y;
-    // NaN or a runaway level would otherwise circle a loop for ever.
-    let value = compute!(io.spare(), |value| value.clamp(-limit, limit));
-    // SAFETY: each line is dealt to one worker, and no pass reads the newest store of a recording
-    // until a later stage than the one that writes it.
-    unsafe { reels.recordings[recording][0].write(io.span, value) }
+    // SAFETY: each line is dealt to one worker. This pass reads the newest store of a recording,
+    // if at all, only under the span that it is on, and before it comes to this step.
+    unsafe { reels.recordings[recording][0].write(io.span, io.input(0).y, limit) }
 }
 
 #[inline(always)]

@@ -10,7 +10,7 @@ pub enum Matrix {
 
 impl Matrix {
     /// The shares of red, green and blue in luminance.
-    pub fn weights(self) -> [f32; 3] {
+    pub const fn weights(self) -> [f32; 3] {
         match self {
             Self::Bt601 => [0.299, 0.587, 0.114],
             Self::Bt709 => [0.2126, 0.7152, 0.0722],
@@ -23,7 +23,17 @@ impl Matrix {
         let [kr, _, kb] = self.weights();
         // Written around green so that three equal values give exactly no chroma.
         let y = green + (red - green) * kr + (blue - green) * kb;
-        [y, (blue - y) * (0.5 / (1.0 - kb)), (red - y) * (0.5 / (1.0 - kr))]
+        let [to_cb, to_cr] = match self {
+            Self::Bt601 => const { Self::Bt601.scales() },
+            Self::Bt709 => const { Self::Bt709.scales() },
+        };
+        [y, (blue - y) * to_cb, (red - y) * to_cr]
+    }
+
+    /// What brings B − Y and R − Y within ±0.5.
+    const fn scales(self) -> [f32; 2] {
+        let [kr, _, kb] = self.weights();
+        [0.5 / (1.0 - kb), 0.5 / (1.0 - kr)]
     }
 
     #[inline(always)]

@@ -5,8 +5,9 @@
 
 use std::ops::{Add, Mul};
 
-use super::simd::{Lanes, Operand, Simd, WIDEST};
-use super::wire::{Out, SPAN, Wire, compute};
+use super::blocks::{BLOCK, Blocks, Marks};
+use super::simd::{Lanes, Operand, Simd};
+use super::wire::{Out, Wire, compute};
 
 /// Keeps a quotient of two zeros at zero, and is too small to matter otherwise.
 const TINY: f32 = 1e-15;
@@ -14,10 +15,121 @@ const TINY: f32 = 1e-15;
 /// A blend narrower than one code value is a hard edge, and is better drawn as one.
 pub const HARD: f32 = 1.0 / 256.0;
 
-/// The fraction above zero of a straight stretch of signal, centred on `excess` and `swing` tall.
-#[inline(always)]
-fn fraction_above<S: Simd>(excess: Lanes<S>, swing: impl Operand<S>) -> Lanes<S> {
-    (excess / swing + 0.5).clamp(0.0, 1.0)
+/// What a comparator made of a span. Edges are rare, so only `between` needs any arithmetic.
+#[derive(Clone, Copy)]
+pub struct Key<'a, S: Simd> {
+    pub on: Blocks,
+    pub off: Blocks,
+    pub between: Blocks,
+    /// Written in `between` alone.
+    fractions: Out<'a, S>,
+}
+
+impl<'a, S: Simd> Key<'a, S> {
+    /// The fraction of each sample in which `signal` is above `level`, or a linear blend `softness`
+    /// wide where that is more than nothing. `scratch` may be the plane that holds the signal.
+    #[inline(always)]
+    pub fn new(
+        out: Out<'a, S>,
+        signal: Wire<S>,
+        level: f32,
+        softness: Wire<S>,
+        scratch: Out<S>,
+    ) -> Self {
+        match softness.flat() {
+            Some(width) if width >= HARD => Self::soft(out, signal, level, width),
+            Some(_) => Self::hard(out, signal, level, 0.0, scratch),
+            None => {
+                let excess = compute!(scratch, |signal| signal - level);
+                let hard = compare(out, scratch, 0.0);
+                compute!(out, |hard, excess, softness| {
+                    softness.below(HARD).select(hard, (excess / softness + 0.5).clamp(0.0, 1.0))
+                });
+                Self::written(out)
+            }
+        }
+    }
+
+    /// A key that is written in full already.
+    #[inline(always)]
+    pub fn written(fractions: Out<'a, S>) -> Self {
+        let all_if = |value| if fractions.wire().is(value) { fractions.blocks() } else { Blocks::NONE };
+        Self::sorted(fractions, all_if(1.0), all_if(0.0))
+    }
+
+    #[inline(always)]
+    pub fn is_all_on(self) -> bool {
+        (self.off | self.between).is_empty()
+    }
+
+    #[inline(always)]
+    pub fn is_all_off(self) -> bool {
+        (self.on | self.between).is_empty()
+    }
+
+    /// Good in `between` alone.
+    #[inline(always)]
+    pub fn fractions(self) -> Wire<'a, S> {
+        self.fractions.wire()
+    }
+
+    /// Writes the rest, and returns the whole key.
+    #[inline(always)]
+    pub fn wire(self) -> Wire<'a, S> {
+        if self.is_all_on() || self.is_all_off() {
+            return self.fractions.set(self.off.is_empty().into());
+        }
+        if self.between != self.fractions.blocks() {
+            self.fractions.set_in(self.on, 1.0);
+            self.fractions.set_in(self.off, 0.0);
+        }
+        self.fractions()
+    }
+
+    #[inline(always)]
+    fn sorted(fractions: Out<'a, S>, on: Blocks, off: Blocks) -> Self {
+        Self { on, off, between: fractions.blocks() - on - off, fractions }
+    }
+
+    #[inline(always)]
+    fn soft(out: Out<'a, S>, signal: Wire<S>, level: f32, width: f32) -> Self {
+        let slope = width.recip();
+        if signal.is_flat() {
+            compute!(out, |signal| (signal - level).mul_add(slope, 0.5).clamp(0.0, 1.0));
+            return Self::written(out);
+        }
+        let on = Marks::above(signal, level + width / 2.0, out.len()).wholly(true);
+        let off = Marks::above(signal, level - width / 2.0, out.len()).wholly(false);
+        let (key, signal) = (Self::sorted(out, on, off), signal.varying());
+        compute!([out] in key.between, |signal| [(signal - level).mul_add(slope, 0.5).clamp(0.0, 1.0)]);
+        key
+    }
+
+    #[inline(always)]
+    fn hard(out: Out<'a, S>, signal: Wire<S>, level: f32, rise: f32, scratch: Out<S>) -> Self {
+        let len = out.len();
+        let Some(ends) = ends(signal, len) else {
+            compute!(out, |signal| {
+                let (above, all) = half_sample(signal - level, signal - level, rise);
+                above / all
+            });
+            return Self::written(out);
+        };
+        let (high, low) = (level + rise / 2.0, level - rise / 2.0);
+        let mut marks = Marks::above(signal, high, len);
+        let on = marks.well_within(true, ends.map(|end| end > high));
+        if rise != 0.0 {
+            marks = Marks::above(signal, low, len);
+        }
+        let key = Self::sorted(out, on, marks.well_within(false, ends.map(|end| end > low)));
+        if !key.between.is_empty() {
+            let signal = signal.varying();
+            compute!([scratch] in key.between.widened(), |signal| [signal - level]);
+            let ([left, right], here) = (scratch.neighbours(ends.map(|end| end - level)), scratch.wire().varying());
+            compute!([out] in key.between, |left, here, right| [sample(left, here, right, rise)]);
+        }
+        key
+    }
 }
 
 /// Writes the fraction of each sample in which `excess`, already written, is above zero.
@@ -26,28 +138,7 @@ fn fraction_above<S: Simd>(excess: Lanes<S>, swing: impl Operand<S>) -> Lanes<S>
 /// changes from the top of the row to the bottom, if that is known, and otherwise zero.
 #[inline(always)]
 pub fn compare<'a, S: Simd>(out: Out<'a, S>, excess: Out<'_, S>, rise: f32) -> Wire<'a, S> {
-    let here = excess.wire();
-    let Some([left, right]) = neighbours(excess) else {
-        return compute!(out, |here| half_sample(here, here, rise));
-    };
-    // Edges are rare, so most vectors need no division, and many spans come out flat.
-    let mut has_edge = !excess.len().is_multiple_of(WIDEST);
-    let fractions = compute!(out, |left, here, right| {
-        let clearance = if rise == 0.0 {
-            (left * here).min(right * here)
-        } else {
-            (left.min(right).min(here) - rise * 0.5) * (left.max(right).max(here) + rise * 0.5)
-        };
-        let near_edge = clearance.below(f32::MIN_POSITIVE);
-        let whole = here.above(0.0).select(1.0, 0.0);
-        if near_edge.any() {
-            has_edge = true;
-            near_edge.select(sample(left, here, right, rise), whole)
-        } else {
-            whole
-        }
-    });
-    if has_edge { fractions } else { out.set(fractions.sample(0)) }
+    Key::hard(out, excess.wire(), 0.0, rise, excess).wire()
 }
 
 /// As [`compare`], for a signal whose rise changes along the line.
@@ -58,39 +149,24 @@ pub fn compare_slanted<'a, S: Simd>(
     rise: Wire<'_, S>,
 ) -> Wire<'a, S> {
     let here = excess.wire();
-    let [left, right] = neighbours(excess).unwrap_or([here; 2]);
+    let [left, right] = ends(here, excess.len()).map_or([here; 2], |ends| excess.neighbours(ends));
     compute!(out, |left, here, right, rise| sample(left, here, right, rise))
 }
 
 /// As [`compare`], or a linear blend `softness` wide where that is more than nothing.
 #[inline(always)]
 pub fn key<'a, S: Simd>(out: Out<'a, S>, excess: Out<'_, S>, softness: Wire<'_, S>) -> Wire<'a, S> {
-    let over = excess.wire();
-    match softness.flat() {
-        Some(width) if width < HARD => compare(out, excess, 0.0),
-        Some(width) => {
-            let slope = width.recip();
-            compute!(out, |over| (over * slope + 0.5).clamp(0.0, 1.0))
-        }
-        None => {
-            let hard = compare(out, excess, 0.0);
-            compute!(out, |hard, over, softness| {
-                softness.below(HARD).select(hard, fraction_above(over, softness))
-            })
-        }
-    }
+    Key::new(out, excess.wire(), 0.0, softness, excess).wire()
 }
 
-/// Each sample's left and right neighbours, unless they add nothing.
+/// The samples before and after a span, unless neighbours add nothing.
 #[inline(always)]
-fn neighbours<'a, S: Simd>(excess: Out<'a, S>) -> Option<[Wire<'a, S>; 2]> {
-    let (here, len) = (excess.wire(), excess.len());
-    if here.is_flat() || len < 3 {
+fn ends<S: Simd>(wire: Wire<S>, len: usize) -> Option<[f32; 2]> {
+    if wire.is_flat() || len < 3 {
         return None;
     }
-    let before = extend(here.sample(2), here.sample(1), here.sample(0));
-    let after = extend(here.sample(len - 3), here.sample(len - 2), here.sample(len - 1));
-    Some(excess.neighbours(before, after))
+    let before = extend(wire.sample(2), wire.sample(1), wire.sample(0));
+    Some([before, extend(wire.sample(len - 3), wire.sample(len - 2), wire.sample(len - 1))])
 }
 
 /// How much a signal changes down a row: a number, or a vector of them.
@@ -105,14 +181,17 @@ fn sample<S: Simd>(
     right: Lanes<S>,
     rise: impl Rise<S>,
 ) -> Lanes<S> {
-    let first = half_sample(here, (here + left) * 0.5, rise);
-    (first + half_sample(here, (here + right) * 0.5, rise)) * 0.5
+    let (first, of_first) = half_sample(here, (here + left) * 0.5, rise);
+    let (second, of_second) = half_sample(here, (here + right) * 0.5, rise);
+    // The mean of two fractions, with one division.
+    (first * of_second + second * of_first) / (of_first * of_second * 2.0)
 }
 
+/// How much of a straight stretch of signal is above zero, and out of how much.
 #[inline(always)]
-fn half_sample<S: Simd>(from: Lanes<S>, to: Lanes<S>, rise: impl Rise<S>) -> Lanes<S> {
-    let top = from.max(to) + rise * 0.5;
-    (top / ((from - to).abs() + (rise + TINY))).clamp(0.0, 1.0)
+fn half_sample<S: Simd>(from: Lanes<S>, to: Lanes<S>, rise: impl Rise<S>) -> (Lanes<S>, Lanes<S>) {
+    let swing = (from - to).abs() + (rise + TINY);
+    ((from.max(to) + rise * 0.5).clamp(0.0, swing), swing)
 }
 
 /// Guesses the sample after three, which belongs to another span: a slope goes on, a step does not.
@@ -143,43 +222,28 @@ pub fn crossings<'a, S: Simd>(
     last: &mut f32,
 ) -> impl Iterator<Item = Crossing> + use<'a, S> {
     let before = std::mem::replace(last, wire.sample(len - 1));
-    let len = if wire.is_flat() { 1 } else { len };
-    let (mut flips, mut word) = (flips(wire, len, threshold, before), 0);
+    let was_above = before > threshold;
+    let marks = if len > 1 && !wire.is_flat() { Some(Marks::above(wire, threshold, len)) } else { None };
+    let (mut blocks, mut flips, mut block) = match &marks {
+        Some(marks) => {
+            let ends = [was_above, *last > threshold];
+            (Blocks::covering(len) - marks.well_within(true, ends) - marks.well_within(false, ends), 0, 0)
+        }
+        None => (Blocks::NONE, u32::from(was_above != (wire.sample(0) > threshold)), 0),
+    };
     std::iter::from_fn(move || {
-        word = (word..len.div_ceil(WORD)).find(|&word| flips[word] != 0)?;
-        let index = word * WORD + flips[word].trailing_zeros() as usize;
-        flips[word] &= flips[word] - 1;
+        while flips == 0 {
+            block = blocks.next()?;
+            flips = marks.as_ref()?.flips(block, was_above);
+        }
+        let index = block * BLOCK + flips.trailing_zeros() as usize;
+        flips &= flips - 1;
         let now = wire.sample(index);
         let was = if index == 0 { before } else { wire.sample(index - 1) };
         // `max` and `min` also turn NaN into a number, which `clamp` would not.
         let early = 1.0_f32.min(0.0_f32.max((now - threshold) / (now - was)));
         Some(Crossing { index, early, rising: now > threshold })
     })
-}
-
-const WORD: usize = u32::BITS as usize;
-
-/// One bit for each sample, set if it is on the other side of `threshold` from the one before.
-/// Crossings are rare, and this finds them a vector at a time.
-#[inline(always)]
-fn flips<S: Simd>(wire: Wire<S>, len: usize, threshold: f32, before: f32) -> [u32; SPAN / WORD] {
-    let (mut flips, mut carry) = ([0; _], u32::from(before > threshold));
-    if len == 1 {
-        flips[0] = carry ^ u32::from(wire.sample(0) > threshold);
-        return flips;
-    }
-    let mut samples = [0.0; SPAN];
-    wire.copy_to(&mut samples);
-    for (word, samples) in samples.as_chunks::<WORD>().0[..len.div_ceil(WORD)].iter().enumerate() {
-        let mut above = 0;
-        for (bit, &sample) in samples.iter().enumerate() {
-            above |= u32::from(sample > threshold) << bit;
-        }
-        let in_span = u32::MAX >> ((word + 1) * WORD).saturating_sub(len);
-        flips[word] = (above ^ (above << 1 | carry)) & in_span;
-        carry = above >> (WORD - 1);
-    }
-    flips
 }
 
 /// Adds a pulse between two places in the span, with fractions of a sample at its ends.

@@ -3,6 +3,7 @@
 #[cfg(test)]
 pub mod allocations;
 mod bitmap;
+pub mod blocks;
 pub mod color;
 pub mod edge;
 mod field;

@@ -17,7 +17,7 @@ pub struct Pages {
     len: usize,
     /// The allocator does not see a map, so tests that count allocations are shown this instead.
     #[cfg(test)]
-    _witness: Box<u8>,
+    _witness: Vec<u8>,
 }
 
 impl Pages {
@@ -36,7 +36,7 @@ impl Pages {
             start,
             len,
             #[cfg(test)]
-            _witness: Box::new(0),
+            _witness: Vec::with_capacity(len),
         }
     }
 }

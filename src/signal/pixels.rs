@@ -6,7 +6,6 @@
 
 use super::PixelFormat;
 use super::simd::{Level, ROUNDER, prefetch};
-use super::wire::SPAN;
 
 /// Work on a line starts at a multiple of this many samples, which is what v210 packs together.
 pub const GROUP: usize = 48;
@@ -46,7 +45,7 @@ impl Depth {
         let (lowest, highest) = (ROUNDER + self.0, ROUNDER + 255.0 * self.0 - 1.0);
         let code = steps + (ROUNDER + zero_code * self.0);
         let code = if code > lowest { code } else { lowest };
-        (if code < highest { code } else { highest }).to_bits() & 0x3ff
+        (if code < highest { code } else { highest }).to_bits() & CODE
     }
 }
 
@@ -189,45 +188,52 @@ fn pack_planar<const BYTES: usize>(
     }
 }
 
-/// v210 is a stream of Cb, Y, Cr, Y, three codes to a word. It goes by way of this plain stream.
-type Stream = [u16; 2 * SPAN];
+/// v210 is a stream of 10-bit codes, three to a word: each sample's Cb or Cr by turns, then its Y.
+/// It goes by way of this plainer stream, which has a word for each sample's two codes.
+#[repr(align(64))]
+struct Stream([u32; STREAM]);
+
+/// Short, since it is cleared for each span.
+const STREAM: usize = 4 * GROUP;
+
+const CODE: u32 = 0x3ff;
 
 #[inline(always)]
 fn unpack_v210(line: &[u8], column: usize, y: &mut [f32], cb: &mut [f32], cr: &mut [f32]) {
-    let mut stream: Stream = [0; _];
-    let mut chroma_spans = cb.chunks_mut(SPAN).zip(cr.chunks_mut(SPAN));
-    for (bytes, y) in line[column / 3 * 8..].chunks(SPAN / 3 * 8).zip(y.chunks_mut(SPAN)) {
-        for (codes, bytes) in stream.as_chunks_mut().0.iter_mut().zip(bytes.as_chunks().0) {
-            let word = u32::from_le_bytes(*bytes);
-            *codes =
-                [word as u16 & 0x3ff, (word >> 10) as u16 & 0x3ff, (word >> 20) as u16 & 0x3ff];
+    let Stream(stream) = &mut Stream([0; _]);
+    let mut chroma_spans = cb.chunks_mut(STREAM).zip(cr.chunks_mut(STREAM));
+    for (bytes, y) in line[column / 3 * 8..].chunks(STREAM / 3 * 8).zip(y.chunks_mut(STREAM)) {
+        for (samples, [first, second]) in stream.as_chunks_mut().0.iter_mut().zip(pairs(bytes.as_chunks().0)) {
+            let (first, second) = (u32::from_le_bytes(*first), u32::from_le_bytes(*second));
+            *samples = [first, first >> 20 & CODE | second << 10, second >> 10];
         }
-        for (y, codes) in y.iter_mut().zip(pairs(&stream)) {
-            *y = TEN.luma(codes[1].into());
+        for (y, sample) in y.iter_mut().zip(&*stream) {
+            *y = TEN.luma(sample >> 10 & CODE);
         }
         let Some((cb, cr)) = chroma_spans.next() else { continue };
-        let chroma = pairs_mut(cb).iter_mut().zip(pairs_mut(cr));
-        for ((cb, cr), codes) in chroma.zip(stream.as_chunks::<4>().0) {
-            *cb = [TEN.chroma(codes[0].into()); 2];
-            *cr = [TEN.chroma(codes[2].into()); 2];
+        for ((cb, cr), [even, odd]) in pairs_mut(cb).iter_mut().zip(pairs_mut(cr)).zip(pairs(stream)) {
+            (*cb, *cr) = ([TEN.chroma(even & CODE); 2], [TEN.chroma(odd & CODE); 2]);
         }
     }
 }
 
 #[inline(always)]
 fn pack_v210(line: &mut [u8], column: usize, y: &[f32], cb: &[f32], cr: &[f32]) {
-    let spans = y.chunks(SPAN).zip(cb.chunks(SPAN)).zip(cr.chunks(SPAN));
-    for (bytes, ((y, cb), cr)) in line[column / 3 * 8..].chunks_mut(SPAN / 3 * 8).zip(spans) {
-        // Fresh for each span, so that the padding at the end of a line is zero.
-        let mut stream: Stream = [0; _];
+    let Stream(stream) = &mut Stream([0; _]);
+    let spans = y.chunks(STREAM).zip(cb.chunks(STREAM)).zip(cr.chunks(STREAM));
+    for (bytes, ((y, cb), cr)) in line[column / 3 * 8..].chunks_mut(STREAM / 3 * 8).zip(spans) {
         let samples = pairs(y).iter().zip(pairs(cb)).zip(pairs(cr));
-        for (codes, ((y, cb), cr)) in stream.as_chunks_mut().0.iter_mut().zip(samples) {
-            let (cb, cr) = (TEN.chroma_code(cb) as u16, TEN.chroma_code(cr) as u16);
-            *codes = [cb, TEN.luma_code(y[0]) as u16, cr, TEN.luma_code(y[1]) as u16];
+        for (pair, ((y, cb), cr)) in pairs_mut(stream).iter_mut().zip(samples) {
+            let (cb, cr) = (TEN.chroma_code(cb), TEN.chroma_code(cr));
+            *pair = [cb | TEN.luma_code(y[0]) << 10, cr | TEN.luma_code(y[1]) << 10];
         }
-        let codes = stream[..(y.len() * 2).next_multiple_of(12)].as_chunks::<3>().0;
-        for (bytes, [a, b, c]) in bytes.as_chunks_mut().0.iter_mut().zip(codes) {
-            *bytes = (u32::from(*a) | u32::from(*b) << 10 | u32::from(*c) << 20).to_le_bytes();
+        let padded = y.len().next_multiple_of(6);
+        if padded > y.len() {
+            stream[y.len()..padded].fill(0);
+        }
+        let samples = stream[..padded].as_chunks::<3>().0;
+        for (words, [a, b, c]) in pairs_mut(bytes.as_chunks_mut().0).iter_mut().zip(samples) {
+            *words = [(a | (b & CODE) << 20).to_le_bytes(), (b >> 10 | c << 10).to_le_bytes()];
         }
     }
 }

@@ -156,8 +156,8 @@ pub struct Lanes<S: Simd> {
 /// The lanes in which a comparison holds.
 #[derive(Clone, Copy)]
 pub struct Mask<S: Simd> {
-    simd: S,
-    raw: S::m32s,
+    pub(super) simd: S,
+    pub(super) raw: S::m32s,
 }
 
 /// A vector, or a number that stands for the same value in every lane.
@@ -184,7 +184,31 @@ impl<S: Simd> Mask<S> {
     /// differs between instruction sets.
     #[inline(always)]
     pub fn any(self) -> bool {
-        self.simd.first_true_m32s(self.raw) < S::F32_LANES
+        self.bits() != 0
+    }
+
+    /// One bit for each lane, the first lowest.
+    #[inline(always)]
+    #[cfg_attr(target_arch = "x86_64", expect(unsafe_code, reason = "`pulp` lacks this"))]
+    pub fn bits(self) -> u32 {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: each number of lanes belongs to one instruction set, of which `S` is the proof,
+        // and each copy is of the type that holds that set's masks.
+        unsafe {
+            use std::arch::x86_64::{_mm_movemask_ps, _mm256_movemask_ps};
+            use std::mem::transmute_copy;
+            match S::F32_LANES {
+                16 => transmute_copy::<_, u16>(&self.raw).into(),
+                8 => _mm256_movemask_ps(transmute_copy(&self.raw)) as u32,
+                _ => _mm_movemask_ps(transmute_copy(&self.raw)) as u32,
+            }
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        {
+            let weights = S::as_simd_f32s(&[1.0, 2.0, 4.0, 8.0]).0[0];
+            let zero = self.simd.splat_f32s(0.0);
+            self.simd.reduce_sum_f32s(self.simd.select_f32s(self.raw, weights, zero)) as u32
+        }
     }
 
     #[inline(always)]
@@ -232,6 +256,14 @@ impl<S: Simd> Lanes<S> {
         } else {
             self.below(other).select(self, other)
         }
+    }
+
+    /// The greater as unsigned integers, by which anything negative outranks all that is positive.
+    #[inline(always)]
+    pub(super) fn max_bits(self, other: Self) -> Self {
+        let simd = self.simd;
+        let [own, other] = [simd.transmute_u32s_f32s(self.raw), simd.transmute_u32s_f32s(other.raw)];
+        self.with(simd.transmute_f32s_u32s(simd.max_u32s(own, other)))
     }
 
     /// NaN gives `low`.
@@ -283,14 +315,14 @@ impl<S: Simd> Lanes<S> {
     /// `off` where this is 0 and `on` where it is 1, both exactly, and a blend between.
     #[inline(always)]
     pub fn blend(self, off: impl Operand<S>, on: impl Operand<S>) -> Self {
-        self * on + (1.0 - self) * off
+        self.mul_add(on, (1.0 - self) * off)
     }
 
     /// A triangle wave of this phase in cycles: ±1, rising through zero at phase 0.
     #[inline(always)]
     pub fn triangle(self) -> Self {
         let from_peak = self - 0.25;
-        1.0 - (from_peak - from_peak.round()).abs() * 4.0
+        (from_peak - from_peak.round()).abs().mul_add(-4.0, 1.0)
     }
 
     /// The sine of this phase in cycles, within 2e-6.
@@ -298,7 +330,7 @@ impl<S: Simd> Lanes<S> {
     pub fn sine(self) -> Self {
         let t = self.triangle();
         let t2 = t * t;
-        t * (((t2 * -0.004_333_095 + 0.079_434_34) * t2 - 0.645_892_85) * t2 + 1.570_791)
+        t * t2.mul_add(-0.004_333_095, 0.079_434_34).mul_add(t2, -0.645_892_85).mul_add(t2, 1.570_791)
     }
 
     /// Two to this power, within 4e-6 of its value, for powers within ±120.
@@ -323,7 +355,7 @@ impl<S: Simd> Lanes<S> {
     /// These volts as a level for a wire.
     #[inline(always)]
     pub fn level(self) -> Self {
-        self.clamp(-RAIL_VOLTS, RAIL_VOLTS) * VOLTS_PER_LEVEL.recip() + GROUND
+        self.clamp(-RAIL_VOLTS, RAIL_VOLTS).mul_add(VOLTS_PER_LEVEL.recip(), GROUND)
     }
 }
 

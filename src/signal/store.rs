@@ -1,10 +1,10 @@
 //! A whole field of one wire: its samples in a [`Store`], or its ticks in a [`Track`].
 #![expect(unsafe_code, reason = "band workers fill different lines of one store at once")]
 
-use std::cell::UnsafeCell;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
-use super::simd::Simd;
+use super::pages::Pages;
+use super::simd::{Simd, prefetch};
 use super::wire::{SPAN, Wire};
 use super::{Raster, Span, Standard, TICKS_PER_LINE, level};
 
@@ -19,12 +19,16 @@ pub fn resident<T: Clone>(len: usize, value: T) -> Vec<T> {
 /// One channel of one field.
 pub struct Store {
     width: usize,
-    /// Ends with a span of padding, so that a wire may be laid over any place in it.
-    samples: Box<UnsafeCell<[f32]>>,
+    len: usize,
+    /// Followed by a span of padding, so that a wire may be laid over any place in it.
+    samples: *mut f32,
     /// Which spans were flat when written, so that they are still cheap when read.
     flat: Vec<AtomicBool>,
+    _memory: Pages,
 }
 
+// SAFETY: the store owns what it points to.
+unsafe impl Send for Store {}
 // SAFETY: shared references only read, except through `write`, whose caller rules out overlap.
 unsafe impl Sync for Store {}
 
@@ -35,45 +39,51 @@ impl Store {
 
     pub fn new(standard: &Standard, level: f32) -> Self {
         let (width, lines) = (standard.width, standard.field_height());
-        let samples = Box::into_raw(resident(width * lines + SPAN, level).into_boxed_slice());
-        // SAFETY: `UnsafeCell<T>` has the layout of `T`, and the pointer came from a box.
-        let samples = unsafe { Box::from_raw(samples as *mut UnsafeCell<[f32]>) };
+        let mut memory = Pages::new(Self::bytes(standard) + SPAN * size_of::<f32>());
+        let samples: &mut [f32] = bytemuck::cast_slice_mut(&mut memory);
+        samples.fill(level);
         let flat = (0..lines * width.div_ceil(SPAN)).map(|_| AtomicBool::new(true)).collect();
-        Self { width, samples, flat }
+        Self { width, len: width * lines, samples: samples.as_mut_ptr(), flat, _memory: memory }
     }
 
     /// Every line, end to end.
     #[inline(always)]
     pub fn samples(&self) -> &[f32] {
-        // SAFETY: `write` promises that nobody reads while it runs.
-        let samples = unsafe { &*self.samples.get() };
-        &samples[..samples.len() - SPAN]
+        // SAFETY: the store is this long, and `write` promises that nobody reads all of it.
+        unsafe { std::slice::from_raw_parts(self.samples, self.len) }
     }
 
     /// What was stored under `span`, but on another of the field's lines if wished.
     #[inline(always)]
     pub fn wire<S: Simd>(&self, simd: S, span: &Span, line: usize) -> Wire<'_, S> {
-        // SAFETY: `write` promises that nobody reads while it runs.
-        let samples = unsafe { &*self.samples.get() };
-        let samples = &samples[line * self.width + span.column()..];
         let flat = self.flat_flag(line, span.column()).load(Relaxed);
-        Wire::over(simd, samples.first_chunk().expect("stores are padded"), flat)
+        // SAFETY: the flag's index proved the place to be in the store, which is padded, and
+        // `write` promises that nobody reads the line that it is writing.
+        unsafe { Wire::from_raw(simd, self.samples.add(line * self.width + span.column()), flat) }
     }
 
-    /// Stores an active span.
+    /// Stores an active span, within ±`limit`.
     ///
     /// # Safety
-    /// Meanwhile nothing may read this store, or write to the same line of it.
+    /// Meanwhile nothing may read or write the same line of this store, or hold all its samples.
     #[inline(always)]
-    pub unsafe fn write<S: Simd>(&self, span: &Span, wire: Wire<S>) {
+    pub unsafe fn write<S: Simd>(&self, span: &Span, wire: Wire<S>, limit: f32) {
         let start = span.picture_line() * self.width + span.column();
         self.flat_flag(span.picture_line(), span.column()).store(wire.is_flat(), Relaxed);
         assert!(span.column() + span.len <= self.width);
         // SAFETY: the flag's index proved the line to be in the store and the assertion proves the
         // span to be in the line, which the caller has to itself.
-        wire.copy_to(unsafe {
-            std::slice::from_raw_parts_mut(self.samples.get().cast::<f32>().add(start), span.len)
-        });
+        let samples = unsafe { std::slice::from_raw_parts_mut(self.samples.add(start), span.len) };
+        wire.limit_to(samples, limit);
+    }
+
+    /// Starts one of some equal parts of what follows `span` on its way to the cache.
+    #[inline(always)]
+    pub fn fetch_after(&self, span: &Span, part: usize, parts: usize) {
+        let rest = self.width - span.column() - span.len;
+        let next = (span.picture_line() + 1) * self.width - rest;
+        let len = SPAN.min(if rest == 0 { self.width } else { rest }).div_ceil(parts);
+        prefetch(self.samples.wrapping_add(next + part * len).cast(), len * size_of::<f32>());
     }
 
     #[inline(always)]

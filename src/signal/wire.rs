@@ -9,6 +9,7 @@
 use std::cell::Cell;
 use std::marker::PhantomData;
 
+use super::blocks::{BLOCK, Blocks};
 use super::simd::{Lanes, Operand, Simd, WIDEST};
 
 /// Samples in a span. Shorter ones spend more on setting each kernel up than they save by staying
@@ -25,40 +26,53 @@ const FIRST: usize = 2 * WIDEST;
 #[derive(Clone)]
 #[repr(C, align(64))]
 pub struct Plane {
-    values: Cell<[f32; FIRST + SPAN + WIDEST]>,
-    flat: Cell<bool>,
+    /// As in [`Wire`]. A flag would be tested again at every vector.
+    mask: Cell<usize>,
+    values: Values,
+}
+
+#[derive(Clone)]
+#[repr(C, align(64))]
+struct Values(Cell<[f32; FIRST + SPAN + WIDEST]>);
+
+const FLAT: usize = 0;
+const VARYING: usize = usize::MAX;
+
+#[inline(always)]
+fn mask(flat: bool) -> usize {
+    if flat { FLAT } else { VARYING }
 }
 
 impl Default for Plane {
     fn default() -> Self {
-        Self { values: Cell::new([0.0; _]), flat: Cell::new(true) }
+        Self { mask: Cell::new(FLAT), values: Values(Cell::new([0.0; _])) }
     }
 }
 
 impl Plane {
     #[inline(always)]
     fn cells(&self) -> &[Cell<f32>] {
-        let values: &Cell<[f32]> = &self.values;
+        let values: &Cell<[f32]> = &self.values.0;
         values.as_slice_of_cells()
     }
 
     #[inline(always)]
-    fn pointer(&self, flat: bool) -> *mut f32 {
-        self.values.as_ptr().cast::<f32>().wrapping_add(if flat { 0 } else { FIRST })
+    fn pointer(&self, mask: usize) -> *mut f32 {
+        self.values.0.as_ptr().cast::<f32>().wrapping_add(FIRST & mask)
     }
 
     /// The samples, for the caller to overwrite.
     #[inline(always)]
     pub fn overwrite(&mut self) -> &mut [f32] {
-        self.flat.set(false);
-        &mut self.values.get_mut()[FIRST..FIRST + SPAN]
+        self.mask.set(VARYING);
+        &mut self.values.0.get_mut()[FIRST..FIRST + SPAN]
     }
 
     /// The samples, spelled out if the wire is flat.
     #[inline(always)]
     pub fn samples(&mut self) -> &[f32] {
-        let (flat, samples) = self.values.get_mut().split_at_mut(FIRST);
-        if self.flat.get() {
+        let (flat, samples) = self.values.0.get_mut().split_at_mut(FIRST);
+        if self.mask.get() == FLAT {
             samples.fill(flat[0]);
         }
         &samples[..SPAN]
@@ -66,13 +80,14 @@ impl Plane {
 
     #[inline(always)]
     pub fn set(&self, value: f32) {
-        self.flat.set(true);
+        self.mask.set(FLAT);
         self.cells()[..WIDEST].iter().for_each(|cell| cell.set(value));
     }
 
     #[inline(always)]
     pub fn wire<S: Simd>(&self, simd: S) -> Wire<'_, S> {
-        Wire::new(simd, self.pointer(self.flat.get()), self.flat.get())
+        let mask = self.mask.get();
+        Wire { simd, first: self.pointer(mask), mask, memory: PhantomData }
     }
 }
 
@@ -113,13 +128,22 @@ pub struct Wire<'a, S: Simd> {
 impl<'a, S: Simd> Wire<'a, S> {
     #[inline(always)]
     fn new(simd: S, first: *const f32, flat: bool) -> Self {
-        Self { simd, first, mask: if flat { 0 } else { usize::MAX }, memory: PhantomData }
+        Self { simd, first, mask: mask(flat), memory: PhantomData }
     }
 
     /// Reads stored samples in place. `flat` promises that they are all equal.
     #[inline(always)]
     pub fn over(simd: S, samples: &'a [f32; SPAN], flat: bool) -> Self {
         Self::new(simd, samples.as_ptr(), flat)
+    }
+
+    /// As [`Wire::over`], for memory that others are writing elsewhere.
+    ///
+    /// # Safety
+    /// [`SPAN`] values from `first` must stay allocated, and unwritten wherever they are read.
+    #[inline(always)]
+    pub(super) unsafe fn from_raw(simd: S, first: *const f32, flat: bool) -> Self {
+        Self::new(simd, first, flat)
     }
 
     /// Each sample's place in the span: 0, 1, 2 and so on.
@@ -141,7 +165,12 @@ impl<'a, S: Simd> Wire<'a, S> {
 
     #[inline(always)]
     pub fn is_flat(self) -> bool {
-        self.mask == 0
+        self.mask == FLAT
+    }
+
+    #[inline(always)]
+    pub(super) fn simd(self) -> S {
+        self.simd
     }
 
     /// The one value of a flat wire.
@@ -173,7 +202,7 @@ impl<'a, S: Simd> Wire<'a, S> {
     #[inline(always)]
     pub fn varying(self) -> Self {
         assert!(!self.is_flat());
-        Self { mask: usize::MAX, ..self }
+        Self { mask: VARYING, ..self }
     }
 
     /// The first vector, to stand for all of a flat wire.
@@ -192,6 +221,14 @@ impl<'a, S: Simd> Wire<'a, S> {
             None => unsafe {
                 self.first.copy_to_nonoverlapping(samples.as_mut_ptr(), samples.len())
             },
+        }
+    }
+
+    /// Copies whole vectors out, within ±`limit`.
+    #[inline(always)]
+    pub fn limit_to(self, samples: &mut [f32], limit: f32) {
+        for (at, vector) in Vectors::<S>::new(SPAN).zip(S::as_mut_simd_f32s(samples).0) {
+            *vector = self.at(at).clamp(-limit, limit).raw;
         }
     }
 }
@@ -250,19 +287,44 @@ impl<'a, S: Simd> Out<'a, S> {
         if self.holds(wire) { self.wire() } else { compute!(self, |wire| wire) }
     }
 
+    /// Writes one value in some blocks, and leaves the rest to be written.
+    #[inline(always)]
+    pub fn set_in(self, blocks: Blocks, value: f32) {
+        let ([pen], blocks) = open_blocks([self], blocks);
+        for vectors in blocks {
+            for at in vectors {
+                pen.put(at, value);
+            }
+        }
+    }
+
+    /// Copies some blocks of a wire, and leaves the rest to be written.
+    #[inline(always)]
+    pub fn copy_in(self, blocks: Blocks, wire: Wire<'_, S>) {
+        if wire.is_flat() || !self.holds(wire) {
+            compute!([self] in blocks, |wire| [wire]);
+        }
+    }
+
     /// Copies a wire, limited to a range. Most signals are within it, and looking is cheaper than writing.
     #[inline(always)]
     pub fn limit(self, wire: Wire<'_, S>, low: f32, high: f32) {
         if self.holds(wire) && !wire.is_flat() {
-            let (mut least, mut most) = (wire.at(At(0)), wire.at(At(0)));
+            let mut furthest = wire.at(At(0)) - low;
             for at in Vectors::<S>::new(self.len) {
-                (least, most) = (least.min(wire.varying().at(at)), most.max(wire.varying().at(at)));
+                furthest = furthest.max_bits(wire.varying().at(at) - low);
             }
-            if !least.below(low).any() && !most.above(high).any() {
+            if !furthest.below(0.0).any() && !furthest.above(high - low).any() {
                 return;
             }
         }
         compute!(self, |wire| wire.clamp(low, high));
+    }
+
+    /// All of its blocks, or none if nothing reads it.
+    #[inline(always)]
+    pub fn blocks(self) -> Blocks {
+        Blocks::covering(self.len)
     }
 
     /// Whether this output has taken over the plane of that input.
@@ -274,17 +336,17 @@ impl<'a, S: Simd> Out<'a, S> {
     /// The samples, for a kernel that must write them one at a time.
     #[inline(always)]
     pub fn samples(self) -> &'a [Cell<f32>] {
-        self.plane.flat.set(false);
+        self.plane.mask.set(VARYING);
         &self.plane.cells()[FIRST..FIRST + self.len]
     }
 
     /// Each sample's left and right neighbours, given those that lie beyond the two ends.
     #[inline(always)]
-    pub(super) fn neighbours(self, before: f32, after: f32) -> [Wire<'a, S>; 2] {
+    pub(super) fn neighbours(self, [before, after]: [f32; 2]) -> [Wire<'a, S>; 2] {
         self.plane.cells()[FIRST - 1].set(before);
         self.plane.cells()[FIRST + self.len].set(after);
         // The margins keep both shifted views inside the plane.
-        let first = self.plane.pointer(false);
+        let first = self.plane.pointer(VARYING);
         [
             Wire::new(self.simd, first.wrapping_sub(1), false),
             Wire::new(self.simd, first.wrapping_add(1), false),
@@ -298,8 +360,8 @@ impl<'a, S: Simd> Out<'a, S> {
 
     #[inline(always)]
     fn open(self, flat: bool) -> Pen<'a, S> {
-        self.plane.flat.set(flat);
-        Pen { simd: self.simd, first: self.plane.pointer(flat), memory: PhantomData }
+        self.plane.mask.set(mask(flat));
+        Pen { simd: self.simd, first: self.plane.pointer(mask(flat)), memory: PhantomData }
     }
 }
 
@@ -327,10 +389,27 @@ pub struct Vectors<S> {
     simd: PhantomData<S>,
 }
 
-impl<S> Vectors<S> {
+impl<S: Simd> Vectors<S> {
     #[inline(always)]
     fn new(len: usize) -> Self {
         Self { next: 0, end: len, simd: PhantomData }
+    }
+
+    #[inline(always)]
+    pub(super) fn of_block(block: usize) -> Self {
+        debug_assert!(block < SPAN / BLOCK);
+        Self { next: block * BLOCK, end: (block + 1) * BLOCK, simd: PhantomData }
+    }
+
+    /// The next few at once, for a kernel with much to fetch for each turn of its loop.
+    /// Past the end, the last one comes again.
+    #[inline(always)]
+    pub fn several<const N: usize>(&mut self) -> Option<[At; N]> {
+        let mut places = [self.next()?; N];
+        for n in 1..N {
+            places[n] = self.next().unwrap_or(places[n - 1]);
+        }
+        Some(places)
     }
 }
 
@@ -357,6 +436,16 @@ pub fn open<S: Simd, const N: usize>(outs: [Out<S>; N], flat: bool) -> ([Pen<S>;
     (pens, Vectors::new(if flat { len.min(1) } else { len }))
 }
 
+/// As [`open`], for some blocks only.
+#[inline(always)]
+pub fn open_blocks<S: Simd, const N: usize>(
+    outs: [Out<S>; N],
+    blocks: Blocks,
+) -> ([Pen<S>; N], impl Iterator<Item = Vectors<S>>) {
+    let (pens, vectors) = open(outs, false);
+    (pens, (blocks & Blocks::covering(vectors.end)).map(Vectors::of_block))
+}
+
 /// Computes outputs from wires, sample by sample. Inside, each name stands for a vector of the wire
 /// of that name. With one output, the result is the wire that was written.
 ///
@@ -367,26 +456,37 @@ pub fn open<S: Simd, const N: usize>(outs: [Out<S>; N], flat: bool) -> ([Pen<S>;
 ///
 /// `knobs` names wires that are usually flat while the rest vary. That case gets a second copy of
 /// the loop, with the knobs in registers and no index masks. Use it where patches spend their time.
+///
+/// `[outs] in blocks` computes only those [`Blocks`], and leaves the rest to be written.
 macro_rules! compute {
-    ($out:tt, knobs($($knob:ident),+), |$($wire:ident),+| $body:expr) => {
+    ($out:tt $(in $blocks:expr)?, knobs($($knob:ident),+), |$($wire:ident),+| $body:expr) => {
         if $($knob.is_flat())&+ & $(!$wire.is_flat())&+ {
             $(let $knob = $knob.held();)+
             $(let $wire = $wire.varying();)+
-            $crate::signal::wire::compute!($out, |$($knob,)+ $($wire),+| $body)
+            $crate::signal::wire::compute!($out $(in $blocks)?, |$($knob,)+ $($wire),+| $body)
         } else {
-            $crate::signal::wire::compute!($out, |$($knob,)+ $($wire),+| $body)
+            $crate::signal::wire::compute!($out $(in $blocks)?, |$($knob,)+ $($wire),+| $body)
         }
     };
+    (@fill $pens:ident $vectors:ident |$($wire:ident),+| $body:expr) => {
+        for at in $vectors {
+            $(let $wire = $wire.at(at);)+
+            let values = $body;
+            for index in 0..$pens.len() {
+                $pens[index].put(at, values[index]);
+            }
+        }
+    };
+    ([$($out:expr),+] in $blocks:expr, |$($wire:ident),+| $body:expr) => {{
+        let (pens, blocks) = $crate::signal::wire::open_blocks([$($out),+], $blocks);
+        for vectors in blocks {
+            $crate::signal::wire::compute!(@fill pens vectors |$($wire),+| $body)
+        }
+    }};
     ([$($out:expr),+], |$($wire:ident),+| $body:expr) => {{
         let flat = $($wire.is_flat())&+;
         let (pens, vectors) = $crate::signal::wire::open([$($out),+], flat);
-        for at in vectors {
-            $(let $wire = $wire.at(at);)+
-            let values = $body;
-            for index in 0..pens.len() {
-                pens[index].put(at, values[index]);
-            }
-        }
+        $crate::signal::wire::compute!(@fill pens vectors |$($wire),+| $body)
     }};
     ($out:expr, |$($wire:ident),+| $body:expr) => {{
         let out = $out;

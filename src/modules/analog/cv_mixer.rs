@@ -37,7 +37,7 @@ impl Module for CvMixer {
         for (input, level) in self.attenuated {
             let (input, level) = (io.read(input), io.read(level));
             if !input.is(level::GROUND) {
-                sum = compute!(total, |sum, input, level| sum + input.volts() * level);
+                sum = compute!(total, |sum, input, level| input.volts().mul_add(level, sum));
             }
         }
         compute!(io.out(self.out), |sum| sum.clamp(-LIMIT_VOLTS, LIMIT_VOLTS).level());

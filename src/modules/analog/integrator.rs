@@ -82,7 +82,7 @@ impl Integrator {
             compute!(out, |shift| shift + middle)
         } else {
             let (first, step) = (first as f32, step as f32);
-            compute!(out, |index, shift| index * step + first + shift)
+            compute!(out, knobs(shift), |index| index.mul_add(step, shift + first))
         }
     }
 

@@ -57,8 +57,8 @@ impl Module for Oscillator {
             (io.read(self.frequency), io.read(self.phase), io.read(self.sync));
         let phase = self.integrator.phase(io, Drive { frequency, shift, sync }, core);
 
-        compute!(io.upright(self.sine), |phase| phase.sine() * 0.5 + 0.5);
-        compute!(io.upright(self.triangle), |phase| phase.triangle() * 0.5 + 0.5);
+        compute!(io.upright(self.sine), |phase| phase.sine().mul_add(0.5, 0.5));
+        compute!(io.upright(self.triangle), |phase| phase.triangle().mul_add(0.5, 0.5));
         compute!(io.upright(self.ramp), |phase| phase - phase.floor());
         if io.upright(self.square).is_wanted() {
             let triangle = io.spare();

@@ -51,7 +51,7 @@ pub fn delay_line<'a, S: Simd>(io: &Io<'a, S>, window: &Window, delay: Wire<S>) 
         .fold((isize::MAX, 0), |(least, most), whole| (least.min(whole), most.max(whole)));
 
     // A sum of differences, so that an even gray gives exactly nothing.
-    let mut sum = out.set(0.0);
+    out.set_in(out.blocks(), 0.0);
     // Three taps to a pass, since storing the sum costs as much as a tap. Spare ones weigh nothing.
     for tap in (shortest + 1 - TAPS..longest + 1 + TAPS).step_by(3) {
         compute!([weights[0], weights[1], weights[2]], |delay| {
@@ -61,11 +61,13 @@ pub fn delay_line<'a, S: Simd>(io: &Io<'a, S>, window: &Window, delay: Wire<S>) 
         let (a, b, c) = (weights[0].wire(), weights[1].wire(), weights[2].wire());
         let (echo_a, echo_b) = (window.delayed(io, tap), window.delayed(io, tap + 1));
         let echo_c = window.delayed(io, tap + 2);
-        sum = compute!(out, |sum, now, a, b, c, echo_a, echo_b, echo_c| {
-            sum + (now - echo_a) * a + (now - echo_b) * b + (now - echo_c) * c
+        let sum = out.wire();
+        compute!([out], knobs(a, b, c), |sum, now, echo_a, echo_b, echo_c| {
+            let sum = (now - echo_b).mul_add(b, (now - echo_a).mul_add(a, sum));
+            [(now - echo_c).mul_add(c, sum)]
         });
     }
-    sum
+    out.wire()
 }
 
 /// A sample's weight in the curve through the six around a point this far from it. A straight line

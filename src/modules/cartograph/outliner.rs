@@ -186,7 +186,7 @@ impl Outliner {
     fn hld<'a, S: Simd>(&self, io: &Io<'a, S>, across: Wire<S>, line: &mut Line) -> Wire<'a, S> {
         let (out, excess, threshold) = (io.spare(), io.spare(), io.read(self.threshold));
         let [up, down] = sides(io.position(self.horizontal));
-        compute!(excess, |across, threshold| (across * up).max(across * down) - threshold);
+        compute!([excess], knobs(threshold), |across| [(across * up).max(across * down) - threshold]);
         if !self.may_fire {
             return edge::compare(out, excess, 0.0);
         }
@@ -233,8 +233,8 @@ impl Outliner {
         }
         let [up, down] = sides(io.position(self.vertical));
         let (here, above) = (io.read(self.input), io.read_above(self.input, 1));
-        compute!(excess, |here, above, threshold| {
-            ((here - above) * up).max((here - above) * down) - threshold
+        compute!([excess], knobs(threshold), |here, above| {
+            [((here - above) * up).max((here - above) * down) - threshold]
         });
         let mut vld = edge::compare(out, excess, 0.0);
 

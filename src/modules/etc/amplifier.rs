@@ -63,6 +63,14 @@ impl Amplifier {
         Response { gain, lift }
     }
 
+    /// The gain and lift as plain numbers, if the knobs are flat.
+    #[inline(always)]
+    pub fn flat<S: Simd>(&self, io: &Io<S>) -> Option<[f32; 2]> {
+        let negative = self.polarity.map_or(Some(0.0), |polarity| io.read(polarity).flat())?;
+        let gain = io.read(self.gain).flat()? * (1.0 - 2.0 * negative);
+        Some([gain, io.read(self.pedestal).flat()? - gain.min(0.0)])
+    }
+
     #[inline(always)]
     pub fn amplify<S: Simd>(&self, io: &Io<S>, input: Picture<Wire<S>>, out: Picture<Out<S>>) {
         self.response(io, [io.spare(), io.spare()]).apply(input, out);
@@ -71,23 +79,41 @@ impl Amplifier {
     /// Amplifies what has been written so far.
     #[inline(always)]
     pub fn amplify_in_place<S: Simd>(&self, io: &Io<S>, out: Picture<Out<S>>) {
-        let response = self.response(io, [io.spare(), io.spare()]);
-        if !(response.gain.is(1.0) && response.lift.is(0.0)) {
-            response.apply(out.wires(), out);
-        }
+        self.amplify(io, out.wires(), out);
     }
 }
 
 impl<S: Simd> Response<'_, S> {
     #[inline(always)]
     pub fn apply(self, input: Picture<Wire<S>>, out: Picture<Out<S>>) {
-        let Self { gain, lift } = self;
-        let Picture { y, cb, cr } = input;
-        compute!(out.y, |y, gain, lift| y * gain + lift);
-        if input.is_monochrome() {
-            out.no_chroma();
+        let (Self { gain, lift }, Picture { y, cb, cr }) = (self, input);
+        if gain.is(1.0) && lift.is(0.0) {
+            out.y.copy(y);
         } else {
-            compute!([out.cb, out.cr], |cb, cr, gain| [cb * gain, cr * gain]);
+            compute!([out.y], knobs(gain, lift), |y| [y.mul_add(gain, lift)]);
+        }
+        if gain.is(1.0) || input.is_monochrome() {
+            out.cb.copy(cb);
+            out.cr.copy(cr);
+        } else {
+            compute!([out.cb, out.cr], knobs(gain), |cb, cr| [cb * gain, cr * gain]);
+        }
+    }
+
+    /// Writes some blocks only, and their chroma only if `in_color`.
+    #[inline(always)]
+    pub fn apply_in(self, blocks: Blocks, input: Picture<Wire<S>>, out: Picture<Out<S>>, in_color: bool) {
+        let (Self { gain, lift }, Picture { y, cb, cr }) = (self, input);
+        if gain.is(1.0) && lift.is(0.0) {
+            out.y.copy_in(blocks, y);
+        } else {
+            compute!([out.y] in blocks, knobs(gain, lift), |y| [y.mul_add(gain, lift)]);
+        }
+        if in_color && gain.is(1.0) {
+            out.cb.copy_in(blocks, cb);
+            out.cr.copy_in(blocks, cr);
+        } else if in_color {
+            compute!([out.cb, out.cr] in blocks, knobs(gain), |cb, cr| [cb * gain, cr * gain]);
         }
     }
 }

@@ -103,7 +103,7 @@ impl Colorizer {
             compute!(
                 [out.y, out.cb, out.cr],
                 |signal, clip, y, gain, lift, cb, cr, mix_y, mix_cb, mix_cr| {
-                    let [y, cb, cr] = keyed(y.mul_add(gain, lift), cb, cr, signal - clip, slope);
+                    let [y, cb, cr] = keyed(y.mul_add(gain, lift), cb, cr, (signal - clip).mul_add(slope, 0.5));
                     if additive {
                         [mix_y + y * share, mix_cb + cb * share, mix_cr + cr * share]
                     } else {
@@ -126,29 +126,30 @@ impl Colorizer {
         let mut bands = [const { None }; 6];
         for (band, channel) in bands.iter_mut().zip(&self.channels) {
             let input = io.picture(channel.input);
-            let Response { gain, lift } = channel.amplifier.response(io, [spares[2], spares[3]]);
-            if !input.is_monochrome() || input.y.is_flat() {
-                return false;
-            }
-            let [cb, cr] = channel.color(io, input, gain, [spares[4], spares[5]]);
-            let (Some(gain), Some(lift), Some(cb), Some(cr)) =
-                (gain.flat(), lift.flat(), cb.flat(), cr.flat())
+            let (Some([gain, lift]), Some([cb, cr])) = (channel.amplifier.flat(io), channel.flat_color(io))
             else {
                 return false;
             };
-            let key = channel.key(io, self.clip_signal(io, channel), [io.spare(), spares[1]]);
-            *band = Some(Band { key, y: input.y, gain, lift, cb, cr });
-        }
-        let Some(first) = &bands[0] else { return false };
-        let (pens, vectors) = wire::open([out.y, out.cb, out.cr], false);
-        for at in vectors {
-            let mut mix = first.at(at);
-            for band in &bands[1..] {
-                let Some(band) = band else { break };
-                mix = brighter(band.at(at), mix);
+            if !input.is_monochrome() || input.y.is_flat() {
+                return false;
             }
-            for channel in 0..3 {
-                pens[channel].put(at, mix[channel]);
+            let key = channel.key(io, self.clip_signal(io, channel), [io.spare(), spares[1]]);
+            *band = Some(Band::new(key, input.y, [gain, lift, cb, cr]));
+        }
+        let (pens, mut vectors) = wire::open([out.y, out.cb, out.cr], false);
+        let Some(first) = &bands[0] else { return false };
+        while let Some(places) = vectors.several::<VECTORS>() {
+            let mut mix = first.at(places);
+            for band in bands[1..].iter().map_while(Option::as_ref) {
+                let next = band.at(places);
+                for n in 0..VECTORS {
+                    mix[n] = brighter(next[n], mix[n]);
+                }
+            }
+            for (at, mix) in places.into_iter().zip(mix) {
+                for channel in 0..3 {
+                    pens[channel].put(at, mix[channel]);
+                }
             }
         }
         true
@@ -160,21 +161,52 @@ impl Colorizer {
     }
 }
 
-/// A channel whose knobs, but for the clip, are steady.
+/// Vectors to a turn of the quantizing loop, so that a channel's knobs are fetched once for all.
+const VECTORS: usize = 3;
+
+/// A channel whose knobs, but for the clip, are steady. Its wires all vary.
 struct Band<'a, S: Simd> {
-    key: Key<'a, S>,
     y: Wire<'a, S>,
+    signal: Wire<'a, S>,
+    clip: Option<Wire<'a, S>>,
+    slope: f32,
+    offset: f32,
     gain: f32,
     lift: f32,
     cb: f32,
     cr: f32,
 }
 
-impl<S: Simd> Band<'_, S> {
+impl<'a, S: Simd> Band<'a, S> {
     #[inline(always)]
-    fn at(&self, at: wire::At) -> [Lanes<S>; 3] {
-        let Self { key: Key { signal, clip, slope }, y, gain, lift, cb, cr } = *self;
-        keyed(y.at(at).mul_add(gain, lift), cb, cr, signal.at(at) - clip.at(at), slope)
+    fn new(key: Key<'a, S>, y: Wire<'a, S>, [gain, lift, cb, cr]: [f32; 4]) -> Self {
+        let Key { signal, clip, slope } = key;
+        let (signal, clip, slope, offset) = match (signal.flat(), clip.flat()) {
+            (None, None) => (signal, Some(clip), slope, 0.5),
+            (None, Some(clip)) => (signal, None, slope, 0.5 - clip * slope),
+            (Some(signal), None) => (clip, None, -slope, 0.5 + signal * slope),
+            (Some(signal), Some(clip)) => (y, None, 0.0, 0.5 + (signal - clip) * slope),
+        };
+        Self { y, signal, clip, slope, offset, gain, lift, cb, cr }
+    }
+
+    #[inline(always)]
+    fn at(&self, places: [wire::At; VECTORS]) -> [[Lanes<S>; 3]; VECTORS] {
+        let mut excess = [self.signal.varying().at(places[0]); VECTORS];
+        for n in 0..VECTORS {
+            excess[n] = self.signal.varying().at(places[n]);
+        }
+        if let Some(clip) = self.clip {
+            for n in 0..VECTORS {
+                excess[n] = excess[n] - clip.varying().at(places[n]);
+            }
+        }
+        let mut colors = [[excess[0]; 3]; VECTORS];
+        for n in 0..VECTORS {
+            let y = self.y.varying().at(places[n]).mul_add(self.gain, self.lift);
+            colors[n] = keyed(y, self.cb, self.cr, excess[n].mul_add(self.slope, self.offset));
+        }
+        colors
     }
 }
 
@@ -191,17 +223,16 @@ fn keyed<S: Simd>(
     y: Lanes<S>,
     cb: impl Operand<S>,
     cr: impl Operand<S>,
-    excess: Lanes<S>,
-    slope: f32,
+    ramp: Lanes<S>,
 ) -> [Lanes<S>; 3] {
-    let key = excess.mul_add(slope, 0.5).clamp(0.0, 1.0);
+    let key = ramp.clamp(0.0, 1.0);
     [key * y, key * cb, key * cr]
 }
 
 #[inline(always)]
 fn brighter<S: Simd>(new: [Lanes<S>; 3], old: [Lanes<S>; 3]) -> [Lanes<S>; 3] {
     let wins = new[0].above(old[0]);
-    [wins.select(new[0], old[0]), wins.select(new[1], old[1]), wins.select(new[2], old[2])]
+    [new[0].max(old[0]), wins.select(new[1], old[1]), wins.select(new[2], old[2])]
 }
 
 impl Channel {
@@ -261,6 +292,14 @@ impl Channel {
         // Any other key is worked out here, and passes through a blend that changes nothing.
         compute!(excess, |signal, clip| (signal - clip) * side);
         Key { signal: edge::key(out, excess, softness), clip: io.steady(&MID_GRAY), slope: 1.0 }
+    }
+
+    /// The pots' Cb and Cr as plain numbers, if they are flat.
+    #[inline(always)]
+    fn flat_color<S: Simd>(&self, io: &Io<S>) -> Option<[f32; 2]> {
+        let pots = [io.read(self.red).flat()?, io.read(self.green).flat()?, io.read(self.blue).flat()?];
+        let ([_, cb, cr], chroma) = (io.span.raster.standard.matrix().encode(pots), io.read(self.chroma).flat()?);
+        Some([cb * chroma, cr * chroma])
     }
 
     /// The pots' Cb and Cr, added to whatever chroma the amplifier passes.

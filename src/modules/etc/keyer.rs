@@ -67,64 +67,89 @@ impl Module for Keyer {
 
     fn set_up(&mut self, setup: &mut Setup) {
         self.has_c = setup.is_patched(self.c);
+        setup.work_in_place(self.b);
         setup.work_in_place(self.a);
     }
 
     #[inline(always)]
     fn render<S: Simd>(&self, io: &Io<S>, (): &mut ()) {
-        let key = self.key(io);
-        io.out(self.key_out).copy(key);
-
-        let (a, b, out) = (io.picture(self.a), io.picture(self.b), io.picture_out(self.out));
-        let Response { gain: gain_a, lift: lift_a } =
-            self.amplifier_a.response(io, [io.spare(), io.spare()]);
-        let Response { gain: gain_b, lift: lift_b } =
-            self.amplifier_b.response(io, [io.spare(), io.spare()]);
-        let balance = io.read(self.balance);
-        let lift_a = compute!(io.spare(), |lift_a, balance| lift_a + balance * 0.5);
-        let lift_b = compute!(io.spare(), |lift_b, balance| lift_b - balance * 0.5);
-
-        if key.is(1.0) {
-            return Response { gain: gain_a, lift: lift_a }.apply(a, out);
-        } else if key.is(0.0) {
-            return Response { gain: gain_b, lift: lift_b }.apply(b, out);
+        let (key, reversed) = self.key(io);
+        if io.out(self.key_out).is_wanted() {
+            let key = key.wire();
+            compute!(io.out(self.key_out), |key| if reversed { 1.0 - key } else { key });
         }
 
-        let (y_a, y_b) = (a.y, b.y);
-        compute!([out.y], knobs(gain_a, lift_a, gain_b, lift_b), |key, y_a, y_b| {
-            [key.blend(y_b * gain_b + lift_b, y_a * gain_a + lift_a)]
+        let mut sides = [self.side(io, self.a, &self.amplifier_a, 0.5), self.side(io, self.b, &self.amplifier_b, -0.5)];
+        if reversed {
+            sides.reverse();
+        }
+        let ([(a, amplify_a), (b, amplify_b)], out) = (sides, io.picture_out(self.out));
+        if key.is_all_on() || key.is_all_off() {
+            let (picture, amplify) = sides[usize::from(key.is_all_off())];
+            return amplify.apply(picture, out);
+        }
+        let in_color = !(a.is_monochrome() && b.is_monochrome());
+        for (blocks, (picture, amplify)) in [key.on, key.off].into_iter().zip(sides) {
+            amplify.apply_in(blocks, picture, out, in_color);
+        }
+
+        let Response { gain: gain_a, lift: lift_a } = amplify_a;
+        let Response { gain: gain_b, lift: lift_b } = amplify_b;
+        let (between, key, y_a, y_b) = (key.between, key.fractions(), a.y, b.y);
+        compute!([out.y] in between, knobs(gain_a, lift_a, gain_b, lift_b), |key, y_a, y_b| {
+            [key.blend(y_b.mul_add(gain_b, lift_b), y_a.mul_add(gain_a, lift_a))]
         });
-        if a.is_monochrome() && b.is_monochrome() {
+        if !in_color {
             return out.no_chroma();
         }
         let (cb_a, cr_a, cb_b, cr_b) = (a.cb, a.cr, b.cb, b.cr);
-        compute!([out.cb, out.cr], knobs(gain_a, gain_b), |key, cb_a, cr_a, cb_b, cr_b| {
+        compute!([out.cb, out.cr] in between, knobs(gain_a, gain_b), |key, cb_a, cr_a, cb_b, cr_b| {
             let (share_a, share_b) = (key * gain_a, (1.0 - key) * gain_b);
-            [cb_a * share_a + cb_b * share_b, cr_a * share_a + cr_b * share_b]
+            [cb_a.mul_add(share_a, cb_b * share_b), cr_a.mul_add(share_a, cr_b * share_b)]
         });
     }
 }
 
 impl Keyer {
-    /// How much of A shows.
+    /// How much of A shows, or of B if it also says that the two have changed places.
     #[inline(always)]
-    fn key<'a, S: Simd>(&self, io: &Io<'a, S>) -> Wire<'a, S> {
+    fn key<'a, S: Simd>(&self, io: &Io<'a, S>) -> (edge::Key<'a, S>, bool) {
         let signal = match (io.position(self.clip_select), self.has_c) {
             (0, false) | (1, _) => io.read(self.a),
             (2, _) => io.read(self.b),
             _ => io.read(self.c),
         };
         let (clip, excess, out) = (io.read(self.clip), io.spare(), io.spare());
-        compute!(excess, |signal, clip| signal - clip);
-        let above = edge::key(out, excess, io.read(self.softness));
+        let (signal, clip) = match clip.flat() {
+            Some(clip) => (signal, clip),
+            None => (compute!(excess, |signal, clip| signal - clip), 0.0),
+        };
+        let above = edge::Key::new(out, signal, clip, io.read(self.softness), excess);
 
         let (on, reverse) = (io.read(self.key), io.read(self.reverse));
-        if on.is(1.0) && reverse.is(0.0) {
-            return above;
+        if on.is(1.0) && (reverse.is(0.0) || reverse.is(1.0)) {
+            return (above, reverse.is(1.0));
         }
+        let above = above.wire();
         compute!(out, |above, on, reverse| {
             let key = on.blend(1.0, above);
             reverse.blend(key, 1.0 - key)
-        })
+        });
+        (edge::Key::written(out), false)
+    }
+
+    /// One of the two pictures, and its amplifier with its `share` of the balance.
+    #[inline(always)]
+    fn side<'a, S: Simd>(
+        &self,
+        io: &Io<'a, S>,
+        jack: PictureJack,
+        amplifier: &Amplifier,
+        share: f32,
+    ) -> (Picture<Wire<'a, S>>, Response<'a, S>) {
+        let (spares, balance) = ([io.spare(), io.spare()], io.read(self.balance));
+        let Response { gain, lift } = amplifier.response(io, spares);
+        let lift = compute!(spares[1], |lift, balance| lift + balance * share);
+        (io.picture(jack), Response { gain, lift })
     }
 }

@@ -18,6 +18,7 @@ pub use panel::{
 pub use setup::{Fitting, Needs, Pace, Reading, Setup};
 pub use slide::{Direction, Slide};
 
+pub use crate::signal::blocks::Blocks;
 pub use crate::signal::simd::{Lanes, Simd};
 pub(crate) use crate::signal::wire::compute;
 pub use crate::signal::wire::{Out, Picture, Wire};

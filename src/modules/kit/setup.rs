@@ -53,8 +53,8 @@ pub struct Needs {
     pub readings: Vec<Reading>,
     /// Whether it draws on the raster, which makes even its voltage outputs pictures.
     pub draws: bool,
-    /// An input whose planes its first output may take over, if nothing else needs them.
-    pub in_place: Option<usize>,
+    /// The inputs whose planes its first output may take over, if nothing else needs them.
+    pub in_place: Vec<usize>,
     /// What it will take in `power_up`.
     pub bytes: usize,
 }
@@ -107,9 +107,9 @@ impl<'a> Setup<'a> {
     }
 
     /// Promises that the kernel still works if its first output is written over this input.
-    /// What it would only copy is then left where it is.
+    /// What it would only copy is then left where it is. Name the likeliest input first.
     pub fn work_in_place(&mut self, input: impl Handle) {
-        self.needs.in_place = Some(input.index());
+        self.needs.in_place.push(input.index());
     }
 
     pub fn read(&mut self, control: impl Handle, reading: Reading) {

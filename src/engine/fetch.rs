@@ -1,0 +1,38 @@
+//! Brings stores to the cache a span ahead. They are too large to stay there, and a pass takes
+//! them in bursts too short for the processor to see coming.
+
+use super::graph::Op;
+use super::planes::Step;
+use crate::modules::kit::Lead;
+
+/// A span is asked for in this many parts, with other work between, because a processor that is
+/// asked for more at once stops until some of it has come.
+pub const PARTS: u8 = 3;
+
+/// Spreads a fetch of every store that the steps read or write evenly among them.
+pub fn with_fetches(steps: Vec<Step>) -> Vec<Step> {
+    let mut stores = Vec::new();
+    for step in &steps {
+        for lead in step.inputs.iter().flat_map(|input| [input.y, input.cb, input.cr]) {
+            if let Lead::Stored(recording, age) = lead {
+                stores.push((recording, age));
+            }
+        }
+        if let Op::Keep { recording, .. } = step.op {
+            stores.push((recording as u16, 0));
+        }
+    }
+    stores.sort_unstable();
+    stores.dedup();
+
+    let (parts, places) = (stores.len() * usize::from(PARTS), steps.len());
+    let mut fetches = stores.into_iter().flat_map(|(recording, age)| {
+        (0..PARTS).map(move |part| Step::alone(Op::Fetch { recording, age, part }))
+    });
+    let mut spread = Vec::new();
+    for (place, step) in steps.into_iter().enumerate() {
+        spread.extend(fetches.by_ref().take((place + 1) * parts / places - place * parts / places));
+        spread.push(step);
+    }
+    spread
+}
