@@ -3,7 +3,7 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use super::graph::{Delay, Graph, Input, Port, Source};
+use super::graph::{Delay, Graph, Input, Op, Port, Source};
 use crate::modules::kit::{Pace, Reading};
 
 pub struct Analysis {
@@ -37,7 +37,38 @@ pub fn analyse(graph: &mut Graph) -> Analysis {
         };
         stages[node] = graph.nodes[node].inputs.iter().filter_map(wait).max().unwrap_or(0);
     }
-    Analysis { order: walk.order, stages }
+    let analysis = Analysis { order: walk.order, stages };
+
+    // A counter or an integrator that only the control pass reads has no need to see every sample.
+    let sampled = analysis.sampled(graph);
+    for &node in analysis.order.iter().filter(|&&node| !sampled[node]) {
+        if graph.nodes[node].pace == Pace::ScanOrder {
+            graph.nodes[node].pace = Pace::Ticks;
+        }
+    }
+    analysis
+}
+
+impl Analysis {
+    /// For each node, whether any pass but the control pass runs it.
+    pub fn sampled(&self, graph: &Graph) -> Vec<bool> {
+        let is_end = |op| matches!(op, Op::Feed(_) | Op::Gauge(_));
+        let mut sampled: Vec<bool> =
+            graph.nodes.iter().map(|node| node.draws || is_end(node.op)).collect();
+        for input in self.order.iter().flat_map(|&node| &graph.nodes[node].inputs) {
+            if let Source::Port(port, Delay::Field | Delay::Frame) = input.source {
+                sampled[port.node] = true;
+            }
+        }
+        for &node in self.order.iter().rev() {
+            if sampled[node] {
+                for port in graph.nodes[node].inputs.iter().filter_map(Input::prompt) {
+                    sampled[port.node] |= graph.nodes[port.node].pace != Pace::Ticks;
+                }
+            }
+        }
+        sampled
+    }
 }
 
 /// Which nodes follow the raster, directly or because they are fed something that does.

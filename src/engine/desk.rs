@@ -9,9 +9,9 @@ use super::planes::Step;
 use super::reels::Reels;
 use super::steps::Operation;
 use crate::modules::kit::{AnyModule, Bay, Lead, Memory};
-use crate::signal::simd::Level;
+use crate::signal::simd::{Level, run_tick};
 use crate::signal::wire::{Picture, Plane, Steady};
-use crate::signal::{Field, Parity, PixelFormat, Raster, Span, pixels};
+use crate::signal::{Field, Parity, PixelFormat, Raster, Span, level, pixels};
 
 /// What all workers share while a field is rendered.
 pub struct Shared<'a> {
@@ -60,7 +60,8 @@ impl Desk {
         Self { planes: vec![Plane::default(); planes], memories: vec![Memory::default(); modules] }
     }
 
-    pub fn run(
+    /// `TICK` says that the span is one of the control pass's.
+    pub fn run<const TICK: bool>(
         &mut self,
         shared: &Shared,
         modules: &[Box<dyn AnyModule>],
@@ -81,6 +82,7 @@ impl Desk {
                 recordings: &shared.reels.recordings,
             };
             match step.op {
+                Op::Module(index) if TICK => modules[index].tick(&bay, &mut self.memories[index]),
                 Op::Module(index) => {
                     modules[index].render(shared.level, &bay, &mut self.memories[index])
                 }
@@ -90,10 +92,26 @@ impl Desk {
                 Op::Feed(output) => {
                     self.feed(shared.level, shared.outputs[output].as_ref(), step, span)
                 }
+                Op::Record(track) => {
+                    let Lead::Plane(plane) = step.inputs[0].y else {
+                        unreachable!("a track records what a step has computed")
+                    };
+                    let value = self.planes[plane as usize].first();
+                    let value = if value.is_finite() { value } else { level::GROUND };
+                    shared.reels.tracks[track].set(span.tick, value);
+                }
+                Op::Play { track, late } => {
+                    let value = shared.reels.tracks[track].before(span.tick + usize::from(!late));
+                    let Picture { y, cb, cr } = step.outputs[0];
+                    for (plane, value) in [(cb, 0.0), (cr, 0.0), (y, value)] {
+                        self.planes[plane as usize].set(value);
+                    }
+                }
                 Op::Fetch { recording, age, part } => {
                     let store = &shared.reels.recordings[usize::from(recording)][usize::from(age)];
                     store.fetch_after(span, part.into(), fetch::PARTS.into());
                 }
+                op if TICK => run_tick(Operation { op, bay: &bay, reels: shared.reels }),
                 op => shared.level.run(Operation { op, bay: &bay, reels: shared.reels }),
             }
             #[cfg(test)]

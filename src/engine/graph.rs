@@ -37,8 +37,10 @@ pub enum Op {
     Recall,
     /// Writes its input to a track of ticks.
     Record(usize),
-    /// Reads a track: the tick before if `late`, and between ticks if `smooth`.
-    Replay { track: usize, late: bool, smooth: bool },
+    /// Reads one tick of a track, or the one before if `late`.
+    Play { track: usize, late: bool },
+    /// Spreads a track's ticks over samples, and glides between them if `smooth`.
+    Replay { track: usize, smooth: bool },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -244,7 +246,7 @@ impl Graph {
             outputs: vec![output],
             pace,
             draws: false,
-            in_place: Vec::new(),
+            in_place: if matches!(op, Op::Knob { .. }) { vec![1] } else { Vec::new() },
         });
         prompt(self.nodes.len() - 1, 0)
     }

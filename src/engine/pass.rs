@@ -6,8 +6,8 @@
 use std::collections::HashMap;
 
 use super::analysis::Analysis;
-use super::graph::{Delay, Graph, Input, Op, Port, Source, ZERO};
 use super::fetch::with_fetches;
+use super::graph::{Delay, Graph, Input, Op, Port, Source, ZERO};
 use super::planes::{Step, share_planes};
 use super::reels::{ReelPlan, leads};
 use crate::modules::kit::{Lead, Pace, Reading, Signal};
@@ -218,14 +218,20 @@ impl<'a> Draft<'a> {
             let (op, inputs) = match stored {
                 Some(stored) => (Op::Recall, vec![stored]),
                 None => {
-                    let smooth = self.kind != Kind::Control && graph.signal(port) != Signal::Steps;
-                    (
-                        Op::Replay { track: reels.track(port), late: delay == Delay::Tick, smooth },
-                        Vec::new(),
-                    )
+                    let (track, smooth) = (reels.track(port), graph.signal(port) != Signal::Steps);
+                    let op = match self.kind {
+                        Kind::Control => Op::Play { track, late: delay == Delay::Tick },
+                        Kind::Scan | Kind::Picture => Op::Replay { track, smooth },
+                    };
+                    (op, Vec::new())
                 }
             };
-            self.steps.push(Step { op, inputs, outputs: vec![picture(planes)], in_place: Vec::new() });
+            self.steps.push(Step {
+                op,
+                inputs,
+                outputs: vec![picture(planes)],
+                in_place: Vec::new(),
+            });
             self.wires.insert(key, planes);
         }
         leads(graph, input, |channel| Lead::Plane(self.wires[&key][channel]))

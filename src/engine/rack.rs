@@ -81,7 +81,7 @@ impl Rack {
         }
         self.lend(pass, desk, None);
         for tick in 0..shared.raster.ticks() {
-            desk.run(shared, &self.modules, pass, &shared.raster.tick(tick));
+            desk.run::<true>(shared, &self.modules, pass, &shared.raster.tick(tick));
         }
         self.carry(pass, desk, Pace::Ticks);
     }
@@ -93,7 +93,7 @@ impl Rack {
         self.lend(pass, desk, None);
         for line in 0..shared.raster.lines {
             for span in shared.raster.blanking_spans(line) {
-                desk.run(shared, &self.modules, pass, &span);
+                desk.run::<false>(shared, &self.modules, pass, &span);
             }
             for &module in &pass.modules {
                 if let Some(checkpoint) = self.states[module].checkpoints.get_mut(line) {
@@ -101,7 +101,7 @@ impl Rack {
                 }
             }
             for span in shared.raster.active_spans(line) {
-                desk.run(shared, &self.modules, pass, &span);
+                desk.run::<false>(shared, &self.modules, pass, &span);
             }
         }
         self.carry(pass, desk, Pace::ScanOrder);
@@ -132,7 +132,7 @@ impl Rack {
     pub fn run_line(&self, shared: &Shared, pass: &Pass, desk: &mut Desk, line: usize) {
         self.lend(pass, desk, Some(line));
         for span in shared.raster.active_spans(line) {
-            desk.run(shared, &self.modules, pass, &span);
+            desk.run::<false>(shared, &self.modules, pass, &span);
         }
     }
 

@@ -35,16 +35,26 @@ impl ReelPlan {
     pub fn new(graph: &Graph, analysis: &Analysis, standard: &'static Standard) -> Self {
         let (take_of, track_of) = Default::default();
         let mut plan = Self { takes: Vec::new(), tracks: Vec::new(), take_of, track_of, standard };
-        for input in analysis.order.iter().flat_map(|&node| &graph.nodes[node].inputs) {
+        let sampled = analysis.sampled(graph);
+        let inputs = |&node: &usize| graph.nodes[node].inputs.iter().map(move |it| (node, it));
+        for (reader, input) in analysis.order.iter().flat_map(inputs) {
             let Some(port) = input.port() else { continue };
-            if graph.nodes[port.node].pace == Pace::Ticks {
+            let is_to_hand =
+                !sampled[reader] && input.prompt().is_some() && graph.tie_line(port).is_none();
+            if graph.nodes[port.node].pace == Pace::Ticks && !is_to_hand {
                 plan.add_track(port);
             }
             let Some(age) = plan.age(input) else { continue };
             for channel in 0..channels(graph, input) {
                 let index = *plan.take_of.entry((port, channel)).or_insert(plan.takes.len());
                 if index == plan.takes.len() {
-                    plan.takes.push(Take { port, channel, prompt: false, is_read_whole: false, fields: 0 });
+                    plan.takes.push(Take {
+                        port,
+                        channel,
+                        prompt: false,
+                        is_read_whole: false,
+                        fields: 0,
+                    });
                 }
                 let take = &mut plan.takes[index];
                 take.prompt |= age == 0;

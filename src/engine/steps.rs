@@ -3,9 +3,10 @@
 use super::graph::Op;
 use super::reels::Reels;
 use crate::modules::kit::{Bay, Dial, Io};
+use crate::signal::blocks::Blocks;
 use crate::signal::simd::{Kernel, Simd};
 use crate::signal::wire::{Picture, compute};
-use crate::signal::{Span, TICKS_PER_LINE, Track, edge, level};
+use crate::signal::{TICKS_PER_LINE, Track, edge, level};
 
 pub struct Operation<'a> {
     pub op: Op,
@@ -42,16 +43,14 @@ impl Kernel for Operation<'_> {
                     out.set([stored.y.sample(0), stored.cb.sample(0), stored.cr.sample(0)]);
                 }
             }
-            Op::Record(track) => {
-                let value = io.input(0).y.sample(0);
-                let value = if value.is_finite() { value } else { level::GROUND };
-                self.reels.tracks[track].set(first_tick(io.span), value);
-            }
-            Op::Replay { track, late, smooth } => {
-                replay(io, &self.reels.tracks[track], late, smooth)
-            }
+            Op::Replay { track, smooth } => replay(io, &self.reels.tracks[track], smooth),
             Op::Tie(_) => unreachable!("a tie line is replayed from its track"),
-            Op::Module(_) | Op::Capture(_) | Op::Feed(_) | Op::Fetch { .. } => unreachable!("the desk runs these"),
+            Op::Module(_)
+            | Op::Capture(_)
+            | Op::Feed(_)
+            | Op::Fetch { .. }
+            | Op::Record(_)
+            | Op::Play { .. } => unreachable!("the desk runs these"),
         }
     }
 }
@@ -81,39 +80,38 @@ fn keep<S: Simd>(io: &Io<S>, reels: &Reels, recording: usize, limit: f32) {
     unsafe { reels.recordings[recording][0].write(io.span, io.input(0).y, limit) }
 }
 
-#[inline(always)]
-fn ticks_per_clock(span: &Span) -> f64 {
-    TICKS_PER_LINE as f64 / span.raster.standard.line_samples as f64
-}
-
-#[inline(always)]
-fn first_tick(span: &Span) -> usize {
-    span.line * TICKS_PER_LINE + ((span.start + 0.5) * ticks_per_clock(span)) as usize
-}
-
 /// A tick's level is held through its quarter of the line, or reached by the end of it if `smooth`.
 #[inline(always)]
-fn replay<S: Simd>(io: &Io<S>, track: &Track, late: bool, smooth: bool) {
+fn replay<S: Simd>(io: &Io<S>, track: &Track, smooth: bool) {
     let (span, out, index) = (io.span, io.output(0), io.index());
-    let first = first_tick(span);
     out.no_chroma();
-    let mut level = out.y.set(if late || smooth { track.before(first) } else { track.at(first) });
-    if span.step > 1.0 {
+    let clocks = span.raster.standard.line_samples as f32 / TICKS_PER_LINE as f32;
+    let (per_clock, left) = (clocks.recip(), span.start as f32 + 0.5);
+    let [first, last] = [0, span.len - 1].map(|at| ((left + at as f32) * per_clock) as usize);
+    let line_start = span.line * TICKS_PER_LINE;
+
+    let (mut least, mut most) = (f32::MAX, f32::MIN);
+    for tick in line_start + first + usize::from(!smooth)..=line_start + last + 1 {
+        (least, most) = (least.min(track.before(tick)), most.max(track.before(tick)));
+    }
+    if most - least <= if smooth { level::STILL } else { 0.0 } {
+        out.y.set((least + most) / 2.0);
         return;
     }
-    let per_clock = ticks_per_clock(span);
-    let line_start = span.line * TICKS_PER_LINE;
-    let last = line_start + ((span.start + span.len as f64 - 0.5) * per_clock) as usize;
-    for tick in first + usize::from(!smooth)..=last {
-        let (from, to) = (track.before(tick), track.at(tick));
-        if from == to {
-            continue;
+    for tick in first..=last {
+        let (from, to) = (track.before(line_start + tick), track.at(line_start + tick));
+        let start = tick as f32 * clocks - left;
+        let blocks = Blocks::holding(start as usize..(start + clocks) as usize + 1);
+        if tick == first {
+            out.y.set_in(blocks, if smooth { from } else { to });
+            if !smooth {
+                continue;
+            }
         }
-        let start = ((tick - line_start) as f64 / per_clock - span.start - 0.5) as f32;
-        let slope = if smooth { per_clock as f32 } else { 1.0 };
-        level = compute!(out.y, |level, index| {
+        let (slope, earlier) = (if smooth { per_clock } else { 1.0 }, out.y.wire().varying());
+        compute!([out.y] in blocks, |earlier, index| {
             let progress = (index - start) * slope;
-            progress.above(0.0).select(progress.min(1.0).blend(from, to), level)
+            [progress.above(0.0).select(progress.min(1.0).blend(from, to), earlier)]
         });
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! A block is sixteen samples on every instruction set, so all of them take the same path.
 
-use std::ops::{BitAnd, BitOr, Sub};
+use std::ops::{BitAnd, BitOr, Range, Sub};
 
 use super::simd::{Mask, Simd, WIDEST};
 use super::wire::{SPAN, Vectors, Wire};
@@ -22,6 +22,12 @@ impl Blocks {
     #[inline(always)]
     pub fn covering(len: usize) -> Self {
         Self((1 << len.div_ceil(BLOCK).min(BLOCKS)) - 1)
+    }
+
+    /// Those that hold any of these samples.
+    #[inline(always)]
+    pub fn holding(samples: Range<usize>) -> Self {
+        Self::covering(samples.end) - Self::covering(samples.start - samples.start % BLOCK)
     }
 
     #[inline(always)]
@@ -113,7 +119,8 @@ impl<S: Simd> Marks<S> {
     pub fn well_within(&self, side: bool, ends: [bool; 2]) -> Blocks {
         let (all, [before, after]) = (Blocks::covering(self.len), ends.map(|end| end == side));
         let left = self.having(LAST, side).0 << 1 | u64::from(before);
-        let right = (self.having(FIRST, side) & all).0 >> 1 | (all.0 ^ all.0 >> 1) * u64::from(after);
+        let right =
+            (self.having(FIRST, side) & all).0 >> 1 | (all.0 ^ all.0 >> 1) * u64::from(after);
         self.wholly(side) & Blocks(left & right)
     }
 
@@ -128,7 +135,8 @@ impl<S: Simd> Marks<S> {
     #[inline(always)]
     fn having(&self, samples: u32, side: bool) -> Blocks {
         let simd = self.simd;
-        let (samples, wanted) = (simd.splat_u32s(samples), simd.splat_u32s(samples * u32::from(side)));
+        let (samples, wanted) =
+            (simd.splat_u32s(samples), simd.splat_u32s(samples * u32::from(side)));
         let mut blocks = 0;
         for (n, &bits) in S::as_simd_u32s(&self.bits).0.iter().enumerate() {
             let raw = simd.equal_u32s(simd.and_u32s(bits, samples), wanted);

@@ -53,7 +53,8 @@ impl<'a, S: Simd> Key<'a, S> {
     /// A key that is written in full already.
     #[inline(always)]
     pub fn written(fractions: Out<'a, S>) -> Self {
-        let all_if = |value| if fractions.wire().is(value) { fractions.blocks() } else { Blocks::NONE };
+        let all_if =
+            |value| if fractions.wire().is(value) { fractions.blocks() } else { Blocks::NONE };
         Self::sorted(fractions, all_if(1.0), all_if(0.0))
     }
 
@@ -125,7 +126,8 @@ impl<'a, S: Simd> Key<'a, S> {
         if !key.between.is_empty() {
             let signal = signal.varying();
             compute!([scratch] in key.between.widened(), |signal| [signal - level]);
-            let ([left, right], here) = (scratch.neighbours(ends.map(|end| end - level)), scratch.wire().varying());
+            let ([left, right], here) =
+                (scratch.neighbours(ends.map(|end| end - level)), scratch.wire().varying());
             compute!([out] in key.between, |left, here, right| [sample(left, here, right, rise)]);
         }
         key
@@ -223,11 +225,18 @@ pub fn crossings<'a, S: Simd>(
 ) -> impl Iterator<Item = Crossing> + use<'a, S> {
     let before = std::mem::replace(last, wire.sample(len - 1));
     let was_above = before > threshold;
-    let marks = if len > 1 && !wire.is_flat() { Some(Marks::above(wire, threshold, len)) } else { None };
+    let marks =
+        if len > 1 && !wire.is_flat() { Some(Marks::above(wire, threshold, len)) } else { None };
     let (mut blocks, mut flips, mut block) = match &marks {
         Some(marks) => {
             let ends = [was_above, *last > threshold];
-            (Blocks::covering(len) - marks.well_within(true, ends) - marks.well_within(false, ends), 0, 0)
+            (
+                Blocks::covering(len)
+                    - marks.well_within(true, ends)
+                    - marks.well_within(false, ends),
+                0,
+                0,
+            )
         }
         None => (Blocks::NONE, u32::from(was_above != (wire.sample(0) > threshold)), 0),
     };

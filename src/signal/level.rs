@@ -18,3 +18,6 @@ pub const HEADROOM: f32 = 4.0;
 pub fn from_volts(volts: f32) -> f32 {
     volts.clamp(-RAIL_VOLTS, RAIL_VOLTS) / VOLTS_PER_LEVEL + GROUND
 }
+
+/// A control voltage that moves less than this along a span is held for it: a tenth of a 10-bit code.
+pub const STILL: f32 = 1e-4;

@@ -203,7 +203,9 @@ fn unpack_v210(line: &[u8], column: usize, y: &mut [f32], cb: &mut [f32], cr: &m
     let Stream(stream) = &mut Stream([0; _]);
     let mut chroma_spans = cb.chunks_mut(STREAM).zip(cr.chunks_mut(STREAM));
     for (bytes, y) in line[column / 3 * 8..].chunks(STREAM / 3 * 8).zip(y.chunks_mut(STREAM)) {
-        for (samples, [first, second]) in stream.as_chunks_mut().0.iter_mut().zip(pairs(bytes.as_chunks().0)) {
+        for (samples, [first, second]) in
+            stream.as_chunks_mut().0.iter_mut().zip(pairs(bytes.as_chunks().0))
+        {
             let (first, second) = (u32::from_le_bytes(*first), u32::from_le_bytes(*second));
             *samples = [first, first >> 20 & CODE | second << 10, second >> 10];
         }
@@ -211,7 +213,9 @@ fn unpack_v210(line: &[u8], column: usize, y: &mut [f32], cb: &mut [f32], cr: &m
             *y = TEN.luma(sample >> 10 & CODE);
         }
         let Some((cb, cr)) = chroma_spans.next() else { continue };
-        for ((cb, cr), [even, odd]) in pairs_mut(cb).iter_mut().zip(pairs_mut(cr)).zip(pairs(stream)) {
+        for ((cb, cr), [even, odd]) in
+            pairs_mut(cb).iter_mut().zip(pairs_mut(cr)).zip(pairs(stream))
+        {
             (*cb, *cr) = ([TEN.chroma(even & CODE); 2], [TEN.chroma(odd & CODE); 2]);
         }
     }

@@ -108,7 +108,7 @@ impl Raster {
     pub fn tick(&self, tick: usize) -> Span<'_> {
         let step = self.standard.line_samples as f64 / TICKS_PER_LINE as f64;
         let start = (tick % TICKS_PER_LINE) as f64 * step;
-        Span::new(self, tick / TICKS_PER_LINE, start, 1, step)
+        Span { tick, ..Span::new(self, tick / TICKS_PER_LINE, start, 1, step) }
     }
 
     pub fn ticks(&self) -> usize {
@@ -142,6 +142,8 @@ pub struct Span<'a> {
     pub len: usize,
     /// Sample clocks from one of the span's samples to the next: 1, except in the control pass.
     pub step: f64,
+    /// In the control pass, which tick of the field it is.
+    pub tick: usize,
     picture_line: usize,
     column: usize,
     is_active: bool,
@@ -155,7 +157,7 @@ impl<'a> Span<'a> {
         let x = start - raster.blanking() as f64;
         let column = if in_picture { (x + (step - 1.0) / 2.0) as u32 as usize } else { 0 };
         let is_active = in_picture && x >= 0.0 && step == 1.0;
-        Self { raster, line, start, len, step, picture_line, column, is_active }
+        Self { raster, line, start, len, step, tick: 0, picture_line, column, is_active }
     }
 
     /// Sample clocks from the picture's left edge to the start of the span; negative in blanking.

@@ -16,6 +16,18 @@ use crate::fault::{Fault, Result};
 /// The most lanes that any instruction set has.
 pub const WIDEST: usize = 16;
 
+/// Runs a kernel on one tick of the control pass, in plain numbers on every processor.
+#[inline(always)]
+pub fn run_tick<K: Kernel>(kernel: K) -> K::Output {
+    kernel.with_simd(pulp::Scalar)
+}
+
+/// Whether this is [`run_tick`]'s. Every wire is then flat, and the compiler drops the loops.
+#[inline(always)]
+pub(super) const fn is_tick<S: Simd>() -> bool {
+    S::F32_LANES == 1
+}
+
 /// An instruction set that this processor is known to have.
 #[derive(Clone, Copy, Debug)]
 pub enum Level {
@@ -191,6 +203,9 @@ impl<S: Simd> Mask<S> {
     #[inline(always)]
     #[cfg_attr(target_arch = "x86_64", expect(unsafe_code, reason = "`pulp` lacks this"))]
     pub fn bits(self) -> u32 {
+        if is_tick::<S>() {
+            return (self.simd.first_true_m32s(self.raw) == 0).into();
+        }
         #[cfg(target_arch = "x86_64")]
         // SAFETY: each number of lanes belongs to one instruction set, of which `S` is the proof,
         // and each copy is of the type that holds that set's masks.
@@ -241,7 +256,7 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn max(self, other: impl Operand<S>) -> Self {
         // Only x86's own instruction treats NaN that way.
-        if cfg!(target_arch = "x86_64") {
+        if cfg!(target_arch = "x86_64") && !is_tick::<S>() {
             self.with(self.simd.max_f32s(self.raw, other.raw(self.simd)))
         } else {
             self.above(other).select(self, other)
@@ -251,7 +266,7 @@ impl<S: Simd> Lanes<S> {
     /// NaN gives `other`.
     #[inline(always)]
     pub fn min(self, other: impl Operand<S>) -> Self {
-        if cfg!(target_arch = "x86_64") {
+        if cfg!(target_arch = "x86_64") && !is_tick::<S>() {
             self.with(self.simd.min_f32s(self.raw, other.raw(self.simd)))
         } else {
             self.below(other).select(self, other)
@@ -262,7 +277,8 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub(super) fn max_bits(self, other: Self) -> Self {
         let simd = self.simd;
-        let [own, other] = [simd.transmute_u32s_f32s(self.raw), simd.transmute_u32s_f32s(other.raw)];
+        let [own, other] =
+            [simd.transmute_u32s_f32s(self.raw), simd.transmute_u32s_f32s(other.raw)];
         self.with(simd.transmute_f32s_u32s(simd.max_u32s(own, other)))
     }
 
@@ -282,9 +298,12 @@ impl<S: Simd> Lanes<S> {
         self.with(self.simd.sqrt_f32s(self.raw))
     }
 
-    /// `self × factor + term`, rounded once.
+    /// `self × factor + term`, rounded once, except in a tick.
     #[inline(always)]
     pub fn mul_add(self, factor: impl Operand<S>, term: impl Operand<S>) -> Self {
+        if is_tick::<S>() {
+            return self * factor + term;
+        }
         let (mut raw, factor, term) = (self.raw, factor.raw(self.simd), term.raw(self.simd));
         if cfg!(target_arch = "x86_64") && S::F32_LANES == 4 {
             // SSE has no such instruction. In `f64` the product is exact, and rounding twice
@@ -330,7 +349,10 @@ impl<S: Simd> Lanes<S> {
     pub fn sine(self) -> Self {
         let t = self.triangle();
         let t2 = t * t;
-        t * t2.mul_add(-0.004_333_095, 0.079_434_34).mul_add(t2, -0.645_892_85).mul_add(t2, 1.570_791)
+        t * t2
+            .mul_add(-0.004_333_095, 0.079_434_34)
+            .mul_add(t2, -0.645_892_85)
+            .mul_add(t2, 1.570_791)
     }
 
     /// Two to this power, within 4e-6 of its value, for powers within ±120.

@@ -10,7 +10,7 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 
 use super::blocks::{BLOCK, Blocks};
-use super::simd::{Lanes, Operand, Simd, WIDEST};
+use super::simd::{Lanes, Operand, Simd, WIDEST, is_tick};
 
 /// Samples in a span. Shorter ones spend more on setting each kernel up than they save by staying
 /// in L1. It is a multiple of v210's 48, and holds a whole SD line.
@@ -39,8 +39,8 @@ const FLAT: usize = 0;
 const VARYING: usize = usize::MAX;
 
 #[inline(always)]
-fn mask(flat: bool) -> usize {
-    if flat { FLAT } else { VARYING }
+fn mask<S: Simd>(flat: bool) -> usize {
+    if flat || is_tick::<S>() { FLAT } else { VARYING }
 }
 
 impl Default for Plane {
@@ -79,6 +79,11 @@ impl Plane {
     }
 
     #[inline(always)]
+    pub fn first(&self) -> f32 {
+        self.cells()[FIRST & self.mask.get()].get()
+    }
+
+    #[inline(always)]
     pub fn set(&self, value: f32) {
         self.mask.set(FLAT);
         self.cells()[..WIDEST].iter().for_each(|cell| cell.set(value));
@@ -86,7 +91,7 @@ impl Plane {
 
     #[inline(always)]
     pub fn wire<S: Simd>(&self, simd: S) -> Wire<'_, S> {
-        let mask = self.mask.get();
+        let mask = if is_tick::<S>() { FLAT } else { self.mask.get() };
         Wire { simd, first: self.pointer(mask), mask, memory: PhantomData }
     }
 }
@@ -119,7 +124,7 @@ pub struct At(usize);
 #[derive(Clone, Copy)]
 pub struct Wire<'a, S: Simd> {
     simd: S,
-    /// Points at [`WIDEST`] equal values if `mask` is zero, and at [`SPAN`] values otherwise.
+    /// Points at a vector of equal values if `mask` is zero, and at [`SPAN`] values otherwise.
     first: *const f32,
     mask: usize,
     memory: PhantomData<&'a Cell<f32>>,
@@ -128,7 +133,7 @@ pub struct Wire<'a, S: Simd> {
 impl<'a, S: Simd> Wire<'a, S> {
     #[inline(always)]
     fn new(simd: S, first: *const f32, flat: bool) -> Self {
-        Self { simd, first, mask: mask(flat), memory: PhantomData }
+        Self { simd, first, mask: mask::<S>(flat), memory: PhantomData }
     }
 
     /// Reads stored samples in place. `flat` promises that they are all equal.
@@ -165,7 +170,7 @@ impl<'a, S: Simd> Wire<'a, S> {
 
     #[inline(always)]
     pub fn is_flat(self) -> bool {
-        self.mask == FLAT
+        is_tick::<S>() || self.mask == FLAT
     }
 
     #[inline(always)]
@@ -261,7 +266,7 @@ pub struct Out<'a, S: Simd> {
 impl<'a, S: Simd> Out<'a, S> {
     #[inline(always)]
     pub fn new(simd: S, plane: &'a Plane, len: usize) -> Self {
-        Self { simd, plane, len: len.min(SPAN) }
+        Self { simd, plane, len: len.min(if is_tick::<S>() { 1 } else { SPAN }) }
     }
 
     #[inline(always)]
@@ -278,7 +283,7 @@ impl<'a, S: Simd> Out<'a, S> {
     /// Writes one value for the whole span.
     #[inline(always)]
     pub fn set(self, value: f32) -> Wire<'a, S> {
-        self.plane.set(value);
+        self.open(true).put(At(0), value);
         self.wire()
     }
 
@@ -336,8 +341,8 @@ impl<'a, S: Simd> Out<'a, S> {
     /// The samples, for a kernel that must write them one at a time.
     #[inline(always)]
     pub fn samples(self) -> &'a [Cell<f32>] {
-        self.plane.mask.set(VARYING);
-        &self.plane.cells()[FIRST..FIRST + self.len]
+        self.plane.mask.set(mask::<S>(false));
+        &self.plane.cells()[FIRST & mask::<S>(false)..][..self.len]
     }
 
     /// Each sample's left and right neighbours, given those that lie beyond the two ends.
@@ -360,8 +365,8 @@ impl<'a, S: Simd> Out<'a, S> {
 
     #[inline(always)]
     fn open(self, flat: bool) -> Pen<'a, S> {
-        self.plane.mask.set(mask(flat));
-        Pen { simd: self.simd, first: self.plane.pointer(mask(flat)), memory: PhantomData }
+        self.plane.mask.set(mask::<S>(flat));
+        Pen { simd: self.simd, first: self.plane.pointer(mask::<S>(flat)), memory: PhantomData }
     }
 }
 

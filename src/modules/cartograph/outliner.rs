@@ -186,7 +186,9 @@ impl Outliner {
     fn hld<'a, S: Simd>(&self, io: &Io<'a, S>, across: Wire<S>, line: &mut Line) -> Wire<'a, S> {
         let (out, excess, threshold) = (io.spare(), io.spare(), io.read(self.threshold));
         let [up, down] = sides(io.position(self.horizontal));
-        compute!([excess], knobs(threshold), |across| [(across * up).max(across * down) - threshold]);
+        compute!([excess], knobs(threshold), |across| [
+            (across * up).max(across * down) - threshold
+        ]);
         if !self.may_fire {
             return edge::compare(out, excess, 0.0);
         }

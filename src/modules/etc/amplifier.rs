@@ -102,7 +102,13 @@ impl<S: Simd> Response<'_, S> {
 
     /// Writes some blocks only, and their chroma only if `in_color`.
     #[inline(always)]
-    pub fn apply_in(self, blocks: Blocks, input: Picture<Wire<S>>, out: Picture<Out<S>>, in_color: bool) {
+    pub fn apply_in(
+        self,
+        blocks: Blocks,
+        input: Picture<Wire<S>>,
+        out: Picture<Out<S>>,
+        in_color: bool,
+    ) {
         let (Self { gain, lift }, Picture { y, cb, cr }) = (self, input);
         if gain.is(1.0) && lift.is(0.0) {
             out.y.copy_in(blocks, y);

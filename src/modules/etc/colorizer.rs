@@ -103,7 +103,8 @@ impl Colorizer {
             compute!(
                 [out.y, out.cb, out.cr],
                 |signal, clip, y, gain, lift, cb, cr, mix_y, mix_cb, mix_cr| {
-                    let [y, cb, cr] = keyed(y.mul_add(gain, lift), cb, cr, (signal - clip).mul_add(slope, 0.5));
+                    let [y, cb, cr] =
+                        keyed(y.mul_add(gain, lift), cb, cr, (signal - clip).mul_add(slope, 0.5));
                     if additive {
                         [mix_y + y * share, mix_cb + cb * share, mix_cr + cr * share]
                     } else {
@@ -126,7 +127,8 @@ impl Colorizer {
         let mut bands = [const { None }; 6];
         for (band, channel) in bands.iter_mut().zip(&self.channels) {
             let input = io.picture(channel.input);
-            let (Some([gain, lift]), Some([cb, cr])) = (channel.amplifier.flat(io), channel.flat_color(io))
+            let (Some([gain, lift]), Some([cb, cr])) =
+                (channel.amplifier.flat(io), channel.flat_color(io))
             else {
                 return false;
             };
@@ -297,8 +299,10 @@ impl Channel {
     /// The pots' Cb and Cr as plain numbers, if they are flat.
     #[inline(always)]
     fn flat_color<S: Simd>(&self, io: &Io<S>) -> Option<[f32; 2]> {
-        let pots = [io.read(self.red).flat()?, io.read(self.green).flat()?, io.read(self.blue).flat()?];
-        let ([_, cb, cr], chroma) = (io.span.raster.standard.matrix().encode(pots), io.read(self.chroma).flat()?);
+        let pots =
+            [io.read(self.red).flat()?, io.read(self.green).flat()?, io.read(self.blue).flat()?];
+        let ([_, cb, cr], chroma) =
+            (io.span.raster.standard.matrix().encode(pots), io.read(self.chroma).flat()?);
         Some([cb * chroma, cr * chroma])
     }
 

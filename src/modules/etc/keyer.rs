@@ -79,7 +79,10 @@ impl Module for Keyer {
             compute!(io.out(self.key_out), |key| if reversed { 1.0 - key } else { key });
         }
 
-        let mut sides = [self.side(io, self.a, &self.amplifier_a, 0.5), self.side(io, self.b, &self.amplifier_b, -0.5)];
+        let mut sides = [
+            self.side(io, self.a, &self.amplifier_a, 0.5),
+            self.side(io, self.b, &self.amplifier_b, -0.5),
+        ];
         if reversed {
             sides.reverse();
         }

@@ -45,7 +45,9 @@ impl Module for Mixer {
         let mut sum = io.picture(*first);
         for &jack in between {
             let input = io.picture(jack);
-            for (out, sum, input) in [(out.y, sum.y, input.y), (out.cb, sum.cb, input.cb), (out.cr, sum.cr, input.cr)] {
+            for (out, sum, input) in
+                [(out.y, sum.y, input.y), (out.cb, sum.cb, input.cb), (out.cr, sum.cr, input.cr)]
+            {
                 compute!(out, |sum, input| sum + input);
             }
             sum = out.wires();

@@ -8,7 +8,7 @@ use super::io::{Bay, FieldIo, Io};
 use super::panel::Panel;
 use super::setup::Setup;
 use super::{Control, OutputJack, Slide};
-use crate::signal::simd::{Kernel, Level, Simd};
+use crate::signal::simd::{Kernel, Level, Simd, run_tick};
 
 /// `new`, `set_up` and `power_up` run when a patch is compiled. The rest run on the field thread
 /// and its workers, and must not allocate.
@@ -70,6 +70,7 @@ pub trait AnyModule: Any + Send + Sync {
     fn exchange(&mut self, slide: &mut Slide) -> bool;
     fn begin_field(&mut self, field: &FieldIo, memory: &mut Memory);
     fn render(&self, level: Level, bay: &Bay, memory: &mut Memory);
+    fn tick(&self, bay: &Bay, memory: &mut Memory);
 }
 
 struct Racked<M>(M);
@@ -97,6 +98,10 @@ impl<M: Module> AnyModule for Racked<M> {
 
     fn render(&self, level: Level, bay: &Bay, memory: &mut Memory) {
         level.run(Render(&self.0, bay, memory.of::<M>()));
+    }
+
+    fn tick(&self, bay: &Bay, memory: &mut Memory) {
+        run_tick(Render(&self.0, bay, memory.of::<M>()));
     }
 }
 
