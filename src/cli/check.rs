@@ -2,26 +2,57 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::Args;
+
+use super::machine::Machine;
 use super::print;
 use crate::control::Osc;
-use crate::engine::{Monitor, Schedule, Wiring};
+use crate::engine::{Cost, Monitor, Schedule, Wiring};
 use crate::fault::{Fault, Result};
 use crate::patch::{Folders, Patch, Profile, Rig, Sheet};
 use crate::signal::Standard;
-use crate::signal::simd::Level;
-use crate::studio;
+use crate::studio::{self, Estimate};
 
-pub fn check(files: &[PathBuf]) -> Result<()> {
-    let mut faults: Vec<Fault> = Vec::new();
-    for file in files {
-        match describe(file) {
-            Ok(description) => print(&format!("{}: {description}", file.display()))?,
-            Err(fault) => faults.push(fault),
+/// A patch that takes more than this share of a field's time leaves little for a busy moment.
+const TIGHT: f64 = 0.7;
+
+/// How many modules `--cost` lists.
+const LISTED: usize = 12;
+
+#[derive(Args)]
+pub struct Check {
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Play each patch for a moment, and say whether it fits and which modules cost most
+    #[arg(long)]
+    cost: bool,
+    /// The standard that patches are meant for
+    #[arg(long, value_name = "S", default_value = "ntsc")]
+    standard: String,
+    #[command(flatten)]
+    machine: Machine,
+}
+
+impl Check {
+    pub fn run(self) -> Result<()> {
+        let wiring = Wiring {
+            standard: Standard::named(&self.standard)?,
+            level: self.machine.level()?,
+            threads: self.machine.threads(),
+            inputs: Vec::new(),
+            outputs: vec![Monitor::Program],
+        };
+        let mut faults: Vec<Fault> = Vec::new();
+        for file in &self.files {
+            match describe(file, &wiring, self.cost) {
+                Ok(description) => print(&format!("{}: {description}", file.display()))?,
+                Err(fault) => faults.push(fault),
+            }
         }
+        let last = faults.pop();
+        faults.iter().for_each(|fault| log::error!("{fault}"));
+        last.map_or(Ok(()), Err)
     }
-    let last = faults.pop();
-    faults.iter().for_each(|fault| log::error!("{fault}"));
-    last.map_or(Ok(()), Err)
 }
 
 /// A bare name may be that of a patch, a rig or a profile.
@@ -31,7 +62,7 @@ fn open(name: &Path) -> Result<Sheet> {
     libraries.into_iter().find(|library| library.has(name)).unwrap_or(libraries[0]).open(name)
 }
 
-fn describe(file: &Path) -> Result<String> {
+fn describe(file: &Path, wiring: &Wiring, with_cost: bool) -> Result<String> {
     let sheet = open(file)?;
     sheet.check_written()?;
     if Profile::recognizes(&sheet)? {
@@ -49,13 +80,41 @@ fn describe(file: &Path) -> Result<String> {
         ));
     }
     let patch = Patch::read(&sheet)?;
+    let wiring = Wiring { inputs: patch.inputs(), ..wiring.clone() };
     let outputs = [Monitor::Program].into_iter().chain((0..4).map(Monitor::Preview)).collect();
-    let inputs = patch.inputs();
-    let wiring =
-        Wiring { standard: Standard::NTSC, level: Level::best()?, threads: 1, inputs, outputs };
-    Schedule::compile(&patch, &wiring).map_err(|fault| fault.at(file.display()))?;
-    Ok(match wiring.inputs.join(", ") {
+    Schedule::compile(&patch, &Wiring { outputs, ..wiring.clone() })
+        .map_err(|fault| fault.at(file.display()))?;
+    let description = match wiring.inputs.join(", ") {
         inputs if inputs.is_empty() => "a good patch, which needs no input".to_owned(),
         inputs => format!("a good patch, which takes input {inputs}"),
+    };
+    Ok(if with_cost {
+        description + &cost_table(&studio::estimate(&patch, &wiring)?, &wiring)
+    } else {
+        description
     })
+}
+
+fn cost_table(Estimate { field, costs }: &Estimate, wiring: &Wiring) -> String {
+    let load = field * wiring.standard.field_rate();
+    let verdict = match load {
+        ..TIGHT => "It fits.",
+        ..1.0 => "It only just fits, and a busy machine will make fields late.",
+        _ => "It is too heavy for this machine, so frames would be repeated.",
+    };
+    let width = costs.iter().take(LISTED).map(|cost| cost.module.len()).fold(6, usize::max);
+    let row = |Cost { module, share }: &Cost| {
+        format!("\n  {module:width$} {:8.2} {:5.0}%", share * field * 1e3, share * 100.0)
+    };
+    format!(
+        "\n  In {} on {} {}, a field takes {:.2} ms, which is {:.0}% of its time. {verdict}\n  \
+         {:width$}       ms  share{}",
+        wiring.standard.name,
+        wiring.threads,
+        if wiring.threads == 1 { "thread" } else { "threads" },
+        field * 1e3,
+        load * 100.0,
+        "module",
+        costs.iter().take(LISTED).map(row).collect::<String>(),
+    )
 }

@@ -5,6 +5,7 @@ mod check;
 mod ctl;
 mod devices;
 mod lineup;
+mod machine;
 mod play;
 mod reference;
 
@@ -35,10 +36,7 @@ enum Command {
     /// Ask or tell a running studio something
     Ctl(ctl::Ctl),
     /// Check patches, rigs and controller profiles
-    Check {
-        #[arg(required = true, value_name = "FILE")]
-        files: Vec<PathBuf>,
-    },
+    Check(check::Check),
     /// Calibrate an input of the Arduino with two known voltages
     Calibrate(calibrate::Calibrate),
     /// List the types of module, or describe one
@@ -59,7 +57,7 @@ pub fn main() -> ExitCode {
         Command::Render(render) => render.run(),
         Command::Lineup(lineup) => lineup.run(),
         Command::Ctl(ctl) => ctl.run(),
-        Command::Check { files } => check::check(&files),
+        Command::Check(check) => check.run(),
         Command::Calibrate(calibrate) => calibrate.run(),
         Command::Modules(modules) => modules.run(),
         Command::Devices { json } => devices::list(json),

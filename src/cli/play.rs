@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::BufReader;
-use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -13,20 +12,17 @@ use serde_json::Value;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
 use super::ctl::SocketFlag;
+use super::machine::Machine;
 use crate::control::socket::Socket;
 use crate::control::{Osc, cv};
 use crate::devices;
 use crate::fault::{Fault, Result};
 use crate::panel::Panel;
 use crate::patch::{Patch, Port, Rig};
-use crate::signal::simd::Level;
 use crate::studio::{Daemon, Meters, Renderer, Replay, Session, spawn};
 
 /// What plays when there is neither a patch nor an input.
 const WELCOME: &str = "welcome";
-
-/// More threads than this only get in each other's way on a field.
-const USUAL_THREADS: usize = 8;
 
 #[derive(Args)]
 struct Common {
@@ -48,12 +44,8 @@ struct Common {
     /// Change one knob, switch or jack of the patch
     #[arg(long = "set", value_name = "MODULE.KEY=VALUE")]
     assignments: Vec<String>,
-    /// Threads that draw each field [default: one for each core, up to 8]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=64))]
-    threads: Option<u8>,
-    /// avx512, avx2, neon or baseline
-    #[arg(long, value_name = "LEVEL", default_value = "auto")]
-    simd: String,
+    #[command(flatten)]
+    machine: Machine,
     /// Write the status as JSON at the end
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
@@ -206,15 +198,14 @@ impl Common {
             }
             None => Patch::parse("the built-in patch", "")?,
         };
-        let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
         Ok(Session {
             patch,
             take: None,
             report: self.report.as_deref().map(check_report).transpose()?,
             assignments: self.assignments.clone(),
             rig,
-            level: Level::named(&self.simd)?,
-            threads: self.threads.map_or(cores.min(USUAL_THREADS), usize::from),
+            level: self.machine.level()?,
+            threads: self.machine.threads(),
             fields: self.fields,
             stop: Arc::default(),
         })

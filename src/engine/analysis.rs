@@ -3,7 +3,7 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use super::graph::{Delay, Graph, Input, Op, Port, Source};
+use super::graph::{Delay, Graph, Input, Node, Op, Port, Source};
 use crate::modules::kit::{Pace, Reading};
 
 pub struct Analysis {
@@ -28,8 +28,6 @@ pub fn analyse(graph: &mut Graph) -> Analysis {
         next += 1;
     }
 
-    settle_paces(graph, &walk.order);
-
     let mut stages = vec![0; graph.nodes.len()];
     for &node in &walk.order {
         let wait = |input: &Input| {
@@ -39,11 +37,11 @@ pub fn analyse(graph: &mut Graph) -> Analysis {
     }
     let analysis = Analysis { order: walk.order, stages };
 
-    // A counter or an integrator that only the control pass reads has no need to see every sample.
+    // A scan pass visits every sample, which is wasted on a module that is only read by ticks.
     let sampled = analysis.sampled(graph);
-    for &node in analysis.order.iter().filter(|&&node| !sampled[node]) {
-        if graph.nodes[node].pace == Pace::ScanOrder {
-            graph.nodes[node].pace = Pace::Ticks;
+    for &node in &analysis.order {
+        if graph.nodes[node].pace == Pace::AsRead {
+            graph.nodes[node].pace = if sampled[node] { Pace::ScanOrder } else { Pace::Ticks };
         }
     }
     analysis
@@ -52,9 +50,12 @@ pub fn analyse(graph: &mut Graph) -> Analysis {
 impl Analysis {
     /// For each node, whether any pass but the control pass runs it.
     pub fn sampled(&self, graph: &Graph) -> Vec<bool> {
-        let is_end = |op| matches!(op, Op::Feed(_) | Op::Gauge(_));
-        let mut sampled: Vec<bool> =
-            graph.nodes.iter().map(|node| node.draws || is_end(node.op)).collect();
+        let is_end = |node: &Node| {
+            node.draws
+                || node.pace == Pace::ScanOrder
+                || matches!(node.op, Op::Feed(_) | Op::Gauge(_))
+        };
+        let mut sampled: Vec<bool> = graph.nodes.iter().map(is_end).collect();
         for input in self.order.iter().flat_map(|&node| &graph.nodes[node].inputs) {
             if let Source::Port(port, Delay::Field | Delay::Frame) = input.source {
                 sampled[port.node] = true;
@@ -124,27 +125,6 @@ fn tick_control_loops(graph: &mut Graph, pictures: &Pictures) {
     for members in kosaraju_scc(&control) {
         if members.len() > 1 || control.contains_edge(members[0], members[0]) {
             members.iter().for_each(|member| graph.nodes[member.index()].pace = Pace::Ticks);
-        }
-    }
-}
-
-/// A scan pass visits every sample, which is wasted on a module that is only read by ticks.
-fn settle_paces(graph: &mut Graph, order: &[usize]) {
-    let mut is_sampled = vec![false; graph.nodes.len()];
-    graph.feeds.iter().for_each(|&feed| is_sampled[feed] = true);
-    for input in order.iter().flat_map(|&node| &graph.nodes[node].inputs) {
-        if let Source::Port(port, Delay::Field | Delay::Frame) = input.source {
-            is_sampled[port.node] = true;
-        }
-    }
-    for &index in order.iter().rev() {
-        let node = &mut graph.nodes[index];
-        if node.pace == Pace::AsRead {
-            node.pace = if is_sampled[index] { Pace::ScanOrder } else { Pace::Ticks };
-        }
-        if node.pace == Pace::ScanOrder || node.pace == Pace::AnyOrder && is_sampled[index] {
-            let ports = node.inputs.iter().filter_map(Input::prompt);
-            ports.for_each(|port| is_sampled[port.node] = true);
         }
     }
 }

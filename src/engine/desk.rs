@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 
+use super::audit::Audit;
 use super::fetch;
 use super::graph::Op;
 use super::pass::Pass;
@@ -21,6 +22,7 @@ pub struct Shared<'a> {
     pub reels: &'a Reels,
     pub inputs: &'a [Option<Field>],
     pub outputs: &'a [Option<Canvas<'a>>],
+    pub audit: Option<Audit<'a>>,
 }
 
 /// An output field whose lines are filled by several workers at once.
@@ -68,6 +70,7 @@ impl Desk {
         pass: &Pass,
         span: &Span,
     ) {
+        let mut stopwatch = shared.audit.and_then(|audit| audit.time_line(span.line));
         for step in &pass.steps {
             #[cfg(test)]
             planes_written(step)
@@ -114,6 +117,7 @@ impl Desk {
                 op if TICK => run_tick(Operation { op, bay: &bay, reels: shared.reels }),
                 op => shared.level.run(Operation { op, bay: &bay, reels: shared.reels }),
             }
+            stopwatch.iter_mut().for_each(|stopwatch| stopwatch.lap(step.node));
             #[cfg(test)]
             for plane in planes_written(step) {
                 let samples = &self.planes[plane].samples()[..span.len];

@@ -27,11 +27,12 @@ pub fn with_fetches(steps: Vec<Step>) -> Vec<Step> {
 
     let (parts, places) = (stores.len() * usize::from(PARTS), steps.len());
     let mut fetches = stores.into_iter().flat_map(|(recording, age)| {
-        (0..PARTS).map(move |part| Step::alone(Op::Fetch { recording, age, part }))
+        (0..PARTS).map(move |part| Op::Fetch { recording, age, part })
     });
     let mut spread = Vec::new();
     for (place, step) in steps.into_iter().enumerate() {
-        spread.extend(fetches.by_ref().take((place + 1) * parts / places - place * parts / places));
+        let due = (place + 1) * parts / places - place * parts / places;
+        spread.extend(fetches.by_ref().take(due).map(|op| Step::alone(op, step.node)));
         spread.push(step);
     }
     spread

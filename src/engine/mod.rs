@@ -4,6 +4,7 @@
 //! [`pass`]. Rendering runs those steps, span by span, on a [`desk`] for each of the [`crew`].
 
 mod analysis;
+mod audit;
 mod crew;
 mod desk;
 mod fetch;
@@ -20,11 +21,15 @@ mod taps;
 #[cfg(test)]
 mod tests;
 
+pub use audit::{Cost, Costs};
 pub use glide::Turn;
 pub use schedule::{Schedule, can_turn};
 #[allow(unused_imports)]
 pub use taps::{Gauge, Subject, TapNumber, Taps};
 
+use std::sync::Arc;
+
+use self::audit::Clock;
 use self::crew::Crew;
 use crate::fault::Result;
 use crate::modules::kit::Slide;
@@ -61,6 +66,8 @@ pub struct Engine {
     crew: Crew,
     /// As the next field begins. Left alone, it keeps its tempo.
     pub beat: Beat,
+    /// While it has this clock, it adds up [`Engine::costs`].
+    pub audit: Option<Clock>,
 }
 
 impl Engine {
@@ -71,6 +78,7 @@ impl Engine {
             schedule,
             crew: Crew::new(wiring.threads - 1, prepare)?,
             beat: Beat::START,
+            audit: None,
         })
     }
 
@@ -112,9 +120,25 @@ impl Engine {
 
     /// Renders one field. An input that is `None` is black, and an output that is `None` is skipped.
     pub fn render(&mut self, number: u64, inputs: &[Option<Field>], outputs: &mut [Option<Field>]) {
+        let raster = self.begin(number);
+        self.schedule.render(&raster, Some(&self.crew), self.audit, inputs, outputs);
+    }
+
+    /// Lets a field go by undrawn. Control voltages and sound carry on, and pictures stand still.
+    pub fn rest(&mut self, number: u64) {
+        let raster = self.begin(number);
+        self.schedule.render(&raster, None, None, &[], &mut []);
+    }
+
+    /// What the present patch's modules have taken, in the fields that were audited.
+    pub fn costs(&self) -> Arc<Costs> {
+        Arc::clone(&self.schedule.costs)
+    }
+
+    fn begin(&mut self, number: u64) -> Raster {
         crate::signal::simd::flush_denormals();
         let mut raster = Raster::new(self.standard, number);
         (raster.beat, self.beat) = (self.beat, self.beat.after(raster.seconds()));
-        self.schedule.render(&raster, &self.crew, inputs, outputs);
+        raster
     }
 }

@@ -156,12 +156,8 @@ impl<'a> Draft<'a> {
         }
         for (op, port, channel) in ends {
             let Picture { y, cb, cr } = self.leads(&end_input(port, channel));
-            self.steps.push(Step {
-                op,
-                inputs: vec![alone([y, cb, cr][channel])],
-                outputs: Vec::new(),
-                in_place: Vec::new(),
-            });
+            let inputs = vec![alone([y, cb, cr][channel])];
+            self.steps.push(Step { inputs, ..Step::alone(op, port.node) });
         }
         if self.kind == Kind::Picture {
             self.steps = with_fetches(self.steps);
@@ -194,7 +190,13 @@ impl<'a> Draft<'a> {
             }
             outputs.push(picture(planes));
         }
-        self.steps.push(Step { op: node.op, inputs, outputs, in_place: node.in_place.clone() });
+        self.steps.push(Step {
+            op: node.op,
+            node: index,
+            inputs,
+            outputs,
+            in_place: node.in_place.clone(),
+        });
     }
 
     /// Adds a step to fetch the wire from a store or a track, if it is not to hand.
@@ -227,10 +229,9 @@ impl<'a> Draft<'a> {
                 }
             };
             self.steps.push(Step {
-                op,
                 inputs,
                 outputs: vec![picture(planes)],
-                in_place: Vec::new(),
+                ..Step::alone(op, port.node)
             });
             self.wires.insert(key, planes);
         }

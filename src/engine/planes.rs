@@ -6,6 +6,8 @@ use crate::signal::wire::Picture;
 
 pub struct Step {
     pub op: Op,
+    /// The node of the graph that it serves.
+    pub node: usize,
     pub inputs: Vec<Picture<Lead>>,
     pub outputs: Vec<Picture<u32>>,
     /// The inputs whose planes the first output may take over.
@@ -18,8 +20,8 @@ fn wire_of(lead: Lead) -> Option<u32> {
 
 impl Step {
     /// One that reads and writes no wire.
-    pub fn alone(op: Op) -> Self {
-        Self { op, inputs: Vec::new(), outputs: Vec::new(), in_place: Vec::new() }
+    pub fn alone(op: Op, node: usize) -> Self {
+        Self { op, node, inputs: Vec::new(), outputs: Vec::new(), in_place: Vec::new() }
     }
 
     fn wires_read(&self) -> impl Iterator<Item = u32> {

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use super::audit::Audit;
 use super::desk::{Desk, Shared};
 use super::pass::Pass;
 use crate::modules::kit::{AnyModule, FieldIo, Lead, Memory, Pace, Slide};
@@ -66,12 +67,14 @@ impl Rack {
     }
 
     pub fn begin_field(&mut self, shared: &Shared, modules: &[usize]) {
+        let mut stopwatch = shared.audit.map(Audit::time_once);
         for &module in modules {
             let State { field_inputs: inputs, memory, .. } = &mut self.states[module];
             let Shared { raster, level, steady, reels, .. } = *shared;
             let (tracks, recordings) = (&reels.tracks[..], &reels.recordings[..]);
             let field = FieldIo { raster, level, inputs, steady, tracks, recordings };
             self.modules[module].begin_field(&field, memory);
+            stopwatch.iter_mut().for_each(|stopwatch| stopwatch.lap(module));
         }
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
 use super::analysis::analyse;
+use super::audit::{Audit, Clock, Costs};
 use super::crew::Crew;
 use super::desk::{Canvas, Desk, Shared};
 use super::glide::{Glides, Turn};
@@ -37,6 +38,7 @@ pub struct Schedule {
     stages: Vec<Stage>,
     pub(super) rota: Rota,
     desks: Vec<Desk>,
+    pub(super) costs: Arc<Costs>,
 }
 
 /// The work that can be done once the stores of the stage before are full.
@@ -103,6 +105,7 @@ impl Schedule {
             control,
             stages,
             rota,
+            costs: Arc::new(Costs::new(&graph)),
             desks: (0..wiring.threads).map(|_| Desk::new(planes, patch.modules.len())).collect(),
         }))
     }
@@ -135,10 +138,12 @@ impl Schedule {
         self.glides.start(slot, self.steady[slot].get(), turn, standard);
     }
 
+    /// With no crew, no picture is drawn.
     pub(super) fn render(
         &mut self,
         raster: &Raster,
-        crew: &Crew,
+        crew: Option<&Crew>,
+        audit: Option<Clock>,
         inputs: &[Option<Field>],
         outputs: &mut [Option<Field>],
     ) {
@@ -150,26 +155,32 @@ impl Schedule {
                 Canvas::new(field)
             });
         }
-        self.reels.advance();
+        if crew.is_some() {
+            self.reels.advance();
+        }
         self.glides.advance(&mut self.steady);
 
         let (level, steady, reels) = (self.level, &self.steady[..], &self.reels);
-        let shared = &Shared { raster, level, steady, reels, inputs, outputs: &canvases };
+        let audit = audit.map(|clock| Audit { costs: &self.costs, clock });
+        let shared = &Shared { raster, level, steady, reels, inputs, outputs: &canvases, audit };
 
         self.rack.begin_field(shared, &self.openers);
         self.rack.run_ticks(shared, &self.control, &mut self.desks[0]);
         let tapped = self.rota.take_chosen();
-        for (stage, number) in self.stages.iter().zip(1..) {
-            let picture = tapped.filter(|_| number == self.stages.len()).unwrap_or(&stage.picture);
-            self.rack.begin_field(shared, &stage.openers);
-            self.rack.run_scan(shared, &stage.scan, &mut self.desks[0]);
-            let next_line = AtomicUsize::new(0);
-            crew.run(&mut self.desks, |desk| {
-                self.rack.run_bands(shared, picture, desk, &next_line)
-            });
+        if let Some(crew) = crew {
+            for (stage, number) in self.stages.iter().zip(1..) {
+                let picture =
+                    tapped.filter(|_| number == self.stages.len()).unwrap_or(&stage.picture);
+                self.rack.begin_field(shared, &stage.openers);
+                self.rack.run_scan(shared, &stage.scan, &mut self.desks[0]);
+                let next_line = AtomicUsize::new(0);
+                crew.run(&mut self.desks, |desk| {
+                    self.rack.run_bands(shared, picture, desk, &next_line)
+                });
+            }
+            let middle = raster.picture_top + raster.standard.field_height() / 2;
+            self.rack.run_line(shared, &self.rota.marks, &mut self.desks[0], middle);
         }
-        let middle = raster.picture_top + raster.standard.field_height() / 2;
-        self.rack.run_line(shared, &self.rota.marks, &mut self.desks[0], middle);
         self.rack.end_field();
         reels.tracks.iter().for_each(|track| track.rewind(raster));
     }

@@ -230,7 +230,10 @@ fn what_no_output_depends_on_takes_no_memory() {
         let patch = Patch::parse("", text).unwrap();
         allocations::during(|| drop(Schedule::compile(&patch, &wiring))).bytes
     };
-    assert!(bytes(text) < 500_000 && bytes(&format!("{text}\nout.in = 'unheard'")) > 6_000_000);
+    assert!(
+        bytes(text) < 500_000
+            && bytes(&format!("{text}\nout.in = 'unheard'")) > 2 * 3 * 720 * 240 * 4
+    );
 }
 
 #[test]

@@ -216,19 +216,6 @@ impl<'a, S: Simd> Wire<'a, S> {
         Held(self.at(At(0)))
     }
 
-    /// Copies the first `samples.len()` samples out.
-    #[inline(always)]
-    pub fn copy_to(self, samples: &mut [f32]) {
-        assert!(samples.len() <= SPAN);
-        match self.flat() {
-            Some(value) => samples.fill(value),
-            // SAFETY: a varying wire has `SPAN` samples, and `samples` is borrowed exclusively.
-            None => unsafe {
-                self.first.copy_to_nonoverlapping(samples.as_mut_ptr(), samples.len())
-            },
-        }
-    }
-
     /// Copies whole vectors out, within ±`limit`.
     #[inline(always)]
     pub fn limit_to(self, samples: &mut [f32], limit: f32) {

@@ -12,6 +12,7 @@ use super::console::{Console, Hands, Outbox};
 use super::field_thread::{FieldThread, Inlet};
 use super::link::Link;
 use super::output::{Courier, Delivery, Finished, file_pool};
+use super::overload::Overload;
 use super::player::Player;
 use super::ports::{Input, Output};
 use super::sound::Desk;
@@ -96,6 +97,7 @@ impl Daemon {
             pictures: vec![None; inlets.len()],
             canvases: vec![None; outlets.len()],
             served: vec![false; outlets.len()],
+            overload: Overload::new(wiring.standard, outlets.len()),
             inlets,
             outlets,
             cv,
@@ -148,6 +150,7 @@ impl Daemon {
 
         let mut last_status = meters.status();
         while console.attend(ROUNDS, &ended) {
+            meters.overload.announce();
             last_status = announce(&last_status, meters.status());
             couriers.iter_mut().for_each(|courier| courier.warn_of_lost_frames(&meters));
             let outputs = &meters.outputs[..self.rig_outputs];

@@ -9,6 +9,7 @@ use super::capture::Captured;
 use super::console::Inbox;
 use super::link::Link;
 use super::output::Finished;
+use super::overload::Overload;
 use super::player::Player;
 use super::sound::{Desk, Picture};
 use super::status::{Meters, PortMeters, PortState};
@@ -35,6 +36,7 @@ pub struct FieldThread {
     pub canvases: Vec<Option<Field>>,
     /// Whether each output had room for the whole of the present frame.
     pub served: Vec<bool>,
+    pub overload: Overload,
     pub cv: Option<cv::Interface>,
     pub sound: Desk,
     pub inbox: Inbox,
@@ -168,7 +170,12 @@ impl FieldThread {
         self.fill_midi_lines(&raster, cue.deadline);
         self.fill_sound_lines(&raster, cue.deadline, partner_stamp);
         self.tracer.tie_lines(&self.engine, &raster);
-        self.engine.render(cue.number, &self.pictures, &mut self.canvases);
+        let is_drawn = !self.overload.is_resting();
+        self.overload.render(&mut self.engine, &raster, &self.pictures, &mut self.canvases);
+        let drawn = now();
+        let times = (drawn - start, self.genlock.begins_frame().then_some(drawn - cue.deadline));
+        let outputs = (&self.outlets[..], &self.canvases[..]);
+        self.overload.end_field(times, &self.engine, outputs, &self.meters.overload);
         let sound = self.sound.end_field(&raster, cue.deadline, &self.engine);
         for (outlet, canvas) in self.outlets.iter().zip(&mut self.canvases) {
             if let Some(field) = canvas.take() {
@@ -186,8 +193,10 @@ impl FieldThread {
         self.cv.iter_mut().for_each(|cv| cv.end_field(&raster, &self.engine));
 
         let (end, meters) = (now(), &self.meters);
-        meters.render.add(end - start);
-        meters.late.add(cue.missed + u64::from(end > cue.deadline));
+        if is_drawn {
+            meters.render.add(end - start);
+        }
+        meters.late.add(cue.missed + u64::from(end > cue.deadline || !is_drawn));
         meters.fields.add(1);
         meters.lock.store(self.genlock.state());
         meters.set_reference(reference);
@@ -202,6 +211,9 @@ impl FieldThread {
     fn apply_changes(&mut self) {
         self.inbox.apply(&mut self.engine, |is_swap| {
             self.meters.patches.add(is_swap.into());
+            if is_swap {
+                self.overload.patch_changed();
+            }
             self.tracer.change(self.genlock.number());
         });
     }
@@ -231,7 +243,8 @@ impl FieldThread {
     fn take_canvases(&mut self, begins_frame: bool) {
         for (index, outlet) in self.outlets.iter().enumerate() {
             if begins_frame {
-                self.served[index] = outlet.spare() >= self.standard.fields_per_frame();
+                self.served[index] = outlet.spare() >= self.standard.fields_per_frame()
+                    && self.overload.can_serve(index);
                 let meters = self.meters.outputs.get(index).unwrap_or(&self.meters.vtr);
                 meters
                     .dropped

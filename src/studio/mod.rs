@@ -4,12 +4,14 @@ mod capture;
 mod console;
 mod correction;
 mod daemon;
+mod estimate;
 mod field_thread;
 #[cfg(test)]
 mod fuzz;
 mod lineup;
 mod link;
 mod output;
+mod overload;
 mod player;
 mod ports;
 mod render;
@@ -27,6 +29,7 @@ use std::sync::atomic::AtomicBool;
 use std::thread::{self, JoinHandle};
 
 pub use daemon::Daemon;
+pub use estimate::{Estimate, estimate};
 pub use lineup::{Lineup, line_up};
 pub use ports::check_rig;
 pub use render::Renderer;

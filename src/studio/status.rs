@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 use crossbeam::atomic::AtomicCell;
 use serde::Serialize;
 
+use super::overload::{OverloadMeters, OverloadStatus};
 use super::ports::Ports;
 use super::sound::{SoundMeters, SoundStatus};
 use super::vtr::Recording;
@@ -117,6 +118,7 @@ pub struct Meters {
     pub wiring: Wiring,
     pub fields: Counter,
     pub late: Counter,
+    pub(super) overload: OverloadMeters,
     /// Patches swapped in since the first.
     pub patches: Counter,
     pub render: Histogram,
@@ -146,6 +148,7 @@ impl Meters {
             wiring: wiring.clone(),
             fields: Counter::default(),
             late: Counter::default(),
+            overload: OverloadMeters::default(),
             patches: Counter::default(),
             render: Histogram::new(),
             delay: Histogram::new(),
@@ -187,6 +190,7 @@ impl Meters {
             threads: self.wiring.threads,
             fields: self.fields.get(),
             late: self.late.get(),
+            overload: self.overload.status(),
             patch_changes: self.patches.get(),
             render_ms: self.render.read(),
             delay_ms: self.delay.read(),
@@ -220,6 +224,7 @@ pub struct Status {
     pub threads: usize,
     pub fields: u64,
     pub late: u64,
+    pub overload: OverloadStatus,
     pub patch_changes: u64,
     pub render_ms: Milliseconds,
     pub delay_ms: Milliseconds,

@@ -5,6 +5,7 @@
 //! IVC had no memory for, a [`synchronizer`] gives to every other input and output.
 
 mod clock;
+mod load;
 mod playhead;
 mod selector;
 mod slack;
@@ -14,6 +15,7 @@ mod synchronizer;
 mod tests;
 
 pub use clock::LockState;
+pub use load::Load;
 pub use playhead::{Playhead, Servo, Sighting, Stretch};
 pub use slack::{OutputSync, Slip};
 pub use sound::SoundSync;

@@ -9,3 +9,4 @@ mod layers;
 mod library;
 mod lineup;
 mod messages;
+mod overload;

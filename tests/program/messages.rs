@@ -78,13 +78,13 @@ fn what_is_past_a_limit_is_refused_with_the_figure() {
     let folder = Folder::default();
     folder.write("big.toml", vec![b'\n'; 5 << 20]);
     assert!(folder.refuse("check big.toml").contains("4 MiB"));
-    // Each loop keeps three fields of three channels, at four bytes a sample.
+    // Each loop keeps two fields of three channels, at four bytes a sample.
     folder.write(
         "loops.toml",
-        modules(40, "in1 = 'mN'\nin2 = 'mM'") + "[m40]\ntype = 'bars'\n[out]\nin = 'm0'",
+        modules(60, "in1 = 'mN'\nin2 = 'mM'") + "[m60]\ntype = 'bars'\n[out]\nin = 'm0'",
     );
     let message = folder.refuse("render loops.toml --standard 1080i50 --fields 2 --out null");
-    let mebibytes = (40 * 9 * 4 * 1920 * 540_usize).div_ceil(1 << 20);
+    let mebibytes = (60 * 6 * 4 * 1920 * 540_usize).div_ceil(1 << 20);
     assert!(
         message.contains(&format!("needs {mebibytes} MiB")) && message.contains("1024 MiB"),
         "{message}"

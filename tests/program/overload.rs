@@ -1,0 +1,56 @@
+//! A patch that is too heavy for the machine, and `check --cost`.
+
+use crate::support::*;
+
+/// Several times what the fastest core can do in NTSC.
+const FAR_TOO_MANY: usize = 40;
+
+/// A fade, beside a chain of rescans that takes most of the time.
+fn heavy_patch(rescans: usize) -> String {
+    let rescan = |n| format!("eye{n} = {{ type = 'rescan', in = 'eye{}', rotate = 1 }}\n", n + 1);
+    (0..rescans).map(rescan).collect::<String>()
+        + &format!("eye{rescans}.type = 'bars'\n")
+        + "fade = { type = 'oscillator', frequency = 0.5 }\n\
+           both = { type = 'keyer', a = 'fade.ramp', b = 'eye0', c = 'half.v' }\n\
+           half.type = 'position'\nout.in = 'both'"
+}
+
+#[test]
+fn check_says_what_each_module_costs_and_whether_the_patch_fits() {
+    let folder = Folder::default();
+    folder.write("heavy.toml", heavy_patch(1));
+    let report = folder.succeed("check --cost --standard 1080p60 --threads 1 heavy.toml");
+    let mut rows = report.lines().skip_while(|line| !line.contains("module")).skip(1);
+    assert!(rows.next().unwrap().trim_start().starts_with("eye0"), "{report}");
+    assert!(report.contains("In 1080p60 on 1 thread,"), "{report}");
+
+    folder.write("heavy.toml", heavy_patch(FAR_TOO_MANY));
+    let report = folder.succeed("check --cost --threads 1 heavy.toml");
+    assert!(report.contains("too heavy"), "{report}");
+}
+
+#[test]
+fn a_heavy_patch_pauses_for_whole_frames_keeps_its_time_and_names_its_costliest_modules() {
+    let folder = Folder::default();
+    folder.write("heavy.toml", heavy_patch(FAR_TOO_MANY));
+    folder
+        .succeed("run heavy.toml --threads 1 --panel off --fields 40 --out o.y4m --report r.json");
+    let clip = Clip::from_y4m(&folder.read("o.y4m"), NTSC);
+    let fades: Vec<f32> = clip.fields().map(|field| field.y(360, 200)).collect();
+    assert_eq!(fades.len(), 40);
+
+    let mut repeated = 0;
+    for first in (2..40).step_by(2) {
+        if fades[first] == fades[first - 1] {
+            assert_eq!(fades[first + 1], fades[first], "half a frame was repeated: {fades:?}");
+            repeated += 1;
+        } else {
+            for field in [first, first + 1] {
+                assert_near(fades[field], (field as f32 + 0.85) * 0.5 / 59.94, 0.004);
+            }
+        }
+    }
+    let overload = &folder.json("r.json")["overload"];
+    assert!(repeated > 0 && overload["repeated"] == repeated, "{repeated}: {overload}");
+    assert!(overload["costliest"][0]["module"].as_str().unwrap().starts_with("eye"), "{overload}");
+}
