@@ -2,11 +2,8 @@
 
 use std::path::Path;
 
-use serde_json::Value;
+use crate::{FIELD_MILLISECONDS, field_milliseconds, median, patch_file};
 
-use crate::{median, patch_file, render, run};
-
-const FIELD_MILLISECONDS: f64 = 1001.0 / 60.0;
 const TARGET_PERCENT: f64 = 5.0;
 
 pub fn measure(folder: &Path) {
@@ -18,14 +15,13 @@ pub fn measure(folder: &Path) {
     for (name, patch) in
         [("empty", folder.join("empty.toml")), ("two boxes", patch_file("boxes.toml"))]
     {
-        let cost = median((0..5).map(|_| milliseconds(folder, &patch)).collect());
+        let cost = median(
+            (0..5)
+                .map(|_| {
+                    field_milliseconds(folder, &patch, "--standard ntsc --fields 600 --out null")
+                })
+                .collect(),
+        );
         println!("{name:<16}{cost:>8.2}{:>17.1}%", 100.0 * cost / FIELD_MILLISECONDS);
     }
-}
-
-fn milliseconds(folder: &Path, patch: &Path) -> f64 {
-    run(&mut render(folder, patch, "--standard ntsc --fields 600 --out null --report boxes.json"));
-    let report: Value =
-        serde_json::from_slice(&std::fs::read(folder.join("boxes.json")).unwrap()).unwrap();
-    report["render_ms"]["p50"].as_f64().unwrap()
 }

@@ -6,11 +6,11 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::{footage, median, patch_file, render, run};
+use crate::{alternate, cpu_seconds, footage, median_of, patch_file, render};
 
 const LONG: usize = 64;
 const SHORT: usize = 4;
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 11;
 
 pub fn compare(folder: &Path) {
     footage::write(&folder.join("a.uyvy"), (1920, 1080), LONG, 1);
@@ -28,13 +28,13 @@ pub fn compare(folder: &Path) {
             render(folder, &patch_file(&format!("{name}.toml")), &arguments)
         };
         let theirs = |frames| ffmpeg(folder, name, inputs, frames);
-        let rounds: Vec<(f64, f64)> =
-            (0..ROUNDS).map(|_| (field_milliseconds(theirs), field_milliseconds(ours))).collect();
+        let rounds =
+            alternate(ROUNDS, [&|| user_milliseconds(theirs), &|| user_milliseconds(ours)]);
         println!(
             "{name:<10}{:>12.2}{:>12.2}{:>7.1}x{:>13.1}%",
-            median(rounds.iter().map(|round| round.0).collect()),
-            median(rounds.iter().map(|round| round.1).collect()),
-            median(rounds.iter().map(|round| round.0 / round.1).collect()),
+            median_of(&rounds, |round| round[0]),
+            median_of(&rounds, |round| round[1]),
+            median_of(&rounds, |[theirs, ours]| theirs / ours),
             agreement(folder),
         );
     }
@@ -64,25 +64,10 @@ fn ffmpeg(folder: &Path, name: &str, inputs: &[&str], frames: usize) -> Command 
     command
 }
 
-fn field_milliseconds(command: impl Fn(usize) -> Command) -> f64 {
-    let seconds = |frames| {
-        let before = children_user_seconds();
-        run(&mut command(frames));
-        children_user_seconds() - before
-    };
+fn user_milliseconds(command: impl Fn(usize) -> Command) -> f64 {
+    let seconds = |frames| cpu_seconds(&mut command(frames))[0];
     let long = seconds(LONG);
     (long - seconds(SHORT)) * 1e3 / (2 * (LONG - SHORT)) as f64
-}
-
-#[expect(unsafe_code, reason = "std does not report CPU time")]
-fn children_user_seconds() -> f64 {
-    // SAFETY: all zeros is a valid `rusage`, and the pointer is to that live value.
-    let time = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
-        usage.ru_utime
-    };
-    time.tv_sec as f64 + time.tv_usec as f64 / 1e6
 }
 
 /// The percentage of luma samples on which the two last outputs agree. The rest is edges, which

@@ -1,13 +1,18 @@
-//! Measures the release binary: against FFmpeg, module by module, and under a flood of moves.
+//! Measures the release binary: every figure in docs/performance.md comes from one of these parts.
 
 mod boxes;
 mod ffmpeg;
 mod flood;
 mod footage;
 mod modules;
+mod plumbing;
+mod soak;
+mod studio;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+
+const FIELD_MILLISECONDS: f64 = 1001.0 / 60.0;
 
 fn main() {
     let parts: Vec<String> =
@@ -16,6 +21,15 @@ fn main() {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     if wanted("ffmpeg") {
         ffmpeg::compare(folder.path());
+    }
+    if wanted("plumbing") {
+        plumbing::measure(folder.path());
+    }
+    if wanted("studio") {
+        studio::measure(folder.path());
+    }
+    if parts.iter().any(|word| word == "soak") {
+        soak::measure(folder.path());
     }
     if wanted("modules") {
         modules::list_costs(folder.path());
@@ -36,7 +50,10 @@ fn patch_file(name: &str) -> PathBuf {
 fn render(folder: &Path, patch: &Path, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_owego"));
     let simd = std::env::var("SIMD").unwrap_or_else(|_| "auto".to_owned());
-    command.current_dir(folder).arg("render").arg(patch).args(["--threads", "1", "--simd", &simd]);
+    command.current_dir(folder).arg("render").arg(patch).args(["--simd", &simd]);
+    if !arguments.contains("--threads") {
+        command.args(["--threads", "1"]);
+    }
     command.args(arguments.split_whitespace());
     command
 }
@@ -45,6 +62,43 @@ fn run(command: &mut Command) -> Vec<u8> {
     let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
     assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
     output.stdout
+}
+
+/// The median time that the engine took over a field, by its own report.
+fn field_milliseconds(folder: &Path, patch: &Path, arguments: &str) -> f64 {
+    run(&mut render(folder, patch, &format!("{arguments} --report report.json")));
+    report(folder)["render_ms"]["p50"].as_f64().unwrap()
+}
+
+fn report(folder: &Path) -> serde_json::Value {
+    serde_json::from_slice(&std::fs::read(folder.join("report.json")).unwrap()).unwrap()
+}
+
+/// Takes each measurement in turn, round after round, so that all suffer the same neighbours.
+fn alternate<const N: usize>(rounds: usize, measure: [&dyn Fn() -> f64; N]) -> Vec<[f64; N]> {
+    (0..rounds).map(|_| measure.map(|measure| measure())).collect()
+}
+
+fn median_of<const N: usize>(rounds: &[[f64; N]], figure: impl Fn(&[f64; N]) -> f64) -> f64 {
+    median(rounds.iter().map(figure).collect())
+}
+
+/// The user and system CPU seconds that a command takes.
+#[expect(unsafe_code, reason = "std does not report CPU time")]
+fn cpu_seconds(command: &mut Command) -> [f64; 2] {
+    let so_far = || {
+        // SAFETY: all zeros is a valid `rusage`, and the pointer is to that live value.
+        let usage = unsafe {
+            let mut usage: libc::rusage = std::mem::zeroed();
+            libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
+            usage
+        };
+        [usage.ru_utime, usage.ru_stime].map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6)
+    };
+    let before = so_far();
+    run(command);
+    let after = so_far();
+    [after[0] - before[0], after[1] - before[1]]
 }
 
 fn median(mut values: Vec<f64>) -> f64 {

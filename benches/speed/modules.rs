@@ -9,9 +9,7 @@ use std::process::Command;
 use serde_json::Value;
 use toml_edit::DocumentMut;
 
-use crate::{footage, median, patch_file, render, run};
-
-const FIELD_MILLISECONDS: f64 = 1001.0 / 60.0;
+use crate::{FIELD_MILLISECONDS, field_milliseconds, footage, median, patch_file, run};
 
 /// Every patch unpacks both cameras, so the difference from this is the module's own cost.
 const FRAME: &str = "[preview]\nin1 = 'in.a'\nin2 = 'in.b'\n\
@@ -52,10 +50,7 @@ pub fn list_costs(folder: &Path) {
 
 fn milliseconds(folder: &Path, patch: &str) -> f64 {
     std::fs::write(folder.join("patch.toml"), patch).unwrap();
-    let arguments = "--standard ntsc --in a=a.uyvy --in b=b.uyvy --report report.json \
+    let arguments = "--standard ntsc --in a=a.uyvy --in b=b.uyvy \
                      --out null --out null?monitor=preview1 --out null?monitor=preview2";
-    run(&mut render(folder, Path::new("patch.toml"), arguments));
-    let report: Value =
-        serde_json::from_slice(&std::fs::read(folder.join("report.json")).unwrap()).unwrap();
-    report["render_ms"]["p50"].as_f64().unwrap()
+    field_milliseconds(folder, Path::new("patch.toml"), arguments)
 }

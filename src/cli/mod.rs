@@ -10,7 +10,6 @@ mod play;
 mod reference;
 
 use std::io::{self, Write};
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};

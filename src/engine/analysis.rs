@@ -48,6 +48,10 @@ pub fn analyse(graph: &mut Graph) -> Analysis {
 }
 
 impl Analysis {
+    pub fn last_stage(&self) -> usize {
+        self.stages.iter().copied().max().unwrap_or(0)
+    }
+
     /// For each node, whether any pass but the control pass runs it.
     pub fn sampled(&self, graph: &Graph) -> Vec<bool> {
         let is_end = |node: &Node| {

@@ -14,6 +14,7 @@ mod pass;
 mod planes;
 mod rack;
 mod reels;
+mod relays;
 mod schedule;
 mod steps;
 #[allow(dead_code)]

@@ -1,7 +1,7 @@
 //! A pass is a list of steps to run on each span. This picks the steps and gives them planes.
 //!
 //! A pass holds everything upstream of what it is for, as far back as stores and tracks. A wire
-//! that two passes need is computed in both, which costs less than storing it.
+//! that two passes need is computed in both, unless it is one of the [`relays`](super::relays).
 
 use std::collections::HashMap;
 
@@ -11,7 +11,6 @@ use super::graph::{Delay, Graph, Input, Op, Port, Source, ZERO};
 use super::planes::{Step, share_planes};
 use super::reels::{ReelPlan, leads};
 use crate::modules::kit::{Lead, Pace, Reading, Signal};
-use crate::signal::level;
 use crate::signal::wire::Picture;
 
 #[derive(Default)]
@@ -27,7 +26,8 @@ pub struct Pass {
 enum Kind {
     Control,
     Scan,
-    Picture,
+    /// Of this stage.
+    Picture(usize),
 }
 
 /// How much of a node a pass needs.
@@ -67,26 +67,21 @@ impl Planner<'_> {
     /// Runs over the picture in bands, and fills stores. The last one also fills the outputs,
     /// and any `taps`.
     pub fn picture_pass(self, stage: usize, last_stage: usize, taps: &[usize]) -> Pass {
-        let takes = self.reels.takes.iter().enumerate().filter(|(_, take)| {
-            stage == if take.prompt { self.analysis.stages[take.port.node] } else { last_stage }
-        });
+        let takes = self.reels.takes.iter().enumerate().filter(|(_, take)| take.stage == stage);
         let ends = takes.map(|(recording, take)| {
-            // A knob is in its own unit, and already within its range.
-            let is_knob = matches!(self.graph.nodes[take.port.node].op, Op::Knob { .. });
-            let limit = if is_knob { f32::MAX } else { level::HEADROOM };
-            (Op::Keep { recording, limit }, take.port, take.channel)
+            (Op::Keep { recording, limit: take.limit }, take.port, take.channel)
         });
         let fed = |node| {
             stage == last_stage && (self.graph.feeds.contains(&node) || taps.contains(&node))
         };
-        Draft::new(self, Kind::Picture)
+        Draft::new(self, Kind::Picture(stage))
             .finish(|node| if fed(node) { Need::Outputs } else { Need::Nothing }, ends.collect())
     }
 
     /// Computes these nodes again, once every store is full.
     pub fn pass_for(self, nodes: &[usize]) -> Pass {
         let need = |node| if nodes.contains(&node) { Need::Outputs } else { Need::Nothing };
-        Draft::new(self, Kind::Picture).finish(need, Vec::new())
+        Draft::new(self, Kind::Picture(usize::MAX)).finish(need, Vec::new())
     }
 
     /// What a module sees in `begin_field`. `first_slot` is where its own knobs are.
@@ -135,7 +130,9 @@ impl<'a> Draft<'a> {
         };
 
         let mut needs: Vec<Need> = (0..graph.nodes.len()).map(wanted).collect();
-        for port in ends.iter().filter_map(|&(_, port, _)| self.computed_here(&end_input(port, 0)))
+        for port in ends
+            .iter()
+            .filter_map(|&(_, port, channel)| self.computed_here(&end_input(port, channel)))
         {
             needs[port.node] = Need::Outputs;
         }
@@ -159,7 +156,7 @@ impl<'a> Draft<'a> {
             let inputs = vec![alone([y, cb, cr][channel])];
             self.steps.push(Step { inputs, ..Step::alone(op, port.node) });
         }
-        if self.kind == Kind::Picture {
+        if matches!(self.kind, Kind::Picture(_)) {
             self.steps = with_fetches(self.steps);
         }
         let planes = share_planes(&mut self.steps, self.planes);
@@ -172,7 +169,13 @@ impl<'a> Draft<'a> {
         let graph = self.plan.graph;
         let replayed = graph.tie_line(port).is_some()
             || self.kind != Kind::Control && graph.nodes[port.node].pace == Pace::Ticks;
-        (matches!(input.reading, Reading::Span | Reading::Timing) && !replayed).then_some(port)
+        let by_span = matches!(input.reading, Reading::Span | Reading::Timing);
+        (by_span && !replayed && self.relayed(input).is_none()).then_some(port)
+    }
+
+    fn relayed(&self, input: &Input) -> Option<Picture<Lead>> {
+        let Kind::Picture(stage) = self.kind else { return None };
+        self.plan.reels.relayed(self.plan.graph, input, stage)
     }
 
     fn add_node(&mut self, index: usize, need: Need) {
@@ -210,8 +213,8 @@ impl<'a> Draft<'a> {
             (Source::Port(port, delay), Reading::Span | Reading::Timing) => (port, delay),
         };
         // Along the picture a store is read where it lies. Elsewhere a span sees one sample of it.
-        let stored = reels.stored(graph, input);
-        if let Some(stored) = stored.filter(|_| self.kind == Kind::Picture) {
+        let stored = reels.stored(graph, input).or_else(|| self.relayed(input));
+        if let Some(stored) = stored.filter(|_| matches!(self.kind, Kind::Picture(_))) {
             return stored;
         }
         let key = (port, delay, input.color);
@@ -223,7 +226,7 @@ impl<'a> Draft<'a> {
                     let (track, smooth) = (reels.track(port), graph.signal(port) != Signal::Steps);
                     let op = match self.kind {
                         Kind::Control => Op::Play { track, late: delay == Delay::Tick },
-                        Kind::Scan | Kind::Picture => Op::Replay { track, smooth },
+                        Kind::Scan | Kind::Picture(_) => Op::Replay { track, smooth },
                     };
                     (op, Vec::new())
                 }

@@ -5,19 +5,24 @@ use std::sync::Arc;
 
 use super::analysis::Analysis;
 use super::graph::{Delay, Graph, Input, Op, Port, SendJack, Source};
+use super::relays;
 use super::taps::Gauge;
 use crate::modules::kit::{Lead, Pace, Reading, Recording, Signal};
 use crate::patch::TieLine;
 use crate::signal::wire::Picture;
-use crate::signal::{Standard, Store, Track};
+use crate::signal::{Standard, Store, Track, level};
+
+/// Relays only save time, so beyond this much memory a patch goes without them.
+const MOST_RELAY_BYTES: usize = 128 << 20;
 
 /// A recording that a patch will need.
 pub struct Take {
     pub port: Port,
     /// 0 for Y, then Cb and Cr.
     pub channel: usize,
-    /// Whether it is read within the field that writes it.
-    pub prompt: bool,
+    /// The stage that writes it.
+    pub stage: usize,
+    pub limit: f32,
     is_read_whole: bool,
     fields: usize,
 }
@@ -27,15 +32,16 @@ pub struct ReelPlan {
     pub takes: Vec<Take>,
     pub tracks: Vec<Port>,
     take_of: HashMap<(Port, usize), usize>,
+    relay_of: HashMap<(Port, usize), usize>,
     track_of: HashMap<Port, usize>,
     standard: &'static Standard,
 }
 
 impl ReelPlan {
     pub fn new(graph: &Graph, analysis: &Analysis, standard: &'static Standard) -> Self {
-        let (take_of, track_of) = Default::default();
-        let mut plan = Self { takes: Vec::new(), tracks: Vec::new(), take_of, track_of, standard };
-        let sampled = analysis.sampled(graph);
+        let (takes, tracks, take_of, relay_of, track_of) = Default::default();
+        let mut plan = Self { takes, tracks, take_of, relay_of, track_of, standard };
+        let (sampled, last_stage) = (analysis.sampled(graph), analysis.last_stage());
         let inputs = |&node: &usize| graph.nodes[node].inputs.iter().map(move |it| (node, it));
         for (reader, input) in analysis.order.iter().flat_map(inputs) {
             let Some(port) = input.port() else { continue };
@@ -44,29 +50,70 @@ impl ReelPlan {
             if graph.nodes[port.node].pace == Pace::Ticks && !is_to_hand {
                 plan.add_track(port);
             }
-            let Some(age) = plan.age(input) else { continue };
-            for channel in 0..channels(graph, input) {
-                let index = *plan.take_of.entry((port, channel)).or_insert(plan.takes.len());
-                if index == plan.takes.len() {
-                    plan.takes.push(Take {
-                        port,
-                        channel,
-                        prompt: false,
-                        is_read_whole: false,
-                        fields: 0,
-                    });
-                }
-                let take = &mut plan.takes[index];
-                take.prompt |= age == 0;
-                take.fields = take.fields.max(age + 1);
-                take.is_read_whole |= input.reading == Reading::Stored;
+            if let Some(age) = plan.age(input) {
+                let stage = if age == 0 { analysis.stages[port.node] } else { last_stage };
+                plan.add_takes(graph, input, port, age, stage);
             }
         }
         // A loop that is read span by span writes its newest field over the oldest as it goes, while
         // that is still in the cache.
         plan.takes.iter_mut().filter(|take| !take.is_read_whole).for_each(|take| take.fields -= 1);
         graph.sends.iter().for_each(|&(_, port)| plan.add_track(port));
+        for (input, port, stage) in relays::choose(graph, analysis) {
+            plan.add_relay(port, channels(graph, &input), stage);
+        }
         plan
+    }
+
+    fn add_takes(&mut self, graph: &Graph, input: &Input, port: Port, age: usize, stage: usize) {
+        // A knob is in its own unit, and already within its range.
+        let is_knob = matches!(graph.nodes[port.node].op, Op::Knob { .. });
+        let limit = if is_knob { f32::MAX } else { level::HEADROOM };
+        for channel in 0..channels(graph, input) {
+            let index = *self.take_of.entry((port, channel)).or_insert(self.takes.len());
+            if index == self.takes.len() {
+                self.takes.push(Take {
+                    port,
+                    channel,
+                    stage,
+                    limit,
+                    is_read_whole: false,
+                    fields: 0,
+                });
+            }
+            let take = &mut self.takes[index];
+            take.stage = take.stage.min(stage);
+            take.fields = take.fields.max(age + 1);
+            take.is_read_whole |= input.reading == Reading::Stored;
+        }
+    }
+
+    fn add_relay(&mut self, port: Port, channels: usize, stage: usize) {
+        if (self.relay_of.len() + channels) * Store::bytes(self.standard) > MOST_RELAY_BYTES {
+            return;
+        }
+        for channel in 0..channels {
+            if *self.relay_of.entry((port, channel)).or_insert(self.takes.len()) == self.takes.len()
+            {
+                let limit = f32::MAX;
+                self.takes.push(Take {
+                    port,
+                    channel,
+                    stage,
+                    limit,
+                    is_read_whole: true,
+                    fields: 1,
+                });
+            }
+        }
+    }
+
+    /// The leads of an input that a stage before this one has handed on.
+    pub fn relayed(&self, graph: &Graph, input: &Input, stage: usize) -> Option<Picture<Lead>> {
+        let port = input.prompt()?;
+        let &last = self.relay_of.get(&(port, channels(graph, input) - 1))?;
+        let lead = |channel| Lead::Stored(self.relay_of[&(port, channel)] as u16, 0);
+        (self.takes[last].stage < stage).then(|| leads(graph, input, lead))
     }
 
     fn add_track(&mut self, port: Port) {
@@ -98,8 +145,12 @@ impl ReelPlan {
         self.track_of[&port]
     }
 
+    /// What the patch cannot do without.
     pub fn bytes(&self) -> usize {
-        self.takes.iter().map(|take| take.fields * Store::bytes(self.standard)).sum()
+        self.take_of
+            .values()
+            .map(|&take| self.takes[take].fields * Store::bytes(self.standard))
+            .sum()
     }
 
     pub fn load(&self, graph: &Graph, gauges: Arc<Vec<Gauge>>) -> Reels {
@@ -119,10 +170,9 @@ impl ReelPlan {
             recordings: self.takes.iter().map(recording).collect(),
             tracks: self.tracks.iter().map(|_| Track::new(self.standard)).collect(),
             recording_names: self
-                .takes
+                .take_of
                 .iter()
-                .map(|take| name(take.port, take.channel))
-                .zip(0..)
+                .map(|(&(port, channel), &take)| (name(port, channel), take))
                 .collect(),
             track_names: self.tracks.iter().map(|&port| name(port, 0)).zip(0..).collect(),
         }

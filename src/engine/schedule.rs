@@ -76,7 +76,7 @@ impl Schedule {
 
         let (drawing, openers): (Vec<usize>, _) =
             in_use.iter().partition(|&&module| needs[module].draws);
-        let last_stage = analysis.stages.iter().copied().max().unwrap_or(0);
+        let last_stage = analysis.last_stage();
         let stage = |stage| Stage {
             openers: drawing
                 .iter()
@@ -114,6 +114,12 @@ impl Schedule {
     #[allow(dead_code)]
     pub fn gauges(&self) -> Arc<Vec<Gauge>> {
         Arc::clone(&self.reels.gauges)
+    }
+
+    /// How often a module runs on a span, over all the stages.
+    #[cfg(test)]
+    pub(super) fn module_runs(&self) -> usize {
+        self.stages.iter().map(|stage| stage.picture.modules.len()).sum()
     }
 
     pub(super) fn inherit(&mut self, old: &mut Self) {

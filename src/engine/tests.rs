@@ -220,6 +220,30 @@ fn state_follows_a_module_by_name_and_type_through_an_edit() {
     assert!(after_edit("o = { type = 'sample_hold', in = 3 }\nout.in = 'o'") == fresh);
 }
 
+/// The same picture twice: once through stages that it does not show, which are handed it by relays.
+#[test]
+fn a_relay_changes_nothing_and_no_module_runs_in_every_stage() {
+    let chain = |stages: usize| {
+        let link = |n: usize| {
+            let gain = if n.is_multiple_of(2) { 1.9 } else { -0.6 };
+            let edges = if n % 15 == 14 && n / 15 < stages { "outliner" } else { "color_kill" };
+            format!(
+                "v{n} = {{ type = 'vca', in = 'k{n}', gain = {gain} }}\n\
+                 e{n} = {{ type = '{edges}', in = 'v{n}' }}\n\
+                 k{} = {{ type = 'keyer', a = 'v{n}', b = 'e{n}', key = false }}\n",
+                n + 1
+            )
+        };
+        let text = (0..90).map(link).collect::<String>()
+            + "k0 = { type = 'vca', in = 'in.a' }\nout.in = 'k90'";
+        Bench::new(&Patch::parse("", &text).unwrap(), Standard::NTSC, Level::best().unwrap(), 2)
+    };
+    let (mut plain, mut staged) = (chain(0), chain(6));
+    assert!(staged.render(2) == plain.render(2));
+    let runs = |bench: &Bench| bench.engine.schedule.module_runs();
+    assert!(runs(&staged) < runs(&plain) + 12, "{} and {}", runs(&staged), runs(&plain));
+}
+
 #[test]
 fn what_no_output_depends_on_takes_no_memory() {
     let text = "unheard = { type = 'vca', in = 'unheard' }";

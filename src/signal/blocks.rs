@@ -119,8 +119,8 @@ impl<S: Simd> Marks<S> {
     pub fn well_within(&self, side: bool, ends: [bool; 2]) -> Blocks {
         let (all, [before, after]) = (Blocks::covering(self.len), ends.map(|end| end == side));
         let left = self.having(LAST, side).0 << 1 | u64::from(before);
-        let right =
-            (self.having(FIRST, side) & all).0 >> 1 | (all.0 ^ all.0 >> 1) * u64::from(after);
+        let last = all.0 - (all.0 >> 1);
+        let right = (self.having(FIRST, side) & all).0 >> 1 | if after { last } else { 0 };
         self.wholly(side) & Blocks(left & right)
     }
 

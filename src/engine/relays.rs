@@ -1,0 +1,78 @@
+//! Chooses the wires that are handed from one stage to a later one through a store.
+//!
+//! A later stage usually computes again what it needs, which costs less than storing it. But along
+//! a chain of stages that would make the work grow as the square of their number.
+
+use super::analysis::Analysis;
+use super::graph::{Delay, Graph, Input, Op, Port, Source};
+use crate::modules::kit::{Pace, Reading};
+
+/// Storing a picture and reading it back takes about as long as this many nodes.
+const WORTH_STORING: usize = 12;
+
+/// Each is an input that would read a relay, its port, and the stage that would write it.
+pub fn choose(graph: &Graph, analysis: &Analysis) -> Vec<(Input, Port, usize)> {
+    let first_needed = first_needed(graph, analysis);
+    let mut wanted_later: Vec<Vec<(Input, Port)>> = vec![Vec::new(); graph.nodes.len()];
+    let mut is_packed = vec![false; graph.nodes.len()];
+    for &reader in analysis.order.iter().filter(|&&node| first_needed[node] != NEVER) {
+        for (input, port) in computed_inputs(graph, reader) {
+            is_packed[port.node] |= matches!(graph.nodes[reader].op, Op::Feed(_));
+            if first_needed[port.node] < first_needed[reader] {
+                wanted_later[port.node].push((input, port));
+            }
+        }
+    }
+
+    let (mut relays, mut work) = (Vec::new(), vec![0; graph.nodes.len()]);
+    for &node in &analysis.order {
+        let upstream: usize = computed_inputs(graph, node).map(|(_, port)| work[port.node]).sum();
+        work[node] = WORTH_STORING.min(upstream + 1);
+        // Packing reads planes, and not stores.
+        if work[node] == WORTH_STORING && !is_packed[node] {
+            relays.extend(
+                wanted_later[node].iter().map(|&(input, port)| (input, port, first_needed[node])),
+            );
+        }
+    }
+    relays
+}
+
+const NEVER: usize = usize::MAX;
+
+/// For each node, the first stage whose picture pass runs it.
+fn first_needed(graph: &Graph, analysis: &Analysis) -> Vec<usize> {
+    let last_stage = analysis.last_stage();
+    let mut stages = vec![NEVER; graph.nodes.len()];
+    for &node in &analysis.order {
+        if matches!(graph.nodes[node].op, Op::Feed(_)) {
+            stages[node] = last_stage;
+        }
+        for input in &graph.nodes[node].inputs {
+            let (port, stage) = match (input.source, input.reading) {
+                (Source::Port(port, Delay::None), Reading::Stored) => {
+                    (port, analysis.stages[port.node])
+                }
+                (Source::Port(port, Delay::Field | Delay::Frame), _) => (port, last_stage),
+                _ => continue,
+            };
+            stages[port.node] = stages[port.node].min(stage);
+        }
+    }
+    for &node in analysis.order.iter().rev() {
+        for (_, port) in computed_inputs(graph, node) {
+            stages[port.node] = stages[port.node].min(stages[node]);
+        }
+    }
+    stages
+}
+
+/// The inputs that a picture pass would compute for a node.
+fn computed_inputs(graph: &Graph, node: usize) -> impl Iterator<Item = (Input, Port)> {
+    let is_drawn = move |node: usize| graph.nodes[node].pace != Pace::Ticks;
+    let by_span = |input: &&Input| matches!(input.reading, Reading::Span | Reading::Timing);
+    let inputs = graph.nodes[node].inputs.iter().filter(by_span);
+    inputs
+        .filter_map(|&input| Some((input, input.prompt()?)))
+        .filter(move |(_, port)| is_drawn(node) && is_drawn(port.node))
+}
