@@ -163,6 +163,7 @@ impl Daemon {
         self.done.store(true, Release);
         let recorded = console.close();
         let played = join(field_thread);
+        meters.overload.announce();
         let mut delivered: Vec<Result<()>> =
             couriers.into_iter().map(|courier| courier.finish(&meters)).collect();
         delivered.push(recorded);

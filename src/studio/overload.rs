@@ -16,7 +16,7 @@ use crate::signal::{Field, Raster, Standard};
 use crate::sync::{Load, Seconds};
 
 /// Fields that an audit lasts.
-const AUDITED: u32 = 8;
+const AUDITED: u32 = 4;
 
 /// How many modules are named.
 const NAMED: usize = 5;

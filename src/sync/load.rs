@@ -66,7 +66,9 @@ mod tests {
         for cost in [1.02, 1.25, 1.5, 2.0, 3.0] {
             let (rests, latest) = play(|_| cost);
             let least = 1000.0 * (1.0 - 1.0 / cost);
-            assert!((least - 2.0..least * 1.1 + 12.0).contains(&rests.into()), "{cost}: {rests}");
+            // A rest makes up at least `BEHIND` of a frame.
+            let most = if cost < 2.0 { least / BEHIND } else { least * 1.01 };
+            assert!((least - 2.0..most).contains(&rests.into()), "{cost}: {rests}");
             assert!(latest < cost, "{cost}: {latest}");
         }
     }

@@ -34,13 +34,13 @@ fn a_heavy_patch_pauses_for_whole_frames_keeps_its_time_and_names_its_costliest_
     let folder = Folder::default();
     folder.write("heavy.toml", heavy_patch(FAR_TOO_MANY));
     folder
-        .succeed("run heavy.toml --threads 1 --panel off --fields 40 --out o.y4m --report r.json");
+        .succeed("run heavy.toml --threads 1 --panel off --fields 60 --out o.y4m --report r.json");
     let clip = Clip::from_y4m(&folder.read("o.y4m"), NTSC);
     let fades: Vec<f32> = clip.fields().map(|field| field.y(360, 200)).collect();
-    assert_eq!(fades.len(), 40);
+    assert_eq!(fades.len(), 60);
 
     let mut repeated = 0;
-    for first in (2..40).step_by(2) {
+    for first in (2..60).step_by(2) {
         if fades[first] == fades[first - 1] {
             assert_eq!(fades[first + 1], fades[first], "half a frame was repeated: {fades:?}");
             repeated += 1;
