@@ -9,8 +9,8 @@ const HEADER: &str = "vendor/decklink/decklink.h";
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed={HEADER}");
     // The program has these built in, and nothing else would notice a new one.
-    for folder in ["patches", "rigs", "controllers"] {
-        println!("cargo::rerun-if-changed=config/{folder}");
+    for folder in ["config/patches", "config/rigs", "config/controllers", "src/panel/page"] {
+        println!("cargo::rerun-if-changed={folder}");
     }
     bindgen::builder()
         .header(HEADER)

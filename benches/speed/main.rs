@@ -5,6 +5,7 @@ mod ffmpeg;
 mod flood;
 mod footage;
 mod modules;
+mod panel;
 mod plumbing;
 mod soak;
 mod studio;
@@ -36,6 +37,9 @@ fn main() {
     }
     if wanted("boxes") {
         boxes::measure(folder.path());
+    }
+    if wanted("panel") {
+        panel::measure(folder.path());
     }
     if wanted("flood") {
         flood::measure(folder.path());

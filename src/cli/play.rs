@@ -79,6 +79,9 @@ pub struct Run {
     /// Where to serve the page, or off [default: 127.0.0.1:7170]
     #[arg(long, value_name = "ADDRESS|off")]
     panel: Option<String>,
+    /// Ask for the link's token even on this machine, as any other address always does
+    #[arg(long)]
+    panel_token: bool,
     #[command(flatten)]
     common: Common,
 }
@@ -117,13 +120,13 @@ impl Run {
         let session = Session { take: self.take, ..self.common.session(patch, rig)? };
         let panel = match address.as_deref() {
             Some(off) if off.eq_ignore_ascii_case("off") => None,
-            address => Some(Panel::bind(address)?),
+            address => Some(Panel::bind(address, self.panel_token, &session.rig.folders)?),
         };
 
         let osc = osc.map(Osc::bind).transpose()?;
         let socket = Socket::bind(self.socket.path().as_deref())?;
 
-        let daemon = Daemon::new(&session, panel.as_ref().map(Panel::sink))?;
+        let daemon = Daemon::new(&session)?;
         // A closed terminal or a dropped connection must not stop the picture.
         catch_signals(&session.stop, &[SIGXFSZ, SIGHUP])?;
         let remote = daemon.remote();
@@ -132,10 +135,7 @@ impl Run {
         let meters = daemon.meters();
         log::info!("playing in {}; Ctrl-C stops", meters.wiring.standard.name);
         if let Some(panel) = panel {
-            log::info!(
-                "the picture is at {}",
-                panel.serve(Arc::clone(&meters), &session.patch.title)?
-            );
+            log::info!("the picture is at {}", panel.serve(&daemon)?);
         }
         let outcome = daemon.run();
         outcome.and(self.common.write_report(&meters))

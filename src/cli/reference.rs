@@ -1,12 +1,13 @@
 //! `owego modules`: the modules' declarations as text, JSON, or the manual's reference page.
 
 use clap::Args;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::print;
 use crate::fault::{Fault, Result};
-use crate::modules::kit::{Control, ControlKind, Dial, ModuleType, Signal};
+use crate::modules::kit::{Control, ControlKind, Dial, ModuleType};
 use crate::modules::{self};
+use crate::patch::describe::{declaration, signal_name};
 
 const PREFACE: &str = "\
 # Modules
@@ -42,22 +43,14 @@ impl Modules {
                 .ok_or_else(|| Fault::unknown(cause, &name, all.iter().map(|kind| kind.name)))
         };
         print(&match self.name.map(find).transpose()? {
-            Some(kind) if self.json => format!("{:#}", as_json(kind)),
+            Some(kind) if self.json => format!("{:#}", declaration(kind)),
             Some(kind) => as_text(kind),
-            None if self.json => format!("{:#}", all.iter().map(as_json).collect::<Value>()),
+            None if self.json => format!("{:#}", all.iter().map(declaration).collect::<Value>()),
             None if self.markdown => {
                 all.iter().fold(PREFACE.to_owned(), |page, kind| page + &as_markdown(kind))
             }
             None => all.iter().map(|kind| format!("{:<16}{}\n", kind.name, kind.summary)).collect(),
         })
-    }
-}
-
-fn signal_name(signal: Signal) -> &'static str {
-    match signal {
-        Signal::Color => "picture",
-        Signal::Monochrome => "monochrome",
-        Signal::Voltage | Signal::Steps => "voltage",
     }
 }
 
@@ -114,32 +107,4 @@ fn as_markdown(kind: &ModuleType) -> String {
         kind.summary,
         rows(kind).map(row).collect::<String>()
     )
-}
-
-fn as_json(kind: &ModuleType) -> Value {
-    // By way of its text, so that 0.1 is not widened to 0.10000000149.
-    let number = |value: f32| value.to_string().parse::<f64>().ok();
-    let control = |Control { name, help, kind }: &Control| match *kind {
-        ControlKind::Jack { signal, normal } => {
-            json!({ "name": name, "kind": "jack", "signal": signal_name(signal), "default": normal, "help": help })
-        }
-        ControlKind::Knob { dial, default, unit } => json!({
-            "name": name, "kind": "knob", "min": number(dial.min), "max": number(dial.max),
-            "default": number(default), "unit": unit, "help": help,
-        }),
-        ControlKind::Switch { positions, default, .. } => {
-            json!({ "name": name, "kind": "switch", "positions": positions, "default": positions[default], "help": help })
-        }
-        ControlKind::Text { shape, .. } => {
-            json!({ "name": name, "kind": "text", "shape": shape, "default": "", "help": help })
-        }
-    };
-    let outputs = kind.outputs.iter();
-    let outputs = outputs.map(|output| json!({ "name": output.name, "signal": signal_name(output.signal), "help": output.help }));
-    json!({
-        "type": kind.name,
-        "summary": kind.summary,
-        "controls": kind.controls.iter().map(control).collect::<Value>(),
-        "outputs": outputs.collect::<Value>(),
-    })
 }

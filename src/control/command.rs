@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use crossbeam::channel::{self, Receiver, Sender};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use tokio::sync::oneshot;
 
 use crate::fault::{Fault, Result};
-use crate::patch::Codec;
+use crate::patch::{Codec, Part};
 
 /// Requests that may wait for the console. Beyond that, their senders wait.
 const WAITING: usize = 4096;
@@ -33,6 +34,59 @@ pub enum Command {
         #[serde(default)]
         glide: f32,
     },
+    /// Puts one part of a control back as it was declared, or else all of it.
+    Unset {
+        target: String,
+        part: Option<Part>,
+    },
+    /// From −1 to 1, left to right and top to bottom.
+    Pen {
+        module: String,
+        x: f32,
+        y: f32,
+        down: bool,
+    },
+    /// The whole patch, as `docs/api.md` describes it.
+    Patch,
+    Add {
+        #[serde(rename = "type")]
+        kind: String,
+        name: Option<String>,
+    },
+    Remove {
+        module: String,
+    },
+    Rename {
+        module: String,
+        name: String,
+    },
+    Duplicate {
+        module: String,
+        name: Option<String>,
+    },
+    Title {
+        title: String,
+    },
+    Undo,
+    Redo,
+    /// Plays an empty patch.
+    New,
+    /// Lists those that `Open` takes.
+    Patches,
+    /// Plays a patch from the patch folder, or one that ships.
+    Open {
+        name: String,
+        #[serde(default)]
+        shipped: bool,
+    },
+    /// Saves in the patch folder.
+    SaveAs {
+        name: String,
+        #[serde(default)]
+        force: bool,
+    },
+    /// Saves the next frame of the program in the recording folder.
+    Grab,
     Load {
         file: PathBuf,
     },
@@ -63,10 +117,14 @@ pub enum Command {
     StoreScene {
         name: String,
     },
+    DeleteScene {
+        name: String,
+    },
     /// Maps the next MIDI control that moves.
     Learn {
         target: String,
     },
+    CancelLearn,
     /// Starts or stops recording, or without `on` does whichever is due.
     Record {
         on: Option<bool>,
@@ -83,11 +141,19 @@ pub enum Command {
 pub struct Request {
     pub command: Command,
     pub reply: Reply,
+    /// Requests in a row with the same one are undone together.
+    pub gesture: Option<u64>,
+}
+
+impl From<Command> for Request {
+    fn from(command: Command) -> Self {
+        Self { command, reply: Reply::default(), gesture: None }
+    }
 }
 
 /// Where the outcome goes. With nobody waiting for it, a fault is logged.
 #[derive(Default)]
-pub struct Reply(Option<Sender<Result<Value>>>);
+pub struct Reply(Option<oneshot::Sender<Result<Value>>>);
 
 impl Reply {
     pub fn is_awaited(&self) -> bool {
@@ -98,7 +164,7 @@ impl Reply {
     #[must_use]
     pub fn send(self, outcome: Result<Value>) -> Option<Fault> {
         match self.0 {
-            Some(asker) => asker.send(outcome).err()?.into_inner().err(),
+            Some(asker) => asker.send(outcome).err()?.err(),
             None => outcome.err(),
         }
     }
@@ -116,14 +182,29 @@ impl Remote {
 
     /// Fails only if the studio has stopped.
     pub fn tell(&self, command: Command) -> Result<()> {
-        self.0.send(Request { command, reply: Reply::default() }).map_err(|_| stopped())
+        self.0.send(command.into()).map_err(|_| stopped())
     }
 
     /// When this returns, the next field to start will show the change.
     pub fn ask(&self, command: Command) -> Result<Value> {
-        let (asker, answer) = channel::bounded(1);
-        self.0.send(Request { command, reply: Reply(Some(asker)) }).map_err(|_| stopped())?;
-        answer.recv().map_err(|_| stopped())?
+        let (asker, answer) = oneshot::channel();
+        self.0
+            .send(Request { reply: Reply(Some(asker)), ..command.into() })
+            .map_err(|_| stopped())?;
+        answer.blocking_recv().map_err(|_| stopped())?
+    }
+
+    /// As [`Remote::ask`], for a thread that must not wait. The command goes at once.
+    pub fn request(
+        &self,
+        command: Command,
+        gesture: Option<u64>,
+    ) -> impl Future<Output = Result<Value>> + use<> {
+        let (asker, answer) = oneshot::channel();
+        let sent = self.0.try_send(Request { command, reply: Reply(Some(asker)), gesture });
+        let is_busy = sent.is_err_and(|refusal| refusal.is_full());
+        let busy = || Fault::new("too many commands are waiting", "try again");
+        async move { answer.await.map_err(|_| if is_busy { busy() } else { stopped() })? }
     }
 }
 

@@ -17,7 +17,6 @@ mod reels;
 mod relays;
 mod schedule;
 mod steps;
-#[allow(dead_code)]
 mod taps;
 #[cfg(test)]
 mod tests;
@@ -25,7 +24,6 @@ mod tests;
 pub use audit::{Cost, Costs};
 pub use glide::Turn;
 pub use schedule::{Schedule, can_turn};
-#[allow(unused_imports)]
 pub use taps::{Gauge, Subject, TapNumber, Taps};
 
 use std::sync::Arc;
@@ -114,7 +112,6 @@ impl Engine {
 
     /// Gives the next picture tap its turn. The next field draws it as one more output, after those
     /// of the wiring.
-    #[allow(dead_code)]
     pub fn next_tap(&mut self) -> Option<TapNumber> {
         self.schedule.rota.choose()
     }

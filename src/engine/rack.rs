@@ -52,14 +52,22 @@ impl Rack {
 
     /// `survives` is told the new and old places of each module that does.
     pub fn inherit(&mut self, old: &mut Self, mut survives: impl FnMut(usize, usize)) {
+        let renamed =
+            self.only_stranger_to(old).filter(|&it| old.only_stranger_to(self) == Some(it));
         for (name, &module) in &self.names {
-            if let Some(&was) = old.names.get(name)
+            if let Some(was) = old.names.get(name).copied().or(renamed)
                 && self.modules[module].inherit(old.modules[was].as_mut())
             {
                 self.states[module].memory = old.states[was].memory;
                 survives(module, was);
             }
         }
+    }
+
+    /// The place of the module whose name the other rack lacks, if there is exactly one.
+    fn only_stranger_to(&self, other: &Self) -> Option<usize> {
+        let mut strangers = self.names.iter().filter(|(name, _)| !other.names.contains_key(*name));
+        strangers.next().map(|(_, &module)| module).filter(|_| strangers.next().is_none())
     }
 
     pub fn exchange(&mut self, name: &str, slide: &mut Slide) -> bool {

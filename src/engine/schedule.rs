@@ -111,7 +111,6 @@ impl Schedule {
     }
 
     /// What its traces and marks are read from, once it plays.
-    #[allow(dead_code)]
     pub fn gauges(&self) -> Arc<Vec<Gauge>> {
         Arc::clone(&self.reels.gauges)
     }

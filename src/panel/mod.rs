@@ -1,77 +1,105 @@
-//! The page that shows the studio's picture, and the status, over HTTP on this machine.
+//! The studio in a browser: the page, and the HTTP and WebSocket interface of `docs/api.md`.
+//!
+//! One thread answers every browser, and another paints their monitors. Both give way to the rest.
 
-mod monitor;
+mod commands;
+mod guard;
+mod jpeg;
+mod monitors;
+mod news;
+mod painter;
+mod routes;
+mod socket;
 
-use std::io::{self, Write};
 use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
 use std::sync::Arc;
+use std::time::Duration;
 
-use tiny_http::{Header, Request, Response, Server};
+use axum::Router;
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
+use tokio::sync::Semaphore;
 
-use self::monitor::{Monitor, Viewer};
-use crate::devices::Sink;
+use self::guard::Guard;
+use self::monitors::Monitors;
+use crate::control::Remote;
 use crate::fault::{Fault, Result};
-use crate::signal::Standard;
-use crate::signal::simd::Level;
-use crate::studio::{Meters, spawn};
+use crate::patch::Folders;
+use crate::studio::{Daemon, Lookout, Meters, spawn};
 
 const USUAL_ADDRESS: &str = "127.0.0.1:7170";
 
-const PAGE: &str = include_str!("page.html");
+/// Further callers wait, so that the studio never runs out of file descriptors.
+const MOST_CONNECTIONS: usize = 128;
+
+/// The most bytes in a command, and in a request's head.
+const MOST_BYTES: usize = 64 << 10;
+
+/// How long a browser may say nothing, or take nothing, before it is taken to have gone.
+const PATIENCE: Duration = Duration::from_secs(30);
 
 pub struct Panel {
     listener: TcpListener,
-    monitor: Arc<Monitor>,
+    guard: Guard,
+}
+
+/// What every request may reach.
+struct Site {
+    guard: Guard,
+    remote: Remote,
+    meters: Arc<Meters>,
+    lookout: Arc<Lookout>,
+    monitors: Arc<Monitors>,
 }
 
 impl Panel {
     /// With no address given, a second studio on the same machine takes any free port.
-    pub fn bind(address: Option<&str>) -> Result<Self> {
+    pub fn bind(address: Option<&str>, wants_token: bool, folders: &Folders) -> Result<Self> {
         let listener = match address {
             Some(address) => listen(address)?,
             None => listen(USUAL_ADDRESS).or_else(|_| listen("127.0.0.1:0"))?,
         };
-        Ok(Self { listener, monitor: Arc::default() })
+        let guard = Guard::new(listener.local_addr().map_err(failed)?, wants_token, folders)?;
+        Ok(Self { listener, guard })
     }
 
-    /// The output through which the picture reaches the page.
-    pub fn sink(&self) -> Box<dyn Sink> {
-        Box::new(Arc::clone(&self.monitor))
-    }
+    /// Answers from now on, and returns the link to the page.
+    pub fn serve(self, daemon: &Daemon) -> Result<String> {
+        let (link, meters, lookout) = (self.guard.link(), daemon.meters(), daemon.lookout());
+        meters.list_panel();
+        let monitors = Arc::new(Monitors::new(Arc::clone(&lookout)));
+        let paint = painter::painter(&monitors, &lookout, &meters.wiring);
+        spawn("painter", || give_way(paint))?;
 
-    /// Answers on a thread of its own from now on, and returns the page's address.
-    pub fn serve(self, meters: Arc<Meters>, title: &str) -> Result<String> {
-        let failed = |error: &dyn std::error::Error| {
-            Fault::new(format!("cannot serve the panel: {error}"), "try again, or use --panel off")
-        };
-        let address = self.listener.local_addr().map_err(|error| failed(&error))?;
-        let server = Server::from_listener(self.listener, None).map_err(|error| failed(&*error))?;
-        let (standard, level) = (meters.wiring.standard, meters.wiring.level);
-        let page = PAGE
-            .replace("{standard}", standard.name)
-            .replace("{aspect}", &standard.aspect().to_string())
-            .replace("{title}", &escape(title));
-        let site = Site { page, meters, monitor: self.monitor, standard, level };
-        // A browser that has gone away needs no answer.
-        spawn("panel", move || {
-            server.incoming_requests().for_each(|request| _ = site.answer(request))
-        })?;
-        Ok(format!("http://{address}/"))
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+        let runtime = runtime.map_err(failed)?;
+        self.listener.set_nonblocking(true).map_err(failed)?;
+        let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(self.listener) });
+        let site = Site { guard: self.guard, remote: daemon.remote(), meters, lookout, monitors };
+        let answer = accept(listener.map_err(failed)?, routes::router(Arc::new(site)));
+        spawn("panel", move || give_way(|| runtime.block_on(answer)))?;
+        Ok(link)
     }
 }
 
+fn failed(error: std::io::Error) -> Fault {
+    Fault::new(format!("cannot serve the panel: {error}"), "try again, or use --panel off")
+}
+
+/// Lowers this thread alone, for when the field thread has been refused real-time priority.
+fn give_way(work: impl FnOnce()) {
+    _ = rustix::process::nice(5);
+    work();
+}
+
 fn listen(address: &str) -> Result<TcpListener> {
-    let remedy = format!("use an address such as {USUAL_ADDRESS}, or off");
     let literal = address.parse::<SocketAddr>().is_ok() || address.starts_with("localhost:");
     let found = literal.then(|| address.to_socket_addrs().ok()?.next()).flatten();
-    let found =
-        found.ok_or_else(|| Fault::new(format!("the panel cannot be at `{address}`"), &remedy))?;
-    if !found.ip().is_loopback() {
-        let cause = format!(
-            "the panel has no password, so it cannot be opened to the network at {address}"
-        );
-        return Err(Fault::new(cause, remedy + "; `ssh -L` brings it to another machine"));
-    }
+    let found = found.ok_or_else(|| {
+        let remedy = format!("use an address such as {USUAL_ADDRESS} or 0.0.0.0:7170, or off");
+        Fault::new(format!("the panel cannot be at `{address}`"), remedy)
+    })?;
     TcpListener::bind(found).map_err(|error| {
         Fault::new(
             format!("the panel cannot listen at {address}: {error}"),
@@ -80,85 +108,20 @@ fn listen(address: &str) -> Result<TcpListener> {
     })
 }
 
-struct Site {
-    page: String,
-    meters: Arc<Meters>,
-    monitor: Arc<Monitor>,
-    standard: &'static Standard,
-    level: Level,
-}
-
-impl Site {
-    fn answer(&self, request: Request) -> io::Result<()> {
-        let (code, kind, body) = match request.url().split('?').next() {
-            _ if !is_for_this_machine(&request) => {
-                (403, "text/plain", "Use the address that Owego printed.".to_owned())
-            }
-            Some("/") => (200, "text/html; charset=utf-8", self.page.clone()),
-            Some("/api/status") => {
-                (200, "application/json", serde_json::to_string(&self.meters.status())?)
-            }
-            Some("/program.mjpg") => {
-                match Viewer::admit(&self.monitor, self.standard, self.level) {
-                    Some(viewer) => {
-                        let stream = move || stream(viewer, request.into_writer());
-                        return spawn("viewer", stream).map(drop).map_err(io::Error::other);
-                    }
-                    None => (
-                        503,
-                        "text/plain",
-                        "Too many pages are showing the picture. Close one.".to_owned(),
-                    ),
-                }
-            }
-            _ => (404, "text/plain", "There is no such page.".to_owned()),
+/// `axum::serve` would set no limit on connections, or on how long a request may take to arrive.
+async fn accept(listener: tokio::net::TcpListener, router: Router) {
+    let places = Arc::new(Semaphore::new(MOST_CONNECTIONS));
+    let mut http = http1::Builder::new();
+    http.timer(TokioTimer::new()).header_read_timeout(PATIENCE).max_buf_size(MOST_BYTES);
+    while let Ok(place) = Arc::clone(&places).acquire_owned().await {
+        let Ok((stream, _)) = listener.accept().await else {
+            tokio::time::sleep(Duration::from_millis(100)).await;
+            continue;
         };
-        let headers = [
-            ("Content-Type", kind),
-            ("Cache-Control", "no-store"),
-            ("X-Content-Type-Options", "nosniff"),
-        ];
-        let headers =
-            headers.into_iter().filter_map(|(name, value)| Header::from_bytes(name, value).ok());
-        request.respond(
-            headers.fold(Response::from_string(body).with_status_code(code), Response::with_header),
-        )
+        _ = stream.set_nodelay(true);
+        _ = rustix::net::sockopt::set_tcp_user_timeout(&stream, PATIENCE.as_millis() as u32);
+        let service = TowerToHyperService::new(router.clone());
+        let connection = http.serve_connection(TokioIo::new(stream), service).with_upgrades();
+        tokio::spawn(async move { drop((connection.await, place)) });
     }
-}
-
-/// Another site could point its own name at this machine, and so get to see the cameras.
-fn is_for_this_machine(request: &Request) -> bool {
-    let host = request.headers().iter().find(|header| header.field.equiv("Host"));
-    host.is_some_and(|host| {
-        let host = host.value.as_str();
-        let name = host
-            .rsplit_once(':')
-            .filter(|(_, port)| !port.contains(']'))
-            .map_or(host, |(name, _)| name);
-        let address = name.trim_matches(['[', ']']).parse::<std::net::IpAddr>();
-        name.eq_ignore_ascii_case("localhost") || address.is_ok_and(|address| address.is_loopback())
-    })
-}
-
-/// Sends one picture after another until the browser goes away.
-fn stream(mut viewer: Viewer, mut socket: impl Write) -> io::Result<()> {
-    socket.write_all(
-        b"HTTP/1.1 200 OK\r\nContent-Type: multipart/x-mixed-replace; boundary=picture\r\n\
-          Cache-Control: no-store\r\nCross-Origin-Resource-Policy: same-origin\r\nConnection: close\r\n\r\n",
-    )?;
-    loop {
-        let jpeg = viewer.next_jpeg().map_err(io::Error::other)?;
-        write!(
-            socket,
-            "--picture\r\nContent-Type: image/jpeg\r\nContent-Length: {}\r\n\r\n",
-            jpeg.len()
-        )?;
-        socket.write_all(&jpeg)?;
-        socket.write_all(b"\r\n")?;
-        socket.flush()?;
-    }
-}
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -1,13 +1,26 @@
 //! Changing a patch while it plays.
 
+use serde::{Deserialize, Serialize};
 use toml_edit::Item;
 
-use super::{Address, Patch, Setting};
+use super::{Address, Mapping, Patch, Setting, Unit};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{ControlKind, level};
 
 /// Checked changes to one patch, not yet made.
 pub type Edits = Vec<(Address, Setting)>;
+
+/// A module with these controls has a pen.
+pub(super) const PEN: [&str; 3] = ["x", "y", "down"];
+
+/// What can be taken off a control by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Part {
+    Value,
+    Cable,
+    Midi,
+}
 
 impl Patch {
     pub fn commit(&mut self, edits: Edits) {
@@ -65,6 +78,50 @@ impl Patch {
         Ok(vec![(at, setting)])
     }
 
+    /// Puts one part of a control back as it was declared, or else all of it.
+    pub fn unset(&self, target: &str, part: Option<Part>) -> Result<Edits> {
+        let at = self.address(target)?;
+        let is_wanted = |it| part.is_none_or(|part| part == it);
+        let is_jack = matches!(self.control(at).kind, ControlKind::Jack { .. });
+        // A jack holds a level or a cable, and so loses both at once.
+        let unplugs = is_wanted(Part::Cable) || is_jack && is_wanted(Part::Value);
+        let mut setting = if unplugs { self.unplugged(at)? } else { self.setting(at).clone() };
+        if is_wanted(Part::Value) {
+            let Setting { value, lock, text, .. } = Setting::new(self.control(at));
+            (setting.value, setting.lock, setting.text) = (value, lock, text);
+        }
+        if is_wanted(Part::Midi) {
+            setting.midi = None;
+        }
+        Ok(vec![(at, setting)])
+    }
+
+    pub(super) fn unplugged(&self, at: Address) -> Result<Setting> {
+        let (control, setting) = (self.control(at), self.setting(at));
+        Ok(match control.kind {
+            ControlKind::Jack { normal, .. } => Setting {
+                cable: normal.map(|cable| self.cable(cable)).transpose()?,
+                in_scene: setting.in_scene,
+                ..Setting::new(control)
+            },
+            _ => Setting { cable: None, amount: 1.0, ..setting.clone() },
+        })
+    }
+
+    pub fn penned(&self, module: &str, [x, y]: [f32; 2], down: bool) -> Result<Edits> {
+        let moves = PEN.into_iter().zip([x, y, down.into()]);
+        let edits = moves.map(|(key, to)| self.turned(&format!("{module}.{key}"), to));
+        Ok(edits.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// The patch with a mapping back that was taken off while it played, if this is that one.
+    pub fn remapped(&self, target: &str, mapping: Mapping) -> Option<Self> {
+        let at = self.address(target).ok().filter(|&at| self.written(at).midi == Some(mapping))?;
+        let mut patch = self.clone();
+        patch.modules[at.module].settings[at.control].midi = Some(mapping);
+        Some(patch)
+    }
+
     /// The number that [`Patch::turned`] makes into this value.
     pub fn number(&self, at: Address, value: f32) -> f32 {
         match self.control(at).kind {
@@ -83,12 +140,21 @@ impl Patch {
     /// Takes over what has been done to an earlier version since it was read, wherever this one
     /// was not edited in the same place.
     pub fn carry_over(&mut self, old: &Self) {
-        for (was, played) in old.settings().filter(|&(at, now)| now != old.written(at)) {
+        self.carry_since(&old.origin.modules, old);
+    }
+
+    /// The same, for what has been done to `old` since its modules were as in `then`.
+    pub(super) fn carry_since(&mut self, then: &[Unit], old: &Self) {
+        let earlier = |at: Address| &then[at.module].settings[at.control];
+        for (was, played) in old.settings().filter(|&(at, now)| now != earlier(at)) {
             let unit = &old.modules[was.module];
             let is_same_type = |&module: &usize| self.modules[module].kind.name == unit.kind.name;
             let Some(module) = self.module(&unit.name).filter(is_same_type) else { continue };
-            let (before, at) = (old.written(was), Address { module, ..was });
-            let mut now = Setting { given: true, ..self.setting(at).clone() };
+            let (before, at) = (earlier(was), Address { module, ..was });
+            let mut now = self.setting(at).clone();
+            let is_edited =
+                (now.value, self.cable_name(&now)) != (before.value, old.cable_name(before));
+            now.given = played.given || now.given && is_edited;
             if (now.value, now.lock, &now.text) == (before.value, before.lock, &before.text) {
                 (now.value, now.lock, now.text) = (played.value, played.lock, played.text.clone());
             }

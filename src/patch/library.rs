@@ -12,7 +12,7 @@ use include_dir::{Dir, include_dir};
 use super::{Folders, Patch, Sheet};
 use crate::fault::{Fault, Result};
 
-static PATCHES: Dir = include_dir!("$CARGO_MANIFEST_DIR/config/patches");
+pub(super) static PATCHES: Dir = include_dir!("$CARGO_MANIFEST_DIR/config/patches");
 static RIGS: Dir = include_dir!("$CARGO_MANIFEST_DIR/config/rigs");
 pub(super) static PROFILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/config/controllers");
 

@@ -1,7 +1,9 @@
 //! The files that people write. A patch is the artwork, and a rig is the room that it plays in.
 
 mod audio_rig;
+mod catalog;
 mod cv_rig;
+pub mod describe;
 mod edit;
 mod encoding;
 mod folders;
@@ -10,6 +12,7 @@ mod mapping;
 mod profile;
 mod read;
 mod record_rig;
+mod rework;
 mod rig;
 mod save;
 mod scene;
@@ -17,6 +20,7 @@ mod setting;
 mod sheet;
 mod tie_line;
 mod typing;
+mod versions;
 mod write;
 
 use std::collections::BTreeSet;
@@ -25,7 +29,7 @@ use std::sync::Arc;
 
 pub use audio_rig::AudioRig;
 pub use cv_rig::{Calibration, CvRig};
-pub use edit::Edits;
+pub use edit::{Edits, Part};
 pub use folders::Folders;
 pub use library::find_in;
 pub use mapping::{Button, Mapping, Message, Source};
@@ -55,12 +59,15 @@ pub struct Patch {
 }
 
 /// A patch as it was last read or saved.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Origin {
     pub file: Option<PathBuf>,
     /// Its name, if it is a shipped patch. Then `file` is where it would be saved.
     pub shipped: Option<String>,
-    pub text: String,
+    /// What `modules` was read from.
+    text: String,
+    /// What the file holds. That is `text`, until the rack or the title is changed.
+    pub saved: String,
     modules: Vec<Unit>,
 }
 
@@ -94,7 +101,13 @@ impl Patch {
 
     /// What its origin becomes once `text` has been written for it.
     pub fn saved_as(&self, file: Option<PathBuf>, text: String) -> Arc<Origin> {
-        Arc::new(Origin { file, shipped: None, text, modules: self.modules.clone() })
+        Arc::new(Origin {
+            file,
+            shipped: None,
+            saved: text.clone(),
+            text,
+            modules: self.modules.clone(),
+        })
     }
 
     /// `name` stands for the file in messages.

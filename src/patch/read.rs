@@ -54,6 +54,7 @@ impl Patch {
                 file: sheet.file.clone(),
                 shipped: sheet.shipped.clone(),
                 text: sheet.text().to_owned(),
+                saved: sheet.text().to_owned(),
                 modules: patch.modules.clone(),
             });
             Ok(patch)
@@ -127,7 +128,7 @@ pub(super) fn is_name(name: &str) -> bool {
     (1..=64).contains(&name.len()) && name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c))
 }
 
-fn check_name(name: &str) -> Result<()> {
+pub(super) fn check_name(name: &str) -> Result<()> {
     if RESERVED.contains(&name) {
         Err(Fault::new(format!("the name `{name}` is built in"), "give the module another name"))
     } else if is_name(name) {
@@ -138,7 +139,7 @@ fn check_name(name: &str) -> Result<()> {
     }
 }
 
-fn module_type(name: &str, written: Option<&str>) -> Result<&'static ModuleType> {
+pub(super) fn module_type(name: &str, written: Option<&str>) -> Result<&'static ModuleType> {
     let ordinary =
         || modules::types().iter().map(|kind| kind.name).filter(|name| !BUILT_IN.contains(name));
     let Some(wanted) = written.or(BUILT_IN.contains(&name).then_some(name)) else {

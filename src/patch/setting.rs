@@ -184,7 +184,7 @@ impl Patch {
     }
 }
 
-fn takes_cable(control: &Control) -> bool {
+pub(super) fn takes_cable(control: &Control) -> bool {
     !matches!(control.kind, ControlKind::Switch { positions, or_cable: false, .. } if positions.len() > 2)
 }
 

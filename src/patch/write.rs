@@ -10,11 +10,15 @@ use crate::modules::kit::{ControlKind, Lock};
 impl Patch {
     /// The text that it was read from, with every change since.
     pub fn text(&self) -> String {
+        self.played_document().to_string()
+    }
+
+    pub(super) fn played_document(&self) -> DocumentMut {
         let mut document = self.document();
         for (at, setting) in self.settings().filter(|&(at, now)| now != self.written(at)) {
             self.write(&mut document, at, setting);
         }
-        document.to_string()
+        document
     }
 
     /// The text that it was read from, with only this change.
@@ -77,7 +81,7 @@ impl Patch {
         }
     }
 
-    fn document(&self) -> DocumentMut {
+    pub(super) fn document(&self) -> DocumentMut {
         self.origin.text.parse().expect("the patch was read from this text")
     }
 
@@ -111,8 +115,12 @@ impl Patch {
         let (table, control) =
             (table_in(document.as_table_mut(), module, toml_edit::table()), self.control(at));
         let (key, parts) = (control.name.as_str(), self.parts(at, setting));
-        let is_table = |key: String| table.get(&key).is_some_and(Item::is_table_like);
-        if spelling(table, key).is_some_and(is_table) {
+        let is_bare = |setting: &Setting| setting.cable.is_none() && setting.midi.is_none();
+        let is_stripped = is_bare(setting) && !is_bare(self.written(at));
+        let stays_table = |item: &Item| item.is_table() || item.is_inline_table() && !is_stripped;
+        if matches!(control.kind, ControlKind::Jack { .. }) && !setting.given {
+            put(table, key, None);
+        } else if spelling(table, key).and_then(|key| table.get(&key)).is_some_and(stays_table) {
             let shown = |value: &Option<Value>| value.as_ref().map(Value::to_string);
             for ((part, now), (_, was)) in parts.into_iter().zip(self.parts(at, self.written(at))) {
                 if shown(&now) != shown(&was) {
@@ -138,7 +146,7 @@ impl Patch {
 }
 
 /// The key as the file has it.
-fn spelling(table: &dyn TableLike, key: &str) -> Option<String> {
+pub(super) fn spelling(table: &dyn TableLike, key: &str) -> Option<String> {
     let (mut keys, key) = (table.iter().map(|(key, _)| key), key.to_lowercase());
     keys.find(|written| written.trim().to_lowercase() == key).map(str::to_owned)
 }
@@ -152,7 +160,7 @@ fn table_in<'a>(parent: &'a mut dyn TableLike, key: &str, empty: Item) -> &'a mu
 }
 
 /// Sets or removes a value, and keeps the comments around it.
-fn put(table: &mut dyn TableLike, key: &str, value: Option<Value>) {
+pub(super) fn put(table: &mut dyn TableLike, key: &str, value: Option<Value>) {
     let key = spelling(table, key).unwrap_or_else(|| key.to_owned());
     match (table.get_mut(&key).and_then(Item::as_value_mut), value) {
         (Some(old), Some(mut value)) => {

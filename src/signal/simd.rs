@@ -234,7 +234,7 @@ impl<S: Simd> Mask<S> {
 }
 
 /// Adding this pushes the fraction out of an `f32` and leaves the integer in its low bits.
-pub(super) const ROUNDER: f32 = 12_582_912.0;
+pub const ROUNDER: f32 = 12_582_912.0;
 
 impl<S: Simd> Lanes<S> {
     #[inline(always)]

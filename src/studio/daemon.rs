@@ -11,6 +11,7 @@ use super::capture::{self, Capture, standby_picture};
 use super::console::{Console, Hands, Outbox};
 use super::field_thread::{FieldThread, Inlet};
 use super::link::Link;
+use super::lookout::{Camera, Lookout};
 use super::output::{Courier, Delivery, Finished, file_pool};
 use super::overload::Overload;
 use super::player::Player;
@@ -21,7 +22,6 @@ use super::take::{TakeFile, Tracer};
 use super::{Session, Status, join, spawn};
 use crate::control::midi::Converter;
 use crate::control::{Remote, cv};
-use crate::devices::Sink;
 use crate::devices::realtime::{self, Priority};
 use crate::engine::{Engine, Monitor, Schedule, Wiring};
 use crate::fault::{Fault, Result};
@@ -38,22 +38,18 @@ pub struct Daemon {
     captures: Vec<JoinHandle<Result<()>>>,
     couriers: Vec<Courier>,
     take_writer: Option<JoinHandle<Result<()>>>,
-    /// How many of the outputs are the rig's. The panel's comes after them.
-    rig_outputs: usize,
     fields: Option<u64>,
     stop: Arc<AtomicBool>,
     done: Arc<AtomicBool>,
 }
 
 impl Daemon {
-    pub fn new(session: &Session, panel: Option<Box<dyn Sink>>) -> Result<Self> {
+    pub fn new(session: &Session) -> Result<Self> {
         let patch = session.played_patch()?;
         let mut ports = session.ports()?;
-        let rig_outputs = ports.outputs.len();
-        panel.map_or(Ok(()), |sink| ports.add_monitor("panel", sink))?;
         let mut wiring = ports.open_inputs(session, true)?;
-        // For the tape machine.
-        wiring.outputs.push(Monitor::Program);
+        // For the tape machine and the lookout.
+        wiring.outputs.extend([Monitor::Program; 2]);
         let prepare_worker = || _ = realtime::raise(Priority::Field);
         let engine = Engine::new(&wiring, Schedule::compile(&patch, &wiring)?, prepare_worker)?;
         ports.warn_of_missing_inputs(&patch);
@@ -95,7 +91,8 @@ impl Daemon {
             engine,
             genlock: Genlock::new(wiring.standard, inlets.len(), capture::POOL, &ports.references),
             pictures: vec![None; inlets.len()],
-            canvases: vec![None; outlets.len()],
+            canvases: vec![None; outlets.len() + Camera::CANVASES],
+            camera: Camera::new(console.lookout()),
             served: vec![false; outlets.len()],
             overload: Overload::new(wiring.standard, outlets.len()),
             inlets,
@@ -108,17 +105,7 @@ impl Daemon {
             meters,
         };
         let (fields, stop) = (session.fields, Arc::clone(&session.stop));
-        Ok(Self {
-            field_thread,
-            console,
-            captures,
-            couriers,
-            take_writer,
-            rig_outputs,
-            fields,
-            stop,
-            done,
-        })
+        Ok(Self { field_thread, console, captures, couriers, take_writer, fields, stop, done })
     }
 
     pub fn meters(&self) -> Arc<Meters> {
@@ -127,6 +114,10 @@ impl Daemon {
 
     pub fn remote(&self) -> Remote {
         self.console.remote()
+    }
+
+    pub fn lookout(&self) -> Arc<Lookout> {
+        self.console.lookout()
     }
 
     /// Plays until stopped, then finishes the outputs. Returns the first fault that was final.
@@ -153,7 +144,7 @@ impl Daemon {
             meters.overload.announce();
             last_status = announce(&last_status, meters.status());
             couriers.iter_mut().for_each(|courier| courier.warn_of_lost_frames(&meters));
-            let outputs = &meters.outputs[..self.rig_outputs];
+            let outputs = &meters.outputs;
             let has_failed = |output: &PortMeters| output.state.load() == PortState::Failed;
             if !outputs.is_empty() && outputs.iter().all(has_failed) {
                 self.stop.store(true, Relaxed);

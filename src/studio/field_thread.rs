@@ -8,6 +8,7 @@ use std::time::Duration;
 use super::capture::Captured;
 use super::console::Inbox;
 use super::link::Link;
+use super::lookout::Camera;
 use super::output::Finished;
 use super::overload::Overload;
 use super::player::Player;
@@ -37,6 +38,7 @@ pub struct FieldThread {
     /// Whether each output had room for the whole of the present frame.
     pub served: Vec<bool>,
     pub overload: Overload,
+    pub camera: Camera,
     pub cv: Option<cv::Interface>,
     pub sound: Desk,
     pub inbox: Inbox,
@@ -171,6 +173,9 @@ impl FieldThread {
         self.fill_sound_lines(&raster, cue.deadline, partner_stamp);
         self.tracer.tie_lines(&self.engine, &raster);
         let is_drawn = !self.overload.is_resting();
+        if is_drawn {
+            self.camera.load(&raster, &mut self.engine, &mut self.canvases);
+        }
         self.overload.render(&mut self.engine, &raster, &self.pictures, &mut self.canvases);
         let drawn = now();
         let times = (drawn - start, self.genlock.begins_frame().then_some(drawn - cue.deadline));
@@ -190,11 +195,12 @@ impl FieldThread {
                 );
             }
         }
+        self.camera.unload(&raster, &mut self.canvases);
         self.cv.iter_mut().for_each(|cv| cv.end_field(&raster, &self.engine));
 
         let (end, meters) = (now(), &self.meters);
         if is_drawn {
-            meters.render.add(end - start);
+            meters.add_field(end - start);
         }
         meters.late.add(cue.missed + u64::from(end > cue.deadline || !is_drawn));
         meters.fields.add(1);

@@ -133,19 +133,6 @@ impl Ports {
         Ok(())
     }
 
-    /// Adds an output that is no device, and that shows the program.
-    pub fn add_monitor(&mut self, name: &str, sink: Box<dyn Sink>) -> Result<()> {
-        let (name, spec) = (name.to_owned(), Spec::parse("null")?);
-        self.outputs.push(Output {
-            name,
-            spec,
-            monitor: Monitor::Program,
-            sink: Some(sink),
-            from_rig: false,
-        });
-        Ok(())
-    }
-
     pub fn warn_of_missing_inputs(&self, patch: &Patch) {
         let is_missing = |name: &&String| self.inputs.iter().all(|input| input.name != **name);
         for name in patch.inputs().iter().filter(is_missing) {

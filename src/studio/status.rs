@@ -122,6 +122,8 @@ pub struct Meters {
     /// Patches swapped in since the first.
     pub patches: Counter,
     pub render: Histogram,
+    /// The share of a field's time that rendering has lately taken, in millionths.
+    load: Counter,
     /// From a reference picture's arrival until its output is ready to be handed over.
     pub delay: Histogram,
     pub lock: AtomicCell<LockState>,
@@ -134,6 +136,8 @@ pub struct Meters {
     pub outputs: Vec<PortMeters>,
     /// The tape machine's output comes after all those.
     pub vtr: PortMeters,
+    /// The panel is listed among the outputs, once it is being served.
+    panel: OnceLock<PortMeters>,
     pub cv: OnceLock<Arc<cv::Meters>>,
     pub sound: SoundMeters,
 }
@@ -151,6 +155,7 @@ impl Meters {
             overload: OverloadMeters::default(),
             patches: Counter::default(),
             render: Histogram::new(),
+            load: Counter::default(),
             delay: Histogram::new(),
             lock: AtomicCell::default(),
             reference: Counter::default(),
@@ -159,6 +164,7 @@ impl Meters {
             inputs: ports.inputs.iter().map(|input| meters(&input.name)).collect(),
             outputs: ports.outputs.iter().map(|output| meters(&output.name)).collect(),
             vtr: PortMeters::default(),
+            panel: OnceLock::new(),
             cv: OnceLock::new(),
             sound: SoundMeters::default(),
         }
@@ -173,6 +179,24 @@ impl Meters {
         _ = self.stage.lock().map(|mut shown| *shown = stage);
     }
 
+    pub fn list_panel(&self) {
+        let (name, state) = ("panel".to_owned(), PortState::Running.into());
+        _ = self.panel.set(PortMeters { name, state, ..PortMeters::default() });
+    }
+
+    pub fn stage(&self) -> Stage {
+        self.stage.lock().map(|stage| stage.clone()).unwrap_or_default()
+    }
+
+    /// Counts the time that one field took.
+    pub(super) fn add_field(&self, time: Seconds) {
+        /// How many fields the load takes to follow a change.
+        const LAG: u64 = 16;
+        let load = (time * self.wiring.standard.field_rate() * 1e6) as u64;
+        self.load.set((self.load.get() * (LAG - 1) + load) / LAG);
+        self.render.add(time);
+    }
+
     pub fn status(&self) -> Status {
         let reference = self.reference.get().checked_sub(1).map(|place| {
             match self.references[place as usize] {
@@ -181,9 +205,7 @@ impl Meters {
                 Reference::Station => "station".to_owned(),
             }
         });
-        let ports = |ports: &[PortMeters]| {
-            ports.iter().map(|port| (port.name.clone(), port.status())).collect()
-        };
+        let named = |port: &PortMeters| (port.name.clone(), port.status());
         Status {
             standard: self.wiring.standard.name,
             simd: self.wiring.level.name(),
@@ -193,11 +215,12 @@ impl Meters {
             overload: self.overload.status(),
             patch_changes: self.patches.get(),
             render_ms: self.render.read(),
+            load: (self.load.get() / 1000) as f64 / 1e3,
             delay_ms: self.delay.read(),
             sync: SyncStatus { state: self.lock.load(), reference },
-            stage: self.stage.lock().map(|stage| stage.clone()).unwrap_or_default(),
-            inputs: ports(&self.inputs),
-            outputs: ports(&self.outputs),
+            stage: self.stage(),
+            inputs: self.inputs.iter().map(named).collect(),
+            outputs: self.panel.get().into_iter().chain(&self.outputs).map(named).collect(),
             cv: self.cv.get().map(|cv| cv.status()),
             audio: self.sound.status(),
         }
@@ -227,6 +250,7 @@ pub struct Status {
     pub overload: OverloadStatus,
     pub patch_changes: u64,
     pub render_ms: Milliseconds,
+    pub load: f64,
     pub delay_ms: Milliseconds,
     pub sync: SyncStatus,
     #[serde(flatten)]

@@ -4,6 +4,7 @@ use std::time::Duration;
 use super::*;
 use crate::control::Command;
 use crate::devices::{self, Spec};
+use crate::engine::Taps;
 use crate::patch::{AudioRig, Folders, Port};
 use crate::signal::{Standard, allocations};
 
@@ -42,8 +43,11 @@ fn the_field_thread_never_allocates_across_knob_moves_patch_swaps_and_recordings
         fields: None,
         stop: Arc::default(),
     };
-    let daemon = Daemon::new(&session, None).unwrap();
+    let daemon = Daemon::new(&session).unwrap();
     let (meters, remote) = (daemon.meters(), daemon.remote());
+    let pictures = vec![(1, "v".to_owned())];
+    let taps = Taps { traces: pictures.clone(), pictures, marks: true, may_wake: true };
+    daemon.lookout().watch(true, taps);
     let (report, usage) = std::sync::mpsc::channel();
     let running = thread::spawn(|| {
         daemon.run_around(move |play| report.send(allocations::during(play)).unwrap())

@@ -1,4 +1,4 @@
-//! Playing the studio: `owego ctl`, OSC, scenes and takes, and MIDI under a real kernel.
+//! Playing the studio: `owego ctl`, OSC, the panel, scenes and takes, and MIDI under a real kernel.
 
 #[path = "../rig/guest.rs"]
 pub mod guest;
@@ -6,7 +6,10 @@ pub mod guest;
 pub mod support;
 
 mod ctl;
+mod editing;
 mod files;
+mod guards;
+mod monitors;
 mod osc;
 mod recording;
 mod scenes;

@@ -54,6 +54,10 @@ impl Stage {
         serde_json::from_str(&self.ctl("status")).unwrap()
     }
 
+    pub fn browser(&self) -> Browser {
+        Browser::open(&self.daemon.address)
+    }
+
     pub fn text(&self, name: &str) -> String {
         String::from_utf8(self.folder.read(name)).unwrap()
     }

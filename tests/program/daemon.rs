@@ -19,7 +19,7 @@ fn levels_seen(folder: &Folder, name: &str) -> Vec<f32> {
 #[test]
 fn with_nothing_given_it_plays_a_built_in_patch_on_a_page() {
     let mut daemon = start(&Folder::default(), "run");
-    assert!(daemon.get("/").contains("<img src=\"/program.mjpg\""));
+    assert!(daemon.get("/").contains("<title>Owego"));
     let mut stream = vec![0; 200_000];
     daemon.request("/program.mjpg", &daemon.address).read_exact(&mut stream).unwrap();
     let starts: Vec<usize> =
@@ -32,11 +32,12 @@ fn with_nothing_given_it_plays_a_built_in_patch_on_a_page() {
 }
 
 #[test]
-fn the_page_shows_a_title_as_text_and_answers_only_to_this_machines_name() {
+fn the_panel_answers_only_to_this_machines_name() {
     let folder = Folder::default();
     folder.write("p.toml", "title = '<script>&'");
     let daemon = start(&folder, "run p.toml");
-    assert!(daemon.get("/").contains("&lt;script&gt;&amp;"));
+    assert!(!daemon.get("/").contains("<script>&"));
+    assert_eq!(daemon.status()["title"], "<script>&");
     for (host, code) in
         [("localhost:7170", " 200 "), ("[::1]", " 200 "), ("elsewhere.example", " 403 ")]
     {

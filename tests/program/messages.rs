@@ -118,7 +118,7 @@ fn a_bad_command_line_is_refused_before_any_file_is_touched() {
         ("render p.toml --fields 2 --out keep.y4m --simd mmx", "choose from auto"),
         ("render p.toml --fields 2 --out keep.y4m?monitor=preview5", "preview"),
         ("run p.toml --panel off --out keep.y4m --in a=v4l2:/dev/video63", "/dev/video63"),
-        ("run p.toml --out keep.y4m --panel 0.0.0.0:7170", "network"),
+        ("run p.toml --out keep.y4m --panel studio:7170", "0.0.0.0:7170"),
         ("run p.toml --out keep.y4m --panel 7170", "127.0.0.1:7170"),
     ] {
         let message = folder.refuse(line);

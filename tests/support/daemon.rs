@@ -82,6 +82,15 @@ impl Daemon {
         answer.split_once("\r\n\r\n").unwrap().1.to_owned()
     }
 
+    /// The answer to a command.
+    pub fn post(&self, command: &str) -> String {
+        let (mut socket, mut answer) = (TcpStream::connect(&self.address).unwrap(), String::new());
+        let head = format!("Host: localhost\r\nContent-Length: {}", command.len());
+        write!(socket, "POST /api/command HTTP/1.0\r\n{head}\r\n\r\n{command}").unwrap();
+        socket.read_to_string(&mut answer).unwrap();
+        answer.split_once("\r\n\r\n").unwrap().1.to_owned()
+    }
+
     pub fn status(&self) -> Value {
         serde_json::from_str(&self.get("/api/status")).unwrap()
     }

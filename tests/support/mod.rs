@@ -1,5 +1,6 @@
 //! Drives the real binary, and reads its pictures with no help from its code.
 
+mod browser;
 mod clip;
 mod daemon;
 mod home;
@@ -9,6 +10,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
+pub use browser::{Browser, Jpeg};
 pub use clip::{Clip, Format, HD, NTSC, PAL, PROGRESSIVE, View};
 pub use daemon::{Daemon, eventually};
 pub use home::at_home;

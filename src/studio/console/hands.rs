@@ -134,6 +134,11 @@ impl Hands {
         Some((reply, fault))
     }
 
+    /// Returns whoever was waiting for a control to move.
+    pub(super) fn stop_learning(&mut self) -> Option<Reply> {
+        self.lesson.take().map(|lesson| lesson.reply)
+    }
+
     pub(super) fn learning(&self) -> Option<String> {
         self.lesson.as_ref().map(|lesson| lesson.target.clone())
     }

@@ -2,9 +2,12 @@
 //!
 //! It never waits for anything slow. Files and compiling go to the [`workshop`].
 
+mod editing;
 mod hands;
+mod history;
 mod outbox;
 mod patches;
+mod still;
 mod transfer;
 mod workshop;
 
@@ -16,15 +19,16 @@ use crossbeam::channel::{self, Receiver, select};
 use serde_json::{Map, Value, json};
 
 pub use self::hands::Hands;
+use self::history::{History, Way};
 pub use self::outbox::{Inbox, Outbox};
 use self::patches::Patches;
 use self::transfer::Order;
 use self::workshop::{Amendment, Done, Job, Workshop};
-use super::Meters;
 use super::link::Link;
 use super::output::Finished;
 use super::status::Stage;
 use super::vtr::Vtr;
+use super::{Lookout, Meters};
 use crate::control::{Command, Remote, Reply, Request};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::Direction;
@@ -35,8 +39,12 @@ const CHORES: Duration = Duration::from_millis(15);
 
 pub struct Console {
     patches: Patches,
+    history: History,
     hands: Hands,
     vtr: Vtr,
+    lookout: Arc<Lookout>,
+    /// Who waits for a still.
+    grabbing: Option<Reply>,
     /// The scene last recalled from this patch.
     scene: Option<String>,
     set_list: Vec<PathBuf>,
@@ -64,6 +72,9 @@ impl Console {
         let is_playing = |file: &PathBuf| Some(real(file)) == playing;
         let (remote, requests) = Remote::new();
         let console = Self {
+            history: History::default(),
+            lookout: Arc::new(Lookout::new(meters.wiring.standard, &patch)),
+            grabbing: None,
             patches: Patches::new(patch, meters.wiring.standard, outbox, jobs),
             hands,
             vtr: Vtr::new(rig, &meters),
@@ -93,7 +104,12 @@ impl Console {
     pub fn close(mut self) -> Result<()> {
         let recorded = self.vtr.finish();
         self.tend_vtr();
+        self.patches.send_answers();
         recorded
+    }
+
+    pub fn lookout(&self) -> Arc<Lookout> {
+        Arc::clone(&self.lookout)
     }
 
     /// Works for this long, and says so, unless `ended` closes first.
@@ -107,15 +123,27 @@ impl Console {
                 recv(self.done) -> done => done.into_iter().for_each(|done| self.receive(done)),
                 recv(self.hands.heard) -> heard => for heard in heard.into_iter() {
                     for command in self.hands.hear(heard, self.patches.playing()) {
-                        self.obey(Request { command, reply: Reply::default() });
+                        self.obey(command.into());
                     }
                 },
                 recv(self.chores) -> _ => self.chores(),
             }
+            if self.patches.has_answers() {
+                self.publish();
+                self.patches.send_answers();
+            }
         }
     }
 
-    fn obey(&mut self, Request { command, reply }: Request) {
+    /// MIDI and OSC wait for no answer. What they do is playing, and makes no step to undo.
+    fn obey(&mut self, Request { command, reply, gesture }: Request) {
+        match reply.is_awaited().then(|| editing::label(&command)).flatten() {
+            Some(label) => self.step(label, gesture, false, |it| it.carry_out(command, reply)),
+            None => self.carry_out(command, reply),
+        }
+    }
+
+    fn carry_out(&mut self, command: Command, reply: Reply) {
         match command {
             Command::Status => {
                 self.publish();
@@ -137,6 +165,42 @@ impl Console {
                 Ok(glide) => self.patches.edit(&|patch| patch.turned(&target, to), glide, reply),
                 Err(fault) => self.patches.answer(reply, Err(fault)),
             },
+            Command::Unset { target, part } => {
+                self.patches.edit(&|patch| patch.unset(&target, part), 0.0, reply);
+            }
+            Command::Pen { module, x, y, down } => {
+                self.patches.edit(&|patch| patch.penned(&module, [x, y], down), 0.0, reply);
+            }
+            Command::Patch => self.patches.answer(reply, Ok(self.playing().describe())),
+            Command::Add { kind, name } => {
+                self.rework(reply, |patch| patch.with_module(&kind, name.as_deref()));
+            }
+            Command::Remove { module } => {
+                self.rework(reply, |patch| Ok((patch.without_module(&module)?, ())));
+            }
+            Command::Rename { module, name } => self.rework(reply, |it| it.renamed(&module, &name)),
+            Command::Duplicate { module, name } => {
+                self.rework(reply, |patch| patch.with_copy(&module, name.as_deref()));
+            }
+            Command::Title { title } => self.rework(reply, |it| Ok((it.retitled(&title)?, ()))),
+            Command::Undo => self.go(Way::Undo, reply),
+            Command::Redo => self.go(Way::Redo, reply),
+            Command::New => self.receive(Done::Loaded(Patch::empty(), reply)),
+            Command::Patches => _ = self.patches.order(Job::List, reply),
+            Command::Open { name, shipped } => {
+                self.patches.order(Job::Open { name, shipped }, reply);
+            }
+            Command::SaveAs { name, force } => {
+                let patch = self.patches.latest().clone();
+                self.patches.order(Job::SaveAs { patch, name, force }, reply);
+            }
+            Command::Grab => self.grab(reply),
+            Command::DeleteScene { name } => self.amend(Amendment::NoScene(name), reply),
+            Command::CancelLearn => {
+                for learner in self.hands.stop_learning().into_iter().chain([reply]) {
+                    self.patches.answer(learner, Ok(Value::Null));
+                }
+            }
             Command::Scene { name, morph } => self.recall(&name, morph, reply),
             Command::StoreScene { name } => {
                 self.amend(Amendment::Scene(name.trim().to_lowercase()), reply);
@@ -150,7 +214,7 @@ impl Console {
             }
             Command::Load { file } => _ = self.patches.order(Job::Load(file), reply),
             Command::Save { file, force } => {
-                let patch = self.patches.playing().clone();
+                let patch = self.patches.latest().clone();
                 self.patches.order(Job::Save { patch, file, force }, reply);
             }
             Command::Export { target, file, force } => {
@@ -211,12 +275,27 @@ impl Console {
     }
 
     fn amend(&mut self, amendment: Amendment, reply: Reply) {
-        self.patches.order(Job::Amend(self.patches.playing().clone(), amendment), reply);
+        self.patches.order(Job::Amend(self.patches.latest().clone(), amendment), reply);
     }
 
     fn receive(&mut self, done: Done) {
+        let (label, is_another_piece) = match &done {
+            Done::Loaded(..) => ("change of patch", true),
+            Done::Revised(_, reply, _) if !reply.is_awaited() => ("reload", false),
+            Done::Revised(.., Value::Null) => ("change of scenes", false),
+            Done::Revised(..) => ("learn", false),
+            _ => return self.take_in(done),
+        };
+        self.step(label.to_owned(), None, is_another_piece, |console| console.take_in(done));
+    }
+
+    fn take_in(&mut self, done: Done) {
         let Some(swap) = self.patches.receive(done) else { return };
-        self.hands.follow(self.patches.playing());
+        self.lookout.set_gauges(swap.gauges);
+        if swap.is_edit {
+            self.hands.follow(self.patches.playing());
+            self.scene.take_if(|scene| self.patches.playing().scene(scene).is_err());
+        }
         if swap.is_another_piece {
             self.hands.take_over_softly();
             self.scene = None;
@@ -224,12 +303,12 @@ impl Console {
     }
 
     fn chores(&mut self) {
+        self.lookout.new_taps().into_iter().for_each(|taps| self.patches.tap(taps));
         self.patches.tidy();
+        self.collect_still();
         self.hands.send_feedback(self.patches.playing(), self.scene.as_deref());
         match self.hands.learnt() {
-            Some((reply, Ok((target, mapping)))) => {
-                self.amend(Amendment::Mapping(target, mapping), reply)
-            }
+            Some((reply, Ok((target, mapping)))) => self.map(target, mapping, reply),
             Some((reply, Err(fault))) => self.patches.answer(reply, Err(fault)),
             None => {}
         }
@@ -245,6 +324,7 @@ impl Console {
     }
 
     fn publish(&self) {
+        self.show_patch();
         let patch = self.patches.playing();
         self.meters.set_stage(Stage {
             patch: patch.origin.name(),

@@ -20,6 +20,8 @@ const CHANGES: usize = 4096;
 enum Change {
     Turns(Vec<Turn>),
     Swap(Box<Schedule>),
+    /// The same patch with other taps, which is no part of the performance.
+    Retap(Box<Schedule>),
     Transfer(Box<Transfer>, Reply),
 }
 
@@ -51,6 +53,7 @@ impl Inbox {
                     made(true);
                     Change::Swap(engine.swap(schedule))
                 }
+                Change::Retap(schedule) => Change::Swap(engine.swap(schedule)),
                 Change::Transfer(mut transfer, reply) => {
                     transfer.make(engine);
                     Change::Transfer(transfer, reply)
@@ -94,6 +97,16 @@ impl Outbox {
         self.send();
     }
 
+    pub fn retap(&mut self, schedule: Box<Schedule>) {
+        self.backlog.push_back((Change::Retap(schedule), None));
+        self.swapping = true;
+        self.send();
+    }
+
+    pub fn has_take(&self) -> bool {
+        self.take.is_some()
+    }
+
     pub fn transfer(&mut self, transfer: Box<Transfer>, reply: Reply) {
         self.backlog.push_back((Change::Transfer(transfer, reply), None));
         self.send();
@@ -109,7 +122,7 @@ impl Outbox {
             self.away -= 1;
             match change {
                 Change::Turns(_) => {}
-                Change::Swap(schedule) => {
+                Change::Swap(schedule) | Change::Retap(schedule) => {
                     self.swapping = false;
                     order(Job::Discard(schedule), Reply::default());
                 }
@@ -124,7 +137,7 @@ impl Outbox {
             && let Some((change, patch)) = self.backlog.pop_front()
         {
             if let Some(take) = &self.take
-                && !matches!(change, Change::Transfer(..))
+                && !matches!(change, Change::Transfer(..) | Change::Retap(_))
             {
                 let turns = if let Change::Turns(turns) = &change { &turns[..] } else { &[] };
                 // A take that cannot keep up says so itself.

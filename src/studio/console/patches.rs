@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::Outbox;
 use super::workshop::{Done, Job, Orders};
 use crate::control::{Complaints, Reply};
-use crate::engine::{Schedule, Turn, can_turn};
+use crate::engine::{Gauge, Schedule, Taps, Turn, can_turn};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::ControlKind;
 use crate::patch::{Address, Edits, Patch};
@@ -30,24 +30,31 @@ pub struct Patches {
     outbox: Outbox,
     jobs: Orders,
     complaints: Complaints,
+    taps: Taps,
+    /// Held back until those who follow the patch have been shown what was done.
+    answers: Vec<(Reply, Result<Value>)>,
 }
 
 struct Draft {
     patch: Patch,
     is_another_piece: bool,
     is_reload: bool,
+    /// If not, it is the patch before it with other taps.
+    is_edit: bool,
     /// Who waits for it to play, and what each will be told.
     waiting: Vec<(Reply, Value)>,
 }
 
 pub struct Swap {
+    pub is_edit: bool,
     pub is_another_piece: bool,
+    pub gauges: Arc<Vec<Gauge>>,
 }
 
 impl Patches {
     pub fn new(playing: Patch, standard: &'static Standard, outbox: Outbox, jobs: Orders) -> Self {
-        let complaints = Complaints::default();
-        Self { standard, playing, compiling: None, next: None, outbox, jobs, complaints }
+        let (compiling, next, complaints, taps, answers) = Default::default();
+        Self { standard, playing, compiling, next, outbox, jobs, complaints, taps, answers }
     }
 
     pub fn playing(&self) -> &Patch {
@@ -55,7 +62,37 @@ impl Patches {
     }
 
     pub fn answer(&mut self, reply: Reply, outcome: Result<Value>) {
-        reply.send(outcome).inspect(|fault| self.complaints.log(fault));
+        if reply.is_awaited() {
+            self.answers.push((reply, outcome));
+        } else if let Err(fault) = outcome {
+            self.complaints.log(&fault);
+        }
+    }
+
+    pub fn has_answers(&self) -> bool {
+        !self.answers.is_empty()
+    }
+
+    pub fn send_answers(&mut self) {
+        for (reply, outcome) in self.answers.drain(..) {
+            reply.send(outcome).inspect(|fault| self.complaints.log(fault));
+        }
+    }
+
+    /// Plays `patch` next, and gives `answer` once it does.
+    pub fn replace(&mut self, patch: Patch, is_another_piece: bool, reply: Reply, answer: Value) {
+        let draft = self.draft(reply, answer);
+        draft.patch = patch;
+        draft.is_another_piece |= is_another_piece;
+        self.tidy();
+    }
+
+    /// A module that ran only for being watched would be in another state when a take was replayed.
+    pub fn tap(&mut self, mut taps: Taps) {
+        taps.may_wake &= !self.outbox.has_take();
+        if std::mem::replace(&mut self.taps, taps) != self.taps {
+            self.next_draft();
+        }
     }
 
     /// Says whether the workshop took the job.
@@ -133,11 +170,8 @@ impl Patches {
             Done::Compiled(schedule) => swap = self.swap(schedule),
             Done::Failed(fault, reply) => self.answer(reply, Err(fault)),
             Done::Prepared(transfer, reply) => self.outbox.transfer(transfer, reply),
-            Done::Finished(reply) => self.answer(reply, Ok(Value::Null)),
-            Done::Loaded(patch, reply) => {
-                let draft = self.draft(reply, Value::Null);
-                (draft.patch, draft.is_another_piece) = (patch, true);
-            }
+            Done::Finished(reply, answer) => self.answer(reply, Ok(answer)),
+            Done::Loaded(patch, reply) => self.replace(patch, true, reply, Value::Null),
             Done::Revised(mut patch, reply, answer) => {
                 if patch.origin.file == self.latest().origin.file {
                     patch.carry_over(self.latest());
@@ -162,10 +196,16 @@ impl Patches {
     }
 
     fn swap(&mut self, schedule: Result<Box<Schedule>>) -> Option<Swap> {
-        let Draft { patch, is_another_piece, is_reload, waiting } = self.compiling.take()?;
+        let Draft { patch, is_another_piece, is_reload, is_edit, waiting } =
+            self.compiling.take()?;
         let outcome = schedule.map(|mut schedule| {
             schedule.catch_up(&patch);
-            self.outbox.swap(schedule, &patch);
+            let gauges = schedule.gauges();
+            if is_edit {
+                self.outbox.swap(schedule, &patch);
+            } else {
+                self.outbox.retap(schedule);
+            }
             if is_another_piece {
                 _ = self.jobs.send((Job::Watch(Arc::clone(&patch.origin)), Reply::default()));
                 patch.origin.name().inspect(|name| log::info!("playing {name}"));
@@ -173,14 +213,15 @@ impl Patches {
                 log::info!("reloaded the patch");
             }
             self.playing = patch;
+            Swap { is_edit, is_another_piece, gauges }
         });
         if let Err(fault) = &outcome {
             log::error!("{fault}\n  The last good patch is still playing");
         }
         for (reply, answer) in waiting {
-            _ = reply.send(outcome.clone().map(|()| answer));
+            self.answer(reply, outcome.as_ref().map(|_| answer).map_err(Fault::clone));
         }
-        outcome.ok().map(|()| Swap { is_another_piece })
+        outcome.ok()
     }
 
     /// Only one new schedule exists at a time, since each may be very large.
@@ -189,7 +230,8 @@ impl Patches {
         if self.compiling.is_none() && !self.outbox.is_swapping() {
             self.compiling = self.next.take();
             if let Some(draft) = &self.compiling {
-                _ = self.jobs.send((Job::Compile(draft.patch.clone()), Reply::default()));
+                let job = Job::Compile(draft.patch.clone(), self.taps.clone());
+                _ = self.jobs.send((job, Reply::default()));
             }
         }
     }
@@ -198,18 +240,26 @@ impl Patches {
         self.next.iter().chain(&self.compiling)
     }
 
-    fn latest(&self) -> &Patch {
+    /// The patch with every edit so far, whether or not it is playing yet.
+    pub fn latest(&self) -> &Patch {
         self.drafts().next().map_or(&self.playing, |draft| &draft.patch)
     }
 
     fn draft(&mut self, reply: Reply, answer: Value) -> &mut Draft {
-        let mut draft = self.next.take().unwrap_or_else(|| Draft {
+        let draft = self.next_draft();
+        draft.is_edit = true;
+        draft.waiting.extend(reply.is_awaited().then_some((reply, answer)));
+        draft
+    }
+
+    fn next_draft(&mut self) -> &mut Draft {
+        let draft = self.next.take().unwrap_or_else(|| Draft {
             patch: self.latest().clone(),
             is_another_piece: false,
             is_reload: false,
+            is_edit: false,
             waiting: Vec::new(),
         });
-        draft.waiting.extend(reply.is_awaited().then_some((reply, answer)));
         self.next.insert(draft)
     }
 }

@@ -6,13 +6,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver, Sender, select};
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use super::still;
 use super::transfer::{Order, Transfer};
 use crate::control::Reply;
-use crate::engine::{Schedule, Wiring};
+use crate::engine::{Schedule, Taps, Wiring};
 use crate::fault::{Fault, Result};
 use crate::patch::{Folders, Mapping, Origin, Patch, Sheet, save};
+use crate::signal::Field;
 use crate::studio::spawn;
 
 /// Looking works whichever way an editor saves, and on network disks, where notification does not.
@@ -21,9 +23,14 @@ const INTERVAL: Duration = Duration::from_millis(50);
 pub type Orders = Sender<(Job, Reply)>;
 
 pub enum Job {
-    Compile(Patch),
+    Compile(Patch, Taps),
     Discard(Box<Schedule>),
     Load(PathBuf),
+    List,
+    Open {
+        name: String,
+        shipped: bool,
+    },
     /// Reloads this file, and no other, whenever it is saved.
     Watch(Arc<Origin>),
     Save {
@@ -31,6 +38,12 @@ pub enum Job {
         file: Option<PathBuf>,
         force: bool,
     },
+    SaveAs {
+        patch: Patch,
+        name: String,
+        force: bool,
+    },
+    SaveStill(Vec<Field>),
     /// Writes one thing into the patch's file, and leaves its knobs as they were saved.
     Amend(Patch, Amendment),
     Prepare(Patch, Order),
@@ -40,6 +53,7 @@ pub enum Job {
 pub enum Amendment {
     Mapping(String, Mapping),
     Scene(String),
+    NoScene(String),
 }
 
 pub enum Done {
@@ -53,7 +67,7 @@ pub enum Done {
         reply: Reply,
     },
     Prepared(Box<Transfer>, Reply),
-    Finished(Reply),
+    Finished(Reply, Value),
     Failed(Fault, Reply),
 }
 
@@ -100,7 +114,11 @@ impl Workshop {
 
     fn work(&mut self, job: Job, reply: Reply) -> Option<Done> {
         Some(match job {
-            Job::Compile(patch) => Done::Compiled(Schedule::compile(&patch, &self.wiring)),
+            // What is watched must not be the reason that a patch is too large to play.
+            Job::Compile(patch, taps) => Done::Compiled(
+                Schedule::compile_with_taps(&patch, &self.wiring, &taps)
+                    .or_else(|_| Schedule::compile(&patch, &self.wiring)),
+            ),
             Job::Discard(schedule) => {
                 drop(schedule);
                 return None;
@@ -113,6 +131,25 @@ impl Workshop {
                 Ok(patch) => Done::Loaded(patch, reply),
                 Err(fault) => Done::Failed(fault, reply),
             },
+            Job::List => Done::Finished(reply, json!(self.folders.list_patches())),
+            Job::Open { name, shipped: true } => match Patch::shipped(&name) {
+                Ok(patch) => Done::Loaded(patch, reply),
+                Err(fault) => Done::Failed(fault, reply),
+            },
+            Job::Open { name, shipped: false } => match self.folders.patch_file(&name) {
+                Ok(file) => return self.work(Job::Load(file), reply),
+                Err(fault) => Done::Failed(fault, reply),
+            },
+            Job::SaveAs { patch, name, force } => match self.folders.patch_file(&name) {
+                Ok(file) => return self.work(Job::Save { patch, file: Some(file), force }, reply),
+                Err(fault) => Done::Failed(fault, reply),
+            },
+            Job::SaveStill(frame) => {
+                match still::save(frame, self.wiring.standard, &self.folders) {
+                    Ok(file) => Done::Finished(reply, file.to_string_lossy().into()),
+                    Err(fault) => Done::Failed(fault, reply),
+                }
+            }
             Job::Save { patch, file, force } => match self.save(&patch, file, force) {
                 Ok(after) => Done::Saved { before: patch.origin, after, reply },
                 Err(fault) => Done::Failed(fault, reply),
@@ -124,7 +161,7 @@ impl Workshop {
                 }
             }
             Job::Finish(transfer) => match transfer.finish(self.wiring.standard) {
-                Ok(()) => Done::Finished(reply),
+                Ok(()) => Done::Finished(reply, Value::Null),
                 Err(fault) => Done::Failed(fault, reply),
             },
             Job::Amend(patch, amendment) => match self.amend(&patch, amendment) {
@@ -173,13 +210,15 @@ impl Workshop {
     fn amend(&mut self, patch: &Patch, amendment: Amendment) -> Result<(Patch, Value)> {
         let (text, answer) = match amendment {
             Amendment::Scene(name) => (patch.text_with_scene(&name)?, Value::Null),
+            Amendment::NoScene(name) => (patch.text_without_scene(&name)?, Value::Null),
             Amendment::Mapping(target, mapping) => (
                 patch.text_with_mapping(patch.address(&target)?, mapping),
                 mapping.source.to_string().into(),
             ),
         };
-        let mut amended = Patch::parse("the amended patch", &text)?;
-        if let Some(file) = &patch.origin.file {
+        let mut amended = patch.reworded(&text)?;
+        // Changes to the rack are in that text too, and wait to be saved.
+        if let Some(file) = patch.origin.file.as_ref().filter(|_| !patch.origin.is_reworded()) {
             if file.exists() && !still_holds(file, &patch.origin) {
                 let cause =
                     format!("{} has been changed, and is not what is playing", file.display());
@@ -213,5 +252,5 @@ fn replace_file(file: &Path, text: &str, folders: &Folders) -> Result<()> {
 }
 
 fn still_holds(file: &Path, origin: &Origin) -> bool {
-    file.is_file() && Sheet::load(file).is_ok_and(|sheet| sheet.text() == origin.text)
+    file.is_file() && Sheet::load(file).is_ok_and(|sheet| sheet.text() == origin.saved)
 }

@@ -1,0 +1,90 @@
+//! Commands from browsers: which are allowed, and carrying them out in order.
+
+use std::time::Duration;
+
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use tokio::sync::mpsc::{Receiver, Sender};
+
+use crate::control::{Command, Remote};
+use crate::fault::{Fault, Result};
+
+pub struct Order {
+    pub command: Command,
+    pub id: Option<Value>,
+    pub gesture: Option<u64>,
+}
+
+pub type Outcome = (Option<Value>, Result<Value>);
+
+pub fn parse(json: &[u8]) -> Result<Value> {
+    serde_json::from_slice(json).map_err(unknown)
+}
+
+pub fn read<T: DeserializeOwned>(command: Value) -> Result<T> {
+    serde_json::from_value(command).map_err(unknown)
+}
+
+fn unknown(error: serde_json::Error) -> Fault {
+    let remedy = "send a JSON object, such as {\"command\": \"status\"}";
+    Fault::new(format!("this is no command that the studio knows: {error}"), remedy)
+}
+
+/// Reads a command, unless it names a file. A new command is refused until it is listed here.
+pub fn permitted(command: Value) -> Result<Command> {
+    use Command::*;
+    match read(command)? {
+        command @ (Status | Patch | Get { .. } | Scenes | Patches)
+        | command @ (Set { .. } | Unset { .. } | Turn { .. } | Pen { .. } | Undo | Redo)
+        | command
+        @ (Add { .. } | Remove { .. } | Rename { .. } | Duplicate { .. } | Title { .. })
+        | command @ (New | Open { .. } | Save { file: None, .. } | SaveAs { .. })
+        | command @ (Scene { .. } | StoreScene { .. } | DeleteScene { .. })
+        | command @ (Learn { .. } | CancelLearn | Next | Previous | Cue { .. })
+        | command @ (Grab | Record { .. }) => Ok(command),
+        _ => Err(Fault::new(
+            "the panel takes no command that names a file",
+            "use `open` and `save_as`, or `owego ctl` on the studio's machine",
+        )),
+    }
+}
+
+pub fn answer(outcome: Result<Value>) -> Value {
+    match outcome {
+        Ok(result) => json!({ "ok": result }),
+        Err(Fault { cause, remedy }) => json!({ "error": { "cause": cause, "remedy": remedy } }),
+    }
+}
+
+/// Each command sees what the one before it did. Ends when the browser has gone.
+pub async fn carry_out(
+    remote: Remote,
+    mut orders: Receiver<Order>,
+    outcomes: Sender<Outcome>,
+    field: Duration,
+) {
+    // What would lift the pen, while it is down.
+    let mut lift = None;
+    while let Some(Order { command, id, gesture }) = orders.recv().await {
+        let was_down = lift.is_some();
+        if let Command::Pen { module, x, y, down } = &command {
+            lift = down.then(|| Command::Pen { module: module.clone(), x: *x, y: *y, down: false });
+        }
+        let is_slow =
+            matches!(command, Command::Learn { .. } | Command::Grab | Command::Record { .. });
+        let (outcome, outcomes) = (remote.request(command, gesture), outcomes.clone());
+        let report = async move { _ = outcomes.send((id, outcome.await)).await };
+        if is_slow {
+            tokio::spawn(report);
+        } else {
+            report.await;
+        }
+        // A field must see the pen come down or go up, however quick the hand.
+        if was_down != lift.is_some() {
+            tokio::time::sleep(2 * field).await;
+        }
+    }
+    if let Some(lift) = lift {
+        _ = remote.request(lift, None).await;
+    }
+}

@@ -1,0 +1,165 @@
+//! One browser's WebSocket. Nothing queues for it: whenever it can take more, it gets the latest.
+
+use std::hash::{BuildHasher, RandomState};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use axum::Error;
+use axum::extract::ws::{Message, WebSocket};
+use serde_json::Value;
+use tokio::sync::{mpsc, watch};
+use tokio::time::{MissedTickBehavior, interval};
+
+use super::commands::{self, Order, Outcome};
+use super::monitors::{Viewer, Wishes};
+use super::{PATIENCE, Site, news};
+use crate::control::Command;
+use crate::fault::{Fault, Result};
+use crate::studio::{Playing, Status};
+
+/// Pictures that may be sent and not yet seen.
+const PICTURES_AHEAD: usize = 4;
+
+/// Commands that may wait their turn.
+const WAITING: usize = 256;
+
+const GAUGE_INTERVAL: Duration = Duration::from_millis(34);
+const STATUS_INTERVAL: Duration = Duration::from_millis(250);
+const PING_INTERVAL: Duration = Duration::from_secs(10);
+
+struct Session {
+    browser: WebSocket,
+    site: Arc<Site>,
+    viewer: Viewer,
+    orders: mpsc::Sender<Order>,
+    playing: watch::Receiver<Arc<Playing>>,
+    /// The patch as this browser has it.
+    shown: Option<Arc<Playing>>,
+    /// The scene, and the knob being learnt, in the last status.
+    stage: [Option<String>; 2],
+    unseen: usize,
+    /// Keeps this browser's gestures apart from every other's.
+    hand: RandomState,
+}
+
+pub async fn attend(browser: WebSocket, site: Arc<Site>, viewer: Viewer) {
+    let ((orders, waiting), (report, outcomes)) = (mpsc::channel(WAITING), mpsc::channel(WAITING));
+    let field = site.meters.wiring.standard.field_time(1);
+    tokio::spawn(commands::carry_out(site.remote.clone(), waiting, report, field));
+    let playing = site.lookout.follow();
+    // Any answer brings `playing` up to date.
+    _ = site.remote.request(Command::Scenes, None).await;
+    let (stage, hand) = Default::default();
+    let session =
+        Session { browser, site, viewer, orders, playing, shown: None, stage, unseen: 0, hand };
+    // A browser that has gone away needs no answer.
+    _ = session.run(outcomes).await;
+}
+
+impl Session {
+    async fn run(mut self, mut outcomes: mpsc::Receiver<Outcome>) -> Result<(), Error> {
+        self.send(news::hello(self.site.meters.wiring.standard)).await?;
+        self.send_patch().await?;
+        let [mut gauges, mut statuses, mut pings] =
+            [GAUGE_INTERVAL, STATUS_INTERVAL, PING_INTERVAL].map(|period| {
+                let mut ticks = interval(period);
+                ticks.set_missed_tick_behavior(MissedTickBehavior::Skip);
+                ticks
+            });
+        let mut last_heard = Instant::now();
+        while last_heard.elapsed() < PATIENCE {
+            let is_keeping_up = self.unseen < PICTURES_AHEAD;
+            tokio::select! {
+                message = self.browser.recv() => {
+                    let Some(message) = message.transpose()? else { break };
+                    last_heard = Instant::now();
+                    if let Message::Text(text) = message {
+                        self.hear(text.as_bytes()).await?;
+                    }
+                }
+                Some(outcome) = outcomes.recv() => {
+                    self.send_patch().await?;
+                    self.send_status_if_restaged().await?;
+                    self.send_outcome(outcome).await?;
+                }
+                Ok(()) = self.playing.changed() => self.send_patch().await?,
+                (monitor, jpeg) = self.viewer.next_picture(), if is_keeping_up => {
+                    self.unseen += 1;
+                    self.browser.send(Message::binary([&[monitor][..], &jpeg].concat())).await?;
+                }
+                _ = gauges.tick(), if is_keeping_up => {
+                    self.send_status_if_restaged().await?;
+                    for message in news::readings(&self.site.lookout.gauges(), &self.viewer) {
+                        self.send(message).await?;
+                    }
+                }
+                _ = statuses.tick() => self.send_status(self.site.meters.status()).await?,
+                _ = pings.tick() => self.browser.send(Message::Ping(Default::default())).await?,
+            }
+        }
+        Ok(())
+    }
+
+    async fn hear(&mut self, text: &[u8]) -> Result<(), Error> {
+        let mut message = match commands::parse(text) {
+            Ok(message) => message,
+            Err(fault) => return self.send_outcome((None, Err(fault))).await,
+        };
+        let [id, gesture] = ["id", "gesture"].map(|key| message.as_object_mut()?.remove(key));
+        let outcome = match message["command"].as_str() {
+            Some("seen") => {
+                self.unseen = self.unseen.saturating_sub(1);
+                Ok(())
+            }
+            Some("watch") => Wishes::read(message).map(|wishes| self.viewer.watch(wishes)),
+            _ => match self.order(message, id.clone(), gesture) {
+                Ok(()) => return Ok(()),
+                refused => refused,
+            },
+        };
+        self.send_outcome((id, outcome.map(|()| Value::Null))).await
+    }
+
+    fn order(&self, command: Value, id: Option<Value>, gesture: Option<Value>) -> Result<()> {
+        let gesture = gesture.and_then(|it| it.as_i64()).map(|it| self.hand.hash_one(it));
+        let order = Order { command: commands::permitted(command)?, id, gesture };
+        self.orders.try_send(order).map_err(|_| {
+            Fault::new(format!("{WAITING} commands are waiting already"), "wait for their answers")
+        })
+    }
+
+    async fn send_outcome(&mut self, (id, outcome): Outcome) -> Result<(), Error> {
+        if id.is_none() && outcome.is_ok() {
+            return Ok(());
+        }
+        let mut answer = commands::answer(outcome);
+        (answer["type"], answer["id"]) = ("answer".into(), id.into());
+        self.send(answer).await
+    }
+
+    async fn send_patch(&mut self) -> Result<(), Error> {
+        let now = Arc::clone(&self.playing.borrow_and_update());
+        let was = self.shown.replace(Arc::clone(&now));
+        match news::changes(was.as_ref(), &now) {
+            Some(message) => self.send(message).await,
+            None => Ok(()),
+        }
+    }
+
+    async fn send_status_if_restaged(&mut self) -> Result<(), Error> {
+        let stage = self.site.meters.stage();
+        if [stage.scene, stage.learning] == self.stage {
+            return Ok(());
+        }
+        self.send_status(self.site.meters.status()).await
+    }
+
+    async fn send_status(&mut self, status: Status) -> Result<(), Error> {
+        self.stage = [status.stage.scene.clone(), status.stage.learning.clone()];
+        self.send(serde_json::json!({ "type": "status", "status": status })).await
+    }
+
+    async fn send(&mut self, message: Value) -> Result<(), Error> {
+        self.browser.send(Message::text(message.to_string())).await
+    }
+}

@@ -1,0 +1,65 @@
+//! How one version of a patch stands to another, and to its file.
+
+use std::sync::Arc;
+
+use super::{Origin, Patch, Setting};
+use crate::fault::Result;
+use crate::modules::kit::ControlKind;
+
+impl Patch {
+    /// Whether saving it would change its file.
+    pub fn is_unsaved(&self) -> bool {
+        let has_moved = |(at, now): (_, &Setting)| {
+            let was = self.written(at);
+            // A knob that is back where it was has only been touched.
+            let is_jack = matches!(self.control(at).kind, ControlKind::Jack { .. });
+            now != was && (is_jack || *now != Setting { given: now.given, ..was.clone() })
+        };
+        self.origin.is_reworded() || self.settings().any(has_moved)
+    }
+
+    /// Whether the two differ in nothing, or in nothing but how their controls are set.
+    pub fn has_origin_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.origin, &other.origin)
+    }
+
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        self.has_origin_of(other) && self.settings().eq(other.settings())
+    }
+
+    /// The same piece, with the same file, as `text` has it.
+    pub fn reworded(&self, text: &str) -> Result<Self> {
+        Ok(Self::parse("the edited patch", text)?.filed_with(&self.origin))
+    }
+
+    /// Takes back the change that led from `before` to `after`, and leaves what has been done since.
+    pub fn undone(&self, before: &Self, after: &Self) -> Self {
+        let mut patch = before.clone();
+        let rack = |patch: &Self| -> Vec<_> {
+            patch.modules.iter().map(|unit| (unit.name.clone(), unit.kind.name)).collect()
+        };
+        // They differ only if `after` could not be played.
+        if rack(self) == rack(after) {
+            patch.carry_since(&after.modules, self);
+        }
+        patch.filed_with(&self.origin)
+    }
+
+    /// Gives it another version's file, and what is known of that file.
+    fn filed_with(mut self, other: &Origin) -> Self {
+        let (text, modules) = if self.text() == other.saved {
+            (other.saved.clone(), self.modules.clone())
+        } else {
+            (self.origin.text.clone(), self.origin.modules.clone())
+        };
+        self.origin = Arc::new(Origin { text, modules, ..other.clone() });
+        self
+    }
+}
+
+impl Origin {
+    /// Whether more than controls has been changed since the patch was read or saved.
+    pub fn is_reworded(&self) -> bool {
+        self.text != self.saved
+    }
+}
