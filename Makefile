@@ -1,9 +1,11 @@
 # Everything is built optimized, tests too: they run the binary that users get, at video rate.
 CARGO ?= cargo
 FLAGS := --release --locked
-SCRIPTS = $(shell grep -rlE '^\#!/bin/(bash|busybox sh)' .ci scripts tests)
+SCRIPTS = $(shell grep -rlE --exclude-dir=node_modules '^\#!/bin/(bash|busybox sh)' .ci scripts tests)
+# The page needs no building. Node is here only to check and test it.
+NODE_TOOLS := tests/browser/node_modules/.bin
 
-.PHONY: build run test lint bench fuzz docs
+.PHONY: build run test test-page lint bench fuzz docs
 
 build:
 	@scripts/packages build
@@ -16,8 +18,12 @@ run:
 
 test: lint
 	$(CARGO) test $(FLAGS) --no-fail-fast
+	$(MAKE) test-page
 
-lint:
+test-page: build $(NODE_TOOLS)
+	node --test tests/browser/*.test.js
+
+lint: $(NODE_TOOLS)
 	@scripts/packages test
 	$(CARGO) fmt --check
 	$(CARGO) clippy $(FLAGS) --all-targets -- --deny warnings
@@ -25,6 +31,12 @@ lint:
 	clang-format --dry-run --Werror drivers/owego_cv/* tests/arduino/bench.c
 	clang-format --dry-run --Werror vendor/decklink/*.h tests/decklink/*.cpp tests/decklink/driver/*
 	pyflakes3 tests/decklink/sdk
+	$(NODE_TOOLS)/tsc --project tests/browser
+	cd tests/browser && node_modules/.bin/biome ci --error-on-warnings . ../../src/panel/page
+
+$(NODE_TOOLS): tests/browser/package-lock.json
+	@scripts/packages test
+	cd tests/browser && npm ci --ignore-scripts --no-audit --no-fund
 
 # make bench ARGS=ffmpeg, modules, boxes or flood runs one part.
 bench:

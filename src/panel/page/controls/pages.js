@@ -1,0 +1,52 @@
+// Typing. A module's texts are the pages of one editor, and each key goes on screen at once.
+
+/** @import { Text } from "../studio/types.js" */
+import { local, segments } from "../kit/choice.js";
+import { el, setText, spaced } from "../kit/dom.js";
+import { parts } from "../rack/layout.js";
+import { assignment, gestureUntilPause } from "../studio/edits.js";
+import { ask } from "../studio/link.js";
+import { find } from "../studio/patch.js";
+
+const PAUSE_MS = 1500;
+
+/**
+ * @param {string} module
+ * @param {Text[]} texts
+ */
+export function pageEditor(module, texts) {
+  const targets = texts.map(({ name }) => `${module}.${name}`);
+  const wordsOf = (/** @type {number} */ page) => String(find(targets[page])?.setting.value ?? "");
+  const burst = gestureUntilPause(PAUSE_MS);
+  let [page, unanswered] = [0, 0];
+
+  const area = el("textarea", { rows: 5, wrap: "off", spellcheck: "false" });
+  const refusal = el("p", { class: "refusal", role: "alert" });
+  const names = texts.map(({ name }) => parts(name).number || spaced(name));
+  const tabs = local(segments, `${module} pages`, names, (index) => {
+    page = index;
+    setText(refusal, "");
+    show();
+  });
+
+  function show() {
+    for (const [index, tab] of [...tabs.element.children].entries()) {
+      tab.classList.toggle("written", wordsOf(index) !== "");
+    }
+    area.ariaLabel = targets[page];
+    area.placeholder = `Type here: ${texts[page].shape}`;
+    // Words that were refused stay to be mended, and newer ones are not overwritten by an echo.
+    const isAhead = unanswered > 0 || refusal.textContent !== "";
+    if (!isAhead && area.value !== wordsOf(page)) area.value = wordsOf(page);
+  }
+
+  area.addEventListener("input", async () => {
+    unanswered += 1;
+    await ask(assignment(targets[page], JSON.stringify(area.value), burst())).then(
+      () => setText(refusal, ""),
+      (error) => setText(refusal, error.message),
+    );
+    unanswered -= 1;
+  });
+  return { element: el("div", { class: "pages" }, tabs.element, area, refusal), show };
+}

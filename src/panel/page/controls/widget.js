@@ -1,0 +1,87 @@
+// Chooses the widget for a declared control, and wires it to the studio.
+
+/** @import * as Api from "../studio/types.js" */
+import { pickSource } from "../dialogs/sources.js";
+import { button, el, setText } from "../kit/dom.js";
+import { assignment, turn, unset } from "../studio/edits.js";
+import { tell } from "../studio/link.js";
+import { brief, source, tint } from "../studio/patch.js";
+import { Knob } from "./knob.js";
+import { switchWidget } from "./switch.js";
+
+/**
+ * @typedef {object} Widget
+ * @property {HTMLElement} element
+ * @property {(setting: Api.Setting) => void} show
+ * @property {(value: number | undefined) => void} [mark]
+ */
+
+/** The range of a frequency that counts cycles in a width, a height or a beat. */
+export const MOST_LOCKED_CYCLES = 1000;
+
+/**
+ * @param {string} target
+ * @param {Api.Knob | Api.Switch | Api.Jack} control
+ * @param {boolean} compact Whether it must keep to the width of a knob.
+ * @returns {Widget}
+ */
+export function widget(target, control, compact) {
+  if (control.kind === "knob") return knobWidget(target, control);
+  if (control.kind === "jack") return jackWidget(target, control);
+  return switchWidget(target, control, compact);
+}
+
+/**
+ * @param {string} target
+ * @param {Api.Knob} control
+ * @returns {Widget}
+ */
+function knobWidget(target, control) {
+  const knob = new Knob(target, control, {
+    turn: (value, gesture) => turn(target, value, gesture),
+    reset: () => unset(target, "value"),
+    type(text) {
+      // A unit says what the frequency is counted against, whatever it was before.
+      const [, number, per] = /^([\d.]+) *(?:\/ *(width|height|beat)|hz)$/i.exec(text) ?? [];
+      if (!control.octaves || !number) return false;
+      tell(assignment(target, frequency(Number(number), per)));
+      return true;
+    },
+  });
+  return {
+    element: knob.element,
+    mark: (value) => knob.mark(value),
+    show({ value, lock }) {
+      const locked = { min: 0, max: MOST_LOCKED_CYCLES, octaves: true, unit: `/${lock}` };
+      knob.show(Number(value), lock ? locked : control);
+    },
+  };
+}
+
+/**
+ * As a patch file would have it.
+ * @param {number} cycles
+ * @param {string | undefined} lock
+ */
+export function frequency(cycles, lock) {
+  return lock ? `"${cycles}/${lock}"` : String(cycles);
+}
+
+/**
+ * @param {string} target
+ * @param {Api.Jack} control
+ * @returns {Widget}
+ */
+function jackWidget(target, control) {
+  const readout = el("span", { class: "readout" });
+  const element = button({ "aria-label": target }, () => pickSource(target), el("i"), readout);
+  return {
+    element,
+    show({ value, cable }) {
+      const level = `${Number(value).toFixed(2)}${control.signal === "voltage" ? " V" : ""}`;
+      element.className = cable ? `jack patched ${tint(source(cable))}` : `jack ${tint(control)}`;
+      element.title = cable ?? "";
+      setText(readout, cable ? brief(cable) : value ? level : "–");
+    },
+  };
+}

@@ -1,0 +1,64 @@
+// The workbench: the rack or the matrix, with their tools above and the inspector below.
+
+import { added, addModule } from "../dialogs/modules.js";
+import { local, segments } from "../kit/choice.js";
+import { searchBox } from "../kit/dialog.js";
+import { button, el, setText } from "../kit/dom.js";
+import { icon } from "../kit/icons.js";
+import { matrix } from "../matrix/matrix.js";
+import { rack } from "../rack/rack.js";
+import { inspector } from "./inspector.js";
+
+/**
+ * @typedef {object} View
+ * @property {HTMLElement} element
+ * @property {(matches: (...texts: string[]) => boolean) => void} search
+ * @property {(folded: boolean) => void} foldAll
+ * @property {(module: string) => void} reveal
+ */
+
+export function bench() {
+  const views = [rack(), matrix()];
+  const folded = views.map(() => false);
+  let front = 0;
+
+  const fold = button({ class: "quiet" }, () => {
+    folded[front] = !folded[front];
+    views[front].foldAll(folded[front]);
+    show(front);
+  });
+  /** @param {number} index */
+  function show(index) {
+    front = index;
+    for (const view of views) view.element.hidden = view !== views[front];
+    setText(fold, folded[front] ? "Unfold all" : "Fold all");
+  }
+  show(0);
+
+  const search = searchBox("Find a module", (matches) => {
+    for (const view of views) view.search(matches);
+  });
+  search.autofocus = false;
+  added.follow((name) => {
+    search.value = "";
+    search.dispatchEvent(new Event("input"));
+    views[front].reveal(name);
+  });
+
+  const tools = el(
+    "header",
+    {},
+    local(segments, "View", ["Modules", "Matrix"], show).element,
+    search,
+    fold,
+    button({ class: "primary" }, addModule, icon("add"), "Add module"),
+  );
+  const elements = views.map((view) => view.element);
+  return el(
+    "section",
+    { class: "bench", "aria-label": "Workbench" },
+    tools,
+    ...elements,
+    inspector(),
+  );
+}

@@ -1,0 +1,159 @@
+// The inspector's tools for one control: its cable and amount, its lock, its level, and MIDI.
+
+/** @import * as Api from "../studio/types.js" */
+/** @import { Detail } from "./inspector.js" */
+/** @import { Widget } from "../controls/widget.js" */
+import { Knob } from "../controls/knob.js";
+import { frequency, MOST_LOCKED_CYCLES } from "../controls/widget.js";
+import { pickSource } from "../dialogs/sources.js";
+import { menu } from "../kit/choice.js";
+import { button, el, setPressed, setText, spaced } from "../kit/dom.js";
+import { iconButton } from "../kit/icons.js";
+import { complain, notify } from "../kit/notices.js";
+import { assignment, turn, unset } from "../studio/edits.js";
+import { ask, tell } from "../studio/link.js";
+import { brief, find, source, takesCable, tint } from "../studio/patch.js";
+import { status } from "../studio/state.js";
+
+const LOCKS = [undefined, "width", "height", "beat"];
+
+/**
+ * @param {string} target
+ * @returns {Detail | undefined}
+ */
+export function controlDetail(target) {
+  const control = find(target)?.control;
+  if (!control) return undefined;
+  const { kind } = control;
+  const tools = [
+    kind === "knob" && control.octaves && lock(target, control),
+    takesCable(control) && cable(target, kind === "jack" ? "Source" : "Control voltage"),
+    kind === "knob" && amount(target, control),
+    kind === "jack" && level(target, control),
+    (kind === "knob" || kind === "switch") && midi(target),
+  ].flatMap((tool) => tool || []);
+  return {
+    subtitle: spaced(control.name),
+    help: control.help,
+    tools: tools.map(({ element }) => element),
+    refresh() {
+      const setting = find(target)?.setting;
+      if (setting) for (const tool of tools) tool.show(setting);
+    },
+  };
+}
+
+/**
+ * @param {string} legend
+ * @param {...HTMLElement} tools
+ */
+export function field(legend, ...tools) {
+  const heading = el("span", { class: "legend" }, legend);
+  return el("div", { class: "field" }, heading, el("div", {}, ...tools));
+}
+
+/**
+ * @param {string} target
+ * @param {string} legend
+ * @returns {Widget}
+ */
+function cable(target, legend) {
+  const name = el("span");
+  const choose = button({ "aria-label": legend }, () => pickSource(target), el("i"), name);
+  return {
+    element: field(legend, choose),
+    show({ cable }) {
+      choose.className = `output ${cable ? `patched ${tint(source(cable))}` : "voltage"}`;
+      setText(name, cable ? brief(cable) : "Choose…");
+    },
+  };
+}
+
+/**
+ * @param {string} target
+ * @param {Api.Knob} control
+ * @returns {Widget}
+ */
+function amount(target, { octaves }) {
+  const set = (/** @type {number} */ to, /** @type {number | undefined} */ gesture) =>
+    tell(assignment(target, `{amount=${to}}`, gesture));
+  const dial = { min: -2, max: 2, unit: "" };
+  const knob = new Knob("Amount", dial, { turn: set, reset: () => set(1, undefined) });
+  const element = field(octaves ? "Octaves/V" : "Amount", knob.element);
+  element.classList.add("voltage");
+  return {
+    element,
+    show({ cable, amount = 1 }) {
+      element.inert = !cable;
+      // A patch file may hold more than a hand would want, and the dial then grows to hold it.
+      dial.max = Math.max(dial.max, Math.abs(amount));
+      dial.min = -dial.max;
+      knob.show(amount);
+    },
+  };
+}
+
+/**
+ * @param {string} target
+ * @param {Api.Jack} control
+ * @returns {Widget}
+ */
+function level(target, { signal }) {
+  const dial =
+    signal === "voltage" ? { min: -10, max: 10, unit: "V" } : { min: 0, max: 1, unit: "" };
+  const knob = new Knob("Level", dial, {
+    turn: (value, gesture) => turn(target, value, gesture),
+    reset: () => unset(target, "value"),
+  });
+  const element = field(signal === "voltage" ? "Or steady" : "Or gray", knob.element);
+  return {
+    element,
+    show({ cable, value }) {
+      element.inert = Boolean(cable);
+      knob.show(Number(value));
+    },
+  };
+}
+
+/**
+ * @param {string} target
+ * @param {Api.Knob} control
+ * @returns {Widget}
+ */
+function lock(target, { max }) {
+  const words = LOCKS.map((lock) => lock ?? "second");
+  const choice = menu("Cycles per", words, (index) => {
+    const cycles = Math.min(Number(find(target)?.setting.value), MOST_LOCKED_CYCLES, max);
+    tell(assignment(target, frequency(cycles, LOCKS[index])));
+  });
+  return {
+    element: field("Cycles per", choice.element),
+    show: ({ lock }) => choice.show(LOCKS.indexOf(lock)),
+  };
+}
+
+/**
+ * @param {string} target
+ * @returns {Widget}
+ */
+function midi(target) {
+  const isLearning = () => status.value?.learning === target;
+  let cancelled = false;
+  const learn = button({ class: "learn", "aria-label": "MIDI learn" }, () => {
+    cancelled = isLearning();
+    if (cancelled) return tell({ command: "cancel_learn" });
+    return ask({ command: "learn", target }).then(
+      (control) => notify(`${target} now follows ${control}.`),
+      (error) => cancelled || complain(error),
+    );
+  });
+  const forget = iconButton("close", "Forget the MIDI control", () => unset(target, "midi"));
+  return {
+    element: field("MIDI", learn, forget),
+    show({ midi }) {
+      setPressed(learn, isLearning());
+      setText(learn, isLearning() ? "Move one…" : (midi ?? "Learn"));
+      forget.hidden = !midi;
+    },
+  };
+}

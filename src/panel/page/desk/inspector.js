@@ -1,0 +1,89 @@
+// The strip under the workbench. It explains whatever was last touched, and offers what can be
+// done with it.
+
+/** @import { Selection } from "../studio/attention.js" */
+import { duplicate, remove, rename } from "../dialogs/modules.js";
+import { button, el, prose, setChildren, setPressed, spaced } from "../kit/dom.js";
+import { selection } from "../studio/attention.js";
+import { plug } from "../studio/edits.js";
+import { find, moduleOf, PREVIEW_JACKS, PROGRAM, source, typeOf } from "../studio/patch.js";
+import { moved, patch, status } from "../studio/state.js";
+import { controlDetail, field } from "./control-detail.js";
+
+/**
+ * @typedef {object} Detail
+ * @property {string} subtitle
+ * @property {string} help
+ * @property {HTMLElement[]} tools
+ * @property {() => void} [refresh]
+ */
+
+const HINT =
+  "Touch a knob to give it a control voltage or a MIDI control. Touch an output to see its wire.";
+
+export function inspector() {
+  const element = el("section", { class: "inspector", "aria-label": "Inspector" });
+  /** @type {Detail | undefined} */
+  let detail;
+  selection.follow((chosen) => {
+    detail = chosen ? detailOf(chosen) : undefined;
+    if (!chosen || !detail) return setChildren(element, el("p", { class: "hint" }, HINT));
+    const heading = el("h2", {}, chosen.name.split(".")[0], el("span", {}, detail.subtitle));
+    const help = prose(detail.help);
+    const about = el("div", { class: "about" }, heading, el("p", { title: help }, help));
+    setChildren(element, about, ...detail.tools);
+    detail.refresh?.();
+  });
+  for (const cell of [patch, moved, status]) cell.follow(() => detail?.refresh?.());
+  return element;
+}
+
+/** @param {Selection} chosen */
+function detailOf({ kind, name }) {
+  return { control: controlDetail, output: outputDetail, module: moduleDetail }[kind](name);
+}
+
+/**
+ * @param {string} wire
+ * @returns {Detail}
+ */
+function outputDetail(wire) {
+  const { name, help } = source(wire);
+  const feeds = (/** @type {string} */ jack) => find(jack)?.setting.cable === wire;
+  const send = (/** @type {string} */ jack, /** @type {string} */ text, label = text) => {
+    const press = () => plug(jack, jack !== PROGRAM.jack && feeds(jack) ? null : wire);
+    return { jack, element: button({ "aria-label": `Show on ${label}` }, press, text) };
+  };
+  const program = send(PROGRAM.jack, "Program", "program");
+  const previews = PREVIEW_JACKS.map((jack, at) => send(jack, `${at + 1}`, `preview ${at + 1}`));
+  const row = el("div", { class: "segments" }, ...previews.map(({ element }) => element));
+  program.element.disabled = wire === PROGRAM.wire;
+  return {
+    subtitle: `${spaced(name)} output`,
+    help,
+    tools: [field("Show on", program.element), field("Preview", row)],
+    refresh() {
+      for (const { jack, element } of [program, ...previews]) setPressed(element, feeds(jack));
+    },
+  };
+}
+
+/**
+ * @param {string} name
+ * @returns {Detail | undefined}
+ */
+function moduleDetail(name) {
+  const module = moduleOf(name);
+  if (!module) return undefined;
+  const { type, summary, built_in } = typeOf(module);
+  const tools = [
+    button({}, () => rename(name), "Rename"),
+    button({}, () => duplicate(name), "Duplicate"),
+    button({ class: "danger" }, () => remove(name), "Remove"),
+  ];
+  return {
+    subtitle: built_in ? "built in" : spaced(type),
+    help: summary,
+    tools: built_in ? [] : [el("div", { class: "actions" }, ...tools)],
+  };
+}

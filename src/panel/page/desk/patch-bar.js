@@ -1,0 +1,86 @@
+// The bar along the top: the patch, its history, saving and recording, with their shortcuts.
+
+import { browsePatches, retitle, save, saveAs } from "../dialogs/patches.js";
+import { button, el, setPressed, setText, takesTyping } from "../kit/dom.js";
+import { icon, iconButton } from "../kit/icons.js";
+import { complain, notify } from "../kit/notices.js";
+import { explain, tell } from "../studio/link.js";
+import { history, patch, status } from "../studio/state.js";
+
+export function patchBar() {
+  const [undo, redo] = /** @type {const} */ (["undo", "redo"]).map(historyButton);
+  document.addEventListener("keydown", (event) => {
+    if (!(event.ctrlKey || event.metaKey) || document.querySelector("dialog")) return;
+    const key = event.key.toLowerCase();
+    if (key === "s") (event.shiftKey ? saveAs : save)();
+    else if (takesTyping(event.target)) return;
+    else if (key === "z") (event.shiftKey ? redo : undo).click();
+    else if (key === "y") redo.click();
+    else return;
+    event.preventDefault();
+  });
+  return el(
+    "header",
+    {},
+    el("h1", {}, "Owego"),
+    button({}, browsePatches, "Patches"),
+    nameplate(),
+    el("div", { class: "group" }, undo, redo),
+    el("div", { class: "group" }, button({}, save, "Save"), button({}, saveAs, "Save as")),
+    el("div", { class: "group" }, button({}, grab, icon("still"), "Still"), recordButton()),
+  );
+}
+
+function nameplate() {
+  const [title, note] = [el("b"), el("span")];
+  const refresh = () => {
+    const { name, title: given } = patch.value;
+    setText(title, given || name || "Untitled");
+    setText(note, history.value.unsaved ? "not saved" : "");
+    document.title = `${title.textContent} – Owego`;
+  };
+  patch.follow(refresh);
+  history.follow(refresh);
+  const plate = button({ class: "quiet", title: "Change the title" }, retitle, title);
+  return el("div", { class: "title" }, plate, note);
+}
+
+/** @param {"undo" | "redo"} command */
+function historyButton(command) {
+  const label = command === "undo" ? "Undo" : "Redo";
+  const element = iconButton(command, label, () => tell({ command }));
+  history.follow(({ [command]: step }) => {
+    element.disabled = step === null;
+    element.title = `${label} ${step ?? ""}`;
+  });
+  return element;
+}
+
+async function grab() {
+  const file = await tell({ command: "grab" });
+  if (file) notify(`The still is in ${file}`);
+}
+
+function recordButton() {
+  const text = el("span");
+  let isRolling = false;
+  const press = async () => {
+    const on = !isRolling;
+    const file = await tell({ command: "record", on });
+    if (file && !on) notify(`The recording is in ${file}`);
+  };
+  const element = button({ class: "record", "aria-label": "Record" }, press, el("i"), text);
+  status.follow((now) => {
+    const { state, seconds = 0, fault } = now?.recording ?? {};
+    if (isRolling && fault) complain(explain(fault));
+    isRolling = state === "starting" || state === "recording";
+    setPressed(element, isRolling);
+    setText(text, isRolling ? clock(seconds) : "Record");
+  });
+  return element;
+}
+
+/** @param {number} seconds */
+function clock(seconds) {
+  return `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
+}

@@ -1,0 +1,67 @@
+// A button for each scene, and the set list's two.
+
+import { manageScenes, storeScene } from "../dialogs/scenes.js";
+import { whenChanged } from "../kit/cell.js";
+import { local, menu } from "../kit/choice.js";
+import { button, el, setChildren, setPressed, setText } from "../kit/dom.js";
+import { icon, iconButton } from "../kit/icons.js";
+import { tell } from "../studio/link.js";
+import { patch, status } from "../studio/state.js";
+
+/** In seconds. Without one, a scene takes the time that it was given in the patch. */
+const MORPHS = [undefined, 0, 1, 3, 10, 30];
+
+export function sceneBar() {
+  /** @type {number | undefined} */
+  let morph;
+  const words = MORPHS.map((time) => (time ? `Morph ${time} s` : time === 0 ? "Cut" : "As stored"));
+  const pace = local(menu, "Scene change", words, (index) => (morph = MORPHS[index])).element;
+  const manage = iconButton("more", "Edit scenes", manageScenes);
+  const row = el("div", { class: "scene-buttons" });
+
+  const light = () => {
+    for (const one of row.children) setPressed(one, one.textContent === status.value?.scene);
+  };
+  const rebuild = whenChanged((/** @type {string[]} */ names) => {
+    const recall = (/** @type {string} */ name) => tell({ command: "scene", name, morph });
+    setChildren(row, ...names.map((name) => button({}, () => recall(name), name)));
+    for (const part of [pace, manage]) part.hidden = names.length === 0;
+    light();
+  });
+  patch.follow(({ scenes }) => rebuild(scenes.map(({ name }) => name)));
+  status.follow(light);
+
+  const store = button(
+    { class: "quiet", "aria-label": "Store a scene" },
+    storeScene,
+    icon("add"),
+    "Scene",
+  );
+  return el(
+    "section",
+    { class: "scenes", "aria-label": "Scenes" },
+    setList(),
+    store,
+    row,
+    pace,
+    manage,
+  );
+}
+
+function setList() {
+  const place = el("span");
+  const element = el(
+    "div",
+    { class: "set-list" },
+    iconButton("previous", "Previous patch", () => tell({ command: "previous" })),
+    place,
+    iconButton("next", "Next patch", () => tell({ command: "next" })),
+  );
+  element.hidden = true;
+  status.follow((now) => {
+    // Once a set list has shown itself, it stays within reach while other patches play.
+    element.hidden &&= !now?.cue;
+    setText(place, `Cue ${now?.cue ?? "–"}`);
+  });
+  return element;
+}

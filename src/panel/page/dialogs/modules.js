@@ -1,0 +1,78 @@
+// Adding, renaming, duplicating and removing modules.
+
+/** @import { ModuleType } from "../studio/types.js" */
+import { Cell } from "../kit/cell.js";
+import { askName, catalogue } from "../kit/dialog.js";
+import { prose, spaced } from "../kit/dom.js";
+import { notify } from "../kit/notices.js";
+import { select } from "../studio/attention.js";
+import { ask, tell } from "../studio/link.js";
+import { tint } from "../studio/patch.js";
+import { declarations } from "../studio/state.js";
+
+/** The module that this browser has just made, for the workbench to bring into view. */
+export const added = new Cell("");
+
+const FAMILIES = ["Picture sources", "Picture processors", "Voltages and shapes"];
+
+export function addModule() {
+  pickNewModule((wire) => select("output", wire));
+}
+
+/**
+ * @param {(wire: string) => unknown} use Is given the new module's first output.
+ * @param {number} [gesture]
+ */
+export function pickNewModule(use, gesture) {
+  const types = declarations.value.types.filter(({ built_in }) => !built_in);
+  const cards = types.map((type) => ({
+    shelf: familyOf(type),
+    name: spaced(type.type),
+    about: prose(type.summary),
+    look: tint(type.outputs[0]),
+    async pick() {
+      const name = await tell({ command: "add", type: type.type, gesture });
+      if (typeof name !== "string") return;
+      added.set(name);
+      use(`${name}.${type.outputs[0].name}`);
+    },
+  }));
+  catalogue("Add a module", FAMILIES, cards);
+}
+
+/** @param {ModuleType} type */
+function familyOf({ controls, outputs }) {
+  if (outputs[0].signal === "voltage") return FAMILIES[2];
+  const takesPicture = controls.some((one) => one.kind === "jack" && one.signal !== "voltage");
+  return FAMILIES[Number(takesPicture)];
+}
+
+/** @param {string} module */
+export function rename(module) {
+  const question = { title: "Rename the module", value: module, verb: "Rename" };
+  return askName(question, async (typed) => {
+    select("module", String(await ask({ command: "rename", module, name: asKey(typed) })));
+  });
+}
+
+/** @param {string} module */
+export async function duplicate(module) {
+  const name = await tell({ command: "duplicate", module });
+  if (typeof name !== "string") return;
+  added.set(name);
+  select("module", name);
+}
+
+/** @param {string} module */
+export async function remove(module) {
+  const answer = await tell({ command: "remove", module });
+  if (answer !== undefined) notify(`Removed ${module}. Undo brings it back.`);
+}
+
+/**
+ * People put spaces in names, and a patch has none.
+ * @param {string} typed
+ */
+export function asKey(typed) {
+  return typed.replace(/\s+/g, "-");
+}

@@ -1,0 +1,75 @@
+// Opening, naming and saving patches.
+
+/** @import { Listing } from "../studio/types.js" */
+import { askName, catalogue, choose } from "../kit/dialog.js";
+import { button } from "../kit/dom.js";
+import { notify } from "../kit/notices.js";
+import { selection } from "../studio/attention.js";
+import { ask, tell } from "../studio/link.js";
+import { history, patch } from "../studio/state.js";
+import { asKey } from "./modules.js";
+
+const SHELVES = ["Your patches", "Shipped with Owego"];
+
+export async function browsePatches() {
+  const cards = (await listings()).map(({ name, title, about, shipped }) => ({
+    shelf: SHELVES[Number(shipped)],
+    name: title || name,
+    note: name,
+    about,
+    pick: () => replace({ command: "open", name, shipped }),
+  }));
+  const start = () => {
+    dialog.close();
+    replace({ command: "new" });
+  };
+  const dialog = catalogue("Patches", SHELVES, cards, button({}, start, "New empty patch"));
+}
+
+export function retitle() {
+  const question = { title: "Title", value: patch.value.title, verb: "Change" };
+  return askName(question, (title) => ask({ command: "title", title }));
+}
+
+export async function save() {
+  if (!patch.value.file) return saveAs();
+  try {
+    announce(await ask({ command: "save" }));
+  } catch (error) {
+    const reason = error instanceof Error ? error.message : "";
+    const answer = await choose("Not saved", reason, "Write over it", "Save as");
+    if (answer === "Save as") await saveAs();
+    else if (answer) announce(await tell({ command: "save", force: true }));
+  }
+}
+
+export async function saveAs() {
+  const value = patch.value.name ?? asKey(patch.value.title.toLowerCase().replace(/[^\w\s-]/g, ""));
+  await askName({ title: "Save as", value, verb: "Save" }, async (typed) => {
+    const name = asKey(typed).replace(/\.toml$/i, "");
+    const force = (await listings()).some((one) => !one.shipped && one.name === name);
+    const warning = `You already have a patch called ${name}.`;
+    if (force && !(await choose("Replace it?", warning, "Replace"))) throw new Error(warning);
+    announce(await ask({ command: "save_as", name, force }));
+  });
+}
+
+async function listings() {
+  return /** @type {Listing[] | undefined} */ (await tell({ command: "patches" })) ?? [];
+}
+
+/**
+ * Asks nothing first, since a show cannot wait and undo loses nothing.
+ * @param {import("../studio/types.js").Command} command
+ */
+async function replace(command) {
+  const { unsaved } = history.value;
+  if ((await tell(command)) === undefined) return;
+  selection.set(null);
+  if (unsaved) notify("The last patch had changes that were not saved. Undo brings it back.");
+}
+
+/** @param {unknown} file */
+function announce(file) {
+  if (file) notify(`Saved to ${file}`);
+}

@@ -1,0 +1,56 @@
+// Chooses what goes into a jack, a knob or a switch.
+
+/** @import { SourceGroup } from "../studio/patch.js" */
+import { outputButtons } from "../controls/outputs.js";
+import { openDialog, searchBox } from "../kit/dialog.js";
+import { button, el, setChildren, setPressed, spaced } from "../kit/dom.js";
+import { icon } from "../kit/icons.js";
+import { newGesture, plug } from "../studio/edits.js";
+import { find, sources, tint } from "../studio/patch.js";
+import { pickNewModule } from "./modules.js";
+
+/** Of a longer group, such as MIDI's controllers, a search finds the rest. */
+const MOST_SHOWN = 16;
+
+/** @param {string} target */
+export function pickSource(target) {
+  const place = find(target);
+  if (!place) return;
+  const { module, control, setting } = place;
+  const pick = (/** @type {string | null} */ wire) => {
+    dialog.close();
+    plug(target, wire);
+  };
+  const create = () => {
+    const gesture = newGesture();
+    dialog.close();
+    pickNewModule((wire) => plug(target, wire, gesture), gesture);
+  };
+
+  // Anything fits, but what the control is meant for comes first, and the plainest loops last.
+  const wanted = control.kind === "jack" ? tint(control) : "voltage";
+  const rank = (/** @type {SourceGroup} */ { name, sources }) =>
+    name === module.name || name === "out" ? 2 : Number(tint(sources[0]) !== wanted);
+  const groups = sources().sort((a, b) => rank(a) - rank(b));
+  const list = el("div", { class: "body sources" });
+  const search = searchBox("Find a source", (matches) => {
+    const rows = groups.map(({ name, type, sources }) => {
+      const found = sources.filter(({ wire }) => matches(wire, type));
+      const shown = found.filter(({ wire }, at) => at < MOST_SHOWN || wire === setting.cable);
+      const { element, buttons } = outputButtons(shown, pick);
+      for (const [wire, one] of buttons) setPressed(one, wire === setting.cable);
+      if (shown.length < found.length) element.append(el("small", {}, "Search for more."));
+      const heading = el("h3", {}, name, el("span", {}, name !== type && spaced(type)));
+      return found.length > 0 && el("section", {}, heading, element);
+    });
+    setChildren(list, ...rows);
+  });
+  const tools = el(
+    "div",
+    { class: "tools" },
+    search,
+    button({ disabled: !setting.cable }, () => pick(null), "Unplug"),
+    button({}, create, icon("add"), "New module"),
+  );
+  const dialog = openDialog(`Source for ${target}`, "wide", tools, list);
+}

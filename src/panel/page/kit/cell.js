@@ -1,0 +1,50 @@
+// A value that views can follow.
+
+/** @template T */
+export class Cell {
+  #value;
+  /** @type {Set<(value: T) => void>} */
+  #followers = new Set();
+
+  /** @param {T} value */
+  constructor(value) {
+    this.#value = value;
+  }
+
+  get value() {
+    return this.#value;
+  }
+
+  /** @param {T} value */
+  set(value) {
+    this.#value = value;
+    for (const follower of this.#followers) follower(value);
+  }
+
+  /**
+   * Calls `follower` now and after every change, for as long as the page lives.
+   * @param {(value: T) => void} follower
+   */
+  follow(follower) {
+    this.#followers.add(follower);
+    follower(this.#value);
+  }
+}
+
+/**
+ * Makes a function that calls `rebuild` only when its argument has changed. Views use it to keep
+ * their elements, and with them the focus and any drag, while only values move.
+ * @template T
+ * @param {(shape: T) => void} rebuild
+ * @returns {(shape: T) => void}
+ */
+export function whenChanged(rebuild) {
+  /** @type {string | null} */
+  let last = null;
+  return (shape) => {
+    const text = JSON.stringify(shape);
+    if (text === last) return;
+    last = text;
+    rebuild(shape);
+  };
+}

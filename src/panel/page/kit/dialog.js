@@ -1,0 +1,124 @@
+// Sheets that open over the workbench, and leave the monitors in view.
+
+import { button, el, setChildren } from "./dom.js";
+import { iconButton } from "./icons.js";
+
+/**
+ * @param {string} title
+ * @param {"wide" | "narrow"} size
+ * @param {...import("./dom.js").Child} content
+ */
+export function openDialog(title, size, ...content) {
+  const close = iconButton("close", "Close", () => dialog.close());
+  const heading = el("header", {}, el("h2", {}, title), close);
+  const dialog = el("dialog", { class: size, "aria-label": title }, heading, ...content);
+  dialog.addEventListener("close", () => dialog.remove());
+  // Its children cover it, so only a press on the backdrop lands on the dialog itself.
+  dialog.addEventListener("click", (event) => event.target === dialog && dialog.close());
+  document.body.append(dialog);
+  dialog.showModal();
+  return dialog;
+}
+
+/**
+ * Resolves to the answer that was chosen, or to "" if none was. The last is the suggested one.
+ * @param {string} title
+ * @param {string} question
+ * @param {...string} answers
+ * @returns {Promise<string>}
+ */
+export function choose(title, question, ...answers) {
+  const buttons = answers.map((answer) => button({}, () => dialog.close(answer), answer));
+  buttons.at(-1)?.classList.add("primary");
+  const cancel = button({}, () => dialog.close(), "Cancel");
+  const actions = el("div", { class: "actions" }, cancel, ...buttons);
+  const body = el("div", { class: "body" }, el("p", {}, question), actions);
+  const dialog = openDialog(title, "narrow", body);
+  return new Promise((resolve) => {
+    dialog.addEventListener("close", () => resolve(dialog.returnValue));
+  });
+}
+
+/**
+ * Asks for a name, and stays open with the reason for as long as `accept` refuses it.
+ * Resolves to whether one was accepted.
+ * @param {{ title: string, value: string, verb: string, note?: string }} question
+ * @param {(name: string) => Promise<unknown>} accept
+ * @returns {Promise<boolean>}
+ */
+export function askName({ title, value, verb, note }, accept) {
+  const input = el("input", { "aria-label": "Name", value, required: true, autofocus: true });
+  input.autocapitalize = "off";
+  input.spellcheck = false;
+  const refusal = el("p", { class: "refusal", role: "alert" });
+  const actions = el("div", { class: "actions" }, el("button", { class: "primary" }, verb));
+  const form = el("form", { class: "body" }, input, note && el("p", {}, note), refusal, actions);
+  const dialog = openDialog(title, "narrow", form);
+  input.select();
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    accept(input.value.trim()).then(
+      () => dialog.close(verb),
+      (error) => setChildren(refusal, error.message),
+    );
+  });
+  return new Promise((resolve) => {
+    dialog.addEventListener("close", () => resolve(dialog.returnValue === verb));
+  });
+}
+
+/**
+ * A search box. It takes the focus only where that raises no keyboard over the list.
+ * @param {string} label
+ * @param {(matches: (...texts: string[]) => boolean) => void} search Called now and at each key.
+ */
+export function searchBox(label, search) {
+  const autofocus = matchMedia("(pointer: fine)").matches;
+  const input = el("input", { type: "search", "aria-label": label, placeholder: label, autofocus });
+  const run = () => {
+    const words = input.value.toLowerCase().split(/\s+/);
+    search((...texts) => words.every((word) => texts.join(" ").toLowerCase().includes(word)));
+  };
+  input.addEventListener("input", run);
+  run();
+  return input;
+}
+
+/**
+ * @typedef {object} Card
+ * @property {string} shelf
+ * @property {string} name
+ * @property {string} about
+ * @property {string} [note]
+ * @property {string} [look] A class.
+ * @property {() => unknown} pick
+ */
+
+/**
+ * Cards on shelves, to search and pick one from.
+ * @param {string} title
+ * @param {string[]} shelves
+ * @param {Card[]} cards
+ * @param {...HTMLElement} tools
+ */
+export function catalogue(title, shelves, cards, ...tools) {
+  const draw = (/** @type {Card} */ { name, about, note, look = "", pick }) => {
+    const press = () => {
+      dialog.close();
+      pick();
+    };
+    const text = [el("b", {}, name), el("span", {}, about), note && el("small", {}, note)];
+    return button({ class: `card ${look}`, "aria-label": name, title: about }, press, ...text);
+  };
+  const list = el("div", { class: "body" });
+  const search = searchBox("Search", (matches) => {
+    const found = cards.filter(({ name, about, note = "" }) => matches(name, about, note));
+    const rows = shelves.flatMap((shelf) => {
+      const row = found.filter((card) => card.shelf === shelf).map(draw);
+      return row.length > 0 ? [el("h3", {}, shelf), el("div", { class: "cards" }, ...row)] : [];
+    });
+    setChildren(list, ...rows, found.length === 0 && el("p", {}, "Nothing matches."));
+  });
+  const dialog = openDialog(title, "wide", el("div", { class: "tools" }, search, ...tools), list);
+  return dialog;
+}

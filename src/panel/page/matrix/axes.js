@@ -1,0 +1,112 @@
+// Which outputs go down the side of the matrix, and which inputs across its top.
+
+/** @import { Module } from "../studio/types.js" */
+import {
+  cablesInto,
+  modules,
+  sources,
+  takesCable,
+  tint,
+  typeOf,
+  wiresInUse,
+} from "../studio/patch.js";
+
+/**
+ * @typedef {object} Line A row or a column.
+ * @property {string} id A wire, or a target.
+ * @property {string} name
+ * @property {string} look
+ * @property {boolean} used
+ * @property {boolean} usual Whether it shows before its module has been folded or unfolded.
+ * @property {string} [cable] A column's source.
+ */
+
+/** @typedef {{ name: string, lines: Line[], hasMore: boolean }} Group */
+
+/**
+ * @typedef {object} Folds
+ * @property {Map<string, boolean>} rows Whether each module that has been touched is folded.
+ * @property {Map<string, boolean>} columns
+ * @property {(...texts: string[]) => boolean} matches
+ */
+
+/** Up to this many outputs all show at first. */
+const FEW_OUTPUTS = 3;
+
+/**
+ * At first a module shows its jacks and its chief outputs. Unfolded it shows every knob and output
+ * too, and folded only what has a cable. No cable into a column that shows is ever hidden.
+ * @param {Folds} folds
+ * @returns {{ rows: Group[], columns: Group[] }}
+ */
+export function axes({ rows, columns, matches }) {
+  const inUse = wiresInUse();
+  const groups = sources();
+  const found = new Set(
+    groups.filter(({ name, type }) => matches(name, type)).map(({ name }) => name),
+  );
+  const isFound = (/** @type {string} */ wire) => found.has(wire.split(".")[0]);
+
+  // A search keeps the modules that it finds, and the inputs that they feed.
+  const across = outFirst(modules()).flatMap((module) => {
+    const lines = inputsOf(module);
+    if (matches(module.name, module.type)) return group(module.name, lines, columns);
+    if (!cablesInto(module).some(isFound)) return [];
+    return {
+      name: module.name,
+      lines: lines.filter(({ cable }) => cable && isFound(cable)),
+      hasMore: false,
+    };
+  });
+  // Every source stays, since any of them may be wanted for those inputs. Found ones come first.
+  const down = groups
+    .sort((a, b) => Number(found.has(b.name)) - Number(found.has(a.name)))
+    .flatMap(({ name, sources }) => {
+      const lines = sources.map((source, index) => ({
+        id: source.wire,
+        name: source.name,
+        look: tint(source),
+        used: inUse.has(source.wire),
+        usual: name === "in" || index === 0 || sources.length <= FEW_OUTPUTS,
+      }));
+      return group(name, lines, rows);
+    });
+  return { rows: down, columns: across };
+}
+
+/**
+ * Every patch ends at the output amplifier, which was number 1 on the ETC's matrix too.
+ * @param {Module[]} all
+ */
+function outFirst(all) {
+  return all.sort((a, b) => Number(b.name === "out") - Number(a.name === "out"));
+}
+
+/**
+ * @param {Module} module
+ * @returns {Line[]}
+ */
+function inputsOf(module) {
+  return typeOf(module)
+    .controls.filter(takesCable)
+    .map((control) => {
+      const { cable } = module.controls[control.name];
+      const usual = control.kind === "jack";
+      const look = usual ? tint(control) : "modulation";
+      const id = `${module.name}.${control.name}`;
+      return { id, name: control.name, look, used: Boolean(cable), usual, cable };
+    });
+}
+
+/**
+ * @param {string} name
+ * @param {Line[]} all
+ * @param {Map<string, boolean>} folds
+ * @returns {Group[]}
+ */
+function group(name, all, folds) {
+  const folded = folds.get(name);
+  const kept = all.filter(({ used, usual }) => used || (folded === undefined ? usual : !folded));
+  const lines = kept.length > 0 ? kept : all.slice(0, 1);
+  return lines.length > 0 ? [{ name, lines, hasMore: lines.length < all.length }] : [];
+}

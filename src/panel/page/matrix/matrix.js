@@ -1,0 +1,164 @@
+// The routing matrix: outputs down the side, inputs across the top, one source for each input.
+
+/** @import { View } from "../desk/bench.js" */
+/** @import { Folds, Group, Line } from "./axes.js" */
+import { whenChanged } from "../kit/cell.js";
+import { button, el, setChildren, setPressed, setText, spaced } from "../kit/dom.js";
+import { icon } from "../kit/icons.js";
+import { chosenWire, select } from "../studio/attention.js";
+import { brief } from "../studio/patch.js";
+import { inputs, patch } from "../studio/state.js";
+import { axes } from "./axes.js";
+import { slide } from "./slide.js";
+
+const HINT = "Tap a crossing to patch it.\nTap a name for more.";
+
+/** @returns {View} */
+export function matrix() {
+  /** @type {Folds} */
+  const folds = { rows: new Map(), columns: new Map(), matches: () => true };
+  const element = el("div", { class: "matrix" });
+  /** @type {Map<string, HTMLElement>} */
+  let rowLabels = new Map();
+
+  const draw = whenChanged((/** @type {ReturnType<typeof axes>} */ { rows, columns }) => {
+    const focused = element.contains(document.activeElement) && document.activeElement?.ariaLabel;
+    const side = edge("side", rows, folds.rows, refresh);
+    const top = edge("top", columns, folds.columns, refresh);
+    rowLabels = side.labels;
+    setChildren(element, board(rows, columns, side, top));
+    lightChosen();
+    const successor = [...element.querySelectorAll("[aria-label]")].find(
+      (one) => one.ariaLabel === focused,
+    );
+    if (successor instanceof HTMLElement) successor.focus({ preventScroll: true });
+  });
+  function refresh() {
+    draw(axes(folds));
+  }
+  function lightChosen() {
+    for (const [wire, label] of rowLabels) setPressed(label, wire === chosenWire.value);
+  }
+  patch.follow(refresh);
+  inputs.follow(refresh);
+  chosenWire.follow(lightChosen);
+
+  return {
+    element,
+    search(matches) {
+      folds.matches = matches;
+      refresh();
+    },
+    foldAll(folded) {
+      const { rows, columns } = axes(folds);
+      for (const axis of [folds.rows, folds.columns]) {
+        axis.clear();
+        if (folded) for (const { name } of [...rows, ...columns]) axis.set(name, true);
+      }
+      refresh();
+    },
+    reveal(name) {
+      for (const one of element.querySelectorAll(`[data-module="${CSS.escape(name)}"]`)) {
+        one.scrollIntoView({ block: "nearest", inline: "nearest" });
+      }
+    },
+  };
+}
+
+/**
+ * The labels along one edge.
+ * @param {"side" | "top"} where
+ * @param {Group[]} groups
+ * @param {Map<string, boolean>} folds
+ * @param {() => void} refresh
+ */
+function edge(where, groups, folds, refresh) {
+  const kind = where === "side" ? "output" : "control";
+  const noun = where === "side" ? "outputs" : "inputs";
+  /** @type {Map<string, HTMLElement>} */
+  const labels = new Map();
+  const label = (/** @type {Line} */ { id, name, look }) => {
+    const attributes = { class: `label ${look}`, "aria-label": `${id} ${kind}`, title: id };
+    const one = button(attributes, () => select(kind, id), el("span", {}, spaced(name)), el("i"));
+    labels.set(id, one);
+    return one;
+  };
+  const parts = groups.map(({ name, lines, hasMore }) => {
+    const flip = () => {
+      folds.set(name, !hasMore);
+      refresh();
+    };
+    const attributes = {
+      class: "name",
+      "aria-label": `${name} ${noun}`,
+      "aria-expanded": String(!hasMore),
+    };
+    const title = hasMore ? `Show all the ${noun} of ${name}` : `Fold ${name}`;
+    const heading = button(
+      { ...attributes, title },
+      flip,
+      el("span", {}, name),
+      hasMore && icon("add"),
+    );
+    return el(
+      "div",
+      { class: "group", "data-module": name },
+      heading,
+      el("div", {}, ...lines.map(label)),
+    );
+  });
+  return { element: el("div", { class: where }, ...parts), labels };
+}
+
+/**
+ * @param {Group[]} rows
+ * @param {Group[]} columns
+ * @param {ReturnType<typeof edge>} side
+ * @param {ReturnType<typeof edge>} top
+ */
+function board(rows, columns, side, top) {
+  const sources = rows.flatMap(({ lines }) => lines);
+  const crossing = el("b", {}, HINT);
+  const corner = el(
+    "div",
+    { class: "corner" },
+    el("span", { class: "legend" }, "Inputs"),
+    crossing,
+    el("span", { class: "legend" }, "Outputs"),
+  );
+  const guide = el("div", { class: "guide", hidden: true });
+  /** @type {(HTMLElement | undefined)[]} */
+  let lit = [];
+
+  /**
+   * @param {Line} column
+   * @param {number | undefined} row
+   */
+  function point(column, row) {
+    const source = row === undefined ? undefined : sources[row];
+    for (const label of lit) label?.classList.remove("pointed");
+    lit = source ? [side.labels.get(source.id), top.labels.get(column.id)] : [];
+    for (const label of lit) label?.classList.add("pointed");
+    guide.hidden = !source;
+    guide.style.setProperty("--row", String(row));
+    setText(crossing, source ? `${brief(source.id)}\ninto ${column.id}` : HINT);
+  }
+
+  const slides = columns.map(({ lines }) => {
+    const switches = lines.map((column) => slide(column, sources, (row) => point(column, row)));
+    return el("div", { class: "group" }, ...switches);
+  });
+  const bands = rows.map(({ lines }) => {
+    const band = el("div");
+    band.style.setProperty("--rows", String(lines.length));
+    return band;
+  });
+  const field = el(
+    "div",
+    { class: "slides" },
+    el("div", { class: "bands" }, ...bands),
+    guide,
+    ...slides,
+  );
+  return el("div", { class: "board" }, corner, top.element, side.element, field);
+}

@@ -1,0 +1,68 @@
+// One input's slide switch. It runs down its column and stops at one source, as on the ETC's matrix.
+
+/** @import { Line } from "./axes.js" */
+import { clamp } from "../controls/dial.js";
+import { el } from "../kit/dom.js";
+import { onDrag } from "../kit/drag.js";
+import { select } from "../studio/attention.js";
+import { plug } from "../studio/edits.js";
+
+/**
+ * @param {Line} column
+ * @param {Line[]} rows
+ * @param {(row: number | undefined) => void} point Is told which row the pointer is on.
+ */
+export function slide({ id, cable }, rows, point) {
+  const home = rows.findIndex((row) => row.id === cable);
+  const pin = el("i", { class: `pin ${rows[home]?.look}`, hidden: home < 0 });
+  const element = el("div", {
+    class: "slide",
+    role: "slider",
+    tabindex: 0,
+    "aria-label": `${id} source`,
+    "aria-orientation": "vertical",
+    "aria-valuemin": 0,
+    "aria-valuemax": rows.length,
+    "aria-valuenow": home + 1,
+    "aria-valuetext": cable ?? "none",
+  });
+  element.append(pin);
+
+  const place = (/** @type {number} */ row) => element.style.setProperty("--row", String(row));
+  const rowAt = (/** @type {MouseEvent} */ { clientY }) => {
+    const { top, height } = element.getBoundingClientRect();
+    return clamp(Math.floor(((clientY - top) / height) * rows.length), 0, rows.length - 1);
+  };
+  /** Choosing the source that it has pulls the cable out. */
+  const choose = (/** @type {number} */ row) => plug(id, row === home ? null : rows[row].id);
+  place(Math.max(home, 0));
+
+  element.addEventListener("focus", () => select("control", id));
+  element.addEventListener("pointermove", (event) => point(rowAt(event)));
+  element.addEventListener("pointerleave", () => point(undefined));
+  element.addEventListener("click", (event) => event.target === element && choose(rowAt(event)));
+
+  // The cable moves only when the pin is let go, so the sources on the way never go on screen.
+  onDrag(pin, () => {
+    let [row, hasLeft] = [home, false];
+    return {
+      move(event) {
+        row = rowAt(event);
+        hasLeft ||= row !== home;
+        place(row);
+      },
+      async end(completed) {
+        if (completed && (row !== home || !hasLeft)) await choose(row);
+        place(home);
+      },
+    };
+  });
+
+  element.addEventListener("keydown", (event) => {
+    const step = Number(event.key === "ArrowDown") - Number(event.key === "ArrowUp");
+    if (step === 0 && event.key !== "Delete" && event.key !== "Backspace") return;
+    event.preventDefault();
+    if (rows[home + step]) choose(home + step);
+  });
+  return element;
+}

@@ -1,0 +1,119 @@
+// The monitors on the wall: the program, the previews, the two scopes, and the chosen wire.
+
+import { pickSource } from "../dialogs/sources.js";
+import { local, menu, segments } from "../kit/choice.js";
+import { button, el, setText, spaced } from "../kit/dom.js";
+import { iconButton } from "../kit/icons.js";
+import { chosenWire, measuredWire } from "../studio/attention.js";
+import { brief, find, PREVIEW_JACKS, PROGRAM, source } from "../studio/patch.js";
+import { inputs, patch } from "../studio/state.js";
+import { Monitor } from "./monitor.js";
+import { lightPen } from "./pen.js";
+import { traceScreen } from "./trace.js";
+
+/**
+ * What can be set on each scope, when it is in the large place.
+ * @type {Record<"waveform" | "vectorscope", Record<string, (string | number)[]>>}
+ */
+const SCOPE_SETTINGS = {
+  waveform: { sweep: ["two_lines", "field", "line", "burst"], filter: ["flat", "luma"] },
+  vectorscope: { gain: [1, 2, 5] },
+};
+
+export function programMonitor() {
+  const feed = button({ class: "quiet feed", "aria-label": "Program source" }, () =>
+    pickSource(PROGRAM.jack),
+  );
+  const monitor = new Monitor(
+    "Program",
+    () => ({ view: "picture", wire: "out" }),
+    el("b", {}, "Program"),
+    feed,
+  );
+  const full = iconButton("full", "Full screen", () => monitor.element.requestFullscreen());
+  full.hidden = !document.fullscreenEnabled;
+  feed.after(lightPen(monitor.glass), full);
+  const refresh = () => {
+    const cable = find(PROGRAM.jack)?.setting.cable;
+    const isAbsent = cable?.startsWith("in.") && !inputs.value.includes(source(cable).name);
+    setText(
+      feed,
+      cable ? `from ${brief(cable)}${isAbsent ? ", which is not connected" : ""}` : "no source",
+    );
+  };
+  patch.follow(refresh);
+  inputs.follow(refresh);
+  return monitor;
+}
+
+export function previewMonitors() {
+  return PREVIEW_JACKS.map((jack, index) => {
+    const cable = () => find(jack)?.setting.cable;
+    const request = () => (cable() ? { view: "picture", wire: jack, small: true } : null);
+    const name = el("span");
+    const monitor = new Monitor(`Preview ${index + 1}`, request, el("b", {}, `${index + 1}`), name);
+    const label = `Source for preview ${index + 1}`;
+    monitor.glass.append(
+      button({ class: "cover", "aria-label": label, title: label }, () => pickSource(jack)),
+    );
+    monitor.element.classList.add("preview");
+    patch.follow(() => setText(name, brief(cable() ?? "preview")));
+    return monitor;
+  });
+}
+
+/**
+ * A measures the program, and B the chosen wire.
+ * @param {keyof typeof SCOPE_SETTINGS} view
+ * @param {string} name
+ * @param {() => void} changed
+ */
+export function scopeMonitor(view, name, changed) {
+  let isOnB = false;
+  /** @type {Record<string, unknown>} */
+  const settings = {};
+  const menus = Object.entries(SCOPE_SETTINGS[view]).map(([key, values]) => {
+    const words = values.map((value) => (typeof value === "number" ? `×${value}` : spaced(value)));
+    const pick = (/** @type {number} */ index) => {
+      settings[key] = values[index];
+      changed();
+    };
+    return local(menu, `${name} ${key}`, words, pick).element;
+  });
+  const channel = local(segments, `${name} channel`, ["A", "B"], (index) => {
+    isOnB = index === 1;
+    changed();
+  }).element;
+  channel.title = "A is the program. B is the output that you last chose.";
+  const request = () => ({ view, wire: isOnB ? measuredWire() : "out", ...settings });
+  return new Monitor(name, request, el("b", {}, name), ...menus, channel);
+}
+
+/** @param {() => void} changed */
+export function wireMonitor(changed) {
+  const trace = traceScreen();
+  const name = el("b");
+  const hint = el("p", {}, "Touch any output to see it here.");
+  let view = "picture";
+  const show = (/** @type {string} */ chosen) => {
+    view = chosen;
+    trace.clear();
+    trace.element.hidden = view !== "trace";
+    setText(flip, view === "trace" ? "as picture" : "as trace");
+  };
+  const flip = button({ class: "quiet", title: "Show the wire the other way" }, () => {
+    show(view === "trace" ? "picture" : "trace");
+    changed();
+  });
+  const request = () => (chosenWire.value ? { view, wire: chosenWire.value } : null);
+  const monitor = new Monitor("Wire", request, name, flip);
+  monitor.glass.append(trace.element, hint);
+  chosenWire.follow((wire) => {
+    show(wire && source(wire).signal === "voltage" ? "trace" : "picture");
+    setText(name, wire ? brief(wire) : "Wire");
+    hint.hidden = wire !== null;
+    flip.hidden = wire === null;
+    monitor.clear();
+  });
+  return { monitor, trace };
+}

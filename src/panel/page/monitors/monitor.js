@@ -1,0 +1,46 @@
+// A screen with a caption under it.
+
+import { el } from "../kit/dom.js";
+
+/**
+ * What a monitor asks the studio for, as the `watch` command takes it.
+ * @typedef {{ view: string, wire: string } & Record<string, unknown>} Request
+ */
+
+export class Monitor {
+  #canvas;
+  #context;
+  /** Pictures decode side by side, and one that is overtaken must not be shown. */
+  #received = 0;
+  #shown = 0;
+
+  /**
+   * @param {string} name
+   * @param {() => Request | null} request
+   * @param {...import("../kit/dom.js").Child} caption
+   */
+  constructor(name, request, ...caption) {
+    this.request = request;
+    this.#canvas = el("canvas", { role: "img", "aria-label": `${name} picture` });
+    this.#context = this.#canvas.getContext("bitmaprenderer");
+    this.glass = el("div", { class: "glass" }, this.#canvas);
+    const attributes = { class: "monitor", "aria-label": name };
+    this.element = el("figure", attributes, this.glass, el("figcaption", {}, ...caption));
+  }
+
+  /** @param {Blob} jpeg */
+  async draw(jpeg) {
+    const number = ++this.#received;
+    const picture = await createImageBitmap(jpeg);
+    if (number < this.#shown || !this.request()) return picture.close();
+    this.#shown = number;
+    if (this.#canvas.width !== picture.width) this.#canvas.width = picture.width;
+    if (this.#canvas.height !== picture.height) this.#canvas.height = picture.height;
+    this.#context?.transferFromImageBitmap(picture);
+    this.#canvas.hidden = false;
+  }
+
+  clear() {
+    this.#canvas.hidden = true;
+  }
+}

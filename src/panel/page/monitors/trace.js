@@ -1,0 +1,73 @@
+// A control voltage at three speeds at once: over seconds, down a field, and along a line.
+
+/** @import { Trace } from "../studio/types.js" */
+import { clamp } from "../controls/dial.js";
+import { el, setText, svg } from "../kit/dom.js";
+
+const SECONDS = 5;
+/** Each strip reaches at least this many volts either way. */
+const LEAST_REACH = 6;
+
+export function traceScreen() {
+  const [slow, field, line] = [`${SECONDS} s`, "field", "line"].map(strip);
+  const volts = el("output");
+  /** @type {{ time: number, volts: number }[]} */
+  let past = [];
+  return {
+    element: el("div", { class: "trace" }, slow.element, field.element, line.element, volts),
+    clear() {
+      past = [];
+      for (const one of [slow, field, line]) one.plot([], LEAST_REACH);
+    },
+    /** @param {Trace} trace */
+    draw(trace) {
+      const now = { time: performance.now() / 1000, volts: trace.field[trace.field.length >> 1] };
+      past = [...past.filter(({ time }) => now.time - time <= SECONDS), now];
+      const all = [...past.map((point) => point.volts), ...trace.field, ...trace.line];
+      const reach = all.some((level) => Math.abs(level) > LEAST_REACH)
+        ? 2 * LEAST_REACH
+        : LEAST_REACH;
+      slow.plot(
+        past.map((point) => [1 - (now.time - point.time) / SECONDS, point.volts]),
+        reach,
+      );
+      field.plot(evenly(trace.field), reach);
+      line.plot(evenly(trace.line), reach);
+      setText(volts, `${now.volts.toFixed(1).replace("-", "−")} V`);
+    },
+  };
+}
+
+/** @param {number[]} levels */
+function evenly(levels) {
+  return levels.map((level, index) => [index / (levels.length - 1), level]);
+}
+
+/** @param {string} name */
+function strip(name) {
+  const beam = svg("polyline");
+  const frame = {
+    viewBox: "0 -1 1 2",
+    preserveAspectRatio: "none",
+    role: "img",
+    "aria-label": name,
+  };
+  return {
+    element: el(
+      "div",
+      {},
+      svg("svg", frame, svg("path", { d: "M0 0H1" }), beam),
+      el("span", {}, name),
+    ),
+    /**
+     * @param {number[][]} points Each is a place from 0 to 1, and volts.
+     * @param {number} reach
+     */
+    plot(points, reach) {
+      const pairs = points.map(
+        ([x, y]) => `${x.toFixed(3)},${clamp(-y / reach, -1, 1).toFixed(3)}`,
+      );
+      beam.setAttribute("points", pairs.join(" "));
+    },
+  };
+}

@@ -1,0 +1,62 @@
+// The wall of monitors. It tells the studio what to send, which is nothing while the page is hidden.
+
+/** @import { Monitor } from "./monitor.js" */
+import { whenChanged } from "../kit/cell.js";
+import { button, el } from "../kit/dom.js";
+import { chosenWire } from "../studio/attention.js";
+import { tell, viewers } from "../studio/link.js";
+import { patch, screen, trouble } from "../studio/state.js";
+import { previewMonitors, programMonitor, scopeMonitor, wireMonitor } from "./kinds.js";
+
+export function monitorWall() {
+  const wire = wireMonitor(watch);
+  const program = programMonitor();
+  const meters = [
+    wire.monitor,
+    scopeMonitor("waveform", "Waveform", watch),
+    scopeMonitor("vectorscope", "Vector", watch),
+  ];
+  const previews = previewMonitors();
+  const monitors = [program, ...meters, ...previews];
+  let large = program;
+
+  /** The program takes the place of whichever monitor is enlarged. */
+  function enlarge(/** @type {Monitor} */ chosen) {
+    large = chosen;
+    for (const [index, { element }] of monitors.entries()) element.style.gridArea = `m${index}`;
+    program.element.style.gridArea = large.element.style.gridArea;
+    large.element.style.gridArea = "m0";
+    for (const one of monitors) one.element.classList.toggle("large", one === large);
+  }
+  for (const monitor of [program, ...meters]) {
+    const label = `Enlarge ${monitor.element.ariaLabel}`;
+    const press = () => {
+      enlarge(monitor);
+      watch();
+    };
+    monitor.glass.append(button({ class: "cover", "aria-label": label, title: label }, press));
+  }
+  enlarge(program);
+
+  const send = whenChanged((/** @type {import("../studio/types.js").Command | null} */ command) => {
+    if (command) tell(command);
+  });
+  function watch() {
+    const requests = monitors.flatMap((one, monitor) => {
+      const request = one.request();
+      if (!request) one.clear();
+      const size = request?.view === "picture" ? { small: one !== large } : {};
+      return request && !document.hidden ? { ...request, ...size, monitor } : [];
+    });
+    // A new connection starts by watching nothing, so what was sent is forgotten with the old one.
+    send(trouble.value ? null : { command: "watch", marks: !document.hidden, monitors: requests });
+  }
+  for (const cell of [trouble, patch, chosenWire]) cell.follow(watch);
+  document.addEventListener("visibilitychange", watch);
+
+  viewers.picture = async (monitor, jpeg) => monitors[monitor]?.draw(jpeg);
+  viewers.trace = wire.trace.draw;
+  screen.follow(({ aspect }) => document.body.style.setProperty("--aspect", String(aspect)));
+  const elements = monitors.map(({ element }) => element);
+  return el("section", { class: "wall", "aria-label": "Monitors" }, ...elements);
+}

@@ -1,0 +1,129 @@
+// One module's front panel, built from its declaration.
+
+/** @import * as Api from "../studio/types.js" */
+/** @import { Widget } from "../controls/widget.js" */
+import { outputButtons } from "../controls/outputs.js";
+import { pageEditor } from "../controls/pages.js";
+import { widget } from "../controls/widget.js";
+import { button, el, prose, setPressed, spaced } from "../kit/dom.js";
+import { icon, iconButton } from "../kit/icons.js";
+import { select } from "../studio/attention.js";
+import { source, typeOf } from "../studio/patch.js";
+import { parts, sections } from "./layout.js";
+
+export class Panel {
+  /** By the control's name. @type {Map<string, Widget & { cell: HTMLElement }>} */
+  #widgets = new Map();
+  #name;
+  #outputs;
+  #fold;
+
+  /** @param {Api.Module} module */
+  constructor(module) {
+    const { name } = module;
+    const type = typeOf(module);
+    this.#name = name;
+    const wires = type.outputs.map((output) => source(`${name}.${output.name}`));
+    this.#outputs = outputButtons(wires, (wire) => select("output", wire));
+    this.#fold = iconButton("fold", `Fold ${name}`, () => this.fold(!this.#isFolded));
+    const nameplate = button(
+      { class: "nameplate", "aria-label": `${name} module`, title: prose(type.summary) },
+      () => select("module", name),
+      el("i", { class: "tally" }),
+      el("b", {}, name),
+      el("span", {}, type.built_in ? "built in" : name !== type.type && spaced(type.type)),
+      icon("more"),
+    );
+    this.element = el(
+      "section",
+      { class: "panel", "aria-label": name },
+      el("header", {}, nameplate, this.#fold),
+      el("div", { class: "face" }, ...sections(type.controls).map((one) => this.#section(one))),
+      wires.length > 0 && this.#outputs.element,
+    );
+    this.fold(type.built_in && type.controls.every(({ kind }) => kind === "jack"));
+  }
+
+  get #isFolded() {
+    return this.element.classList.contains("folded");
+  }
+
+  /** @param {boolean} folded */
+  fold(folded) {
+    this.element.classList.toggle("folded", folded);
+    this.#fold.ariaExpanded = String(!folded);
+  }
+
+  /**
+   * @param {string} key
+   * @param {Api.Setting} setting
+   */
+  show(key, setting) {
+    const one = this.#widgets.get(key);
+    one?.show(setting);
+    one?.cell.classList.toggle("cabled", Boolean(setting.cable));
+    one?.cell.classList.toggle("mapped", Boolean(setting.midi));
+  }
+
+  /**
+   * @param {string} key
+   * @param {number | undefined} value
+   */
+  mark(key, value) {
+    this.#widgets.get(key)?.mark?.(value);
+  }
+
+  /**
+   * @param {Set<string>} inUse
+   * @param {string | null} chosen
+   */
+  showOutputs(inUse, chosen) {
+    for (const [wire, one] of this.#outputs.buttons) {
+      one.classList.toggle("patched", inUse.has(wire));
+      setPressed(one, wire === chosen);
+    }
+  }
+
+  /** @param {string} key */
+  cell(key) {
+    return this.#widgets.get(key)?.cell;
+  }
+
+  /** @param {import("./layout.js").Section} section */
+  #section({ kind, number, clusters }) {
+    if (kind === "pages") {
+      const texts = clusters.flat().filter((control) => control.kind === "text");
+      const editor = pageEditor(this.#name, texts);
+      for (const { name } of texts) this.#widgets.set(name, { ...editor, cell: editor.element });
+      return editor.element;
+    }
+    const cells = clusters.map((cluster) => {
+      const controls = cluster.filter((control) => control.kind !== "text");
+      return el(
+        "div",
+        { class: "cluster" },
+        ...controls.map((one) => this.#cell(one, kind === "channel")),
+      );
+    });
+    const row = el("div", { class: "row" }, ...cells);
+    return kind === "channel" ? el("div", { class: "channel" }, el("b", {}, number), row) : row;
+  }
+
+  /**
+   * @param {Api.Knob | Api.Switch | Api.Jack} control
+   * @param {boolean} inChannel
+   */
+  #cell(control, inChannel) {
+    const target = `${this.#name}.${control.name}`;
+    const { stem, number } = parts(control.name);
+    const one = widget(target, control, inChannel);
+    const legend = el("span", { class: "legend" }, spaced(inChannel ? stem : `${stem} ${number}`));
+    const attributes = { class: "cell", "data-kind": control.kind, "data-stem": stem };
+    const cell = el("div", { ...attributes, title: prose(control.help) }, legend, one.element);
+    for (const event of ["pointerdown", "focusin"]) {
+      cell.addEventListener(event, () => select("control", target));
+    }
+    this.#widgets.set(control.name, { ...one, cell });
+    return cell;
+  }
+}

@@ -1,0 +1,120 @@
+// The rack: a panel for each module, kept in step with the patch.
+
+/** @import { View } from "../desk/bench.js" */
+import { addModule } from "../dialogs/modules.js";
+import { browsePatches } from "../dialogs/patches.js";
+import { whenChanged } from "../kit/cell.js";
+import { button, el } from "../kit/dom.js";
+import { chosenWire, selection } from "../studio/attention.js";
+import { find, modules, onAir, typeOf, wiresInUse } from "../studio/patch.js";
+import { marks, moved, patch } from "../studio/state.js";
+import { Panel } from "./panel.js";
+
+/** @returns {View} */
+export function rack() {
+  /** @type {Map<string, { type: string, panel: Panel }>} */
+  let mounted = new Map();
+  /** @type {(...texts: string[]) => boolean} */
+  let matches = () => true;
+  const panelOf = (/** @type {string} */ name) => mounted.get(name.split(".")[0])?.panel;
+  const welcome = invitation();
+  const element = el("div", { class: "rack" }, welcome);
+
+  // The preview monitors are their own panel.
+  const shown = () =>
+    modules().filter((one) => one.name !== "preview" && typeOf(one).controls.length > 0);
+  const mount = whenChanged(() => {
+    const before = mounted;
+    mounted = new Map();
+    for (const module of shown()) {
+      const old = before.get(module.name);
+      const isKept = old?.type === module.type;
+      mounted.set(module.name, isKept ? old : { type: module.type, panel: new Panel(module) });
+    }
+    arrange(element, [welcome, ...[...mounted.values()].map(({ panel }) => panel.element)]);
+  });
+
+  function refresh() {
+    const [live, inUse] = [onAir(), wiresInUse()];
+    mount(shown().map(({ name, type }) => [name, type]));
+    welcome.hidden = modules().some((module) => !typeOf(module).built_in);
+    for (const { name, type, controls } of shown()) {
+      const panel = panelOf(name);
+      if (!panel) continue;
+      for (const [key, setting] of Object.entries(controls)) panel.show(key, setting);
+      panel.showOutputs(inUse, chosenWire.value);
+      panel.element.classList.toggle("on-air", live.has(name));
+      panel.element.hidden = !matches(name, type);
+    }
+  }
+  patch.follow(refresh);
+  chosenWire.follow(refresh);
+
+  moved.follow((targets) => {
+    for (const place of targets.map(find)) {
+      if (place) panelOf(place.module.name)?.show(place.control.name, place.setting);
+    }
+  });
+
+  /** @type {string[]} */
+  let marked = [];
+  marks.follow((values) => {
+    for (const target of new Set([...marked, ...Object.keys(values)])) {
+      panelOf(target)?.mark(target.split(".")[1], values[target]);
+    }
+    marked = Object.keys(values);
+  });
+
+  selection.follow((chosen) => {
+    element.querySelector(".selected")?.classList.remove("selected");
+    const panel = chosen && panelOf(chosen.name);
+    const part =
+      chosen?.kind === "control" ? panel?.cell(chosen.name.split(".")[1]) : panel?.element;
+    part?.classList.add("selected");
+  });
+
+  return {
+    element,
+    search(wanted) {
+      matches = wanted;
+      refresh();
+    },
+    foldAll(folded) {
+      for (const { panel } of mounted.values()) panel.fold(folded);
+    },
+    reveal: (name) => panelOf(name)?.element.scrollIntoView({ block: "nearest" }),
+  };
+}
+
+/**
+ * Moves no child that is in its place, since that would end a drag on it.
+ * @param {Element} parent
+ * @param {Element[]} children
+ */
+function arrange(parent, children) {
+  for (const child of [...parent.children]) if (!children.includes(child)) child.remove();
+  for (const [index, child] of children.entries()) {
+    if (parent.children[index] !== child)
+      parent.insertBefore(child, parent.children[index] ?? null);
+  }
+}
+
+function invitation() {
+  const steps = [
+    "Add a module. Bars and oscillators need no camera.",
+    "Tap a round jack to choose what goes into it. The program shows what goes into out.",
+    "Turn a knob, then give it a control voltage to set it moving.",
+  ];
+  return el(
+    "div",
+    { class: "invitation" },
+    el("h2", {}, "An empty rack"),
+    el("ol", {}, ...steps.map((step) => el("li", {}, step))),
+    el(
+      "div",
+      { class: "actions" },
+      button({ class: "primary" }, addModule, "Add the first module"),
+      button({}, browsePatches, "Open a patch"),
+    ),
+  );
+}

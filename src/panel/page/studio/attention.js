@@ -1,0 +1,34 @@
+// What this browser's user is looking at. It is no part of the patch.
+
+import { Cell } from "../kit/cell.js";
+import { exists, find, moduleOf, PROGRAM } from "./patch.js";
+import { patch } from "./state.js";
+
+/** @typedef {{ kind: "control" | "output" | "module", name: string }} Selection */
+
+/** What the inspector shows. */
+export const selection = new Cell(/** @type {Selection | null} */ (null));
+
+/** The output that the wire monitor shows, and the scopes on B. */
+export const chosenWire = new Cell(/** @type {string | null} */ (null));
+
+/**
+ * @param {Selection["kind"]} kind
+ * @param {string} name
+ */
+export function select(kind, name) {
+  if (selection.value?.kind === kind && selection.value.name === name) return;
+  selection.set({ kind, name });
+  if (kind === "output") chosenWire.set(name);
+}
+
+/** The wire to measure: the chosen one, or else the program. */
+export function measuredWire() {
+  return chosenWire.value ?? PROGRAM.wire;
+}
+
+patch.follow(() => {
+  const stands = { control: find, output: exists, module: moduleOf };
+  if (selection.value && !stands[selection.value.kind](selection.value.name)) selection.set(null);
+  if (chosenWire.value && !exists(chosenWire.value)) chosenWire.set(null);
+});

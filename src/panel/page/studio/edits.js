@@ -1,0 +1,65 @@
+// The changes that more than one part of the page makes to the patch.
+
+import { tell } from "./link.js";
+import { find } from "./patch.js";
+
+// Browsers share one history, so each starts counting somewhere of its own.
+let lastGesture = Math.floor(Math.random() * 2 ** 30);
+
+/** Commands that carry the same gesture are undone together. */
+export function newGesture() {
+  return ++lastGesture;
+}
+
+/**
+ * Makes a function that gives the same gesture until there has been a pause.
+ * @param {number} pauseMs
+ */
+export function gestureUntilPause(pauseMs) {
+  let [gesture, last] = [0, -Infinity];
+  return () => {
+    if (performance.now() - last > pauseMs) gesture = newGesture();
+    last = performance.now();
+    return gesture;
+  };
+}
+
+/**
+ * @param {string} target
+ * @param {string} value As a patch file would have it.
+ * @param {number} [gesture]
+ */
+export function assignment(target, value, gesture) {
+  return { command: "set", assignments: [`${target}=${value}`], gesture };
+}
+
+/**
+ * @param {string} target
+ * @param {number} to
+ * @param {number} [gesture]
+ */
+export function turn(target, to, gesture) {
+  return tell({ command: "turn", target, to, gesture });
+}
+
+/**
+ * @param {string} target
+ * @param {"value" | "cable" | "midi"} part
+ */
+export function unset(target, part) {
+  return tell({ command: "unset", target, part });
+}
+
+/**
+ * @param {string} target
+ * @param {string | null} wire Null pulls the cable out.
+ * @param {number} [gesture]
+ */
+export function plug(target, wire, gesture) {
+  const control = find(target)?.control;
+  const quoted = JSON.stringify(wire);
+  if (wire)
+    return tell(assignment(target, control?.kind === "jack" ? quoted : `{cv=${quoted}}`, gesture));
+  // An empty jack would fall back to its default cable. A level holds that off.
+  return control?.kind === "jack" && control.default ? turn(target, 0) : unset(target, "cable");
+}

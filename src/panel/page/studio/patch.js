@@ -1,0 +1,132 @@
+// Questions about the patch that is playing.
+
+/** @import { Control, Module, ModuleType, Output, Signal } from "./types.js" */
+import { declarations, inputs, patch } from "./state.js";
+
+/** @typedef {Output & { wire: string }} Source */
+/** @typedef {{ name: string, type: string, sources: Source[] }} SourceGroup */
+
+export const PROGRAM = { wire: "out.out", jack: "out.in" };
+export const PREVIEW_JACKS = ["preview.in1", "preview.in2", "preview.in3", "preview.in4"];
+
+/**
+ * @param {Module} module
+ * @returns {ModuleType}
+ */
+export function typeOf({ type }) {
+  const declared = declarations.value.types.find((declared) => declared.type === type);
+  return declared ?? { type, summary: "", built_in: false, pen: false, controls: [], outputs: [] };
+}
+
+/** The artist's own modules in the file's order, and then the built-in ones. */
+export function modules() {
+  const rank = (/** @type {Module} */ module) => Number(typeOf(module).built_in);
+  return [...patch.value.modules].sort((a, b) => rank(a) - rank(b));
+}
+
+/**
+ * The module that a name, a target or a wire begins with.
+ * @param {string} name
+ */
+export function moduleOf(name) {
+  const [first] = name.split(".");
+  return patch.value.modules.find((module) => module.name === first);
+}
+
+/** @param {string} target `MODULE.KEY` */
+export function find(target) {
+  const [module, key] = [moduleOf(target), target.split(".")[1]];
+  const control = module && typeOf(module).controls.find(({ name }) => name === key);
+  return control && { module, control, setting: module.controls[key] };
+}
+
+/** @param {Control} control */
+export function takesCable(control) {
+  return control.kind === "switch" ? control.takes_cable : control.kind !== "text";
+}
+
+/** @param {Module} module */
+export function cablesInto(module) {
+  return Object.values(module.controls).flatMap(({ cable }) => cable ?? []);
+}
+
+/** The wires that have a cable on them. */
+export function wiresInUse() {
+  return new Set(patch.value.modules.flatMap(cablesInto));
+}
+
+/** The names of the modules that the program picture depends on. */
+export function onAir() {
+  const names = new Set(["out"]);
+  for (const name of names) {
+    const module = moduleOf(name);
+    for (const cable of module ? cablesInto(module) : []) names.add(cable.split(".")[0]);
+  }
+  return names;
+}
+
+/**
+ * Everything that a cable can come from: the inputs, the modules, and then the tie lines.
+ * @returns {SourceGroup[]}
+ */
+export function sources() {
+  // A patch may name an input that this rig lacks, and its cable must still show.
+  const cameras = [...inputs.value.map((name) => `in.${name}`), ...wiresInUse()]
+    .filter((wire) => wire.startsWith("in."))
+    .sort();
+  const wires = [
+    ...new Set(cameras),
+    ...modules().flatMap((module) =>
+      typeOf(module).outputs.map(({ name }) => `${module.name}.${name}`),
+    ),
+    ...declarations.value.tie_lines,
+  ];
+  /** @type {Map<string, SourceGroup>} */
+  const groups = new Map();
+  for (const wire of wires) {
+    const [name] = wire.split(".");
+    const type = moduleOf(name)?.type ?? (name === "in" ? "inputs" : name);
+    const group = groups.get(name) ?? { name, type, sources: [] };
+    group.sources.push(source(wire));
+    groups.set(name, group);
+  }
+  return [...groups.values()];
+}
+
+/**
+ * @param {string} wire
+ * @returns {Source}
+ */
+export function source(wire) {
+  const [first, name] = wire.split(".");
+  if (first === "in") {
+    const help = inputs.value.includes(name)
+      ? "A camera, deck or file of this rig."
+      : "This rig has no such input, so it is black.";
+    return { wire, name, help, signal: "picture" };
+  }
+  const module = moduleOf(first);
+  const output = module && typeOf(module).outputs.find((output) => output.name === name);
+  return { wire, name, help: "A voltage from outside the patch.", signal: "voltage", ...output };
+}
+
+/** @param {string} wire */
+export function exists(wire) {
+  return sources().some((group) => group.sources.some((source) => source.wire === wire));
+}
+
+/**
+ * The class that colours a jack or a cable.
+ * @param {{ signal: Signal }} carrier
+ */
+export function tint({ signal }) {
+  return signal === "voltage" ? "voltage" : "picture";
+}
+
+/**
+ * "key.out" is just "key" to the eye.
+ * @param {string} wire
+ */
+export function brief(wire) {
+  return wire.replace(/\.out$/, "");
+}

@@ -1,0 +1,101 @@
+// The shapes of what the studio sends. docs/api.md describes each key.
+
+/** @typedef {"picture" | "monochrome" | "voltage"} Signal */
+
+/**
+ * @typedef {{ name: string, help: string }} Declared
+ * @typedef {Declared & { kind: "jack", signal: Signal, default: string | null }} Jack
+ * @typedef {Declared & { kind: "text", shape: string }} Text
+ * @typedef {Declared & { signal: Signal }} Output
+ * @typedef {Jack | Knob | Switch | Text} Control
+ */
+
+/**
+ * @typedef {Declared & {
+ *   kind: "knob", min: number, max: number, default: number, unit: string,
+ *   octaves?: boolean, whole?: boolean,
+ * }} Knob
+ * @typedef {Declared & {
+ *   kind: "switch", positions: string[], default: string, takes_cable: boolean,
+ *   momentary?: boolean,
+ * }} Switch
+ */
+
+/**
+ * @typedef {object} ModuleType
+ * @property {string} type
+ * @property {string} summary
+ * @property {boolean} built_in
+ * @property {boolean} pen
+ * @property {Control[]} controls
+ * @property {Output[]} outputs
+ */
+
+/** @typedef {{ types: ModuleType[], tie_lines: string[] }} Declarations */
+
+/**
+ * @typedef {object} Setting
+ * @property {number | string} value
+ * @property {string} [cable]
+ * @property {number} [amount]
+ * @property {string} [midi]
+ * @property {string} [lock]
+ */
+
+/** @typedef {{ name: string, type: string, controls: Record<string, Setting> }} Module */
+/** @typedef {{ unsaved: boolean, undo: string | null, redo: string | null }} History */
+
+/**
+ * @typedef {object} Patch
+ * @property {string} title
+ * @property {string | null} name
+ * @property {string | null} file
+ * @property {{ name: string, morph: number | null, midi: string | null }[]} scenes
+ * @property {Module[]} modules
+ */
+
+/** @typedef {{ name: string, title: string, about: string, shipped: boolean }} Listing */
+
+/**
+ * @typedef {object} Port
+ * @property {string} state
+ * @property {number} dropped
+ * @property {number} repeated
+ * @property {number} reconnects
+ */
+
+/**
+ * @typedef {object} Status
+ * @property {string} standard
+ * @property {number} fields
+ * @property {number} late
+ * @property {number} load
+ * @property {{ p50: number, p99: number }} render_ms
+ * @property {{ state: string, reference: string | null }} sync
+ * @property {Record<string, Port>} inputs
+ * @property {Record<string, Port>} outputs
+ * @property {string[]} controllers
+ * @property {{ state: string } | null} cv
+ * @property {string | null} scene
+ * @property {number | null} cue
+ * @property {string | null} learning
+ * @property {Recording | null} recording
+ */
+
+/** @typedef {{ state: string, file: string, seconds: number, fault: Fault | null }} Recording */
+/** @typedef {{ standard: string, width: number, height: number, aspect: number }} Screen */
+/** @typedef {{ monitor: number, line: number[], field: number[] }} Trace */
+/** @typedef {{ cause: string, remedy: string }} Fault */
+/** @typedef {{ command: string } & Record<string, unknown>} Command */
+
+/**
+ * @typedef {({ type: "hello" } & Screen)
+ *   | { type: "patch", patch: Patch & History }
+ *   | ({ type: "controls", controls: Record<string, Setting> } & History)
+ *   | { type: "status", status: Status }
+ *   | { type: "answer", id?: number, ok?: unknown, error?: Fault }
+ *   | { type: "marks", marks: Record<string, number> }
+ *   | ({ type: "trace" } & Trace)} Message
+ */
+
+export {};

@@ -1,0 +1,139 @@
+// Someone at the page in headless Chromium, who finds things by their roles and names.
+
+import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { chromium } from "playwright-core";
+import { eventually, PATIENCE_MS } from "./studio.js";
+
+/** A drag of this many pixels turns a knob from end to end. */
+const KNOB_PIXELS = 200;
+/** What JPEG and 4:2:2 may do to a flat colour, in codes. */
+const COLOR_TOLERANCE = 10;
+
+export function launch() {
+  const places = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
+  const executablePath = process.env.CHROMIUM ?? places.find(existsSync);
+  assert.ok(executablePath, "install chromium, or set CHROMIUM to its path");
+  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+}
+
+export class Artist {
+  /** The test fails if the page throws, or breaks its content security policy. */
+  static async at(test, browser, studio, options = {}) {
+    const context = await browser.newContext({
+      viewport: { width: 1440, height: 900 },
+      ...options,
+    });
+    const page = await context.newPage();
+    const faults = [];
+    page.setDefaultTimeout(PATIENCE_MS);
+    page.on("pageerror", (error) => faults.push(error.stack));
+    page.on("console", (line) => /Security Policy/.test(line.text()) && faults.push(line.text()));
+    test.after(async () => {
+      await context.close();
+      assert.deepEqual(faults, []);
+    });
+    await page.goto(studio.link);
+    const artist = Object.assign(new Artist(), { page });
+    await artist.isConnected();
+    return artist;
+  }
+
+  isConnected() {
+    return this.page.locator(".desk:not([inert])").waitFor();
+  }
+
+  /** Something in the workbench, the bars or the open dialog. */
+  find(name, within = this.page) {
+    return within.locator(`[aria-label=${JSON.stringify(name)}]`);
+  }
+
+  get dialog() {
+    return this.page.locator("dialog[open]").last();
+  }
+
+  async press(text, within = this.page) {
+    await within.locator(`button:visible:text-is(${JSON.stringify(text)})`).click();
+  }
+
+  async add(type) {
+    await this.press("Add module");
+    await this.find(type, this.dialog).click();
+  }
+
+  /** Patches a jack from its panel. */
+  async plug(jack, wire) {
+    await this.find(jack).click();
+    await this.find(wire, this.dialog).click();
+  }
+
+  /** The place on the matrix where an output's row crosses an input's slide. */
+  async crossing(wire, target) {
+    const [row, column] = [this.find(`${wire} output`), this.find(`${target} control`)];
+    await eventually(() => row.scrollIntoViewIfNeeded());
+    await eventually(() => column.scrollIntoViewIfNeeded());
+    return [(await middle(column))[0], (await middle(row))[1]];
+  }
+
+  /** Turns a knob by a share of its travel. */
+  async drag(name, share) {
+    await this.find(name).hover();
+    const [x, y] = await middle(this.find(name));
+    await this.stroke([x, y], [x, y - share * KNOB_PIXELS]);
+  }
+
+  async stroke(from, to) {
+    const { mouse } = this.page;
+    await mouse.move(...from);
+    await mouse.down();
+    await mouse.move(...to, { steps: 3 });
+    await mouse.up();
+  }
+
+  async answer(name, verb) {
+    await this.dialog.locator("input").fill(name);
+    await this.press(verb, this.dialog);
+  }
+
+  async reads(knob, text) {
+    const readout = this.find(`${knob} value`);
+    await eventually(async () => assert.equal(await readout.inputValue(), text));
+  }
+
+  /** RGB at some places on a monitor, each from 0 to 1 across and down. */
+  colors(monitor, places) {
+    return this.find(`${monitor} picture`).evaluate((canvas, places) => {
+      const { width, height } = canvas;
+      const copy = new OffscreenCanvas(width, height).getContext("2d", {
+        willReadFrequently: true,
+      });
+      copy.drawImage(canvas, 0, 0);
+      const at = ([x, y]) => copy.getImageData(x * width, y * height, 1, 1).data;
+      return places.map((place) => [...at(place)].slice(0, 3));
+    }, places);
+  }
+
+  /** Waits until each `[x, y, rgb]` shows on a monitor, all in one picture. */
+  async sees(monitor, ...spots) {
+    await eventually(async () => {
+      const seen = await this.colors(monitor, spots);
+      for (const [index, [x, y, wanted]] of spots.entries()) {
+        const errors = seen[index].map((code, at) => Math.abs(code - wanted[at]));
+        const complaint = `${monitor} has ${seen[index]} at ${x}, ${y}, and not ${wanted}`;
+        assert.ok(Math.max(...errors) <= COLOR_TOLERANCE, complaint);
+      }
+    });
+  }
+}
+
+export async function middle(locator) {
+  const { x, y, width, height } = await eventually(async () => {
+    return (await locator.boundingBox()) ?? assert.fail("it is not on the page");
+  });
+  return [x + width / 2, y + height / 2];
+}
+
+export function gray(level) {
+  return [255 * level, 255 * level, 255 * level];
+}

@@ -1,0 +1,78 @@
+// From an empty patch to a saved piece, with nothing but the mouse.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { Artist, launch } from "./artist.js";
+import { eventually, Studio } from "./studio.js";
+
+const EMPTY = `# For the opening night.
+format = 1
+
+# Trimmed for the projector in the hall.
+[out]
+chroma = 1.0 # no more, or the reds bleed
+`;
+
+/** The colorizer adds its colour's Cb and Cr to a gray level. In BT.601, red has 0.299 of luma. */
+function reddened(level, red) {
+  const rest = level - 0.299 * red;
+  return [rest + red, rest, rest].map((part) => 255 * part);
+}
+
+/**
+ * A ramp shows above the clip and black below, and the colorizer adds 0.4 of red to both. A square
+ * wave of 5 V at an amount of 0.2 moves the clip from 0.5 to 0.6 and 0.4.
+ */
+async function seesThePiece(artist) {
+  const keyedOut = (x) => [x, 0.5, [reddened(0, 0.4)[0], 0, 0]];
+  const keyedIn = (x) => [x, 0.5, reddened(x, 0.4)];
+  await artist.sees("Program", keyedOut(0.35), keyedIn(0.45), keyedIn(0.55), keyedIn(0.65));
+  await artist.sees("Program", keyedOut(0.35), keyedOut(0.45), keyedOut(0.55), keyedIn(0.65));
+}
+
+test("a keyed, colorized, modulated picture is built, saved, and found after a restart", async (t) => {
+  const browser = await launch();
+  const studio = await Studio.playing(t, EMPTY);
+  const artist = await Artist.at(t, browser, studio);
+  t.after(() => browser.close());
+  await artist.sees("Program", [0.65, 0.5, [0, 0, 0]]);
+
+  await artist.add("bars");
+  await artist.find("bars.pattern").selectOption("ramp");
+  await artist.add("keyer");
+  await artist.plug("keyer.a", "bars.out");
+  await artist.add("colorizer");
+  await artist.drag("colorizer.red1", 0.4);
+
+  await artist.press("Matrix");
+  await artist.page.mouse.click(...(await artist.crossing("keyer.out", "colorizer.in1")));
+  await studio.expect("colorizer.in1", "keyer.out", "cable");
+  await artist.page.mouse.click(...(await artist.crossing("colorizer.out", "out.in")));
+  await artist.press("Modules");
+
+  await artist.add("oscillator");
+  await artist.find("oscillator.square").waitFor();
+  await artist.find("keyer.clip").click();
+  await artist.plug("Control voltage", "oscillator.square");
+  await artist.drag("Amount", -0.2);
+  await seesThePiece(artist);
+
+  await artist.page.getByText("not saved").waitFor();
+  await artist.press("Save");
+  await artist.page.getByText("Saved to").waitFor();
+  const played = await studio.command({ command: "patch" });
+
+  await studio.stop();
+  await artist.page.getByText("The studio is not answering").waitFor();
+  await studio.start();
+  // The page finds the new studio by itself. Both positions of the key take new pictures to see.
+  await artist.isConnected();
+  await seesThePiece(artist);
+  await artist.reads("colorizer.red1", "0.40");
+  const byName = ({ modules }) => Object.fromEntries(modules.map((one) => [one.name, one]));
+  assert.deepEqual(byName(await studio.command({ command: "patch" })), byName(played));
+  await eventually(async () => assert.equal(await artist.page.getByText("not saved").count(), 0));
+
+  const saved = studio.read("patches/piece.toml");
+  for (const line of EMPTY.split("\n")) assert.ok(saved.includes(line), `${line} in ${saved}`);
+});

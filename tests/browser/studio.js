@@ -1,0 +1,99 @@
+// A running `owego run` in a folder of its own.
+
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+
+const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+const OWEGO = join(process.env.CARGO_TARGET_DIR ?? join(ROOT, "target"), "release/owego");
+const RIG = '[folders]\npatches = "patches"\nrecordings = "recordings"\n';
+
+/** Long enough for a slow and busy machine. Only a failing test waits it out. */
+export const PATIENCE_MS = 60_000;
+
+/** Runs `check` again and again until it throws nothing, and gives its result. */
+export async function eventually(check) {
+  const start = performance.now();
+  for (;;) {
+    try {
+      return await check();
+    } catch (error) {
+      if (performance.now() - start > PATIENCE_MS) throw error;
+      await sleep(30);
+    }
+  }
+}
+
+export class Studio {
+  folder = mkdtempSync(join(tmpdir(), "owego-page-"));
+  address = "127.0.0.1:0";
+  #child;
+
+  /** Plays `text` as the file patches/piece.toml until the test is over. */
+  static async playing(test, text, ...flags) {
+    const studio = new Studio();
+    test.after(async () => {
+      await studio.stop();
+      rmSync(studio.folder, { recursive: true });
+    });
+    mkdirSync(join(studio.folder, "patches"));
+    writeFileSync(join(studio.folder, "rig.toml"), RIG);
+    writeFileSync(join(studio.folder, "patches/piece.toml"), text);
+    await studio.start(...flags);
+    return studio;
+  }
+
+  /** A second start takes the address of the first. */
+  async start(...flags) {
+    const run = ["run", "patches/piece.toml", "--rig", "rig.toml", "--threads", "1"];
+    const doors = ["--panel", this.address, "--socket", "owego.sock"];
+    // With no ALSA, it neither hears nor disturbs the controllers of whoever runs the tests.
+    const env = { PATH: process.env.PATH, HOME: this.folder, ALSA_CONFIG_PATH: "/dev/null" };
+    const options = { cwd: this.folder, env, stdio: ["ignore", "ignore", "pipe"] };
+    this.#child = spawn(OWEGO, [...run, ...doors, ...flags], options);
+    let log = "";
+    this.#child.stderr.on("data", (text) => (log += text));
+    [this.link, this.address] = await eventually(() => {
+      return /http:\/\/([\d.:]+)\/\S*(?=\s)/.exec(log) ?? assert.fail(`no link in: ${log}`);
+    });
+  }
+
+  async stop() {
+    if (this.#child.kill("SIGTERM")) await once(this.#child, "exit");
+  }
+
+  /** Works the studio from outside the page. */
+  async command(command) {
+    const headers = { "Content-Type": "application/json" };
+    const request = { method: "POST", headers, body: JSON.stringify(command) };
+    const answer = await (await fetch(`http://${this.address}/api/command`, request)).json();
+    assert.equal(answer.error, undefined);
+    return answer.ok;
+  }
+
+  async setting(target) {
+    const [name, key] = target.split(".");
+    const { modules } = await this.command({ command: "patch" });
+    return modules.find((module) => module.name === name)?.controls[key];
+  }
+
+  /** Waits until one part of a control's setting is as expected. */
+  async expect(target, expected, part = "value") {
+    await eventually(async () => assert.equal((await this.setting(target))[part], expected));
+  }
+
+  async drawsAField() {
+    const count = async () => (await this.command({ command: "status" })).fields;
+    const before = await count();
+    await eventually(async () => assert.ok((await count()) > before + 1));
+  }
+
+  read(path) {
+    return readFileSync(join(this.folder, path), "utf8");
+  }
+}
