@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::setting::takes_cable;
 use super::{Address, Patch};
 use crate::modules::BUILT_IN;
-use crate::modules::kit::{Control, ControlKind, Lock, ModuleType, OutputJack, Signal};
+use crate::modules::kit::{Control, ControlKind, Feel, Lock, ModuleType, OutputJack, Signal};
 
 pub fn signal_name(signal: Signal) -> &'static str {
     match signal {
@@ -40,10 +40,11 @@ fn declared_control(control: &Control) -> Value {
         ControlKind::Knob { dial, default, unit } => json!({
             "kind": "knob", "min": number(dial.min), "max": number(dial.max),
             "default": number(default), "unit": unit, "octaves": dial.octaves,
+            "whole": control.feel == Feel::Whole,
         }),
         ControlKind::Switch { positions, default, .. } => json!({
             "kind": "switch", "positions": positions, "default": positions[default],
-            "takes_cable": takes_cable(control),
+            "takes_cable": takes_cable(control), "momentary": control.feel == Feel::Momentary,
         }),
         ControlKind::Text { shape, .. } => json!({ "kind": "text", "shape": shape, "default": "" }),
     };

@@ -18,7 +18,7 @@ impl Module for OnePulse {
 
     fn new(panel: &mut Panel) -> Self {
         Self {
-            button: panel.toggle("button", false, "Fires as it comes on."),
+            button: panel.button("button", "Fires as it comes on."),
             out: panel.output("out", Signal::Steps, "+10 V for 100 µs, and 0 V at rest."),
         }
     }

@@ -47,7 +47,7 @@ impl Module for Steps {
         Self {
             clock,
             reset: panel.voltage("reset", "Returns to cell 1 as it rises through 0 V."),
-            length: panel.knob("length", 1.0..=CELLS as f32, CELLS as f32, "The last cell."),
+            length: panel.counter("length", 1.0..=CELLS as f32, CELLS as f32, "The last cell."),
             digital: panel.either(
                 "source",
                 &["knobs", "storage"],

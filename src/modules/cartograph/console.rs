@@ -82,9 +82,9 @@ impl Module for Cartograph {
         Self {
             input: panel.monochrome("in", "An outline to store, such as an `outliner` makes."),
             preview: panel.toggle("preview", false, "Shows `in`, until `store` or `clear` is pressed."),
-            store: panel.toggle("store", false, "Turning on adds the next frame of `in` to the outline."),
-            clear: panel.toggle("clear", false, "Turning on erases the whole outline."),
-            clear_color: panel.toggle("clear_color", false, "Turning on erases the selected colours."),
+            store: panel.button("store", "Turning on adds the next frame of `in` to the outline."),
+            clear: panel.button("clear", "Turning on erases the whole outline."),
+            clear_color: panel.button("clear_color", "Turning on erases the selected colours."),
             x: panel.knob("x", -1.0..=1.0, 0.0, "The pen, from the left edge to the right."),
             y: panel.knob("y", -1.0..=1.0, 0.0, "The pen, from the top edge to the bottom."),
             down: panel.toggle("down", false, "Puts the pen to the screen."),

@@ -58,7 +58,7 @@ impl Module for ScanProcessor {
     fn new(panel: &mut Panel) -> Self {
         Self {
             input: panel.picture("in", "The picture."),
-            lines: panel.knob("lines", 1.0..=160.0, 60.0, "How many lines are drawn."),
+            lines: panel.counter("lines", 1.0..=160.0, 60.0, "How many lines are drawn."),
             depth: panel.knob("depth", -1.0..=1.0, 0.1, "White's lift, in picture heights."),
             size: panel.knob("size", 0.0..=4.0, 0.8, "Scales the raster and the lift."),
             width: panel.knob("width", -2.0..=2.0, 1.0, "Stretches it. Below zero, a mirror."),

@@ -83,7 +83,7 @@ impl Module for Sequencer {
             0,
             "Shows `channel`, counts from 0 up to `channel`, or obeys `a`, `b` and `c`.",
         );
-        let channel = panel.knob(
+        let channel = panel.counter(
             "channel",
             0.0..=7.0,
             0.0,

@@ -66,7 +66,7 @@ impl Module for Sequencer4 {
             inputs: [1, 2, 3, 4].map(|n| panel.picture(format!("in{n}"), "A picture to show.")),
             steps: panel.selector("steps", &["2", "3", "4"], 2, "How many channels take turns."),
             hold: panel.toggle("hold", false, "Stops counting."),
-            step: panel.toggle("step", false, "While holding, moves on as it turns on."),
+            step: panel.button("step", "While holding, moves on as it turns on."),
             clock: panel.either(
                 "clock",
                 &["vd", "ext"],

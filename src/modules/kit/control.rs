@@ -9,6 +9,17 @@ pub struct Control {
     pub name: String,
     pub help: &'static str,
     pub kind: ControlKind,
+    pub feel: Feel,
+}
+
+/// How a control should move under the hand. A patch may still give it any value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Feel {
+    Plain,
+    /// A knob that is read to the nearest whole number.
+    Whole,
+    /// A switch that acts as it comes on, and so should spring back.
+    Momentary,
 }
 
 #[derive(Clone, Debug)]

@@ -8,7 +8,7 @@ mod setup;
 mod slide;
 
 pub use bytemuck::{Pod, Zeroable};
-pub use control::{Control, ControlKind, Dial, Lock, OutputJack, Signal};
+pub use control::{Control, ControlKind, Dial, Feel, Lock, OutputJack, Signal};
 pub use io::{Bay, FieldIo, Io, Lead, Recording, SPARE_PLANES};
 pub use module::{AnyModule, Memory, Module, ModuleType};
 pub use panel::{

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::control::{Control, ControlKind, Dial, OutputJack, Signal};
+use super::control::{Control, ControlKind, Dial, Feel, OutputJack, Signal};
 use crate::fault::Result;
 
 /// Names one of a module's own controls.
@@ -103,6 +103,19 @@ impl Panel {
         Knob(self.add(name, help, ControlKind::Knob { dial, default, unit }))
     }
 
+    /// A knob that counts, which the module reads to the nearest whole number.
+    pub fn counter(
+        &mut self,
+        name: impl Into<String>,
+        range: RangeInclusive<f32>,
+        default: f32,
+        help: Help,
+    ) -> Knob {
+        let knob = self.knob(name, range, default, help);
+        self.controls[knob.0].feel = Feel::Whole;
+        knob
+    }
+
     /// A knob in hertz, which control voltages move by octaves and a patch may lock to the raster.
     pub fn frequency(
         &mut self,
@@ -117,6 +130,13 @@ impl Panel {
 
     pub fn toggle(&mut self, name: impl Into<String>, default: bool, help: Help) -> Toggle {
         Toggle(self.switch(name, &["false", "true"], default.into(), false, help))
+    }
+
+    /// A toggle that acts as it comes on.
+    pub fn button(&mut self, name: impl Into<String>, help: Help) -> Toggle {
+        let button = self.toggle(name, false, help);
+        self.controls[button.0].feel = Feel::Momentary;
+        button
     }
 
     /// A two-way switch with named positions. The first is the default and reads as 0.
@@ -194,7 +214,7 @@ impl Panel {
     }
 
     fn add(&mut self, name: impl Into<String>, help: Help, kind: ControlKind) -> usize {
-        self.controls.push(Control { name: name.into(), help, kind });
+        self.controls.push(Control { name: name.into(), help, kind, feel: Feel::Plain });
         self.controls.len() - 1
     }
 }

@@ -91,7 +91,7 @@ impl Module for Random {
         };
         Self {
             sample: panel.voltage("sample", "Takes a new step as it rises through 2.5 V."),
-            button: panel.toggle("button", false, "Takes a new step as it comes on."),
+            button: panel.button("button", "Takes a new step as it comes on."),
             q: panel.knob(
                 "q",
                 0.0..=1.0,
@@ -105,7 +105,7 @@ impl Module for Random {
                 2.0,
                 "How often `pulse` fires, on average.",
             ),
-            seed: panel.knob(
+            seed: panel.counter(
                 "seed",
                 0.0..=9999.0,
                 0.0,

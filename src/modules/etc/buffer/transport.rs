@@ -21,13 +21,18 @@ impl Controls {
         let most = PAGES as f32;
         Self {
             freeze: panel.toggle("freeze", false, "Stops digitizing, and shows what is stored."),
-            grab: panel.toggle("grab", false, "While frozen, stores one picture as it comes on."),
-            erase: panel.toggle("erase", false, "Blackens the current page as it comes on."),
-            page: panel.knob("page", 0.0..=most - 1.0, 0.0, "The page, or an animation's first."),
-            pages: panel.knob("pages", 1.0..=most, most, "An animation's length. 0 follows 15."),
+            grab: panel.button("grab", "While frozen, stores one picture as it comes on."),
+            erase: panel.button("erase", "Blackens the current page as it comes on."),
+            page: panel.counter(
+                "page",
+                0.0..=most - 1.0,
+                0.0,
+                "The page, or an animation's first.",
+            ),
+            pages: panel.counter("pages", 1.0..=most, most, "An animation's length. 0 follows 15."),
             run: panel.toggle("run", false, "Turns the pages: records, or plays if frozen."),
             rate: panel.knob_in("pages/s", "rate", 0.0..=60.0, 10.0, "How fast `run` turns them."),
-            step: panel.toggle("step", false, "Turns one page as it comes on."),
+            step: panel.button("step", "Turns one page as it comes on."),
             direction: panel.selector(
                 "direction",
                 &["forward", "backward", "bounce"],

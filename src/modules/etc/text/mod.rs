@@ -79,8 +79,13 @@ impl Module for CharacterGenerator {
             texts: std::array::from_fn(|page| {
                 panel.text(format!("page{page}"), script::SHAPE, script::check, "A page's words.")
             }),
-            page: panel.knob("page", 0.0..=last, 0.0, "The page shown, or where the text starts."),
-            preview_page: panel.knob("preview_page", 0.0..=last, 0.0, "The page on `preview`."),
+            page: panel.counter(
+                "page",
+                0.0..=last,
+                0.0,
+                "The page shown, or where the text starts.",
+            ),
+            preview_page: panel.counter("preview_page", 0.0..=last, 0.0, "The page on `preview`."),
             font: panel.selector("font", &FONTS, 1, "1 has small capitals, and 2 lower case."),
             center: panel.toggle("center", false, "Centres every line."),
             shadow: panel.selector("shadow", &SHADOWS, 0, "Widens `key`, to set letters in black."),
@@ -94,9 +99,9 @@ impl Module for CharacterGenerator {
             ),
             repeat: panel.toggle("repeat", false, "Starts again after the mark or the last line."),
             run: panel.toggle("run", true, "When off, a roll or a crawl waits."),
-            restart: panel.toggle("restart", false, "Goes back to the start as it comes on."),
+            restart: panel.button("restart", "Goes back to the start as it comes on."),
             title_lines: panel.selector("title_lines", &["1", "2"], 0, "The lines in a title."),
-            step: panel.toggle("step", false, "Shows the next title as it comes on."),
+            step: panel.button("step", "Shows the next title as it comes on."),
             outputs: [
                 ("out", "The program channel: white letters on black."),
                 ("key", "White under the letters and their shadows, for a keyer's C input."),
