@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { Artist, launch } from "./artist.js";
+import { Artist, gray, launch } from "./artist.js";
 import { eventually, Studio } from "./studio.js";
 
 const browser = await launch();
@@ -153,4 +153,12 @@ test("modules, scenes and files", async (t) => {
       await eventually(async () => assert.equal(await cells.count(), wanted, type));
     }
   });
+});
+
+test("the link with the token opens the page, and the bare address does not", async (t) => {
+  const studio = await Studio.playing(t, PIECE, "--panel-token");
+  const artist = await Artist.at(t, browser, studio);
+  await artist.drag("level.pedestal", -0.1);
+  await artist.sees("Program", [0.5, 0.5, gray(0.3)]);
+  assert.equal((await fetch(`http://${studio.address}/`)).status, 401);
 });

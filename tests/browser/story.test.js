@@ -1,9 +1,12 @@
 // From an empty patch to a saved piece, with nothing but the mouse.
 
 import assert from "node:assert/strict";
-import { test } from "node:test";
-import { Artist, launch } from "./artist.js";
+import { after, test } from "node:test";
+import { Artist, gray, launch } from "./artist.js";
 import { eventually, Studio } from "./studio.js";
+
+const browser = await launch();
+after(() => browser.close());
 
 const EMPTY = `# For the opening night.
 format = 1
@@ -31,14 +34,15 @@ async function seesThePiece(artist) {
 }
 
 test("a keyed, colorized, modulated picture is built, saved, and found after a restart", async (t) => {
-  const browser = await launch();
   const studio = await Studio.playing(t, EMPTY);
   const artist = await Artist.at(t, browser, studio);
-  t.after(() => browser.close());
+
   await artist.sees("Program", [0.65, 0.5, [0, 0, 0]]);
 
   await artist.add("bars");
   await artist.find("bars.pattern").selectOption("ramp");
+  await artist.find("Put bars on the program").click();
+  await artist.sees("Program", [0.35, 0.5, gray(0.35)]);
   await artist.add("keyer");
   await artist.plug("keyer.a", "bars.out");
   await artist.add("colorizer");
@@ -65,7 +69,7 @@ test("a keyed, colorized, modulated picture is built, saved, and found after a r
   await studio.stop();
   await artist.page.getByText("The studio is not answering").waitFor();
   await studio.start();
-  // The page finds the new studio by itself. Both positions of the key take new pictures to see.
+  // The page finds the new studio by itself. To see both places of the key takes a new picture.
   await artist.isConnected();
   await seesThePiece(artist);
   await artist.reads("colorizer.red1", "0.40");

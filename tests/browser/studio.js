@@ -64,7 +64,7 @@ export class Studio {
   }
 
   async stop() {
-    if (this.#child.kill("SIGTERM")) await once(this.#child, "exit");
+    if (this.#child?.kill("SIGTERM")) await once(this.#child, "exit");
   }
 
   /** Works the studio from outside the page. */

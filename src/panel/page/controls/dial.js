@@ -79,6 +79,9 @@ export function stepped(dial, value, travel) {
  */
 export function written({ min, max, octaves, whole, unit }, value) {
   let number = value.toFixed(whole ? 0 : decimals(max - min));
+  // What has been set a hair off zero must not read as zero.
+  if (!whole && Number(number) === 0 && value !== 0)
+    number = value.toFixed(decimals(max - min) + 1);
   let suffix = SHORT_UNITS.get(unit) ?? unit;
   if (octaves) {
     const prefix = unit !== "Hz" || value < 1e3 ? "" : value < 1e6 ? "k" : "M";

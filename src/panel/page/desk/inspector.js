@@ -59,7 +59,7 @@ function outputDetail(wire) {
   const row = el("div", { class: "segments" }, ...previews.map(({ element }) => element));
   program.element.disabled = wire === PROGRAM.wire;
   return {
-    subtitle: `${spaced(name)} output`,
+    subtitle: name === "out" ? "output" : `${spaced(name)} output`,
     help,
     tools: [field("Show on", program.element), field("Preview", row)],
     refresh() {

@@ -24,21 +24,25 @@ const HEALTH = {
 
 export function statusBar() {
   const table = el("tbody");
-  const open = () =>
+  /** @type {Lamp[]} */
+  let lamps = [];
+  const open = () => {
+    setChildren(table, ...lamps.map(row));
     openDialog("Status", "wide", el("div", { class: "body" }, el("table", {}, table)));
+  };
   const element = button({ class: "status quiet", "aria-label": "Status" }, open);
   const [late, slipped] = [alarm(), alarm()];
-  const draw = whenChanged((/** @type {Lamp[]} */ lamps) => {
+  const draw = whenChanged((/** @type {Lamp[]} */ shown) => {
     setChildren(
       element,
-      ...lamps.map(({ health, brief }) => el("span", { class: health }, el("i"), brief)),
+      ...shown.map(({ health, brief }) => el("span", { class: health }, el("i"), brief)),
     );
   });
   status.follow((now) => {
     if (!now) return;
-    const lamps = [...connections(now), ...timing(now, late, slipped)];
+    lamps = [...connections(now), ...timing(now, late, slipped)];
     draw(lamps.map((lamp) => ({ ...lamp, detail: "" })));
-    setChildren(table, ...lamps.map(row));
+    if (table.isConnected) setChildren(table, ...lamps.map(row));
   });
   return element;
 }
@@ -55,11 +59,14 @@ function row({ name, health, detail }) {
 function connections({ standard, sync, inputs, outputs, controllers, cv }) {
   const lock = `${standard.replace(/^[a-z]+/, (name) => name.toUpperCase())} ${sync.state}`;
   const reference = sync.reference ? `, to ${sync.reference}` : "";
-  const outs = Object.entries(outputs);
+  // An output is named by its whole address, which is too long for a lamp.
+  const devices = Object.keys(outputs).filter((name) => name !== "panel");
+  const brief = (/** @type {string} */ name) =>
+    name === "panel" ? name : `out ${devices.indexOf(name) + 1}`;
   return [
     { name: "Sync", health: healthOf(sync.state), brief: lock, detail: lock + reference },
     ...Object.entries(inputs).map(([name, port]) => portLamp(`Input ${name}`, `in ${name}`, port)),
-    ...outs.map(([name, port], at) => portLamp(`Output ${name}`, `out ${at + 1}`, port)),
+    ...Object.entries(outputs).map(([name, port]) => portLamp(`Output ${name}`, brief(name), port)),
     {
       name: "MIDI",
       health: controllers.length > 0 ? "good" : "idle",

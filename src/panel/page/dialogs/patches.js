@@ -36,7 +36,8 @@ export async function save() {
   try {
     announce(await ask({ command: "save" }));
   } catch (error) {
-    const reason = error instanceof Error ? error.message : "";
+    // The buttons are the remedy.
+    const reason = error instanceof Error ? String(error.cause ?? error.message) : "";
     const answer = await choose("Not saved", reason, "Write over it", "Save as");
     if (answer === "Save as") await saveAs();
     else if (answer) announce(await tell({ command: "save", force: true }));

@@ -8,7 +8,8 @@ import { widget } from "../controls/widget.js";
 import { button, el, prose, setPressed, spaced } from "../kit/dom.js";
 import { icon, iconButton } from "../kit/icons.js";
 import { select } from "../studio/attention.js";
-import { source, typeOf } from "../studio/patch.js";
+import { plug } from "../studio/edits.js";
+import { PROGRAM, source, tint, typeOf } from "../studio/patch.js";
 import { parts, sections } from "./layout.js";
 
 export class Panel {
@@ -34,6 +35,11 @@ export class Panel {
       el("span", {}, type.built_in ? "built in" : name !== type.type && spaced(type.type)),
       icon("more"),
     );
+    if (wires[0] && tint(wires[0]) === "picture") {
+      const attributes = { class: "to-program", "aria-label": `Put ${name} on the program` };
+      const send = () => plug(PROGRAM.jack, wires[0].wire);
+      this.#outputs.element.append(button(attributes, send, "Put on program"));
+    }
     this.element = el(
       "section",
       { class: "panel", "aria-label": name },
@@ -41,7 +47,7 @@ export class Panel {
       el("div", { class: "face" }, ...sections(type.controls).map((one) => this.#section(one))),
       wires.length > 0 && this.#outputs.element,
     );
-    this.fold(type.built_in && type.controls.every(({ kind }) => kind === "jack"));
+    this.fold(type.built_in && name !== "out");
   }
 
   get #isFolded() {

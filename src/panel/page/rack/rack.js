@@ -102,7 +102,7 @@ function arrange(parent, children) {
 function invitation() {
   const steps = [
     "Add a module. Bars and oscillators need no camera.",
-    "Tap a round jack to choose what goes into it. The program shows what goes into out.",
+    "Tap a round jack to choose what goes into it, and put the last module on the program.",
     "Turn a knob, then give it a control voltage to set it moving.",
   ];
   return el(

@@ -157,16 +157,18 @@ function move(settings) {
 function settle({ id = 0, ok, error }) {
   const { resolve, reject } = awaited.get(id) ?? { reject: complain };
   awaited.delete(id);
-  if (error) reject(new Error(explain(error)));
+  if (error) reject(new Error(explain(error), { cause: sentence(error.cause) }));
   else resolve?.(ok);
 }
 
 /** @param {Api.Fault} fault */
 export function explain({ cause, remedy }) {
-  return prose(`${sentence(cause)} ${sentence(remedy)}`);
+  return `${sentence(cause)} ${sentence(remedy)}`;
 }
 
 /** @param {string} text */
 function sentence(text) {
-  return text.charAt(0).toUpperCase() + text.slice(1) + (/[.?]$|^$/.test(text) ? "" : ".");
+  // A name or a path keeps its case.
+  const begun = text.replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase());
+  return prose(begun) + (/[.?]$|^$/.test(text) ? "" : ".");
 }

@@ -70,8 +70,8 @@ export function onAir() {
  * @returns {SourceGroup[]}
  */
 export function sources() {
-  // A patch may name an input that this rig lacks, and its cable must still show.
-  const cameras = [...inputs.value.map((name) => `in.${name}`), ...wiresInUse()]
+  // A patch may name an input that this rig lacks, and be built for a camera that comes later.
+  const cameras = ["in.a", ...inputs.value.map((name) => `in.${name}`), ...wiresInUse()]
     .filter((wire) => wire.startsWith("in."))
     .sort();
   const wires = [
