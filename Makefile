@@ -5,7 +5,7 @@ SCRIPTS = $(shell grep -rlE --exclude-dir=node_modules '^\#!/bin/(bash|busybox s
 # The page needs no building. Node is here only to check and test it.
 NODE_TOOLS := tests/browser/node_modules/.bin
 
-.PHONY: build run test test-page lint bench fuzz docs
+.PHONY: build run test test-page lint bench fuzz docs cvbs-decode
 
 build:
 	@scripts/packages build
@@ -38,7 +38,15 @@ $(NODE_TOOLS): tests/browser/package-lock.json
 	@scripts/packages test
 	cd tests/browser && npm ci --ignore-scripts --no-audit --no-fund
 
-# make bench ARGS=ffmpeg, modules, boxes or flood runs one part.
+# Checks the composite encoder with another project's decoder, which is too slow for `make test`.
+cvbs-decode: target/vhs-decode/bin/cvbs-decode
+	$(CARGO) test $(FLAGS) --test program cvbs_decode -- --ignored
+
+target/vhs-decode/bin/cvbs-decode:
+	@scripts/packages test
+	python3 -m pip install --quiet --upgrade --target target/vhs-decode vhs-decode==0.3.8.1 'numpy<2.3'
+
+# make bench ARGS=ffmpeg, modules, composite, boxes or flood runs one part.
 bench:
 	@scripts/packages run
 	$(CARGO) bench --locked --bench speed -- $(ARGS)

@@ -4,6 +4,7 @@
 //! command line, its file formats and its protocols.
 
 mod cli;
+mod composite;
 mod control;
 mod devices;
 mod engine;

@@ -1,6 +1,7 @@
 //! Measures the release binary: every figure in docs/performance.md comes from one of these parts.
 
 mod boxes;
+mod composite;
 mod ffmpeg;
 mod flood;
 mod footage;
@@ -40,6 +41,9 @@ fn main() {
     }
     if wanted("panel") {
         panel::measure(folder.path());
+    }
+    if wanted("composite") {
+        composite::measure(folder.path());
     }
     if wanted("flood") {
         flood::measure(folder.path());
@@ -108,4 +112,16 @@ fn cpu_seconds(command: &mut Command) -> [f64; 2] {
 fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
+}
+
+/// The user and system time of every child that has ended.
+#[expect(unsafe_code, reason = "std does not report CPU time")]
+fn children_seconds() -> [f64; 2] {
+    // SAFETY: all zeros is a valid `rusage`, and the pointer is to that live value.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
+        usage
+    };
+    [usage.ru_utime, usage.ru_stime].map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6)
 }

@@ -1,6 +1,7 @@
 //! Video in and out: one trait for each direction, and a [`Spec`] that names a device or file.
 
 mod conform;
+mod cvbs;
 mod decklink;
 mod files;
 mod listing;
@@ -161,12 +162,16 @@ pub fn open_source(spec: &Spec, standard: Option<&'static Standard>) -> Result<B
         Some("v4l2") => Ok(Box::new(v4l2::Capture::open(spec, standard)?)),
         Some("webcam") => Ok(Box::new(webcam::Webcam::open(spec, standard)?)),
         Some("alsa") => Err(no_picture(spec, "--audio-in")),
+        _ if cvbs::claims(spec) => cvbs::open_source(spec),
         _ => files::open_source(spec, standard),
     }
 }
 
 /// Finds what it can wrong with an output and changes nothing, since opening a file empties it.
 pub fn check_sink(spec: &Spec, standard: &Standard) -> Result<()> {
+    if cvbs::claims(spec) {
+        return cvbs::check_sink(spec, standard);
+    }
     if spec.kind.is_none() { files::check_sink(spec, standard) } else { Ok(()) }
 }
 
@@ -176,6 +181,7 @@ pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sin
         Some("v4l2") => Ok(Box::new(v4l2::Output::open(spec, standard)?)),
         Some("webcam") => Err(Fault::new(format!("{spec} is not an output"), "give it to --in")),
         Some("alsa") => Err(no_picture(spec, "--audio-out")),
+        _ if cvbs::claims(spec) => cvbs::open_sink(spec, standard),
         _ => files::open_sink(spec, standard),
     }
 }

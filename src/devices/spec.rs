@@ -14,9 +14,11 @@ const KINDS: [&str; 4] = ["v4l2", "decklink", "webcam", "alsa"];
 pub struct Spec {
     /// One of [`KINDS`], or none for a file, a pipe or `null`.
     pub kind: Option<&'static str>,
+    /// Whether `cvbs:` comes first, to say that the file or pipe holds composite samples.
+    pub is_cvbs: bool,
     /// A path, or a card's name or number.
     pub place: String,
-    /// Whether it is an output of a show, which cannot wait for it and may end in a crash.
+    /// Whether it is part of a show, which cannot wait for it and may end in a crash.
     pub is_live: bool,
     options: Vec<(String, String)>,
 }
@@ -29,6 +31,8 @@ impl Spec {
                 Some((Some(KINDS.into_iter().find(|kind| kind.eq_ignore_ascii_case(word))?), rest))
             })
             .unwrap_or((None, text));
+        let samples = text.split_once(':').filter(|(word, _)| word.eq_ignore_ascii_case("cvbs"));
+        let (is_cvbs, rest) = samples.map_or((false, rest), |(_, rest)| (true, rest));
         // A question mark may be part of a file's name.
         let (place, query) = match rest.rsplit_once('?') {
             Some((place, query)) if kind.is_some() || is_query(query, rest) => (place, query),
@@ -44,12 +48,18 @@ impl Spec {
             let (name, value) = option.split_once('=').unwrap_or((option, ""));
             (name.to_ascii_lowercase(), value.to_owned())
         });
-        Ok(Self { kind, place: place.to_owned(), is_live: false, options: options.collect() })
+        Ok(Self {
+            kind,
+            is_cvbs,
+            place: place.to_owned(),
+            is_live: false,
+            options: options.collect(),
+        })
     }
 
     /// Whether this names a file on disk.
     pub fn is_file(&self) -> bool {
-        self.kind.is_none() && self.place != "-" && self.place != "null"
+        self.kind.is_none() && self.place != "-" && (self.is_cvbs || self.place != "null")
     }
 
     /// The file that this names, where `-` names `standard_stream`.
@@ -135,6 +145,7 @@ impl fmt::Display for Spec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.kind {
             Some(kind) => write!(f, "{kind}:{}", self.place),
+            None if self.is_cvbs => write!(f, "cvbs:{}", self.place),
             None => f.write_str(&self.place),
         }
     }

@@ -18,6 +18,7 @@ static TYPES: LazyLock<Vec<ModuleType>> = LazyLock::new(|| {
         ModuleType::of::<etc::vca::Vca>(),
         ModuleType::of::<etc::mixer::Mixer>(),
         ModuleType::of::<etc::color_kill::ColorKill>(),
+        ModuleType::of::<etc::composite::Composite>(),
         ModuleType::of::<etc::keyer::Keyer>(),
         ModuleType::of::<etc::colorizer::Colorizer>(),
         ModuleType::of::<etc::paik_abe::PaikAbe>(),

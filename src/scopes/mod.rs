@@ -9,11 +9,8 @@ pub mod waveform;
 
 pub use tube::Tube;
 
+use crate::composite::{System, U_PER_CB, V_PER_CR};
 use crate::signal::Standard;
-
-/// The subcarrier's U and V for one unit of Cb and of Cr, as shares of black to white.
-const U_PER_CB: f32 = 0.872;
-const V_PER_CR: f32 = 1.230;
 
 /// A composite signal's levels in IRE units, where blanking is 0 and white is 100.
 #[derive(Clone, Copy)]
@@ -26,11 +23,9 @@ struct Levels {
 
 impl Levels {
     fn of(standard: &Standard) -> Self {
-        if standard.frame_lines == 525 {
-            Self { sync: -40.0, black: 7.5, burst: 20.0 }
-        } else {
-            Self { sync: -300.0 / 7.0, black: 0.0, burst: 150.0 / 7.0 }
-        }
+        let System { sync, black, burst, .. } =
+            if standard.frame_lines == 525 { System::NTSC } else { System::PAL };
+        Self { sync: -100.0 * sync, black: 100.0 * black, burst: 100.0 * burst }
     }
 
     /// From black to white.

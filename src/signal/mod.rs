@@ -15,6 +15,7 @@ pub mod pixels;
 mod raster;
 pub mod simd;
 mod sinc;
+mod slices;
 mod sound;
 mod standard;
 mod store;

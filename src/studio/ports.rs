@@ -89,6 +89,7 @@ impl Ports {
         order.sort_by_key(|&input| !patient || self.inputs[input].spec.kind.is_none());
         for input in order {
             let Input { name, spec, corrections, source, from_rig, .. } = &mut self.inputs[input];
+            spec.is_live = patient;
             let opened = devices::open_source(spec, standard)
                 .map(|source| corrections.apply(source, session.level))
                 .map_err(|fault| fault.at(format_args!("input {name}")));

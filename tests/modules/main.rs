@@ -8,6 +8,7 @@ mod bars;
 mod buffer;
 mod cartograph;
 mod colorizer;
+mod composite;
 mod contour;
 mod envelope;
 mod filter;

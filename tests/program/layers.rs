@@ -3,13 +3,26 @@ use std::path::{Path, PathBuf};
 use crate::support::project;
 
 /// Each may import only from those after it.
-const LAYERS: [&str; 14] = [
-    "cli", "panel", "studio", "devices", "control", "sync", "engine", "patch", "modules", "scopes",
-    "signal", "fuzz", "fault", "lib",
+const LAYERS: [&str; 15] = [
+    "cli",
+    "panel",
+    "studio",
+    "devices",
+    "control",
+    "sync",
+    "engine",
+    "patch",
+    "modules",
+    "scopes",
+    "composite",
+    "signal",
+    "fuzz",
+    "fault",
+    "lib",
 ];
 
 /// From here down, nothing touches a device, a clock or a socket. `patch` reads files.
-const PURE: [&str; 5] = ["sync", "engine", "modules", "scopes", "signal"];
+const PURE: [&str; 6] = ["sync", "engine", "modules", "scopes", "composite", "signal"];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());

@@ -4,6 +4,7 @@
 pub mod support;
 
 mod commands;
+mod composite;
 mod daemon;
 mod layers;
 mod library;

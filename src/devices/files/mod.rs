@@ -175,17 +175,17 @@ fn extension(spec: &Spec) -> String {
 }
 
 /// The reading for a file's field of this number.
-fn reading(video: &Video, field_number: u64) -> Reading {
+pub(super) fn reading(video: &Video, field_number: u64) -> Reading {
     let time = video.field_time(field_number);
     let period = video.field_time(field_number + 1) - time;
     Reading::Field(Stamp { time, period, ..Stamp::default() })
 }
 
-fn pipe_cannot_loop(name: &str) -> Fault {
+pub(super) fn pipe_cannot_loop(name: &str) -> Fault {
     Fault::new(format!("{name} is a pipe, which cannot loop"), "remove `loop`, or name a file")
 }
 
-fn create(spec: &Spec) -> Result<File> {
+pub(super) fn create(spec: &Spec) -> Result<File> {
     if spec.place == "-" {
         return piped(io::stdout(), "standard output");
     }
@@ -193,7 +193,7 @@ fn create(spec: &Spec) -> Result<File> {
 }
 
 /// Standard input or output as a plain file, without the copying that their buffers would do.
-fn piped(stream: impl AsFd + IsTerminal, name: &str) -> Result<File> {
+pub(super) fn piped(stream: impl AsFd + IsTerminal, name: &str) -> Result<File> {
     if stream.is_terminal() {
         let remedy = "join it to another program with `|`, or name a file in place of `-`";
         return Err(Fault::new(format!("{name} is a terminal, which cannot carry video"), remedy));

@@ -5,6 +5,7 @@ pub mod bars;
 pub mod buffer;
 pub mod color_kill;
 pub mod colorizer;
+pub mod composite;
 pub mod keyer;
 pub mod mixer;
 pub mod out;

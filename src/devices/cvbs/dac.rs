@@ -1,0 +1,64 @@
+//! A pipe whose reader plays samples by a clock of its own. Like a card it has a queue of frames,
+//! which the studio watches and keeps in step by slipping whole ones.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use crossbeam::atomic::AtomicCell;
+use crossbeam::channel::{self, Sender};
+
+use crate::devices::{Playout, Spec, now};
+use crate::fault::{Fault, Result};
+
+/// Frames that wait behind the one being played, so that the pipe never runs dry.
+const NEEDED: usize = 1;
+
+/// With more waiting than this the reader has stalled, and so does the output.
+const MOST: usize = 12;
+
+pub struct Dac {
+    /// Both are gone once it has finished or failed.
+    frames: Option<Sender<Vec<u8>>>,
+    writer: Option<JoinHandle<io::Result<()>>>,
+    last_frame: Arc<AtomicCell<Option<Duration>>>,
+}
+
+impl Dac {
+    pub fn start(spec: &Spec, mut pipe: File) -> Result<Self> {
+        if pipe.metadata().is_ok_and(|about| about.is_file()) {
+            let cause = format!("{spec} is a file, which has no clock to be `live` by");
+            return Err(Fault::new(cause, "remove `live`, or name a pipe"));
+        }
+        let (frames, queue) = channel::bounded::<Vec<u8>>(MOST);
+        let last_frame = Arc::new(AtomicCell::new(None));
+        let began = Arc::clone(&last_frame);
+        let writer = thread::Builder::new().name("samples out".to_owned()).spawn(move || {
+            queue.iter().try_for_each(|frame| {
+                began.store(Some(now()));
+                pipe.write_all(&frame)
+            })
+        });
+        let writer = writer.map_err(|error| Fault::io(format_args!("write {spec}"), &error))?;
+        Ok(Self { frames: Some(frames), writer: Some(writer), last_frame })
+    }
+
+    pub fn playout(&self) -> Playout {
+        let queued = self.frames.as_ref().map_or(0, Sender::len);
+        Playout { last_frame: self.last_frame.load(), queued, needed: NEEDED, ..Playout::default() }
+    }
+
+    pub fn play(&mut self, frame: Vec<u8>) -> io::Result<()> {
+        let is_queued = self.frames.as_ref().is_some_and(|frames| frames.send(frame).is_ok());
+        if is_queued { Ok(()) } else { self.finish() }
+    }
+
+    /// Waits for what is queued to be played, and says what stopped it if something did.
+    pub fn finish(&mut self) -> io::Result<()> {
+        self.frames = None;
+        let ended = self.writer.take().map_or(Ok(Ok(())), JoinHandle::join);
+        ended.unwrap_or_else(|_| Err(io::Error::other("its thread failed")))
+    }
+}

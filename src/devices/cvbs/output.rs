@@ -1,0 +1,116 @@
+//! Encodes fields and writes their samples, as a bare stream or as a `.tbc` with its sidecar.
+
+use std::fs::File;
+use std::io::Write;
+use std::mem;
+
+use super::coding::Coding;
+use super::dac::Dac;
+use super::options::Options;
+use super::sidecar;
+use crate::composite::{Encoder, Sampling, System};
+use crate::devices::{Playout, Sink, Spec, files};
+use crate::fault::{Fault, Result};
+use crate::signal::simd::Level;
+use crate::signal::{Field, PixelFormat, Standard};
+
+/// A stream is written in pieces of about this many bytes, which stay in the cache and fit a pipe.
+const PIECE: usize = 60_000;
+
+pub struct Output {
+    name: String,
+    level: Level,
+    system: System,
+    coding: Coding,
+    encoder: Encoder,
+    /// Samples not yet written.
+    bytes: Vec<u8>,
+    /// Kept to complete a frame with.
+    last: Field,
+    outlet: Outlet,
+}
+
+enum Outlet {
+    Stream(File),
+    Tbc(File, sidecar::Writer),
+    Dac(Dac),
+}
+
+impl Output {
+    pub fn create(spec: &Spec, options: Options, standard: &Standard) -> Result<Self> {
+        let (level, system) = (Level::best()?, options.adjust(System::akin_to(standard)));
+        let (file, mut sampling) =
+            (files::create(spec)?, Sampling { per_line: options.line(&system), delay: 0.0 });
+        let outlet = if !spec.is_cvbs {
+            sampling = sidecar::sampling(&system);
+            Outlet::Tbc(file, sidecar::Writer::create(spec, system)?)
+        } else if options.live == Some(true) {
+            Outlet::Dac(Dac::start(spec, file)?)
+        } else {
+            Outlet::Stream(file)
+        };
+        Ok(Self {
+            name: spec.to_string(),
+            level,
+            system,
+            coding: options.coding,
+            encoder: Encoder::new(level, system, sampling),
+            bytes: Vec::new(),
+            last: Field::black(standard, Encoder::FORMAT, standard.parity(0)),
+            outlet,
+        })
+    }
+
+    fn send_last(&mut self) -> Result<()> {
+        let Self { level, system, coding, ref mut bytes, .. } = *self;
+        let fault = |error| Fault::io(format_args!("write {}", self.name), &error);
+        let encoded = self.encoder.encode(&self.last, |line| {
+            coding.write(level, &system, line, bytes);
+            match &mut self.outlet {
+                Outlet::Stream(file) if bytes.len() >= PIECE => {
+                    file.write_all(bytes.drain(..).as_slice())
+                }
+                _ => Ok(()),
+            }
+        });
+        encoded.map_err(fault)?;
+        let ends_frame = self.encoder.fields().is_multiple_of(2);
+        match &mut self.outlet {
+            Outlet::Stream(file) => file.write_all(bytes).map_err(fault)?,
+            Outlet::Tbc(file, sidecar) => {
+                if ends_frame {
+                    coding.write(level, &system, &vec![0.0; sidecar::shape(&system).0], bytes);
+                }
+                file.write_all(bytes).map_err(fault)?;
+                sidecar.add_field()?;
+            }
+            Outlet::Dac(dac) if ends_frame => dac.play(mem::take(bytes)).map_err(fault)?,
+            Outlet::Dac(_) => return Ok(()),
+        }
+        bytes.clear();
+        Ok(())
+    }
+}
+
+impl Sink for Output {
+    fn format(&self) -> PixelFormat {
+        self.last.format()
+    }
+
+    fn playout(&mut self) -> Option<Playout> {
+        if let Outlet::Dac(dac) = &self.outlet { Some(dac.playout()) } else { None }
+    }
+
+    fn write(&mut self, field: &mut Field) -> Result<()> {
+        mem::swap(&mut self.last, field);
+        self.send_last()
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        if !self.encoder.fields().is_multiple_of(2) {
+            self.send_last()?;
+        }
+        let Outlet::Dac(dac) = &mut self.outlet else { return Ok(()) };
+        dac.finish().map_err(|error| Fault::io(format_args!("write {}", self.name), &error))
+    }
+}

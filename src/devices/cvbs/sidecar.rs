@@ -1,0 +1,196 @@
+//! The `.tbc.json` beside a `.tbc`, and the layout of the fields that it describes.
+
+use std::fs::File;
+use std::io::{BufReader, Read};
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use serde_json::json;
+
+use super::coding::codes;
+use crate::composite::{Sampling, System};
+use crate::devices::Spec;
+use crate::fault::{Fault, Result};
+
+/// Four hours of tape come to less than this. It is read as a stream, and a byte kept for each field.
+pub const LARGEST: u64 = 256 << 20;
+
+pub fn path(spec: &Spec) -> PathBuf {
+    PathBuf::from(format!("{}.json", spec.place))
+}
+
+/// Samples in a line, and lines in a field. A second field is padded to the length of a first.
+pub fn shape(system: &System) -> (usize, usize) {
+    ((4.0 * system.cycles_per_line) as usize, system.lines.div_ceil(2))
+}
+
+pub fn sampling(system: &System) -> Sampling {
+    // NTSC's samples lie on the I and Q axes, as in SMPTE 244M: the first is 123° before 0H.
+    let delay = if system.swings { 0.0 } else { 123.0 / 90.0 };
+    Sampling { per_line: shape(system).0 as f64, delay }
+}
+
+/// What a sidecar says.
+#[derive(Debug)]
+pub struct Sidecar {
+    pub system: System,
+    /// As 16-bit codes.
+    pub black: f32,
+    pub white: f32,
+    /// Whether each field is a first. There may be more fields than this, or fewer.
+    pub firsts: Vec<bool>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Document {
+    video_parameters: Parameters,
+    #[serde(default)]
+    fields: Vec<Entry>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Parameters {
+    system: Option<String>,
+    /// What early files have in its place.
+    is_source_pal: Option<bool>,
+    field_width: usize,
+    field_height: usize,
+    black16b_ire: f32,
+    white16b_ire: f32,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Entry {
+    is_first_field: bool,
+}
+
+impl Sidecar {
+    /// What it would say of a file with the standard levels.
+    pub fn usual(system: System) -> Self {
+        let [blanking, white] = codes(&system);
+        let black = (blanking + (white - blanking) * system.black).round();
+        Self { system, black, white, firsts: Vec::new() }
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        let fault = |error| Fault {
+            remedy: REMEDY.to_owned(),
+            ..Fault::io(format_args!("read {}", path.display()), &error)
+        };
+        let about = path.metadata().map_err(fault)?;
+        if !about.is_file() || about.len() > LARGEST {
+            let cause = format!("{} is not a file of at most {} MB", path.display(), LARGEST >> 20);
+            return Err(Fault::new(cause, REMEDY));
+        }
+        Self::parse(File::open(path).map_err(fault)?).map_err(|fault| fault.at(path.display()))
+    }
+
+    pub fn parse(json: impl Read) -> Result<Self> {
+        let document: Document = serde_json::from_reader(BufReader::new(json.take(LARGEST)))
+            .map_err(|error| Fault::new(brief(&error.to_string()), REMEDY))?;
+        let Parameters {
+            field_width, field_height, black16b_ire: black, white16b_ire: white, ..
+        } = document.video_parameters;
+        let system = document.video_parameters.system()?;
+        let (width, height) = shape(&system);
+        if (field_width, field_height) != (width, height) {
+            let cause = format!(
+                "its fields are {field_width}×{field_height}, and {}'s are {width}×{height}",
+                system.name
+            );
+            return Err(Fault::new(cause, "decode it again at four samples to a subcarrier cycle"));
+        }
+        if !(black >= 0.0 && black + 256.0 <= white && white <= 65535.0) {
+            let cause = format!("black cannot be {black:e} and white {white:e}");
+            return Err(Fault::new(cause, "give 16-bit codes, with white well above black"));
+        }
+        let system = if black == codes(&system)[0] { system.without_setup() } else { system };
+        let firsts = document.fields.into_iter().map(|entry| entry.is_first_field).collect();
+        Ok(Self { system, black, white, firsts })
+    }
+}
+
+const REMEDY: &str = "copy the .tbc.json that was made with the .tbc, \
+                      or do without it by giving ?norm=ntsc or ?norm=pal";
+
+impl Parameters {
+    fn system(&self) -> Result<System> {
+        match (self.system.as_deref(), self.is_source_pal) {
+            (Some("NTSC"), _) | (None, Some(false)) => Ok(System::NTSC),
+            (Some("PAL"), _) | (None, Some(true)) => Ok(System::PAL),
+            (None, None) => Err(Fault::new("it names no system", REMEDY)),
+            (Some(other), _) => Err(Fault::new(
+                format!("its system is `{}`, and only NTSC and PAL can be decoded", brief(other)),
+                "make video of it with ld-chroma-decoder, and play that",
+            )),
+        }
+    }
+}
+
+/// Text that comes from the file, made fit for a message.
+fn brief(text: &str) -> String {
+    text.chars().filter(|letter| !letter.is_control()).take(160).collect()
+}
+
+/// Keeps a sidecar whole and up to date as a recording grows, so that a crash loses nothing.
+/// The count of fields comes after their list, and so each write need only replace the end.
+pub struct Writer {
+    name: String,
+    file: File,
+    system: System,
+    fields: u64,
+    /// Where the list of fields stops.
+    end: u64,
+}
+
+impl Writer {
+    pub fn create(spec: &Spec, system: System) -> Result<Self> {
+        let name = path(spec).display().to_string();
+        let file = File::create(path(spec));
+        let file = file.map_err(|error| Fault::io(format_args!("write {name}"), &error))?;
+        let mut writer = Self { name, file, system, fields: 0, end: 0 };
+        writer.append("{\"fields\":[")?;
+        Ok(writer)
+    }
+
+    pub fn add_field(&mut self) -> Result<()> {
+        let sequence = if self.system.swings { 8 } else { 4 };
+        let entry = json!({
+            "seqNo": self.fields + 1,
+            "isFirstField": self.fields.is_multiple_of(2),
+            "fieldPhaseID": self.fields % sequence + 1,
+            "syncConf": 100,
+            "medianBurstIRE": (self.system.burst * 100.0).round(),
+        });
+        self.fields += 1;
+        self.append(&format!("{}\n{entry}", if self.fields == 1 { "" } else { "," }))
+    }
+
+    fn append(&mut self, text: &str) -> Result<()> {
+        let Sidecar { system, black, white, .. } = Sidecar::usual(self.system);
+        let (width, height) = shape(&system);
+        let (burst, active) =
+            if system.swings { ([98, 138], [185, 1107]) } else { ([74, 110], [134, 894]) };
+        let parameters = json!({
+            "system": system.name,
+            "sampleRate": (width as f64 / system.line_time() * 1e6).round(),
+            "fieldWidth": width,
+            "fieldHeight": height,
+            "black16bIre": black as u16,
+            "white16bIre": white as u16,
+            "colourBurstStart": burst[0],
+            "colourBurstEnd": burst[1],
+            "activeVideoStart": active[0],
+            "activeVideoEnd": active[1],
+            "numberOfSequentialFields": self.fields,
+        });
+        let ending = format!("{text}\n],\"videoParameters\":{parameters}}}\n");
+        let written = self.file.write_all_at(ending.as_bytes(), self.end);
+        self.end += text.len() as u64;
+        written.map_err(|error| Fault::io(format_args!("write {}", self.name), &error))
+    }
+}
