@@ -92,20 +92,10 @@ fn median_of<const N: usize>(rounds: &[[f64; N]], figure: impl Fn(&[f64; N]) -> 
 }
 
 /// The user and system CPU seconds that a command takes.
-#[expect(unsafe_code, reason = "std does not report CPU time")]
 fn cpu_seconds(command: &mut Command) -> [f64; 2] {
-    let so_far = || {
-        // SAFETY: all zeros is a valid `rusage`, and the pointer is to that live value.
-        let usage = unsafe {
-            let mut usage: libc::rusage = std::mem::zeroed();
-            libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
-            usage
-        };
-        [usage.ru_utime, usage.ru_stime].map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6)
-    };
-    let before = so_far();
+    let before = children_seconds();
     run(command);
-    let after = so_far();
+    let after = children_seconds();
     [after[0] - before[0], after[1] - before[1]]
 }
 

@@ -4,6 +4,7 @@ mod conform;
 mod cvbs;
 mod decklink;
 mod files;
+mod kms;
 mod listing;
 pub mod realtime;
 mod sound;
@@ -159,6 +160,7 @@ pub fn now() -> Duration {
 pub fn open_source(spec: &Spec, standard: Option<&'static Standard>) -> Result<Box<dyn Source>> {
     match spec.kind {
         Some("decklink") => decklink::open_source(spec, standard),
+        Some("kms") => Err(Fault::new(format!("{spec} is not an input"), "give it to --out")),
         Some("v4l2") => Ok(Box::new(v4l2::Capture::open(spec, standard)?)),
         Some("webcam") => Ok(Box::new(webcam::Webcam::open(spec, standard)?)),
         Some("alsa") => Err(no_picture(spec, "--audio-in")),
@@ -178,7 +180,8 @@ pub fn check_sink(spec: &Spec, standard: &Standard) -> Result<()> {
 pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {
     match spec.kind {
         Some("decklink") => decklink::open_sink(spec, standard),
-        Some("v4l2") => Ok(Box::new(v4l2::Output::open(spec, standard)?)),
+        Some("kms") => Ok(Box::new(kms::Output::open(spec, standard)?)),
+        Some("v4l2") => v4l2::open_sink(spec, standard),
         Some("webcam") => Err(Fault::new(format!("{spec} is not an output"), "give it to --in")),
         Some("alsa") => Err(no_picture(spec, "--audio-out")),
         _ if cvbs::claims(spec) => cvbs::open_sink(spec, standard),
@@ -197,7 +200,7 @@ pub fn embedded_channels(spec: &Spec) -> Result<Option<usize>> {
 
 /// Every device that is plugged in.
 pub fn list() -> Vec<Listing> {
-    [v4l2::list(), decklink::list()].concat()
+    [v4l2::list(), decklink::list(), kms::list()].concat()
 }
 
 /// Whether a spec is sound but names a device that is not plugged in, and so is worth waiting for.
@@ -205,6 +208,7 @@ pub fn is_absent(spec: &Spec) -> bool {
     match spec.kind {
         Some("v4l2" | "webcam") => v4l2::is_absent(spec),
         Some("decklink") => decklink::is_absent(spec),
+        Some("kms") => kms::is_absent(spec),
         _ => false,
     }
 }

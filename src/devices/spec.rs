@@ -8,7 +8,7 @@ use std::str::FromStr;
 use crate::fault::{Fault, Result};
 
 /// The words that may come before a colon. Any other text is the name of a file.
-const KINDS: [&str; 4] = ["v4l2", "decklink", "webcam", "alsa"];
+const KINDS: [&str; 5] = ["v4l2", "decklink", "webcam", "kms", "alsa"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Spec {

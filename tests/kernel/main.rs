@@ -1,4 +1,4 @@
-//! The program against the kernel's own video and MIDI drivers, in the rig under `tests/rig`.
+//! The program against the kernel's own video, display and MIDI drivers, in the rig under `tests/rig`.
 //!
 //! Two virtual cards make the studio. The first is the source, at `/dev/video0`. The second is the
 //! monitor: Owego plays to `/dev/video3`, and `v4l2-ctl` reads that back from `/dev/video2`.
@@ -6,9 +6,11 @@
 #[path = "../support/mod.rs"]
 pub mod support;
 
+mod displays;
 mod faults;
 #[path = "../rig/guest.rs"]
 mod guest;
+mod loopback;
 mod monitor;
 mod playing;
 mod refusals;

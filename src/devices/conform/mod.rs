@@ -20,6 +20,7 @@ mod samples;
 mod tests;
 mod video;
 
+pub use filter::{Filter, Grid};
 pub use mjpeg::Mjpeg;
 pub use placement::EXTRA_ROWS_ABOVE;
 use placement::Placement;

@@ -25,6 +25,7 @@ use std::sync::Arc;
 pub use self::png::{encode_png, read_png};
 use clip::{Clip, Contents, Repeat};
 pub use ffmpeg::SoundTrack;
+pub use frame::Frame;
 use input::Input;
 pub use progress::Progress;
 use recorder::Recorder;

@@ -11,6 +11,7 @@ mod find;
 mod format;
 #[cfg(test)]
 mod kernel_tests;
+mod loopback;
 mod modes;
 mod node;
 mod options;
@@ -23,7 +24,10 @@ mod weave;
 
 pub use capture::Capture;
 pub use find::{is_absent, list};
-pub use output::Output;
+
+use super::{Sink, Spec};
+use crate::fault::Result;
+use crate::signal::Standard;
 
 // What a webcam has in common with a capture card.
 pub(super) use {
@@ -34,3 +38,12 @@ pub(super) use {
     unpacker::Unpacker,
     watch::{PATIENCE, Watchdog},
 };
+
+pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {
+    let card = Card::open(spec, Direction::Output, Some(standard))?;
+    Ok(if card.node.is_loopback {
+        Box::new(loopback::Loopback::open(card, standard)?)
+    } else {
+        Box::new(output::Output::open(card, standard)?)
+    })
+}

@@ -94,6 +94,7 @@ pub struct Node {
     file: File,
     pub card: String,
     pub bus: String,
+    pub is_loopback: bool,
     capabilities: u32,
 }
 
@@ -101,15 +102,33 @@ impl Node {
     pub fn open(path: &Path) -> io::Result<Self> {
         let file =
             File::options().read(true).write(true).custom_flags(libc::O_NONBLOCK).open(path)?;
-        let node = Self { file, card: String::new(), bus: String::new(), capabilities: 0 };
+        let node = Self {
+            file,
+            card: String::new(),
+            bus: String::new(),
+            is_loopback: false,
+            capabilities: 0,
+        };
         let found = node.ask(QUERYCAP, |_| ())?;
         let is_per_node = found.capabilities & V4L2_CAP_DEVICE_CAPS != 0;
         let capabilities = if is_per_node { found.device_caps } else { found.capabilities };
-        Ok(Self { card: text(&found.card), bus: text(&found.bus_info), capabilities, ..node })
+        let is_loopback = text(&found.driver) == "v4l2 loopback";
+        Ok(Self {
+            card: text(&found.card),
+            bus: text(&found.bus_info),
+            is_loopback,
+            capabilities,
+            ..node
+        })
     }
 
     pub fn fd(&self) -> RawFd {
         self.file.as_raw_fd()
+    }
+
+    /// Plays one frame with no buffers, on a device that allows it.
+    pub fn write(&self, frame: &[u8]) -> io::Result<()> {
+        io::Write::write_all(&mut &self.file, frame)
     }
 
     /// Makes a request with an argument that is zero but for what `fill` sets.

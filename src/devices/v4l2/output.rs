@@ -48,8 +48,7 @@ pub struct Output {
 }
 
 impl Output {
-    pub fn open(spec: &Spec, standard: &'static Standard) -> Result<Self> {
-        let card = Card::open(spec, Direction::Output, Some(standard))?;
+    pub fn open(card: Card, standard: &'static Standard) -> Result<Self> {
         let framing = Framing::for_output(&card, standard)?;
         let (video, per_frame) = (framing.video, framing.packing.buffers_per_frame());
         let (width, height, frame_rate) = (video.width, video.height, video.frame_rate);
@@ -220,7 +219,7 @@ impl Sink for Output {
         Some(self.card.identity.clone())
     }
 
-    /// A loopback device has no raster, and so no clock.
+    /// A device with no raster, such as a USB gadget, has no clock.
     fn playout(&mut self) -> Option<Playout> {
         self.card.timing?;
         if let Err(error) = self.reclaim() {

@@ -115,15 +115,15 @@ impl Ffmpeg {
                 format!("ffmpeg died while writing {name} ({status})"),
                 "record again; `sudo dmesg` shows whether memory ran out",
             )),
+            Job::Encode if said.contains("No space left") => Err(Fault::io(
+                format_args!("write {name}"),
+                &io::Error::from_raw_os_error(libc::ENOSPC),
+            )),
             // Some versions end well even though the last of the file could not be written.
-            Job::Encode if !status.success() || said.contains("Error") => {
-                let remedy = if said.contains("No space left") {
-                    "the disk is full: free some space or use another disk"
-                } else {
-                    "check the place and the extension; .mkv and .y4m take every standard"
-                };
-                Err(Fault::new(format!("ffmpeg cannot write {name}: {said}"), remedy))
-            }
+            Job::Encode if !status.success() || said.contains("Error") => Err(Fault::new(
+                format!("ffmpeg cannot write {name}: {said}"),
+                "check the place and the extension; .mkv and .y4m take every standard",
+            )),
             Job::Decode if !status.success() => Err(Fault::new(
                 format!("ffmpeg cannot read {name}: {said}"),
                 "check that it is a whole video file, and that `ffplay` can show it",
