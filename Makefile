@@ -1,11 +1,11 @@
 # Everything is built optimized, tests too: they run the binary that users get, at video rate.
 CARGO ?= cargo
 FLAGS := --release --locked
-SCRIPTS = $(shell grep -rlE --exclude-dir=node_modules '^\#!/bin/(bash|busybox sh)' .ci scripts tests)
+SCRIPTS = $(shell grep -rlE --exclude-dir=node_modules '^\#!/bin/(bash|busybox sh)' .ci config scripts tests)
 # The page needs no building. Node is here only to check and test it.
 NODE_TOOLS := tests/browser/node_modules/.bin
 
-.PHONY: build run test test-page lint bench fuzz docs cvbs-decode
+.PHONY: build run test test-page lint bench fuzz docs cvbs-decode package test-install
 
 build:
 	@scripts/packages build
@@ -58,6 +58,16 @@ fuzz:
 	@scripts/packages build
 	OWEGO_FUZZ_SECONDS=$(SECONDS) OWEGO_FUZZ_SEED=$(SEED) nice $(CARGO) test $(FLAGS) --lib \
 		--config profile.release.package.owego.overflow-checks=true fuzz -- --nocapture
+
+package: build
+	@scripts/packages package
+	@scripts/deb target/release/owego target
+
+# Too slow for every run: the package under real systemd in QEMU, and a cold `cargo install`.
+test-install: package
+	@scripts/packages test
+	tests/rig/run tests/install/service "$$(ls -t target/owego_*.deb | head -1)"
+	tests/install/cargo
 
 docs: build
 	target/release/owego modules --markdown > docs/modules.md

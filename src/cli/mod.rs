@@ -4,10 +4,13 @@ mod calibrate;
 mod check;
 mod ctl;
 mod devices;
+mod doctor;
+mod generate;
 mod lineup;
 mod machine;
 mod play;
 mod reference;
+mod starting_rig;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -40,12 +43,17 @@ enum Command {
     Calibrate(calibrate::Calibrate),
     /// List the types of module, or describe one
     Modules(reference::Modules),
-    /// List the video and MIDI devices that are plugged in
-    Devices {
+    /// List the devices that are plugged in, or write a rig for them
+    Devices(devices::Devices),
+    /// Check this machine, and give the command that mends each problem
+    Doctor {
         /// Print JSON
         #[arg(long)]
         json: bool,
     },
+    /// Make the udev rules, shell completions or man pages
+    #[command(subcommand)]
+    Generate(generate::Generate),
 }
 
 /// Runs `owego` with the process's arguments. Bad input of any kind gives status 2.
@@ -59,7 +67,9 @@ pub fn main() -> ExitCode {
         Command::Check(check) => check.run(),
         Command::Calibrate(calibrate) => calibrate.run(),
         Command::Modules(modules) => modules.run(),
-        Command::Devices { json } => devices::list(json),
+        Command::Devices(devices) => devices.run(),
+        Command::Doctor { json } => doctor::run(json),
+        Command::Generate(generate) => generate.run(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -9,7 +9,7 @@ use std::sync::atomic::AtomicBool;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::Value;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 
 use super::ctl::SocketFlag;
 use super::machine::Machine;
@@ -19,7 +19,7 @@ use crate::devices;
 use crate::fault::{Fault, Result};
 use crate::panel::Panel;
 use crate::patch::{Patch, Port, Rig};
-use crate::studio::{Daemon, Meters, Renderer, Replay, Session, spawn};
+use crate::studio::{Daemon, Meters, Recovery, Renderer, Replay, Resume, Service, Session, spawn};
 
 /// What plays when there is neither a patch nor an input.
 const WELCOME: &str = "welcome";
@@ -56,7 +56,7 @@ pub struct Run {
     /// A file or a name, reloaded whenever it is saved. With none, input a passes through, or
     /// `welcome` plays
     patch: Option<PathBuf>,
-    /// The room's standard, inputs, outputs and controllers. Flags override it
+    /// The room's standard, inputs, outputs and controllers, by file or name. Flags override it
     #[arg(long, value_name = "FILE")]
     rig: Option<PathBuf>,
     /// Listen only to MIDI ports with this in their name [default: all]
@@ -82,6 +82,9 @@ pub struct Run {
     /// Ask for the link's token even on this machine, as any other address always does
     #[arg(long)]
     panel_token: bool,
+    /// When to carry on with the patch and knobs that the last run left
+    #[arg(long, value_name = "WHEN", default_value = "crash", ignore_case = true)]
+    resume: Resume,
     #[command(flatten)]
     common: Common,
 }
@@ -99,7 +102,7 @@ pub struct Render {
 }
 
 impl Run {
-    pub fn run(self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
         let mut rig = self.rig.as_deref().map(Rig::load).transpose()?.unwrap_or_default();
         if !self.midi.is_empty() {
             rig.midi = self.midi;
@@ -113,10 +116,13 @@ impl Run {
         }
         let address = self.panel.or(rig.panel.take());
         let osc = self.osc.or(rig.osc.take()).map_or(Ok(None), |text| Osc::address(&text))?;
-        // Better now than half way through the show.
-        rig.set_list.patches.iter().try_for_each(|file| rig.folders.load_patch(file).map(drop))?;
-        let first = self.patch.or_else(|| rig.set_list.patches.first().cloned());
-        let patch = first.map(|name| rig.folders.load_patch(&name)).transpose()?;
+        let socket_path = self.socket.path();
+        let socket = Socket::bind(socket_path.as_deref())?;
+        // Without the socket, the record may be that of another studio.
+        let mut recovery = socket
+            .is_some()
+            .then(|| Recovery::new(&rig.folders, socket_path.as_deref(), self.resume));
+        let patch = first_patch(self.patch, &rig, recovery.as_mut(), &mut self.common.assignments)?;
         let session = Session { take: self.take, ..self.common.session(patch, rig)? };
         let panel = match address.as_deref() {
             Some(off) if off.eq_ignore_ascii_case("off") => None,
@@ -124,11 +130,10 @@ impl Run {
         };
 
         let osc = osc.map(Osc::bind).transpose()?;
-        let socket = Socket::bind(self.socket.path().as_deref())?;
 
         let daemon = Daemon::new(&session)?;
-        // A closed terminal or a dropped connection must not stop the picture.
-        catch_signals(&session.stop, &[SIGXFSZ, SIGHUP])?;
+        catch_signals(&session.stop)?;
+        let service = Service::start(self.rig, recovery)?;
         let remote = daemon.remote();
         socket.as_ref().map(|socket| spawn("socket", socket.server(remote.clone()))).transpose()?;
         osc.map(|osc| spawn("osc", move || osc.serve(&remote))).transpose()?;
@@ -137,7 +142,7 @@ impl Run {
         if let Some(panel) = panel {
             log::info!("the picture is at {}", panel.serve(&daemon)?);
         }
-        let outcome = daemon.run();
+        let outcome = daemon.run(service);
         outcome.and(self.common.write_report(&meters))
     }
 }
@@ -156,7 +161,7 @@ impl Render {
         let patch = patch.or_else(|| take.as_ref().map(|take| take.patch.clone()));
         let session = self.common.session(patch, rig)?;
         let renderer = Renderer::new(&session, take)?;
-        catch_signals(&session.stop, &[SIGXFSZ])?;
+        catch_signals(&session.stop)?;
         let (meters, bar) = (renderer.meters(), progress_bar(renderer.expected_fields()));
         let outcome = renderer.run(|| bar.inc(1));
         bar.finish_and_clear();
@@ -220,6 +225,23 @@ impl Common {
     }
 }
 
+/// What the last run left, or else the patch that is named, or else the first of the set list.
+fn first_patch(
+    named: Option<PathBuf>,
+    rig: &Rig,
+    recovery: Option<&mut Recovery>,
+    assignments: &mut Vec<String>,
+) -> Result<Option<Patch>> {
+    let named = named.or_else(|| rig.set_list.patches.first().cloned());
+    if let Some(patch) = recovery.and_then(|it| it.resume(named.as_deref(), assignments)) {
+        // The show is under way, and one bad patch must not keep it from coming back.
+        _ = rig.check_set_list().inspect_err(|fault| log::error!("{fault}"));
+        return Ok(Some(patch));
+    }
+    rig.check_set_list()?;
+    named.map(|name| rig.folders.load_patch(&name)).transpose()
+}
+
 /// `NAME=SPEC`, or a bare spec for input `a`.
 pub fn input(flag: &str) -> Result<Port> {
     match flag.split_once('=') {
@@ -249,18 +271,16 @@ fn check_report(path: &Path) -> Result<PathBuf> {
 /// The first SIGINT or SIGTERM asks for a clean stop, and a second does not wait for one. Call this
 /// once everything is open, so that a wait for a pipe can still be cut short.
 ///
-/// The `harmless` signals are caught and no more. Then a file over its size limit, for one, is an
-/// error on that output and not the end of the show.
-fn catch_signals(stop: &Arc<AtomicBool>, harmless: &[i32]) -> Result<()> {
+/// SIGXFSZ is caught and no more, so that a file over its size limit is an error on that output and
+/// not the end of the show.
+fn catch_signals(stop: &Arc<AtomicBool>) -> Result<()> {
     devices::stop_waiting_on(stop);
     let register = || {
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register_conditional_default(signal, Arc::clone(stop))?;
             signal_hook::flag::register(signal, Arc::clone(stop))?;
         }
-        harmless
-            .iter()
-            .try_for_each(|&signal| signal_hook::flag::register(signal, Arc::default()).map(drop))
+        signal_hook::flag::register(SIGXFSZ, Arc::default()).map(drop)
     };
     register().map_err(|error| Fault::io("catch signals", &error))
 }

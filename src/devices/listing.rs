@@ -8,6 +8,8 @@ use serde::Serialize;
 pub struct Listing {
     /// What to write after `--in` or `--out`.
     pub spec: String,
+    /// A spec that finds it whatever else is plugged in, if `spec` may not.
+    pub lasting_spec: Option<String>,
     pub name: String,
     pub capture: bool,
     pub output: bool,

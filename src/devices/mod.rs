@@ -1,5 +1,6 @@
 //! Video in and out: one trait for each direction, and a [`Spec`] that names a device or file.
 
+pub mod access;
 mod conform;
 mod cvbs;
 mod decklink;
@@ -7,8 +8,10 @@ mod files;
 mod kms;
 mod listing;
 pub mod realtime;
+mod serial;
 mod sound;
 mod spec;
+pub mod sysfs;
 mod v4l2;
 mod webcam;
 
@@ -19,6 +22,7 @@ pub use files::check_writable;
 pub use files::{Progress, SoundTrack, open_sound_file, open_sound_of};
 pub use files::{encode_png, read_png, stop_waiting_on};
 pub use listing::Listing;
+pub use serial::{SerialPort, serial_ports};
 pub use sound::{Feed, SoundCard, SoundStream, list_sound_cards};
 pub use spec::Spec;
 

@@ -79,6 +79,13 @@ impl Spec {
         self.options.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
+    /// The text that would be parsed as this, options and all.
+    pub fn in_full(&self) -> String {
+        let options: Vec<String> = self.options().map(|(key, is)| format!("{key}={is}")).collect();
+        let has_query = !options.is_empty() || self.kind.is_some() && self.place.contains('?');
+        format!("{self}{}{}", if has_query { "?" } else { "" }, options.join("&"))
+    }
+
     pub fn set(&mut self, name: &str, value: impl ToString) {
         self.take(name);
         self.options.push((name.to_owned(), value.to_string()));

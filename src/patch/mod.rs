@@ -2,6 +2,7 @@
 
 mod audio_rig;
 mod catalog;
+mod comparison;
 mod cv_rig;
 pub mod describe;
 mod edit;
@@ -113,6 +114,13 @@ impl Patch {
     /// `name` stands for the file in messages.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
         Self::read(&Sheet::parse(name, text.to_owned())?)
+    }
+
+    /// A patch that was read from the text `written`, and has since been played into `played`.
+    pub fn as_left(file: Option<PathBuf>, written: &str, played: &str) -> Result<Self> {
+        let [before, patch] =
+            [written, played].map(|text| Self::parse("the last run's patch", text));
+        Ok(Self { origin: before?.saved_as(file, written.to_owned()), ..patch? })
     }
 
     pub fn module(&self, name: &str) -> Option<usize> {

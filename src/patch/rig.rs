@@ -153,6 +153,11 @@ impl Rig {
         Ok(rig)
     }
 
+    /// Better now than half way through the show.
+    pub fn check_set_list(&self) -> Result<()> {
+        self.set_list.patches.iter().try_for_each(|file| self.folders.load_patch(file).map(drop))
+    }
+
     /// Tells a rig from a patch, whose tables are modules and so have a type.
     pub fn recognizes(sheet: &Sheet) -> Result<bool> {
         let is_module = |entry: &Entry| {

@@ -23,5 +23,9 @@ fn replace(target: &Path, draft: &Path, contents: &[u8]) -> io::Result<()> {
     }
     file.write_all(contents)?;
     file.sync_all()?;
-    fs::rename(draft, target)
+    fs::rename(draft, target)?;
+    // A power cut could still undo the new name. Not every file system can sync a folder.
+    let folder = target.parent().filter(|folder| *folder != Path::new("")).unwrap_or(".".as_ref());
+    _ = File::open(folder).and_then(|folder| folder.sync_all());
+    Ok(())
 }

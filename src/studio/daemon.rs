@@ -19,7 +19,7 @@ use super::ports::{Input, Output};
 use super::sound::Desk;
 use super::status::{Meters, PortMeters, PortState};
 use super::take::{TakeFile, Tracer};
-use super::{Session, Status, join, spawn};
+use super::{Service, Session, Status, join, spawn};
 use crate::control::midi::Converter;
 use crate::control::{Remote, cv};
 use crate::devices::realtime::{self, Priority};
@@ -121,13 +121,14 @@ impl Daemon {
     }
 
     /// Plays until stopped, then finishes the outputs. Returns the first fault that was final.
-    pub fn run(self) -> Result<()> {
-        self.run_around(|play| play())
+    pub fn run(self, service: Service) -> Result<()> {
+        self.run_around(service, |play| play())
     }
 
     /// `around` is given the field thread's whole life to run, so that a test can watch it.
     pub(super) fn run_around(
         self,
+        mut service: Service,
         around: impl FnOnce(&mut dyn FnMut()) + Send + 'static,
     ) -> Result<()> {
         let meters = self.meters();
@@ -143,6 +144,7 @@ impl Daemon {
         while console.attend(ROUNDS, &ended) {
             meters.overload.announce();
             last_status = announce(&last_status, meters.status());
+            service.make_round(&mut console, &last_status);
             couriers.iter_mut().for_each(|courier| courier.warn_of_lost_frames(&meters));
             let outputs = &meters.outputs;
             let has_failed = |output: &PortMeters| output.state.load() == PortState::Failed;
@@ -151,6 +153,7 @@ impl Daemon {
             }
         }
 
+        service.stop(&console);
         self.done.store(true, Release);
         let recorded = console.close();
         let played = join(field_thread);
@@ -182,8 +185,7 @@ fn ask_for_real_time() {
             "the system refused {}, so a busy machine may make fields late",
             refused.join(" and ")
         );
-        let remedy = "put `@audio - rtprio 95` and `@audio - memlock unlimited` in \
-                      /etc/security/limits.d/audio.conf, join the audio group, and log in again";
+        let remedy = "raise the rtprio and memlock limits; `owego doctor` gives the commands";
         log::warn!("{}", Fault::new(cause, remedy));
     }
 }

@@ -17,6 +17,7 @@ mod player;
 mod ports;
 mod render;
 mod safekeeping;
+mod service;
 mod sound;
 mod status;
 mod take;
@@ -35,6 +36,7 @@ pub use lineup::{Lineup, line_up};
 pub use lookout::{Lookout, Playing, Shot};
 pub use ports::check_rig;
 pub use render::Renderer;
+pub use service::{Recovery, Resume, Service};
 pub use status::{Meters, Status};
 pub use take::Replay;
 

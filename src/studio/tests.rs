@@ -50,7 +50,8 @@ fn the_field_thread_never_allocates_across_knob_moves_patch_swaps_and_recordings
     daemon.lookout().watch(true, taps);
     let (report, usage) = std::sync::mpsc::channel();
     let running = thread::spawn(|| {
-        daemon.run_around(move |play| report.send(allocations::during(play)).unwrap())
+        let service = Service::start(None, None).unwrap();
+        daemon.run_around(service, move |play| report.send(allocations::during(play)).unwrap())
     });
 
     for swaps in 1..=3 {

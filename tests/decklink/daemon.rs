@@ -190,6 +190,9 @@ fn the_same_binary_lists_cards_or_says_that_the_driver_is_unusable() {
     let devices =
         || String::from_utf8(owego(&simulator, "devices").output().unwrap().stdout).unwrap();
     assert!(devices().contains("DeckLink Simulated (1) [0x51a0c0d0], capture"));
+    let rig = owego(&simulator, "devices --write-rig -").output().unwrap().stdout;
+    let rig = String::from_utf8(rig).unwrap();
+    assert!(rig.contains(" = \"decklink:0x51a0c0d0\"\n"), "{rig}");
 
     // An empty file, unlike a missing one, also hides a real driver on the test's machine.
     fs::write(simulator.path(LIBRARY), "").unwrap();

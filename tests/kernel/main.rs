@@ -8,6 +8,7 @@ pub mod support;
 
 mod displays;
 mod faults;
+mod gadgets;
 #[path = "../rig/guest.rs"]
 mod guest;
 mod loopback;
@@ -16,5 +17,6 @@ mod playing;
 mod refusals;
 mod show;
 mod sound;
+mod udev;
 
 const GUEST_TESTS: &str = "";

@@ -32,7 +32,10 @@ fn devices_answers_even_with_nothing_plugged_in() {
     let folder = Folder::default();
     let listed: Value = serde_json::from_str(&folder.succeed("devices --json")).unwrap();
     assert!(listed["video"].is_array() && listed["midi"].is_array());
-    assert!(folder.succeed("devices").contains("MIDI"));
+    assert!(listed["serial"].is_array() && folder.succeed("devices").contains("MIDI"));
+    assert!(folder.succeed("devices --write-rig Room").contains(".config/owego/rigs/room.toml"));
+    assert!(folder.succeed("check room").contains("a good rig"));
+    assert!(folder.refuse("devices --write-rig room").contains("is there already"));
 }
 
 #[test]

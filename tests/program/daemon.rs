@@ -18,7 +18,8 @@ fn levels_seen(folder: &Folder, name: &str) -> Vec<f32> {
 
 #[test]
 fn with_nothing_given_it_plays_a_built_in_patch_on_a_page() {
-    let mut daemon = start(&Folder::default(), "run");
+    let folder = Folder::default();
+    let mut daemon = start(&folder, "run");
     assert!(daemon.get("/").contains("<title>Owego"));
     let mut stream = vec![0; 200_000];
     daemon.request("/program.mjpg", &daemon.address).read_exact(&mut stream).unwrap();
@@ -202,7 +203,8 @@ fn run_passes_over_any_file_that_a_flag_names_and_render_replaces_it() {
 
 #[test]
 fn a_hang_up_does_not_stop_the_picture() {
-    let mut daemon = start(&Folder::default(), "run");
+    let folder = Folder::default();
+    let mut daemon = start(&folder, "run");
     daemon.signal("HUP");
     daemon.wait_fields(10);
     assert!(daemon.stop("INT").success());

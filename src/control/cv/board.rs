@@ -31,7 +31,7 @@ const SILENCE: Duration = Duration::from_secs(6);
 /// How many scans ahead of the board its steps are sent. It has room for twice as many.
 const STEPS_AHEAD: i16 = 32;
 
-const PLUG_IN: &str = "plug the Arduino in; `ls /dev/serial/by-id` shows the ports that there are";
+const PLUG_IN: &str = "plug the Arduino in; `owego devices` lists the ports that there are";
 
 /// For a port that must be there now. Opening it would reset the board, so this only looks.
 pub fn check_port(port: &Path) -> Result<()> {

@@ -62,6 +62,15 @@ impl Surface {
         surface
     }
 
+    /// Takes new ones, for the devices that are plugged in too.
+    pub fn refit(&mut self, profiles: Vec<Profile>, set_list: SetList) {
+        (self.profiles, self.set_list) = (profiles, set_list);
+        for device in self.devices.values_mut() {
+            let profile = self.profiles.iter().find(|profile| profile.fits(&device.name));
+            device.profile = profile.cloned().unwrap_or_default();
+        }
+    }
+
     /// Call it with each newly compiled patch.
     pub fn follow(&mut self, patch: &Patch) {
         self.mapped = patch.settings().filter_map(|(at, it)| Some((at, it.midi?))).collect();

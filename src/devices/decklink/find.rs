@@ -28,6 +28,7 @@ fn listing(card: &Card) -> Listing {
     let id = card.persistent_id().map(|_| format!(" [{}]", lasting_name(card)));
     Listing {
         spec: format!("decklink:{}", card.index),
+        lasting_spec: Some(format!("decklink:{}", lasting_name(card))),
         name: card.name.clone() + &id.unwrap_or_default(),
         capture: card.has(Direction::Input),
         output: card.has(Direction::Output),

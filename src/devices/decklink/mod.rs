@@ -18,7 +18,7 @@ use find::find;
 use options::Options;
 use playback::Playback;
 
-use super::{Listing, Sink, Source, Spec};
+use super::{Listing, Sink, Source, Spec, sysfs};
 use crate::fault::{Fault, Result};
 use crate::signal::Standard;
 
@@ -37,8 +37,12 @@ pub fn channels(spec: &Spec) -> Result<usize> {
     Ok(Options::read(spec, Direction::Input)?.channels)
 }
 
+/// A machine with neither a card nor the driver has nothing wrong with it.
 pub fn list() -> Vec<Listing> {
-    find::list(Driver::installed())
+    match Driver::installed() {
+        Err(fault) if Driver::is_missing(&fault) && !sysfs::has_blackmagic_card() => Vec::new(),
+        driver => find::list(driver),
+    }
 }
 
 pub fn is_absent(spec: &Spec) -> bool {

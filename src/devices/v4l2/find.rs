@@ -8,7 +8,7 @@ use super::card;
 use super::node::{self, Direction, Node};
 use super::options::{Options, squash};
 use super::queue::Queue;
-use crate::devices::{Listing, Spec};
+use crate::devices::{Listing, Spec, access, sysfs};
 use crate::fault::{Fault, Result};
 
 const VIDEO_MAJOR: u32 = 81;
@@ -68,8 +68,9 @@ pub fn list() -> Vec<Listing> {
         // A camera has a second node that carries only metadata.
         let Some((direction, kind)) = capture.or(output) else { continue };
         let size = || node.format(kind).ok().map(|now| format!("{}x{}", now.width, now.height));
-        let listing = Listing {
+        let mut listing = Listing {
             spec,
+            lasting_spec: None,
             name: node.card.clone(),
             capture: capture.is_some(),
             output: output.is_some(),
@@ -86,6 +87,9 @@ pub fn list() -> Vec<Listing> {
                 ..listing.clone()
             });
         }
+        let found = Found { node, kind, number };
+        listing.lasting_spec =
+            Spec::parse(&listing.spec).ok().map(|it| identify(&it, &found, direction).in_full());
         listings.push(listing);
     }
     [listings, webcams].concat()
@@ -215,19 +219,9 @@ fn refusal(path: &Path, error: &io::Error) -> Fault {
     if error.kind() != io::ErrorKind::PermissionDenied {
         return Fault::new(cause, format!("check its name and its cable; {SEE_THE_LIST}"));
     }
-    let user = fs::metadata("/proc/self").ok().and_then(|own| name_in("/etc/passwd", own.uid()));
-    let user = user.unwrap_or_else(|| "$USER".to_owned());
-    let group = fs::metadata(path).ok().map(|node| node.gid()).filter(|&group| group != 0);
-    let group =
-        group.and_then(|id| name_in("/etc/group", id)).unwrap_or_else(|| "video".to_owned());
-    let command = format!("sudo usermod -aG {group} {user}");
+    let group = access::group_of(path).unwrap_or_else(|| "video".to_owned());
+    let command = access::command_to_join(&group);
     Fault::new(cause, format!("join the {group} group with `{command}`, then log in again"))
-}
-
-fn name_in(table: &str, id: u32) -> Option<String> {
-    let (table, id) = (fs::read_to_string(table).ok()?, id.to_string());
-    let line = table.lines().find(|line| line.split(':').nth(2) == Some(&id))?;
-    line.split(':').next().map(str::to_owned)
 }
 
 fn numbers() -> Vec<u32> {
@@ -246,8 +240,7 @@ fn path_of(number: u32) -> PathBuf {
 }
 
 fn attribute(number: u32, name: &str) -> Option<String> {
-    let text = fs::read_to_string(format!("/sys/class/video4linux/video{number}/{name}")).ok()?;
-    Some(text.trim().to_owned()).filter(|text| !text.is_empty())
+    sysfs::attribute(format!("/sys/class/video4linux/video{number}").as_ref(), name)
 }
 
 /// A driver binds to a USB device, or to one of its interfaces.

@@ -8,7 +8,7 @@ use crate::devices;
 use crate::devices::realtime::{self, Priority};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::ControlKind;
-use crate::patch::{Cable, Mapping, Patch, Profile, Rig, TieLine};
+use crate::patch::{Cable, Mapping, Patch, Profile, Rig, SetList, TieLine};
 use crate::studio::spawn;
 use crate::sync::Seconds;
 
@@ -83,6 +83,10 @@ impl Hands {
 
     pub(super) fn follow(&mut self, patch: &Patch) {
         self.surface.follow(patch);
+    }
+
+    pub(super) fn refit(&mut self, profiles: Vec<Profile>, set_list: SetList) {
+        self.surface.refit(profiles, set_list);
     }
 
     pub(super) fn take_over_softly(&mut self) {

@@ -3,6 +3,7 @@
 //! It never waits for anything slow. Files and compiling go to the [`workshop`].
 
 mod editing;
+mod fittings;
 mod hands;
 mod history;
 mod outbox;
@@ -18,6 +19,7 @@ use std::time::{Duration, Instant};
 use crossbeam::channel::{self, Receiver, select};
 use serde_json::{Map, Value, json};
 
+pub use self::fittings::Fittings;
 pub use self::hands::Hands;
 use self::history::{History, Way};
 pub use self::outbox::{Inbox, Outbox};
@@ -67,9 +69,7 @@ impl Console {
     ) -> Result<Self> {
         let (jobs, done) = Workshop::start(&meters.wiring, &patch, &rig.folders)?;
         let set_list = rig.set_list.patches.clone();
-        let real = |file: &PathBuf| file.canonicalize().unwrap_or_else(|_| file.clone());
-        let playing = patch.origin.file.as_ref().map(real);
-        let is_playing = |file: &PathBuf| Some(real(file)) == playing;
+        let place = fittings::place_in(&set_list, &patch);
         let (remote, requests) = Remote::new();
         let console = Self {
             history: History::default(),
@@ -79,7 +79,7 @@ impl Console {
             hands,
             vtr: Vtr::new(rig, &meters),
             scene: None,
-            place: set_list.iter().position(is_playing).map_or(0, |index| index + 1),
+            place,
             set_list,
             remote,
             requests,

@@ -33,6 +33,8 @@ pub enum Job {
     },
     /// Reloads this file, and no other, whenever it is saved.
     Watch(Arc<Origin>),
+    /// Looks into the watched file, whether or not it seems to have changed.
+    Reread,
     Save {
         patch: Patch,
         file: Option<PathBuf>,
@@ -125,6 +127,10 @@ impl Workshop {
             }
             Job::Watch(origin) => {
                 self.watch(origin);
+                return None;
+            }
+            Job::Reread => {
+                self.loaded = None;
                 return None;
             }
             Job::Load(file) => match load(&file, &self.folders) {

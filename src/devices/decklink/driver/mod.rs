@@ -31,6 +31,8 @@ use crate::fault::{Fault, Result};
 use abi::{DL_IN_USE, DL_LIST_CARDS, DL_OK, DlList, DlResult};
 use com::Object;
 
+const LIBRARY: &str = "libDeckLinkAPI.so";
+
 const NANOSECONDS: i64 = 1_000_000_000;
 
 pub struct Driver {
@@ -39,7 +41,12 @@ pub struct Driver {
 
 impl Driver {
     pub fn installed() -> Result<Self> {
-        Self::load("libDeckLinkAPI.so".as_ref())
+        Self::load(LIBRARY.as_ref())
+    }
+
+    /// Whether [`Driver::installed`] found no library at all, and not one that is unusable.
+    pub fn is_missing(fault: &Fault) -> bool {
+        fault.cause.contains(&format!("{LIBRARY}: cannot open shared object file: No such file"))
     }
 
     pub fn load(library: &OsStr) -> Result<Self> {

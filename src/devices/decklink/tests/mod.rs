@@ -117,6 +117,7 @@ fn only_a_sound_spec_for_a_card_that_could_yet_come_is_absent() {
 fn the_list_has_each_active_card_with_its_sockets() {
     let simulator = Simulator::new("0 duplex inactive; 1 inputs sdi,composite; 1 outputs none");
     let expected = Listing {
+        lasting_spec: Some("decklink:0x51a0c0d1".into()),
         spec: "decklink:1".into(),
         name: "DeckLink Simulated (2) [0x51a0c0d1]".into(),
         capture: true,

@@ -1,0 +1,96 @@
+//! The computer itself: its processor, its limits, ffmpeg and the user's folders.
+
+use std::num::NonZero;
+use std::path::Path;
+use std::process::Command;
+use std::thread;
+
+use rustix::fs::Access;
+use rustix::process::{Resource, geteuid, getrlimit};
+
+use super::{Finding, quoted};
+use crate::devices::realtime::{self, Priority};
+use crate::devices::{access, sysfs};
+use crate::patch::Folders;
+use crate::signal::simd::Level;
+
+const GOVERNORS: &str = "/sys/devices/system/cpu/cpufreq";
+
+pub fn processor() -> Vec<Finding> {
+    let cores = thread::available_parallelism().map_or(1, NonZero::get);
+    let mut findings = vec![match Level::best().map(Level::name) {
+        Ok(level) if level == "baseline" || cores == 1 => {
+            Finding::note(format!("{level} on {cores} core(s): expect small patches, in SD"))
+        }
+        Ok(level) => Finding::ok(format!("{level} on {cores} cores")),
+        Err(fault) => Finding::problem(format!("{}; {}", fault.cause, fault.remedy), "lscpu"),
+    }];
+    let policies = sysfs::entries(GOVERNORS);
+    let mut governors = policies.iter().filter_map(|it| sysfs::attribute(it, "scaling_governor"));
+    if let Some(governor) = governors.find(|governor| governor != "performance") {
+        let says = format!(
+            "the {governor} governor slows the cores between fields, which can make one late"
+        );
+        let command = format!("echo performance | sudo tee {GOVERNORS}/policy*/scaling_governor");
+        findings.push(Finding::note(says).mended_by(command));
+    }
+    findings
+}
+
+pub fn real_time() -> Vec<Finding> {
+    // Asking is the only sure way to know, and on a thread of its own it changes nothing else.
+    let asked = thread::Builder::new().spawn(|| realtime::raise(Priority::Card).is_ok());
+    let has_priority = asked.is_ok_and(|thread| thread.join().unwrap_or(false));
+    let limit = |resource| getrlimit(resource).current.unwrap_or(u64::MAX);
+    let is_root = geteuid().is_root();
+    let raise = |name: &str, value: &str| {
+        let user = access::user();
+        format!("echo \"{user} - {name} {value}\" | sudo tee -a /etc/security/limits.d/owego.conf")
+    };
+    let priority = if has_priority {
+        Finding::ok("the field thread can have priority")
+    } else if is_root || limit(Resource::Rtprio) >= Priority::Card as u64 {
+        Finding::note("the container or control group refuses priority, so fields may be late")
+    } else {
+        let says = "priority is refused, so fields may be late; after this, log in again";
+        Finding::problem(says, raise("rtprio", "95"))
+    };
+    let memory = if is_root || limit(Resource::Memlock) == u64::MAX {
+        Finding::ok("memory can be locked")
+    } else {
+        let says =
+            "locked memory is limited, so fields may wait for swap; after this, log in again";
+        Finding::problem(says, raise("memlock", "unlimited"))
+    };
+    vec![priority, memory]
+}
+
+pub fn ffmpeg() -> Vec<Finding> {
+    let version = |program: &str| {
+        let said = Command::new(program).arg("-version").output().ok()?;
+        let text = String::from_utf8(said.stdout).ok().filter(|_| said.status.success())?;
+        Some(text.split_whitespace().nth(2)?.to_owned())
+    };
+    let missing = |program: &str| {
+        let says = format!("{program} cannot be started, and compressed video files need it");
+        Finding::problem(says, "sudo apt install ffmpeg")
+    };
+    vec![match ["ffmpeg", "ffprobe"].map(version) {
+        [Some(version), Some(_)] => Finding::ok(format!("version {version}")),
+        [None, _] => missing("ffmpeg"),
+        [_, None] => missing("ffprobe"),
+    }]
+}
+
+pub fn folders() -> Vec<Finding> {
+    let Folders { patches, recordings, state, .. } = Folders::default();
+    // A folder that is not there yet will be made in the nearest one that is.
+    let nearest = [&patches, &recordings, &state].map(|it| it.ancestors().find(|it| it.exists()));
+    let is_open = |folder: &Path| rustix::fs::access(folder, Access::WRITE_OK).is_ok();
+    if nearest.into_iter().flatten().all(is_open) {
+        return vec![Finding::ok(format!("patches are saved in {}", patches.display()))];
+    }
+    let says = "patches, recordings or the record for recovery cannot be written";
+    let wanted = [&patches, &recordings, &state].map(|folder| quoted(folder)).join(" ");
+    vec![Finding::problem(says, format!("sudo install -d -o {} {wanted}", access::user()))]
+}

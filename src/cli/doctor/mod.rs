@@ -1,0 +1,98 @@
+//! `owego doctor`: what stands between this machine and a show, and the command that mends it.
+
+mod hardware;
+mod machine;
+
+use serde::Serialize;
+
+use super::print;
+use crate::fault::{Fault, Result};
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+enum Verdict {
+    Ok,
+    /// Worth knowing, though a show can go ahead.
+    Note,
+    Problem,
+}
+
+#[derive(Serialize)]
+struct Finding {
+    verdict: Verdict,
+    says: String,
+    /// For a shell, as it stands.
+    command: Option<String>,
+}
+
+impl Finding {
+    fn ok(says: impl Into<String>) -> Self {
+        Self { verdict: Verdict::Ok, says: says.into(), command: None }
+    }
+
+    fn note(says: impl Into<String>) -> Self {
+        Self { verdict: Verdict::Note, ..Self::ok(says) }
+    }
+
+    /// There is no problem without a command.
+    fn problem(says: impl Into<String>, command: impl Into<String>) -> Self {
+        Self { verdict: Verdict::Problem, ..Self::ok(says) }.mended_by(command)
+    }
+
+    fn mended_by(self, command: impl Into<String>) -> Self {
+        Self { command: Some(command.into()), ..self }
+    }
+}
+
+#[derive(Serialize)]
+struct Check {
+    topic: &'static str,
+    #[serde(flatten)]
+    finding: Finding,
+}
+
+pub fn run(json: bool) -> Result<()> {
+    let topics = [
+        ("processor", machine::processor()),
+        ("real time", machine::real_time()),
+        ("ffmpeg", machine::ffmpeg()),
+        ("folders", machine::folders()),
+        ("drivers", hardware::drivers()),
+        ("udev", hardware::udev()),
+        ("access", hardware::access()),
+        ("devices", hardware::devices()),
+    ];
+    let checks: Vec<Check> = topics
+        .into_iter()
+        .flat_map(|(topic, all)| all.into_iter().map(move |finding| Check { topic, finding }))
+        .collect();
+    print(&if json {
+        format!("{:#}", serde_json::json!(checks))
+    } else {
+        checks.iter().map(Check::lines).collect()
+    })?;
+    let cause = match checks.iter().filter(|it| it.finding.verdict == Verdict::Problem).count() {
+        0 => return Ok(()),
+        1 => "there is 1 problem".to_owned(),
+        count => format!("there are {count} problems"),
+    };
+    Err(Fault::new(cause, "run the command under each, then `owego doctor` again"))
+}
+
+impl Check {
+    fn lines(&self) -> String {
+        let Finding { verdict, says, command } = &self.finding;
+        let verdict = match verdict {
+            Verdict::Ok => "ok",
+            Verdict::Note => "note",
+            Verdict::Problem => "PROBLEM",
+        };
+        let command = command.as_ref().map(|command| format!("{:20}$ {command}\n", ""));
+        format!("{verdict:<9}{:<11}{says}\n{}", self.topic, command.unwrap_or_default())
+    }
+}
+
+/// One word for a shell, whatever is in it.
+fn quoted(path: &std::path::Path) -> String {
+    format!("'{}'", path.to_string_lossy().replace('\'', r"'\''"))
+}
