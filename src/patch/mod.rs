@@ -116,13 +116,6 @@ impl Patch {
         Self::read(&Sheet::parse(name, text.to_owned())?)
     }
 
-    /// A patch that was read from the text `written`, and has since been played into `played`.
-    pub fn as_left(file: Option<PathBuf>, written: &str, played: &str) -> Result<Self> {
-        let [before, patch] =
-            [written, played].map(|text| Self::parse("the last run's patch", text));
-        Ok(Self { origin: before?.saved_as(file, written.to_owned()), ..patch? })
-    }
-
     pub fn module(&self, name: &str) -> Option<usize> {
         let name = name.to_lowercase();
         self.modules.iter().position(|unit| unit.name == name)

@@ -1,5 +1,6 @@
 //! How one version of a patch stands to another, and to its file.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Origin, Patch, Setting};
@@ -27,6 +28,25 @@ impl Patch {
         self.has_origin_of(other) && self.settings().eq(other.settings())
     }
 
+    /// The patch that `file` was when it held `text`.
+    pub fn as_written(file: Option<PathBuf>, text: &str) -> Result<Self> {
+        let patch = Self::parse("the last run's patch", text)?;
+        Ok(Self { origin: patch.saved_as(file, text.to_owned()), ..patch })
+    }
+
+    /// The same patch, with its controls moved to where `text` has them.
+    pub fn played_into(&self, text: &str) -> Result<Self> {
+        let played = self.reworded(text)?;
+        if played.rack() != self.rack() {
+            return Ok(played);
+        }
+        Ok(Self { origin: Arc::clone(&self.origin), ..played })
+    }
+
+    fn rack(&self) -> Vec<(&str, &str)> {
+        self.modules.iter().map(|unit| (unit.name.as_str(), unit.kind.name)).collect()
+    }
+
     /// The same piece, with the same file, as `text` has it.
     pub fn reworded(&self, text: &str) -> Result<Self> {
         Ok(Self::parse("the edited patch", text)?.filed_with(&self.origin))
@@ -35,11 +55,8 @@ impl Patch {
     /// Takes back the change that led from `before` to `after`, and leaves what has been done since.
     pub fn undone(&self, before: &Self, after: &Self) -> Self {
         let mut patch = before.clone();
-        let rack = |patch: &Self| -> Vec<_> {
-            patch.modules.iter().map(|unit| (unit.name.clone(), unit.kind.name)).collect()
-        };
         // They differ only if `after` could not be played.
-        if rack(self) == rack(after) {
+        if self.rack() == after.rack() {
             patch.carry_since(&after.modules, self);
         }
         patch.filed_with(&self.origin)

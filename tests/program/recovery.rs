@@ -68,6 +68,25 @@ fn an_edit_made_since_wins_and_a_file_broken_since_does_not_stop_the_show() {
 }
 
 #[test]
+fn modules_added_and_not_saved_come_back_or_are_set_aside() {
+    let studio = Studio::new();
+    let daemon = studio.run("p.toml");
+    daemon.post(r#"{"command": "add", "type": "vca", "name": "amp"}"#);
+    studio.0.succeed("ctl set amp.gain=1.25");
+    studio.play_and_crash(daemon);
+    let mut daemon = studio.run("p.toml");
+    assert_eq!([studio.get("amp.gain"), studio.get("out.gain")], ["1.25", "0.625"]);
+    assert_eq!(studio.0.read("p.toml"), PATCH.as_bytes());
+    daemon.stop("KILL");
+
+    studio.0.write("p.toml", PATCH.replace("gain = 1.0", "gain = 1.5"));
+    let _daemon = studio.run("p.toml");
+    assert_eq!(studio.get("out.gain"), "1.5");
+    let kept = fs::read_to_string(studio.0.path(STATE).join("unsaved-p.toml")).unwrap();
+    assert!(kept.contains("[amp]") && kept.contains("gain = 1.25"));
+}
+
+#[test]
 fn a_set_list_comes_back_at_its_place() {
     let studio = Studio::new();
     studio.0.write("rig.toml", "set_list.patches = ['p.toml', 'box']");

@@ -74,7 +74,7 @@ impl Console {
         }
     }
 
-    pub(super) fn playing(&self) -> Playing {
+    pub(super) fn showing(&self) -> Playing {
         let [undo, redo] = [Way::Undo, Way::Redo].map(|way| self.history.next(way).map(Into::into));
         Playing { patch: self.patches.playing().clone(), undo, redo }
     }
@@ -88,7 +88,7 @@ impl Console {
                 && shown.redo.as_deref() == self.history.next(Way::Redo)
         };
         if followers.receiver_count() > 0 && !is_shown(&followers.borrow()) {
-            followers.send_replace(Arc::new(self.playing()));
+            followers.send_replace(Arc::new(self.showing()));
         }
     }
 }

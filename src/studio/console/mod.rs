@@ -171,7 +171,7 @@ impl Console {
             Command::Pen { module, x, y, down } => {
                 self.patches.edit(&|patch| patch.penned(&module, [x, y], down), 0.0, reply);
             }
-            Command::Patch => self.patches.answer(reply, Ok(self.playing().describe())),
+            Command::Patch => self.patches.answer(reply, Ok(self.showing().describe())),
             Command::Add { kind, name } => {
                 self.rework(reply, |patch| patch.with_module(&kind, name.as_deref()));
             }

@@ -44,6 +44,8 @@ struct Record {
     file: Option<PathBuf>,
     written: String,
     played: String,
+    /// Whether more than controls had been changed, such as by adding a module.
+    is_reworded: bool,
     /// Times that it has been resumed and has not settled.
     attempts: u32,
 }
@@ -104,13 +106,22 @@ impl Recovery {
 
     /// Edits made to the file since then count, just as if they had been made while it played.
     fn rebuild(&self, last: &Record) -> Result<Patch> {
-        let left = Patch::as_left(last.file.clone(), &last.written, &last.played)?;
+        let written = Patch::as_written(last.file.clone(), &last.written)?;
+        let left = match last.is_reworded {
+            true => written.reworded(&last.played)?,
+            false => written.played_into(&last.played)?,
+        };
         let is_readable = |file: &&PathBuf| !file.exists() || file.is_file();
         match last.file.as_ref().filter(is_readable).map(|file| self.folders.load_patch(file)) {
-            Some(Ok(mut now)) => {
+            Some(Ok(mut now)) if !last.is_reworded => {
                 now.carry_over(&left);
                 Ok(now)
             }
+            Some(Ok(now)) if now.origin.saved == last.written => now.reworded(&last.played),
+            Some(Ok(_)) => Err(Fault::new(
+                "the last run had changed the patch's modules, and its file has changed since",
+                "compare the file, which will play, with the copy that is set aside",
+            )),
             Some(Err(fault)) => {
                 log::error!("{fault}\n  The last good patch will play");
                 Ok(left)
@@ -144,7 +155,7 @@ impl Recovery {
         };
         let stem = last.file.as_deref().and_then(Path::file_stem).unwrap_or("patch".as_ref());
         let file = self.folders.state.join(format!("unsaved-{}.toml", stem.display()));
-        let file = safekeeping::unused_name(&file);
+        let file = safekeeping::names(&file).find(|name| !name.exists()).unwrap_or_default();
         save(&file, last.played)?;
         log::info!("what the last run had not saved is in {}", file.display());
         self.forget();
@@ -154,8 +165,9 @@ impl Recovery {
     fn update(&mut self, patch: &Patch, has_settled: bool) {
         let record = Record {
             file: patch.origin.file.as_deref().map(absolute),
-            written: patch.origin.text.clone(),
+            written: patch.origin.saved.clone(),
             played: patch.text(),
+            is_reworded: patch.origin.is_reworded(),
             attempts: if has_settled { 0 } else { self.record.attempts },
             ..self.record.clone()
         };
