@@ -97,6 +97,9 @@ pub struct Render {
     /// Replay what `run --take` logged, in place of a patch
     #[arg(long, value_name = "FILE", conflicts_with_all = ["patch", "assignments", "audio_in"])]
     take: Option<PathBuf>,
+    /// Also draw the frames of the take that were repeated because the patch was too heavy
+    #[arg(long, requires = "take")]
+    every_frame: bool,
     #[command(flatten)]
     common: Common,
 }
@@ -155,7 +158,8 @@ impl Render {
                 "add --out FILE, or --out null",
             ));
         }
-        let take = self.take.as_deref().map(Replay::open).transpose()?;
+        let mut take = self.take.as_deref().map(Replay::open).transpose()?;
+        take.iter_mut().for_each(|take| take.keeps_rests &= !self.every_frame);
         let rig = Rig { standard: take.as_ref().map(|take| take.standard), ..Rig::default() };
         let patch = self.patch.map(|name| rig.folders.load_patch(&name)).transpose()?;
         let patch = patch.or_else(|| take.as_ref().map(|take| take.patch.clone()));

@@ -175,6 +175,8 @@ impl FieldThread {
         let is_drawn = !self.overload.is_resting();
         if is_drawn {
             self.camera.load(&raster, &mut self.engine, &mut self.canvases);
+        } else if begins_frame {
+            self.tracer.rest(cue.number);
         }
         self.overload.render(&mut self.engine, &raster, &self.pictures, &mut self.canvases);
         let drawn = now();
@@ -184,15 +186,8 @@ impl FieldThread {
         let sound = self.sound.end_field(&raster, cue.deadline, &self.engine);
         for (outlet, canvas) in self.outlets.iter().zip(&mut self.canvases) {
             if let Some(field) = canvas.take() {
-                outlet.send(
-                    field,
-                    Finished {
-                        number: cue.number,
-                        arrived,
-                        deadline: cue.deadline,
-                        sound: sound.clone(),
-                    },
-                );
+                let (number, deadline, sound) = (cue.number, cue.deadline, sound.clone());
+                outlet.send(field, Finished { number, arrived, deadline, sound });
             }
         }
         self.camera.unload(&raster, &mut self.canvases);

@@ -63,15 +63,7 @@ impl Overload {
             engine.audit = self.audited.is_some_and(|it| it < AUDITED).then_some(devices::now);
             return engine.render(raster.number, pictures, canvases);
         }
-        engine.rest(raster.number);
-        // Both fields show one instant, so motion pauses and never runs backward.
-        for (canvas, held) in canvases.iter_mut().zip(&self.held) {
-            let Some(canvas) = canvas else { continue };
-            canvas.parity = raster.parity;
-            if let Some(held) = held.as_ref().filter(|held| held.has_shape_of(canvas)) {
-                canvas.bytes_mut().copy_from_slice(held.bytes());
-            }
-        }
+        rest(engine, raster, &self.held, canvases);
     }
 
     /// Call it before the canvases are sent. `behind` is given at the end of a frame.
@@ -115,6 +107,24 @@ impl Overload {
 
     pub fn is_resting(&self) -> bool {
         self.load.is_resting()
+    }
+}
+
+/// Lets a field go by, and shows in its place what is `held` for each output.
+pub fn rest(
+    engine: &mut Engine,
+    raster: &Raster,
+    held: &[Option<Field>],
+    canvases: &mut [Option<Field>],
+) {
+    engine.rest(raster.number);
+    // Both fields show one instant, so motion pauses and never runs backward.
+    for (canvas, held) in canvases.iter_mut().zip(held) {
+        let Some(canvas) = canvas else { continue };
+        canvas.parity = raster.parity;
+        if let Some(held) = held.as_ref().filter(|held| held.has_shape_of(canvas)) {
+            canvas.bytes_mut().copy_from_slice(held.bytes());
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use super::capture::standby_picture;
 use super::player::Player;
 use super::sound::Dubber;
 use super::status::{Meters, PortMeters, PortState};
-use super::{Replay, Session};
+use super::{Replay, Session, overload};
 use crate::devices::{Reading, Sink, SoundTrack, Source};
 use crate::engine::{Engine, Schedule};
 use crate::fault::{Fault, Result};
@@ -21,6 +21,8 @@ pub struct Renderer {
     pictures: Vec<Option<Field>>,
     sinks: Vec<Box<dyn Sink>>,
     canvases: Vec<Option<Field>>,
+    /// The last field that was drawn, kept only for a take that has rests.
+    held: Vec<Option<Field>>,
     sound: Dubber,
     length: Length,
     take: Option<Replay>,
@@ -85,6 +87,7 @@ impl Renderer {
                 .iter()
                 .map(|sink| Some(Field::black(standard, sink.format(), standard.parity(0))))
                 .collect(),
+            held: Vec::new(),
             sinks,
             sound,
             length,
@@ -150,7 +153,7 @@ impl Renderer {
             self.sound.begin_field(&raster, &self.engine, self.take.as_ref())?;
 
             let start = Instant::now();
-            self.engine.render(number, &self.pictures, &mut self.canvases);
+            self.draw(&raster);
             self.meters.render.add(start.elapsed().as_secs_f64());
             let sound = self.sound.end_field(&raster, &self.engine);
             let canvases = self.canvases.iter_mut().flatten();
@@ -164,6 +167,16 @@ impl Renderer {
             progress();
         }
         Ok(())
+    }
+
+    fn draw(&mut self, raster: &Raster) {
+        if self.take.as_ref().is_some_and(|take| take.rests(raster)) {
+            return overload::rest(&mut self.engine, raster, &self.held, &mut self.canvases);
+        }
+        self.engine.render(raster.number, &self.pictures, &mut self.canvases);
+        if self.take.as_ref().is_some_and(|take| take.keeps_rests) {
+            self.held.clone_from(&self.canvases);
+        }
     }
 }
 

@@ -33,8 +33,8 @@ fn check_says_what_each_module_costs_and_whether_the_patch_fits() {
 fn a_heavy_patch_pauses_for_whole_frames_keeps_its_time_and_names_its_costliest_modules() {
     let folder = Folder::default();
     folder.write("heavy.toml", heavy_patch(FAR_TOO_MANY));
-    folder
-        .succeed("run heavy.toml --threads 1 --panel off --fields 60 --out o.y4m --report r.json");
+    let flags = "--threads 1 --panel off --fields 60 --out o.y4m --report r.json --take t.take";
+    folder.succeed(&format!("run heavy.toml {flags}"));
     let clip = Clip::from_y4m(&folder.read("o.y4m"), NTSC);
     let fades: Vec<f32> = clip.fields().map(|field| field.y(360, 200)).collect();
     assert_eq!(fades.len(), 60);
@@ -53,4 +53,10 @@ fn a_heavy_patch_pauses_for_whole_frames_keeps_its_time_and_names_its_costliest_
     let overload = &folder.json("r.json")["overload"];
     assert!(repeated > 0 && overload["repeated"] == repeated, "{repeated}: {overload}");
     assert!(overload["costliest"][0]["module"].as_str().unwrap().starts_with("eye"), "{overload}");
+
+    folder.succeed("render --take t.take --out replay.y4m");
+    assert!(folder.read("replay.y4m") == folder.read("o.y4m"));
+    folder.succeed("render --take t.take --every-frame --fields 20 --out whole.y4m");
+    folder.succeed("render heavy.toml --fields 20 --out plain.y4m");
+    assert!(folder.read("whole.y4m") == folder.read("plain.y4m"));
 }

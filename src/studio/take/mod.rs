@@ -58,5 +58,7 @@ enum Event {
     },
     /// A file input stood still for a frame, waiting for its disk.
     Hold(String),
+    /// The frame went undrawn, since the patch was too heavy.
+    Rest {},
     End {},
 }

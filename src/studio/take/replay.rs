@@ -28,6 +28,10 @@ pub struct Replay {
     /// As the take has left it so far.
     pub patch: Patch,
     pub sound: Stretches,
+    /// Whether to leave undrawn the frames that the live run did, if it left any.
+    pub keeps_rests: bool,
+    /// The frame that the latest rest began at.
+    rest: Option<u64>,
     fields: u64,
     lines: Lines,
     next: Option<Line>,
@@ -40,9 +44,10 @@ impl Replay {
     /// Reads it through once, so that a damaged one is refused before any output is touched.
     pub fn open(path: &Path) -> Result<Self> {
         let (mut lines, ..) = Lines::open(path)?;
-        let (mut fields, mut has_end) = (1, false);
+        let (mut fields, mut has_end, mut keeps_rests) = (1, false, false);
         while let Some(Line { field, event }) = lines.next_line()? {
             has_end = matches!(event, Event::End {});
+            keeps_rests |= matches!(event, Event::Rest {});
             fields = field + u64::from(!has_end);
         }
         if !has_end {
@@ -54,6 +59,8 @@ impl Replay {
             standard,
             patch,
             sound: Stretches::default(),
+            keeps_rests,
+            rest: None,
             fields,
             lines,
             next,
@@ -98,6 +105,10 @@ impl Replay {
                     *self.holds.entry(input).or_default() += 1;
                     Ok(())
                 }
+                Event::Rest {} => {
+                    self.rest = Some(field / from.fields_per_frame() as u64);
+                    Ok(())
+                }
                 Event::End {} => Ok(()),
             }
             .map_err(|fault| self.lines.blame(fault))?;
@@ -114,6 +125,12 @@ impl Replay {
     /// Whether an input stands still for the frame that is beginning.
     pub fn holds(&mut self, input: &str) -> bool {
         self.holds.get_mut(input).filter(|frames| **frames > 0).map(|frames| *frames -= 1).is_some()
+    }
+
+    /// Whether a field goes undrawn. The frames of another standard are not the ones that did.
+    pub fn rests(&self, raster: &Raster) -> bool {
+        let frame = raster.number / raster.standard.fields_per_frame() as u64;
+        self.keeps_rests && raster.standard.name == self.standard.name && self.rest == Some(frame)
     }
 
     fn swap(&mut self, text: &str, engine: &mut Engine, wiring: &Wiring) -> Result<()> {

@@ -15,6 +15,7 @@ pub(super) enum Mark {
     Change,
     Beat(Beat),
     Hold(usize),
+    Rest,
     Corner(Corner<u16>),
     /// The corners since the last of these were this line's.
     Line(TieLine),
@@ -44,6 +45,10 @@ impl Tracer {
 
     pub fn hold(&mut self, field: u64, input: usize) {
         self.mark(field, Mark::Hold(input));
+    }
+
+    pub fn rest(&mut self, field: u64) {
+        self.mark(field, Mark::Rest);
     }
 
     /// Call it once the tie lines are filled, and before the field is rendered.

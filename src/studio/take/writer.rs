@@ -137,6 +137,7 @@ impl Writer {
             Mark::Hold(input) => {
                 self.write(field, Event::Hold(self.meters.inputs[input].name.clone()))
             }
+            Mark::Rest => self.write(field, Event::Rest {}),
             Mark::Corner(corner) => {
                 self.corners.push(corner);
                 Ok(())
