@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{Read, Write};
+use std::process::{Command, Stdio};
 
 use crate::guest::command;
 
@@ -67,7 +68,16 @@ impl Dongle {
         fs::write(format!("{GADGET}/UDC"), "dummy_udc.1").unwrap();
     }
 
+    /// Debian's Linux 6.1.195 frees the USB interface too soon if `usbtv`'s sound card goes with
+    /// it, and then crashes. So the card is kept open until the guest powers off.
+    #[expect(clippy::zombie_processes, reason = "it must outlast the test")]
     pub fn unplug(&self) {
+        let nodes = fs::read_dir("/dev/snd").unwrap().map(|entry| entry.unwrap().path());
+        for control in nodes.filter(|node| node.to_string_lossy().contains("control")) {
+            let mut keeper = Command::new("sleep");
+            keeper.arg("infinity").stdout(Stdio::null()).stderr(Stdio::null());
+            keeper.stdin(File::open(control).unwrap()).spawn().unwrap();
+        }
         fs::write(format!("{GADGET}/UDC"), "\n").unwrap();
     }
 }
