@@ -9,6 +9,9 @@ use tokio::sync::mpsc::{Receiver, Sender};
 use crate::control::{Command, Remote};
 use crate::fault::{Fault, Result};
 
+/// Commands that may wait their turn.
+pub const WAITING: usize = 256;
+
 pub struct Order {
     pub command: Command,
     pub id: Option<Value>,
@@ -56,6 +59,14 @@ pub fn answer(outcome: Result<Value>) -> Value {
     }
 }
 
+impl Order {
+    /// Whether both are steps of one drag, or keys of one burst of typing.
+    fn runs_on_into(&self, next: &Self) -> bool {
+        let is_move = |it: &Self| matches!(it.command, Command::Set { .. } | Command::Turn { .. });
+        self.gesture.is_some() && self.gesture == next.gesture && is_move(self) && is_move(next)
+    }
+}
+
 /// Each command sees what the one before it did. Ends when the browser has gone.
 pub async fn carry_out(
     remote: Remote,
@@ -63,26 +74,40 @@ pub async fn carry_out(
     outcomes: Sender<Outcome>,
     field: Duration,
 ) {
+    let start = |Order { command, id, gesture }: &Order| {
+        let outcome = remote.request(command.clone(), *gesture);
+        let (id, outcomes) = (id.clone(), outcomes.clone());
+        async move { _ = outcomes.send((id, outcome.await)).await }
+    };
     // What would lift the pen, while it is down.
     let mut lift = None;
-    while let Some(Order { command, id, gesture }) = orders.recv().await {
-        let was_down = lift.is_some();
-        if let Command::Pen { module, x, y, down } = &command {
-            lift = down.then(|| Command::Pen { module: module.clone(), x: *x, y: *y, down: false });
+    let mut waiting = Vec::new();
+    while orders.recv_many(&mut waiting, WAITING).await > 0 {
+        // A run goes to the console at once and is compiled once. Step by step, a drag that needs
+        // compiling would fall ever further behind the hand.
+        for run in waiting.chunk_by(Order::runs_on_into) {
+            let (command, was_down) = (&run[0].command, lift.is_some());
+            if let Command::Pen { module, x, y, down } = command {
+                let (module, x, y) = (module.clone(), *x, *y);
+                lift = down.then_some(Command::Pen { module, x, y, down: false });
+            }
+            let started: Vec<_> = run.iter().map(start).collect();
+            let reports = async {
+                for report in started {
+                    report.await;
+                }
+            };
+            if matches!(command, Command::Learn { .. } | Command::Grab | Command::Record { .. }) {
+                tokio::spawn(reports);
+            } else {
+                reports.await;
+            }
+            // A field must see the pen come down or go up, however quick the hand.
+            if was_down != lift.is_some() {
+                tokio::time::sleep(2 * field).await;
+            }
         }
-        let is_slow =
-            matches!(command, Command::Learn { .. } | Command::Grab | Command::Record { .. });
-        let (outcome, outcomes) = (remote.request(command, gesture), outcomes.clone());
-        let report = async move { _ = outcomes.send((id, outcome.await)).await };
-        if is_slow {
-            tokio::spawn(report);
-        } else {
-            report.await;
-        }
-        // A field must see the pen come down or go up, however quick the hand.
-        if was_down != lift.is_some() {
-            tokio::time::sleep(2 * field).await;
-        }
+        waiting.clear();
     }
     if let Some(lift) = lift {
         _ = remote.request(lift, None).await;

@@ -10,7 +10,7 @@ use serde_json::Value;
 use tokio::sync::{mpsc, watch};
 use tokio::time::{MissedTickBehavior, interval};
 
-use super::commands::{self, Order, Outcome};
+use super::commands::{self, Order, Outcome, WAITING};
 use super::monitors::{Viewer, Wishes};
 use super::{PATIENCE, Site, news};
 use crate::control::Command;
@@ -19,9 +19,6 @@ use crate::studio::{Playing, Status};
 
 /// Pictures that may be sent and not yet seen.
 const PICTURES_AHEAD: usize = 4;
-
-/// Commands that may wait their turn.
-const WAITING: usize = 256;
 
 const GAUGE_INTERVAL: Duration = Duration::from_millis(34);
 const STATUS_INTERVAL: Duration = Duration::from_millis(250);
