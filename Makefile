@@ -32,7 +32,7 @@ lint: $(NODE_TOOLS)
 	clang-format --dry-run --Werror vendor/decklink/*.h tests/decklink/*.cpp tests/decklink/driver/*
 	pyflakes3 tests/decklink/sdk
 	$(NODE_TOOLS)/tsc --project tests/browser
-	cd tests/browser && node_modules/.bin/biome ci --error-on-warnings . ../../src/panel/page
+	cd tests/browser && node_modules/.bin/biome ci --error-on-warnings . ../../src/panel/page ../../benches
 
 $(NODE_TOOLS): tests/browser/package-lock.json
 	@scripts/packages test
@@ -47,7 +47,7 @@ target/vhs-decode/bin/cvbs-decode:
 	python3 -m pip install --quiet --upgrade --target target/vhs-decode vhs-decode==0.3.8.1 'numpy<2.3'
 
 # make bench ARGS=ffmpeg, modules, composite, boxes or flood runs one part.
-bench:
+bench: $(if $(filter panel,$(or $(ARGS),panel)),$(NODE_TOOLS))
 	@scripts/packages run
 	$(CARGO) bench --locked --bench speed -- $(ARGS)
 

@@ -1,62 +1,79 @@
-//! The full studio in NTSC, with no browser and with one that watches all that the page can.
+//! The full studio in NTSC, alone and with every monitor watched: by a client that takes the
+//! pictures as a browser on another machine would, and by the page itself in Chromium on this one.
 
 #[path = "../../tests/support/browser.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
 mod browser;
 
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+use serde::Deserialize;
 use serde_json::{Value, json};
 
 use self::browser::Browser;
-use super::{footage, median, patch_file};
+use super::{footage, median, patch_file, report};
 
-/// Runs with and without a page take turns, so that a change in the machine's load meets both.
+/// The kinds of run take turns, so that a change in the machine's load meets them all.
 const ROUNDS: usize = 5;
 const FIELDS: u64 = 900;
 
 /// How long the pictures are counted for, and then how often a knob is moved.
-const COUNTING: Duration = Duration::from_secs(8);
+const COUNTING: Duration = Duration::from_secs(5);
 const MOVES: usize = 20;
 
-#[derive(Default)]
+#[derive(Deserialize)]
 struct Seen {
-    program_rates: Vec<f64>,
-    preview_rates: Vec<f64>,
+    /// Pictures a second.
+    program: f64,
+    preview: f64,
+    /// From each move until the picture shows it, in milliseconds.
     delays: Vec<f64>,
 }
+
+/// The studio's report, and what was seen if it was watched.
+type Run = (Value, Option<Seen>);
 
 pub fn measure(folder: &Path) {
     footage::write(&folder.join("a.uyvy"), (720, 480), 30, 1);
     footage::write(&folder.join("b.uyvy"), (720, 480), 30, 2);
-    let mut seen = Seen::default();
-    let rounds: Vec<[Value; 2]> =
-        (0..ROUNDS).map(|_| [play(folder, None), play(folder, Some(&mut seen))]).collect();
-    println!("\n| Field thread, ms | No page | Page open | Rise |\n| --- | --- | --- | --- |");
-    for share in ["p50", "p99"] {
-        let time = |run: &Value| run["render_ms"][share].as_f64().unwrap();
-        let [without, with] =
-            [0, 1].map(|n| median(rounds.iter().map(|it| time(&it[n])).collect()));
-        println!("| {share} | {without} | {with} | {:.1}% |", (with / without - 1.0) * 100.0);
-    }
-    let slowest = seen.delays.iter().copied().fold(0.0, f64::max);
+    let round = |_| [play(folder, |_| None), play(folder, client), chromium(folder)];
+    let rounds: Vec<[Run; 3]> = (0..ROUNDS).map(round).collect();
+    let runs = |kind: usize| rounds.iter().map(move |round| &round[kind]);
+    let time = |kind, share: &str| {
+        median(runs(kind).map(|run| run.0["render_ms"][share].as_f64().unwrap()).collect())
+    };
     println!(
-        "\nPictures a second: {:.1} of the program, and {:.1} of each preview.\n\
-         From a knob to the decoded picture: median {:.0} ms, at most {slowest:.0} ms.",
-        median(seen.program_rates),
-        median(seen.preview_rates),
-        median(seen.delays),
+        "\n| Watched by | Field p50, ms | p99, ms | Rise in p99 | Program, pictures/s \
+         | Each preview | Knob to picture, median ms | Slowest |\n{}|",
+        "| --- ".repeat(8)
     );
+    for (kind, name) in ["Nobody", "A client", "Chromium"].into_iter().enumerate() {
+        print!("| {name} | {} | {} |", time(kind, "p50"), time(kind, "p99"));
+        let seen = || runs(kind).filter_map(|run| run.1.as_ref());
+        let delays: Vec<f64> = seen().flat_map(|seen| seen.delays.clone()).collect();
+        let Some(slowest) = delays.iter().copied().reduce(f64::max) else {
+            println!(" | | | | |");
+            continue;
+        };
+        println!(
+            " {:.1}% | {:.1} | {:.1} | {:.0} | {slowest:.0} |",
+            (time(kind, "p99") / time(0, "p99") - 1.0) * 100.0,
+            median(seen().map(|seen| seen.program).collect()),
+            median(seen().map(|seen| seen.preview).collect()),
+            median(delays),
+        );
+    }
 }
 
-fn play(folder: &Path, seen: Option<&mut Seen>) -> Value {
+/// `watch` is given the panel's address, and goes on until the studio stops.
+fn play(folder: &Path, watch: impl FnOnce(&str) -> Option<Seen>) -> Run {
     let line = format!(
         "--in a=a.uyvy?loop=true --in b=b.uyvy?loop=true --out null --threads 1 --fields {FIELDS} \
          --set preview.in1=in.a --set preview.in2=in.b --set preview.in3=wipe \
-         --set preview.in4=color --panel 127.0.0.1:0 --socket ctl --report panel.json"
+         --set preview.in4=color --panel 127.0.0.1:0 --socket ctl --report report.json"
     );
     let mut command = Command::new(env!("CARGO_BIN_EXE_owego"));
     command.current_dir(folder).arg("run").arg(patch_file("studio.toml")).args(line.split(' '));
@@ -64,14 +81,29 @@ fn play(folder: &Path, seen: Option<&mut Seen>) -> Value {
     let mut studio = command.stderr(Stdio::piped()).spawn().unwrap();
     let mut log = BufReader::new(studio.stderr.take().unwrap()).lines().map(Result::unwrap);
     let link = log.find_map(|line| Some(line.split_once("http://")?.1.to_owned())).unwrap();
-    if let Some(seen) = seen {
-        watch(Browser::open(link.trim_end_matches('/')), seen);
-    }
+    let seen = watch(link.trim_end_matches('/'));
     assert!(studio.wait().unwrap().success());
-    serde_json::from_slice(&std::fs::read(folder.join("panel.json")).unwrap()).unwrap()
+    (report(folder), seen)
 }
 
-fn watch(mut page: Browser, seen: &mut Seen) {
+/// The browser starts before the studio does, so that only the page's own work is measured.
+fn chromium(folder: &Path) -> Run {
+    let mut node = Command::new("node");
+    node.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/speed/page.js"));
+    node.args([COUNTING.as_millis().to_string(), MOVES.to_string()]);
+    let mut page = node.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("node");
+    let mut said = BufReader::new(page.stdout.take().unwrap()).lines().map(Result::unwrap);
+    assert_eq!(said.next().as_deref(), Some("ready"));
+    let run = play(folder, |address| {
+        writeln!(page.stdin.take().unwrap(), "http://{address}/").unwrap();
+        Some(serde_json::from_str(&said.next().expect("the page's figures")).unwrap())
+    });
+    assert!(page.wait().unwrap().success());
+    run
+}
+
+fn client(address: &str) -> Option<Seen> {
+    let mut page = Browser::open(address);
     let preview = |n| json!({ "monitor": n, "view": "picture", "wire": format!("preview.in{n}"), "small": true });
     let others = [
         json!({ "monitor": 0, "view": "picture", "wire": "out" }),
@@ -88,8 +120,7 @@ fn watch(mut page: Browser, seen: &mut Seen) {
     page.until("time to pass", |_| start.elapsed() > COUNTING);
     let rate =
         |n: u8| (page.count(n) - before[usize::from(n)]) as f64 / start.elapsed().as_secs_f64();
-    seen.program_rates.push(rate(0));
-    seen.preview_rates.push(rate(1));
+    let mut seen = Seen { program: rate(0), preview: rate(1), delays: Vec::new() };
 
     // A pedestal of 1 makes the picture white, and one of −1 black.
     let mut random = fastrand::Rng::with_seed(1);
@@ -111,4 +142,5 @@ fn watch(mut page: Browser, seen: &mut Seen) {
             _ = page.socket.send(r#"{"command": "seen"}"#.into());
         }
     }
+    Some(seen)
 }

@@ -1,0 +1,75 @@
+// The browser's part of panel.rs. It reads a link, plays the page, and prints what it saw as JSON.
+
+import { text } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
+import { launch } from "../../tests/browser/artist.js";
+
+const [countingMs, moves] = process.argv.slice(2).map(Number);
+
+/** Runs in the page. A picture counts once the browser begins a frame that has it. */
+function spy() {
+  const { prototype } = ImageBitmapRenderingContext;
+  const transfer = prototype.transferFromImageBitmap;
+  const fresh = new Set();
+  const seen = { counts: {}, onProgram() {} };
+  prototype.transferFromImageBitmap = function (picture) {
+    transfer.call(this, picture);
+    const { canvas } = this;
+    if (fresh.has(canvas)) return;
+    fresh.add(canvas);
+    requestAnimationFrame(() => {
+      fresh.delete(canvas);
+      seen.counts[canvas.ariaLabel] = (seen.counts[canvas.ariaLabel] ?? 0) + 1;
+      if (canvas.ariaLabel === "Program picture") seen.onProgram(canvas);
+    });
+  };
+  addEventListener("keydown", (event) => (seen.pressed = event.timeStamp), { capture: true });
+  window.seen = seen;
+}
+
+/** Runs in the page. */
+async function rates(milliseconds) {
+  const [start, counts] = [performance.now(), {}];
+  window.seen.counts = counts;
+  await new Promise((resolve) => setTimeout(resolve, milliseconds));
+  const rate = (name) => (1000 * (counts[`${name} picture`] ?? 0)) / (performance.now() - start);
+  return { program: rate("Program"), preview: rate("Preview 1") };
+}
+
+/** Runs in the page. Times from the next key until the middle of the program is white, or black. */
+function expect(isWhite) {
+  const { seen } = window;
+  const probe = new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true });
+  seen.pressed = undefined;
+  seen.delay = new Promise((resolve) => {
+    seen.onProgram = (canvas) => {
+      if (seen.pressed === undefined) return;
+      probe.drawImage(canvas, -canvas.width / 2, -canvas.height / 2);
+      if (probe.getImageData(0, 0, 1, 1).data[1] > 128 !== isWhite) return;
+      seen.onProgram = () => {};
+      resolve(performance.now() - seen.pressed);
+    };
+  });
+}
+
+const browser = await launch();
+const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+await page.addInitScript(spy);
+console.log("ready");
+await page.goto((await text(process.stdin)).trim());
+await page.locator('[aria-label="switch.out"]').click();
+await page.waitForFunction(() => Object.keys(window.seen.counts).length === 8);
+const seen = { ...(await page.evaluate(rates, countingMs)), delays: [] };
+
+const knob = page.locator('[aria-label="out.pedestal"]');
+await knob.focus();
+for (let move = 0; move < moves; move++) {
+  await page.evaluate(expect, move % 2 === 0);
+  await sleep(Math.random() * 34);
+  await page.keyboard.press(move % 2 === 0 ? "End" : "Home");
+  seen.delays.push(await page.evaluate(() => window.seen.delay));
+}
+await page.keyboard.press("Delete");
+console.log(JSON.stringify(seen));
+await page.locator(".desk[inert]").waitFor();
+await browser.close();
