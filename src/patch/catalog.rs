@@ -19,6 +19,8 @@ pub struct Listed {
     /// The comment that the file begins with.
     about: String,
     shipped: bool,
+    /// The cameras and decks that it needs.
+    inputs: Vec<String>,
 }
 
 impl Folders {
@@ -78,6 +80,8 @@ impl Listed {
             })
         };
         let title = sheet.as_ref().and_then(|sheet| title(sheet).ok()).unwrap_or_default();
-        Self { name: name.to_owned(), title, about: about.join(" "), shipped }
+        let patch = sheet.as_ref().and_then(|sheet| Patch::read(sheet).ok());
+        let inputs = patch.map(|patch| patch.inputs()).unwrap_or_default();
+        Self { name: name.to_owned(), title, about: about.join(" "), shipped, inputs }
     }
 }

@@ -19,8 +19,11 @@ export function launch() {
 }
 
 export class Artist {
-  /** The test fails if the page throws, or breaks its content security policy. */
-  static async at(test, browser, studio, options = {}) {
+  /**
+   * The test fails if the page throws, or breaks its content security policy. `relay` stands between
+   * the page's WebSocket and the studio.
+   */
+  static async at(test, browser, studio, { relay, ...options } = {}) {
     const context = await browser.newContext({
       viewport: { width: 1440, height: 900 },
       ...options,
@@ -34,6 +37,7 @@ export class Artist {
       await context.close();
       assert.deepEqual(faults, []);
     });
+    if (relay) await page.routeWebSocket(/socket/, relay);
     await page.goto(studio.link);
     const artist = Object.assign(new Artist(), { page });
     await artist.isConnected();

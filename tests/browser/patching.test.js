@@ -75,6 +75,7 @@ test("modules, scenes and files", async (t) => {
     assert.equal(await page.locator(".title b").textContent(), HOSTILE);
     await artist.press("Patches");
     const card = artist.dialog.locator(".card").first();
+    await card.waitFor();
     assert.deepEqual(await card.locator("b, span").allTextContents(), [HOSTILE, HOSTILE]);
     assert.equal(await page.locator("body img, body script").count(), 0);
     await page.keyboard.press("Escape");
@@ -130,10 +131,11 @@ test("modules, scenes and files", async (t) => {
     async () => {
       await artist.press("Patches");
       await artist.find("Search", artist.dialog).fill("welcome");
+      await artist.dialog.getByText("needing no camera").waitFor();
       await artist.find("Welcome to Owego").click();
       await artist.reads("tide.frequency", "0.043 Hz");
       await artist.press("Save");
-      await artist.answer("piece", "Save");
+      await artist.answer("Piece", "Save");
       await artist.press("Cancel");
       await artist.answer("my welcome", "Save");
       await eventually(() => assert.match(studio.read("patches/my-welcome.toml"), /^# Two woven/));
@@ -141,17 +143,29 @@ test("modules, scenes and files", async (t) => {
     },
   );
 
+  await t.test("a patch that needs a camera says so, before and after it is opened", async () => {
+    await artist.press("Patches");
+    await artist.find("Colorize", artist.dialog).getByText("needs input a").click();
+    await artist.find("Program").getByText("No camera on in.a").waitFor();
+  });
+
   await t.test("every type of module has a panel, with all its controls", async () => {
     await artist.press("Patches");
     await artist.press("New empty patch");
     await page.getByText("An empty rack").waitFor();
     const { types } = await (await fetch(`http://${studio.address}/api/modules`)).json();
-    for (const { type, controls } of types.filter((one) => !one.built_in)) {
+    const wanted = {};
+    const add = async ({ type, controls }) => {
       const name = await studio.command({ command: "add", type });
-      const cells = page.locator(`.panel[aria-label="${name}"] .cell`);
-      const wanted = controls.filter(({ kind }) => kind !== "text").length;
-      await eventually(async () => assert.equal(await cells.count(), wanted, type));
-    }
+      wanted[name] = controls.filter(({ kind }) => kind !== "text").length;
+    };
+    await Promise.all(types.filter((one) => !one.built_in).map(add));
+    const cells = (panels) =>
+      panels.map((one) => [one.ariaLabel, one.querySelectorAll(".cell").length]);
+    await eventually(async () => {
+      const found = await page.locator(".panel").evaluateAll(cells);
+      assert.deepEqual(Object.fromEntries(found.filter(([name]) => name in wanted)), wanted);
+    });
   });
 });
 

@@ -162,6 +162,8 @@ test("the pen and the typewriter", async (t) => {
     const page = artist.find("titles.page3");
     await page.pressSequentially('"Hi"\n\\');
     await studio.expect("titles.page3", '"Hi"\n\\');
+    await artist.press("Show this page");
+    await artist.reads("titles.page", "3");
     const tooMany = "word\n".repeat(20);
     await page.fill(tooMany);
     await artist.page.locator(".pages .refusal:not(:empty)").waitFor();
@@ -182,6 +184,11 @@ type = "bars"
 pattern = "ebu"
 [out]
 in = "level"
+offset = { cv = "audio.left" }
+[audio]
+left = "tone"
+[tone]
+type = "oscillator"
 `;
 
 test("the monitors", async (t) => {
@@ -196,6 +203,13 @@ test("the monitors", async (t) => {
       const degrees = Number(/[\d.]+/.exec(await mark.getAttribute("transform")));
       assert.ok(Math.abs(degrees - 101.25) < 0.5, `${degrees}°`);
     });
+  });
+
+  await t.test("only the modules that make the picture have their lamps lit", async () => {
+    const lit = await artist.page
+      .locator(".on-air")
+      .evaluateAll((all) => all.map((one) => one.ariaLabel));
+    assert.deepEqual(lit, ["level", "steady", "out"]);
   });
 
   await t.test("a voltage shows as a trace, and a picture as a picture", async () => {

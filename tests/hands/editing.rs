@@ -143,8 +143,13 @@ fn a_patch_is_built_from_nothing_saved_by_name_and_opened_again() {
     let saved = browser.patch.clone();
     browser.ask(json!({ "command": "open", "name": "welcome", "shipped": true }));
     browser.refuse(json!({ "command": "save_as", "name": "my piece" }));
-    let mine = json!({ "name": "my piece", "title": "<b>\"Mine\"", "about": "", "shipped": false });
-    assert_eq!(browser.ask(bare("patches"))[0], mine);
+    let mine = json!({
+        "name": "my piece", "title": "<b>\"Mine\"", "about": "", "shipped": false, "inputs": [],
+    });
+    let patches = browser.ask(bare("patches"));
+    assert_eq!(patches[0], mine);
+    let colorize = patches.as_array().unwrap().iter().find(|it| it["name"] == "colorize");
+    assert_eq!(colorize.unwrap()["inputs"], json!(["a"]));
     browser.ask(json!({ "command": "open", "name": "my piece" }));
     for key in ["title", "name", "file", "unsaved", "scenes", "modules"] {
         assert_eq!(browser.patch[key], saved[key]);
@@ -179,6 +184,23 @@ fn a_drag_is_one_step_and_undo_leaves_what_was_played_meanwhile() {
     browser.until("the file's edit", |it| it.control("amp.in")["value"] == 0.2);
     browser.ask(bare("undo"));
     assert_eq!(browser.control("amp.in")["value"], 0.4);
+}
+
+#[test]
+fn a_drag_that_needs_compiling_keeps_up_with_the_hand() {
+    let patch = "amp = { type = 'vca', gain = { cv = 'sync.h' } }\nout.in = 'amp'";
+    let stage = Stage::play(patch, "");
+    let mut browser = stage.browser();
+    for step in 1..=100 {
+        let assignments = [format!("amp.gain={{amount={}}}", f64::from(step) / 400.0)];
+        let set = json!({ "command": "set", "assignments": assignments, "gesture": 1 });
+        browser.socket.write(set.to_string().into()).unwrap();
+    }
+    let swaps = browser.ask(bare("status"))["patch_changes"].as_u64().unwrap();
+    assert!((1..20).contains(&swaps), "{swaps}");
+    assert_eq!(browser.control("amp.gain")["amount"], 0.25);
+    browser.ask(bare("undo"));
+    assert_eq!(browser.control("amp.gain")["amount"], 1.0);
 }
 
 #[test]

@@ -251,7 +251,7 @@ fn load(name: &Path, folders: &Folders) -> Result<Patch> {
 fn replace_file(file: &Path, text: &str, folders: &Folders) -> Result<()> {
     if file.metadata().is_ok_and(|old| !old.is_file() || old.permissions().readonly()) {
         let cause = format!("{} is read-only, or no ordinary file", file.display());
-        return Err(Fault::new(cause, "save under another name with `owego ctl save FILE`"));
+        return Err(Fault::new(cause, "save under another name"));
     }
     folders.make_room_for(file)?;
     save(file, text)

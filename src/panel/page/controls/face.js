@@ -19,7 +19,7 @@ export function knobFace() {
     swing,
     mark,
   );
-  let place = 0;
+  let [start, place] = [Number.NaN, 0];
   return {
     element,
     /**
@@ -27,7 +27,9 @@ export function knobFace() {
      * @param {number} travel
      */
     point(origin, travel) {
-      place = travel;
+      // Every change of cable shows every knob again, and most have not moved.
+      if (origin === start && travel === place) return;
+      [start, place] = [origin, travel];
       lit.setAttribute("d", arc(17.5, origin, travel));
       pointer.setAttribute("transform", `rotate(${degrees(travel)})`);
     },

@@ -1,10 +1,10 @@
-// Typing. A module's texts are the pages of one editor, and each key goes on screen at once.
+// Typing. A module's texts are the pages of one editor, and each key is sent at once.
 
 /** @import { Text } from "../studio/types.js" */
 import { local, segments } from "../kit/choice.js";
-import { el, setText, spaced } from "../kit/dom.js";
+import { button, el, setText, spaced } from "../kit/dom.js";
 import { parts } from "../rack/layout.js";
-import { assignment, gestureUntilPause } from "../studio/edits.js";
+import { assignment, gestureUntilPause, turn } from "../studio/edits.js";
 import { ask } from "../studio/link.js";
 import { find } from "../studio/patch.js";
 
@@ -29,7 +29,12 @@ export function pageEditor(module, texts) {
     show();
   });
 
+  // A knob named as the texts are, such as `page` beside `page3`, chooses the one on screen.
+  const { stem: chooser } = parts(texts[0].name);
+  const cue = button({}, () => turn(`${module}.${chooser}`, page), `Show this ${chooser}`);
+
   function show() {
+    cue.disabled = (find(`${module}.${chooser}`)?.setting.value ?? page) === page;
     for (const [index, tab] of [...tabs.element.children].entries()) {
       tab.classList.toggle("written", wordsOf(index) !== "");
     }
@@ -48,5 +53,6 @@ export function pageEditor(module, texts) {
     );
     unanswered -= 1;
   });
-  return { element: el("div", { class: "pages" }, tabs.element, area, refusal), show };
+  const element = el("div", { class: "pages" }, tabs.element, area, cue, refusal);
+  return { element, chooser, show };
 }

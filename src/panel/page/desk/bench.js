@@ -12,6 +12,7 @@ import { inspector } from "./inspector.js";
 /**
  * @typedef {object} View
  * @property {HTMLElement} element
+ * @property {() => void} refresh A view need not keep up while it is hidden.
  * @property {(matches: (...texts: string[]) => boolean) => void} search
  * @property {(folded: boolean) => void} foldAll
  * @property {(module: string) => void} reveal
@@ -31,6 +32,7 @@ export function bench() {
   function show(index) {
     front = index;
     for (const view of views) view.element.hidden = view !== views[front];
+    views[front].refresh();
     setText(fold, folded[front] ? "Unfold all" : "Fold all");
   }
   show(0);

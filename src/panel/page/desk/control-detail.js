@@ -9,9 +9,9 @@ import { pickSource } from "../dialogs/sources.js";
 import { menu } from "../kit/choice.js";
 import { button, el, setPressed, setText, spaced } from "../kit/dom.js";
 import { iconButton } from "../kit/icons.js";
-import { complain, notify } from "../kit/notices.js";
+import { notify } from "../kit/notices.js";
 import { assignment, turn, unset } from "../studio/edits.js";
-import { ask, tell } from "../studio/link.js";
+import { tell } from "../studio/link.js";
 import { brief, find, source, takesCable, tint } from "../studio/patch.js";
 import { status } from "../studio/state.js";
 
@@ -138,14 +138,11 @@ function lock(target, { max }) {
  */
 function midi(target) {
   const isLearning = () => status.value?.learning === target;
-  let cancelled = false;
-  const learn = button({ class: "learn", "aria-label": "MIDI learn" }, () => {
-    cancelled = isLearning();
-    if (cancelled) return tell({ command: "cancel_learn" });
-    return ask({ command: "learn", target }).then(
-      (control) => notify(`${target} now follows ${control}.`),
-      (error) => cancelled || complain(error),
+  const learn = button({ class: "learn", "aria-label": "MIDI learn" }, async () => {
+    const control = await tell(
+      isLearning() ? { command: "cancel_learn" } : { command: "learn", target },
     );
+    if (control) notify(`${target} now follows ${control}.`);
   });
   const forget = iconButton("close", "Forget the MIDI control", () => unset(target, "midi"));
   return {

@@ -2,23 +2,24 @@
 
 /** @import { Listing } from "../studio/types.js" */
 import { askName, catalogue, choose } from "../kit/dialog.js";
-import { button } from "../kit/dom.js";
-import { notify } from "../kit/notices.js";
+import { button, prose } from "../kit/dom.js";
+import { complain, notify } from "../kit/notices.js";
 import { selection } from "../studio/attention.js";
 import { ask, tell } from "../studio/link.js";
 import { history, patch } from "../studio/state.js";
 import { asKey } from "./modules.js";
 
-const SHELVES = ["Your patches", "Shipped with Owego"];
+const SHELVES = ["Your patches", "Shipped, and needing no camera", "Shipped, for a camera"];
 
 export async function browsePatches() {
-  const cards = (await listings()).map(({ name, title, about, shipped }) => ({
-    shelf: SHELVES[Number(shipped)],
+  const cards = (await listings()).map(({ name, title, about, shipped, inputs }) => ({
+    shelf: SHELVES[shipped ? 1 + Number(inputs.length > 0) : 0],
     name: title || name,
-    note: name,
-    about,
+    note: inputs.length > 0 ? `${name} · needs input ${inputs.join(", ")}` : name,
+    about: shipped ? prose(about) : about,
     pick: () => replace({ command: "open", name, shipped }),
   }));
+  cards.sort((a, b) => a.name.localeCompare(b.name));
   const start = () => {
     dialog.close();
     replace({ command: "new" });
@@ -36,9 +37,9 @@ export async function save() {
   try {
     announce(await ask({ command: "save" }));
   } catch (error) {
-    // The buttons are the remedy.
-    const reason = error instanceof Error ? String(error.cause ?? error.message) : "";
-    const answer = await choose("Not saved", reason, "Write over it", "Save as");
+    if (!(error instanceof Error && error.cause)) return complain(error);
+    // The studio has refused, and the buttons are the remedy.
+    const answer = await choose("Not saved", String(error.cause), "Write over it", "Save as");
     if (answer === "Save as") await saveAs();
     else if (answer) announce(await tell({ command: "save", force: true }));
   }
@@ -47,7 +48,7 @@ export async function save() {
 export async function saveAs() {
   const value = patch.value.name ?? asKey(patch.value.title.toLowerCase().replace(/[^\w\s-]/g, ""));
   await askName({ title: "Save as", value, verb: "Save" }, async (typed) => {
-    const name = asKey(typed).replace(/\.toml$/i, "");
+    const name = asKey(typed.toLowerCase()).replace(/\.toml$/, "");
     const force = (await listings()).some((one) => !one.shipped && one.name === name);
     const warning = `You already have a patch called ${name}.`;
     if (force && !(await choose("Replace it?", warning, "Replace"))) throw new Error(warning);

@@ -17,7 +17,7 @@ const HINT = "Tap a crossing to patch it.\nTap a name for more.";
 export function matrix() {
   /** @type {Folds} */
   const folds = { rows: new Map(), columns: new Map(), matches: () => true };
-  const element = el("div", { class: "matrix" });
+  const element = el("div", { class: "matrix", hidden: true });
   /** @type {Map<string, HTMLElement>} */
   let rowLabels = new Map();
 
@@ -34,7 +34,7 @@ export function matrix() {
     if (successor instanceof HTMLElement) successor.focus({ preventScroll: true });
   });
   function refresh() {
-    draw(axes(folds));
+    if (!element.hidden) draw(axes(folds));
   }
   function lightChosen() {
     for (const [wire, label] of rowLabels) setPressed(label, wire === chosenWire.value);
@@ -45,6 +45,7 @@ export function matrix() {
 
   return {
     element,
+    refresh,
     search(matches) {
       folds.matches = matches;
       refresh();

@@ -3,9 +3,9 @@
 import { pickSource } from "../dialogs/sources.js";
 import { local, menu, segments } from "../kit/choice.js";
 import { button, el, setText, spaced } from "../kit/dom.js";
-import { iconButton } from "../kit/icons.js";
+import { icon, iconButton } from "../kit/icons.js";
 import { chosenWire, measuredWire } from "../studio/attention.js";
-import { brief, find, PREVIEW_JACKS, PROGRAM, source } from "../studio/patch.js";
+import { brief, find, missingInputs, PREVIEW_JACKS, PROGRAM, source } from "../studio/patch.js";
 import { inputs, patch } from "../studio/state.js";
 import { Monitor } from "./monitor.js";
 import { lightPen } from "./pen.js";
@@ -32,14 +32,12 @@ export function programMonitor() {
   );
   const full = iconButton("full", "Full screen", () => monitor.element.requestFullscreen());
   full.hidden = !document.fullscreenEnabled;
-  feed.after(lightPen(monitor.glass), full);
+  const lack = el("span", { class: "warning" });
+  feed.after(lack, lightPen(monitor.glass), full);
   const refresh = () => {
-    const cable = find(PROGRAM.jack)?.setting.cable;
-    const isAbsent = cable?.startsWith("in.") && !inputs.value.includes(source(cable).name);
-    setText(
-      feed,
-      cable ? `from ${brief(cable)}${isAbsent ? ", which is not connected" : ""}` : "no source",
-    );
+    const [cable, missing] = [find(PROGRAM.jack)?.setting.cable, missingInputs()];
+    setText(feed, cable ? `from ${brief(cable)}` : "no source");
+    setText(lack, missing.length > 0 ? `No camera on ${missing.join(" or ")}` : "");
   };
   patch.follow(refresh);
   inputs.follow(refresh);
@@ -53,11 +51,13 @@ export function previewMonitors() {
     const name = el("span");
     const monitor = new Monitor(`Preview ${index + 1}`, request, el("b", {}, `${index + 1}`), name);
     const label = `Source for preview ${index + 1}`;
-    monitor.glass.append(
-      button({ class: "cover", "aria-label": label, title: label }, () => pickSource(jack)),
-    );
+    const [attributes, plus] = [{ class: "cover", "aria-label": label, title: label }, icon("add")];
+    monitor.glass.append(button(attributes, () => pickSource(jack), plus));
     monitor.element.classList.add("preview");
-    patch.follow(() => setText(name, brief(cable() ?? "preview")));
+    patch.follow(() => {
+      setText(name, brief(cable() ?? "preview"));
+      plus.toggleAttribute("hidden", Boolean(cable()));
+    });
     return monitor;
   });
 }

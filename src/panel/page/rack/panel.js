@@ -9,12 +9,14 @@ import { button, el, prose, setPressed, spaced } from "../kit/dom.js";
 import { icon, iconButton } from "../kit/icons.js";
 import { select } from "../studio/attention.js";
 import { plug } from "../studio/edits.js";
-import { PROGRAM, source, tint, typeOf } from "../studio/patch.js";
+import { cablesInto, PROGRAM, source, tint, typeOf } from "../studio/patch.js";
 import { parts, sections } from "./layout.js";
 
 export class Panel {
   /** By the control's name. @type {Map<string, Widget & { cell: HTMLElement }>} */
   #widgets = new Map();
+  /** @type {ReturnType<typeof pageEditor> | undefined} */
+  #editor;
   #name;
   #outputs;
   #fold;
@@ -47,7 +49,7 @@ export class Panel {
       el("div", { class: "face" }, ...sections(type.controls).map((one) => this.#section(one))),
       wires.length > 0 && this.#outputs.element,
     );
-    this.fold(type.built_in && name !== "out");
+    this.fold(type.built_in && name !== "out" && cablesInto(module).length === 0);
   }
 
   get #isFolded() {
@@ -67,6 +69,7 @@ export class Panel {
   show(key, setting) {
     const one = this.#widgets.get(key);
     one?.show(setting);
+    if (key === this.#editor?.chooser) this.#editor.show();
     one?.cell.classList.toggle("cabled", Boolean(setting.cable));
     one?.cell.classList.toggle("mapped", Boolean(setting.midi));
   }
@@ -76,7 +79,8 @@ export class Panel {
    * @param {number | undefined} value
    */
   mark(key, value) {
-    this.#widgets.get(key)?.mark?.(value);
+    const isAway = this.element.classList.contains("away");
+    this.#widgets.get(key)?.mark?.(isAway ? undefined : value);
   }
 
   /**
@@ -101,6 +105,9 @@ export class Panel {
       const texts = clusters.flat().filter((control) => control.kind === "text");
       const editor = pageEditor(this.#name, texts);
       for (const { name } of texts) this.#widgets.set(name, { ...editor, cell: editor.element });
+      // The module's summary tells what can be typed.
+      editor.element.addEventListener("focusin", () => select("module", this.#name));
+      this.#editor = editor;
       return editor.element;
     }
     const cells = clusters.map((cluster) => {

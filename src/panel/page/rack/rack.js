@@ -19,6 +19,12 @@ export function rack() {
   const panelOf = (/** @type {string} */ name) => mounted.get(name.split(".")[0])?.panel;
   const welcome = invitation();
   const element = el("div", { class: "rack" }, welcome);
+  const sight = new IntersectionObserver(
+    (entries) => {
+      for (const one of entries) one.target.classList.toggle("away", !one.isIntersecting);
+    },
+    { root: element, rootMargin: "200px" },
+  );
 
   // The preview monitors are their own panel.
   const shown = () =>
@@ -31,7 +37,10 @@ export function rack() {
       const isKept = old?.type === module.type;
       mounted.set(module.name, isKept ? old : { type: module.type, panel: new Panel(module) });
     }
-    arrange(element, [welcome, ...[...mounted.values()].map(({ panel }) => panel.element)]);
+    const panels = [...mounted.values()].map(({ panel }) => panel.element);
+    arrange(element, [welcome, ...panels]);
+    sight.disconnect();
+    for (const panel of panels) sight.observe(panel);
   });
 
   function refresh() {
@@ -75,6 +84,7 @@ export function rack() {
 
   return {
     element,
+    refresh,
     search(wanted) {
       matches = wanted;
       refresh();

@@ -9,7 +9,7 @@ import * as state from "./state.js";
 
 const RETRY_MS = 1000;
 /** The status comes four times a second. A network that drops out closes nothing. */
-const SILENCE_MS = 5000;
+const SILENT_SECONDS = 5;
 const LOST = "The studio is not answering. Trying again…";
 const LOCKED_OUT = "The studio has a new link. Open the one that it printed as it started.";
 
@@ -51,7 +51,8 @@ export function tell(command) {
 export async function connect() {
   try {
     // They are fetched each time, since the studio that comes back may be a newer one.
-    const answer = await fetch("api/modules", { signal: AbortSignal.timeout(SILENCE_MS) });
+    const signal = AbortSignal.timeout(SILENT_SECONDS * 1000);
+    const answer = await fetch("api/modules", { signal });
     if (!answer.ok) return retry(answer.status === 401 ? LOCKED_OUT : LOST);
     state.declarations.set(await answer.json());
     open();
@@ -73,16 +74,18 @@ function open() {
   const opened = new WebSocket(new URL("api/socket", location.href).href.replace(/^http/, "ws"));
   opened.binaryType = "arraybuffer";
   socket = opened;
+  // It counts ticks and reads no clock, so a page that has itself been held up blames nobody.
+  let silence = 0;
+  const watchdog = setInterval(() => ++silence > SILENT_SECONDS && lose(), 1000);
   const lose = () => {
     if (socket !== opened) return;
+    clearInterval(watchdog);
     opened.close();
     retry(LOST);
   };
-  let watchdog = setTimeout(lose, SILENCE_MS);
   opened.addEventListener("close", lose);
   opened.addEventListener("message", ({ data }) => {
-    clearTimeout(watchdog);
-    watchdog = setTimeout(lose, SILENCE_MS);
+    silence = 0;
     if (typeof data === "string") hear(JSON.parse(data));
     else draw(new Uint8Array(data), opened);
   });

@@ -9,6 +9,14 @@ import { declarations, inputs, patch } from "./state.js";
 export const PROGRAM = { wire: "out.out", jack: "out.in" };
 export const PREVIEW_JACKS = ["preview.in1", "preview.in2", "preview.in3", "preview.in4"];
 
+/** What each group of wires from outside the patch is. */
+const OUTSIDE = new Map([
+  ["in", { type: "cameras", help: "A camera, deck or file of this rig." }],
+  ["cv", { type: "Arduino", help: "A voltage or a gate from the Arduino." }],
+  ["midi", { type: "controllers", help: "MIDI, as a voltage." }],
+  ["audio", { type: "sound in", help: "A channel of the sound that comes in, as a voltage." }],
+]);
+
 /**
  * @param {Module} module
  * @returns {ModuleType}
@@ -55,14 +63,33 @@ export function wiresInUse() {
   return new Set(patch.value.modules.flatMap(cablesInto));
 }
 
-/** The names of the modules that the program picture depends on. */
-export function onAir() {
-  const names = new Set(["out"]);
-  for (const name of names) {
-    const module = moduleOf(name);
-    for (const cable of module ? cablesInto(module) : []) names.add(cable.split(".")[0]);
+/** The wires that the program picture depends on. */
+function wiresOnAir() {
+  const wires = new Set([PROGRAM.wire]);
+  for (const wire of wires) {
+    const module = driverOf(wire);
+    for (const cable of module ? cablesInto(module) : []) wires.add(cable);
   }
-  return names;
+  return [...wires];
+}
+
+/** The modules that have a part in the program picture. */
+export function onAir() {
+  return new Set(wiresOnAir().flatMap((wire) => driverOf(wire)?.name ?? []));
+}
+
+/** The inputs that the program needs, and this rig does not have. */
+export function missingInputs() {
+  const present = inputs.value.map((name) => `in.${name}`);
+  return wiresOnAir().filter((wire) => wire.startsWith("in.") && !present.includes(wire));
+}
+
+/**
+ * None for a wire from outside: `cv.1` comes from the Arduino, and not from the module `cv`.
+ * @param {string} wire
+ */
+function driverOf(wire) {
+  return OUTSIDE.has(wire.split(".")[0]) ? undefined : moduleOf(wire);
 }
 
 /**
@@ -85,7 +112,7 @@ export function sources() {
   const groups = new Map();
   for (const wire of wires) {
     const [name] = wire.split(".");
-    const type = moduleOf(name)?.type ?? (name === "in" ? "inputs" : name);
+    const type = (OUTSIDE.get(name) ?? moduleOf(name))?.type ?? name;
     const group = groups.get(name) ?? { name, type, sources: [] };
     group.sources.push(source(wire));
     groups.set(name, group);
@@ -99,15 +126,12 @@ export function sources() {
  */
 export function source(wire) {
   const [first, name] = wire.split(".");
-  if (first === "in") {
-    const help = inputs.value.includes(name)
-      ? "A camera, deck or file of this rig."
-      : "This rig has no such input, so it is black.";
-    return { wire, name, help, signal: "picture" };
-  }
-  const module = moduleOf(first);
+  const isAbsent = first === "in" && !inputs.value.includes(name);
+  const help = isAbsent ? "This rig has no such input, so it is black." : OUTSIDE.get(first)?.help;
+  const module = driverOf(wire);
   const output = module && typeOf(module).outputs.find((output) => output.name === name);
-  return { wire, name, help: "A voltage from outside the patch.", signal: "voltage", ...output };
+  const signal = first === "in" ? "picture" : "voltage";
+  return { wire, name, help: help ?? "", signal, ...output };
 }
 
 /** @param {string} wire */

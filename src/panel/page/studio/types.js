@@ -54,13 +54,21 @@
  * @property {Module[]} modules
  */
 
-/** @typedef {{ name: string, title: string, about: string, shipped: boolean }} Listing */
+/**
+ * @typedef {object} Listing
+ * @property {string} name
+ * @property {string} title
+ * @property {string} about
+ * @property {boolean} shipped
+ * @property {string[]} inputs
+ */
 
 /**
  * @typedef {object} Port
  * @property {string} state
  * @property {number} dropped
  * @property {number} repeated
+ * @property {number} concealed
  * @property {number} reconnects
  */
 
@@ -70,19 +78,30 @@
  * @property {number} fields
  * @property {number} late
  * @property {number} load
+ * @property {{ repeated: number, costliest: { module: string, share: number }[] }} overload
  * @property {{ p50: number, p99: number }} render_ms
  * @property {{ state: string, reference: string | null }} sync
  * @property {Record<string, Port>} inputs
  * @property {Record<string, Port>} outputs
  * @property {string[]} controllers
- * @property {{ state: string } | null} cv
+ * @property {{ state: string, port: string } | null} cv
+ * @property {{ in: Sound | null, out: Sound | null }} audio
  * @property {string | null} scene
  * @property {number | null} cue
  * @property {string | null} learning
  * @property {Recording | null} recording
  */
 
-/** @typedef {{ state: string, file: string, seconds: number, fault: Fault | null }} Recording */
+/**
+ * @typedef {object} Recording
+ * @property {string} state
+ * @property {string} file
+ * @property {number} seconds
+ * @property {number} missing
+ * @property {Fault | null} fault
+ */
+
+/** @typedef {{ device: string, state: string, peak: number, gaps: number }} Sound */
 /** @typedef {{ standard: string, width: number, height: number, aspect: number }} Screen */
 /** @typedef {{ monitor: number, line: number[], field: number[] }} Trace */
 /** @typedef {{ cause: string, remedy: string }} Fault */

@@ -1,0 +1,198 @@
+// What the status means: for each part of the studio, its health in a word and in a sentence.
+
+/** @import { Port, Recording, Sound, Status } from "../studio/types.js" */
+import { spaced } from "../kit/dom.js";
+import { explain } from "../studio/link.js";
+
+/** @typedef {"good" | "idle" | "warning" | "bad"} Health */
+
+/**
+ * @typedef {object} Lamp
+ * @property {string} name
+ * @property {Health} health
+ * @property {string} brief With none, it is only among the figures.
+ * @property {string} detail
+ */
+
+/** How long a count that has risen keeps its lamp lit. */
+const ALARM_MS = 5000;
+const HEAVY_LOAD = 0.75;
+
+/** @type {Record<string, [Health, string]>} */
+const STATES = {
+  internal: ["good", "Keeping its own time"],
+  acquiring: ["warning", "Locking"],
+  locked: ["good", "Locked"],
+  flywheel: ["warning", "The reference is lost, and its pace is being kept"],
+  starting: ["warning", "Starting"],
+  running: ["good", "Running"],
+  no_signal: ["warning", "No signal: look at the cable and the source"],
+  ended: ["idle", "Played to its end"],
+  absent: ["bad", "Unplugged, and being waited for"],
+  failed: ["bad", "Failed: the studio's log says why"],
+  wrong_version: ["bad", "The board has other firmware: flash this version's"],
+};
+
+/** Each count as it last was, and when it last rose. @type {Map<string, [number, number]>} */
+const counts = new Map();
+
+/**
+ * @param {Status} status
+ * @returns {Lamp[]}
+ */
+export function lampsOf(status) {
+  const { inputs, outputs, audio, controllers, cv, recording } = status;
+  const devices = Object.entries(outputs).filter(([name]) => name !== "panel");
+  return [
+    syncLamp(status),
+    ...Object.entries(inputs).map(([name, port]) => portLamp(`Input ${name}`, `in ${name}`, port)),
+    ...devices.map(([name, port]) => portLamp(`Output ${name}`, name, port)),
+    audio.in && soundLamp("Sound in", audio.in),
+    audio.out && soundLamp("Sound out", audio.out),
+    midiLamp(controllers),
+    cv && stateLamp("Arduino", "CV", cv.state, `It is at ${cv.port}.`),
+    recording && recordingLamp(recording),
+    ...timingLamps(status),
+    loadLamp(status),
+  ].flatMap((lamp) => lamp ?? []);
+}
+
+/**
+ * @param {Status} status
+ * @returns {Lamp}
+ */
+function syncLamp({ standard, sync: { state, reference } }) {
+  const name = standard.replace(/^[a-z]+/, (letters) => letters.toUpperCase());
+  return stateLamp("Sync", name, state, reference ? `The reference is ${reference}.` : "");
+}
+
+/**
+ * @param {string} name
+ * @param {string} brief
+ * @param {Port} port
+ */
+function portLamp(name, brief, { state, dropped, repeated, concealed, reconnects }) {
+  const frames = `Frames dropped: ${dropped}. Repeated: ${repeated}. Damaged fields: ${concealed}.`;
+  return stateLamp(name, brief, state, `${frames} Reconnections: ${reconnects}.`);
+}
+
+/**
+ * @param {string} name
+ * @param {Sound} sound
+ * @returns {Lamp}
+ */
+function soundLamp(name, { device, state, peak, gaps }) {
+  const figures = `${device} peaks at ${percent(peak)} of full scale. Gaps: ${gaps}.`;
+  const lamp = stateLamp(name, name.toLowerCase(), state, figures);
+  return isRising(name, gaps) && lamp.health === "good" ? { ...lamp, health: "warning" } : lamp;
+}
+
+/**
+ * @param {string} name
+ * @param {string} brief
+ * @param {string} state
+ * @param {string} figures
+ * @returns {Lamp}
+ */
+function stateLamp(name, brief, state, figures) {
+  const [health, meaning] = STATES[state] ?? ["warning", spaced(state)];
+  return {
+    name,
+    health,
+    brief: state === "running" ? brief : `${brief} ${spaced(state)}`,
+    detail: `${meaning}. ${figures}`,
+  };
+}
+
+/**
+ * @param {string[]} controllers
+ * @returns {Lamp}
+ */
+function midiLamp(controllers) {
+  return {
+    name: "MIDI",
+    health: controllers.length > 0 ? "good" : "idle",
+    brief: controllers.length > 1 ? `MIDI ×${controllers.length}` : "MIDI",
+    detail: controllers.join(", ") || "No controller is plugged in.",
+  };
+}
+
+/**
+ * The record button shows a recording that goes well, so only trouble needs a lamp.
+ * @param {Recording} recording
+ * @returns {Lamp}
+ */
+function recordingLamp({ state, file, seconds, missing, fault }) {
+  const name = "Recording";
+  if (fault) return { name, health: "bad", brief: "recording failed", detail: explain(fault) };
+  const isOver = state === "finished";
+  return {
+    name,
+    health: missing > 0 ? "warning" : isOver ? "idle" : "good",
+    brief: missing > 0 && !isOver ? `${missing} not recorded` : "",
+    detail: `${Math.round(seconds)} s in ${file}. Frames missing: ${missing}.`,
+  };
+}
+
+/**
+ * @param {Status} status
+ * @returns {Lamp[]}
+ */
+function timingLamps({ fields, late, inputs, outputs }) {
+  const ports = [...Object.values(inputs), ...Object.values(outputs)];
+  const slips = ports.reduce((sum, { dropped, repeated }) => sum + dropped + repeated, 0);
+  return [
+    {
+      name: "Late",
+      health: isRising("late", late) ? "warning" : "idle",
+      brief: `${late} late`,
+      detail: `${late} of ${fields} fields were not ready in time.`,
+    },
+    {
+      name: "Slipped",
+      health: isRising("slipped", slips) ? "warning" : "idle",
+      brief: `${slips} slipped`,
+      detail: `Frames dropped or repeated to keep inputs and outputs in step: ${slips}.`,
+    },
+  ];
+}
+
+/**
+ * @param {Status} status
+ * @returns {Lamp}
+ */
+function loadLamp({ load, render_ms, overload: { repeated, costliest } }) {
+  const isTooHeavy = isRising("overload", repeated);
+  const culprits = costliest.map(({ module, share }) => `${module} ${percent(share)}`).join(", ");
+  const sentences = [
+    isTooHeavy && "The patch is too heavy for this machine, so frames are being repeated.",
+    isTooHeavy && culprits && `Most of the time goes to ${culprits}. Take a costly module out.`,
+    `Drawing takes ${percent(load)} of each field's time.`,
+    `The slowest 1 in 100 took ${render_ms.p99.toFixed(1)} ms.`,
+    repeated > 0 && `Frames left undrawn: ${repeated}.`,
+  ];
+  return {
+    name: "Load",
+    health: isTooHeavy || load >= 1 ? "bad" : load > HEAVY_LOAD ? "warning" : "good",
+    // A figure space keeps the other lamps still.
+    brief: isTooHeavy ? "too heavy" : `load ${percent(load).padStart(3, "\u2007")}`,
+    detail: sentences.filter(Boolean).join(" "),
+  };
+}
+
+/** @param {number} share */
+function percent(share) {
+  return `${Math.round(share * 100)}%`;
+}
+
+/**
+ * Whether the count of this name has lately gone up.
+ * @param {string} name
+ * @param {number} count
+ */
+function isRising(name, count) {
+  const [before, then] = counts.get(name) ?? [count, -Infinity];
+  const risen = count > before ? performance.now() : then;
+  counts.set(name, [count, risen]);
+  return performance.now() - risen < ALARM_MS;
+}

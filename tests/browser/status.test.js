@@ -1,0 +1,110 @@
+// What the page makes of things that a test machine cannot do to order: overload, a failing card or
+// disk, a MIDI controller, and a network that drops out. A relay stands in for them.
+
+import assert from "node:assert/strict";
+import { after, test } from "node:test";
+import { Artist, launch } from "./artist.js";
+import { Studio } from "./studio.js";
+
+const browser = await launch();
+after(() => browser.close());
+
+class Relay {
+  /** Changes each status on its way to the page. */
+  alter = () => {};
+  /** The `learn` command that waits for a control. */
+  lesson = null;
+  isCut = false;
+
+  join(page) {
+    const studio = page.connectToServer();
+    this.answerLesson = (ok) => {
+      page.send(JSON.stringify({ type: "answer", id: this.lesson.id, ok }));
+      this.lesson = null;
+    };
+    page.onMessage((text) => {
+      const command = JSON.parse(text);
+      if (command.command === "cancel_learn") this.answerLesson(null);
+      if (command.command === "learn") this.lesson = command;
+      else studio.send(text);
+    });
+    studio.onMessage((data) => {
+      // With no picture answered, the studio soon sends no more.
+      if (this.isCut || typeof data !== "string") return;
+      const message = JSON.parse(data);
+      if (message.status) {
+        message.status.learning = this.lesson?.target ?? null;
+        this.alter(message.status);
+      }
+      page.send(JSON.stringify(message));
+    });
+  }
+}
+
+test("the status", async (t) => {
+  const studio = await Studio.playing(t, "out.in = 0.5");
+  const relay = new Relay();
+  const artist = await Artist.at(t, browser, studio, { relay: (page) => relay.join(page) });
+  const { page } = artist;
+  const lamp = (health, text) => page.locator(`.status .${health}`).getByText(text).waitFor();
+  const figures = async (...texts) => {
+    await page.locator(".status").click();
+    for (const text of texts) await artist.dialog.getByText(text).waitFor();
+    await page.keyboard.press("Escape");
+  };
+
+  await t.test("a studio with nothing plugged in keeps its own time", async () => {
+    await lamp("good", "NTSC internal");
+    await figures("No controller is plugged in");
+  });
+
+  await t.test("a patch that is too heavy names its costliest modules", async () => {
+    const costliest = [{ module: "echo", share: 0.62 }];
+    relay.alter = (status) =>
+      Object.assign(status.overload, { repeated: status.fields, costliest });
+    await lamp("bad", "too heavy");
+    await figures("goes to echo 62%");
+  });
+
+  await t.test(
+    "a lost camera, gaps in the sound and a failed recording each light a lamp",
+    async () => {
+      const fault = { cause: "the disk is full", remedy: "make room" };
+      relay.alter = (status) => {
+        status.inputs.a = { ...status.outputs.panel, state: "no_signal" };
+        status.audio.out = {
+          device: "alsa:default",
+          state: "running",
+          peak: 0.5,
+          gaps: status.fields,
+        };
+        status.recording = { state: "failed", file: "a.mkv", seconds: 1, missing: 0, fault };
+      };
+      await lamp("warning", "in a no signal");
+      await lamp("warning", "sound out");
+      await lamp("bad", "recording failed");
+      await figures("alsa:default peaks at 50%", "The disk is full. Make room.");
+    },
+  );
+
+  await t.test("Learn is called off in silence, or says what it has heard", async () => {
+    await artist.find("out.gain").click();
+    await artist.press("Learn");
+    await artist.press("Move one…");
+    await artist.find("MIDI learn").getByText("Learn").waitFor();
+    assert.equal(await page.locator(".notices").textContent(), "");
+    await artist.press("Learn");
+    await artist.find("MIDI learn").getByText("Move one…").waitFor();
+    relay.answerLesson("cc 7");
+    await page.getByText("out.gain now follows cc 7").waitFor();
+  });
+
+  await t.test("a page that hears nothing says so, and catches up when it can", async () => {
+    relay.isCut = true;
+    await studio.command({ command: "turn", target: "out.gain", to: 0.5 });
+    await page.getByText("The studio is not answering").waitFor();
+    relay.isCut = false;
+    await artist.isConnected();
+    await artist.reads("out.gain", "0.50");
+  });
+});
