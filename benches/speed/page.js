@@ -59,6 +59,7 @@ console.log("ready");
 await page.goto((await text(process.stdin)).trim());
 await page.locator('[aria-label="switch.out"]').click();
 await page.waitForFunction(() => Object.keys(window.seen.counts).length === 8);
+const stopped = page.locator(".desk[inert]").waitFor({ timeout: 0 });
 const seen = { ...(await page.evaluate(rates, countingMs)), delays: [] };
 
 const knob = page.locator('[aria-label="out.pedestal"]');
@@ -67,9 +68,12 @@ for (let move = 0; move < moves; move++) {
   await page.evaluate(expect, move % 2 === 0);
   await sleep(Math.random() * 34);
   await page.keyboard.press(move % 2 === 0 ? "End" : "Home");
-  seen.delays.push(await page.evaluate(() => window.seen.delay));
+  // On a slow machine the run may end before the moves do.
+  const delay = await Promise.race([page.evaluate(() => window.seen.delay), stopped]);
+  if (delay === undefined) break;
+  seen.delays.push(delay);
 }
 await page.keyboard.press("Delete");
 console.log(JSON.stringify(seen));
-await page.locator(".desk[inert]").waitFor();
+await stopped;
 await browser.close();
