@@ -9,6 +9,9 @@ use crate::composite::System;
 /// Widths that count as line sync, in microseconds.
 const LINE_SYNC: Range<f64> = 3.6..6.0;
 
+/// Microseconds by which noise may change a pulse's width. More than that is damage to its end.
+const NOISY_WIDTH: f64 = 0.15;
+
 /// The lock window: how far from its time line sync may come, in microseconds.
 pub const WINDOW: f64 = 5.0;
 
@@ -29,6 +32,7 @@ pub struct Levels {
 pub struct LineSync {
     /// Its 0H, in samples.
     pub start: f64,
+    width: f64,
     pub levels: Levels,
 }
 
@@ -106,7 +110,7 @@ impl Slicer {
         let depth = levels.blanking - levels.tip;
         for Range { start, end } in self.dips(levels.tip + depth / 2.0) {
             if LINE_SYNC.contains(&((end - start) / self.microsecond)) {
-                pulses.lines.extend(self.measure(samples, start, depth));
+                pulses.lines.extend(self.measure(samples, start..end, depth));
             } else if end - start > self.line / 4.0 {
                 match pulses.verticals.last_mut() {
                     Some(run) if start - run.end < self.line / 4.0 => run.end = end,
@@ -121,7 +125,20 @@ impl Slicer {
             has(-1.0) || has(1.0)
         };
         pulses.lines = pulses.lines.iter().filter(is_regular).copied().collect();
+        self.centre(&mut pulses.lines);
         pulses
+    }
+
+    /// Times pulses by both of their edges. That averages out more noise, and any error of level.
+    fn centre(&self, lines: &mut [LineSync]) {
+        let mut widths: Vec<f64> = lines.iter().map(|sync| sync.width).collect();
+        widths.sort_unstable_by(f64::total_cmp);
+        for sync in lines {
+            let excess = sync.width - widths[widths.len() / 2];
+            if excess.abs() < NOISY_WIDTH * self.microsecond {
+                sync.start += excess / 2.0;
+            }
+        }
     }
 
     /// Where the signal is below a level, roughly.
@@ -137,18 +154,28 @@ impl Slicer {
         std::iter::from_fn(move || Some(crossing(true)?..crossing(false)?))
     }
 
-    /// Times an edge by the area under it, which is exact between samples and averages out noise.
-    fn measure(&self, samples: &[f32], near: f64, depth: f32) -> Option<LineSync> {
-        let index = |microseconds: f64| (near + microseconds * self.microsecond).ceil() as usize;
-        let mean = |from: f64, to: f64| {
-            let samples = samples.get(index(from)..index(to))?;
-            Some(samples.iter().sum::<f32>() / samples.len() as f32)
+    /// Times each edge by the area under it, which is exact between samples and averages out noise.
+    fn measure(&self, samples: &[f32], dip: Range<f64>, depth: f32) -> Option<LineSync> {
+        let span = |near: f64, microseconds: [f64; 2]| {
+            let [from, to] = microseconds.map(|it| (near + it * self.microsecond).ceil() as usize);
+            from..to
+        };
+        let mean = |span: Range<usize>| {
+            samples.get(span).map(|samples| samples.iter().sum::<f32>() / samples.len() as f32)
         };
         // The back porch is taken with all of the burst, which adds up to nothing.
-        let levels = Levels { tip: mean(0.8, 3.4)?, blanking: mean(5.05, 8.7)? };
-        let high = ((mean(-0.4, 0.4)? - levels.tip) / depth.max(f32::MIN_POSITIVE)).clamp(0.0, 1.0);
-        let start = index(-0.4) as f64 - 0.5 + f64::from(high) * (index(0.4) - index(-0.4)) as f64;
-        Some(LineSync { start, levels })
+        let [tip, blanking] = [[0.8, 3.4], [5.05, 8.7]].map(|time| mean(span(dip.start, time)));
+        let levels = Levels { tip: tip?, blanking: blanking? };
+        // Where an edge's span begins and ends, and for how many of its samples it is high.
+        let edge = |near: f64| {
+            let span = span(near, [-0.4, 0.4]);
+            let high = (mean(span.clone())? - levels.tip) / depth.max(f32::MIN_POSITIVE);
+            let time_high = f64::from(high.clamp(0.0, 1.0)) * span.len() as f64;
+            Some((span.start as f64 - 0.5..span.end as f64 - 0.5, time_high))
+        };
+        let ((falling, before), (rising, after)) = (edge(dip.start)?, edge(dip.end)?);
+        let start = falling.start + before;
+        Some(LineSync { start, width: rising.end - after - start, levels })
     }
 }
 

@@ -32,8 +32,15 @@ impl Coding {
         if matches!(self, Self::S16 | Self::S8) { 0x80 } else { 0 }
     }
 
-    /// Appends levels, of which blanking is 0 and white is 1.
-    pub fn write(self, level: Level, system: &System, levels: &[f32], bytes: &mut Vec<u8>) {
+    /// Appends levels, of which blanking is 0 and white is 1. `at` is the first one's place in its field.
+    pub fn write(
+        self,
+        level: Level,
+        system: &System,
+        levels: &[f32],
+        at: u32,
+        bytes: &mut Vec<u8>,
+    ) {
         let start = bytes.len();
         bytes.resize(start + levels.len() * self.bytes(), 0);
         let (bytes, sign) = (&mut bytes[start..], self.sign());
@@ -43,8 +50,8 @@ impl Coding {
         level.vectorize(
             #[inline(always)]
             move || match self.bytes() {
-                1 => scale.write::<1>(levels, sign.into(), bytes),
-                _ => scale.write::<2>(levels, u16::from(sign) << 8, bytes),
+                1 => scale.write::<1>(levels, at, sign.into(), bytes),
+                _ => scale.write::<2>(levels, at, u16::from(sign) << 8, bytes),
             },
         );
     }
@@ -71,13 +78,26 @@ struct Scale {
 
 impl Scale {
     #[inline(always)]
-    fn write<const BYTES: usize>(self, levels: &[f32], sign: u16, bytes: &mut [u8]) {
+    fn write<const BYTES: usize>(self, levels: &[f32], at: u32, sign: u16, bytes: &mut [u8]) {
         let (lowest, highest) = (ROUNDER, ROUNDER + self.highest);
-        for (bytes, level) in bytes.as_chunks_mut::<BYTES>().0.iter_mut().zip(levels) {
-            let code = level * self.range + (ROUNDER + self.blanking);
+        let samples = bytes.as_chunks_mut::<BYTES>().0.iter_mut().zip(levels).enumerate();
+        for (index, (bytes, level)) in samples {
+            let mut code = level * self.range;
+            if BYTES == 1 {
+                code += dither(at + index as u32);
+            }
+            let code = code + (ROUNDER + self.blanking);
             let code = if code > lowest { code } else { lowest };
             let code = if code < highest { code } else { highest };
             bytes.copy_from_slice(&(code.to_bits() as u16 ^ sign).to_le_bytes()[..BYTES]);
         }
     }
+}
+
+/// White noise within half a code. Without it, eight bits at a multiple of the subcarrier would
+/// round every cycle alike, and so put the burst's size and each hue out by up to 2% and 1°.
+#[inline(always)]
+fn dither(place: u32) -> f32 {
+    const GOLDEN: u32 = 0x9e37_79b9;
+    place.wrapping_mul(place).wrapping_mul(GOLDEN) as i32 as f32 / 2.0_f32.powi(32)
 }

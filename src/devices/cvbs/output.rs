@@ -64,8 +64,10 @@ impl Output {
     fn send_last(&mut self) -> Result<()> {
         let Self { level, system, coding, ref mut bytes, .. } = *self;
         let fault = |error| Fault::io(format_args!("write {}", self.name), &error);
+        let mut at = 0;
         let encoded = self.encoder.encode(&self.last, |line| {
-            coding.write(level, &system, line, bytes);
+            coding.write(level, &system, line, at, bytes);
+            at += line.len() as u32;
             match &mut self.outlet {
                 Outlet::Stream(file) if bytes.len() >= PIECE => {
                     file.write_all(bytes.drain(..).as_slice())
@@ -79,7 +81,7 @@ impl Output {
             Outlet::Stream(file) => file.write_all(bytes).map_err(fault)?,
             Outlet::Tbc(file, sidecar) => {
                 if ends_frame {
-                    coding.write(level, &system, &vec![0.0; sidecar::shape(&system).0], bytes);
+                    coding.write(level, &system, &vec![0.0; sidecar::shape(&system).0], at, bytes);
                 }
                 file.write_all(bytes).map_err(fault)?;
                 sidecar.add_field()?;

@@ -153,17 +153,23 @@ fn porches_edges_burst_and_half_lines_are_where_the_standards_put_them() {
 
 #[test]
 fn chroma_is_limited_to_its_band() {
-    for norm in NORMS {
-        // Half-rate chroma at 3.15 MHz has its image at 3.6.
-        let decibels = |drawn: f32, measured: f64| {
-            let wave = |x: usize| 0.2 * (std::f32::consts::TAU * drawn * x as f32 / 13.5).sin();
-            let clip = Clip::draw(norm.format, 2, |_, x, _| [0.5, wave(x), 0.0]);
+    // The most that may be lost at 1.3 MHz, and where 20 dB must be: by SMPTE 170M, and by BT.470.
+    for (norm, (loss, stop)) in NORMS.into_iter().zip([(2.0, 3.6), (3.0, 4.0)]) {
+        let sidebands = |drawn: f64, measured: f64| {
+            let wave = |x: usize| 0.2 * (std::f64::consts::TAU * drawn * x as f64 / 13.5).sin();
+            let clip = Clip::draw(norm.format, 2, |_, x, _| [0.5, wave(x) as f32, 0.0]);
             let trace = Trace::of(norm, Some(&clip), Some(27.0));
             let time = trace.line(100) + 15.0..trace.line(100) + 55.0;
             let whole = 0.2 * 0.872 * (100.0 - norm.setup) / 2.0;
-            20.0 * (trace.tone(time, norm.megahertz + measured).0 / whole).log10()
+            [-measured, measured].map(|side| {
+                20.0 * (trace.tone(time.clone(), norm.megahertz + side).0 / whole).log10()
+            })
         };
-        assert_within(decibels(1.3, 1.3), -1.0, 1.0, "the gain at 1.3 MHz");
-        assert!(decibels(3.15, 3.6) < -20.0);
+        let [lower, upper] = sidebands(1.3, 1.3);
+        assert_within(lower, -1.0, 1.0, "the lower sideband at 1.3 MHz");
+        assert_within(upper, -loss / 2.0, loss / 2.0, "the upper sideband at 1.3 MHz");
+        // Chroma is sampled at 6.75 MHz, so what lies that high is the image of a lower tone.
+        // NTSC's lower sideband would be lost in the luma, at 0 Hz.
+        assert!(sidebands(6.75 - stop, stop)[usize::from(!norm.is_pal())] < -20.0);
     }
 }

@@ -14,14 +14,18 @@ const FINE: f64 = 54.0;
 /// Signed 16-bit samples, in which 32767 is one volt.
 pub fn hacktv(norm: Norm, megahertz: f64, fields: usize) -> Vec<u8> {
     let (mode, rate) = (norm.format.name, (megahertz * 1e6).round());
+    // PAL at 4fsc has an odd number of samples in a line, and hacktv then puts its burst out of
+    // phase with its own chroma. So it draws at the rate that it suggests, and resamples that.
+    let line = (megahertz * norm.line).round() as usize;
+    let drawn = if line % 2 == 1 { "--pixelrate 17750000" } else { "" };
+    let flags = format!("-m {mode} -s {rate} {drawn} -t int16 -o file:- test:colourbars");
     let mut hacktv = Command::new("hacktv")
-        .args(format!("-m {mode} -s {rate} -t int16 -o file:- test:colourbars").split(' '))
+        .args(flags.split_whitespace())
         .stdout(Stdio::piped())
         .stderr(Stdio::null())
         .spawn()
         .expect("hacktv is installed by `scripts/packages test`");
-    // It makes every line a whole number of samples.
-    let mut bytes = vec![0; (megahertz * norm.line).round() as usize * norm.lines * fields];
+    let mut bytes = vec![0; line * norm.lines * fields];
     hacktv.stdout.as_mut().unwrap().read_exact(&mut bytes).unwrap();
     hacktv.kill().unwrap();
     hacktv.wait().unwrap();
