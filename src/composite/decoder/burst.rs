@@ -74,10 +74,14 @@ impl BurstLock {
             cycles / (time(line + 1) - time(line)) - cycles_per_line / nominal
         };
         let errors: Vec<f64> = (0..scans.len() - 1).map(error).collect();
+        let mut speed_error = None;
         for (line, (carrier, scan)) in carriers.iter_mut().zip(scans).enumerate() {
             if scan.is_smooth {
-                let around = &errors[line.saturating_sub(1)..errors.len().min(line + 2)];
-                carrier.step = (cycles_per_line / nominal + agreed(around)) * scan.length / grid;
+                let around = &errors[line.saturating_sub(2).min(errors.len() - 4)..];
+                speed_error = Some(median(std::array::from_fn(|line| around[line])));
+            }
+            if let Some(error) = speed_error {
+                carrier.step = (cycles_per_line / nominal + error) * scan.length / grid;
             }
             *carrier = carrier.resampled(-self.middle, 1.0);
         }
@@ -112,9 +116,9 @@ impl BurstLock {
     }
 }
 
-/// As much of an error as every line bears out. A jump in phase shows in one alone.
-fn agreed(errors: &[f64]) -> f64 {
-    let least = errors.iter().copied().fold(f64::MAX, f64::min);
-    let most = errors.iter().copied().fold(f64::MIN, f64::max);
-    least.max(0.0) + most.min(0.0)
+/// Follows a change of speed, but neither a jump in phase, which shows in one line alone, nor an
+/// error in PAL's swing, which goes each way in turn.
+fn median(mut errors: [f64; 4]) -> f64 {
+    errors.sort_unstable_by(f64::total_cmp);
+    (errors[1] + errors[2]) / 2.0
 }

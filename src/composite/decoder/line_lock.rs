@@ -20,7 +20,10 @@ const CLAMP_GAIN: f32 = 1.0 / 8.0;
 
 /// A tape's speed changes smoothly. Lines that differ by more microseconds than this have not been
 /// stretched but moved, as at a head switch.
-const SMOOTH: f64 = 0.12;
+const SMOOTH: f64 = 0.2;
+
+/// Fewer smooth lines than this in a row are jitter that has happened to agree.
+const SMOOTH_RUN: usize = 6;
 
 /// Lines at the foot of the picture, where the heads switch, that say nothing about the rate.
 const HEAD_SWITCH: usize = 16;
@@ -59,7 +62,8 @@ impl LineLock {
         black: f32,
     ) -> Vec<Scan> {
         let mut due = start;
-        let lines: Vec<Found> = (0..picture.end + 2).map(|_| self.find(pulses, &mut due)).collect();
+        let find = |line: usize| self.find(pulses, &mut due, picture.end.saturating_sub(line + 1));
+        let lines: Vec<Found> = (0..picture.end + 2).map(find).collect();
         self.learn_rate(&lines[picture.start..picture.end - HEAD_SWITCH]);
 
         let mut clamp = lines.iter().find_map(|line| line.blanking).unwrap_or_default();
@@ -80,16 +84,26 @@ impl LineLock {
                 run.iter_mut().for_each(|scan| scan.is_lost = false);
             }
         }
+        // A line that has been moved is as long as the last that was not.
+        let mut length = self.period;
+        for run in scans.chunk_by_mut(|a, b| a.is_smooth == b.is_smooth) {
+            if run[0].is_smooth && run.len() >= SMOOTH_RUN {
+                length = run[run.len() - 1].length;
+            } else {
+                run.iter_mut().for_each(|scan| (scan.length, scan.is_smooth) = (length, false));
+            }
+        }
         scans
     }
 
-    /// Finds the line that is due, and moves on to the next.
-    fn find(&self, pulses: &Pulses, due: &mut f64) -> Found {
+    /// Finds the line that is due, and moves on to the next. `left` more come before blanking.
+    fn find(&self, pulses: &Pulses, due: &mut f64, left: usize) -> Found {
         let (window, half) = (WINDOW * self.microsecond, self.period / 2.0);
-        // Outside the window, only three in a row are believed.
+        // Outside the window, only three in a row are believed, or as many as the picture has left.
         let leads = |sync: &&LineSync| {
             [1.0, 2.0]
                 .iter()
+                .take(left)
                 .all(|lines| pulses.near(sync.start + lines * self.period, window).is_some())
         };
         let within = pulses.near(*due, window);
