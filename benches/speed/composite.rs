@@ -3,6 +3,7 @@
 //! Each figure is a whole process, user and system time together, less a short run of the same.
 //! Both encoders make colour bars and write them to a pipe that is read here. hacktv draws its bars
 //! once, so the time that Owego takes to draw them for every field is measured and taken off.
+//! Each writes as it would for a user: Owego enlarges its pipe, and hacktv does not.
 
 use std::io::{self, Read};
 use std::path::Path;

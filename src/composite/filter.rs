@@ -185,9 +185,20 @@ impl Kernel for Resample<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
+        // The encoder's lengths at four times the subcarrier. As constants they need no inner loop.
+        match self.resampler.taps {
+            9 => self.with_taps(simd, 9),
+            12 => self.with_taps(simd, 12),
+            taps => self.with_taps(simd, taps),
+        }
+    }
+}
+
+impl Resample<'_> {
+    #[inline(always)]
+    fn with_taps<S: Simd>(self, simd: S, taps: usize) {
         let Self { resampler, input, mut place, stride, output } = self;
-        let (taps, phase_bits, table) =
-            (resampler.taps, resampler.phase_bits, &resampler.weights[..]);
+        let (phase_bits, table) = (resampler.phase_bits, &resampler.weights[..]);
         for block in output.as_chunks_mut::<BLOCK>().0 {
             let phase = ((place % ONE) << phase_bits) / ONE;
             let weights = &table[phase as usize * taps..][..taps];

@@ -2,6 +2,7 @@
 //!
 //! Lines are drawn and read on the 13.5 MHz grid of BT.601, and resampled to or from any other rate.
 
+mod bleed;
 mod decoder;
 mod encoder;
 mod filter;

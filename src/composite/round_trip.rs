@@ -1,5 +1,6 @@
 //! An encoder cabled straight to a decoder. They share their timing, so there is no sync or burst.
 
+use super::bleed::Bleed;
 use super::filter::{Filter, Shape};
 use super::line::Line;
 use super::separator::{Lines, Separator, Trap};
@@ -27,6 +28,7 @@ pub struct RoundTrip {
     carriers: Vec<Carrier>,
     /// For NTSC and for PAL, so that it can change between them at once.
     separators: [Separator; 2],
+    bleed: Bleed,
     /// Y, Cb, Cr and the signal. Each has every line with its margins, and a span of padding.
     planes: [Line; 4],
 }
@@ -53,6 +55,7 @@ impl RoundTrip {
             waves: Waves::new(len),
             carriers: vec![Carrier::default(); lines],
             separators: [System::NTSC, System::PAL].map(separator),
+            bleed: Bleed::new(width),
             planes: [(); 4].map(|()| Line::new(len * lines + SPAN)),
         }
     }
@@ -107,13 +110,13 @@ impl RoundTrip {
         }
     }
 
-    /// `touch_up` gets the number of each line in the field, and its Cb and Cr, to change at will.
+    /// `bleed` says how far colour runs on each line of the field, in picture widths.
     pub fn decode(
         &mut self,
         level: Level,
         system: &System,
         trap: Trap,
-        mut touch_up: impl FnMut(usize, [&mut [f32]; 2]),
+        bleed: impl Fn(usize) -> f32,
     ) {
         let (len, [y, cb, cr, signal]) = (self.uv[0].len(), &mut self.planes);
         let field = Lines { samples: signal, carriers: &self.carriers, trap, saturation: 1.0 };
@@ -125,7 +128,12 @@ impl RoundTrip {
                 line,
                 [y, &mut *cb, &mut *cr],
             );
-            touch_up(line * self.group, [cb, cr].map(|it| &mut it[MARGIN..len - MARGIN]));
+            let samples = bleed(line * self.group) * self.width as f32;
+            if samples > 0.0 {
+                for chroma in [cb, cr] {
+                    self.bleed.drag(level, &mut chroma[MARGIN..len - MARGIN], samples);
+                }
+            }
         }
     }
 }

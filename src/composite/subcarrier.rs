@@ -1,5 +1,7 @@
 //! The colour subcarrier along one line: chroma is U × its sine + V × its cosine.
 
+use std::f64::consts::TAU;
+
 use super::line::{BLOCK, Line};
 use crate::signal::simd::{Kernel, Lanes, Level, Simd};
 
@@ -91,15 +93,20 @@ impl Kernel for Oscillate<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self(Waves { sine, cosine }, Carrier { phase, step, inverts_v }) = self;
-        let quarter = if inverts_v { -0.25 } else { 0.25 };
-        let mut index = Lanes::load(simd, &std::array::from_fn::<_, BLOCK, _>(|lane| lane as f32));
-        for (sine, cosine) in
-            sine.chunks_exact_mut(S::F32_LANES).zip(cosine.chunks_exact_mut(S::F32_LANES))
-        {
-            let phase = index * step as f32 + phase as f32;
-            phase.sine().store(sine);
-            (phase + quarter).sine().store(cosine);
-            index = index + S::F32_LANES as f32;
+        let (sines, cosines) = (sine.as_chunks_mut::<BLOCK>().0, cosine.as_chunks_mut::<BLOCK>().0);
+        let (indices, sign): ([f32; BLOCK], f32) =
+            (std::array::from_fn(|lane| lane as f32), if inverts_v { -1.0 } else { 1.0 });
+        // Each block is the one before, turned, which is a third of the work of making it anew.
+        let (across, along) = ((TAU * (step * BLOCK as f64).fract()) as f32).sin_cos();
+        let across = across * sign;
+        for lane in (0..BLOCK).step_by(S::F32_LANES) {
+            let phase = Lanes::load(simd, &indices[lane..]) * step as f32 + phase as f32;
+            let (mut sine, mut cosine) = (phase.sine(), (phase + 0.25 * sign).sine());
+            for (sines, cosines) in sines.iter_mut().zip(cosines.iter_mut()) {
+                sine.store(&mut sines[lane..]);
+                cosine.store(&mut cosines[lane..]);
+                (sine, cosine) = (sine * along + cosine * across, cosine * along - sine * across);
+            }
         }
     }
 }

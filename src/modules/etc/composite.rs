@@ -78,11 +78,9 @@ impl Module for Composite {
         trip.encode(field.level, system, field.raster, field.stored(self.input));
 
         let trap = [Trap::Notch, Trap::Comb][field.position(self.filter)];
-        trip.decode(field.level, system, trap, |line, chroma| {
-            let bleed = field.tick(self.bleed, (field.raster.picture_top + line) * TICKS_PER_LINE);
-            if bleed > 0.0 {
-                drag(chroma, bleed * LONGEST_BLEED * self.standard.width as f32);
-            }
+        trip.decode(field.level, system, trap, |line| {
+            let tick = (field.raster.picture_top + line) * TICKS_PER_LINE;
+            field.tick(self.bleed, tick) * LONGEST_BLEED
         });
     }
 
@@ -101,21 +99,6 @@ impl Module for Composite {
             } else {
                 out.set(samples[0])
             };
-        }
-    }
-}
-
-/// A resistor and a capacitor, with a time constant of this many samples.
-fn drag([cb, cr]: [&mut [f32]; 2], samples: f32) {
-    let kept = samples / (samples + 1.0);
-    let mut held = [cb[0], cr[0]];
-    // Two samples at a time, which halves the chain of sums that each wait for the last.
-    for (cb, cr) in cb.as_chunks_mut::<2>().0.iter_mut().zip(cr.as_chunks_mut::<2>().0) {
-        for (held, [first, second]) in held.iter_mut().zip([cb, cr]) {
-            let (new_first, new_second) = (*first * (1.0 - kept), *second * (1.0 - kept));
-            *first = *held * kept + new_first;
-            *held = *held * (kept * kept) + (new_first * kept + new_second);
-            *second = *held;
         }
     }
 }
