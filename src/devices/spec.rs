@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::RangeInclusive;
+use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 use std::str::FromStr;
 
@@ -60,6 +61,12 @@ impl Spec {
     /// Whether this names a file on disk.
     pub fn is_file(&self) -> bool {
         self.kind.is_none() && self.place != "-" && (self.is_cvbs || self.place != "null")
+    }
+
+    /// Whether it is a show's named pipe of samples, whose other end may come and go like a card.
+    pub fn is_sample_pipe(&self) -> bool {
+        let is_pipe = |path: &Path| path.metadata().is_ok_and(|it| it.file_type().is_fifo());
+        self.is_live && self.is_cvbs && self.is_file() && is_pipe(self.place.as_ref())
     }
 
     /// The file that this names, where `-` names `standard_stream`.

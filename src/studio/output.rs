@@ -131,7 +131,7 @@ struct Stream {
 }
 
 impl Delivery {
-    /// Only a file can fail for good. A device is waited for.
+    /// Only a file can fail for good. A device is waited for, as is the program that drives a DAC.
     fn run(mut self, mut sink: Option<Box<dyn Sink>>) -> Result<()> {
         if self.spec.kind.is_some() {
             // The field thread has already said so if this is refused.
@@ -149,8 +149,11 @@ impl Delivery {
                 last_playout: Playout::default(),
             };
             let streamed = self.stream(&mut stream);
-            if self.spec.kind.is_none() || streamed.is_ok() {
-                return streamed.and(stream.sink.finish()).inspect_err(|fault| {
+            let is_pipe = self.spec.is_sample_pipe();
+            if streamed.is_ok() || self.spec.kind.is_none() && !is_pipe {
+                // One Ctrl-C often stops both ends of a pipe, and nothing is lost by that.
+                let finished = stream.sink.finish().or_else(|it| is_pipe.then_some(()).ok_or(it));
+                return streamed.and(finished).inspect_err(|fault| {
                     log::error!("{fault}");
                     self.meters().state.store(PortState::Failed);
                 });

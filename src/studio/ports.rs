@@ -129,7 +129,10 @@ impl Ports {
             devices::check_sink(spec, standard)?;
         }
         for Output { spec, sink, from_rig, .. } in closed {
-            *sink = wait_if_absent(devices::open_sink(spec, standard), spec, patient && *from_rig)?;
+            *sink = match devices::open_sink(spec, standard) {
+                Err(fault) if spec.is_sample_pipe() => wait(&fault),
+                opened => wait_if_absent(opened, spec, patient && *from_rig)?,
+            };
         }
         Ok(())
     }
@@ -155,12 +158,14 @@ impl Ports {
 
 fn wait_if_absent<T>(opened: Result<T>, spec: &Spec, patient: bool) -> Result<Option<T>> {
     match opened {
-        Err(fault) if patient && devices::is_absent(spec) => {
-            log::warn!("{fault}\n  Owego will wait for it");
-            Ok(None)
-        }
+        Err(fault) if patient && devices::is_absent(spec) => Ok(wait(&fault)),
         opened => opened.map(Some),
     }
+}
+
+fn wait<T>(fault: &Fault) -> Option<T> {
+    log::warn!("{fault}\n  Owego will wait for it");
+    None
 }
 
 pub fn spec(port: &Port) -> Result<Spec> {

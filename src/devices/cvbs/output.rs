@@ -3,6 +3,10 @@
 use std::fs::File;
 use std::io::Write;
 use std::mem;
+use std::os::fd::AsRawFd;
+
+use rustix::fs::{Mode, OFlags};
+use rustix::io::Errno;
 
 use super::coding::Coding;
 use super::dac::Dac;
@@ -14,7 +18,7 @@ use crate::fault::{Fault, Result};
 use crate::signal::simd::Level;
 use crate::signal::{Field, PixelFormat, Standard};
 
-/// A stream is written in pieces of about this many bytes, which stay in the cache and fit a pipe.
+/// A stream is written in pieces of about this many bytes, which stay in the cache.
 const PIECE: usize = 60_000;
 
 pub struct Output {
@@ -39,14 +43,15 @@ enum Outlet {
 impl Output {
     pub fn create(spec: &Spec, options: Options, standard: &Standard) -> Result<Self> {
         let (level, system) = (Level::best()?, options.adjust(System::akin_to(standard)));
-        let (file, mut sampling) =
-            (files::create(spec)?, Sampling { per_line: options.line(&system), delay: 0.0 });
+        let file = if spec.is_sample_pipe() { join_pipe(spec)? } else { files::create(spec)? };
+        let mut sampling = Sampling { per_line: options.line(&system), delay: 0.0 };
         let outlet = if !spec.is_cvbs {
             sampling = sidecar::sampling(&system);
             Outlet::Tbc(file, sidecar::Writer::create(spec, system)?)
         } else if options.live == Some(true) {
             Outlet::Dac(Dac::start(spec, file)?)
         } else {
+            widen(&file);
             Outlet::Stream(file)
         };
         Ok(Self {
@@ -92,6 +97,24 @@ impl Output {
         bytes.clear();
         Ok(())
     }
+}
+
+/// Opens a named pipe only if it has a reader, since a show cannot wait for one.
+fn join_pipe(spec: &Spec) -> Result<File> {
+    let flags = OFlags::WRONLY | OFlags::NONBLOCK | OFlags::CLOEXEC;
+    let pipe = rustix::fs::open(&spec.place, flags, Mode::empty())
+        .and_then(|pipe| rustix::fs::fcntl_setfl(&pipe, OFlags::empty()).map(|()| pipe.into()));
+    pipe.map_err(|error| match error {
+        Errno::NXIO => Fault::new(format!("nothing is reading {spec}"), "start the DAC's program"),
+        _ => Fault::io(format_args!("write {spec}"), &error.into()),
+    })
+}
+
+/// Lets a pipe hold a field or two, so that its ends need not wake each other for every piece.
+#[expect(unsafe_code, reason = "std cannot size a pipe")]
+fn widen(pipe: &File) {
+    // SAFETY: the descriptor is open, and no memory is passed. Anything but a pipe just refuses.
+    unsafe { libc::fcntl(pipe.as_raw_fd(), libc::F_SETPIPE_SZ, 1 << 20) };
 }
 
 impl Sink for Output {

@@ -1,6 +1,7 @@
 use std::fs::File;
 use std::io::{Read, Write};
 use std::process::{Command, Stdio};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 
@@ -22,10 +23,8 @@ fn a_pipe_of_samples_is_a_reference_that_may_go_and_come_back() {
     let mut daemon = Daemon::start(command);
     for _ in 0..2 {
         daemon.wait_for_status("no signal", |status| status["inputs"]["a"]["state"] == "no_signal");
-        let (mut pipe, enough) = (
-            File::create(folder.path("pipe")).unwrap(),
-            std::sync::Arc::new(AtomicBool::new(false)),
-        );
+        let (mut pipe, enough) =
+            (File::create(folder.path("pipe")).unwrap(), Arc::new(AtomicBool::new(false)));
         let (samples, stop) = (samples.clone(), enough.clone());
         let writer =
             thread::spawn(move || while !stop.load(Relaxed) && pipe.write_all(&samples).is_ok() {});
@@ -35,6 +34,25 @@ fn a_pipe_of_samples_is_a_reference_that_may_go_and_come_back() {
         enough.store(true, Relaxed);
         writer.join().unwrap();
         daemon.wait_for_status("the flywheel", |status| status["sync"]["state"] == "flywheel");
+    }
+    assert!(daemon.stop("INT").success());
+}
+
+#[test]
+fn a_dac_may_start_late_or_again_and_holds_up_no_other_output() {
+    let folder = folder_with_pipe();
+    NORMS[0].write_bars(&folder, 2, "cvbs:x.s8");
+    let run = "run bars.toml --out cvbs:pipe?format=s8&live=true --out null";
+    let mut daemon = Daemon::start(folder.command(run.split(' ')));
+    daemon.wait_for_log("nothing is reading cvbs:pipe");
+    for _ in 0..2 {
+        daemon.wait_for_status("no DAC", |status| status["outputs"]["out1"]["state"] == "absent");
+        daemon.wait_fields(4);
+        let (mut pipe, mut frame) = (File::open(folder.path("pipe")).unwrap(), vec![0; 910 * 525]);
+        eventually("a frame of bars", || {
+            pipe.read_exact(&mut frame).unwrap();
+            (frame == folder.read("x.s8")).then_some(())
+        });
     }
     assert!(daemon.stop("INT").success());
 }
