@@ -58,12 +58,11 @@ await page.addInitScript(spy);
 console.log("ready");
 await page.goto((await text(process.stdin)).trim());
 await page.locator('[aria-label="switch.out"]').click();
+await page.locator('[aria-label="out.pedestal"]').focus();
 await page.waitForFunction(() => Object.keys(window.seen.counts).length === 8);
 const stopped = page.locator(".desk[inert]").waitFor({ timeout: 0 });
 const seen = { ...(await page.evaluate(rates, countingMs)), delays: [] };
 
-const knob = page.locator('[aria-label="out.pedestal"]');
-await knob.focus();
 for (let move = 0; move < moves; move++) {
   await page.evaluate(expect, move % 2 === 0);
   await sleep(Math.random() * 34);
