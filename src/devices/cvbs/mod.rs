@@ -3,6 +3,8 @@
 mod capture;
 mod coding;
 mod dac;
+#[cfg(test)]
+mod fuzz;
 mod options;
 mod output;
 mod sidecar;

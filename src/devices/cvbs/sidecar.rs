@@ -1,7 +1,7 @@
 //! The `.tbc.json` beside a `.tbc`, and the layout of the fields that it describes.
 
 use std::fs::File;
-use std::io::{BufReader, Read};
+use std::io::{self, BufReader, Read};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
@@ -14,7 +14,7 @@ use crate::devices::Spec;
 use crate::fault::{Fault, Result};
 
 /// Four hours of tape come to less than this. It is read as a stream, and a byte kept for each field.
-pub const LARGEST: u64 = 256 << 20;
+const LARGEST: u64 = 256 << 20;
 
 pub fn path(spec: &Spec) -> PathBuf {
     PathBuf::from(format!("{}.json", spec.place))
@@ -56,8 +56,8 @@ struct Parameters {
     system: Option<String>,
     /// What early files have in its place.
     is_source_pal: Option<bool>,
-    field_width: usize,
-    field_height: usize,
+    field_width: f32,
+    field_height: f32,
     black16b_ire: f32,
     white16b_ire: f32,
 }
@@ -90,14 +90,14 @@ impl Sidecar {
     }
 
     pub fn parse(json: impl Read) -> Result<Self> {
-        let document: Document = serde_json::from_reader(BufReader::new(json.take(LARGEST)))
+        let document: Document = serde_json::from_reader(BufReader::new(Ascii(json.take(LARGEST))))
             .map_err(|error| Fault::new(brief(&error.to_string()), REMEDY))?;
         let Parameters {
             field_width, field_height, black16b_ire: black, white16b_ire: white, ..
         } = document.video_parameters;
         let system = document.video_parameters.system()?;
         let (width, height) = shape(&system);
-        if (field_width, field_height) != (width, height) {
+        if (field_width, field_height) != (width as f32, height as f32) {
             let cause = format!(
                 "its fields are {field_width}×{field_height}, and {}'s are {width}×{height}",
                 system.name
@@ -119,7 +119,8 @@ const REMEDY: &str = "copy the .tbc.json that was made with the .tbc, \
 
 impl Parameters {
     fn system(&self) -> Result<System> {
-        match (self.system.as_deref(), self.is_source_pal) {
+        let name = self.system.as_ref().map(|name| name.trim().to_ascii_uppercase());
+        match (name.as_deref().filter(|name| !name.is_empty()), self.is_source_pal) {
             (Some("NTSC"), _) | (None, Some(false)) => Ok(System::NTSC),
             (Some("PAL"), _) | (None, Some(true)) => Ok(System::PAL),
             (None, None) => Err(Fault::new("it names no system", REMEDY)),
@@ -127,6 +128,25 @@ impl Parameters {
                 format!("its system is `{}`, and only NTSC and PAL can be decoded", brief(other)),
                 "make video of it with ld-chroma-decoder, and play that",
             )),
+        }
+    }
+}
+
+/// Leaves out every byte that is not a character of ASCII. All that matters in a sidecar is, so it
+/// reads the same in whatever encoding an editor has saved it, and need not be held in memory.
+struct Ascii<R>(R);
+
+impl<R: Read> Read for Ascii<R> {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let (read, mut kept) = (self.0.read(bytes)?, 0);
+            for at in 0..read {
+                bytes[kept] = bytes[at];
+                kept += usize::from(matches!(bytes[at], 1..=127));
+            }
+            if kept > 0 || read == 0 {
+                return Ok(kept);
+            }
         }
     }
 }

@@ -1,43 +1,35 @@
-use std::fs::File;
-
 use fastrand::Rng;
 
+use super::fuzz::mangle;
 use super::sidecar::Sidecar;
 use crate::composite::{Decoder, Encoder, Sampling, System};
-use crate::devices::Spec;
-use crate::fuzz;
+use crate::signal::Field;
 use crate::signal::simd::Level;
-use crate::signal::{Field, Standard, allocations};
 
-const SIDECAR: &str = r#"{"pcmAudioParameters":{"bits":16},"videoParameters":{"system":"NTSC",
+pub const SIDECAR: &str = r#"{"pcmAudioParameters":{"bits":16},"videoParameters":{"system":"NTSC",
 "fieldWidth":910,"fieldHeight":263,"black16bIre":18048,"white16bIre":51200.0,"gitBranch":"main"},
 "fields":[{"seqNo":1,"isFirstField":true,"dropOuts":{"startx":[1,2]}},{"isFirstField":false}]}"#;
 
 #[test]
-fn fuzz_sidecars_are_played_or_refused_briefly_and_in_little_memory() {
-    let whole = Sidecar::parse(SIDECAR.as_bytes()).unwrap();
-    assert_eq!((whole.system, whole.firsts), (System::NTSC, vec![true, false]));
-
-    let damaged = |random: &mut Rng| {
-        let text = fuzz::text(random, SIDECAR, &["PAL", "PAL_M", "false", "isSourcePal"]);
-        fuzz::bytes(random, text)
+fn a_sidecar_reads_the_same_however_it_was_saved() {
+    let wide = |bytes: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{SIDECAR}").encode_utf16().flat_map(bytes).collect::<Vec<_>>()
     };
-    fuzz::campaign("x.tbc.json", 500, damaged, |path, _| {
-        let mut read = None;
-        let usage = allocations::during(|| read = Some(Sidecar::read(path)));
-        assert!(usage.bytes < 20_000 + 8 * path.metadata().unwrap().len() as usize);
-        read.unwrap().inspect_err(|fault| assert!(fault.cause.len() < 1000))?;
-
-        let samples = path.with_extension("");
-        File::create(&samples).unwrap().set_len(2 * 2 * 1135 * 313).unwrap();
-        let mut source = super::open_source(&Spec::parse(samples.to_str().unwrap())?)?;
-        let mut field = source.start(Standard::NTSC)?;
-        source.read(&mut field).map(drop)
-    });
+    for bytes in [
+        SIDECAR.into(),
+        format!("\u{feff}{SIDECAR}").into(),
+        wide(u16::to_le_bytes),
+        wide(u16::to_be_bytes),
+        SIDECAR.replace("910", "910.0").replace("NTSC", "ntsc ").replace("main", "é").into(),
+    ] {
+        let Sidecar { system, black, white, firsts } = Sidecar::parse(&bytes[..]).unwrap();
+        assert_eq!((system, black, white), (System::NTSC, 18048.0, 51200.0));
+        assert_eq!(firsts, [true, false]);
+    }
 }
 
 /// Four fields of a random picture.
-fn encoded(level: Level, system: System, per_line: f64) -> Vec<f32> {
+pub fn encoded(level: Level, system: System, per_line: f64) -> Vec<f32> {
     let standard = system.standard();
     let mut field = Field::black(standard, Encoder::FORMAT, standard.parity(0));
     let mut random = Rng::with_seed(3);
@@ -79,18 +71,7 @@ fn a_mangled_signal_never_stops_the_decoder_or_makes_it_invent_time() {
     for (system, per_line) in [(System::NTSC, 763.0), (System::PAL, 1135.0064)] {
         let clean = encoded(level, system, per_line);
         for _ in 0..25 {
-            let mut samples = clean.clone();
-            for _ in 0..random.usize(1..200) {
-                let (start, len) = (random.usize(..samples.len()), 1 << random.usize(..15));
-                let part = start..samples.len().min(start + random.usize(..=len));
-                match random.usize(..4) {
-                    0 => drop(samples.drain(part)),
-                    1 => samples[part].fill(*random.choice(&[-1.0, -0.4, 0.0, 1.0]).unwrap()),
-                    2 => samples[part].fill_with(|| random.f32() - 0.7),
-                    _ => samples[part].iter_mut().for_each(|sample| *sample *= -0.5),
-                }
-            }
-            assert!(decoded(level, system, per_line, &samples).len() <= 4);
+            assert!(decoded(level, system, per_line, &mangle(&mut random, &clean)).len() <= 4);
         }
     }
 }

@@ -1,15 +1,13 @@
 //! Damaged video in the formats that Owego reads by itself.
 
-use std::path::Path;
-
 use crate::devices::{Reading, Spec, open_source};
 use crate::fault::Result;
 use crate::fuzz::{self, Rng, campaign, pick};
 use crate::signal::Standard;
 
 /// Reads a few fields. A fault must name the file, and time must not run backward.
-fn play(path: &Path, options: &str, standard: &'static Standard) -> Result<()> {
-    let spec = Spec::parse(&format!("{}{options}", path.display()))?;
+pub fn play(spec: &str, standard: &'static Standard) -> Result<()> {
+    let spec = Spec::parse(spec)?;
     let played = open_source(&spec, None).and_then(|mut source| {
         _ = source.native_standard();
         let (mut field, mut times) = (source.start(standard)?, Vec::new());
@@ -71,6 +69,6 @@ fn a_y4m_file_is_refused_or_plays() {
     campaign("clip.y4m", 500, make, |path, random| {
         let options = pick(random, &["", "", "?loop=true", "?order=top", "?order=bottom"]);
         let standard = pick(random, &["ntsc", "ntsc486", "pal", "576p", "720p50"]);
-        play(path, options, Standard::named(standard)?)
+        play(&format!("{}{options}", path.display()), Standard::named(standard)?)
     });
 }

@@ -4,7 +4,7 @@ mod clip;
 mod ffmpeg;
 mod frame;
 #[cfg(test)]
-mod fuzz;
+pub mod fuzz;
 mod input;
 mod null;
 mod png;
