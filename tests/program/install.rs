@@ -37,6 +37,7 @@ fn the_package_has_everything_and_plays_from_an_empty_folder() {
         ("usr/share/fish/vendor_completions.d/owego.fish", "complete -c owego"),
         ("usr/share/doc/owego/copyright", "Copyright (c) the Owego authors"),
         ("usr/share/doc/owego/copyright", "Copyright (c) 2003 by Bitstream"),
+        ("usr/share/doc/owego/config/patches/colorize.toml", "colorizer"),
         ("usr/share/doc/owego/docs/install.md", "# Installing"),
     ] {
         assert!(text(file).contains(holds), "{file}");
@@ -44,7 +45,13 @@ fn the_package_has_everything_and_plays_from_an_empty_folder() {
     assert_eq!(text("lib/udev/rules.d/70-owego.rules"), empty.succeed("generate udev"));
     let unzipped = |file: &str| output(Command::new("zcat").arg(folder.path("root").join(file)));
     assert!(unzipped("usr/share/man/man1/owego-run.1.gz").contains(r"\-\-resume"));
-    assert!(unzipped("usr/share/doc/owego/crate-licences.gz").contains("==== toml_edit-"));
+    let notices = unzipped("usr/share/doc/owego/crate-licences.gz");
+    let notice = |name| notices.split("\n==== ").find(|it| it.starts_with(name)).unwrap();
+    assert!(notice("toml_edit-").contains("Permission is hereby granted"));
+    // One keeps its licences in a folder, one has none, and one's asks that its source be found.
+    assert!(notice("crc-catalog-").contains("Permission is hereby granted"));
+    assert!(notice("include_dir-").contains("authors = "));
+    assert!(notice("serialport-").contains("repository = "));
 
     // systemd only warns of a key that it does not know, so it must say nothing at all.
     let root = folder.path("root").display().to_string();
