@@ -19,9 +19,22 @@ use clap::{Parser, Subcommand};
 
 use crate::fault::{Fault, Result};
 
-/// A live video synthesizer and image processor.
+/// Ends `--help` and the man page.
+const GUIDE: &str = "\
+To begin, run `owego run`, and open the address that it prints. `owego devices` lists what is \
+plugged in.
+
+Your patches and recordings are in ~/.local/share/owego, and your rigs and controller profiles in \
+~/.config/owego. The package puts the manual in /usr/share/doc/owego.
+
+Bad input gives status 2, with its cause and a remedy. OWEGO_LOG=warn leaves out other messages.";
+
+/// A live video synthesizer and image processor
+///
+/// Owego locks to a camera or a VCR, sends each field through a patch of modules, and plays the
+/// result to a card, a display, a file or a page.
 #[derive(Parser)]
-#[command(name = "owego", version)]
+#[command(name = "owego", version, after_long_help = GUIDE)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

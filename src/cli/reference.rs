@@ -5,8 +5,8 @@ use serde_json::Value;
 
 use super::print;
 use crate::fault::{Fault, Result};
+use crate::modules;
 use crate::modules::kit::{Control, ControlKind, Dial, ModuleType};
-use crate::modules::{self};
 use crate::patch::describe::{declaration, signal_name};
 
 const PREFACE: &str = "\
@@ -89,9 +89,10 @@ fn rows(kind: &ModuleType) -> impl Iterator<Item = [String; 4]> {
 }
 
 fn as_text(kind: &ModuleType) -> String {
+    let width = rows(kind).map(|[name, ..]| name.len()).max().unwrap_or_default();
     let row = |[name, values, default, help]: [String; 4]| {
         let values = if default.is_empty() { values } else { format!("{values} = {default}") };
-        format!("  {name:<14}{values:<30}  {help}\n")
+        format!("  {name:<width$}  {values:<30}  {help}\n")
     };
     format!("{}: {}\n\n{}", kind.name, kind.summary, rows(kind).map(row).collect::<String>())
 }

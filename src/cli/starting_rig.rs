@@ -13,7 +13,8 @@ use crate::patch::{Folders, save};
 /// `-` prints it, and a name with no extension goes in the user's folder.
 pub fn write(name: &Path) -> Result<()> {
     let midi = midi::port_names().unwrap_or_default();
-    let text = text(&devices::list(), &midi, &devices::serial_ports());
+    let text =
+        text(&devices::list(), &devices::list_sound_cards(), &midi, &devices::serial_ports());
     if name == Path::new("-") {
         return print(&text);
     }
@@ -29,7 +30,7 @@ pub fn write(name: &Path) -> Result<()> {
     print(&format!("Wrote {}. To play it: owego run --rig {}", file.display(), name.display()))
 }
 
-fn text(video: &[Listing], midi: &[String], serial: &[SerialPort]) -> String {
+fn text(video: &[Listing], sound: &[Listing], midi: &[String], serial: &[SerialPort]) -> String {
     // Each webcam is listed as a V4L2 card too.
     let cards: Vec<&Listing> =
         video.iter().filter(|it| it.problem.is_none() && !it.spec.starts_with("webcam:")).collect();
@@ -54,6 +55,14 @@ fn text(video: &[Listing], midi: &[String], serial: &[SerialPort]) -> String {
         rig += &entry(&format!("monitor{number}"), card, false);
     }
     rig += "# tape = \"take.mkv\"\n";
+
+    // Nothing says which is a dongle's sound and which a microphone, so none is chosen.
+    if !sound.is_empty() {
+        rig += "\n[audio]\n# Choose at most one of each. Otherwise sound comes with input a, \
+                and goes to alsa:default.\n";
+    }
+    rig.extend(sound.iter().filter(|card| card.capture).map(|card| entry("in", card, false)));
+    rig.extend(sound.iter().filter(|card| card.output).map(|card| entry("out", card, false)));
 
     // Opening a port resets whatever is on it, so only a sure thing is chosen.
     let arduino = serial.iter().position(|port| port.arduino);
@@ -87,4 +96,34 @@ fn entry(name: &str, card: &Listing, is_used: bool) -> String {
 
 fn mark(is_used: bool) -> &'static str {
     if is_used { "" } else { "# " }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::patch::{Port, Rig, Sheet};
+
+    #[test]
+    fn screens_and_sound_cards_are_offered_and_each_works_once_its_line_is_in_use() {
+        let card = |spec: &str, capture, output| Listing {
+            spec: spec.to_owned(),
+            capture,
+            output,
+            ..Listing::default()
+        };
+        let video = [card("v4l2:/dev/video0", true, false), card("kms:HDMI-A-1", false, true)];
+        let sound = [card("alsa:usbtv,0", true, false), card("alsa:PCH,3", false, true)];
+        let devices = |text: String| {
+            let rig = Rig::read(&Sheet::parse("room", text).unwrap()).unwrap();
+            crate::studio::check_rig(&rig).unwrap();
+            let ports = [rig.inputs, rig.outputs].concat().into_iter();
+            let ports = ports.chain(rig.audio.input).chain(rig.audio.output);
+            ports.map(|Port { device, .. }| device).collect::<Vec<_>>()
+        };
+        let rig = text(&video, &sound, &[], &[]);
+        assert_eq!(devices(rig.clone()), ["v4l2:/dev/video0"]);
+        let rig = rig.replace("# monitor2 =", "monitor2 =").replace("# in =", "in =");
+        let all = ["v4l2:/dev/video0", "kms:HDMI-A-1", "alsa:usbtv,0", "alsa:PCH,3"];
+        assert_eq!(devices(rig.replace("# out =", "out =")), all);
+    }
 }

@@ -13,6 +13,7 @@ fn modules_are_described_as_text_and_as_json() {
     let folder = Folder::default();
     assert!(folder.succeed("modules").lines().any(|line| line.starts_with("colorizer ")));
     assert!(folder.succeed("modules Keyer").contains("0 to 1 = 0.5"));
+    assert!(folder.succeed("modules outliner").contains("differentiator  delay, rc"));
     let keyer: Value = serde_json::from_str(&folder.succeed("modules keyer --json")).unwrap();
     let clip = keyer["controls"]
         .as_array()

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::{Finding, quoted};
 use crate::control::midi;
 use crate::devices::sysfs::{self, attribute, entries, entries_like};
-use crate::devices::{self, access};
+use crate::devices::{self, Listing, access};
 
 /// Part of a USB interface's modalias, and the kernel module that should have taken it.
 const USB_DRIVERS: [(&str, &str); 8] = [
@@ -121,13 +121,15 @@ pub fn access() -> Vec<Finding> {
 /// One that cannot be opened is reported with its cause, under drivers or access.
 pub fn devices() -> Vec<Finding> {
     let video = devices::list().into_iter().filter(|card| card.problem.is_none());
-    let video: Vec<String> = video.map(|card| format!("{}, {}", card.spec, card.name)).collect();
+    let video: Vec<Listing> = video.collect();
     let none = Finding::note("no video device is ready; files and the panel need none");
+    let none = video.is_empty().then_some(none);
+    let cards = video.into_iter().chain(devices::list_sound_cards());
+    let cards = cards.map(|card| format!("{}, {}", card.spec, card.name));
     let midi = midi::port_names().unwrap_or_default().into_iter().map(|it| format!("MIDI, {it}"));
     let serial = devices::serial_ports().into_iter();
     let serial = serial.map(|it| format!("{}, {}", it.port.display(), it.name));
-    let none = video.is_empty().then_some(none);
-    none.into_iter().chain(video.into_iter().chain(midi).chain(serial).map(Finding::ok)).collect()
+    none.into_iter().chain(cards.chain(midi).chain(serial).map(Finding::ok)).collect()
 }
 
 fn or_else(findings: Vec<Finding>, all_is_well: &str) -> Vec<Finding> {
