@@ -2,6 +2,8 @@
 
 use std::{fmt, io};
 
+use unicode_normalization::UnicodeNormalization;
+
 pub type Result<T, E = Fault> = std::result::Result<T, E>;
 
 /// An error for a person to read. It cannot be made without a remedy.
@@ -45,7 +47,8 @@ impl Fault {
     ) -> Self {
         const MOST_LISTED: usize = 64;
         let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
-        let name = name.to_lowercase();
+        // Full-width letters and the like are near misses of plain ones.
+        let name = name.nfkc().collect::<String>().to_lowercase();
         let near_miss = known
             .iter()
             .filter(|other| name.len() <= 8 * other.len())
@@ -59,6 +62,15 @@ impl Fault {
         };
         Self::new(cause, remedy)
     }
+}
+
+/// What `word` stands for among the `choices` of the setting `name`, in any letter case.
+pub fn choose<T: Copy>(name: &str, word: &str, choices: &[(&str, T)]) -> Result<T> {
+    let found = choices.iter().find(|(known, _)| known.eq_ignore_ascii_case(word));
+    found.map(|&(_, chosen)| chosen).ok_or_else(|| {
+        let known = choices.iter().map(|(known, _)| known);
+        Fault::unknown(format!("`{name}` cannot be `{word}`"), word, known)
+    })
 }
 
 /// A message may quote a file, which must neither steer the terminal nor flood it.
@@ -89,6 +101,7 @@ mod tests {
         let remedy = |name| Fault::unknown("", name, ["gain", "pedestal", "a"]).remedy;
         assert_eq!(remedy("gian"), "did you mean `gain`?");
         assert_eq!(remedy("Pedastal"), "did you mean `pedestal`?");
+        assert_eq!(remedy("ｇａｉｎ"), "did you mean `gain`?");
         assert_eq!(remedy("z"), "choose from gain, pedestal, a");
     }
 }

@@ -1,4 +1,4 @@
-//! `owego check`: reads files as `run` would, and opens nothing that they name.
+//! `owego check`: reads files as `run` would, and opens no device or video that they name.
 
 use std::path::{Path, PathBuf};
 
@@ -9,6 +9,7 @@ use super::print;
 use crate::control::Osc;
 use crate::engine::{Cost, Monitor, Schedule, Wiring};
 use crate::fault::{Fault, Result};
+use crate::panel::Panel;
 use crate::patch::{Folders, Patch, Profile, Rig, Sheet};
 use crate::signal::Standard;
 use crate::studio::{self, Estimate};
@@ -71,8 +72,7 @@ fn describe(file: &Path, wiring: &Wiring, with_cost: bool) -> Result<String> {
     }
     if Rig::recognizes(&sheet)? {
         let rig = Rig::read(&sheet)?;
-        rig.osc.as_deref().map(Osc::address).transpose().map_err(|it| it.at(file.display()))?;
-        studio::check_rig(&rig).map_err(|fault| fault.at(file.display()))?;
+        check_rig(&rig, file).map_err(|fault| fault.at(file.display()))?;
         return Ok(format!(
             "a good rig, with {} in and {} out",
             rig.inputs.len(),
@@ -93,6 +93,18 @@ fn describe(file: &Path, wiring: &Wiring, with_cost: bool) -> Result<String> {
     } else {
         description
     })
+}
+
+fn check_rig(rig: &Rig, file: &Path) -> Result<()> {
+    rig.osc.as_deref().map(Osc::address).transpose()?;
+    rig.panel.as_deref().map(Panel::address).transpose()?;
+    studio::check_rig(rig)?;
+    // These are faults of other files, which may be only on the machine that the rig is for.
+    let patches = rig.set_list.patches.iter().filter_map(|it| rig.folders.load_patch(it).err());
+    for fault in patches.chain(Profile::all(rig).err()) {
+        log::warn!("{fault}\n  Until then, {} will not start here", file.display());
+    }
+    Ok(())
 }
 
 fn cost_table(Estimate { field, costs }: &Estimate, wiring: &Wiring) -> String {

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::print;
 use crate::control::{Command, socket};
-use crate::fault::{Fault, Result};
+use crate::fault::{Fault, Result, choose};
 use crate::patch::{Codec, find_in};
 
 #[derive(Args)]
@@ -160,17 +160,11 @@ impl Verb {
 }
 
 fn on_or_off(word: &str) -> Result<bool> {
-    choose(word, &[("on", true), ("start", true), ("off", false), ("stop", false)])
+    choose("record", word, &[("on", true), ("start", true), ("off", false), ("stop", false)])
 }
 
 fn codec(word: &str) -> Result<Codec> {
-    choose(word, &Codec::NAMES)
-}
-
-fn choose<T: Copy>(word: &str, choices: &[(&str, T)]) -> Result<T> {
-    let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
-    let unknown = || Fault::unknown("it is no choice here", word, choices.iter().map(|it| it.0));
-    found.map(|&(_, chosen)| chosen).ok_or_else(unknown)
+    choose("format", word, &Codec::NAMES)
 }
 
 /// The studio may be running in another folder.

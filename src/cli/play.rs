@@ -76,8 +76,8 @@ pub struct Run {
     take: Option<PathBuf>,
     #[command(flatten)]
     socket: SocketFlag,
-    /// Where to serve the page, or off [default: 127.0.0.1:7170]
-    #[arg(long, value_name = "ADDRESS|off")]
+    /// Serve the page at this port on this machine, or at this address [default: 127.0.0.1:7170]
+    #[arg(long, value_name = "PORT|ADDRESS|off")]
     panel: Option<String>,
     /// Ask for the link's token even on this machine, as any other address always does
     #[arg(long)]
@@ -117,7 +117,7 @@ impl Run {
             rig.cv.set_port(port);
             rig.cv.port.as_deref().map_or(Ok(()), cv::check_port)?;
         }
-        let address = self.panel.or(rig.panel.take());
+        let address = self.panel.or(rig.panel.take()).as_deref().map(Panel::address).transpose()?;
         let osc = self.osc.or(rig.osc.take()).map_or(Ok(None), |text| Osc::address(&text))?;
         let socket_path = self.socket.path();
         let socket = Socket::bind(socket_path.as_deref())?;
@@ -127,11 +127,10 @@ impl Run {
             .then(|| Recovery::new(&rig.folders, socket_path.as_deref(), self.resume));
         let patch = first_patch(self.patch, &rig, recovery.as_mut(), &mut self.common.assignments)?;
         let session = Session { take: self.take, ..self.common.session(patch, rig)? };
-        let panel = match address.as_deref() {
-            Some(off) if off.eq_ignore_ascii_case("off") => None,
-            address => Some(Panel::bind(address, self.panel_token, &session.rig.folders)?),
+        let panel = match address {
+            Some(None) => None,
+            given => Some(Panel::bind(given.flatten(), self.panel_token, &session.rig.folders)?),
         };
-
         let osc = osc.map(Osc::bind).transpose()?;
 
         let daemon = Daemon::new(&session)?;

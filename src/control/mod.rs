@@ -1,10 +1,12 @@
 //! Hands on the instrument: bytes in, commands and voltages out.
 
+mod address;
 mod command;
 pub mod cv;
 pub mod midi;
 mod osc;
 pub mod socket;
 
+pub use address::address;
 pub use command::{Command, Complaints, Remote, Reply, Request};
 pub use osc::Osc;

@@ -1,7 +1,7 @@
 //! Open Sound Control over UDP: `/MODULE/KEY` and a value. It can name no file.
 
 use std::io::ErrorKind;
-use std::net::{Ipv4Addr, SocketAddr, UdpSocket};
+use std::net::{SocketAddr, UdpSocket};
 
 use rosc::{OscMessage, OscPacket, OscType};
 
@@ -15,18 +15,9 @@ const MOST_ARRAYS: usize = 512;
 pub struct Osc(UdpSocket);
 
 impl Osc {
-    /// Reads `off`, a port on this machine alone, or an address and port.
+    /// None is `off`.
     pub fn address(text: &str) -> Result<Option<SocketAddr>> {
-        let text = text.trim().to_lowercase();
-        let port = text.strip_prefix("localhost:").unwrap_or(&text).parse::<u16>();
-        match port.map(|port| (Ipv4Addr::LOCALHOST, port).into()).or_else(|_| text.parse()) {
-            Ok(address) => Ok(Some(address)),
-            Err(_) if text == "off" => Ok(None),
-            Err(_) => Err(Fault::new(
-                format!("OSC cannot be at `{text}`"),
-                "give a port such as 9000, or \"0.0.0.0:9000\" to let the network in, or \"off\"",
-            )),
-        }
+        super::address("OSC", 9000, text)
     }
 
     pub fn bind(address: SocketAddr) -> Result<Self> {
@@ -171,12 +162,5 @@ mod tests {
         for packet in [bundles, arrays] {
             assert!(read(&packet)[0].as_ref().unwrap_err().cause.contains("over 64 bundles"));
         }
-    }
-
-    #[test]
-    fn a_bare_port_is_on_loopback() {
-        assert_eq!(Osc::address("9000"), Ok("127.0.0.1:9000".parse().ok()));
-        assert_eq!(Osc::address("Off"), Ok(None));
-        assert!(Osc::address("70000").is_err());
     }
 }

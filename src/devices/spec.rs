@@ -6,7 +6,7 @@ use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 use std::str::FromStr;
 
-use crate::fault::{Fault, Result};
+use crate::fault::{Fault, Result, choose};
 
 /// The words that may come before a colon. Any other text is the name of a file.
 const KINDS: [&str; 5] = ["v4l2", "decklink", "webcam", "kms", "alsa"];
@@ -129,14 +129,8 @@ impl Spec {
 
     /// Reads an option that takes one of a few words.
     pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
-        let choose = |value: &str| {
-            let found = choices.iter().find(|(word, _)| word.eq_ignore_ascii_case(value));
-            found.map(|&(_, chosen)| chosen).ok_or_else(|| {
-                let words = choices.iter().map(|(word, _)| word);
-                Fault::unknown(format!("`{name}` cannot be `{value}`"), value, words).at(self)
-            })
-        };
-        self.option(name).map(choose).transpose()
+        let chosen = self.option(name).map(|word| choose(name, word, choices));
+        chosen.transpose().map_err(|fault| fault.at(self))
     }
 
     /// Refuses any option but the `known` ones, so that a misspelling is never ignored.

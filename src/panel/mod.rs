@@ -11,7 +11,7 @@ mod painter;
 mod routes;
 mod socket;
 
-use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
+use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -23,12 +23,12 @@ use tokio::sync::Semaphore;
 
 use self::guard::Guard;
 use self::monitors::Monitors;
-use crate::control::Remote;
+use crate::control::{self, Remote};
 use crate::fault::{Fault, Result};
 use crate::patch::Folders;
 use crate::studio::{Daemon, Lookout, Meters, spawn};
 
-const USUAL_ADDRESS: &str = "127.0.0.1:7170";
+const USUAL_PORT: u16 = 7170;
 
 /// Further callers wait, so that the studio never runs out of file descriptors.
 const MOST_CONNECTIONS: usize = 128;
@@ -54,12 +54,15 @@ struct Site {
 }
 
 impl Panel {
+    /// None is `off`.
+    pub fn address(text: &str) -> Result<Option<SocketAddr>> {
+        control::address("the panel", USUAL_PORT, text)
+    }
+
     /// With no address given, a second studio on the same machine takes any free port.
-    pub fn bind(address: Option<&str>, wants_token: bool, folders: &Folders) -> Result<Self> {
-        let listener = match address {
-            Some(address) => listen(address)?,
-            None => listen(USUAL_ADDRESS).or_else(|_| listen("127.0.0.1:0"))?,
-        };
+    pub fn bind(address: Option<SocketAddr>, wants_token: bool, folders: &Folders) -> Result<Self> {
+        let local = |port| listen((Ipv4Addr::LOCALHOST, port).into());
+        let listener = address.map_or_else(|| local(USUAL_PORT).or_else(|_| local(0)), listen)?;
         let guard = Guard::new(listener.local_addr().map_err(failed)?, wants_token, folders)?;
         Ok(Self { listener, guard })
     }
@@ -93,14 +96,8 @@ fn give_way(work: impl FnOnce()) {
     work();
 }
 
-fn listen(address: &str) -> Result<TcpListener> {
-    let literal = address.parse::<SocketAddr>().is_ok() || address.starts_with("localhost:");
-    let found = literal.then(|| address.to_socket_addrs().ok()?.next()).flatten();
-    let found = found.ok_or_else(|| {
-        let remedy = format!("use an address such as {USUAL_ADDRESS} or 0.0.0.0:7170, or off");
-        Fault::new(format!("the panel cannot be at `{address}`"), remedy)
-    })?;
-    TcpListener::bind(found).map_err(|error| {
+fn listen(address: SocketAddr) -> Result<TcpListener> {
+    TcpListener::bind(address).map_err(|error| {
         Fault::new(
             format!("the panel cannot listen at {address}: {error}"),
             "choose another port with --panel",

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use super::sheet::{Entry, Slip};
+use super::typing;
 use crate::fault::{Fault, Result};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,13 +51,22 @@ impl Folders {
                 "recordings" => &mut self.recordings,
                 _ => return Err(entry.unknown("[folders]", &["patches", "recordings"])),
             };
-            let written = Path::new(entry.text()?.trim());
-            let path =
-                written.strip_prefix("~").map_or(rig_folder.join(written), |it| home().join(it));
-            *folder = absolute(&path);
+            let written = entry.text()?.trim();
+            // Such a folder would be made without a word, and a recording lost in it.
+            if let Some(remedy) = typing::foreign_path(written) {
+                let cause = format!("`{}` cannot be `{written}`", entry.key);
+                return Err(entry.blame(Fault::new(cause, remedy)));
+            }
+            *folder = absolute(&resolve(rig_folder, Path::new(written)));
         }
         Ok(())
     }
+}
+
+/// The file that a path means to someone in `folder`. No shell has seen a path that is in a rig, or
+/// is quoted for its options' sake, so `~` is still to be taken for the home folder.
+pub fn resolve(folder: &Path, written: &Path) -> PathBuf {
+    written.strip_prefix("~").map_or_else(|_| folder.join(written), |rest| home().join(rest))
 }
 
 /// The XDG specification says to ignore a relative path.

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
 
-use super::{Folders, Patch, Sheet};
+use super::{Folders, Patch, Sheet, resolve};
 use crate::fault::{Fault, Result};
 
 pub(super) static PATCHES: Dir = include_dir!("$CARGO_MANIFEST_DIR/config/patches");
@@ -102,7 +102,7 @@ impl Library<'_> {
 
 /// The file that `name` is a path to from `folder`, if there is one. A bare name needs no `.toml`.
 pub fn find_in(folder: &Path, name: &Path) -> Option<PathBuf> {
-    let Some(bare) = bare(name) else { return Some(folder.join(name)) };
+    let Some(bare) = bare(name) else { return Some(resolve(folder, name)) };
     let paths = [folder.join(name), folder.join(format!("{bare}.toml"))];
     paths.into_iter().find(|path| path.exists() && !path.is_dir())
 }

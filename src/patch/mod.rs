@@ -31,7 +31,7 @@ use std::sync::Arc;
 pub use audio_rig::AudioRig;
 pub use cv_rig::{Calibration, CvRig};
 pub use edit::{Edits, Part};
-pub use folders::Folders;
+pub use folders::{Folders, resolve};
 pub use library::find_in;
 pub use mapping::{Button, Mapping, Message, Source};
 pub use profile::{Physical, Profile};
@@ -42,6 +42,7 @@ pub use scene::{LONGEST_MORPH, Scene};
 pub use setting::{Cable, Setting};
 pub use sheet::Sheet;
 pub use tie_line::{MidiLine, TieLine};
+pub use typing::plain;
 
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{Control, ModuleType};

@@ -1,15 +1,15 @@
 //! A controller profile: the names of one device's knobs, faders and buttons.
 
-use super::Rig;
 use super::mapping::{self, ENCODERS, Encoder, Message, Source};
 use super::sheet::{Entry, Sheet, Slip};
+use super::{Rig, plain};
 use crate::fault::{Fault, Result};
 
 const KEYS: [&str; 6] = ["format", "title", "port", "channel", "lit", "controls"];
 
 #[derive(Clone, Debug, Default)]
 pub struct Profile {
-    /// Part of the name of the device's MIDI port, in lower case.
+    /// Part of the name of the device's MIDI port, made [`plain`].
     pub port: String,
     /// Where feedback goes for a control with no channel of its own. Counted from 0.
     pub channel: u8,
@@ -73,7 +73,7 @@ impl Profile {
     }
 
     pub fn fits(&self, port_name: &str) -> bool {
-        port_name.to_lowercase().contains(&self.port)
+        plain(port_name).contains(&self.port)
     }
 
     /// The control that sends this.
@@ -86,7 +86,7 @@ impl Profile {
     fn take(&mut self, entry: &Entry) -> Result<(), Slip> {
         match entry.key.as_str() {
             "format" | "title" => {}
-            "port" => self.port = entry.text()?.trim().to_lowercase(),
+            "port" => self.port = plain(entry.text()?),
             "channel" => self.channel = mapping::channel(entry)?,
             "lit" => self.lit = mapping::whole_number(entry, 1..=127)?,
             "controls" => {

@@ -46,10 +46,10 @@ pub struct Rig {
     pub profiles: Vec<PathBuf>,
     /// A port or an address at which to listen, or `off`.
     pub osc: Option<String>,
+    /// Likewise.
+    pub panel: Option<String>,
     pub set_list: SetList,
     pub folders: Folders,
-    /// An address, or `off`.
-    pub panel: Option<String>,
 }
 
 /// The patches of a performance, and the controls that go through them.
@@ -114,7 +114,7 @@ impl Port {
 
     pub(super) fn read(name: &str, item: &Item) -> Result<Self, Slip> {
         if let Some(device) = item.as_str() {
-            return Ok(Self::new(name, device)?);
+            return Ok(Self::new(name, device.trim())?);
         }
         let no_device = || {
             let remedy = "write \"v4l2:/dev/video0\", or a table that has device = \"…\"";
@@ -122,7 +122,7 @@ impl Port {
         };
         let entries = Entry::all(item.as_table_like().ok_or_else(no_device)?)?;
         let device = entries.iter().find(|entry| entry.key == "device").ok_or_else(no_device)?;
-        let mut port = Self::new(name, device.text()?)?;
+        let mut port = Self::new(name, device.text()?.trim())?;
         for entry in entries.iter().filter(|entry| entry.key != "device") {
             let value = match entry.item.as_value() {
                 Some(Value::Integer(number)) => number.value().to_string(),
@@ -139,18 +139,7 @@ impl Port {
 impl Rig {
     /// Takes a path or a bare name.
     pub fn load(name: &Path) -> Result<Self> {
-        let sheet = Folders::default().rig_library().open(name)?;
-        let (mut rig, folder) = (Self::read(&sheet)?, folder_of(&sheet));
-        for port in rig.inputs.iter_mut().chain(&mut rig.outputs).chain(&mut rig.audio.input) {
-            port.rig_folder = Some(folder.to_owned());
-        }
-        for file in &mut rig.profiles {
-            *file = rig.folders.profile_library().locate(file, folder);
-        }
-        for file in &mut rig.set_list.patches {
-            *file = rig.folders.patch_library().locate(file, folder);
-        }
-        Ok(rig)
+        Self::read(&Folders::default().rig_library().open(name)?)
     }
 
     /// Better now than half way through the show.
@@ -172,13 +161,20 @@ impl Rig {
     }
 
     pub fn read(sheet: &Sheet) -> Result<Self> {
+        let (mut rig, folder) = (Self::default(), folder_of(sheet));
         sheet.read(|entries| {
-            let mut rig = Self::default();
-            for entry in entries {
-                rig.take(entry, folder_of(sheet)).map_err(|slip| entry.blame(slip))?;
-            }
-            Ok(rig)
-        })
+            entries.iter().try_for_each(|it| rig.take(it, folder).map_err(|slip| it.blame(slip)))
+        })?;
+        for port in rig.inputs.iter_mut().chain(&mut rig.outputs).chain(&mut rig.audio.input) {
+            port.rig_folder = Some(folder.to_owned());
+        }
+        for file in &mut rig.profiles {
+            *file = rig.folders.profile_library().locate(file, folder);
+        }
+        for file in &mut rig.set_list.patches {
+            *file = rig.folders.patch_library().locate(file, folder);
+        }
+        Ok(rig)
     }
 
     /// Changes a rig file as it is now, and says where it was saved.
@@ -246,17 +242,14 @@ impl Rig {
             "record" => self.record = super::RecordRig::read(entry)?,
             "audio" => self.audio = AudioRig::read(entry)?,
             "profiles" => self.profiles = paths(entry)?,
-            "osc" => {
-                let port = entry.item.as_integer().map(|port| port.to_string());
-                self.osc = Some(port.map_or_else(|| entry.text().map(str::to_owned), Ok)?);
-            }
+            "osc" => self.osc = Some(address(entry)?),
             "set_list" => {
                 for entry in entry.entries("patches = [\"one.toml\", \"two.toml\"]")? {
                     self.set_list.take(&entry).map_err(|slip| entry.blame(slip))?;
                 }
             }
             "folders" => self.folders.take(entry, folder)?,
-            "panel" => self.panel = Some(entry.text()?.trim().to_owned()),
+            "panel" => self.panel = Some(address(entry)?),
             _ => return Err(entry.unknown("a rig", KEYS)),
         }
         Ok(())
@@ -273,6 +266,15 @@ fn folder_of(sheet: &Sheet) -> &Path {
 fn child<'a>(table: &'a mut Item, key: &str) -> Option<&'a mut Item> {
     let mut entries = table.as_table_like_mut()?.iter_mut();
     entries.find(|(written, _)| written.trim().to_lowercase() == key).map(|(_, item)| item)
+}
+
+/// A port's number, or text.
+fn address(entry: &Entry) -> Result<String, Slip> {
+    let port = entry.item.as_integer().map(|port| port.to_string());
+    port.or_else(|| entry.item.as_str().map(|text| text.trim().to_owned())).ok_or_else(|| {
+        let remedy = "write a port such as 9000, an address such as \"0.0.0.0:9000\", or \"off\"";
+        Fault::new(format!("`{}` cannot take this value", entry.key), remedy).into()
+    })
 }
 
 /// One piece of text, or a list of them.

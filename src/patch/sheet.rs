@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use toml_edit::{Document, Item, TableLike};
 
 use super::{encoding, typing};
-use crate::fault::{Fault, Result};
+use crate::fault::{Fault, Result, choose};
 
 /// The newest version of the patch and rig formats.
 const FORMAT: i64 = 1;
@@ -82,12 +82,7 @@ impl<'a> Entry<'a> {
 
     /// One of some words, in any letter case.
     pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T, Slip> {
-        let word = self.text()?.trim();
-        let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
-        found.map(|&(_, choice)| choice).ok_or_else(|| {
-            let cause = format!("`{}` cannot be `{word}`", self.key);
-            self.blame(Fault::unknown(cause, word, choices.iter().map(|(name, _)| name)))
-        })
+        choose(&self.key, self.text()?.trim(), choices).map_err(|fault| self.blame(fault))
     }
 
     /// The entries of a table that would hold lines like `example`.

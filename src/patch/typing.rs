@@ -1,15 +1,33 @@
 //! Names the slips that word processors, other systems and other countries' habits leave in a file.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::fault::Fault;
 
 const CURLY_QUOTES: [char; 8] = ['“', '”', '‘', '’', '„', '‚', '«', '»'];
+
+const WINDOWS_PATH: &str = "write the path as it is on this machine, with / between its folders";
+
+/// A device's name, such that two which look alike are equal, even if one came from a web page.
+pub fn plain(name: &str) -> String {
+    name.nfkc().collect::<String>().trim().to_lowercase()
+}
+
+/// The remedy for a path that was written for a shell or for Windows.
+pub fn foreign_path(path: &str) -> Option<&'static str> {
+    match path.as_bytes() {
+        [b'$' | b'%', ..] => Some("write the whole path, or begin it with ~/ for your home folder"),
+        [_, b':', b'\\' | b'/', ..] | [b'\\', ..] => Some(WINDOWS_PATH),
+        _ => None,
+    }
+}
 
 /// Says what a file is, if it is plainly not TOML at all.
 pub fn other_kind_of_file(text: &str) -> Option<Fault> {
     let start = text.trim_start();
     let (cause, remedy) = if !text.is_empty() && text.chars().all(|c| c == '\0') {
         ("holds only zeros, as a power cut can leave a file", "put back a copy of it")
-    } else if text.contains('\0') {
+    } else if text.contains('\0') || text.starts_with("YUV4MPEG2 ") {
         ("is not text", "name a .toml file here, saved as UTF-8; video goes after --in a=")
     } else if start.starts_with("{\\rtf") {
         ("is rich text", "save it again as plain text")
@@ -30,7 +48,7 @@ pub fn remedy(line: &str) -> &'static str {
     if line.trim_start().starts_with("```") {
         "remove the lines of backquotes, which came with the text when it was copied"
     } else if is_path {
-        "write the path as it is on this machine, with / between its folders"
+        WINDOWS_PATH
     } else if ["True", "TRUE", "False", "FALSE"].iter().any(|word| value.starts_with(word)) {
         "write true and false in lower case"
     } else if let Some(remedy) = habit(line) {

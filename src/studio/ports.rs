@@ -9,7 +9,7 @@ use super::{Session, safekeeping};
 use crate::devices::{self, Feed, Sink, Source, Spec};
 use crate::engine::{MOST_PORTS, Monitor, Wiring};
 use crate::fault::{Fault, Result};
-use crate::patch::{Patch, Port, Rig};
+use crate::patch::{Patch, Port, Rig, resolve};
 use crate::signal::Standard;
 use crate::sync::Reference;
 
@@ -171,8 +171,9 @@ fn wait<T>(fault: &Fault) -> Option<T> {
 pub fn spec(port: &Port) -> Result<Spec> {
     let mut spec = Spec::parse(&port.device)?;
     port.options.iter().for_each(|(name, value)| spec.set(name, value));
-    if let Some(folder) = port.rig_folder.as_deref().filter(|_| spec.is_file()) {
-        spec.place = folder.join(&spec.place).to_string_lossy().into_owned();
+    if spec.is_file() {
+        let folder = port.rig_folder.as_deref().unwrap_or(Path::new(""));
+        spec.place = resolve(folder, spec.place.as_ref()).to_string_lossy().into_owned();
     }
     Ok(spec)
 }

@@ -63,6 +63,13 @@ fn a_title_in_another_code_page_shows_its_own_letters_and_the_guess_is_told() {
     assert!(warning.contains("russian.toml:2: ") && warning.contains("windows-1251"), "{warning}");
 }
 
+#[test]
+fn a_ports_name_that_was_copied_from_a_web_page_is_the_same_name() {
+    let folder = Folder::default();
+    folder.write("x.toml", "port = 'Ｍy\u{a0}Desk\u{a0}'");
+    assert!(folder.succeed("check x.toml").contains("for `my desk`"));
+}
+
 #[track_caller]
 fn assert_named(contents: impl AsRef<[u8]>, words: &str) -> String {
     let folder = Folder::default();
@@ -94,6 +101,9 @@ fn a_slip_of_typing_is_named_with_its_line() {
         assert!(message.contains("x.toml:3: "), "{message}");
     }
     assert_named("[inputs]\na = \"C:\\Users\\me\\tape.avi\"", "with / between");
+    assert_named("folders.recordings = 'D:\\tapes'", "with / between");
+    assert_named("folders.recordings = '$HOME/tapes'", "begin it with ~/");
+    assert_named("osc = false", "or \"off\"");
     assert_named("standard = “pal”", "curly quotes");
     assert_named("port = 'Desk'\nlit = 1,5", "decimal point");
 
@@ -105,6 +115,7 @@ fn a_slip_of_typing_is_named_with_its_line() {
 fn a_file_of_another_kind_is_called_what_it_is() {
     let folder = fixtures();
     assert_named(folder.read("picture.mkv"), "is not text");
+    assert_named("YUV4MPEG2 W2 H1 C444\nFRAME\n@@@@@@", "video goes after --in");
     assert_named(folder.read("night.take"), "render --take");
     assert_named([0; 4096], "only zeros");
     assert_named("{\\rtf1\\ansi [out]}", "plain text");

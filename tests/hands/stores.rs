@@ -76,6 +76,7 @@ fn a_transfer_that_cannot_be_made_is_refused_and_loses_nothing() {
         ("export out.color new.png", "keeps no pictures"),
         ("export spare.color new.png", "no output shows it"),
         ("export map.outline gray.png", "--force"),
+        ("export map.color new.jpg", "end its name in .png"),
         ("export map.color absent/new.png", "folder"),
     ] {
         let message = stage.refuse(line);

@@ -126,6 +126,15 @@ fn a_take_cut_short_plays_as_far_as_it_goes_and_a_damaged_one_is_refused_by_line
     let folder = Folder::default();
     folder.write("t.take", "{\"format\":2}\n");
     assert!(refusal(folder).contains("format 2"));
+
+    let text = String::from_utf8(take(&[patch, ""]).read("t.take")).unwrap();
+    let utf16 = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let code_page = [text.as_bytes(), b"{\"field\":1,\"patch\":\"# caf\xe9\"}\n"].concat();
+    for saved in [utf16, code_page] {
+        let folder = Folder::default();
+        folder.write("t.take", saved);
+        assert!(refusal(folder).contains("save it again as UTF-8"));
+    }
 }
 
 #[test]

@@ -62,3 +62,36 @@ fn a_shipped_patch_is_saved_in_the_folder_of_the_user_or_the_rig() {
         assert_eq!(folder.succeed("ctl get out.pedestal").trim(), "0.25");
     }
 }
+
+#[test]
+fn a_tilde_is_the_home_folder_where_no_shell_has_seen_it() {
+    let folder = Folder::default();
+    folder.write("gray.toml", "out.in = 0.4");
+    folder.write("pass.toml", "[out]");
+    folder.write("desk.toml", "port = 'Desk'");
+    folder.succeed("render ~/gray.toml --fields 2 --out ~/gray.y4m?depth=10");
+    folder.write(
+        "room/rig.toml",
+        "profiles = '~/desk.toml'\nset_list.patches = '~/pass.toml'\n\
+         inputs.a = ' ~/gray.y4m?loop=true '\noutputs.tape = '~/tape.y4m'",
+    );
+    folder.succeed("run --rig room/rig.toml --fields 60 --panel off");
+    let tape = Clip::from_y4m(&folder.read("tape.y4m"), NTSC);
+    assert_near(tape.fields().last().unwrap().centre()[0], 0.4, 0.005);
+}
+
+#[test]
+fn checking_a_rig_tells_of_all_that_would_keep_it_from_starting() {
+    let folder = Folder::default();
+    folder.write("room/bad.toml", "out.gian = 1");
+    let rig = "panel = 8080\nprofiles = 'desk.toml'\nset_list.patches = ['bad', 'box', 'colorise']";
+    folder.write("room/rig.toml", rig);
+    let checked = folder.command(["check", "room/rig.toml"]).output().unwrap();
+    let warnings = String::from_utf8(checked.stderr).unwrap();
+    assert!(checked.status.success() && warnings.matches("warning: ").count() == 3, "{warnings}");
+    for words in ["room/bad.toml:1", "`colorize`", "desk.toml"] {
+        assert!(warnings.contains(words), "{warnings}");
+    }
+    folder.write("room/rig.toml", "panel = 'tablet'");
+    assert!(folder.refuse("check room/rig.toml").contains("cannot be at `tablet`"));
+}

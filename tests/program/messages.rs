@@ -119,7 +119,7 @@ fn a_bad_command_line_is_refused_before_any_file_is_touched() {
         ("render p.toml --fields 2 --out keep.y4m?monitor=preview5", "preview"),
         ("run p.toml --panel off --out keep.y4m --in a=v4l2:/dev/video63", "/dev/video63"),
         ("run p.toml --out keep.y4m --panel studio:7170", "0.0.0.0:7170"),
-        ("run p.toml --out keep.y4m --panel 7170", "127.0.0.1:7170"),
+        ("run p.toml --out keep.y4m --panel 71700", "a port such as 7170"),
     ] {
         let message = folder.refuse(line);
         assert!(message.contains(words), "{line}: {message}");

@@ -13,6 +13,7 @@ use midir::{MidiOutput, MidiOutputConnection};
 use super::Seconds;
 use super::decoder::{Decoder, Event};
 use crate::fault::{Fault, Result};
+use crate::patch::plain;
 
 const CLIENT: &str = "Owego";
 
@@ -74,7 +75,7 @@ impl Ports {
         let lookout = client()?;
         let own = listener(PortId::VIRTUAL, ears.clone());
         let mut ports = Self {
-            patterns: patterns.iter().map(|pattern| pattern.to_lowercase()).collect(),
+            patterns: patterns.iter().map(|pattern| plain(pattern)).collect(),
             lookout,
             announcements: announcements().map_err(no_midi)?,
             connections: Vec::new(),
@@ -84,7 +85,7 @@ impl Ports {
         };
         ports.connect_new();
         let is_there = |pattern: &String| {
-            ports.connections.iter().any(|port| port.name.to_lowercase().contains(pattern))
+            ports.connections.iter().any(|port| plain(&port.name).contains(pattern))
         };
         for pattern in ports.patterns.iter().filter(|pattern| !is_there(pattern)) {
             let cause =
@@ -134,7 +135,7 @@ impl Ports {
 
     fn connect_new(&mut self) {
         for (port, name) in others(&self.lookout) {
-            let matches = |pattern: &String| name.to_lowercase().contains(pattern);
+            let matches = |pattern: &String| plain(&name).contains(pattern);
             let wanted = self.patterns.is_empty() || self.patterns.iter().any(matches);
             if !wanted || self.connections.iter().any(|known| known.address == port.id()) {
                 continue;

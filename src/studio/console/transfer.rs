@@ -55,6 +55,11 @@ impl Transfer {
                         .for_each(|(code, pixel)| *code = pixel[primary]);
                 }
             }
+            (Direction::Export, _)
+                if file.extension().is_some_and(|it| !it.eq_ignore_ascii_case("png")) =>
+            {
+                return Err(Fault::new(format!("{name} would be a PNG"), "end its name in .png"));
+            }
             (Direction::Export, Some(old)) if old.permissions().readonly() => {
                 return Err(Fault::new(format!("{name} is read-only"), "choose another name"));
             }

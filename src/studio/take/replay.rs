@@ -197,6 +197,9 @@ impl Lines {
             let remedy = "name a file that `owego run --take` wrote";
             Fault::new(format!("{} is not a take", path.display()), remedy)
         };
+        if let Ok([0xff, 0xfe, b'{', ..] | [0xfe, 0xff, 0, b'{', ..]) = lines.file.fill_buf() {
+            return Err(not_utf8().at(path.display()));
+        }
         let header: Value = lines.read().ok().flatten().ok_or_else(not_a_take)?;
         if let Some(newer) = header["format"].as_u64().filter(|&format| format > FORMAT) {
             let cause = format!(
@@ -247,6 +250,7 @@ impl Lines {
         match serde_json::from_slice(line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&line)) {
             Ok(value) => Ok(Some(value)),
             Err(_) if !line.ends_with(b"\n") && (line.len() as u64) < LONGEST_LINE => Ok(None),
+            Err(_) if str::from_utf8(&line).is_err() => Err(self.blame(not_utf8())),
             Err(error) => Err(self.blame(damaged(error))),
         }
     }
@@ -254,6 +258,10 @@ impl Lines {
     fn blame(&self, fault: Fault) -> Fault {
         fault.at(format_args!("{}:{}", self.path.display(), self.number))
     }
+}
+
+fn not_utf8() -> Fault {
+    Fault::new("the take is not in UTF-8", "if it has been edited, save it again as UTF-8")
 }
 
 fn damaged(how: impl std::fmt::Display) -> Fault {
