@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::audit::Audit;
 use super::desk::{Desk, Shared};
+use super::graph::Node;
 use super::pass::Pass;
 use crate::modules::kit::{AnyModule, FieldIo, Lead, Memory, Pace, Slide};
 use crate::signal::wire::Picture;
@@ -23,6 +24,7 @@ pub struct Rack {
 struct State {
     pace: Pace,
     field_inputs: Vec<Picture<Lead>>,
+    cabled: Vec<bool>,
     /// As the field began.
     memory: Memory,
     /// In scan order, its memory at the left edge of each line. Bands pick up from these.
@@ -40,14 +42,16 @@ impl Rack {
     pub fn power_up(
         &mut self,
         module: usize,
-        pace: Pace,
+        node: &Node,
         field_inputs: Vec<Picture<Lead>>,
         standard: &Standard,
     ) {
         self.modules[module].power_up();
+        let (pace, cabled) =
+            (node.pace, node.inputs.iter().map(|it| it.port().is_some()).collect());
         let lines = if pace == Pace::ScanOrder { Raster::most_lines(standard) } else { 0 };
         let checkpoints = resident(lines, Memory::default());
-        self.states[module] = State { pace, field_inputs, checkpoints, ..State::default() };
+        self.states[module] = State { pace, field_inputs, cabled, checkpoints, ..State::default() };
     }
 
     /// `survives` is told the new and old places of each module that does.
@@ -77,10 +81,10 @@ impl Rack {
     pub fn begin_field(&mut self, shared: &Shared, modules: &[usize]) {
         let mut stopwatch = shared.audit.map(Audit::time_once);
         for &module in modules {
-            let State { field_inputs: inputs, memory, .. } = &mut self.states[module];
+            let State { field_inputs: inputs, cabled, memory, .. } = &mut self.states[module];
             let Shared { raster, level, steady, reels, .. } = *shared;
             let (tracks, recordings) = (&reels.tracks[..], &reels.recordings[..]);
-            let field = FieldIo { raster, level, inputs, steady, tracks, recordings };
+            let field = FieldIo { raster, level, inputs, cabled, steady, tracks, recordings };
             self.modules[module].begin_field(&field, memory);
             stopwatch.iter_mut().for_each(|stopwatch| stopwatch.lap(module));
         }

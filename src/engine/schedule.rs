@@ -71,7 +71,7 @@ impl Schedule {
         let mut rack = Rack::new(patch.modules.iter().map(|unit| unit.name.clone()), modules);
         for &module in &in_use {
             let field_inputs = planner.field_inputs(module, first_slots[module]);
-            rack.power_up(module, graph.nodes[module].pace, field_inputs, wiring.standard);
+            rack.power_up(module, &graph.nodes[module], field_inputs, wiring.standard);
         }
 
         let (drawing, openers): (Vec<usize>, _) =

@@ -80,7 +80,8 @@ impl Sub for Blocks {
 /// One bit for each sample of a span, set if it is above a level.
 #[repr(C, align(64))]
 pub struct Marks<S: Simd> {
-    bits: [u32; BLOCKS],
+    /// For each block, and then for as many more as make whole vectors.
+    bits: [u32; BLOCKS.next_multiple_of(WIDEST)],
     len: usize,
     simd: S,
 }
@@ -92,7 +93,7 @@ const ALL: u32 = (1 << BLOCK) - 1;
 impl<S: Simd> Marks<S> {
     #[inline(always)]
     pub fn above(wire: Wire<S>, level: f32, len: usize) -> Self {
-        let mut bits = [0; BLOCKS];
+        let mut bits = [0; _];
         if wire.is_flat() {
             bits = [if wire.sample(0) > level { ALL } else { 0 }; _];
         } else {

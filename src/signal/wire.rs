@@ -13,8 +13,8 @@ use super::blocks::{BLOCK, Blocks};
 use super::simd::{Lanes, Operand, Simd, WIDEST, is_tick};
 
 /// Samples in a span. Shorter ones spend more on setting each kernel up than they save by staying
-/// in L1. It is a multiple of v210's 48, and holds a whole SD line.
-pub const SPAN: usize = 768;
+/// in L1. It is a multiple of v210's 48, and holds a whole SD line or half of an HD one.
+pub const SPAN: usize = 960;
 
 /// Where the samples begin in a [`Plane`]: after the flat value and a margin.
 const FIRST: usize = 2 * WIDEST;

@@ -73,7 +73,7 @@ fn softness_is_a_linear_blend_centred_on_the_clip_level() {
 
 #[test]
 fn a_wipe_glides_between_samples_everywhere() {
-    for edge in [100.0, 100.2, 100.5, 100.9, 767.3, 767.8, 768.1, 768.6] {
+    for edge in [100.0, 100.2, 100.5, 100.9, 959.3, 959.8, 960.1, 960.6] {
         let clip =
             keyer(&format!("clip = {}", edge / 1920.0)).format(HD).set("out.in=key.key").render();
         let dark: f32 = clip.frame(0).line(0).iter().map(|level| 1.0 - level).sum();

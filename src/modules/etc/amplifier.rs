@@ -65,10 +65,10 @@ impl Amplifier {
 
     /// The gain and lift as plain numbers, if the knobs are flat.
     #[inline(always)]
-    pub fn flat<S: Simd>(&self, io: &Io<S>) -> Option<[f32; 2]> {
-        let negative = self.polarity.map_or(Some(0.0), |polarity| io.read(polarity).flat())?;
-        let gain = io.read(self.gain).flat()? * (1.0 - 2.0 * negative);
-        Some([gain, io.read(self.pedestal).flat()? - gain.min(0.0)])
+    pub fn flat(&self, io: &impl Flat) -> Option<[f32; 2]> {
+        let negative = if let Some(polarity) = self.polarity { io.flat(polarity)? } else { 0.0 };
+        let gain = io.flat(self.gain)? * (1.0 - 2.0 * negative);
+        Some([gain, io.flat(self.pedestal)? - gain.min(0.0)])
     }
 
     #[inline(always)]

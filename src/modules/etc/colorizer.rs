@@ -5,6 +5,7 @@
 
 use super::amplifier::{Amplifier, Response};
 use crate::modules::kit::*;
+use crate::signal::color::Matrix;
 use crate::signal::simd::Operand;
 use crate::signal::wire::{self, Steady};
 
@@ -33,6 +34,17 @@ struct Channel {
     /// Odd channels keep what is darker than the clip level, and even ones what is brighter.
     keeps_dark: bool,
     clip_is_cabled: bool,
+    /// For the whole field, unless a cable moves it.
+    tone: Option<Tone>,
+}
+
+/// A channel's amplifier and colour, as plain numbers.
+#[derive(Clone, Copy)]
+struct Tone {
+    gain: f32,
+    lift: f32,
+    cb: f32,
+    cr: f32,
 }
 
 impl Module for Colorizer {
@@ -59,6 +71,12 @@ impl Module for Colorizer {
         self.channels.retain(|channel| setup.is_patched(channel.input));
         for channel in &mut self.channels {
             channel.clip_is_cabled = setup.is_cabled(channel.clip);
+        }
+    }
+
+    fn begin_field(&mut self, field: &FieldIo, (): &mut ()) {
+        for channel in &mut self.channels {
+            channel.tone = channel.flat_tone(field, field.raster.standard.matrix());
         }
     }
 
@@ -127,16 +145,16 @@ impl Colorizer {
         let mut bands = [const { None }; 6];
         for (band, channel) in bands.iter_mut().zip(&self.channels) {
             let input = io.picture(channel.input);
-            let (Some([gain, lift]), Some([cb, cr])) =
-                (channel.amplifier.flat(io), channel.flat_color(io))
-            else {
-                return false;
+            let tone = match channel.tone {
+                None => channel.flat_tone(io, io.span.raster.standard.matrix()),
+                steady => steady,
             };
+            let Some(tone) = tone else { return false };
             if !input.is_monochrome() || input.y.is_flat() {
                 return false;
             }
             let key = channel.key(io, self.clip_signal(io, channel), [io.spare(), spares[1]]);
-            *band = Some(Band::new(key, input.y, [gain, lift, cb, cr]));
+            *band = Some(Band::new(key, input.y, tone));
         }
         let (pens, mut vectors) = wire::open([out.y, out.cb, out.cr], false);
         let Some(first) = &bands[0] else { return false };
@@ -173,15 +191,12 @@ struct Band<'a, S: Simd> {
     clip: Option<Wire<'a, S>>,
     slope: f32,
     offset: f32,
-    gain: f32,
-    lift: f32,
-    cb: f32,
-    cr: f32,
+    tone: Tone,
 }
 
 impl<'a, S: Simd> Band<'a, S> {
     #[inline(always)]
-    fn new(key: Key<'a, S>, y: Wire<'a, S>, [gain, lift, cb, cr]: [f32; 4]) -> Self {
+    fn new(key: Key<'a, S>, y: Wire<'a, S>, tone: Tone) -> Self {
         let Key { signal, clip, slope } = key;
         let (signal, clip, slope, offset) = match (signal.flat(), clip.flat()) {
             (None, None) => (signal, Some(clip), slope, 0.5),
@@ -189,7 +204,7 @@ impl<'a, S: Simd> Band<'a, S> {
             (Some(signal), None) => (clip, None, -slope, 0.5 + signal * slope),
             (Some(signal), Some(clip)) => (y, None, 0.0, 0.5 + (signal - clip) * slope),
         };
-        Self { y, signal, clip, slope, offset, gain, lift, cb, cr }
+        Self { y, signal, clip, slope, offset, tone }
     }
 
     #[inline(always)]
@@ -203,10 +218,10 @@ impl<'a, S: Simd> Band<'a, S> {
                 excess[n] = excess[n] - clip.varying().at(places[n]);
             }
         }
-        let mut colors = [[excess[0]; 3]; VECTORS];
+        let (Tone { gain, lift, cb, cr }, mut colors) = (self.tone, [[excess[0]; 3]; VECTORS]);
         for n in 0..VECTORS {
-            let y = self.y.varying().at(places[n]).mul_add(self.gain, self.lift);
-            colors[n] = keyed(y, self.cb, self.cr, excess[n].mul_add(self.slope, self.offset));
+            let y = self.y.varying().at(places[n]).mul_add(gain, lift);
+            colors[n] = keyed(y, cb, cr, excess[n].mul_add(self.slope, self.offset));
         }
         colors
     }
@@ -272,6 +287,7 @@ impl Channel {
             ),
             keeps_dark,
             clip_is_cabled: false,
+            tone: None,
         }
     }
 
@@ -296,14 +312,12 @@ impl Channel {
         Key { signal: edge::key(out, excess, softness), clip: io.steady(&MID_GRAY), slope: 1.0 }
     }
 
-    /// The pots' Cb and Cr as plain numbers, if they are flat.
     #[inline(always)]
-    fn flat_color<S: Simd>(&self, io: &Io<S>) -> Option<[f32; 2]> {
-        let pots =
-            [io.read(self.red).flat()?, io.read(self.green).flat()?, io.read(self.blue).flat()?];
-        let ([_, cb, cr], chroma) =
-            (io.span.raster.standard.matrix().encode(pots), io.read(self.chroma).flat()?);
-        Some([cb * chroma, cr * chroma])
+    fn flat_tone(&self, io: &impl Flat, matrix: Matrix) -> Option<Tone> {
+        let pots = [io.flat(self.red)?, io.flat(self.green)?, io.flat(self.blue)?];
+        let ([_, cb, cr], chroma) = (matrix.encode(pots), io.flat(self.chroma)?);
+        let [gain, lift] = self.amplifier.flat(io)?;
+        Some(Tone { gain, lift, cb: cb * chroma, cr: cr * chroma })
     }
 
     /// The pots' Cb and Cr, added to whatever chroma the amplifier passes.

@@ -202,6 +202,8 @@ pub struct FieldIo<'a> {
     pub raster: &'a Raster,
     pub level: Level,
     pub inputs: &'a [Picture<Lead>],
+    /// Which controls have a cable.
+    pub cabled: &'a [bool],
     pub steady: &'a [Steady],
     pub tracks: &'a [Track],
     pub recordings: &'a [Recording],
@@ -252,5 +254,23 @@ impl<'a> FieldIo<'a> {
             Lead::Track(track) => self.tracks[track as usize].at(tick),
             Lead::Plane(_) | Lead::Stored(..) => unreachable!("a stored control has no one value"),
         }
+    }
+}
+
+/// A span or a whole field, over which a control may keep one value.
+pub trait Flat {
+    fn flat(&self, control: impl Handle) -> Option<f32>;
+}
+
+impl<S: Simd> Flat for Io<'_, S> {
+    #[inline(always)]
+    fn flat(&self, control: impl Handle) -> Option<f32> {
+        self.read(control).flat()
+    }
+}
+
+impl Flat for FieldIo<'_> {
+    fn flat(&self, control: impl Handle) -> Option<f32> {
+        (!self.cabled[control.index()]).then(|| self.value(control))
     }
 }

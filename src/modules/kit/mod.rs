@@ -9,7 +9,7 @@ mod slide;
 
 pub use bytemuck::{Pod, Zeroable};
 pub use control::{Control, ControlKind, Dial, Feel, Lock, OutputJack, Signal};
-pub use io::{Bay, FieldIo, Io, Lead, Recording, SPARE_PLANES};
+pub use io::{Bay, FieldIo, Flat, Io, Lead, Recording, SPARE_PLANES};
 pub use module::{AnyModule, Memory, Module, ModuleType};
 pub use panel::{
     Handle, Jack, Knob, Output, OutputPair, Panel, PictureJack, PictureOutput, Selector, Text,
