@@ -50,6 +50,12 @@ impl<'a, S: Simd> Key<'a, S> {
         }
     }
 
+    /// As [`compare`], with only the edges written.
+    #[inline(always)]
+    pub fn compare(out: Out<'a, S>, excess: Out<S>, rise: f32) -> Self {
+        Self::hard(out, excess.wire(), 0.0, rise, excess)
+    }
+
     /// A key that is written in full already.
     #[inline(always)]
     pub fn written(fractions: Out<'a, S>) -> Self {
@@ -77,12 +83,18 @@ impl<'a, S: Simd> Key<'a, S> {
     /// Writes the rest, and returns the whole key.
     #[inline(always)]
     pub fn wire(self) -> Wire<'a, S> {
+        self.wire_in(self.fractions.blocks())
+    }
+
+    /// As [`Key::wire`], but good in these blocks alone.
+    #[inline(always)]
+    pub fn wire_in(self, blocks: Blocks) -> Wire<'a, S> {
         if self.is_all_on() || self.is_all_off() {
             return self.fractions.set(self.off.is_empty().into());
         }
         if self.between != self.fractions.blocks() {
-            self.fractions.set_in(self.on, 1.0);
-            self.fractions.set_in(self.off, 0.0);
+            self.fractions.set_in(self.on & blocks, 1.0);
+            self.fractions.set_in(self.off & blocks, 0.0);
         }
         self.fractions()
     }
@@ -140,7 +152,7 @@ impl<'a, S: Simd> Key<'a, S> {
 /// changes from the top of the row to the bottom, if that is known, and otherwise zero.
 #[inline(always)]
 pub fn compare<'a, S: Simd>(out: Out<'a, S>, excess: Out<'_, S>, rise: f32) -> Wire<'a, S> {
-    Key::hard(out, excess.wire(), 0.0, rise, excess).wire()
+    Key::compare(out, excess, rise).wire()
 }
 
 /// As [`compare`], for a signal whose rise changes along the line.

@@ -106,14 +106,14 @@ impl Position {
 
         let as_line = io.read(self.h.line);
         if as_line.is(0.0) && !self.shape_is_cabled {
-            return self.h.compare(io, excess, 0.0, 0, out);
+            return self.h.compare(io, excess, 0.0, 0, out).wire();
         }
         // The monostable keeps running while a cable switches between plane and line.
         let line = self.fire(io, excess.wire(), monostable, io.spare());
         if as_line.is(1.0) {
             return line;
         }
-        let plane = self.h.compare(io, excess, 0.0, 0, out);
+        let plane = self.h.compare(io, excess, 0.0, 0, out).wire();
         compute!(out, |as_line, plane, line| as_line.blend(plane, line))
     }
 
@@ -151,26 +151,40 @@ impl Position {
 
     #[inline(always)]
     fn vertical<'a, S: Simd>(&self, io: &Io<'a, S>) -> Wire<'a, S> {
-        let (out, excess, planes) = (io.spare(), io.spare(), [io.spare(), io.spare()]);
+        let (out, excess) = (io.spare(), io.spare());
         let plane = self.plane_above(io, 0, io.spare(), excess);
         let as_line = io.read(self.v.line);
         if as_line.is(0.0) {
-            return plane;
+            return plane.wire();
         }
 
         // The pulse is on if the plane turned on within the last `width` lines.
         let (width, single_edge) = (io.read(self.v.width), io.read(self.v.single_edge));
         let lines = if width.is_flat() { width.sample(0).ceil() as usize } else { MOST_LINES };
-        let (mut line, mut after) = (out.set(0.0), plane);
-        for up in 0..lines {
-            let before = self.plane_above(io, up + 1, planes[up % 2], excess);
-            line = compute!(out, |line, before, after, width, single_edge| {
-                let fired = single_edge.blend((after - before).abs(), (after - before).max(0.0));
-                line + fired * (width - up as f32).clamp(0.0, 1.0)
-            });
-            after = before;
+        let (mut above, mut on, mut off) = ([plane; MOST_LINES], plane.on, plane.off);
+        for (up, above) in above.iter_mut().enumerate().take(lines) {
+            *above = self.plane_above(io, up + 1, io.spare(), excess);
+            (on, off) = (on & above.on, off & above.off);
         }
-        compute!(out, |as_line, plane, line| as_line.blend(plane, line.min(1.0)))
+        let (mut line, turned) = (out.set(0.0), out.blocks() - on - off);
+        if !turned.is_empty() {
+            out.set_in(out.blocks(), 0.0);
+            line = out.wire();
+            let mut after = plane.wire_in(turned);
+            for (up, above) in above.iter().enumerate().take(lines) {
+                let before = above.wire_in(turned);
+                compute!([out] in turned, |line, before, after, width, single_edge| {
+                    let fired = single_edge.blend((after - before).abs(), (after - before).max(0.0));
+                    [(line + fired * (width - up as f32).clamp(0.0, 1.0)).min(1.0)]
+                });
+                after = before;
+            }
+        }
+        if as_line.is(1.0) {
+            return line;
+        }
+        let plane = plane.wire();
+        compute!(out, |as_line, plane, line| as_line.blend(plane, line))
     }
 
     /// The vertical plane as it was some lines up in this field.
@@ -181,7 +195,7 @@ impl Position {
         lines: usize,
         out: Out<'a, S>,
         excess: Out<S>,
-    ) -> Wire<'a, S> {
+    ) -> edge::Key<'a, S> {
         let raster = io.span.raster;
         let row = io.span.row() as f32 - (lines * raster.parity.row_step()) as f32;
         let step = 2.0 / raster.standard.height as f32;
@@ -233,9 +247,9 @@ impl Axis {
         rise: f32,
         lines_up: usize,
         out: Out<'a, S>,
-    ) -> Wire<'a, S> {
+    ) -> edge::Key<'a, S> {
         if !self.has_cable {
-            return edge::compare(out, excess, rise);
+            return edge::Key::compare(out, excess, rise);
         }
         // A cable may lean any way. Taking the lesser slope keeps a jump in it sharp.
         let [above, here, below] =
@@ -244,6 +258,7 @@ impl Axis {
         let rise = compute!(out, |above, here, below| {
             (here - above).abs().min((below - here).abs()) * scale
         });
-        edge::compare_slanted(out, excess, rise)
+        edge::compare_slanted(out, excess, rise);
+        edge::Key::written(out)
     }
 }
