@@ -5,7 +5,7 @@ SCRIPTS = $(shell grep -rlE --exclude-dir=node_modules '^\#!/bin/(bash|busybox s
 # The page needs no building. Node is here only to check and test it.
 NODE_TOOLS := tests/browser/node_modules/.bin
 
-.PHONY: build run test test-page lint bench fuzz docs cvbs-decode package test-install
+.PHONY: build run test rig test-page lint bench fuzz docs cvbs-decode package test-install
 
 build:
 	@scripts/packages build
@@ -16,9 +16,15 @@ run:
 	@scripts/packages run
 	$(CARGO) run $(FLAGS) -- run $(ARGS)
 
-test: lint
+# The test kernel is fetched while the linters work.
+test:
+	@scripts/packages test
+	$(MAKE) --jobs=2 lint rig
 	$(CARGO) test $(FLAGS) --no-fail-fast
 	$(MAKE) test-page
+
+rig:
+	tests/rig/setup "$${CARGO_TARGET_DIR:-target}/rig"
 
 test-page: build $(NODE_TOOLS)
 	node --test tests/browser/*.test.js
@@ -46,7 +52,7 @@ target/vhs-decode/bin/cvbs-decode:
 	@scripts/packages test
 	python3 -m pip install --quiet --upgrade --target target/vhs-decode vhs-decode==0.3.8.1 'numpy<2.3'
 
-# make bench ARGS=ffmpeg, modules, composite, boxes or flood runs one part.
+# make bench ARGS=studio runs one part. docs/performance.md names them all.
 bench: $(if $(filter panel,$(or $(ARGS),panel)),$(NODE_TOOLS))
 	@scripts/packages run
 	$(CARGO) bench --locked --bench speed -- $(ARGS)
