@@ -18,11 +18,12 @@ struct Studio {
 }
 
 impl Studio {
-    /// Plays upright stripes that drift sideways, a step in each field.
+    /// Plays upright stripes that drift sideways, a step in each field. They loop with no jump,
+    /// which would look like a reversed field.
     fn stripes(format: Format, rig: &str) -> Self {
         let folder = Folder::default();
         let level = |field, x| 0.5 + 0.4 * (TAU * (x as f32 / 120.0 + field as f32 / 16.0)).sin();
-        let clip = Clip::draw(format, 8, |field, x, _| [level(field, x), 0.0, 0.0]);
+        let clip = Clip::draw(format, 16, |field, x, _| [level(field, x), 0.0, 0.0]);
         folder.write("a.y4m", clip.to_y4m());
         folder.write("rig.toml", format!("inputs.a = 'a.y4m?loop=true'\n{rig}"));
         Self::start(folder, "--rig rig.toml")
@@ -119,7 +120,7 @@ fn each_format_has_its_field_order_shape_and_colour() {
         let formats = [("", "ffv1"), ("--format ProRes", "prores"), ("--format h264", "h264")];
         for ((flag, codec), colour) in formats.into_iter().zip(colours) {
             let file = studio.record(&format!("on {flag}"));
-            studio.wait_frames(8.0);
+            studio.wait_frames(16.0);
             assert_eq!(studio.record("off"), file);
             let tags = "stream=codec_name,sample_aspect_ratio,display_aspect_ratio,color_range,\
                         color_space,color_transfer,color_primaries,field_order";

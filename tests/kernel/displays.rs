@@ -125,13 +125,23 @@ fn a_progressive_display_shows_each_field_whole_and_survives_the_loss_of_its_car
     in_guest(|| {
         command("modprobe virtio-gpu");
         let (folder, levels) = (Folder::default(), [0.2, 0.8]);
-        folder
-            .write("a.y4m", Clip::draw(NTSC, 2, |field, _, _| [levels[field], 0.0, 0.0]).to_y4m());
+        // The two fields of a frame always differ. An emulator is slow enough to show only second
+        // fields, so those take both levels.
+        let level = |field: usize| levels[(field + field / 2 % 3 / 2) % 2];
+        folder.write("a.y4m", Clip::draw(NTSC, 6, |field, _, _| [level(field), 0.0, 0.0]).to_y4m());
         let line = "run --threads 1 --in a=a.y4m?loop=true --out kms:Virtual?mode=800x600";
         let mut daemon = Daemon::start(folder.command(line.split(' ')));
-        let expect =
-            |level| eventually(|| Screen::grab(0).matches((800, 600), |_, _| Some([level; 3])));
-        levels.into_iter().for_each(expect);
+        let shown = || {
+            let screen = Screen::grab(0);
+            let is_all =
+                |level| screen.matches((800, 600), |_, _| Some([level; 3])).map(|()| level);
+            is_all(levels[0]).or_else(|_| is_all(levels[1]))
+        };
+        let expect_motion = || {
+            let first = eventually(shown);
+            eventually(|| (shown().unwrap() != first).then_some(()).ok_or("it is still".into()));
+        };
+        expect_motion();
 
         let driver = "/sys/bus/virtio/drivers/virtio_gpu";
         let names = fs::read_dir(driver).unwrap().map(|it| it.unwrap().file_name().into_string());
@@ -149,7 +159,7 @@ fn a_progressive_display_shows_each_field_whole_and_survives_the_loss_of_its_car
         });
         fs::write(format!("{driver}/bind"), &card).unwrap();
         wait("running");
-        expect(levels[0]);
+        expect_motion();
         assert!(daemon.stop("TERM").success());
     });
 }
