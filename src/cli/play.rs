@@ -235,14 +235,15 @@ fn first_patch(
     recovery: Option<&mut Recovery>,
     assignments: &mut Vec<String>,
 ) -> Result<Option<Patch>> {
-    let named = named.or_else(|| rig.set_list.patches.first().cloned());
-    if let Some(patch) = recovery.and_then(|it| it.resume(named.as_deref(), assignments)) {
+    let set_list = &rig.set_list.patches;
+    if let Some(patch) = recovery.and_then(|it| it.resume(named.as_deref(), set_list, assignments))
+    {
         // The show is under way, and one bad patch must not keep it from coming back.
         _ = rig.check_set_list().inspect_err(|fault| log::error!("{fault}"));
         return Ok(Some(patch));
     }
     rig.check_set_list()?;
-    named.map(|name| rig.folders.load_patch(&name)).transpose()
+    named.as_ref().or(set_list.first()).map(|name| rig.folders.load_patch(name)).transpose()
 }
 
 /// `NAME=SPEC`, or a bare spec for input `a`.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Origin, Patch, Setting};
+use super::{Origin, Patch, Setting, Unit};
 use crate::fault::Result;
 use crate::modules::kit::ControlKind;
 
@@ -50,6 +50,29 @@ impl Patch {
     /// The same piece, with the same file, as `text` has it.
     pub fn reworded(&self, text: &str) -> Result<Self> {
         Ok(Self::parse("the edited patch", text)?.filed_with(&self.origin))
+    }
+
+    /// Whether this is a later text of the file of a patch whose rack has been changed and not saved.
+    pub fn replaces_rack_of(&self, old: &Self) -> bool {
+        old.origin.is_reworded() && self.origin.saved != old.origin.saved
+    }
+
+    /// Leaves each knob where it has been played to in `old`, unless the file has changed that knob.
+    /// The two may have different racks.
+    pub fn carry_knobs(&mut self, old: &Self) {
+        let Ok(saved) = Self::parse("the saved patch", &old.origin.saved) else { return };
+        for unit in &mut self.modules {
+            let twin = |other: &&Unit| other.name == unit.name && other.kind.name == unit.kind.name;
+            let twins = saved.modules.iter().find(twin).zip(old.modules.iter().find(twin));
+            let Some((before, played)) = twins else { continue };
+            let versions = before.settings.iter().zip(&played.settings);
+            for (now, (before, played)) in unit.settings.iter_mut().zip(versions) {
+                let place = |setting: &Setting| (setting.value, setting.lock);
+                if place(now) == place(before) && place(played) != place(before) {
+                    (now.value, now.lock, now.given) = (played.value, played.lock, true);
+                }
+            }
+        }
     }
 
     /// Takes back the change that led from `before` to `after`, and leaves what has been done since.

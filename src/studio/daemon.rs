@@ -140,7 +140,7 @@ impl Daemon {
             drop(playing);
         })?;
 
-        let mut last_status = meters.status();
+        let (mut last_status, mut has_no_output) = (meters.status(), false);
         while console.attend(ROUNDS, &ended) {
             meters.overload.announce();
             last_status = announce(&last_status, meters.status());
@@ -148,12 +148,13 @@ impl Daemon {
             couriers.iter_mut().for_each(|courier| courier.warn_of_lost_frames(&meters));
             let outputs = &meters.outputs;
             let has_failed = |output: &PortMeters| output.state.load() == PortState::Failed;
-            if !outputs.is_empty() && outputs.iter().all(has_failed) {
+            has_no_output = !outputs.is_empty() && outputs.iter().all(has_failed);
+            if has_no_output {
                 self.stop.store(true, Relaxed);
             }
         }
 
-        service.stop(&console);
+        service.stop(&console, has_no_output);
         self.done.store(true, Release);
         let recorded = console.close();
         let played = join(field_thread);

@@ -93,14 +93,52 @@ fn a_set_list_comes_back_at_its_place() {
     let daemon = studio.run("--rig rig.toml");
     studio.0.succeed("ctl next");
     studio.play_and_crash(daemon);
-    // Whether by the same command, or by the name of what was playing.
-    for line in ["--rig rig.toml", "--rig rig.toml box"] {
+    // By the same command, by the name of what was playing, or with another patch to open the show.
+    studio.0.write("other.toml", "set_list.patches = ['wipe', 'box']");
+    for line in ["--rig rig.toml", "--rig rig.toml box", "--rig other.toml"] {
         let mut daemon = studio.run(line);
         daemon.wait_for_status("the cue", |status| status["cue"] == 2 && status["patch"] == "box");
         assert_eq!(studio.get("out.pedestal"), "0.375");
         daemon.stop("KILL");
     }
     assert!(!studio.0.path(".local/share").exists());
+}
+
+#[test]
+fn a_stop_for_want_of_an_output_is_resumed_as_a_crash_is() {
+    let studio = Studio::new();
+    let (mut reader, writer) = std::io::pipe().unwrap();
+    let mut command = studio.0.command(["run", "p.toml", "--out", "-"]);
+    command.stdout(writer);
+    let mut daemon = Daemon::start(command);
+    studio.0.succeed("ctl set out.pedestal=0.375");
+    std::io::Read::read_exact(&mut reader, &mut [0]).unwrap();
+    drop(reader);
+    daemon.wait();
+    let _daemon = studio.run("p.toml");
+    assert_eq!(studio.get("out.pedestal"), "0.375");
+}
+
+#[test]
+fn unsaved_modules_outlast_a_reload_of_the_same_text_and_knobs_outlast_any() {
+    let studio = Studio::new();
+    let daemon = studio.run("p.toml");
+    let edited = PATCH.replace("in = 0.5", "in = 0.25");
+    studio.0.write("p.toml", &edited);
+    daemon.wait_for_log("reloaded the patch");
+    studio.0.succeed("ctl set out.pedestal=0.375");
+    daemon.post(r#"{"command": "add", "type": "vca", "name": "amp"}"#);
+    studio.0.write("p.toml", &edited);
+    daemon.signal("HUP");
+    daemon.wait_fields(30);
+    assert_eq!(studio.get("amp.gain"), "1.0");
+
+    studio.0.write("p.toml", edited.replace("gain = 1.0", "gain = 1.5"));
+    daemon.wait_for_log("undo brings them back");
+    eventually("the edit", || (studio.get("out.gain") == "1.5").then_some(()));
+    assert_eq!(studio.get("out.pedestal"), "0.375");
+    daemon.post(r#"{"command": "undo"}"#);
+    assert_eq!(studio.get("amp.gain"), "1.0");
 }
 
 #[test]

@@ -174,7 +174,14 @@ impl Patches {
             Done::Loaded(patch, reply) => self.replace(patch, true, reply, Value::Null),
             Done::Revised(mut patch, reply, answer) => {
                 if patch.origin.file == self.latest().origin.file {
-                    patch.carry_over(self.latest());
+                    if patch.replaces_rack_of(self.latest()) {
+                        log::warn!(
+                            "the file has changed, so unsaved modules go; undo brings them back"
+                        );
+                        patch.carry_knobs(self.latest());
+                    } else {
+                        patch.carry_over(self.latest());
+                    }
                     let draft = self.draft(reply, answer);
                     (draft.patch, draft.is_reload) = (patch, true);
                 } else {

@@ -190,12 +190,14 @@ impl Workshop {
             return None;
         }
         let before = std::mem::replace(&mut self.loaded, seen);
-        if before == seen || before.is_none() && still_holds(path, &self.watched) {
+        if before == seen || still_holds(path, &self.watched) {
             return None;
         }
         let patch = Patch::load(path)
-            .inspect_err(|fault| log::error!("{fault}\n  The last good patch is still playing"));
-        Some(Done::Revised(patch.ok()?, Reply::default(), Value::Null))
+            .inspect_err(|fault| log::error!("{fault}\n  The last good patch is still playing"))
+            .ok()?;
+        self.watched = Arc::clone(&patch.origin);
+        Some(Done::Revised(patch, Reply::default(), Value::Null))
     }
 
     fn save(&mut self, patch: &Patch, file: Option<PathBuf>, force: bool) -> Result<Arc<Origin>> {

@@ -40,8 +40,8 @@ impl Service {
         self.keeper.iter_mut().for_each(|keeper| keeper.note(console.playing()));
     }
 
-    pub(super) fn stop(self, console: &Console) {
+    pub(super) fn stop(self, console: &Console, has_failed: bool) {
         self.notifier.stopping();
-        self.keeper.into_iter().for_each(|keeper| keeper.finish(console.playing()));
+        self.keeper.into_iter().for_each(|keeper| keeper.finish(console.playing(), has_failed));
     }
 }

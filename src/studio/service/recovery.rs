@@ -76,14 +76,26 @@ impl Recovery {
     }
 
     /// The patch to carry on with, if the last run was started with `named` or was playing it.
+    /// With no name, the first of the set list stands for it, and any of them may have been playing.
     /// `assignments` are cleared if it has had them already, since the knobs may have moved on.
-    pub fn resume(&mut self, named: Option<&Path>, assignments: &mut Vec<String>) -> Option<Patch> {
-        let locate = |name| absolute(&self.folders.patch_library().locate(name, Path::new("")));
-        (self.record.named, self.record.assignments) = (named.map(locate), assignments.clone());
+    pub fn resume(
+        &mut self,
+        named: Option<&Path>,
+        set_list: &[PathBuf],
+        assignments: &mut Vec<String>,
+    ) -> Option<Patch> {
+        let locate =
+            |name: &Path| absolute(&self.folders.patch_library().locate(name, Path::new("")));
+        let wanted: Vec<PathBuf> = match named {
+            Some(name) => vec![locate(name)],
+            None => set_list.iter().map(|name| locate(name)).collect(),
+        };
+        (self.record.named, self.record.assignments) =
+            (wanted.first().cloned(), assignments.clone());
         let named = &self.record.named;
         let is_pipe = named.as_ref().is_some_and(|file| file.exists() && !file.is_file());
         let last = self.read().filter(|_| self.when != Resume::Never && !is_pipe)?;
-        if *named != last.named && (named.is_none() || *named != last.file) {
+        if *named != last.named && !last.file.as_ref().is_some_and(|file| wanted.contains(file)) {
             return None;
         }
         if last.attempts >= MOST_ATTEMPTS {
@@ -216,11 +228,13 @@ impl Keeper {
         }
     }
 
-    /// For a clean stop.
-    pub fn finish(self, playing: &Patch) {
+    /// A stop that nobody asked for is resumed, as a crash is.
+    pub fn finish(self, playing: &Patch, has_failed: bool) {
         drop(self.notes);
         match self.thread.join() {
-            Ok(mut recovery) if recovery.when == Resume::Always => recovery.update(playing, true),
+            Ok(mut recovery) if has_failed || recovery.when == Resume::Always => {
+                recovery.update(playing, true)
+            }
             Ok(recovery) => recovery.forget(),
             Err(_) => {}
         }
