@@ -42,6 +42,7 @@ impl ReelPlan {
         let (takes, tracks, take_of, relay_of, track_of) = Default::default();
         let mut plan = Self { takes, tracks, take_of, relay_of, track_of, standard };
         let (sampled, last_stage) = (analysis.sampled(graph), analysis.last_stage());
+        let first_needed = relays::first_needed(graph, analysis);
         let inputs = |&node: &usize| graph.nodes[node].inputs.iter().map(move |it| (node, it));
         for (reader, input) in analysis.order.iter().flat_map(inputs) {
             let Some(port) = input.port() else { continue };
@@ -51,15 +52,17 @@ impl ReelPlan {
                 plan.add_track(port);
             }
             if let Some(age) = plan.age(input) {
-                let stage = if age == 0 { analysis.stages[port.node] } else { last_stage };
+                let stage =
+                    if age == 0 { analysis.stages[port.node] } else { first_needed[port.node] };
                 plan.add_takes(graph, input, port, age, stage);
             }
         }
         // A loop that is read span by span writes its newest field over the oldest as it goes, while
-        // that is still in the cache.
-        plan.takes.iter_mut().filter(|take| !take.is_read_whole).for_each(|take| take.fields -= 1);
+        // that is still in the cache. Before the last stage it may not, since a later one may read it.
+        let is_in_place = |take: &&mut Take| !take.is_read_whole && take.stage == last_stage;
+        plan.takes.iter_mut().filter(is_in_place).for_each(|take| take.fields -= 1);
         graph.sends.iter().for_each(|&(_, port)| plan.add_track(port));
-        for (input, port, stage) in relays::choose(graph, analysis) {
+        for (input, port, stage) in relays::choose(graph, analysis, &first_needed) {
             plan.add_relay(port, channels(graph, &input), stage);
         }
         plan

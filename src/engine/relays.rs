@@ -11,8 +11,11 @@ use crate::modules::kit::{Pace, Reading};
 const WORTH_STORING: usize = 12;
 
 /// Each is an input that would read a relay, its port, and the stage that would write it.
-pub fn choose(graph: &Graph, analysis: &Analysis) -> Vec<(Input, Port, usize)> {
-    let first_needed = first_needed(graph, analysis);
+pub fn choose(
+    graph: &Graph,
+    analysis: &Analysis,
+    first_needed: &[usize],
+) -> Vec<(Input, Port, usize)> {
     let mut wanted_later: Vec<Vec<(Input, Port)>> = vec![Vec::new(); graph.nodes.len()];
     let mut is_packed = vec![false; graph.nodes.len()];
     for &reader in analysis.order.iter().filter(|&&node| first_needed[node] != NEVER) {
@@ -41,7 +44,7 @@ pub fn choose(graph: &Graph, analysis: &Analysis) -> Vec<(Input, Port, usize)> {
 const NEVER: usize = usize::MAX;
 
 /// For each node, the first stage whose picture pass runs it.
-fn first_needed(graph: &Graph, analysis: &Analysis) -> Vec<usize> {
+pub fn first_needed(graph: &Graph, analysis: &Analysis) -> Vec<usize> {
     let last_stage = analysis.last_stage();
     let mut stages = vec![NEVER; graph.nodes.len()];
     for &node in &analysis.order {

@@ -245,6 +245,23 @@ fn a_relay_changes_nothing_and_no_module_runs_in_every_stage() {
 }
 
 #[test]
+fn a_loop_ahead_of_a_stage_runs_once_and_draws_the_same() {
+    let echo = |kind: &str| {
+        let text = format!(
+            "trail = {{ type = 'vca', in = 'echo', gain = 0.9 }}\n\
+             echo = {{ type = 'mixer', in1 = 'in.a', in2 = 'trail' }}\n\
+             mono = {{ type = 'color_kill', in = 'echo' }}\n\
+             next = {{ in = 'mono', {kind} }}\nout.in = 'next'"
+        );
+        Bench::new(&Patch::parse("", &text).unwrap(), Standard::NTSC, Level::best().unwrap(), 2)
+    };
+    let mut plain = echo("type = 'color_kill'");
+    let mut staged = echo("type = 'outliner', horizontal = 'off', vertical = 'off'");
+    assert!(staged.render(6) == plain.render(6));
+    assert_eq!(staged.engine.schedule.module_runs(), plain.engine.schedule.module_runs());
+}
+
+#[test]
 fn what_no_output_depends_on_takes_no_memory() {
     let text = "unheard = { type = 'vca', in = 'unheard' }";
     let wiring =
