@@ -151,13 +151,17 @@ fn a_progressive_display_shows_each_field_whole_and_survives_the_loss_of_its_car
         };
         fs::write(format!("{driver}/unbind"), &card).unwrap();
         wait("absent");
-        // Its connectors keep their names until it is closed.
+        // Its connectors' names are free again only once Owego has closed it and the kernel has
+        // caught up. Until then the card comes back under others.
         eventually(|| {
-            let files = fs::read_dir(format!("/proc/{}/fd", daemon.id())).unwrap();
-            let mut files = files.flat_map(|file| fs::read_link(file?.path()));
-            files.find(|it| it.starts_with("/dev/dri")).map_or(Ok(()), |it| Err(format!("{it:?}")))
+            fs::write(format!("{driver}/bind"), &card).unwrap();
+            let listed = folder.succeed("devices");
+            if listed.contains("kms:Virtual-1 ") {
+                return Ok(());
+            }
+            fs::write(format!("{driver}/unbind"), &card).unwrap();
+            Err(listed)
         });
-        fs::write(format!("{driver}/bind"), &card).unwrap();
         wait("running");
         expect_motion();
         assert!(daemon.stop("TERM").success());
