@@ -5,7 +5,7 @@ SCRIPTS = $(shell grep -rlE --exclude-dir=node_modules '^\#!/bin/(bash|busybox s
 # The page needs no building. Node is here only to check and test it.
 NODE_TOOLS := tests/browser/node_modules/.bin
 
-.PHONY: build run test rig test-page test-ffmpeg lint bench fuzz docs cvbs-decode
+.PHONY: build run test vm test-page test-ffmpeg lint bench fuzz docs cvbs-decode
 .PHONY: package test-install package-arm64 test-arm64
 
 build:
@@ -20,13 +20,13 @@ run:
 # The test kernel is fetched while the linters work.
 test:
 	@scripts/packages test
-	$(MAKE) --jobs=2 lint rig
+	$(MAKE) --jobs=2 lint vm
 	tests/install/packages
 	$(CARGO) test $(FLAGS) --no-fail-fast
 	$(MAKE) test-page
 
-rig:
-	tests/rig/setup "$${CARGO_TARGET_DIR:-target}/rig"
+vm:
+	tests/vm/setup "$${CARGO_TARGET_DIR:-target}/vm"
 
 test-page: build $(NODE_TOOLS)
 	node --test tests/browser/*.test.js
@@ -40,7 +40,7 @@ test-ffmpeg:
 	@scripts/packages build
 	@"$(FFMPEG)/ffmpeg" -version | sed -n 1p
 	$(WITH_FFMPEG) --test files --test everyday
-	$(WITH_FFMPEG) --test hands --test modules -- recording:: sound_in::
+	$(WITH_FFMPEG) --test control --test modules -- recording:: sound_in::
 
 lint: $(NODE_TOOLS)
 	@scripts/packages test
@@ -85,7 +85,7 @@ package: build
 # Too slow for every run: the package under real systemd in QEMU, and a cold `cargo install`.
 test-install: package
 	@scripts/packages test
-	tests/rig/run tests/install/service "$$(ls -t target/owego_*.deb | head -1)"
+	tests/vm/run tests/install/service "$$(ls -t target/owego_*.deb | head -1)"
 	tests/install/cargo
 
 # The package for a Raspberry Pi, built on a PC in this folder.

@@ -6,7 +6,7 @@ mod board;
 mod calibration;
 mod firmware;
 #[expect(dead_code, reason = "it also serves the tests of video cards")]
-#[path = "../rig/guest.rs"]
+#[path = "../vm/guest.rs"]
 mod guest;
 #[path = "../support/make.rs"]
 mod make;

@@ -1,5 +1,5 @@
-//! The program against the kernel's own drivers for USB capture dongles, in the rig under
-//! `tests/rig`. Only the far end of the cable is a model: `usb-dongle.c`.
+//! The program against the kernel's own drivers for USB capture dongles, in the machine of
+//! `tests/vm`. Only the far end of the cable is a model: `usb-dongle.c`.
 //!
 //! They have a boot to themselves, with its own kind of clock.
 
@@ -8,7 +8,7 @@ pub mod support;
 
 mod analog;
 mod dongle;
-#[path = "../rig/guest.rs"]
+#[path = "../vm/guest.rs"]
 pub mod guest;
 #[path = "../support/make.rs"]
 mod make;

@@ -8,12 +8,12 @@ use crate::monitor::{Monitor, set_up_cards};
 use crate::playing::{BT_601, bars};
 use crate::support::{Daemon, Folder};
 
-struct Stage {
+struct Studio {
     daemon: Daemon,
     _folder: Folder,
 }
 
-impl Stage {
+impl Studio {
     /// The input shows black without a signal, so that a picture cannot be a frozen one.
     fn start(input: &str) -> Self {
         command("/run/busybox ip link set lo up");
@@ -65,41 +65,41 @@ fn the_show_survives_every_fault_of_its_input() {
         set_up_cards();
         let monitor = Monitor::analog("ntsc");
         // The sequence counter wraps after 128 fields, somewhere in the first of these faults.
-        let mut stage = Stage::start("field=alternate&wrap_sequence_number=on");
-        stage.expect_live_picture(&monitor);
-        stage.expect("/sync/reference", "a");
+        let mut studio = Studio::start("field=alternate&wrap_sequence_number=on");
+        studio.expect_live_picture(&monitor);
+        studio.expect("/sync/reference", "a");
 
         set("standard_signal_mode=1");
-        stage.expect("/inputs/a/state", "no_signal");
+        studio.expect("/inputs/a/state", "no_signal");
         eventually(|| monitor.shows(bars(BT_601, 0.0)));
-        stage.daemon.wait_for_status("no lock", |status| status["sync"]["reference"].is_null());
-        stage.daemon.wait_fields(10);
+        studio.daemon.wait_for_status("no lock", |status| status["sync"]["reference"].is_null());
+        studio.daemon.wait_fields(10);
         set("standard_signal_mode=0");
-        stage.expect_live_picture(&monitor);
-        stage.expect("/sync/reference", "a");
+        studio.expect_live_picture(&monitor);
+        studio.expect("/sync/reference", "a");
 
-        stage.expect_more("/inputs/a/dropped", || set("percentage_of_dropped_buffers=50"));
-        stage.expect_more("/inputs/a/repeated", || ());
+        studio.expect_more("/inputs/a/dropped", || set("percentage_of_dropped_buffers=50"));
+        studio.expect_more("/inputs/a/repeated", || ());
         set("percentage_of_dropped_buffers=0");
-        stage.expect_more("/inputs/a/concealed", || set("inject_v4l2_buf_flag_error=1"));
+        studio.expect_more("/inputs/a/concealed", || set("inject_v4l2_buf_flag_error=1"));
         for error in ["inject_vidioc_qbuf_error", "inject_fatal_streaming_error"] {
             set(&format!("{error}=1"));
-            stage.expect_live_picture(&monitor);
+            studio.expect_live_picture(&monitor);
         }
-        assert_eq!(stage.count("/inputs/a/reconnects"), 0);
+        assert_eq!(studio.count("/inputs/a/reconnects"), 0);
 
         // The first makes the stream start again, and the second makes that fail.
         for error in ["inject_vidioc_reqbufs_error", "inject_vidioc_streamon_error"] {
             let inject = || set(&format!("{error}=1,inject_fatal_streaming_error=1"));
-            stage.expect_more("/inputs/a/reconnects", inject);
-            stage.expect_live_picture(&monitor);
+            studio.expect_more("/inputs/a/reconnects", inject);
+            studio.expect_live_picture(&monitor);
         }
-        stage.expect_more("/inputs/a/reconnects", || set("disconnect=1"));
-        stage.expect_live_picture(&monitor);
+        studio.expect_more("/inputs/a/reconnects", || set("disconnect=1"));
+        studio.expect_live_picture(&monitor);
 
-        assert!(stage.count("/inputs/a/dropped") < 100_000, "a wrap was counted as lost frames");
-        assert_eq!(stage.count("/outputs/card/reconnects"), 0);
-        assert!(stage.daemon.stop("TERM").success());
+        assert!(studio.count("/inputs/a/dropped") < 100_000, "a wrap was counted as lost frames");
+        assert_eq!(studio.count("/outputs/card/reconnects"), 0);
+        assert!(studio.daemon.stop("TERM").success());
     });
 }
 
@@ -108,19 +108,19 @@ fn cards_that_are_absent_at_the_start_or_unplugged_later_are_waited_for() {
     in_guest(|| {
         load_vivid("");
         command("rmmod vivid");
-        let mut stage = Stage::start("");
-        stage.expect("/inputs/a/state", "absent");
-        stage.expect("/outputs/card/state", "absent");
-        stage.daemon.wait_fields(10);
+        let mut studio = Studio::start("");
+        studio.expect("/inputs/a/state", "absent");
+        studio.expect("/outputs/card/state", "absent");
+        studio.daemon.wait_fields(10);
 
         set_up_cards();
         let monitor = Monitor::analog("ntsc");
-        stage.expect_live_picture(&monitor);
-        stage.expect_more("/outputs/card/reconnects", || {
+        studio.expect_live_picture(&monitor);
+        studio.expect_more("/outputs/card/reconnects", || {
             _ = command("v4l2-ctl -d 2 -c disconnect=1")
         });
-        stage.expect_live_picture(&monitor);
-        assert!(stage.daemon.stop("TERM").success());
+        studio.expect_live_picture(&monitor);
+        assert!(studio.daemon.stop("TERM").success());
     });
 }
 

@@ -1,4 +1,4 @@
-//! The program against the kernel's own video, display and MIDI drivers, in the rig under `tests/rig`.
+//! The program against the kernel's own video, display and MIDI drivers, in the machine of `tests/vm`.
 //!
 //! Two virtual cards make the studio. The first is the source, at `/dev/video0`. The second is the
 //! monitor: Owego plays to `/dev/video3`, and `v4l2-ctl` reads that back from `/dev/video2`.
@@ -9,7 +9,7 @@ pub mod support;
 mod displays;
 mod faults;
 mod gadgets;
-#[path = "../rig/guest.rs"]
+#[path = "../vm/guest.rs"]
 mod guest;
 mod loopback;
 mod monitor;

@@ -5,7 +5,7 @@
 #[path = "../support/mod.rs"]
 pub mod support;
 
-#[path = "../rig/guest.rs"]
+#[path = "../vm/guest.rs"]
 pub mod guest;
 
 use std::fs;

@@ -2,7 +2,7 @@
 
 mod faults;
 #[allow(dead_code, reason = "it also serves the tests of other drivers")]
-#[path = "../../../../tests/rig/guest.rs"]
+#[path = "../../../../tests/vm/guest.rs"]
 mod guest;
 mod output;
 mod pictures;

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::stage::Stage;
+use crate::studio::Studio;
 use crate::support::*;
 
 const PIECE: &str = r#"# A piece, with its notes.
@@ -42,18 +42,18 @@ fn turn(target: &str, to: f32, gesture: u32) -> Value {
 
 #[test]
 fn a_rename_is_followed_by_cables_and_scenes_and_changes_nothing_else() {
-    let stage = Stage::play(PIECE, "");
-    let mut browser = stage.browser();
+    let studio = Studio::play(PIECE, "");
+    let mut browser = studio.browser();
     assert_eq!(
         browser.ask(json!({ "command": "rename", "module": "sweep", "name": " Tide" })),
         "tide"
     );
     let gain = json!({ "value": 1.0, "cable": "tide.sine", "amount": 0.0, "midi": "cc 7" });
     assert_eq!((browser.control("amp.gain"), &browser.patch["unsaved"]), (gain, &json!(true)));
-    assert_eq!(stage.text("p.toml"), PIECE);
+    assert_eq!(studio.text("p.toml"), PIECE);
     browser.ask(bare("save"));
     let expected = PIECE.replace("[Sweep]", "[tide]").replace("\"sweep\"", "\"tide.sine\"");
-    assert_eq!(stage.text("p.toml"), expected.replace("sweep.", "tide.").replace("SWEEP", "tide"));
+    assert_eq!(studio.text("p.toml"), expected.replace("sweep.", "tide.").replace("SWEEP", "tide"));
     assert_eq!(browser.patch["unsaved"], false);
 
     for name in ["amp", "out", "in", "scenes", "title", "a.b", "", "<b>"] {
@@ -71,25 +71,25 @@ fn a_rename_is_followed_by_cables_and_scenes_and_changes_nothing_else() {
 
 #[test]
 fn a_removed_module_takes_its_cables_along_and_undo_brings_every_byte_back() {
-    let stage = Stage::play(PIECE, "");
-    let mut browser = stage.browser();
+    let studio = Studio::play(PIECE, "");
+    let mut browser = studio.browser();
     browser.ask(json!({ "command": "remove", "module": "sweep" }));
-    stage.wait_for_gray(0.4);
+    studio.wait_for_gray(0.4);
     browser.ask(bare("save"));
-    let text = stage.text("p.toml");
+    let text = studio.text("p.toml");
     assert!(text.starts_with("# A piece, with its notes.\n"), "{text}");
     assert!(text.contains("gain = { knob = 1.0, midi = \"cc 7\" }   # held still"), "{text}");
     assert!(!text.to_lowercase().contains("sweep") && text.contains("gain = 2.0"), "{text}");
     browser.ask(bare("undo"));
     assert_eq!(browser.patch["unsaved"], true);
     browser.ask(bare("save"));
-    assert_eq!(stage.text("p.toml"), PIECE);
+    assert_eq!(studio.text("p.toml"), PIECE);
 }
 
 #[test]
 fn every_shipped_patch_survives_each_change_to_its_rack() {
-    let stage = Stage::play("", "");
-    let mut browser = stage.browser();
+    let studio = Studio::play("", "");
+    let mut browser = studio.browser();
     let listed = browser.ask(bare("patches"));
     assert_eq!(
         listed.as_array().unwrap().len(),
@@ -119,8 +119,8 @@ fn every_shipped_patch_survives_each_change_to_its_rack() {
 
 #[test]
 fn a_patch_is_built_from_nothing_saved_by_name_and_opened_again() {
-    let stage = Stage::play(GRAY, "");
-    let (mut browser, mut other) = (stage.browser(), stage.browser());
+    let studio = Studio::play(GRAY, "");
+    let (mut browser, mut other) = (studio.browser(), studio.browser());
     browser.ask(bare("new"));
     assert_eq!((&browser.patch["file"], &browser.patch["unsaved"]), (&Value::Null, &json!(false)));
     assert_eq!(browser.ask(json!({ "command": "add", "type": "vca" })), "vca");
@@ -129,14 +129,14 @@ fn a_patch_is_built_from_nothing_saved_by_name_and_opened_again() {
     assert_eq!(browser.ask(json!({ "command": "duplicate", "module": "vca" })), "vca2");
     assert_eq!(browser.control("vca2.gain"), json!({ "value": 2.0 }));
     browser.set("out.in=vca2");
-    stage.wait_for_gray(0.6);
+    studio.wait_for_gray(0.6);
     browser.ask(json!({ "command": "title", "title": "<b>\"Mine\"" }));
     browser.ask(json!({ "command": "store_scene", "name": "one" }));
     assert!(browser.refuse(bare("save")).contains("no file"));
     let file = browser.ask(json!({ "command": "save_as", "name": "My piece" }));
     assert_eq!(
         file,
-        stage.folder.path(".local/share/owego/patches/my piece.toml").to_str().unwrap()
+        studio.folder.path(".local/share/owego/patches/my piece.toml").to_str().unwrap()
     );
     other.until("the other browser to follow", |other| other.patch == browser.patch);
 
@@ -160,27 +160,27 @@ fn a_patch_is_built_from_nothing_saved_by_name_and_opened_again() {
 
 #[test]
 fn a_drag_is_one_step_and_undo_leaves_what_was_played_meanwhile() {
-    let stage = Stage::play(GRAY, "--osc 0");
-    let mut browser = stage.browser();
+    let studio = Studio::play(GRAY, "--osc 0");
+    let mut browser = studio.browser();
     browser.ask(turn("amp.gain", 1.25, 1));
-    stage.osc().number("/out/pedestal", 0.125);
+    studio.osc().number("/out/pedestal", 0.125);
     browser.until("the move by OSC", |it| it.control("out.pedestal")["value"] == 0.125);
     for (to, drag) in [(1.5, 1), (1.75, 2), (2.0, 2)] {
         browser.ask(turn("amp.gain", to, drag));
     }
-    stage.wait_for_gray(0.925);
+    studio.wait_for_gray(0.925);
     for (command, gain) in [("undo", 1.5), ("undo", 1.0), ("redo", 1.5)] {
         browser.ask(bare(command));
         assert_eq!(browser.control("amp.gain")["value"], gain);
-        stage.wait_for_gray(0.4 * gain as f32 + 0.125);
+        studio.wait_for_gray(0.4 * gain as f32 + 0.125);
     }
     browser.ask(bare("new"));
     assert!(browser.refuse(bare("redo")).contains("nothing"));
     browser.ask(bare("undo"));
-    stage.wait_for_gray(0.725);
+    studio.wait_for_gray(0.725);
     assert_eq!((&browser.patch["name"], &browser.patch["unsaved"]), (&json!("p"), &json!(true)));
 
-    stage.folder.write("p.toml", GRAY.replace("0.4", "0.2"));
+    studio.folder.write("p.toml", GRAY.replace("0.4", "0.2"));
     browser.until("the file's edit", |it| it.control("amp.in")["value"] == 0.2);
     browser.ask(bare("undo"));
     assert_eq!(browser.control("amp.in")["value"], 0.4);
@@ -189,8 +189,8 @@ fn a_drag_is_one_step_and_undo_leaves_what_was_played_meanwhile() {
 #[test]
 fn a_drag_that_needs_compiling_keeps_up_with_the_hand() {
     let patch = "amp = { type = 'vca', gain = { cv = 'sync.h' } }\nout.in = 'amp'";
-    let stage = Stage::play(patch, "");
-    let mut browser = stage.browser();
+    let studio = Studio::play(patch, "");
+    let mut browser = studio.browser();
     for step in 1..=100 {
         let assignments = [format!("amp.gain={{amount={}}}", f64::from(step) / 400.0)];
         let set = json!({ "command": "set", "assignments": assignments, "gesture": 1 });
@@ -205,8 +205,8 @@ fn a_drag_that_needs_compiling_keeps_up_with_the_hand() {
 
 #[test]
 fn unset_takes_off_one_part_and_a_stored_scene_saves_no_more_than_itself() {
-    let stage = Stage::play(PIECE, "");
-    let mut browser = stage.browser();
+    let studio = Studio::play(PIECE, "");
+    let mut browser = studio.browser();
     let mut unset = |target: &str, part: Option<&str>| {
         browser.ask(json!({ "command": "unset", "target": target, "part": part }));
         browser.control(target)
@@ -214,29 +214,29 @@ fn unset_takes_off_one_part_and_a_stored_scene_saves_no_more_than_itself() {
     assert_eq!(unset("amp.gain", Some("cable")), json!({ "value": 1.0, "midi": "cc 7" }));
     assert_eq!(unset("amp.gain", Some("midi")), json!({ "value": 1.0 }));
     assert_eq!(unset("out.in", None)["cable"], "in.a");
-    stage.wait_for_gray(0.0);
+    studio.wait_for_gray(0.0);
     browser.ask(json!({ "command": "store_scene", "name": "dark" }));
-    assert!(stage.text("p.toml").starts_with(PIECE) && stage.text("p.toml").contains("dark"));
+    assert!(studio.text("p.toml").starts_with(PIECE) && studio.text("p.toml").contains("dark"));
     assert_eq!(browser.control("out.in")["cable"], "in.a");
 
     browser.ask(json!({ "command": "add", "type": "keyer" }));
     browser.ask(json!({ "command": "store_scene", "name": "keyed" }));
-    assert!(!stage.text("p.toml").contains("key"));
+    assert!(!studio.text("p.toml").contains("key"));
     browser.ask(bare("save"));
-    let text = stage.text("p.toml");
+    let text = studio.text("p.toml");
     assert!(text.contains("gain = 1.0   # held still") && !text.contains("in = \"amp\""), "{text}");
     assert!(text.contains("[keyer]") && text.contains("[scenes.keyed]"), "{text}");
 }
 
 #[test]
 fn the_quickest_touch_of_the_pen_leaves_a_dot_and_a_lost_browser_lifts_it() {
-    let stage = Stage::play("map = { type = 'cartograph', pen_width = 12 }\nout.in = 'map'", "");
-    let mut browser = stage.browser();
+    let studio = Studio::play("map = { type = 'cartograph', pen_width = 12 }\nout.in = 'map'", "");
+    let mut browser = studio.browser();
     let pen =
         |x: f32, down| json!({ "command": "pen", "module": "map", "x": x, "y": 0, "down": down });
     browser.send(pen(0.0, true));
     browser.ask(pen(0.0, false));
-    stage.wait_for_gray(1.0);
+    studio.wait_for_gray(1.0);
     for (module, name) in [("map", "chart"), ("chart", "map")] {
         browser.ask(json!({ "command": "rename", "module": module, "name": name }));
     }
@@ -244,9 +244,9 @@ fn the_quickest_touch_of_the_pen_leaves_a_dot_and_a_lost_browser_lifts_it() {
     browser.wait_for_color(0, [1.0; 3]);
     browser.ask(pen(0.5, true));
     assert_eq!(
-        (&browser.patch["undo"], stage.ctl("get map.down")),
+        (&browser.patch["undo"], studio.ctl("get map.down")),
         (&json!("rename chart"), "true".into())
     );
     drop(browser);
-    eventually("the pen to lift", || (stage.ctl("get map.down") == "false").then_some(()));
+    eventually("the pen to lift", || (studio.ctl("get map.down") == "false").then_some(()));
 }

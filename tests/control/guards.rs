@@ -7,7 +7,7 @@ use std::os::unix::fs::PermissionsExt;
 use serde_json::json;
 use tungstenite::Message;
 
-use crate::stage::Stage;
+use crate::studio::Studio;
 use crate::support::*;
 
 const UPGRADE: &str = "Connection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\n\
@@ -50,8 +50,8 @@ fn assert_routes(daemon: &Daemon, query: &str, headers: &str, refusal: Option<u1
 
 #[test]
 fn another_site_gets_nothing_by_its_own_name_or_from_its_own_page() {
-    let stage = Stage::play("", "");
-    let (daemon, address) = (&stage.daemon, &stage.daemon.address);
+    let studio = Studio::play("", "");
+    let (daemon, address) = (&studio.daemon, &studio.daemon.address);
     for headers in [
         "Host: elsewhere.example\r\n".to_owned(),
         "Host: localhost.elsewhere.example\r\nOrigin: http://localhost.elsewhere.example\r\n"
@@ -62,10 +62,10 @@ fn another_site_gets_nothing_by_its_own_name_or_from_its_own_page() {
     ] {
         assert_routes(daemon, "", &headers, Some(403));
     }
-    assert_eq!(stage.ctl("get out.gain"), "1.0");
+    assert_eq!(studio.ctl("get out.gain"), "1.0");
     let own = format!("Host: {address}\r\nOrigin: http://{address}\r\n");
     assert_routes(daemon, "", &own, None);
-    assert_eq!(stage.ctl("get out.gain"), "0.5");
+    assert_eq!(studio.ctl("get out.gain"), "0.5");
 
     let (_, head) = call(daemon, "GET /program.mjpg", &own, "");
     for term in ["frame-ancestors 'none'", "resource-policy: same-origin", "nosniff"] {
@@ -106,9 +106,9 @@ fn a_token_is_needed_on_every_route_and_outlasts_a_restart() {
 
 #[test]
 fn a_browser_reaches_no_file_outside_the_patch_folder() {
-    let stage = Stage::play("map.type = 'cartograph'\nout.in = 'map'", "");
-    stage.folder.write("private.toml", "title = 'private'");
-    let (mut browser, private) = (stage.browser(), stage.folder.path("private.toml"));
+    let studio = Studio::play("map.type = 'cartograph'\nout.in = 'map'", "");
+    studio.folder.write("private.toml", "title = 'private'");
+    let (mut browser, private) = (studio.browser(), studio.folder.path("private.toml"));
     for command in [
         json!({ "command": "load", "file": private }),
         json!({ "command": "save", "file": private, "force": true }),
@@ -116,7 +116,7 @@ fn a_browser_reaches_no_file_outside_the_patch_folder() {
         json!({ "command": "import", "target": "map.color", "file": private }),
     ] {
         assert!(browser.refuse(command.clone()).contains("names a file"));
-        assert!(stage.daemon.post(&command.to_string()).contains("names a file"));
+        assert!(studio.daemon.post(&command.to_string()).contains("names a file"));
     }
     let outside = private.to_str().unwrap();
     for name in ["../../../../private", outside, "..", ".hidden", "", "a\0b", &"n".repeat(300)] {
@@ -128,25 +128,25 @@ fn a_browser_reaches_no_file_outside_the_patch_folder() {
     }
     // It lies in the studio's working folder, where `ctl load` would find it.
     browser.refuse(json!({ "command": "open", "name": "private" }));
-    assert_eq!(stage.text("private.toml"), "title = 'private'");
-    assert_eq!(stage.status()["title"], "");
+    assert_eq!(studio.text("private.toml"), "title = 'private'");
+    assert_eq!(studio.status()["title"], "");
 }
 
 #[test]
 fn what_is_too_large_or_too_many_is_refused_and_the_studio_plays_on() {
-    let stage = Stage::play("", "");
-    let (daemon, host) = (&stage.daemon, "Host: localhost\r\n");
+    let studio = Studio::play("", "");
+    let (daemon, host) = (&studio.daemon, "Host: localhost\r\n");
     let padded = |length: usize| DIM.to_owned() + &" ".repeat(length - DIM.len());
     assert_eq!(call(daemon, "POST /api/command", host, &padded(65_537)).0, 413);
-    let mut browser = stage.browser();
+    let mut browser = studio.browser();
     _ = browser.socket.send(Message::text(padded(65_537)));
     eventually("the socket to close", || browser.socket.read().err());
-    assert_eq!(stage.ctl("get out.gain"), "1.0");
+    assert_eq!(studio.ctl("get out.gain"), "1.0");
     assert_eq!(call(daemon, "POST /api/command", host, &padded(65_536)).0, 200);
     let long = format!("{host}Cookie: {}\r\n", "x".repeat(200_000));
     assert_eq!(call(daemon, "GET /", &long, "").0, 431);
 
-    let mut browsers: Vec<Browser> = (0..16).map(|_| stage.browser()).collect();
+    let mut browsers: Vec<Browser> = (0..16).map(|_| studio.browser()).collect();
     assert_eq!(call(daemon, "GET /api/socket", &format!("{host}{UPGRADE}"), "").0, 503);
     let mut browser = browsers.pop().unwrap();
     for nonsense in

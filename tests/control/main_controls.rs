@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::stage::Stage;
+use crate::studio::Studio;
 use crate::support::*;
 
 const LIST: &str = r#"# A piece.
@@ -44,15 +44,15 @@ fn summary(browser: &Browser) -> Vec<String> {
     all.map(|main| word(&main["control"]) + " " + &word(&main["target"])).collect()
 }
 
-fn saved(stage: &Stage) -> String {
-    stage.ctl("save");
-    stage.text("p.toml")
+fn saved(studio: &Studio) -> String {
+    studio.ctl("save");
+    studio.text("p.toml")
 }
 
 #[test]
 fn they_are_described_in_order_and_follow_the_file() {
-    let stage = Stage::play(&format!("{LIST}{MODULES}"), "");
-    let mut browser = stage.browser();
+    let studio = Studio::play(&format!("{LIST}{MODULES}"), "");
+    let mut browser = studio.browser();
     let first = json!({
         "label": "Level", "target": "amp.gain", "control": "knob1", "fallback": "cc 74",
         "range": [0.0, 2.0], "curve": 1.0, "invert": false,
@@ -62,11 +62,11 @@ fn they_are_described_in_order_and_follow_the_file() {
         summary(&browser),
         ["knob1 amp.gain", "knob2 sweep.frequency", "button1 amp.polarity", "knob3 out.pedestal"]
     );
-    stage.ctl("set amp.gain=1.5");
-    stage.folder.write("p.toml", format!("{TABLES}{MODULES}"));
+    studio.ctl("set amp.gain=1.5");
+    studio.folder.write("p.toml", format!("{TABLES}{MODULES}"));
     browser.until("the reload", |it| it.patch["main_controls"][0]["label"] == "<Rate>");
     assert_eq!(summary(&browser), ["knob1 sweep.frequency", "knob2 out.pedestal"]);
-    assert_eq!(stage.ctl("get amp.gain"), "1.5");
+    assert_eq!(studio.ctl("get amp.gain"), "1.5");
 }
 
 #[test]
@@ -75,13 +75,13 @@ fn they_follow_a_rename_go_with_their_module_and_come_back_by_undo() {
         [(LIST, "    # The one to", "# second\n"), (TABLES, "[[main", "frequency\"\n")]
     {
         let piece = format!("{list}{MODULES}");
-        let stage = Stage::play(&piece, "");
-        let mut browser = stage.browser();
+        let studio = Studio::play(&piece, "");
+        let mut browser = studio.browser();
         let before = browser.patch["main_controls"].clone();
 
         browser.ask(json!({ "command": "rename", "module": "sweep", "name": "tide" }));
         let renamed = piece.replace("Sweep.Frequency", "sweep.frequency").replace("sweep", "tide");
-        assert_eq!(saved(&stage), renamed);
+        assert_eq!(saved(&studio), renamed);
         browser.ask(json!({ "command": "duplicate", "module": "tide" }));
         assert_eq!(summary(&browser).len(), before.as_array().unwrap().len());
 
@@ -90,21 +90,21 @@ fn they_follow_a_rename_go_with_their_module_and_come_back_by_undo() {
         assert_eq!(summary(&browser).last().unwrap(), &format!("knob{number} out.pedestal"));
         let (start, end) = (list.find(first_line).unwrap(), list.find(last_line).unwrap());
         let rest = list.replace(&list[start..end + last_line.len()], "");
-        assert!(saved(&stage).starts_with(&rest), "{}", stage.text("p.toml"));
+        assert!(saved(&studio).starts_with(&rest), "{}", studio.text("p.toml"));
 
         for _ in 0..3 {
             browser.ask(json!({ "command": "undo" }));
         }
-        assert_eq!((&browser.patch["main_controls"], saved(&stage)), (&before, piece));
+        assert_eq!((&browser.patch["main_controls"], saved(&studio)), (&before, piece));
     }
 }
 
 #[test]
 fn a_module_may_have_the_name_of_the_list_in_a_patch_that_has_none() {
-    let stage =
-        Stage::play("main_controls = { type = 'vca', in = 0.4 }\nout.in = 'main_controls'", "");
-    let mut browser = stage.browser();
-    stage.wait_for_gray(0.4);
+    let studio =
+        Studio::play("main_controls = { type = 'vca', in = 0.4 }\nout.in = 'main_controls'", "");
+    let mut browser = studio.browser();
+    studio.wait_for_gray(0.4);
     browser.ask(json!({ "command": "rename", "module": "main_controls", "name": "amp" }));
     let add = json!({ "command": "add", "type": "vca", "name": "main_controls" });
     browser.ask(add.clone());
@@ -115,11 +115,11 @@ fn a_module_may_have_the_name_of_the_list_in_a_patch_that_has_none() {
 
 #[test]
 fn a_scene_holds_a_main_switch_that_was_never_touched() {
-    let stage = Stage::play(&format!("{LIST}{MODULES}"), "");
-    stage.ctl("scene plain --store");
-    stage.ctl("set amp.polarity=negative");
-    stage.ctl("scene plain");
-    assert_eq!(stage.ctl("get amp.polarity"), "positive");
+    let studio = Studio::play(&format!("{LIST}{MODULES}"), "");
+    studio.ctl("scene plain --store");
+    studio.ctl("set amp.polarity=negative");
+    studio.ctl("scene plain");
+    assert_eq!(studio.ctl("get amp.polarity"), "positive");
 }
 
 #[test]
@@ -156,7 +156,7 @@ fn work_on_a_shipped_patch_is_resumed_after_an_upgrade_has_changed_that_patch() 
             "is_reworded": is_reworded, "attempts": 0,
         });
         folder.write(".local/state/owego/playing.json", record.to_string());
-        let browser = Stage::start(folder, "welcome").browser();
+        let browser = Studio::start(folder, "welcome").browser();
         let phase = browser.control("out.phase");
         assert_eq!((&phase["value"], &phase["midi"]), (&json!(45.0), &midi), "{played}");
         assert_eq!(browser.control("mine.gain").is_object(), is_reworded);

@@ -1,6 +1,6 @@
 //! Playing the studio: `owego ctl`, OSC, the panel, scenes and takes, and MIDI under a real kernel.
 
-#[path = "../rig/guest.rs"]
+#[path = "../vm/guest.rs"]
 pub mod guest;
 #[path = "../support/mod.rs"]
 pub mod support;
@@ -15,8 +15,8 @@ mod monitors;
 mod osc;
 mod recording;
 mod scenes;
-mod stage;
 mod stores;
+mod studio;
 mod takes;
 mod usb;
 

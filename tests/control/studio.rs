@@ -8,14 +8,14 @@ use serde_json::Value;
 
 use crate::support::*;
 
-pub struct Stage {
+pub struct Studio {
     pub daemon: Daemon,
     pub folder: Folder,
     /// The level at the centre of each field so far.
     levels: Arc<Mutex<Vec<f32>>>,
 }
 
-impl Stage {
+impl Studio {
     pub fn play(patch: &str, flags: &str) -> Self {
         let folder = Folder::default();
         folder.write("p.toml", patch);

@@ -1,11 +1,11 @@
-use crate::stage::Stage;
+use crate::studio::Studio;
 use crate::support::*;
 
 #[test]
 fn it_is_off_unless_asked_for() {
-    let stage = Stage::play("", "");
-    assert!(!stage.daemon.log().contains("OSC"));
-    assert!(stage.folder.refuse("run --osc somewhere").contains("9000"));
+    let studio = Studio::play("", "");
+    assert!(!studio.daemon.log().contains("OSC"));
+    assert!(studio.folder.refuse("run --osc somewhere").contains("9000"));
 }
 
 #[test]
@@ -14,31 +14,31 @@ fn numbers_turn_knobs_words_patch_cables_and_rubbish_is_passed_over() {
     folder
         .write("p.toml", "out.in = 0.0\nm = { type = 'mixer', in1 = 0.5 }\nscenes.up.m.in1 = 0.7");
     folder.write("rig.toml", "osc = 0");
-    let stage = Stage::start(folder, "p.toml --rig rig.toml");
-    let osc = stage.osc();
+    let studio = Studio::start(folder, "p.toml --rig rig.toml");
+    let osc = studio.osc();
     osc.number("/out/pedistal", 0.5);
-    stage.daemon.wait_for_log("did you mean `pedestal`");
+    studio.daemon.wait_for_log("did you mean `pedestal`");
     osc.0.send(&[0xff; 3000]).unwrap();
     osc.number("/out/pedestal", f32::NAN);
     osc.number("/Out/Pedestal", 0.2);
-    stage.wait_for_gray(0.2);
+    studio.wait_for_gray(0.2);
     osc.word("/out/in", "m");
-    stage.wait_for_gray(0.7);
+    studio.wait_for_gray(0.7);
     osc.word("/scene", "up");
-    stage.wait_for_gray(0.9);
+    studio.wait_for_gray(0.9);
     // A symbol, as liblo can send.
     osc.0.send(b"/m/in1\0\0,S\0\0in.a\0\0\0\0").unwrap();
-    stage.wait_for_gray(0.2);
+    studio.wait_for_gray(0.2);
     osc.number("/out/pedestal", f32::NEG_INFINITY);
-    stage.wait_for_gray(0.0);
+    studio.wait_for_gray(0.0);
 }
 
 #[test]
 fn the_last_value_of_a_flood_stands_even_among_recompiles() {
     let patch =
         "out.in = 'm'\nm = { type = 'mixer', in1 = 0.0 }\nb = { type = 'bars', pattern = 'black' }";
-    let stage = Stage::play(patch, "--osc 0");
-    let osc = stage.osc();
+    let studio = Studio::play(patch, "--osc 0");
+    let osc = studio.osc();
     // Each burst fits in the kernel's buffer, so that a loss could only be the studio's own.
     for burst in 1..=80 {
         for step in 0..125 {
@@ -50,10 +50,10 @@ fn the_last_value_of_a_flood_stands_even_among_recompiles() {
         let last = burst as f32 / 200.0 + 0.2;
         osc.number("/out/pedestal", last);
         eventually("the last value", || {
-            (stage.ctl("get out.pedestal").parse() == Ok(last)).then_some(())
+            (studio.ctl("get out.pedestal").parse() == Ok(last)).then_some(())
         });
     }
-    stage.ctl("set m.in2=0.2");
-    assert_eq!([stage.ctl("get out.in"), stage.ctl("get out.pedestal")], ["m.out", "0.6"]);
-    stage.wait_for_gray(0.7);
+    studio.ctl("set m.in2=0.2");
+    assert_eq!([studio.ctl("get out.in"), studio.ctl("get out.pedestal")], ["m.out", "0.6"]);
+    studio.wait_for_gray(0.7);
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::stage::Stage;
+use crate::studio::Studio;
 use crate::support::*;
 
 /// Only `amp` and `steady` reach the output.
@@ -56,8 +56,8 @@ fn each_monitor_shows_its_wire_in_its_true_colours() {
 
 #[test]
 fn traces_and_marks_are_in_volts_and_in_the_knobs_own_unit() {
-    let stage = Stage::play(PATCH, "");
-    let mut browser = stage.browser();
+    let studio = Studio::play(PATCH, "");
+    let mut browser = studio.browser();
     for (wire, along, across, cycles) in
         [("rows", "field", "line", 3), ("columns", "line", "field", 5)]
     {
@@ -78,8 +78,8 @@ fn traces_and_marks_are_in_volts_and_in_the_knobs_own_unit() {
 
 #[test]
 fn the_scopes_draw_the_wire_that_they_are_given() {
-    let stage = Stage::play(PATCH, "");
-    let mut browser = stage.browser();
+    let studio = Studio::play(PATCH, "");
+    let mut browser = studio.browser();
     browser.watch(&[("waveform", "out"), ("vectorscope", "out"), ("vectorscope", "bars")]);
     // NTSC's black is 7.5 IRE. The screen has blanking 70% of the way down, and 200 IRE in all.
     let is_lit = |it: &Browser, gray: f32| {
@@ -97,8 +97,8 @@ fn the_scopes_draw_the_wire_that_they_are_given() {
 
 #[test]
 fn a_browser_that_falls_behind_gets_the_latest_picture_and_holds_up_nobody() {
-    let stage = Stage::play(PATCH, "");
-    let (mut stalled, mut lively) = (stage.browser(), stage.browser());
+    let studio = Studio::play(PATCH, "");
+    let (mut stalled, mut lively) = (studio.browser(), studio.browser());
     stalled.is_drawing = false;
     stalled.watch(&[("picture", "out")]);
     lively.watch(&[("picture", "out")]);
@@ -116,12 +116,12 @@ fn a_browser_that_falls_behind_gets_the_latest_picture_and_holds_up_nobody() {
 
 #[test]
 fn watching_leaves_no_trace_in_a_take() {
-    let stage = Stage::play(PATCH, "--take p.take");
-    let mut browser = stage.browser();
+    let studio = Studio::play(PATCH, "--take p.take");
+    let mut browser = studio.browser();
     browser.watch(&[("picture", "amp"), ("picture", "rows"), ("picture", "cv.1")]);
     browser.until("some pictures", |it| it.count(0) > 4);
     assert_eq!(browser.count(1) + browser.count(2), 0);
-    let Stage { mut daemon, folder, .. } = stage;
+    let Studio { mut daemon, folder, .. } = studio;
     assert!(daemon.stop("INT").success());
     let take = String::from_utf8(folder.read("p.take")).unwrap();
     assert_eq!(take.lines().count(), 3, "a header, the patch and the end: {take}");
@@ -129,8 +129,8 @@ fn watching_leaves_no_trace_in_a_take() {
 
 #[test]
 fn a_browser_records_the_program_while_it_watches_another_wire() {
-    let stage = Stage::play(PATCH, "");
-    let mut browser = stage.browser();
+    let studio = Studio::play(PATCH, "");
+    let mut browser = studio.browser();
     browser.watch(&[("picture", "out"), ("picture", "bars")]);
     browser.ask(json!({ "command": "record", "on": true }));
     let more = browser.count(1) + 4;
@@ -142,12 +142,12 @@ fn a_browser_records_the_program_while_it_watches_another_wire() {
 
 #[test]
 fn a_still_is_a_whole_frame_in_the_recording_folder_and_replaces_no_other() {
-    let stage = Stage::play(PATCH, "");
-    let mut browser = stage.browser();
+    let studio = Studio::play(PATCH, "");
+    let mut browser = studio.browser();
     let files = [(); 2].map(|()| browser.ask(json!({ "command": "grab" })));
     assert_ne!(files[0], files[1]);
     let file = std::path::Path::new(files[1].as_str().unwrap());
-    assert_eq!(file.parent().unwrap(), stage.folder.path(".local/share/owego/recordings"));
+    assert_eq!(file.parent().unwrap(), studio.folder.path(".local/share/owego/recordings"));
     let png = std::io::Cursor::new(std::fs::read(file).unwrap());
     let mut rgb = vec![0; 720 * 480 * 3];
     png::Decoder::new(png).read_info().unwrap().next_frame(&mut rgb).unwrap();

@@ -1,4 +1,4 @@
-//! Runs tests under a real kernel, by running the test program again inside the rig's guest.
+//! Runs tests under a real kernel, by running the test program again inside the virtual machine.
 //!
 //! The module that includes this file names those tests in `GUEST_TESTS`, by the start of their
 //! paths. All that the command line selects share one boot, and each has a process to itself.
@@ -24,7 +24,7 @@ pub fn in_guest(check: impl FnOnce()) {
     in_guest_with_clock("host", check);
 }
 
-/// `clock` is as `RIG_CLOCK` in `tests/rig/run`. All the tests of one program must give the same.
+/// `clock` is as `VM_CLOCK` in `tests/vm/run`. All the tests of one program must give the same.
 pub fn in_guest_with_clock(clock: &str, check: impl FnOnce()) {
     static OUTPUT: OnceLock<Result<HashMap<String, String>, String>> = OnceLock::new();
     if is_inside() {
@@ -48,17 +48,17 @@ fn boot(clock: &str) -> Result<HashMap<String, String>, String> {
             {INSIDE}=1 timeout --verbose 300 "$0" --exact "$name" --nocapture
         done; true"#
     );
-    let run = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/rig/run"))
-        .env("RIG_CLOCK", clock)
+    let run = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/vm/run"))
+        .env("VM_CLOCK", clock)
         .args(["bash", "-c", &script])
         .arg(program)
         .args(names.filter(|name| name.starts_with(super::GUEST_TESTS)))
         .output()
-        .map_err(|error| format!("cannot start the rig: {error}"))?;
+        .map_err(|error| format!("cannot start the virtual machine: {error}"))?;
     let (output, errors) =
         (String::from_utf8_lossy(&run.stdout), String::from_utf8_lossy(&run.stderr));
     if !run.status.success() {
-        return Err(format!("the rig failed ({}):\n{output}{errors}", run.status));
+        return Err(format!("the virtual machine failed ({}):\n{output}{errors}", run.status));
     }
     let parts = output.split(MARK).filter_map(|part| part.split_once('\n'));
     Ok(parts.map(|(name, output)| (name.to_owned(), output.to_owned())).collect())

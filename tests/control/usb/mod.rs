@@ -4,7 +4,7 @@ use std::process::Stdio;
 
 use crate::gadget::Controller;
 use crate::guest::{command, in_guest};
-use crate::stage::Stage;
+use crate::studio::Studio;
 use crate::support::*;
 
 mod profiles;
@@ -28,9 +28,9 @@ m.gain = 0
 const FLAGS: &str = "--midi nanokontrol --simd baseline --threads 1";
 
 /// The port comes back at the same address each time, which is the hard case.
-fn wait_for_connection(stage: &Stage, number: usize) {
+fn wait_for_connection(studio: &Studio, number: usize) {
     let line = "MIDI: listening to nanoKONTROL2:nanoKONTROL2 MIDI 1 20:0";
-    let connections = || stage.daemon.log().matches(line).count();
+    let connections = || studio.daemon.log().matches(line).count();
     eventually("the controller", || (connections() == number).then_some(()));
 }
 
@@ -43,45 +43,46 @@ fn a_controller_plays_through_replugs_and_a_sequencer_is_taken_and_replayed() {
 }
 
 fn play_a_controller() {
-    let (mut controller, stage) = (Controller::plug_in("nanoKONTROL2"), Stage::play(PATCH, FLAGS));
-    wait_for_connection(&stage, 1);
+    let (mut controller, studio) =
+        (Controller::plug_in("nanoKONTROL2"), Studio::play(PATCH, FLAGS));
+    wait_for_connection(&studio, 1);
     controller.send(&[0xb0, 74, 127]);
-    stage.wait_for_gray(0.5);
+    studio.wait_for_gray(0.5);
 
     drop(controller);
-    stage.daemon.wait_for_log("MIDI: lost");
+    studio.daemon.wait_for_log("MIDI: lost");
     controller = Controller::plug_in("nanoKONTROL2");
-    wait_for_connection(&stage, 2);
+    wait_for_connection(&studio, 2);
     controller.send(&[0xb0, 74, 0]);
-    stage.wait_for_gray(0.0);
+    studio.wait_for_gray(0.0);
 
     // So quickly that the studio never sees the port missing.
-    command(&format!("/run/busybox kill -STOP {}", stage.daemon.id()));
+    command(&format!("/run/busybox kill -STOP {}", studio.daemon.id()));
     drop(controller);
     controller = Controller::plug_in("nanoKONTROL2");
-    command(&format!("/run/busybox kill -CONT {}", stage.daemon.id()));
-    wait_for_connection(&stage, 3);
+    command(&format!("/run/busybox kill -CONT {}", studio.daemon.id()));
+    wait_for_connection(&studio, 3);
 
     // The first S button, whose light comes on.
     controller.send(&[0xb0, 32, 127, 0xb0, 32, 0]);
-    stage.wait_for_gray(0.4);
+    studio.wait_for_gray(0.4);
     controller.wait_for([0xb0, 32, 127]);
 
     controller.send(&[0xc0, 0, 0xb0, 74, 127, 0xb0, 74, 100]);
-    stage.wait_for_gray(0.1);
+    studio.wait_for_gray(0.1);
     controller.wait_for([0xb0, 32, 0]);
-    assert_eq!(stage.ctl("get out.pedestal"), "0.1");
+    assert_eq!(studio.ctl("get out.pedestal"), "0.1");
     controller.send(&[0xb0, 74, 0]);
-    stage.wait_for_gray(0.0);
+    studio.wait_for_gray(0.0);
 
-    let learn = stage.folder.command(["ctl", "learn", "out.gain"]).stdout(Stdio::piped()).spawn();
-    stage.daemon.wait_for_status("learning", |status| status["learning"] == "out.gain");
+    let learn = studio.folder.command(["ctl", "learn", "out.gain"]).stdout(Stdio::piped()).spawn();
+    studio.daemon.wait_for_status("learning", |status| status["learning"] == "out.gain");
     controller.send(&[0xb0, 17, 5]);
     assert_eq!(learn.unwrap().wait_with_output().unwrap().stdout, b"knob2\n");
     let learnt = "0.5] } }\ngain = { knob = 1.0, midi = \"knob2\" }\n";
-    assert_eq!(stage.text("p.toml"), PATCH.replace("0.5] } }\n", learnt));
+    assert_eq!(studio.text("p.toml"), PATCH.replace("0.5] } }\n", learnt));
     controller.send(&[0xb0, 17, 127]);
-    eventually("the learnt knob", || (stage.ctl("get out.gain") != "1.0").then_some(()));
+    eventually("the learnt knob", || (studio.ctl("get out.gain") != "1.0").then_some(()));
 }
 
 fn take_a_sequencer() {
