@@ -8,7 +8,8 @@ use clap::Args;
 use super::print;
 use crate::control::cv::Voltmeter;
 use crate::fault::{Fault, Result};
-use crate::patch::{Calibration, Rig, TieLine};
+use crate::patch::TieLine;
+use crate::rig::{Calibration, Rig};
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]

@@ -10,7 +10,8 @@ use crate::control::Osc;
 use crate::engine::{Cost, Monitor, Schedule, Wiring};
 use crate::fault::{Fault, Result};
 use crate::panel::Panel;
-use crate::patch::{Folders, Patch, Profile, Profiles, Rig, Sheet};
+use crate::patch::{Folders, Patch, Sheet};
+use crate::rig::{Profile, Profiles, Rig};
 use crate::signal::Standard;
 use crate::studio::{self, Estimate};
 

@@ -8,7 +8,8 @@ use serde_json::Value;
 use super::print;
 use crate::control::{Command, socket};
 use crate::fault::{Fault, Result, choose};
-use crate::patch::{Codec, find_in};
+use crate::patch::find_in;
+use crate::rig::Codec;
 
 #[derive(Args)]
 pub struct SocketFlag {

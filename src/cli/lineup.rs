@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::print;
 use crate::fault::{Fault, Result};
-use crate::patch::{Port, Rig};
+use crate::rig::{Port, Rig};
 use crate::signal::simd::Level;
 use crate::studio::{self, Lineup};
 

@@ -18,7 +18,8 @@ use crate::control::{Osc, cv};
 use crate::devices;
 use crate::fault::{Fault, Result};
 use crate::panel::Panel;
-use crate::patch::{Patch, Port, Rig};
+use crate::patch::Patch;
+use crate::rig::{Port, Rig};
 use crate::studio::{Daemon, Meters, Recovery, Renderer, Replay, Resume, Service, Session, spawn};
 
 /// What plays when there is neither a patch nor an input.

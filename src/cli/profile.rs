@@ -12,7 +12,8 @@ use super::print;
 use crate::control::midi::{self, Detector, Ears, Event, Heard, PortId, Ports};
 use crate::devices;
 use crate::fault::{Fault, Result};
-use crate::patch::{Folders, OwnProfiles, Physical, Profile, Source, plain, save};
+use crate::patch::{Folders, Source, plain, save};
+use crate::rig::{OwnProfiles, Physical, Profile};
 use crate::studio::spawn;
 
 const INTRODUCTION: &str = "\

@@ -101,7 +101,8 @@ fn mark(is_used: bool) -> &'static str {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::patch::{Port, Rig, Sheet};
+    use crate::patch::Sheet;
+    use crate::rig::{Port, Rig};
 
     #[test]
     fn screens_and_sound_cards_are_offered_and_each_works_once_its_line_is_in_use() {

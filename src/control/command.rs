@@ -8,7 +8,8 @@ use serde_json::Value;
 use tokio::sync::oneshot;
 
 use crate::fault::{Fault, Result};
-use crate::patch::{Codec, Part};
+use crate::patch::Part;
+use crate::rig::Codec;
 
 /// Requests that may wait for the console. Beyond that, their senders wait.
 const WAITING: usize = 4096;

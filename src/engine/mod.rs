@@ -3,33 +3,20 @@
 //! Compiling goes from a patch to a [`graph`], through [`analysis`] to a list of steps for each
 //! [`pass`]. Rendering runs those steps, span by span, on a [`desk`] for each of the [`crew`].
 
-mod analysis;
-mod audit;
-mod crew;
-mod desk;
-mod fetch;
-mod glide;
-mod graph;
-mod pass;
-mod planes;
-mod rack;
-mod reels;
-mod relays;
-mod schedule;
-mod steps;
-mod taps;
+mod compile;
+mod run;
 #[cfg(test)]
 mod tests;
 
-pub use audit::{Cost, Costs};
-pub use glide::Turn;
-pub use schedule::{Schedule, can_turn};
-pub use taps::{Gauge, Subject, TapNumber, Taps};
+pub use self::compile::taps::{Gauge, Subject, TapNumber, Taps};
+pub use self::run::glides::Turn;
+pub use self::run::profiler::{Cost, Costs};
+pub use self::run::schedule::{Schedule, can_turn};
 
 use std::sync::Arc;
 
-use self::audit::Clock;
-use self::crew::Crew;
+use self::run::profiler::Clock;
+use self::run::workers::Crew;
 use crate::fault::Result;
 use crate::modules::kit::Slide;
 use crate::patch::TieLine;

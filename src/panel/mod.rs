@@ -5,8 +5,8 @@
 mod commands;
 mod guard;
 mod jpeg;
+mod messages;
 mod monitors;
-mod news;
 mod painter;
 mod routes;
 mod socket;

@@ -12,7 +12,7 @@ use tokio::time::{MissedTickBehavior, interval};
 
 use super::commands::{self, Order, Outcome, WAITING};
 use super::monitors::{Viewer, Wishes};
-use super::{PATIENCE, Site, news};
+use super::{PATIENCE, Site, messages};
 use crate::control::Command;
 use crate::fault::{Fault, Result};
 use crate::studio::{Playing, Status};
@@ -55,7 +55,7 @@ pub async fn attend(browser: WebSocket, site: Arc<Site>, viewer: Viewer) {
 
 impl Session {
     async fn run(mut self, mut outcomes: mpsc::Receiver<Outcome>) -> Result<(), Error> {
-        self.send(news::hello(self.site.meters.wiring.standard)).await?;
+        self.send(messages::hello(self.site.meters.wiring.standard)).await?;
         self.send_patch().await?;
         let [mut gauges, mut statuses, mut pings] =
             [GAUGE_INTERVAL, STATUS_INTERVAL, PING_INTERVAL].map(|period| {
@@ -86,7 +86,7 @@ impl Session {
                 }
                 _ = gauges.tick(), if is_keeping_up => {
                     self.send_status_if_restaged().await?;
-                    for message in news::readings(&self.site.lookout.gauges(), &self.viewer) {
+                    for message in messages::readings(&self.site.lookout.gauges(), &self.viewer) {
                         self.send(message).await?;
                     }
                 }
@@ -137,7 +137,7 @@ impl Session {
     async fn send_patch(&mut self) -> Result<(), Error> {
         let now = Arc::clone(&self.playing.borrow_and_update());
         let was = self.shown.replace(Arc::clone(&now));
-        match news::changes(was.as_ref(), &now) {
+        match messages::changes(was.as_ref(), &now) {
             Some(message) => self.send(message).await,
             None => Ok(()),
         }

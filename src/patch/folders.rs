@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use super::sheet::{Entry, Slip};
+use super::toml_file::{Entry, Slip};
 use super::typing;
 use crate::fault::{Fault, Result};
 
@@ -44,7 +44,7 @@ impl Folders {
     }
 
     /// Takes a rig's `[folders]`. A relative path starts from `rig_folder`.
-    pub(super) fn take(&mut self, table: &Entry, rig_folder: &Path) -> Result<(), Slip> {
+    pub fn take(&mut self, table: &Entry, rig_folder: &Path) -> Result<(), Slip> {
         for entry in table.entries("patches = \"~/patches\"")? {
             let folder = match entry.key.as_str() {
                 "patches" => &mut self.patches,

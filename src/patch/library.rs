@@ -14,7 +14,7 @@ use crate::fault::{Fault, Result};
 
 pub(super) static PATCHES: Dir = include_dir!("$CARGO_MANIFEST_DIR/config/patches");
 static RIGS: Dir = include_dir!("$CARGO_MANIFEST_DIR/config/rigs");
-pub(super) static PROFILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/config/controllers");
+pub static PROFILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/config/controllers");
 
 /// The user's files of one kind, and the shipped ones.
 #[derive(Clone, Copy)]

@@ -5,7 +5,7 @@
 use toml_edit::{Array, DocumentMut, Item, RawString, Value};
 
 use super::mapping::{Button, Mapping, Source};
-use super::sheet::{Entry, Row, Slip};
+use super::toml_file::{Entry, Row, Slip};
 use super::write::{put, spelling};
 use super::{Address, Patch};
 use crate::fault::{Fault, Result};

@@ -7,7 +7,7 @@ use toml_edit::{Array, InlineTable, Item, Value};
 
 use super::Setting;
 use super::setting::{in_range, literal};
-use super::sheet::{Entry, Slip};
+use super::toml_file::{Entry, Slip};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{Control, ControlKind, Dial};
 
@@ -54,7 +54,7 @@ pub enum Encoder {
 }
 
 const BUTTONS: [(&str, Button); 2] = [("momentary", Button::Momentary), ("toggle", Button::Toggle)];
-pub(super) const ENCODERS: [(&str, Encoder); 3] = [
+pub const ENCODERS: [(&str, Encoder); 3] = [
     ("twos_complement", Encoder::TwosComplement),
     ("sign_bit", Encoder::SignBit),
     ("offset", Encoder::Offset),
@@ -123,7 +123,7 @@ impl Source {
         !matches!(self, Self::Named("knob" | "fader" | "master", _))
     }
 
-    pub(super) fn parse(text: &str) -> Result<Self> {
+    pub fn parse(text: &str) -> Result<Self> {
         let lower = text.trim().to_lowercase();
         let (word, number) = lower.split_at(lower.find(char::is_numeric).unwrap_or(lower.len()));
         let word = word.trim();
@@ -200,7 +200,7 @@ impl Mapping {
     }
 
     /// A control that is only ever pressed.
-    pub(super) fn read_trigger(entry: &Entry) -> Result<Self, Slip> {
+    pub fn read_trigger(entry: &Entry) -> Result<Self, Slip> {
         Self::read_keys(entry, None, &KEYS[..2])
     }
 
@@ -232,7 +232,7 @@ impl Mapping {
     }
 
     /// As a patch would have it.
-    pub(super) fn to_toml(self) -> Value {
+    pub fn to_toml(self) -> Value {
         fn name<T: PartialEq>(names: &[(&str, T)], of: Option<T>) -> Option<Value> {
             names.iter().find(|(_, it)| Some(it) == of.as_ref()).map(|&(name, _)| name.into())
         }
@@ -296,7 +296,7 @@ impl Mapping {
 }
 
 /// Reads `"cc 7"`, or `{ control = "cc 7", … }` and hands back the other keys.
-pub(super) fn source_and_options<'a>(entry: &Entry<'a>) -> Result<(Source, Vec<Entry<'a>>), Slip> {
+pub fn source_and_options<'a>(entry: &Entry<'a>) -> Result<(Source, Vec<Entry<'a>>), Slip> {
     let Some(table) = entry.item.as_table_like() else {
         return Ok((Source::parse(entry.text()?)?, Vec::new()));
     };
@@ -308,7 +308,7 @@ pub(super) fn source_and_options<'a>(entry: &Entry<'a>) -> Result<(Source, Vec<E
     Ok((Source::parse(control.text()?).map_err(|fault| control.blame(fault))?, options))
 }
 
-pub(super) fn check_encoder(source: Source, encoder: Option<Encoder>) -> Result<()> {
+pub fn check_encoder(source: Source, encoder: Option<Encoder>) -> Result<()> {
     if encoder.is_none() || matches!(source, Source::Named(..) | Source::Message(Message::Cc(_))) {
         return Ok(());
     }
@@ -316,11 +316,11 @@ pub(super) fn check_encoder(source: Source, encoder: Option<Encoder>) -> Result<
 }
 
 /// People count channels from 1, and the wire from 0.
-pub(super) fn channel(entry: &Entry) -> Result<u8, Slip> {
+pub fn channel(entry: &Entry) -> Result<u8, Slip> {
     Ok(whole_number(entry, 1..=16)? - 1)
 }
 
-pub(super) fn whole_number(entry: &Entry, range: RangeInclusive<u8>) -> Result<u8, Slip> {
+pub fn whole_number(entry: &Entry, range: RangeInclusive<u8>) -> Result<u8, Slip> {
     let number = entry.item.as_integer().and_then(|number| u8::try_from(number).ok());
     number.filter(|number| range.contains(number)).ok_or_else(|| {
         let remedy =

@@ -1,27 +1,21 @@
-//! The files that people write. A patch is the artwork, and a rig is the room that it plays in.
+//! The patch format, and the reading and saving of TOML that rigs and profiles share with it.
 
-mod audio_rig;
 mod catalog;
 mod comparison;
-mod cv_rig;
 pub mod describe;
 mod edit;
 mod encoding;
 mod folders;
 mod library;
 mod main_control;
-mod mapping;
-mod profile;
-mod profiles;
+pub mod mapping;
 mod read;
-mod record_rig;
 mod rework;
-mod rig;
 mod save;
 mod scene;
 mod setting;
-mod sheet;
 mod tie_line;
+pub mod toml_file;
 mod typing;
 mod versions;
 mod write;
@@ -30,21 +24,16 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use audio_rig::AudioRig;
-pub use cv_rig::{Calibration, CvRig};
+pub use self::toml_file::Sheet;
 pub use edit::{Edits, Part};
 pub use folders::{Folders, resolve};
-pub use library::find_in;
+pub use library::{PROFILES, find_in};
 pub use main_control::MainControl;
 pub use mapping::{Button, Encoder, Mapping, Message, Source};
-pub use profile::{Physical, Profile};
-pub use profiles::{OwnProfiles, Profiles};
-pub use record_rig::{Codec, RecordRig};
-pub use rig::{Port, Rig, SetList};
+pub use read::is_name;
 pub use save::save;
 pub use scene::{LONGEST_MORPH, Scene};
 pub use setting::{Cable, Setting};
-pub use sheet::Sheet;
 pub use tie_line::{MidiLine, TieLine};
 pub use typing::plain;
 

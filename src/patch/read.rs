@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use toml_edit::TableLike;
 
-use super::sheet::{Entry, Sheet, Slip};
+use super::toml_file::{Entry, Sheet, Slip};
 use super::{Address, MOST_MODULES, Origin, Patch, Setting, Unit, main_control};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{ControlKind, ModuleType};
@@ -142,7 +142,7 @@ fn stray(entry: &Entry) -> Slip {
 }
 
 /// Whether this may name a module or an input.
-pub(super) fn is_name(name: &str) -> bool {
+pub fn is_name(name: &str) -> bool {
     (1..=64).contains(&name.len()) && name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c))
 }
 

@@ -5,7 +5,7 @@ use toml_edit::Item;
 use super::mapping::{Mapping, whole_number};
 use super::read::is_name;
 use super::setting::in_range;
-use super::sheet::{Entry, Slip};
+use super::toml_file::{Entry, Slip};
 use super::{Address, Edits, Patch};
 use crate::fault::{Fault, Result};
 

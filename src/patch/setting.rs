@@ -3,7 +3,7 @@
 use toml_edit::{Item, Value};
 
 use super::read::is_name;
-use super::sheet::{Entry, Slip};
+use super::toml_file::{Entry, Slip};
 use super::{Address, Mapping, Patch, TieLine, typing};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{Control, ControlKind, Dial, Fitting, Lock, level};

@@ -5,7 +5,8 @@ use crate::engine::{Engine, Monitor, Schedule, Wiring};
 use crate::fault::Result;
 use crate::fuzz::{self, NUMBERS, Rng, campaign, pick, samples};
 use crate::modules;
-use crate::patch::{Patch, Profile, Rig, Sheet};
+use crate::patch::{Patch, Sheet};
+use crate::rig::{Profile, Rig};
 use crate::signal::simd::Level;
 use crate::signal::{Field, PixelFormat, Standard};
 

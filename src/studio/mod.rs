@@ -1,49 +1,39 @@
 //! The studio at work: live as a daemon with its threads, or rendering files at full speed.
 
-mod capture;
-mod console;
-mod correction;
-mod daemon;
-mod estimate;
-mod field_thread;
+mod commands;
 #[cfg(test)]
 mod fuzz;
-mod lineup;
-mod link;
-mod lookout;
-mod output;
-mod overload;
-mod player;
+mod live;
+mod offline;
+mod pipeline;
 mod ports;
-mod render;
-mod safekeeping;
+mod record;
 mod service;
 mod sound;
 mod status;
-mod status_log;
 mod take;
 #[cfg(test)]
 mod tests;
-mod vtr;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::thread::{self, JoinHandle};
 
-pub use daemon::Daemon;
-pub use estimate::{Estimate, estimate};
-pub use lineup::{Lineup, line_up};
-pub use lookout::{Lookout, Playing, Shot};
-pub use ports::check_rig;
-pub use render::Renderer;
+pub use self::live::daemon::Daemon;
+pub use self::live::lineup::{Lineup, line_up};
+pub use self::live::previews::{Lookout, Playing, Shot};
+pub use self::offline::estimate::{Estimate, estimate};
+pub use self::offline::render::Renderer;
+pub use self::ports::plan::check_rig;
 pub use service::{Recovery, Resume, Service};
 pub use status::{Meters, Status};
 pub use take::Replay;
 
-use self::ports::Ports;
+use self::ports::plan::Ports;
 use crate::fault::{Fault, Result};
-use crate::patch::{Patch, Rig};
+use crate::patch::Patch;
+use crate::rig::Rig;
 use crate::signal::simd::Level;
 
 /// Everything that the command line and the rig file decide.

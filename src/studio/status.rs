@@ -8,10 +8,10 @@ use std::sync::{Arc, OnceLock};
 use crossbeam::atomic::AtomicCell;
 use serde::Serialize;
 
-use super::overload::{OverloadMeters, OverloadStatus};
-use super::ports::Ports;
+use super::live::overload::{OverloadMeters, OverloadStatus};
+use super::ports::plan::Ports;
+use super::record::recorder::Recording;
 use super::sound::{SoundMeters, SoundStatus};
-use super::vtr::Recording;
 use crate::control::cv;
 use crate::devices::{FieldOrder, OrderBasis};
 use crate::engine::Wiring;

@@ -5,7 +5,8 @@ use super::*;
 use crate::control::Command;
 use crate::devices::{self, Spec};
 use crate::engine::Taps;
-use crate::patch::{AudioRig, Folders, Port};
+use crate::patch::Folders;
+use crate::rig::{AudioRig, Port};
 use crate::signal::{Standard, allocations};
 
 #[test]

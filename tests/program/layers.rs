@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use crate::support::project;
 
 /// Each may import only from those after it.
-const LAYERS: [&str; 15] = [
+const LAYERS: [&str; 16] = [
     "cli",
     "panel",
     "studio",
@@ -11,6 +11,7 @@ const LAYERS: [&str; 15] = [
     "control",
     "sync",
     "engine",
+    "rig",
     "patch",
     "modules",
     "scopes",

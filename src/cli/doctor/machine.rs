@@ -14,7 +14,8 @@ use super::{Finding, quoted};
 use crate::devices::realtime::{self, Priority};
 use crate::devices::{self, Reading, Spec, access, sysfs};
 use crate::fault::{Fault, Result};
-use crate::patch::{Codec, Folders};
+use crate::patch::Folders;
+use crate::rig::Codec;
 use crate::signal::simd::Level;
 use crate::signal::{Field, Standard};
 

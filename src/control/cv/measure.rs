@@ -9,7 +9,7 @@ use ringbuf::traits::Consumer;
 use super::board::{Board, Rings, check_port};
 use super::meters::Meters;
 use crate::fault::{Fault, Result};
-use crate::patch::Calibration;
+use crate::rig::Calibration;
 
 /// 300 ms: whole cycles of mains hum at both 50 and 60 Hz.
 const SCANS: usize = 400;

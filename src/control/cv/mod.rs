@@ -27,7 +27,8 @@ use self::outputs::Outputs;
 use self::tape::Tape;
 use crate::engine::Engine;
 use crate::fault::Result;
-use crate::patch::{Calibration, CvRig, TieLine};
+use crate::patch::TieLine;
+use crate::rig::{Calibration, CvRig};
 use crate::signal::Raster;
 use crate::sync::{Playhead, Servo, Sighting, Stretch};
 

@@ -3,7 +3,8 @@
 use std::collections::{HashMap, VecDeque};
 
 use super::{Move, Seconds};
-use crate::patch::{Encoder, Message, Physical, Source};
+use crate::patch::{Encoder, Message, Source};
+use crate::rig::Physical;
 
 /// A control is judged once it has rested this long, so that the whole movement counts.
 const REST: Seconds = 0.3;

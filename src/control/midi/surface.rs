@@ -7,10 +7,8 @@ use super::feedback::Feedback;
 use super::{Event, Move, Outgoing, PortId, Seconds};
 use crate::control::Command;
 use crate::modules::kit::ControlKind;
-use crate::patch::{
-    Address, Button, Mapping, Message, MidiLine, OwnProfiles, Patch, Physical, Profile, Profiles,
-    SetList, Source,
-};
+use crate::patch::{Address, Button, Mapping, Message, MidiLine, Patch, Source};
+use crate::rig::{OwnProfiles, Physical, Profile, Profiles, SetList};
 
 /// One step of a 7-bit control, and one click of an encoder.
 const STEP: f32 = 1.0 / 127.0;

@@ -11,7 +11,7 @@ use self::recovery::Keeper;
 pub use self::recovery::{Recovery, Resume};
 use self::reload::Reloader;
 use super::Status;
-use super::console::Console;
+use super::commands::dispatcher::Console;
 use crate::fault::Result;
 
 pub struct Service {

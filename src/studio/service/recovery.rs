@@ -14,7 +14,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::fault::{Fault, Result};
 use crate::patch::{Folders, Patch, save};
-use crate::studio::{safekeeping, spawn};
+use crate::studio::ports::file_names;
+use crate::studio::spawn;
 
 /// The most that a crash can lose, besides what the disk takes.
 const INTERVAL: Duration = Duration::from_secs(1);
@@ -173,7 +174,7 @@ impl Recovery {
         };
         let stem = last.file.as_deref().and_then(Path::file_stem).unwrap_or("patch".as_ref());
         let file = self.folders.state.join(format!("unsaved-{}.toml", stem.display()));
-        let file = safekeeping::names(&file).find(|name| !name.exists()).unwrap_or_default();
+        let file = file_names::names(&file).find(|name| !name.exists()).unwrap_or_default();
         save(&file, last.played)?;
         log::info!("what the last run had not saved is in {}", file.display());
         self.forget();

@@ -9,8 +9,9 @@ use signal_hook::consts::SIGHUP;
 use signal_hook::iterator::Signals;
 
 use crate::fault::{Fault, Result};
-use crate::patch::{Folders, Profiles, Rig, Sheet};
-use crate::studio::console::Fittings;
+use crate::patch::{Folders, Sheet};
+use crate::rig::{Profiles, Rig};
+use crate::studio::commands::dispatcher::Fittings;
 use crate::studio::{check_rig, spawn};
 
 /// The keys of a rig that need no device or socket to be opened again.

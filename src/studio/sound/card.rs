@@ -9,7 +9,7 @@ use super::meters::EndMeters;
 use crate::devices::{self, Feed, SoundCard, SoundStream};
 use crate::fault::Result;
 use crate::signal::Stereo;
-use crate::studio::capture::RETRY;
+use crate::studio::ports::input::RETRY;
 use crate::studio::status::PortState;
 use crate::studio::{Meters, spawn};
 use crate::sync::{Seconds, SoundSync};

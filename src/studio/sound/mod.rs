@@ -5,16 +5,16 @@
 //! does these at its [`desk`], and a render at its [`dubber`].
 
 mod card;
-mod desk;
-mod dubber;
 mod lines;
+mod live;
 mod meters;
 mod mixdown;
+mod offline;
+mod read_ahead;
 mod route;
-mod spool;
 
-pub use desk::{Desk, Picture};
-pub use dubber::Dubber;
+pub use self::live::{Desk, Picture};
+pub use self::offline::Dubber;
 pub use lines::Lines;
 pub use meters::{SoundMeters, SoundStatus};
 pub use route::Route;

@@ -5,9 +5,10 @@ use std::path::Path;
 use super::lines::pick;
 use crate::devices::{self, SoundCard, SoundTrack, Spec};
 use crate::fault::{Fault, Result};
-use crate::patch::{AudioRig, Patch, Port};
+use crate::patch::Patch;
+use crate::rig::{AudioRig, Port};
 use crate::signal::Standard;
-use crate::studio::ports::{self, Input};
+use crate::studio::ports::plan::{self, Input};
 
 pub enum Origin {
     /// An input's own sound. It need have none, unless it was `named`.
@@ -92,7 +93,7 @@ fn is_off(port: &Port) -> bool {
 }
 
 fn origin(port: &Port, inputs: &[Input]) -> Result<Origin> {
-    let (spec, word) = (ports::spec(port)?, port.device.trim().to_lowercase());
+    let (spec, word) = (plan::spec(port)?, port.device.trim().to_lowercase());
     if let Some(index) = inputs.iter().position(|input| input.name == word) {
         return spec.allow(&[]).map(|()| Origin::Input { index, named: true });
     }
@@ -108,7 +109,7 @@ fn origin(port: &Port, inputs: &[Input]) -> Result<Origin> {
 }
 
 fn speakers(port: &Port) -> Result<SoundCard> {
-    let spec = ports::spec(port)?;
+    let spec = plan::spec(port)?;
     if spec.kind != Some("alsa") {
         let remedy = "write alsa:default, alsa:CARD as `owego devices` lists it, or off; files \
                       and DeckLink cards get their sound through --out";

@@ -21,7 +21,8 @@ use crate::engine::Turn;
 use crate::fault::{Fault, Result};
 use crate::patch::{Patch, TieLine};
 use crate::signal::level;
-use crate::studio::{Meters, safekeeping, spawn};
+use crate::studio::ports::file_names;
+use crate::studio::{Meters, spawn};
 
 /// Covers several seconds of a stalled disk, with every input of the Arduino moving.
 const MARKS: usize = 1 << 17;
@@ -60,7 +61,7 @@ impl TakeFile {
             let cause = format!("{} is not a take, and would be destroyed", path.display());
             return Err(Fault::new(cause, "name a new file, such as show.take"));
         }
-        let path = safekeeping::spare(path, &[]);
+        let path = file_names::spare(path, &[]);
         let file = File::options().write(true).create(true).truncate(false).open(&path);
         Ok(Self { file: file.map_err(failed)?, path })
     }

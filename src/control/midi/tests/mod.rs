@@ -1,7 +1,8 @@
 use super::decoder::Decoder;
 use super::*;
 use crate::control::Command;
-use crate::patch::{Message, MidiLine, Patch, Profile, Profiles, SetList, Sheet};
+use crate::patch::{Message, MidiLine, Patch, Sheet};
+use crate::rig::{Profile, Profiles, SetList};
 use crate::signal::{Beat, Raster, Standard, Track};
 
 mod main_controls;
@@ -80,7 +81,7 @@ impl Desk {
 fn the_record_button_toggles_and_is_lit_unless_the_patch_has_taken_it() {
     for (keyer, is_free) in [("", true), ("reverse = { midi = 'record' }", false)] {
         let mut desk = Desk::with("nanoKONTROL2", keyer);
-        desk.surface.record = Some(crate::patch::RecordRig::default().midi);
+        desk.surface.record = Some(crate::rig::RecordRig::default().midi);
         let commands = desk.commands(&[0xb0, 45, 127, 45, 0]);
         assert_eq!(commands == [Command::Record { on: None, format: None }], is_free);
         desk.surface.is_recording = true;

@@ -1,0 +1,256 @@
+//! A pass is a list of steps to run on each span. This picks the steps and gives them planes.
+//!
+//! A pass holds everything upstream of what it is for, as far back as stores and tracks. A wire
+//! that two passes need is computed in both, unless it is one of the [`relays`](super::relays).
+
+use std::collections::HashMap;
+
+use super::analysis::Analysis;
+use super::graph::{Delay, Graph, Input, Op, Port, Source, ZERO};
+use super::planes::{Step, share_planes};
+use super::prefetch::with_fetches;
+use super::store_plan::{ReelPlan, leads};
+use crate::modules::kit::{Lead, Pace, Reading, Signal};
+use crate::signal::wire::Picture;
+
+#[derive(Default)]
+pub struct Pass {
+    pub steps: Vec<Step>,
+    /// The modules among the steps.
+    pub modules: Vec<usize>,
+    /// How many planes a desk needs for it.
+    pub planes: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Control,
+    Scan,
+    /// Of this stage.
+    Picture(usize),
+}
+
+/// How much of a node a pass needs.
+#[derive(Clone, Copy, PartialEq)]
+enum Need {
+    Nothing,
+    /// Only its memory, and so only the inputs that drive that.
+    Timing,
+    Outputs,
+}
+
+#[derive(Clone, Copy)]
+pub struct Planner<'a> {
+    pub graph: &'a Graph,
+    pub analysis: &'a Analysis,
+    pub reels: &'a ReelPlan,
+}
+
+impl Planner<'_> {
+    /// Runs at every tick, and fills the tracks.
+    pub fn control_pass(self) -> Pass {
+        let tracks = self.reels.tracks.iter().enumerate();
+        let tracks = tracks.filter(|&(_, &port)| self.graph.tie_line(port).is_none());
+        let ends = tracks.map(|(track, &port)| (Op::Record(track), port, 0));
+        Draft::new(self, Kind::Control).finish(|_| Need::Nothing, ends.collect())
+    }
+
+    /// Runs over the whole raster in order, for the sake of the modules that count or integrate.
+    pub fn scan_pass(self, stage: usize) -> Pass {
+        let scanned = |node: usize| {
+            self.graph.nodes[node].pace == Pace::ScanOrder && self.analysis.stages[node] == stage
+        };
+        Draft::new(self, Kind::Scan)
+            .finish(|node| if scanned(node) { Need::Timing } else { Need::Nothing }, Vec::new())
+    }
+
+    /// Runs over the picture in bands, and fills stores. The last one also fills the outputs,
+    /// and any `taps`.
+    pub fn picture_pass(self, stage: usize, last_stage: usize, taps: &[usize]) -> Pass {
+        let takes = self.reels.takes.iter().enumerate().filter(|(_, take)| take.stage == stage);
+        let ends = takes.map(|(recording, take)| {
+            (Op::Keep { recording, limit: take.limit }, take.port, take.channel)
+        });
+        let fed = |node| {
+            stage == last_stage && (self.graph.feeds.contains(&node) || taps.contains(&node))
+        };
+        Draft::new(self, Kind::Picture(stage))
+            .finish(|node| if fed(node) { Need::Outputs } else { Need::Nothing }, ends.collect())
+    }
+
+    /// Computes these nodes again, once every store is full.
+    pub fn pass_for(self, nodes: &[usize]) -> Pass {
+        let need = |node| if nodes.contains(&node) { Need::Outputs } else { Need::Nothing };
+        Draft::new(self, Kind::Picture(usize::MAX)).finish(need, Vec::new())
+    }
+
+    /// What a module sees in `begin_field`. `first_slot` is where its own knobs are.
+    pub fn field_inputs(self, module: usize, first_slot: u32) -> Vec<Picture<Lead>> {
+        let lead = |(input, slot): (&Input, u32)| match (input.source, input.reading) {
+            (Source::Steady(slot), _) => alone(Lead::Steady(slot)),
+            (Source::Port(..), Reading::Stored | Reading::PerField) => self.recorded(input),
+            (Source::Port(..), Reading::Span | Reading::Timing) => alone(Lead::Steady(slot)),
+        };
+        self.graph.nodes[module].inputs.iter().zip(first_slot..).map(lead).collect()
+    }
+
+    /// The leads of a cabled input that its module reads from a store or a track.
+    fn recorded(self, input: &Input) -> Picture<Lead> {
+        self.reels.stored(self.graph, input).unwrap_or_else(|| {
+            alone(Lead::Track(self.reels.track(input.port().expect("it has a cable")) as u32))
+        })
+    }
+}
+
+fn alone(y: Lead) -> Picture<Lead> {
+    Picture { y, cb: Lead::Steady(ZERO), cr: Lead::Steady(ZERO) }
+}
+
+/// A pass in the making. Each wire has planes of its own until [`share_planes`].
+struct Draft<'a> {
+    plan: Planner<'a>,
+    kind: Kind,
+    steps: Vec<Step>,
+    wires: HashMap<(Port, Delay, bool), [u32; 3]>,
+    planes: u32,
+}
+
+impl<'a> Draft<'a> {
+    fn new(plan: Planner<'a>, kind: Kind) -> Self {
+        Self { plan, kind, steps: Vec::new(), wires: HashMap::new(), planes: 0 }
+    }
+
+    /// `ends` are steps that each take one channel of a port.
+    fn finish(mut self, wanted: impl Fn(usize) -> Need, ends: Vec<(Op, Port, usize)>) -> Pass {
+        let Planner { graph, analysis, .. } = self.plan;
+        let end_input = |port, channel| Input {
+            source: Source::Port(port, Delay::None),
+            reading: Reading::Span,
+            color: channel > 0,
+        };
+
+        let mut needs: Vec<Need> = (0..graph.nodes.len()).map(wanted).collect();
+        for port in ends
+            .iter()
+            .filter_map(|&(_, port, channel)| self.computed_here(&end_input(port, channel)))
+        {
+            needs[port.node] = Need::Outputs;
+        }
+        for &node in analysis.order.iter().rev() {
+            let need = needs[node];
+            let inputs = graph.nodes[node].inputs.iter().filter(|input| is_read(need, input));
+            for port in inputs.filter_map(|input| self.computed_here(input)) {
+                needs[port.node] = Need::Outputs;
+            }
+        }
+
+        let mut modules = Vec::new();
+        for &node in analysis.order.iter().filter(|&&node| needs[node] != Need::Nothing) {
+            self.add_node(node, needs[node]);
+            if let Op::Module(module) = graph.nodes[node].op {
+                modules.push(module);
+            }
+        }
+        for (op, port, channel) in ends {
+            let Picture { y, cb, cr } = self.leads(&end_input(port, channel));
+            let inputs = vec![alone([y, cb, cr][channel])];
+            self.steps.push(Step { inputs, ..Step::alone(op, port.node) });
+        }
+        if matches!(self.kind, Kind::Picture(_)) {
+            self.steps = with_fetches(self.steps);
+        }
+        let planes = share_planes(&mut self.steps, self.planes);
+        Pass { steps: self.steps, modules, planes }
+    }
+
+    /// The port that this pass must compute for an input, unless that comes from elsewhere.
+    fn computed_here(&self, input: &Input) -> Option<Port> {
+        let port = input.prompt()?;
+        let graph = self.plan.graph;
+        let replayed = graph.tie_line(port).is_some()
+            || self.kind != Kind::Control && graph.nodes[port.node].pace == Pace::Ticks;
+        let by_span = matches!(input.reading, Reading::Span | Reading::Timing);
+        (by_span && !replayed && self.relayed(input).is_none()).then_some(port)
+    }
+
+    fn relayed(&self, input: &Input) -> Option<Picture<Lead>> {
+        let Kind::Picture(stage) = self.kind else { return None };
+        self.plan.reels.relayed(self.plan.graph, input, stage)
+    }
+
+    fn add_node(&mut self, index: usize, need: Need) {
+        let node = &self.plan.graph.nodes[index];
+        let mut inputs = Vec::new();
+        for input in &node.inputs {
+            let read = is_read(need, input) || input.port().is_none();
+            inputs.push(if read { self.leads(input) } else { alone(Lead::Steady(ZERO)) });
+        }
+        let mut outputs = Vec::new();
+        for output in 0..node.outputs.len() {
+            let planes = self.new_planes();
+            for color in [false, true] {
+                self.wires.insert((Port { node: index, output }, Delay::None, color), planes);
+            }
+            outputs.push(picture(planes));
+        }
+        self.steps.push(Step {
+            op: node.op,
+            node: index,
+            inputs,
+            outputs,
+            in_place: node.in_place.clone(),
+        });
+    }
+
+    /// Adds a step to fetch the wire from a store or a track, if it is not to hand.
+    fn leads(&mut self, input: &Input) -> Picture<Lead> {
+        let Planner { graph, reels, .. } = self.plan;
+        let (port, delay) = match (input.source, input.reading) {
+            (Source::Steady(slot), _) => return alone(Lead::Steady(slot)),
+            (Source::Port(..), Reading::Stored | Reading::PerField) => {
+                return self.plan.recorded(input);
+            }
+            (Source::Port(port, delay), Reading::Span | Reading::Timing) => (port, delay),
+        };
+        // Along the picture a store is read where it lies. Elsewhere a span sees one sample of it.
+        let stored = reels.stored(graph, input).or_else(|| self.relayed(input));
+        if let Some(stored) = stored.filter(|_| matches!(self.kind, Kind::Picture(_))) {
+            return stored;
+        }
+        let key = (port, delay, input.color);
+        if !self.wires.contains_key(&key) {
+            let planes = self.new_planes();
+            let (op, inputs) = match stored {
+                Some(stored) => (Op::Recall, vec![stored]),
+                None => {
+                    let (track, smooth) = (reels.track(port), graph.signal(port) != Signal::Steps);
+                    let op = match self.kind {
+                        Kind::Control => Op::Play { track, late: delay == Delay::Tick },
+                        Kind::Scan | Kind::Picture(_) => Op::Replay { track, smooth },
+                    };
+                    (op, Vec::new())
+                }
+            };
+            self.steps.push(Step {
+                inputs,
+                outputs: vec![picture(planes)],
+                ..Step::alone(op, port.node)
+            });
+            self.wires.insert(key, planes);
+        }
+        leads(graph, input, |channel| Lead::Plane(self.wires[&key][channel]))
+    }
+
+    fn new_planes(&mut self) -> [u32; 3] {
+        self.planes += 3;
+        [self.planes - 3, self.planes - 2, self.planes - 1]
+    }
+}
+
+fn is_read(need: Need, input: &Input) -> bool {
+    need == Need::Outputs || need == Need::Timing && input.reading == Reading::Timing
+}
+
+fn picture([y, cb, cr]: [u32; 3]) -> Picture<u32> {
+    Picture { y, cb, cr }
+}

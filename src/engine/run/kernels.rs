@@ -1,0 +1,117 @@
+//! The engine's own kernels: the small operations between modules.
+
+use crate::engine::compile::graph::Op;
+use crate::engine::compile::store_plan::Reels;
+use crate::modules::kit::{Bay, Dial, Io};
+use crate::signal::blocks::Blocks;
+use crate::signal::simd::{Kernel, Simd};
+use crate::signal::wire::{Picture, compute};
+use crate::signal::{TICKS_PER_LINE, Track, edge, level};
+
+pub struct Operation<'a> {
+    pub op: Op,
+    pub bay: &'a Bay<'a>,
+    pub reels: &'a Reels,
+}
+
+impl Kernel for Operation<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let io = &Io::new(simd, self.bay);
+        match self.op {
+            Op::Knob { dial, amount, .. } => knob(io, dial, amount),
+            Op::Gate { amount } => {
+                let (voltage, excess) = (io.input(0).y, io.spare());
+                compute!(excess, |voltage| (voltage - level::GROUND) * amount);
+                edge::compare(io.output(0).y, excess, 0.0);
+            }
+            Op::Probe => _ = io.output(0).y.copy(io.input(0).y),
+            Op::Gauge(gauge) => self.reels.gauges[gauge].take(io.span, io.input(0).y),
+            Op::Limit => {
+                let (Picture { y, cb, cr }, out) = (io.input(0), io.output(0));
+                compute!(out.y, |y| y.clamp(0.0, 1.0));
+                compute!([out.cb, out.cr], |cb, cr| [cb.clamp(-0.5, 0.5), cr.clamp(-0.5, 0.5)]);
+            }
+            Op::Keep { recording, limit } => keep(io, self.reels, recording, limit),
+            Op::Recall => {
+                let (stored, out) = (io.input(0), io.output(0));
+                if io.span.is_active() {
+                    out.copy(stored);
+                } else {
+                    out.set([stored.y.sample(0), stored.cb.sample(0), stored.cr.sample(0)]);
+                }
+            }
+            Op::Replay { track, smooth } => replay(io, &self.reels.tracks[track], smooth),
+            Op::Tie(_) => unreachable!("a tie line is replayed from its track"),
+            Op::Module(_)
+            | Op::Capture(_)
+            | Op::Feed(_)
+            | Op::Fetch { .. }
+            | Op::Record(_)
+            | Op::Play { .. } => unreachable!("the desk runs these"),
+        }
+    }
+}
+
+#[inline(always)]
+fn knob<S: Simd>(io: &Io<S>, Dial { min, max, octaves }: Dial, amount: f32) {
+    let (knob, voltage, out) = (io.input(0).y, io.input(1).y, io.output(0).y);
+    if octaves {
+        compute!(out, |knob, voltage| {
+            (knob * (voltage.volts() * amount).clamp(-60.0, 60.0).exp2()).clamp(min, max)
+        });
+    } else {
+        // The voltage's own limits and the knob's are one clamp, and the scaling one product.
+        let (knob, per_level) = (knob.sample(0), amount * (max - min));
+        let reach = per_level.abs() * (level::RAIL_VOLTS / level::VOLTS_PER_LEVEL);
+        let (low, high) = (min.max(knob - reach), max.min(knob + reach));
+        let at_black = knob - level::GROUND * per_level;
+        compute!(out, |voltage| voltage.mul_add(per_level, at_black).clamp(low, high));
+    }
+}
+
+#[inline(always)]
+#[expect(unsafe_code, reason = "band workers fill different lines of one store at once")]
+fn keep<S: Simd>(io: &Io<S>, reels: &Reels, recording: usize, limit: f32) {
+    // SAFETY: each line is dealt to one worker. This pass reads the newest store of a recording,
+    // if at all, only under the span that it is on, and before it comes to this step.
+    unsafe { reels.recordings[recording][0].write(io.span, io.input(0).y, limit) }
+}
+
+/// A tick's level is held through its quarter of the line, or reached by the end of it if `smooth`.
+#[inline(always)]
+fn replay<S: Simd>(io: &Io<S>, track: &Track, smooth: bool) {
+    let (span, out, index) = (io.span, io.output(0), io.index());
+    out.no_chroma();
+    let clocks = span.raster.standard.line_samples as f32 / TICKS_PER_LINE as f32;
+    let (per_clock, left) = (clocks.recip(), span.start as f32 + 0.5);
+    let [first, last] = [0, span.len - 1].map(|at| ((left + at as f32) * per_clock) as usize);
+    let line_start = span.line * TICKS_PER_LINE;
+
+    let (mut least, mut most) = (f32::MAX, f32::MIN);
+    for tick in line_start + first + usize::from(!smooth)..=line_start + last + 1 {
+        (least, most) = (least.min(track.before(tick)), most.max(track.before(tick)));
+    }
+    if most - least <= if smooth { level::STILL } else { 0.0 } {
+        out.y.set((least + most) / 2.0);
+        return;
+    }
+    for tick in first..=last {
+        let (from, to) = (track.before(line_start + tick), track.at(line_start + tick));
+        let start = tick as f32 * clocks - left;
+        let blocks = Blocks::holding(start as usize..(start + clocks) as usize + 1);
+        if tick == first {
+            out.y.set_in(blocks, if smooth { from } else { to });
+            if !smooth {
+                continue;
+            }
+        }
+        let (slope, earlier) = (if smooth { per_clock } else { 1.0 }, out.y.wire().varying());
+        compute!([out.y] in blocks, |earlier, index| {
+            let progress = (index - start) * slope;
+            [progress.above(0.0).select(progress.min(1.0).blend(from, to), earlier)]
+        });
+    }
+}

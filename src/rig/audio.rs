@@ -1,0 +1,35 @@
+//! The rig's `[audio]` table: where sound comes from, and where it is heard.
+
+use super::Port;
+use crate::patch::toml_file::{Entry, Slip};
+
+const KEYS: [&str; 2] = ["in", "out"];
+
+#[derive(Clone, Debug, Default)]
+pub struct AudioRig {
+    /// A card, a file, an input's name or `off`. With none, it is input `a`'s own sound.
+    pub input: Option<Port>,
+    /// A card or `off`. With none, the studio chooses.
+    pub output: Option<Port>,
+}
+
+impl AudioRig {
+    /// A patch has an `[audio]` table too, with other keys.
+    pub fn recognizes(entry: &Entry) -> bool {
+        let is_ours = |key: &str| KEYS.iter().any(|ours| key.eq_ignore_ascii_case(ours));
+        entry.item.as_table_like().is_none_or(|table| table.iter().any(|(key, _)| is_ours(key)))
+    }
+
+    pub fn read(entry: &Entry) -> Result<Self, Slip> {
+        let mut rig = Self::default();
+        for entry in entry.entries("out = \"alsa:default\"")? {
+            let port = match entry.key.as_str() {
+                "in" => &mut rig.input,
+                "out" => &mut rig.output,
+                _ => return Err(entry.unknown("a rig's [audio]", &KEYS)),
+            };
+            *port = Some(Port::read(&entry.key, entry.item).map_err(|slip| entry.blame(slip))?);
+        }
+        Ok(rig)
+    }
+}

@@ -1,0 +1,299 @@
+//! The rig file: the standard, inputs, outputs, controllers and panel of one room.
+
+use std::path::{Path, PathBuf};
+
+use toml_edit::{DocumentMut, Item, Value};
+
+use super::{AudioRig, CvRig};
+use crate::fault::{Fault, Result};
+use crate::patch::Folders;
+use crate::patch::is_name;
+use crate::patch::mapping::{self, Mapping, Source};
+use crate::patch::toml_file::{Entry, Sheet, Slip};
+use crate::signal::Standard;
+
+const KEYS: &[&str] = &[
+    "format",
+    "title",
+    "standard",
+    "reference",
+    "inputs",
+    "outputs",
+    "midi",
+    "profiles",
+    "osc",
+    "cv",
+    "record",
+    "audio",
+    "set_list",
+    "folders",
+    "panel",
+];
+
+#[derive(Clone, Debug, Default)]
+pub struct Rig {
+    /// None is `auto`.
+    pub standard: Option<&'static Standard>,
+    /// What to lock to, the best first. Empty leaves the choice to the studio.
+    pub reference: Vec<String>,
+    pub inputs: Vec<Port>,
+    pub outputs: Vec<Port>,
+    /// Parts of the names of MIDI ports to listen to. Empty means every port.
+    pub midi: Vec<String>,
+    pub cv: CvRig,
+    pub record: super::RecordRig,
+    pub audio: AudioRig,
+    /// Controller profiles, which come before the built-in ones.
+    pub profiles: Vec<PathBuf>,
+    /// A port or an address at which to listen, or `off`.
+    pub osc: Option<String>,
+    /// Likewise.
+    pub panel: Option<String>,
+    pub set_list: SetList,
+    pub folders: Folders,
+}
+
+/// The patches of a performance, and the controls that go through them.
+#[derive(Clone, Debug)]
+pub struct SetList {
+    pub patches: Vec<PathBuf>,
+    pub next: Mapping,
+    pub previous: Mapping,
+    /// Program changes on this channel choose a patch, and not a scene. Counted from 0.
+    pub channel: Option<u8>,
+}
+
+impl Default for SetList {
+    fn default() -> Self {
+        let [next, previous] = [Source::NEXT, Source::PREVIOUS].map(Mapping::new);
+        Self { patches: Vec::new(), next, previous, channel: None }
+    }
+}
+
+impl SetList {
+    fn take(&mut self, entry: &Entry) -> Result<(), Slip> {
+        match entry.key.as_str() {
+            "patches" => self.patches = paths(entry)?,
+            "next" => self.next = Mapping::read_trigger(entry)?,
+            "previous" => self.previous = Mapping::read_trigger(entry)?,
+            "channel" => self.channel = Some(mapping::channel(entry)?),
+            _ => {
+                return Err(
+                    entry.unknown("a set list", &["patches", "next", "previous", "channel"])
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+/// An input or an output.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Port {
+    pub name: String,
+    /// A device or file, as on the command line.
+    pub device: String,
+    /// The other keys of its table, which mean what they do after a `?` in `device`.
+    pub options: Vec<(String, String)>,
+    /// Where its rig file is, if it came from one. A relative path starts there.
+    pub rig_folder: Option<PathBuf>,
+}
+
+impl Port {
+    pub fn new(name: &str, device: &str) -> Result<Self> {
+        if !is_name(name) {
+            let cause = format!("`{name}` cannot be the name of an input or output");
+            return Err(Fault::new(cause, "use letters, digits, _ and -, as in a or camera2"));
+        }
+        Ok(Self {
+            name: name.to_lowercase(),
+            device: device.to_owned(),
+            options: Vec::new(),
+            rig_folder: None,
+        })
+    }
+
+    pub fn read(name: &str, item: &Item) -> Result<Self, Slip> {
+        if let Some(device) = item.as_str() {
+            return Ok(Self::new(name, device.trim())?);
+        }
+        let no_device = || {
+            let remedy = "write \"v4l2:/dev/video0\", or a table that has device = \"…\"";
+            Fault::new(format!("`{name}` names no device or file"), remedy)
+        };
+        let entries = Entry::all(item.as_table_like().ok_or_else(no_device)?)?;
+        let device = entries.iter().find(|entry| entry.key == "device").ok_or_else(no_device)?;
+        let mut port = Self::new(name, device.text()?.trim())?;
+        for entry in entries.iter().filter(|entry| entry.key != "device") {
+            let value = match entry.item.as_value() {
+                Some(Value::Integer(number)) => number.value().to_string(),
+                Some(Value::Float(number)) => number.value().to_string(),
+                Some(Value::Boolean(on)) => on.value().to_string(),
+                _ => entry.text()?.to_owned(),
+            };
+            port.options.push((entry.key.clone(), value));
+        }
+        Ok(port)
+    }
+}
+
+impl Rig {
+    /// Takes a path or a bare name.
+    pub fn load(name: &Path) -> Result<Self> {
+        Self::read(&Folders::default().rig_library().open(name)?)
+    }
+
+    /// Better now than half way through the show.
+    pub fn check_set_list(&self) -> Result<()> {
+        self.set_list.patches.iter().try_for_each(|file| self.folders.load_patch(file).map(drop))
+    }
+
+    /// Tells a rig from a patch, whose tables are modules and so have a type.
+    pub fn recognizes(sheet: &Sheet) -> Result<bool> {
+        let is_module = |entry: &Entry| {
+            entry.is_module()
+                || entry.key == "cv" && !CvRig::recognizes(entry)
+                || entry.key == "audio" && !AudioRig::recognizes(entry)
+        };
+        sheet.read(|entries| {
+            let has_rig_key = entries.iter().any(|entry| KEYS[2..].contains(&entry.key.as_str()));
+            Ok(has_rig_key && !entries.iter().any(is_module))
+        })
+    }
+
+    pub fn read(sheet: &Sheet) -> Result<Self> {
+        let (mut rig, folder) = (Self::default(), folder_of(sheet));
+        sheet.read(|entries| {
+            entries.iter().try_for_each(|it| rig.take(it, folder).map_err(|slip| it.blame(slip)))
+        })?;
+        for port in rig.inputs.iter_mut().chain(&mut rig.outputs).chain(&mut rig.audio.input) {
+            port.rig_folder = Some(folder.to_owned());
+        }
+        for file in &mut rig.profiles {
+            *file = rig.folders.profile_library().locate(file, folder);
+        }
+        for file in &mut rig.set_list.patches {
+            *file = rig.folders.patch_library().locate(file, folder);
+        }
+        Ok(rig)
+    }
+
+    /// Changes a rig file as it is now, and says where it was saved.
+    pub fn amend(
+        name: &Path,
+        edit: impl FnOnce(&mut DocumentMut) -> Result<()>,
+    ) -> Result<PathBuf> {
+        let folders = Folders::default();
+        let sheet = folders.rig_library().open(name)?;
+        Self::read(&sheet)?;
+        let file = sheet.file.clone().unwrap_or_default();
+        let mut draft = sheet.into_document();
+        edit(&mut draft)?;
+        folders.make_room_for(&file)?;
+        crate::patch::save(&file, draft.to_string()).map(|()| file)
+    }
+
+    /// Sets options of one input, and leaves the rest of the file as it is.
+    pub fn set_input_options(
+        draft: &mut DocumentMut,
+        input: &str,
+        options: Vec<(&str, Value)>,
+    ) -> Result<()> {
+        let port = child(draft.as_item_mut(), "inputs").and_then(|inputs| child(inputs, input));
+        let gone =
+            || Fault::new(format!("the rig no longer has an input {input}"), "line up again");
+        let port = port.ok_or_else(gone)?;
+        if let Some(device) = port.as_value_mut().filter(|value| value.is_str()) {
+            let comment = std::mem::take(device.decor_mut());
+            *device = Value::from_iter([("device", device.clone())]);
+            *device.decor_mut() = comment;
+        }
+        for (name, mut value) in options {
+            match child(port, name).and_then(Item::as_value_mut) {
+                Some(old) => {
+                    value.decor_mut().clone_from(old.decor());
+                    *old = value;
+                }
+                None => {
+                    _ = port.as_table_like_mut().ok_or_else(gone)?.insert(name, Item::Value(value))
+                }
+            }
+        }
+        port.as_inline_table_mut().into_iter().for_each(toml_edit::InlineTable::fmt);
+        Ok(())
+    }
+
+    /// Takes a standard's name, or `auto`.
+    pub fn set_standard(&mut self, name: &str) -> Result<()> {
+        let name = name.trim();
+        self.standard =
+            if name.eq_ignore_ascii_case("auto") { None } else { Some(Standard::named(name)?) };
+        Ok(())
+    }
+
+    fn take(&mut self, entry: &Entry, folder: &Path) -> Result<(), Slip> {
+        match entry.key.as_str() {
+            "format" | "title" => {}
+            "standard" => self.set_standard(entry.text()?)?,
+            "reference" => self.reference = words(entry)?,
+            "inputs" => self.inputs = ports(entry)?,
+            "outputs" => self.outputs = ports(entry)?,
+            "midi" => self.midi = words(entry)?,
+            "cv" => self.cv = CvRig::read(entry)?,
+            "record" => self.record = super::RecordRig::read(entry)?,
+            "audio" => self.audio = AudioRig::read(entry)?,
+            "profiles" => self.profiles = paths(entry)?,
+            "osc" => self.osc = Some(address(entry)?),
+            "set_list" => {
+                for entry in entry.entries("patches = [\"one.toml\", \"two.toml\"]")? {
+                    self.set_list.take(&entry).map_err(|slip| entry.blame(slip))?;
+                }
+            }
+            "folders" => self.folders.take(entry, folder)?,
+            "panel" => self.panel = Some(address(entry)?),
+            _ => return Err(entry.unknown("a rig", KEYS)),
+        }
+        Ok(())
+    }
+}
+
+/// Where a rig's relative paths start. For a shipped one that is the current folder.
+fn folder_of(sheet: &Sheet) -> &Path {
+    let file = sheet.file.as_deref().filter(|_| sheet.shipped.is_none());
+    file.and_then(Path::parent).unwrap_or(Path::new(""))
+}
+
+/// The value of a key, in whatever letter case it was written.
+fn child<'a>(table: &'a mut Item, key: &str) -> Option<&'a mut Item> {
+    let mut entries = table.as_table_like_mut()?.iter_mut();
+    entries.find(|(written, _)| written.trim().to_lowercase() == key).map(|(_, item)| item)
+}
+
+/// A port's number, or text.
+fn address(entry: &Entry) -> Result<String, Slip> {
+    let port = entry.item.as_integer().map(|port| port.to_string());
+    port.or_else(|| entry.item.as_str().map(|text| text.trim().to_owned())).ok_or_else(|| {
+        let remedy = "write a port such as 9000, an address such as \"0.0.0.0:9000\", or \"off\"";
+        Fault::new(format!("`{}` cannot take this value", entry.key), remedy).into()
+    })
+}
+
+/// One piece of text, or a list of them.
+fn words(entry: &Entry) -> Result<Vec<String>, Slip> {
+    let words = match entry.item.as_array() {
+        Some(list) => list.iter().map(Value::as_str).collect(),
+        None => entry.item.as_str().map(|word| vec![word]),
+    };
+    let remedy = "write \"one\", or [\"one\", \"another\"]";
+    let words = words.ok_or_else(|| Fault::new(format!("`{}` must be text", entry.key), remedy))?;
+    Ok(words.into_iter().map(|word| word.trim().to_owned()).collect())
+}
+
+fn paths(entry: &Entry) -> Result<Vec<PathBuf>, Slip> {
+    Ok(words(entry)?.into_iter().map(PathBuf::from).collect())
+}
+
+fn ports(entry: &Entry) -> Result<Vec<Port>, Slip> {
+    let port = |entry: &Entry| Port::read(&entry.key, entry.item).map_err(|slip| entry.blame(slip));
+    entry.entries("a = \"v4l2:/dev/video0\"")?.iter().map(port).collect()
+}

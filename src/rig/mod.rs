@@ -1,0 +1,15 @@
+//! The files that describe a room: the rig, and the profiles of its MIDI controllers.
+
+mod audio;
+mod cv;
+mod file;
+mod profile;
+mod profiles;
+mod record;
+
+pub use audio::AudioRig;
+pub use cv::{Calibration, CvRig};
+pub use file::{Port, Rig, SetList};
+pub use profile::{Physical, Profile};
+pub use profiles::{OwnProfiles, Profiles};
+pub use record::{Codec, RecordRig};

@@ -1,0 +1,176 @@
+//! The console's side of MIDI: where what the ports hear is sent.
+
+use crossbeam::channel::{self, Receiver, Sender};
+
+use crate::control::midi::{Converter, Ears, Event, Heard, Learner, Outgoing, Ports, Surface};
+use crate::control::{Command, Reply};
+use crate::devices;
+use crate::devices::realtime::{self, Priority};
+use crate::fault::{Fault, Result};
+use crate::modules::kit::ControlKind;
+use crate::patch::{Mapping, Patch};
+use crate::rig::{OwnProfiles, Profiles, Rig, SetList};
+use crate::studio::spawn;
+use crate::sync::Seconds;
+
+/// How long learning waits for a control to move.
+const PATIENCE: Seconds = 30.0;
+
+/// The kernel's own port, which is on most machines and is no controller.
+const LOOPBACK: &str = "Midi Through:";
+
+pub struct Hands {
+    pub heard: Receiver<Heard>,
+    /// None on a machine without MIDI.
+    outgoing: Option<Sender<Outgoing>>,
+    surface: Surface,
+    converter: Converter,
+    lesson: Option<Lesson>,
+}
+
+struct Lesson {
+    target: String,
+    learner: Learner,
+    give_up: Seconds,
+    reply: Reply,
+}
+
+fn now() -> Seconds {
+    devices::now().as_secs_f64()
+}
+
+impl Hands {
+    /// Having no MIDI at all is a fault only if a controller was asked for by name.
+    pub fn open(rig: &Rig, patch: &Patch, converter: Converter) -> Result<Self> {
+        let profiles = Profiles::load(rig)?;
+        let (sender, heard) = channel::bounded(1 << 14);
+        let ears = Ears { heard: sender, now, prepare: || _ = realtime::raise(Priority::Card) };
+        let (heard, outgoing) = match Ports::open(&rig.midi, ears) {
+            Ok(ports) => {
+                let (outgoing, feedback) = channel::bounded(4096);
+                spawn("midi", move || ports.run(&feedback))?;
+                (heard, Some(outgoing))
+            }
+            Err(fault) if rig.midi.is_empty() => {
+                let has_mapping = patch.settings().any(|(_, setting)| setting.midi.is_some());
+                if has_mapping || !patch.main_controls.is_empty() || patch.midi_lines().count() > 0
+                {
+                    log::info!("{fault}");
+                }
+                (channel::never(), None)
+            }
+            Err(fault) => return Err(fault),
+        };
+        let mut surface = Surface::new(profiles, rig.set_list.clone(), patch);
+        surface.record = Some(rig.record.midi);
+        Ok(Self { heard, outgoing, surface, converter, lesson: None })
+    }
+
+    pub fn hear(&mut self, heard: Heard, patch: &Patch) -> Vec<Command> {
+        match heard {
+            Heard::Plugged(port, name) => {
+                if !name.starts_with(LOOPBACK) && !self.surface.has_profile_for(&name) {
+                    log::info!("MIDI: {name} has no profile; `owego profile` makes one");
+                }
+                self.surface.plug(port, name);
+            }
+            Heard::Unplugged(port) => {
+                self.surface.unplug(port);
+                self.converter.release(port, now());
+            }
+            Heard::Event(port, time, event) if self.surface.is_echo(port, time, event) => {}
+            Heard::Event(port, time, event) => {
+                self.converter.hear(port, time, event);
+                let commands = self.surface.hear(port, time, event, patch);
+                let (Some(lesson), Event::Move(moved)) = (&mut self.lesson, event) else {
+                    return commands;
+                };
+                lesson.learner.hear(port, time, moved);
+                // The control that is being learnt leaves its old knob alone, unless it is let go.
+                if moved.value == 0 {
+                    return commands;
+                }
+            }
+        }
+        Vec::new()
+    }
+
+    pub fn follow(&mut self, patch: &Patch) {
+        self.surface.follow(patch);
+    }
+
+    pub fn refit(&mut self, profiles: Profiles, set_list: SetList) {
+        self.surface.refit(profiles, set_list);
+    }
+
+    pub fn update_profiles(&mut self, own: OwnProfiles) {
+        self.surface.update_profiles(own);
+        log::info!("read your controller profiles again");
+    }
+
+    pub fn take_over_softly(&mut self) {
+        self.surface.wary = true;
+    }
+
+    pub fn show_recording(&mut self, is_recording: bool) {
+        self.surface.is_recording = is_recording;
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.surface.names()
+    }
+
+    pub fn send_feedback(&mut self, patch: &Patch, scene: Option<&str>) {
+        let Some(outgoing) = self.outgoing.as_ref().filter(|it| it.is_empty()) else { return };
+        for message in self.surface.feedback(now(), patch, scene) {
+            _ = outgoing.try_send(message);
+        }
+    }
+
+    /// Returns whoever must be turned away: this asker, or the one whose place it takes.
+    pub fn learn(&mut self, target: String, patch: &Patch, reply: Reply) -> Option<(Reply, Fault)> {
+        let fault = match patch.address(&target).map(|at| &patch.control(at).kind) {
+            Err(fault) => fault,
+            Ok(ControlKind::Jack { .. } | ControlKind::Text { .. }) => Fault::new(
+                format!("`{target}` is neither a knob nor a switch"),
+                "a jack takes MIDI as a cable, such as \"midi.cc74\"",
+            ),
+            Ok(_) if self.outgoing.is_none() => {
+                Fault::new("this studio has no MIDI", "`owego devices` says why")
+            }
+            Ok(_) => {
+                let lesson = Lesson {
+                    target,
+                    learner: Learner::default(),
+                    give_up: now() + PATIENCE,
+                    reply,
+                };
+                let cause = "another knob is being learnt instead";
+                return Some((self.lesson.replace(lesson)?.reply, Fault::new(cause, "try again")));
+            }
+        };
+        Some((reply, fault))
+    }
+
+    /// Returns whoever was waiting for a control to move.
+    pub fn stop_learning(&mut self) -> Option<Reply> {
+        self.lesson.take().map(|lesson| lesson.reply)
+    }
+
+    pub fn learning(&self) -> Option<String> {
+        self.lesson.as_ref().map(|lesson| lesson.target.clone())
+    }
+
+    /// Ends the lesson, if it is over.
+    pub fn learnt(&mut self) -> Option<(Reply, Result<(String, Mapping)>)> {
+        let verdict = self.lesson.as_ref()?.learner.verdict(now());
+        let lesson = self.lesson.take_if(|lesson| verdict.is_some() || now() > lesson.give_up)?;
+        let learnt =
+            verdict.map(|(port, moved)| (lesson.target, self.surface.mapping_for(port, moved)));
+        let silence = || {
+            let cause = format!("no MIDI control moved in {PATIENCE} seconds");
+            Fault::new(cause, "see that `owego ctl status` lists the controller, then try again")
+        };
+        Some((lesson.reply, learnt.ok_or_else(silence)))
+    }
+}

@@ -1,0 +1,4 @@
+//! The studio with no clock.
+
+pub mod estimate;
+pub mod render;

@@ -1,0 +1,4 @@
+//! The making of one field.
+
+pub mod changes;
+pub mod transfer;

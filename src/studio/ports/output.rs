@@ -1,0 +1,267 @@
+//! An output's thread: hands fields over, slips frames for a card with its own clock, and finds
+//! the card again after an unplug. However slow it is, the field thread never waits for it.
+
+use std::fmt::Display;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Acquire, Ordering::Relaxed};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use super::input::{Obstacle, RETRY};
+use super::pool::Link;
+use crate::devices::realtime::{self, Priority};
+use crate::devices::{self, Playout, Sink, Spec};
+use crate::fault::{Fault, Result};
+use crate::signal::{Field, Sound, Standard};
+use crate::studio::status::{Meters, PortMeters, PortState};
+use crate::studio::{join, spawn};
+use crate::sync::{OutputSync, Seconds, Slip};
+
+/// What goes with a finished field.
+pub struct Finished {
+    pub number: u64,
+    /// When the reference picture in it arrived, if it has a new one.
+    pub arrived: Option<Duration>,
+    pub deadline: Seconds,
+    pub sound: Sound,
+}
+
+/// A file output's pool covers about half a second of a stalled disk or encoder at SD.
+pub fn file_pool(blank: &Field) -> usize {
+    ((16 << 20) / blank.bytes().len()).max(16)
+}
+
+pub fn warn_of_loss(file: impl Display) {
+    let cause = format!("{file} cannot keep up, and is losing frames");
+    log::warn!("{}", Fault::new(cause, "use a faster disk, a lighter codec or a smaller standard"));
+}
+
+/// Tells a sink of the frames that never reached it.
+#[derive(Default)]
+pub struct Continuity {
+    expected: Option<u64>,
+}
+
+impl Continuity {
+    /// Call it before each field is written.
+    pub fn keep(&mut self, number: u64, standard: &Standard, sink: &mut dyn Sink) -> Result<()> {
+        match self.expected.replace(number + 1).map_or(0, |expected| number - expected) {
+            0 => Ok(()),
+            fields => sink.skip(fields / standard.fields_per_frame() as u64),
+        }
+    }
+}
+
+/// How long a pipe may take nothing, once the studio has stopped, before it is given up.
+const STALL: Duration = Duration::from_secs(3);
+
+pub struct Delivery {
+    pub index: usize,
+    pub spec: Spec,
+    pub standard: &'static Standard,
+    pub link: Arc<Link<Finished>>,
+    pub meters: Arc<Meters>,
+    /// Set once the last field has been sent.
+    pub done: Arc<AtomicBool>,
+    /// Whether its clock may be steered, which it must not be if the studio follows it.
+    pub may_trim: bool,
+}
+
+/// An output's running thread, as the daemon sees it.
+pub struct Courier {
+    index: usize,
+    spec: Spec,
+    link: Arc<Link<Finished>>,
+    thread: JoinHandle<Result<()>>,
+    has_warned: bool,
+}
+
+impl Courier {
+    pub fn start(delivery: Delivery, sink: Option<Box<dyn Sink>>) -> Result<Self> {
+        let (index, spec, link) =
+            (delivery.index, delivery.spec.clone(), Arc::clone(&delivery.link));
+        let thread = spawn(&format!("out {}", delivery.meters().name), move || delivery.run(sink))?;
+        Ok(Self { index, spec, link, thread, has_warned: false })
+    }
+
+    /// Frames that a recording has lost. A card's slips are no fault, and are only counted.
+    fn lost_frames(&self, meters: &Meters) -> u64 {
+        self.spec.path("/dev/stdout").map_or(0, |_| meters.outputs[self.index].dropped.get())
+    }
+
+    pub fn warn_of_lost_frames(&mut self, meters: &Meters) {
+        if self.lost_frames(meters) > 0 && !std::mem::replace(&mut self.has_warned, true) {
+            warn_of_loss(&self.spec);
+        }
+    }
+
+    /// Waits for what is left to be written, unless it is going down a pipe that nobody reads.
+    pub fn finish(self, meters: &Meters) -> Result<()> {
+        self.link.wake();
+        let file = self.spec.path("/dev/stdout").and_then(|path| path.metadata().ok());
+        let may_stall = file.is_some_and(|file| !file.is_file());
+        let (mut waiting, mut since) = (self.link.waiting(), Instant::now());
+        while may_stall && !self.thread.is_finished() {
+            thread::sleep(Duration::from_millis(5));
+            if std::mem::replace(&mut waiting, self.link.waiting()) != waiting {
+                since = Instant::now();
+            } else if since.elapsed() > STALL {
+                let cause =
+                    format!("{} was left unfinished, since nothing is reading it", self.spec);
+                return Err(Fault::new(cause, "check the program at the other end of the pipe"));
+            }
+        }
+        if let lost @ 1.. = self.lost_frames(meters) {
+            log::warn!("{} is missing {lost} frames", self.spec);
+        }
+        join(self.thread)?
+    }
+}
+
+/// One spell of a sink being open.
+struct Stream {
+    sink: Box<dyn Sink>,
+    sync: OutputSync,
+    /// What to do with the next frame.
+    slip: Option<Slip>,
+    /// Whether the present frame is being left out.
+    skipping: bool,
+    last_playout: Playout,
+    spare: Field,
+}
+
+impl Delivery {
+    /// Only a file can fail for good. A device is waited for, as is the program that drives a DAC.
+    fn run(mut self, mut sink: Option<Box<dyn Sink>>) -> Result<()> {
+        if self.spec.kind.is_some() {
+            // The field thread has already said so if this is refused.
+            _ = realtime::raise(Priority::Card);
+        }
+        self.link.listen();
+        while let Some(sink) = sink.take().or_else(|| self.wait_for_device()) {
+            self.meters().state.store(PortState::Running);
+            let mut stream = Stream {
+                spare: Field::black(self.standard, sink.format(), self.standard.parity(0)),
+                sink,
+                sync: OutputSync::new(self.standard.frame_seconds()),
+                slip: None,
+                skipping: true,
+                last_playout: Playout::default(),
+            };
+            let streamed = self.stream(&mut stream);
+            let is_pipe = self.spec.is_sample_pipe();
+            if streamed.is_ok() || self.spec.kind.is_none() && !is_pipe {
+                // One Ctrl-C often stops both ends of a pipe, and nothing is lost by that.
+                let finished = stream.sink.finish().or_else(|it| is_pipe.then_some(()).ok_or(it));
+                return streamed.and(finished).inspect_err(|fault| {
+                    log::error!("{fault}");
+                    self.meters().state.store(PortState::Failed);
+                });
+            }
+            streamed.unwrap_or_else(|fault| log::warn!("{fault}\n  Owego will wait for it"));
+            self.spec = stream.sink.identity().unwrap_or(self.spec);
+        }
+        Ok(())
+    }
+
+    fn wait_for_device(&self) -> Option<Box<dyn Sink>> {
+        let was_open = self.meters().state.swap(PortState::Absent) == PortState::Running;
+        let mut obstacle = Obstacle::default();
+        while !self.done.load(Acquire) {
+            thread::sleep(RETRY);
+            let sink = devices::open_sink(&self.spec, self.standard);
+            // What was rendered meanwhile would only add delay.
+            while let Some((field, _)) = self.link.receive() {
+                self.link.give_back(field);
+            }
+            if let Some(sink) = obstacle.pass(sink, &self.spec) {
+                self.meters().reconnects.add(was_open.into());
+                return Some(sink);
+            }
+        }
+        None
+    }
+
+    fn stream(&self, stream: &mut Stream) -> Result<()> {
+        let mut continuity = Continuity::default();
+        loop {
+            let done = self.done.load(Acquire);
+            let Some((mut field, finished)) = self.link.receive() else {
+                if done {
+                    return Ok(());
+                }
+                thread::park();
+                continue;
+            };
+            // A card that was absent, or has been replugged, may want another format.
+            if !field.has_shape_of(&stream.spare) {
+                field = Field::black(self.standard, stream.sink.format(), field.parity);
+            }
+            if let Some(arrived) = finished.arrived.filter(|_| self.index == 0) {
+                self.meters.delay.add(devices::now().saturating_sub(arrived).as_secs_f64());
+            }
+            let kept = continuity.keep(finished.number, self.standard, stream.sink.as_mut());
+            let played = kept.and_then(|()| self.play(stream, &mut field, &finished));
+            self.link.give_back(field);
+            played?;
+        }
+    }
+
+    fn play(&self, stream: &mut Stream, field: &mut Field, finished: &Finished) -> Result<()> {
+        let Finished { sound, deadline, .. } = finished;
+        let parities = self.standard.scan.fields();
+        if Some(&field.parity) == parities.first() {
+            let slip = stream.slip.take();
+            stream.skipping = slip == Some(Slip::Drop);
+            self.meters().dropped.add(stream.skipping.into());
+            if slip == Some(Slip::Repeat) {
+                // Both fields of the extra frame show one instant, so motion only pauses.
+                for &parity in parities {
+                    stream.spare.bytes_mut().copy_from_slice(field.bytes());
+                    stream.spare.parity = parity;
+                    stream.sink.write_sound(sound)?;
+                    stream.sink.write(&mut stream.spare)?;
+                }
+                // Filling a card's queue before it starts repeats nothing that anyone saw.
+                self.meters().repeated.add(stream.last_playout.last_frame.is_some().into());
+            }
+        }
+        if stream.skipping {
+            return Ok(());
+        }
+        if Some(&field.parity) == parities.last() {
+            self.watch_card(stream, *deadline);
+        }
+        stream.sink.write_sound(sound)?;
+        stream.sink.write(field)
+    }
+
+    /// `deadline` is that of the field that completes the next frame.
+    fn watch_card(&self, stream: &mut Stream, deadline: Seconds) {
+        let Some(playout) = stream.sink.playout() else { return };
+        let (meters, before) =
+            (self.meters(), std::mem::replace(&mut stream.last_playout, playout));
+        meters.device_dropped.add(playout.dropped.saturating_sub(before.dropped));
+        meters.device_repeated.add(playout.repeated.saturating_sub(before.repeated));
+        meters.genlocked.store(playout.genlocked, Relaxed);
+        meters.last_frame.set(playout.last_frame.map_or(0, |time| time.as_nanos() as u64));
+        if let Some(began) = playout.last_frame {
+            let frames = (playout.queued + 1) as f64 * self.standard.frame_seconds();
+            let on_air = began.as_secs_f64() + frames - self.standard.field_rate().recip();
+            meters.air_delay.store(on_air - deadline);
+        }
+
+        let elapsed =
+            playout.last_frame.map_or(Duration::ZERO, |time| devices::now().saturating_sub(time));
+        stream.slip = stream
+            .sync
+            .hand_over(playout.queued as i64 - playout.needed as i64, elapsed.as_secs_f64());
+        if self.may_trim {
+            stream.sink.trim(stream.sync.trim());
+        }
+    }
+
+    fn meters(&self) -> &PortMeters {
+        &self.meters.outputs[self.index]
+    }
+}

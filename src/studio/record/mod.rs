@@ -1,0 +1,5 @@
+//! Recordings and stills.
+
+pub mod recorder;
+pub mod still;
+pub mod writer;

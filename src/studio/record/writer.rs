@@ -1,0 +1,173 @@
+//! One recording, and the thread that writes it.
+
+use std::fs::{self, File};
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::{Arc, OnceLock};
+use std::thread;
+use std::time::Duration;
+
+use super::recorder::{Recording, State};
+use crate::devices::{self, Sink, Spec};
+use crate::fault::{Fault, Result};
+use crate::patch::Folders;
+use crate::rig::Codec;
+use crate::signal::Field;
+use crate::studio::ports::file_names;
+use crate::studio::ports::output::{Continuity, Finished, file_pool};
+use crate::studio::ports::pool::Link;
+use crate::studio::status::{Counter, Meters, PortState};
+
+/// The largest pool of any recording.
+pub const MOST_FIELDS: usize = 64;
+
+/// How long the thread sleeps when no field is waiting. Nothing wakes it, as it is in no hurry.
+const NAP: Duration = Duration::from_millis(10);
+
+pub struct Tape {
+    pub format: Codec,
+    /// Its name by the clock, and the one that it got if that was taken.
+    dated: PathBuf,
+    claimed: OnceLock<PathBuf>,
+    link: Arc<Link<Finished>>,
+    meters: Arc<Meters>,
+    /// The length of the file so far, gaps included.
+    fields: Counter,
+    /// The number of the first field that is not wanted.
+    end: AtomicU64,
+    /// Set once the studio has sent its last field.
+    done: AtomicBool,
+}
+
+impl Tape {
+    pub fn new(
+        format: Codec,
+        folders: &Folders,
+        link: Arc<Link<Finished>>,
+        meters: &Arc<Meters>,
+    ) -> Self {
+        let time = jiff::ZonedDateTime::now().strftime("%Y-%m-%d-%H%M%S");
+        Self {
+            format,
+            dated: folders.recordings.join(format!("owego-{time}.{}", format.extension())),
+            claimed: OnceLock::new(),
+            link,
+            meters: Arc::clone(meters),
+            fields: Counter::default(),
+            end: AtomicU64::new(u64::MAX),
+            done: AtomicBool::new(false),
+        }
+    }
+
+    pub fn is_rolling(&self) -> bool {
+        self.meters.vtr.state.load() == PortState::Running
+    }
+
+    pub fn has_rolled(&self) -> bool {
+        self.meters.vtr.state.load() != PortState::Starting
+    }
+
+    /// Ends it with the next whole frame, so that even the shortest recording has one.
+    pub fn stop(&self) {
+        let frame = self.meters.wiring.standard.fields_per_frame() as u64;
+        self.end.store((self.meters.fields.get() + 1).next_multiple_of(frame) + frame, Relaxed);
+        self.meters.vtr.state.store(PortState::Ended);
+    }
+
+    /// Ends it with the fields that have been sent, since there will be no more.
+    pub fn run_out(&self) {
+        self.done.store(true, Release);
+    }
+
+    pub fn status(&self, state: State) -> Recording {
+        let length = self.meters.wiring.standard.field_time(self.fields.get());
+        Recording {
+            state,
+            format: self.format,
+            file: self.claimed.get().unwrap_or(&self.dated).display().to_string(),
+            seconds: length.as_millis() as f64 / 1e3,
+            missing: self.meters.vtr.dropped.get(),
+            fault: None,
+        }
+    }
+
+    /// The thread's whole life.
+    pub fn record(&self, folders: &Folders, depth: Option<i64>) -> Result<()> {
+        folders.make_room_for(&self.dated)?;
+        let file = claim(&self.dated)?;
+        let file = self.claimed.get_or_init(|| file);
+        let recorded = self.write(file, depth);
+        if self.fields.get() == 0 || file.metadata().is_ok_and(|file| file.len() == 0) {
+            _ = fs::remove_file(file);
+        }
+        recorded
+    }
+
+    fn write(&self, file: &Path, depth: Option<i64>) -> Result<()> {
+        let standard = self.meters.wiring.standard;
+        let mut spec = Spec::parse(&file.to_string_lossy())?;
+        spec.is_live = true;
+        depth.inspect(|depth| spec.set("depth", depth));
+        let mut sink = devices::open_sink(&spec, standard)?;
+        log::info!("recording to {spec}");
+
+        let blank = Field::black(standard, sink.format(), standard.parity(0));
+        let pool = file_pool(&blank).min(MOST_FIELDS);
+        (0..pool).for_each(|_| self.link.give_back(blank.clone()));
+        self.meters.vtr.state.store(PortState::Running);
+        let rolled = self.roll(sink.as_mut());
+        self.meters.vtr.state.store(PortState::Ended);
+        self.free(pool);
+        rolled.and(sink.finish())
+    }
+
+    fn roll(&self, sink: &mut dyn Sink) -> Result<()> {
+        let standard = self.meters.wiring.standard;
+        let (mut continuity, mut first) = (Continuity::default(), None);
+        loop {
+            let done = self.done.load(Acquire);
+            let Some((mut field, Finished { number, sound, .. })) = self.link.receive() else {
+                if done {
+                    return Ok(());
+                }
+                thread::sleep(NAP);
+                continue;
+            };
+            let is_over = number >= self.end.load(Relaxed);
+            first = first.or((field.parity == standard.parity(0)).then_some(number));
+            let written = first.filter(|_| !is_over).map_or(Ok(()), |first| {
+                continuity.keep(number, standard, sink)?;
+                sink.write_sound(&sound)?;
+                sink.write(&mut field).map(|()| self.fields.set(number + 1 - first))
+            });
+            self.link.give_back(field);
+            if is_over || written.is_err() {
+                return written;
+            }
+        }
+    }
+
+    /// Takes the pool out of circulation. The field thread may be drawing on one of it.
+    fn free(&self, mut pool: usize) {
+        while pool > 0 {
+            match self.link.take().or_else(|| Some(self.link.receive()?.0)) {
+                Some(_) => pool -= 1,
+                None if self.done.load(Acquire) => break,
+                None => thread::sleep(NAP),
+            }
+        }
+    }
+}
+
+/// Makes a new, empty file of this name or a numbered one, which no other studio can then take.
+fn claim(name: &Path) -> Result<PathBuf> {
+    let create = |path: PathBuf| match File::create_new(&path) {
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => None,
+        created => Some(created.map(|_| path)),
+    };
+    let claimed = file_names::names(name).find_map(create);
+    let claimed = claimed.unwrap_or_else(|| Err(ErrorKind::AlreadyExists.into()));
+    claimed.map_err(|error| Fault::io(format_args!("write {}", name.display()), &error))
+}
