@@ -10,7 +10,7 @@ use crate::control::Osc;
 use crate::engine::{Cost, Monitor, Schedule, Wiring};
 use crate::fault::{Fault, Result};
 use crate::panel::Panel;
-use crate::patch::{Folders, Patch, Sheet};
+use crate::patch::{Folders, Patch, TomlFile};
 use crate::rig::{Profile, Profiles, Rig};
 use crate::signal::Standard;
 use crate::studio::{self, Estimate};
@@ -58,21 +58,21 @@ impl Check {
 }
 
 /// A bare name may be that of a patch, a rig or a profile.
-fn open(name: &Path) -> Result<Sheet> {
+fn open(name: &Path) -> Result<TomlFile> {
     let folders = Folders::default();
     let libraries = [folders.patch_library(), folders.rig_library(), folders.profile_library()];
     libraries.into_iter().find(|library| library.has(name)).unwrap_or(libraries[0]).open(name)
 }
 
 fn describe(file: &Path, wiring: &Wiring, with_cost: bool) -> Result<String> {
-    let sheet = open(file)?;
-    sheet.check_written()?;
-    if Profile::recognizes(&sheet)? {
-        let Profile { port, controls, .. } = Profile::read(&sheet)?;
+    let toml = open(file)?;
+    toml.check_written()?;
+    if Profile::recognizes(&toml)? {
+        let Profile { port, controls, .. } = Profile::read(&toml)?;
         return Ok(format!("a good profile, with {} controls for `{port}`", controls.len()));
     }
-    if Rig::recognizes(&sheet)? {
-        let rig = Rig::read(&sheet)?;
+    if Rig::recognizes(&toml)? {
+        let rig = Rig::read(&toml)?;
         check_rig(&rig, file).map_err(|fault| fault.at(file.display()))?;
         return Ok(format!(
             "a good rig, with {} in and {} out",
@@ -80,7 +80,7 @@ fn describe(file: &Path, wiring: &Wiring, with_cost: bool) -> Result<String> {
             rig.outputs.len()
         ));
     }
-    let patch = Patch::read(&sheet)?;
+    let patch = Patch::read(&toml)?;
     let wiring = Wiring { inputs: patch.inputs(), ..wiring.clone() };
     let outputs = [Monitor::Program].into_iter().chain((0..4).map(Monitor::Preview)).collect();
     Schedule::compile(&patch, &Wiring { outputs, ..wiring.clone() })

@@ -9,7 +9,7 @@ use clap::Args;
 use crossbeam::channel::{self, Receiver, select};
 
 use super::print;
-use crate::control::midi::{self, Detector, Ears, Event, Heard, PortId, Ports};
+use crate::control::midi::{self, Detector, Event, Heard, PortCallbacks, PortId, Ports};
 use crate::devices;
 use crate::fault::{Fault, Result};
 use crate::patch::{Folders, Source, plain, save};
@@ -115,7 +115,7 @@ struct Listener {
 impl Listener {
     fn start(patterns: &[String]) -> Result<Self> {
         let (sender, heard) = channel::bounded(1 << 14);
-        let ports = Ports::listen(patterns, Ears { heard: sender, now, prepare: || () })?;
+        let ports = Ports::listen(patterns, PortCallbacks { heard: sender, now, prepare: || () })?;
         let (presses, enter) = channel::bounded(0);
         spawn("midi", move || ports.run(&channel::never()))?;
         spawn("keyboard", move || {

@@ -101,7 +101,7 @@ fn mark(is_used: bool) -> &'static str {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::patch::Sheet;
+    use crate::patch::TomlFile;
     use crate::rig::{Port, Rig};
 
     #[test]
@@ -115,7 +115,7 @@ mod tests {
         let video = [card("v4l2:/dev/video0", true, false), card("kms:HDMI-A-1", false, true)];
         let sound = [card("alsa:usbtv,0", true, false), card("alsa:PCH,3", false, true)];
         let devices = |text: String| {
-            let rig = Rig::read(&Sheet::parse("room", text).unwrap()).unwrap();
+            let rig = Rig::read(&TomlFile::parse("room", text).unwrap()).unwrap();
             crate::studio::check_rig(&rig).unwrap();
             let ports = [rig.inputs, rig.outputs].concat().into_iter();
             let ports = ports.chain(rig.audio.input).chain(rig.audio.output);

@@ -215,9 +215,9 @@ fn stopped() -> Fault {
 
 /// Logs at most one fault a second, since a fader on a wrong address sends hundreds.
 #[derive(Default)]
-pub struct Complaints(Option<std::time::Instant>);
+pub struct ThrottledLog(Option<std::time::Instant>);
 
-impl Complaints {
+impl ThrottledLog {
     pub fn log(&mut self, fault: &Fault) {
         if self.0.is_none_or(|last| last.elapsed().as_secs() >= 1) {
             self.0 = Some(std::time::Instant::now());

@@ -8,5 +8,5 @@ mod osc;
 pub mod socket;
 
 pub use address::address;
-pub use command::{Command, Complaints, Remote, Reply, Request};
+pub use command::{Command, Remote, Reply, Request, ThrottledLog};
 pub use osc::Osc;

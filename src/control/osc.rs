@@ -5,7 +5,7 @@ use std::net::{SocketAddr, UdpSocket};
 
 use rosc::{OscMessage, OscPacket, OscType};
 
-use super::{Command, Complaints, Remote};
+use super::{Command, Remote, ThrottledLog};
 use crate::fault::{Fault, Result};
 
 /// Freeing an array goes one call deeper for each that lies in another.
@@ -36,7 +36,7 @@ impl Osc {
     }
 
     pub fn serve(self, remote: &Remote) {
-        let (mut datagram, mut complaints) = (vec![0; 1 << 16], Complaints::default());
+        let (mut datagram, mut complaints) = (vec![0; 1 << 16], ThrottledLog::default());
         loop {
             let length = match self.0.recv(&mut datagram) {
                 Ok(length) => length,

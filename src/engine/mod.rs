@@ -1,7 +1,7 @@
 //! Compiles a patch into a schedule, and renders fields with it.
 //!
 //! Compiling goes from a patch to a [`graph`], through [`analysis`] to a list of steps for each
-//! [`pass`]. Rendering runs those steps, span by span, on a [`desk`] for each of the [`crew`].
+//! [`pass`]. Rendering runs those steps, span by span, on a [`executor`] for each of the [`workers`].
 
 mod compile;
 mod run;
@@ -16,9 +16,9 @@ pub use self::run::schedule::{Schedule, can_turn};
 use std::sync::Arc;
 
 use self::run::profiler::Clock;
-use self::run::workers::Crew;
+use self::run::workers::Workers;
 use crate::fault::Result;
-use crate::modules::kit::Slide;
+use crate::modules::kit::StoreImage;
 use crate::patch::TieLine;
 use crate::signal::simd::Level;
 use crate::signal::{Beat, Field, Raster, Standard, Track};
@@ -49,11 +49,11 @@ pub enum Monitor {
 pub struct Engine {
     standard: &'static Standard,
     schedule: Box<Schedule>,
-    crew: Crew,
+    workers: Workers,
     /// As the next field begins. Left alone, it keeps its tempo.
     pub beat: Beat,
     /// While it has this clock, it adds up [`Engine::costs`].
-    pub audit: Option<Clock>,
+    pub profile: Option<Clock>,
 }
 
 impl Engine {
@@ -62,9 +62,9 @@ impl Engine {
         Ok(Self {
             standard: wiring.standard,
             schedule,
-            crew: Crew::new(wiring.threads - 1, prepare)?,
+            workers: Workers::new(wiring.threads - 1, prepare)?,
             beat: Beat::START,
-            audit: None,
+            profile: None,
         })
     }
 
@@ -82,31 +82,31 @@ impl Engine {
     }
 
     /// Moves a picture into a module's store or out of it, and says whether the module could.
-    pub fn exchange(&mut self, module: &str, slide: &mut Slide) -> bool {
-        self.schedule.rack.exchange(module, slide)
+    pub fn exchange(&mut self, module: &str, image: &mut StoreImage) -> bool {
+        self.schedule.instances.exchange(module, image)
     }
 
     /// The tie lines that the patch uses. Whatever drives one must [`Track::fill`] its track before
     /// every field, and keep its own voltage across patches. The rest stay at 0 V.
     pub fn tie_lines(&self) -> impl Iterator<Item = (TieLine, &Track)> {
-        self.schedule.reels.tie_lines()
+        self.schedule.stores.tie_lines()
     }
 
     /// What went to a jack of a table such as `[cv]` in the last field, if that jack is patched.
     pub fn sent(&self, table: &str, jack: usize) -> Option<&Track> {
-        self.schedule.reels.sent(table, jack)
+        self.schedule.stores.sent(table, jack)
     }
 
     /// Gives the next picture tap its turn. The next field draws it as one more output, after those
     /// of the wiring.
     pub fn next_tap(&mut self) -> Option<TapNumber> {
-        self.schedule.rota.choose()
+        self.schedule.tap_passes.choose()
     }
 
     /// Renders one field. An input that is `None` is black, and an output that is `None` is skipped.
     pub fn render(&mut self, number: u64, inputs: &[Option<Field>], outputs: &mut [Option<Field>]) {
         let raster = self.begin(number);
-        self.schedule.render(&raster, Some(&self.crew), self.audit, inputs, outputs);
+        self.schedule.render(&raster, Some(&self.workers), self.profile, inputs, outputs);
     }
 
     /// Lets a field go by undrawn. Control voltages and sound carry on, and pictures stand still.

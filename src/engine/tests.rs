@@ -84,7 +84,7 @@ fn random_patches(seed: u64, each: usize) -> impl Iterator<Item = (String, Patch
     })
 }
 
-struct Bench {
+struct Harness {
     wiring: Wiring,
     engine: Engine,
     inputs: Vec<Option<Field>>,
@@ -92,7 +92,7 @@ struct Bench {
     fields: u64,
 }
 
-impl Bench {
+impl Harness {
     fn new(patch: &Patch, standard: &'static Standard, level: Level, threads: usize) -> Self {
         let (inputs, outputs) = (
             vec!["a".into(), "b".into()],
@@ -139,14 +139,14 @@ fn any_patch_gives_legal_video_and_the_same_bytes_at_every_thread_count_and_simd
     let (best, standards) = (Level::best().unwrap(), ["ntsc", "pal", "ntsc486", "ntsc", "720p60"]);
     for ((text, patch), standard) in random_patches(1, 4).zip(standards.into_iter().cycle()) {
         let standard = Standard::named(standard).unwrap();
-        let mut reference = Bench::new(&patch, standard, best, 1);
+        let mut reference = Harness::new(&patch, standard, best, 1);
         let expected = reference.render(3);
         expected.iter().flatten().for_each(|field| assert_legal(field, &text));
         let others = [(best, 2), (best, 5)]
             .into_iter()
             .chain(Level::available().skip(1).map(|level| (level, 1)));
         for (level, threads) in others {
-            let same = Bench::new(&patch, standard, level, threads).render(3) == expected;
+            let same = Harness::new(&patch, standard, level, threads).render(3) == expected;
             assert!(same, "{} on {threads} threads in {}:\n{text}", level.name(), standard.name);
         }
     }
@@ -158,11 +158,11 @@ fn any_patch_takes_tie_lines_and_sends_any_wire() {
         let text = text.replace("in.absent", "cv.1").replace("sync.h", "midi.gate")
             + "[cv]\nout1 = 'm0'\nout2 = 'cv.1'\ngate1 = 'm1'\n";
         let patch = Patch::parse("random", &text).unwrap();
-        let mut bench = Bench::new(&patch, Standard::NTSC, Level::best().unwrap(), 1);
+        let mut harness = Harness::new(&patch, Standard::NTSC, Level::best().unwrap(), 1);
         let (raster, ramp) = (Raster::new(Standard::NTSC, 0), |tick| tick as f32 / 100.0 - 5.0);
-        bench.engine.tie_lines().for_each(|(_, track)| track.fill(&raster, ramp));
-        bench.render(1).iter().flatten().for_each(|field| assert_legal(field, &text));
-        let sent = [0, 1, 2, 3].map(|jack| bench.engine.sent("cv", jack));
+        harness.engine.tie_lines().for_each(|(_, track)| track.fill(&raster, ramp));
+        harness.render(1).iter().flatten().for_each(|field| assert_legal(field, &text));
+        let sent = [0, 1, 2, 3].map(|jack| harness.engine.sent("cv", jack));
         assert_eq!(sent.map(|track| track.is_some()), [true, true, true, false]);
         let is_intact = |tick| (sent[1].unwrap().volts(tick) - ramp(tick)).abs() < 1e-5;
         assert!((0..raster.ticks()).all(is_intact), "{text}");
@@ -173,7 +173,7 @@ fn any_patch_takes_tie_lines_and_sends_any_wire() {
 fn swapping_in_the_same_patch_changes_nothing() {
     for (text, patch) in random_patches(2, 2) {
         let [mut steady, mut swapped] =
-            [(); 2].map(|()| Bench::new(&patch, Standard::NTSC, Level::best().unwrap(), 1));
+            [(); 2].map(|()| Harness::new(&patch, Standard::NTSC, Level::best().unwrap(), 1));
         swapped.render(3);
         drop(swapped.engine.swap(Schedule::compile(&patch, &swapped.wiring).unwrap()));
         assert!(swapped.render(2) == steady.render(5), "{text}");
@@ -184,7 +184,7 @@ fn swapping_in_the_same_patch_changes_nothing() {
 fn taps_on_every_wire_change_no_picture_and_never_allocate() {
     for (text, patch) in random_patches(4, 1) {
         let [mut plain, mut tapped] =
-            [(); 2].map(|()| Bench::new(&patch, Standard::NTSC, Level::best().unwrap(), 1));
+            [(); 2].map(|()| Harness::new(&patch, Standard::NTSC, Level::best().unwrap(), 1));
         let names = patch.modules.iter().map(|unit| unit.name.clone());
         let others = ["in.b", "cv.2", "preview.in4", "nowhere"].map(String::from);
         let wires: Vec<_> = (0..).zip(names.chain(others)).collect();
@@ -207,12 +207,12 @@ fn state_follows_a_module_by_name_and_type_through_an_edit() {
     let oscillator = "o = { type = 'oscillator', frequency = 13 }\nout.in = 'o'";
     let parse = |text: &str| Patch::parse("test", text).unwrap();
     let after_edit = |first: &str| {
-        let mut bench = Bench::new(&parse(first), Standard::NTSC, Level::best().unwrap(), 1);
-        bench.render(4);
-        drop(bench.engine.swap(Schedule::compile(&parse(oscillator), &bench.wiring).unwrap()));
-        bench.render(1).to_vec()
+        let mut harness = Harness::new(&parse(first), Standard::NTSC, Level::best().unwrap(), 1);
+        harness.render(4);
+        drop(harness.engine.swap(Schedule::compile(&parse(oscillator), &harness.wiring).unwrap()));
+        harness.render(1).to_vec()
     };
-    let fresh = Bench::new(&parse(oscillator), Standard::NTSC, Level::best().unwrap(), 1)
+    let fresh = Harness::new(&parse(oscillator), Standard::NTSC, Level::best().unwrap(), 1)
         .render(1)
         .to_vec();
     assert!(after_edit(&format!("extra.type = 'vca'\n{oscillator}")) == after_edit(oscillator));
@@ -236,11 +236,11 @@ fn a_relay_changes_nothing_and_no_module_runs_in_every_stage() {
         };
         let text = (0..90).map(link).collect::<String>()
             + "k0 = { type = 'vca', in = 'in.a' }\nout.in = 'k90'";
-        Bench::new(&Patch::parse("", &text).unwrap(), Standard::NTSC, Level::best().unwrap(), 2)
+        Harness::new(&Patch::parse("", &text).unwrap(), Standard::NTSC, Level::best().unwrap(), 2)
     };
     let (mut plain, mut staged) = (chain(0), chain(6));
     assert!(staged.render(2) == plain.render(2));
-    let runs = |bench: &Bench| bench.engine.schedule.module_runs();
+    let runs = |harness: &Harness| harness.engine.schedule.module_runs();
     assert!(runs(&staged) < runs(&plain) + 12, "{} and {}", runs(&staged), runs(&plain));
 }
 
@@ -253,7 +253,7 @@ fn a_loop_ahead_of_a_stage_runs_once_and_draws_the_same() {
              mono = {{ type = 'color_kill', in = 'echo' }}\n\
              next = {{ in = 'mono', {kind} }}\nout.in = 'next'"
         );
-        Bench::new(&Patch::parse("", &text).unwrap(), Standard::NTSC, Level::best().unwrap(), 2)
+        Harness::new(&Patch::parse("", &text).unwrap(), Standard::NTSC, Level::best().unwrap(), 2)
     };
     let mut plain = echo("type = 'color_kill'");
     let mut staged = echo("type = 'outliner', horizontal = 'off', vertical = 'off'");
@@ -265,7 +265,7 @@ fn a_loop_ahead_of_a_stage_runs_once_and_draws_the_same() {
 fn what_no_output_depends_on_takes_no_memory() {
     let text = "unheard = { type = 'vca', in = 'unheard' }";
     let wiring =
-        Bench::new(&Patch::parse("", "").unwrap(), Standard::NTSC, Level::best().unwrap(), 1)
+        Harness::new(&Patch::parse("", "").unwrap(), Standard::NTSC, Level::best().unwrap(), 1)
             .wiring;
     let bytes = |text: &str| {
         let patch = Patch::parse("", text).unwrap();
@@ -279,24 +279,24 @@ fn what_no_output_depends_on_takes_no_memory() {
 
 #[test]
 fn rendering_turning_and_swapping_never_allocate() {
-    let mut bench =
-        Bench::new(&Patch::parse("", "").unwrap(), Standard::NTSC, Level::best().unwrap(), 2);
+    let mut harness =
+        Harness::new(&Patch::parse("", "").unwrap(), Standard::NTSC, Level::best().unwrap(), 2);
     let mut random = Rng::with_seed(3);
     for (text, patch) in random_patches(3, 2) {
-        let (mut schedule, mut retired) = (Schedule::compile(&patch, &bench.wiring).ok(), None);
+        let (mut schedule, mut retired) = (Schedule::compile(&patch, &harness.wiring).ok(), None);
         let used = allocations::during(|| {
-            retired = schedule.take().map(|schedule| bench.engine.swap(schedule));
+            retired = schedule.take().map(|schedule| harness.engine.swap(schedule));
             for _ in 0..2 {
-                bench.render(1);
+                harness.render(1);
                 for (at, setting) in patch.settings().filter(|(_, setting)| setting.midi.is_some())
                 {
                     let mut turn = Turn::new(&patch, at, random.f32() * 0.05);
                     let mapping = setting.midi.unwrap();
                     turn.value = mapping.value_at(patch.control(at), setting, random.f32());
-                    bench.engine.turn(turn);
+                    harness.engine.turn(turn);
                 }
             }
-            bench.render(1);
+            harness.render(1);
         });
         assert!(retired.is_some());
         assert_eq!((used.calls, allocations::by_workers()), (0, 0), "{text}");

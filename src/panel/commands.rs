@@ -12,7 +12,7 @@ use crate::fault::{Fault, Result};
 /// Commands that may wait their turn.
 pub const WAITING: usize = 256;
 
-pub struct Order {
+pub struct Queued {
     pub command: Command,
     pub id: Option<Value>,
     pub gesture: Option<u64>,
@@ -59,7 +59,7 @@ pub fn answer(outcome: Result<Value>) -> Value {
     }
 }
 
-impl Order {
+impl Queued {
     /// Whether both are steps of one drag, or keys of one burst of typing.
     fn runs_on_into(&self, next: &Self) -> bool {
         let is_move = |it: &Self| matches!(it.command, Command::Set { .. } | Command::Turn { .. });
@@ -70,11 +70,11 @@ impl Order {
 /// Each command sees what the one before it did. Ends when the browser has gone.
 pub async fn carry_out(
     remote: Remote,
-    mut orders: Receiver<Order>,
+    mut queue: Receiver<Queued>,
     outcomes: Sender<Outcome>,
     field: Duration,
 ) {
-    let start = |Order { command, id, gesture }: &Order| {
+    let start = |Queued { command, id, gesture }: &Queued| {
         let outcome = remote.request(command.clone(), *gesture);
         let (id, outcomes) = (id.clone(), outcomes.clone());
         async move { _ = outcomes.send((id, outcome.await)).await }
@@ -82,10 +82,10 @@ pub async fn carry_out(
     // What would lift the pen, while it is down.
     let mut lift = None;
     let mut waiting = Vec::new();
-    while orders.recv_many(&mut waiting, WAITING).await > 0 {
+    while queue.recv_many(&mut waiting, WAITING).await > 0 {
         // A run goes to the console at once and is compiled once. Step by step, a drag that needs
         // compiling would fall ever further behind the hand.
-        for run in waiting.chunk_by(Order::runs_on_into) {
+        for run in waiting.chunk_by(Queued::runs_on_into) {
             let (command, was_down) = (&run[0].command, lift.is_some());
             if let Command::Pen { module, x, y, down } = command {
                 let (module, x, y) = (module.clone(), *x, *y);

@@ -26,7 +26,7 @@ use self::monitors::Monitors;
 use crate::control::{self, Remote};
 use crate::fault::{Fault, Result};
 use crate::patch::Folders;
-use crate::studio::{Daemon, Lookout, Meters, spawn};
+use crate::studio::{Daemon, Meters, Previews, spawn};
 
 const USUAL_PORT: u16 = 7170;
 
@@ -49,7 +49,7 @@ struct Site {
     guard: Guard,
     remote: Remote,
     meters: Arc<Meters>,
-    lookout: Arc<Lookout>,
+    previews: Arc<Previews>,
     monitors: Arc<Monitors>,
 }
 
@@ -69,17 +69,17 @@ impl Panel {
 
     /// Answers from now on, and returns the link to the page.
     pub fn serve(self, daemon: &Daemon) -> Result<String> {
-        let (link, meters, lookout) = (self.guard.link(), daemon.meters(), daemon.lookout());
+        let (link, meters, previews) = (self.guard.link(), daemon.meters(), daemon.previews());
         meters.list_panel();
-        let monitors = Arc::new(Monitors::new(Arc::clone(&lookout)));
-        let paint = painter::painter(&monitors, &lookout, &meters.wiring);
+        let monitors = Arc::new(Monitors::new(Arc::clone(&previews)));
+        let paint = painter::painter(&monitors, &previews, &meters.wiring);
         spawn("painter", || give_way(paint))?;
 
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
         let runtime = runtime.map_err(failed)?;
         self.listener.set_nonblocking(true).map_err(failed)?;
         let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(self.listener) });
-        let site = Site { guard: self.guard, remote: daemon.remote(), meters, lookout, monitors };
+        let site = Site { guard: self.guard, remote: daemon.remote(), meters, previews, monitors };
         let answer = accept(listener.map_err(failed)?, routes::router(Arc::new(site)));
         spawn("panel", move || give_way(|| runtime.block_on(answer)))?;
         Ok(link)

@@ -13,7 +13,7 @@ use tokio::sync::watch;
 use super::commands;
 use crate::engine::{TapNumber, Taps};
 use crate::fault::{Fault, Result};
-use crate::studio::Lookout;
+use crate::studio::Previews;
 
 const MOST_VIEWERS: usize = 16;
 const MOST_MONITORS: usize = 12;
@@ -24,15 +24,15 @@ const LONGEST_WIRE: usize = 129;
 const PROGRAM: [&str; 2] = ["out", "out.out"];
 
 pub struct Monitors {
-    lookout: Arc<Lookout>,
+    previews: Arc<Previews>,
     /// A place for each viewer.
-    seats: Mutex<[Option<Seat>; MOST_VIEWERS]>,
+    subscriptions: Mutex<[Option<Subscription>; MOST_VIEWERS]>,
     /// Counts the pictures painted.
     painted: watch::Sender<u64>,
 }
 
 #[derive(Clone, Default)]
-struct Seat {
+struct Subscription {
     marks: bool,
     screens: Vec<Arc<Screen>>,
 }
@@ -64,41 +64,44 @@ pub enum View {
 }
 
 #[derive(Deserialize)]
-pub struct Wishes {
+pub struct WatchRequest {
     #[serde(default)]
     marks: bool,
     #[serde(default)]
-    monitors: Vec<Wish>,
+    monitors: Vec<MonitorRequest>,
 }
 
 #[derive(Deserialize)]
-struct Wish {
+struct MonitorRequest {
     monitor: u8,
     wire: String,
     #[serde(flatten)]
     view: View,
 }
 
-impl Wishes {
+impl WatchRequest {
     pub fn program() -> Self {
-        let wish =
-            Wish { monitor: 0, wire: PROGRAM[0].into(), view: View::Picture { small: false } };
-        Self { marks: false, monitors: vec![wish] }
+        let wanted = MonitorRequest {
+            monitor: 0,
+            wire: PROGRAM[0].into(),
+            view: View::Picture { small: false },
+        };
+        Self { marks: false, monitors: vec![wanted] }
     }
 
     pub fn read(command: Value) -> Result<Self> {
-        let wishes: Self = commands::read(command)?;
-        if wishes.monitors.len() > MOST_MONITORS {
+        let request: Self = commands::read(command)?;
+        if request.monitors.len() > MOST_MONITORS {
             let cause = format!("a browser may watch {MOST_MONITORS} monitors at most");
             return Err(Fault::new(cause, "leave some out"));
         }
-        for Wish { wire, view, .. } in &wishes.monitors {
+        for MonitorRequest { wire, view, .. } in &request.monitors {
             if wire.len() > LONGEST_WIRE {
                 return Err(Fault::new("no wire has so long a name", "write MODULE.OUTPUT"));
             }
             super::painter::scope_patch(view)?;
         }
-        Ok(wishes)
+        Ok(request)
     }
 }
 
@@ -122,14 +125,14 @@ impl Screen {
 }
 
 impl Monitors {
-    pub fn new(lookout: Arc<Lookout>) -> Self {
-        Self { lookout, seats: Mutex::default(), painted: watch::Sender::new(0) }
+    pub fn new(previews: Arc<Previews>) -> Self {
+        Self { previews, subscriptions: Mutex::default(), painted: watch::Sender::new(0) }
     }
 
     /// Every screen that needs painting, once, with plain pictures first.
     pub fn screens(&self) -> Vec<Arc<Screen>> {
-        let seats = lock(&self.seats);
-        let screens = seats.iter().flatten().flat_map(|seat| &seat.screens);
+        let subscriptions = lock(&self.subscriptions);
+        let screens = subscriptions.iter().flatten().flat_map(|subscription| &subscription.screens);
         let in_order = |screen: &Arc<Screen>| {
             let is_scope = !matches!(screen.view, View::Picture { .. });
             ((is_scope, Arc::as_ptr(screen)), Arc::clone(screen))
@@ -138,7 +141,7 @@ impl Monitors {
         screens.into_values().collect()
     }
 
-    pub fn hang(&self, screen: &Screen, jpeg: Vec<u8>) {
+    pub fn publish(&self, screen: &Screen, jpeg: Vec<u8>) {
         self.painted.send_modify(|count| {
             *count += 1;
             *lock(&screen.picture) = (*count, jpeg.into());
@@ -146,10 +149,11 @@ impl Monitors {
     }
 
     /// Changes one seat, and tells the studio all that is now watched.
-    fn seat(&self, place: usize, seat: Option<Seat>) {
-        let mut seats = lock(&self.seats);
-        seats[place] = seat;
-        let screens = || seats.iter().flatten().flat_map(|seat| &seat.screens);
+    fn subscription(&self, place: usize, subscription: Option<Subscription>) {
+        let mut subscriptions = lock(&self.subscriptions);
+        subscriptions[place] = subscription;
+        let screens =
+            || subscriptions.iter().flatten().flat_map(|subscription| &subscription.screens);
         let wires = |wanted: fn(&Screen) -> bool| {
             let wires = screens().filter(|it| wanted(it)).map(|it| (it.tap(), it.wire.clone()));
             wires.collect::<BTreeSet<_>>().into_iter().collect()
@@ -157,15 +161,16 @@ impl Monitors {
         let taps = Taps {
             pictures: wires(|screen| !screen.is_trace() && screen.source().is_some()),
             traces: wires(Screen::is_trace),
-            marks: seats.iter().flatten().any(|seat| seat.marks),
+            marks: subscriptions.iter().flatten().any(|subscription| subscription.marks),
             may_wake: true,
         };
-        self.lookout.watch(screens().any(|it| !it.is_trace() && it.source().is_none()), taps);
+        self.previews.watch(screens().any(|it| !it.is_trace() && it.source().is_none()), taps);
     }
 
-    fn screen_for(&self, Wish { wire, view, .. }: Wish) -> Arc<Screen> {
-        let (wire, seats) = (wire.trim().to_lowercase(), lock(&self.seats));
-        let mut screens = seats.iter().flatten().flat_map(|seat| &seat.screens);
+    fn screen_for(&self, MonitorRequest { wire, view, .. }: MonitorRequest) -> Arc<Screen> {
+        let (wire, subscriptions) = (wire.trim().to_lowercase(), lock(&self.subscriptions));
+        let mut screens =
+            subscriptions.iter().flatten().flat_map(|subscription| &subscription.screens);
         let shared = screens.find(|screen| screen.wire == wire && screen.view == view).cloned();
         shared.unwrap_or_else(|| Arc::new(Screen { wire, view, picture: Mutex::default() }))
     }
@@ -189,22 +194,22 @@ struct Watched {
 
 impl Viewer {
     pub fn admit(monitors: &Arc<Monitors>) -> Option<Self> {
-        let mut seats = lock(&monitors.seats);
-        let place = seats.iter().position(Option::is_none)?;
-        seats[place] = Some(Seat::default());
+        let mut subscriptions = lock(&monitors.subscriptions);
+        let place = subscriptions.iter().position(Option::is_none)?;
+        subscriptions[place] = Some(Subscription::default());
         let (monitors, painted) = (Arc::clone(monitors), monitors.painted.subscribe());
         Some(Self { monitors, place, painted, marks: false, watched: Vec::new() })
     }
 
-    pub fn watch(&mut self, Wishes { marks, monitors }: Wishes) {
-        let watched = |wish: Wish| Watched {
-            monitor: wish.monitor,
-            screen: self.monitors.screen_for(wish),
+    pub fn watch(&mut self, WatchRequest { marks, monitors }: WatchRequest) {
+        let watched = |wanted: MonitorRequest| Watched {
+            monitor: wanted.monitor,
+            screen: self.monitors.screen_for(wanted),
             taken: 0,
         };
         (self.marks, self.watched) = (marks, monitors.into_iter().map(watched).collect());
         let screens = self.watched.iter().map(|watched| Arc::clone(&watched.screen)).collect();
-        self.monitors.seat(self.place, Some(Seat { marks, screens }));
+        self.monitors.subscription(self.place, Some(Subscription { marks, screens }));
     }
 
     /// Waits for a picture that it has not had, from the monitor that has waited longest.
@@ -236,6 +241,6 @@ impl Viewer {
 
 impl Drop for Viewer {
     fn drop(&mut self) {
-        self.monitors.seat(self.place, None);
+        self.monitors.subscription(self.place, None);
     }
 }

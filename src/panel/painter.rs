@@ -11,7 +11,7 @@ use crate::engine::{Engine, Monitor, Schedule, Wiring};
 use crate::fault::Result;
 use crate::patch::Patch;
 use crate::signal::{Field, PixelFormat};
-use crate::studio::{Lookout, Shot};
+use crate::studio::{PreviewInfo, Previews};
 
 /// A scope is drawn at most once in this many fields.
 const FIELDS_PER_SCOPE: u64 = 6;
@@ -33,21 +33,21 @@ struct Scope {
 /// The work for a thread that paints from now on.
 pub fn painter(
     monitors: &Arc<Monitors>,
-    lookout: &Arc<Lookout>,
+    previews: &Arc<Previews>,
     studio: &Wiring,
 ) -> impl FnOnce() + use<> {
     let (inputs, outputs) = (vec!["a".to_owned()], vec![Monitor::Program]);
     let wiring = Wiring { threads: 1, inputs, outputs, ..studio.clone() };
-    let (monitors, lookout) = (Arc::clone(monitors), Arc::clone(lookout));
+    let (monitors, previews) = (Arc::clone(monitors), Arc::clone(previews));
     move || {
         let mut painter = Painter { monitors, wiring, scopes: Vec::new() };
-        lookout.shots.listen();
+        previews.shots.listen();
         loop {
-            match lookout.shots.receive() {
+            match previews.shots.receive() {
                 Some((field, shot)) => {
                     let mut field = [Some(field)];
                     painter.paint(&field, shot);
-                    field[0].take().into_iter().for_each(|field| lookout.shots.give_back(field));
+                    field[0].take().into_iter().for_each(|field| previews.shots.give_back(field));
                 }
                 None => thread::park(),
             }
@@ -79,7 +79,7 @@ pub fn scope_patch(view: &View) -> Result<Option<Patch>> {
 
 impl Painter {
     /// The field comes as an engine takes its inputs.
-    fn paint(&mut self, input: &[Option<Field>; 1], shot: Shot) {
+    fn paint(&mut self, input: &[Option<Field>; 1], shot: PreviewInfo) {
         let [Some(field)] = input else { return };
         self.scopes.retain(|scope| scope.screen.strong_count() > 0);
         let Wiring { standard, level, .. } = self.wiring;
@@ -96,7 +96,7 @@ impl Painter {
                     scope.tube[0].as_ref().and_then(|it| jpeg::encode(it, standard, level, false))
                 }
             };
-            jpeg.into_iter().for_each(|jpeg| self.monitors.hang(screen, jpeg));
+            jpeg.into_iter().for_each(|jpeg| self.monitors.publish(screen, jpeg));
         }
     }
 

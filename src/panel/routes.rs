@@ -15,7 +15,7 @@ use include_dir::{Dir, include_dir};
 use serde_json::{Value, json};
 
 use super::guard::Refusal;
-use super::monitors::{Viewer, Wishes};
+use super::monitors::{Viewer, WatchRequest};
 use super::{MOST_BYTES, PATIENCE, Site, commands, socket};
 use crate::modules;
 use crate::patch::{TieLine, describe};
@@ -111,7 +111,7 @@ async fn upgrade(
 
 async fn motion_jpeg(State(site): State<Arc<Site>>) -> Result<impl IntoResponse, Refusal> {
     let mut viewer = Viewer::admit(&site.monitors).ok_or(CROWDED)?;
-    viewer.watch(Wishes::program());
+    viewer.watch(WatchRequest::program());
     let parts = futures_util::stream::unfold(viewer, async |mut viewer| {
         let (_, jpeg) = viewer.next_picture().await;
         let head = format!(

@@ -10,8 +10,8 @@ use serde_json::Value;
 use tokio::sync::{mpsc, watch};
 use tokio::time::{MissedTickBehavior, interval};
 
-use super::commands::{self, Order, Outcome, WAITING};
-use super::monitors::{Viewer, Wishes};
+use super::commands::{self, Outcome, Queued, WAITING};
+use super::monitors::{Viewer, WatchRequest};
 use super::{PATIENCE, Site, messages};
 use crate::control::Command;
 use crate::fault::{Fault, Result};
@@ -28,27 +28,36 @@ struct Session {
     browser: WebSocket,
     site: Arc<Site>,
     viewer: Viewer,
-    orders: mpsc::Sender<Order>,
+    queue: mpsc::Sender<Queued>,
     playing: watch::Receiver<Arc<Playing>>,
     /// The patch as this browser has it.
     shown: Option<Arc<Playing>>,
     /// The scene, and the knob being learnt, in the last status.
-    stage: [Option<String>; 2],
+    now_playing: [Option<String>; 2],
     unseen: usize,
     /// Keeps this browser's gestures apart from every other's.
-    hand: RandomState,
+    gesture_salt: RandomState,
 }
 
 pub async fn attend(browser: WebSocket, site: Arc<Site>, viewer: Viewer) {
-    let ((orders, waiting), (report, outcomes)) = (mpsc::channel(WAITING), mpsc::channel(WAITING));
+    let ((queue, waiting), (report, outcomes)) = (mpsc::channel(WAITING), mpsc::channel(WAITING));
     let field = site.meters.wiring.standard.field_time(1);
     tokio::spawn(commands::carry_out(site.remote.clone(), waiting, report, field));
-    let playing = site.lookout.follow();
+    let playing = site.previews.follow();
     // Any answer brings `playing` up to date.
     _ = site.remote.request(Command::Scenes, None).await;
-    let (stage, hand) = Default::default();
-    let session =
-        Session { browser, site, viewer, orders, playing, shown: None, stage, unseen: 0, hand };
+    let (now_playing, gesture_salt) = Default::default();
+    let session = Session {
+        browser,
+        site,
+        viewer,
+        queue,
+        playing,
+        shown: None,
+        now_playing,
+        unseen: 0,
+        gesture_salt,
+    };
     // A browser that has gone away needs no answer.
     _ = session.run(outcomes).await;
 }
@@ -76,7 +85,7 @@ impl Session {
                 }
                 Some(outcome) = outcomes.recv() => {
                     self.send_patch().await?;
-                    self.send_status_if_restaged().await?;
+                    self.send_status_if_changed().await?;
                     self.send_outcome(outcome).await?;
                 }
                 Ok(()) = self.playing.changed() => self.send_patch().await?,
@@ -85,8 +94,8 @@ impl Session {
                     self.browser.send(Message::binary([&[monitor][..], &jpeg].concat())).await?;
                 }
                 _ = gauges.tick(), if is_keeping_up => {
-                    self.send_status_if_restaged().await?;
-                    for message in messages::readings(&self.site.lookout.gauges(), &self.viewer) {
+                    self.send_status_if_changed().await?;
+                    for message in messages::readings(&self.site.previews.gauges(), &self.viewer) {
                         self.send(message).await?;
                     }
                 }
@@ -108,8 +117,8 @@ impl Session {
                 self.unseen = self.unseen.saturating_sub(1);
                 Ok(())
             }
-            Some("watch") => Wishes::read(message).map(|wishes| self.viewer.watch(wishes)),
-            _ => match self.order(message, id.clone(), gesture) {
+            Some("watch") => WatchRequest::read(message).map(|request| self.viewer.watch(request)),
+            _ => match self.queued(message, id.clone(), gesture) {
                 Ok(()) => return Ok(()),
                 refused => refused,
             },
@@ -117,10 +126,10 @@ impl Session {
         self.send_outcome((id, outcome.map(|()| Value::Null))).await
     }
 
-    fn order(&self, command: Value, id: Option<Value>, gesture: Option<Value>) -> Result<()> {
-        let gesture = gesture.and_then(|it| it.as_i64()).map(|it| self.hand.hash_one(it));
-        let order = Order { command: commands::permitted(command)?, id, gesture };
-        self.orders.try_send(order).map_err(|_| {
+    fn queued(&self, command: Value, id: Option<Value>, gesture: Option<Value>) -> Result<()> {
+        let gesture = gesture.and_then(|it| it.as_i64()).map(|it| self.gesture_salt.hash_one(it));
+        let queued = Queued { command: commands::permitted(command)?, id, gesture };
+        self.queue.try_send(queued).map_err(|_| {
             Fault::new(format!("{WAITING} commands are waiting already"), "wait for their answers")
         })
     }
@@ -143,16 +152,16 @@ impl Session {
         }
     }
 
-    async fn send_status_if_restaged(&mut self) -> Result<(), Error> {
-        let stage = self.site.meters.stage();
-        if [stage.scene, stage.learning] == self.stage {
+    async fn send_status_if_changed(&mut self) -> Result<(), Error> {
+        let now_playing = self.site.meters.now_playing();
+        if [now_playing.scene, now_playing.learning] == self.now_playing {
             return Ok(());
         }
         self.send_status(self.site.meters.status()).await
     }
 
     async fn send_status(&mut self, status: Status) -> Result<(), Error> {
-        self.stage = [status.stage.scene.clone(), status.stage.learning.clone()];
+        self.now_playing = [status.now_playing.scene.clone(), status.now_playing.learning.clone()];
         self.send(serde_json::json!({ "type": "status", "status": status })).await
     }
 

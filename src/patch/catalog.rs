@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::library::PATCHES;
-use super::{Folders, Origin, Patch, Sheet};
+use super::{Folders, Origin, Patch, TomlFile};
 use crate::fault::{Fault, Result};
 
 /// In bytes. With `.toml` and the mark of a file being saved, it fits any file system.
@@ -27,7 +27,7 @@ impl Folders {
     /// The user's come first. One that is broken is listed too, and says why when it is opened.
     pub fn list_patches(&self) -> Vec<Listed> {
         let own = self.patch_library().own_files().filter_map(|file| {
-            Some(Listed::new(file.file_stem()?.to_str()?, Sheet::load(&file).ok(), false))
+            Some(Listed::new(file.file_stem()?.to_str()?, TomlFile::load(&file).ok(), false))
         });
         let shipped = shipped_names().map(|name| Listed::new(name, shipped(name).ok(), true));
         own.chain(shipped).collect()
@@ -60,27 +60,27 @@ fn shipped_names() -> impl Iterator<Item = &'static str> {
     PATCHES.files().filter_map(|file| file.path().file_stem()?.to_str())
 }
 
-fn shipped(name: &str) -> Result<Sheet> {
+fn shipped(name: &str) -> Result<TomlFile> {
     let text = PATCHES.get_file(format!("{name}.toml")).and_then(|file| file.contents_utf8());
     let text = text.ok_or_else(|| {
         Fault::unknown(format!("no patch called `{name}` comes with Owego"), name, shipped_names())
     })?;
-    Sheet::parse(name, text.to_owned())
+    TomlFile::parse(name, text.to_owned())
 }
 
 impl Listed {
-    fn new(name: &str, sheet: Option<Sheet>, shipped: bool) -> Self {
-        let lines = sheet.iter().flat_map(|sheet| sheet.text().lines()).map(str::trim);
+    fn new(name: &str, toml: Option<TomlFile>, shipped: bool) -> Self {
+        let lines = toml.iter().flat_map(|toml| toml.text().lines()).map(str::trim);
         let comment = lines.skip_while(|line| !line.starts_with(['#', '[']));
         let about: Vec<&str> = comment.map_while(|it| Some(it.strip_prefix('#')?.trim())).collect();
-        let title = |sheet: &Sheet| {
-            sheet.read(|entries| {
+        let title = |toml: &TomlFile| {
+            toml.read(|entries| {
                 let title = entries.iter().find(|entry| entry.key == "title");
                 Ok(title.map_or(Ok(""), |entry| entry.text())?.to_owned())
             })
         };
-        let title = sheet.as_ref().and_then(|sheet| title(sheet).ok()).unwrap_or_default();
-        let patch = sheet.as_ref().and_then(|sheet| Patch::read(sheet).ok());
+        let title = toml.as_ref().and_then(|toml| title(toml).ok()).unwrap_or_default();
+        let patch = toml.as_ref().and_then(|toml| Patch::read(toml).ok());
         let inputs = patch.map(|patch| patch.inputs()).unwrap_or_default();
         Self { name: name.to_owned(), title, about: about.join(" "), shipped, inputs }
     }

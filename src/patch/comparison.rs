@@ -4,14 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use toml_edit::{Item, Value};
 
-use super::Sheet;
+use super::TomlFile;
 use crate::fault::Result;
 
-impl Sheet {
+impl TomlFile {
     /// The top-level keys that only one of the two has, or that hold something else in each.
     pub fn keys_unlike(&self, other: &Self) -> Result<Vec<String>> {
-        let gists = |sheet: &Self| -> Result<BTreeMap<String, String>> {
-            sheet.read(|all| Ok(all.iter().map(|it| (it.key.clone(), gist(it.item))).collect()))
+        let gists = |toml: &Self| -> Result<BTreeMap<String, String>> {
+            toml.read(|all| Ok(all.iter().map(|it| (it.key.clone(), gist(it.item))).collect()))
         };
         let (own, others) = (gists(self)?, gists(other)?);
         let keys: BTreeSet<&String> = own.keys().chain(others.keys()).collect();

@@ -46,7 +46,7 @@ impl Patch {
             });
             let earlier = edits.iter().rfind(|(other, _)| *other == at);
             let from = earlier.map_or(self.setting(at), |(_, setting)| setting);
-            edits.push((at, self.altered(at, from, &item).map_err(|slip| slip.fault)?));
+            edits.push((at, self.altered(at, from, &item).map_err(|located| located.fault)?));
         }
         Ok(edits)
     }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use super::toml_file::{Entry, Slip};
+use super::toml_file::{Entry, LocatedFault};
 use super::typing;
 use crate::fault::{Fault, Result};
 
@@ -44,7 +44,7 @@ impl Folders {
     }
 
     /// Takes a rig's `[folders]`. A relative path starts from `rig_folder`.
-    pub fn take(&mut self, table: &Entry, rig_folder: &Path) -> Result<(), Slip> {
+    pub fn take(&mut self, table: &Entry, rig_folder: &Path) -> Result<(), LocatedFault> {
         for entry in table.entries("patches = \"~/patches\"")? {
             let folder = match entry.key.as_str() {
                 "patches" => &mut self.patches,

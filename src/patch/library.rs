@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
 
-use super::{Folders, Patch, Sheet, resolve};
+use super::{Folders, Patch, TomlFile, resolve};
 use crate::fault::{Fault, Result};
 
 pub(super) static PATCHES: Dir = include_dir!("$CARGO_MANIFEST_DIR/config/patches");
@@ -73,10 +73,12 @@ impl Library<'_> {
     }
 
     /// Takes a path or a bare name.
-    pub fn open(self, name: &Path) -> Result<Sheet> {
+    pub fn open(self, name: &Path) -> Result<TomlFile> {
         let file = self.locate(name, Path::new(""));
         let is_missing = file.parent() == Some(self.folder) && file.symlink_metadata().is_err();
-        let Some(stem) = name_of(&file).filter(|_| is_missing) else { return Sheet::load(&file) };
+        let Some(stem) = name_of(&file).filter(|_| is_missing) else {
+            return TomlFile::load(&file);
+        };
         let shipped = self.shipped.get_file(format!("{stem}.toml"));
         let text = shipped.and_then(|file| file.contents_utf8()).ok_or_else(|| {
             let (kind, folder) = (self.kind, self.folder.display());
@@ -87,9 +89,9 @@ impl Library<'_> {
             );
             Fault::unknown(cause, &stem, self.names())
         })?;
-        let mut sheet = Sheet::parse(&stem, text.to_owned())?;
-        (sheet.file, sheet.shipped) = (Some(file), Some(stem));
-        Ok(sheet)
+        let mut toml = TomlFile::parse(&stem, text.to_owned())?;
+        (toml.file, toml.shipped) = (Some(file), Some(stem));
+        Ok(toml)
     }
 
     /// The user's, in order.

@@ -5,7 +5,7 @@
 use toml_edit::{Array, DocumentMut, Item, RawString, Value};
 
 use super::mapping::{Button, Mapping, Source};
-use super::toml_file::{Entry, Row, Slip};
+use super::toml_file::{Entry, LocatedFault, Row};
 use super::write::{put, spelling};
 use super::{Address, Patch};
 use crate::fault::{Fault, Result};
@@ -34,16 +34,16 @@ pub struct MainControl {
 }
 
 impl Patch {
-    pub(super) fn read_main_controls(&mut self, list: &Entry) -> Result<(), Slip> {
+    pub(super) fn read_main_controls(&mut self, list: &Entry) -> Result<(), LocatedFault> {
         for row in list.rows(EXAMPLE)? {
-            let main = self.read_main_control(&row).map_err(|slip| row.blame(slip))?;
+            let main = self.read_main_control(&row).map_err(|located| row.blame(located))?;
             self.modules[main.at.module].settings[main.at.control].is_main = true;
             self.main_controls.push(main);
         }
         Ok(())
     }
 
-    fn read_main_control(&self, row: &Row) -> Result<MainControl, Slip> {
+    fn read_main_control(&self, row: &Row) -> Result<MainControl, LocatedFault> {
         if self.main_controls.len() == MOST {
             let cause = format!("this is one main control more than the limit of {MOST}");
             return Err(Fault::new(cause, "give the others a `midi` key instead").into());
@@ -69,7 +69,7 @@ impl Patch {
                 "fallback" => fallback(entry, control).map(|it| main.fallback = Some(it)),
                 _ => main.mapping.take(entry, Some(control)),
             };
-            taken.map_err(|slip| entry.blame(slip))?;
+            taken.map_err(|located| entry.blame(located))?;
         }
         Ok(main)
     }
@@ -141,7 +141,7 @@ fn checked_label(label: &str) -> Result<String> {
     Err(Fault::new("this cannot be the label of a main control", remedy))
 }
 
-fn fallback(entry: &Entry, control: &Control) -> Result<Mapping, Slip> {
+fn fallback(entry: &Entry, control: &Control) -> Result<Mapping, LocatedFault> {
     let mapping = Mapping::read(entry, control)?;
     if let Source::Named(..) = mapping.source {
         let cause = format!(

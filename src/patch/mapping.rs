@@ -7,7 +7,7 @@ use toml_edit::{Array, InlineTable, Item, Value};
 
 use super::Setting;
 use super::setting::{in_range, literal};
-use super::toml_file::{Entry, Slip};
+use super::toml_file::{Entry, LocatedFault};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{Control, ControlKind, Dial};
 
@@ -195,29 +195,37 @@ impl Mapping {
     }
 
     /// `control` is the knob or switch that it moves.
-    pub(super) fn read(entry: &Entry, control: &Control) -> Result<Self, Slip> {
+    pub(super) fn read(entry: &Entry, control: &Control) -> Result<Self, LocatedFault> {
         Self::read_keys(entry, Some(control), &KEYS)
     }
 
     /// A control that is only ever pressed.
-    pub fn read_trigger(entry: &Entry) -> Result<Self, Slip> {
+    pub fn read_trigger(entry: &Entry) -> Result<Self, LocatedFault> {
         Self::read_keys(entry, None, &KEYS[..2])
     }
 
-    fn read_keys(entry: &Entry, control: Option<&Control>, keys: &[&str]) -> Result<Self, Slip> {
+    fn read_keys(
+        entry: &Entry,
+        control: Option<&Control>,
+        keys: &[&str],
+    ) -> Result<Self, LocatedFault> {
         let (source, options) = source_and_options(entry)?;
         let mut mapping = Self::new(source);
         for option in &options {
             if !keys.contains(&option.key.as_str()) {
                 return Err(option.unknown("a MIDI mapping", keys));
             }
-            mapping.take(option, control).map_err(|slip| option.blame(slip))?;
+            mapping.take(option, control).map_err(|located| option.blame(located))?;
         }
         check_encoder(source, mapping.encoder)?;
         Ok(mapping)
     }
 
-    pub(super) fn take(&mut self, option: &Entry, control: Option<&Control>) -> Result<(), Slip> {
+    pub(super) fn take(
+        &mut self,
+        option: &Entry,
+        control: Option<&Control>,
+    ) -> Result<(), LocatedFault> {
         match option.key.as_str() {
             "channel" => self.channel = Some(channel(option)?),
             "range" => self.range = Some(range(option.item, control)?),
@@ -296,7 +304,7 @@ impl Mapping {
 }
 
 /// Reads `"cc 7"`, or `{ control = "cc 7", … }` and hands back the other keys.
-pub fn source_and_options<'a>(entry: &Entry<'a>) -> Result<(Source, Vec<Entry<'a>>), Slip> {
+pub fn source_and_options<'a>(entry: &Entry<'a>) -> Result<(Source, Vec<Entry<'a>>), LocatedFault> {
     let Some(table) = entry.item.as_table_like() else {
         return Ok((Source::parse(entry.text()?)?, Vec::new()));
     };
@@ -316,11 +324,11 @@ pub fn check_encoder(source: Source, encoder: Option<Encoder>) -> Result<()> {
 }
 
 /// People count channels from 1, and the wire from 0.
-pub fn channel(entry: &Entry) -> Result<u8, Slip> {
+pub fn channel(entry: &Entry) -> Result<u8, LocatedFault> {
     Ok(whole_number(entry, 1..=16)? - 1)
 }
 
-pub fn whole_number(entry: &Entry, range: RangeInclusive<u8>) -> Result<u8, Slip> {
+pub fn whole_number(entry: &Entry, range: RangeInclusive<u8>) -> Result<u8, LocatedFault> {
     let number = entry.item.as_integer().and_then(|number| u8::try_from(number).ok());
     number.filter(|number| range.contains(number)).ok_or_else(|| {
         let remedy =

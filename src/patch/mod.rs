@@ -24,7 +24,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use self::toml_file::Sheet;
+pub use self::toml_file::TomlFile;
 pub use edit::{Edits, Part};
 pub use folders::{Folders, resolve};
 pub use library::{PROFILES, find_in};
@@ -92,7 +92,7 @@ pub struct Address {
 
 impl Patch {
     pub fn load(path: &Path) -> Result<Self> {
-        Self::read(&Sheet::load(path)?)
+        Self::read(&TomlFile::load(path)?)
     }
 
     /// What its origin becomes once `text` has been written for it.
@@ -108,7 +108,7 @@ impl Patch {
 
     /// `name` stands for the file in messages.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        Self::read(&Sheet::parse(name, text.to_owned())?)
+        Self::read(&TomlFile::parse(name, text.to_owned())?)
     }
 
     pub fn module(&self, name: &str) -> Option<usize> {

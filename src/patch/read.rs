@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use toml_edit::TableLike;
 
-use super::toml_file::{Entry, Sheet, Slip};
+use super::toml_file::{Entry, LocatedFault, TomlFile};
 use super::{Address, MOST_MODULES, Origin, Patch, Setting, Unit, main_control};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{ControlKind, ModuleType};
@@ -14,11 +14,11 @@ use crate::modules::{self, BUILT_IN};
 const RESERVED: [&str; 3] = ["in", "sync", "midi"];
 
 impl Patch {
-    pub fn read(sheet: &Sheet) -> Result<Self> {
-        if let Err(fault) = sheet.check_written() {
+    pub fn read(toml: &TomlFile) -> Result<Self> {
+        if let Err(fault) = toml.check_written() {
             log::warn!("{fault}\n  Input a will pass through");
         }
-        sheet.read(|entries| {
+        toml.read(|entries| {
             let mut patch = Self {
                 title: String::new(),
                 modules: Vec::new(),
@@ -47,7 +47,7 @@ impl Patch {
                     let control = control.map_err(|fault| entry.blame(fault))?;
                     let at = Address { module, control };
                     let setting = patch.altered(at, patch.setting(at), entry.item);
-                    patch.commit(vec![(at, setting.map_err(|slip| entry.blame(slip))?)]);
+                    patch.commit(vec![(at, setting.map_err(|located| entry.blame(located))?)]);
                 }
             }
             if let Some(scenes) = entries.iter().find(|entry| entry.key == "scenes") {
@@ -57,10 +57,10 @@ impl Patch {
                 patch.read_main_controls(list)?;
             }
             patch.origin = Arc::new(Origin {
-                file: sheet.file.clone(),
-                shipped: sheet.shipped.clone(),
-                text: sheet.text().to_owned(),
-                saved: sheet.text().to_owned(),
+                file: toml.file.clone(),
+                shipped: toml.shipped.clone(),
+                text: toml.text().to_owned(),
+                saved: toml.text().to_owned(),
                 modules: patch.modules.clone(),
             });
             Ok(patch)
@@ -71,7 +71,7 @@ impl Patch {
         &mut self,
         header: &Entry,
         table: &'a dyn TableLike,
-    ) -> Result<Vec<Entry<'a>>, Slip> {
+    ) -> Result<Vec<Entry<'a>>, LocatedFault> {
         if self.modules.len() == MOST_MODULES {
             let cause = format!("this is one module more than the limit of {MOST_MODULES}");
             return Err(header.blame(Fault::new(cause, "divide the piece into several patches")));
@@ -125,7 +125,7 @@ fn misplaced(entry: &Entry) -> Option<Fault> {
         .then(|| Fault::new(cause, "move it above the first [module] line"))
 }
 
-fn stray(entry: &Entry) -> Slip {
+fn stray(entry: &Entry) -> LocatedFault {
     let is_list = entry.item.is_array() || entry.item.is_array_of_tables();
     if is_list && entry.key.starts_with("main") {
         let remedy = format!("did you mean `{}`?", main_control::KEY);

@@ -5,7 +5,7 @@ use toml_edit::Item;
 use super::mapping::{Mapping, whole_number};
 use super::read::is_name;
 use super::setting::in_range;
-use super::toml_file::{Entry, Slip};
+use super::toml_file::{Entry, LocatedFault};
 use super::{Address, Edits, Patch};
 use crate::fault::{Fault, Result};
 
@@ -48,18 +48,18 @@ impl Patch {
     /// What recalling a scene would change.
     pub fn recalled(&self, name: &str) -> Result<Edits> {
         let recall = |(at, item): &(Address, Item)| {
-            Ok((*at, self.altered(*at, self.setting(*at), item).map_err(|slip| slip.fault)?))
+            Ok((*at, self.altered(*at, self.setting(*at), item).map_err(|located| located.fault)?))
         };
         self.scene(name)?.values.iter().map(recall).collect()
     }
 
-    pub(super) fn read_scenes(&mut self, scenes: &Entry) -> Result<(), Slip> {
+    pub(super) fn read_scenes(&mut self, scenes: &Entry) -> Result<(), LocatedFault> {
         if scenes.is_module() {
             let fault = Fault::new("the name `scenes` is built in", "give the module another name");
             return Err(scenes.blame(fault));
         }
         for entry in scenes.entries("calm.key.clip = 0.3")? {
-            let scene = self.read_scene(&entry).map_err(|slip| entry.blame(slip))?;
+            let scene = self.read_scene(&entry).map_err(|located| entry.blame(located))?;
             for (at, _) in &scene.values {
                 self.modules[at.module].settings[at.control].in_scene = true;
             }
@@ -68,23 +68,23 @@ impl Patch {
         Ok(())
     }
 
-    fn read_scene(&self, header: &Entry) -> Result<Scene, Slip> {
+    fn read_scene(&self, header: &Entry) -> Result<Scene, LocatedFault> {
         check_name(&header.key)?;
         let name = header.key.clone();
         let mut scene = Scene { name, morph: 0.0, midi: None, program: None, values: Vec::new() };
         for entry in header.entries(EXAMPLE)? {
-            self.read_scene_key(&mut scene, &entry).map_err(|slip| entry.blame(slip))?;
+            self.read_scene_key(&mut scene, &entry).map_err(|located| entry.blame(located))?;
         }
         Ok(scene)
     }
 
-    fn read_scene_key(&self, scene: &mut Scene, entry: &Entry) -> Result<(), Slip> {
+    fn read_scene_key(&self, scene: &mut Scene, entry: &Entry) -> Result<(), LocatedFault> {
         match (entry.key.as_str(), entry.item.as_table_like()) {
             ("midi", _) => scene.midi = Some(Mapping::read_trigger(entry)?),
             (module, Some(table)) => {
                 for entry in Entry::all(table)? {
                     let value = self.scene_value(&format!("{module}.{}", entry.key), entry.item);
-                    scene.values.push(value.map_err(|slip| entry.blame(slip))?);
+                    scene.values.push(value.map_err(|located| entry.blame(located))?);
                 }
             }
             ("morph", _) => scene.morph = in_range("morph", entry.item, 0.0, LONGEST_MORPH)?,
@@ -103,7 +103,7 @@ impl Patch {
         Ok(())
     }
 
-    fn scene_value(&self, target: &str, item: &Item) -> Result<(Address, Item), Slip> {
+    fn scene_value(&self, target: &str, item: &Item) -> Result<(Address, Item), LocatedFault> {
         let at = self.address(target)?;
         if item.is_table_like() {
             let remedy = format!("write one value, as in {EXAMPLE}");

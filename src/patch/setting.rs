@@ -3,10 +3,10 @@
 use toml_edit::{Item, Value};
 
 use super::read::is_name;
-use super::toml_file::{Entry, Slip};
+use super::toml_file::{Entry, LocatedFault};
 use super::{Address, Mapping, Patch, TieLine, typing};
 use crate::fault::{Fault, Result};
-use crate::modules::kit::{Control, ControlKind, Dial, Fitting, Lock, level};
+use crate::modules::kit::{Control, ControlKind, ControlSetup, Dial, Lock, level};
 
 /// The largest `amount`, either way.
 const MOST_AMOUNT: f32 = 100.0;
@@ -61,10 +61,10 @@ impl Setting {
         }
     }
 
-    pub fn fitting(&self) -> Fitting<'_> {
+    pub fn control_setup(&self) -> ControlSetup<'_> {
         let Self { value, lock, given, .. } = *self;
         let movable = self.midi.is_some() || self.in_scene || self.is_main;
-        Fitting { value, lock, text: &self.text, given, cabled: self.cable.is_some(), movable }
+        ControlSetup { value, lock, text: &self.text, given, cabled: self.cable.is_some(), movable }
     }
 
     /// The range of a knob that was declared with this one.
@@ -80,7 +80,7 @@ impl Patch {
         at: Address,
         from: &Setting,
         item: &Item,
-    ) -> Result<Setting, Slip> {
+    ) -> Result<Setting, LocatedFault> {
         let (control, mut setting) = (self.control(at), from.clone());
         setting.given = true;
         match item.as_table_like() {
@@ -91,7 +91,8 @@ impl Patch {
                 ) =>
             {
                 for entry in Entry::all(table)? {
-                    self.part(control, &mut setting, &entry).map_err(|slip| entry.blame(slip))?;
+                    self.part(control, &mut setting, &entry)
+                        .map_err(|located| entry.blame(located))?;
                 }
             }
             _ => {
@@ -102,7 +103,12 @@ impl Patch {
     }
 
     /// One key of `{ knob = …, cv = …, amount = …, midi = … }`.
-    fn part(&self, control: &Control, setting: &mut Setting, entry: &Entry) -> Result<(), Slip> {
+    fn part(
+        &self,
+        control: &Control,
+        setting: &mut Setting,
+        entry: &Entry,
+    ) -> Result<(), LocatedFault> {
         match entry.key.as_str() {
             "knob" => {
                 let fits = position(control, setting, entry.item);

@@ -15,7 +15,7 @@ const FORMAT: i64 = 1;
 
 const MOST_BYTES: u64 = 4 << 20;
 
-pub struct Sheet {
+pub struct TomlFile {
     name: String,
     pub file: Option<PathBuf>,
     /// Its name, if it is built into the program and only stands in for `file`.
@@ -24,12 +24,12 @@ pub struct Sheet {
 }
 
 /// A fault, and the part of the file to blame for it.
-pub struct Slip {
+pub struct LocatedFault {
     pub fault: Fault,
     place: Option<Range<usize>>,
 }
 
-impl From<Fault> for Slip {
+impl From<Fault> for LocatedFault {
     fn from(fault: Fault) -> Self {
         Self { fault, place: None }
     }
@@ -50,14 +50,14 @@ pub struct Row<'a> {
 
 impl Row<'_> {
     /// Points a fault at this row, unless it already points at a part of it.
-    pub fn blame(&self, slip: Slip) -> Slip {
-        Slip { place: slip.place.or_else(|| self.place.clone()), ..slip }
+    pub fn blame(&self, located: LocatedFault) -> LocatedFault {
+        LocatedFault { place: located.place.or_else(|| self.place.clone()), ..located }
     }
 }
 
 impl<'a> Entry<'a> {
     /// The entries of a table. Letter case means nothing in a key, so two may not differ by it.
-    pub fn all(table: &'a dyn TableLike) -> Result<Vec<Self>, Slip> {
+    pub fn all(table: &'a dyn TableLike) -> Result<Vec<Self>, LocatedFault> {
         let mut seen = std::collections::HashSet::new();
         let entry = |(key, item): (&str, &'a Item)| {
             let place = table.key(key).and_then(toml_edit::Key::span);
@@ -72,12 +72,12 @@ impl<'a> Entry<'a> {
     }
 
     /// Points a fault at this entry, unless it already points at a part of it.
-    pub fn blame(&self, slip: impl Into<Slip>) -> Slip {
-        let slip = slip.into();
-        Slip { place: slip.place.or_else(|| self.place.clone()), ..slip }
+    pub fn blame(&self, located: impl Into<LocatedFault>) -> LocatedFault {
+        let located = located.into();
+        LocatedFault { place: located.place.or_else(|| self.place.clone()), ..located }
     }
 
-    pub fn text(&self) -> Result<&'a str, Slip> {
+    pub fn text(&self) -> Result<&'a str, LocatedFault> {
         self.item.as_str().ok_or_else(|| {
             self.blame(Fault::new(
                 format!("`{}` must be text", self.key),
@@ -86,7 +86,7 @@ impl<'a> Entry<'a> {
         })
     }
 
-    pub fn flag(&self) -> Result<bool, Slip> {
+    pub fn flag(&self) -> Result<bool, LocatedFault> {
         self.item.as_bool().ok_or_else(|| {
             let cause = format!("`{}` must be true or false", self.key);
             self.blame(Fault::new(cause, "write it in lower case, without quotes"))
@@ -94,12 +94,12 @@ impl<'a> Entry<'a> {
     }
 
     /// One of some words, in any letter case.
-    pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T, Slip> {
+    pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T, LocatedFault> {
         choose(&self.key, self.text()?.trim(), choices).map_err(|fault| self.blame(fault))
     }
 
     /// The entries of a table that would hold lines like `example`.
-    pub fn entries(&self, example: &str) -> Result<Vec<Self>, Slip> {
+    pub fn entries(&self, example: &str) -> Result<Vec<Self>, LocatedFault> {
         Self::all(self.item.as_table_like().ok_or_else(|| {
             let remedy = format!("write [{}], then lines such as {example}", self.key);
             self.blame(Fault::new(format!("`{}` must be a table", self.key), remedy))
@@ -107,7 +107,7 @@ impl<'a> Entry<'a> {
     }
 
     /// The tables of a list of those like `example`, written as `key = […]` or as `[[key]]`.
-    pub fn rows(&self, example: &str) -> Result<Vec<Row<'a>>, Slip> {
+    pub fn rows(&self, example: &str) -> Result<Vec<Row<'a>>, LocatedFault> {
         let misfit = || {
             let remedy = format!("write {} = [{example}]", self.key);
             Fault::new(format!("`{}` must be a list of tables", self.key), remedy)
@@ -117,8 +117,9 @@ impl<'a> Entry<'a> {
             item => item.as_array().ok_or_else(|| self.blame(misfit()))?.len(),
         };
         let row = |item: &'a Item| {
-            let table =
-                item.as_table_like().ok_or_else(|| Slip { fault: misfit(), place: item.span() });
+            let table = item
+                .as_table_like()
+                .ok_or_else(|| LocatedFault { fault: misfit(), place: item.span() });
             Ok(Row { entries: Self::all(table?)?, place: item.span() })
         };
         (0..length).filter_map(|index| self.item.get(index)).map(row).collect()
@@ -131,12 +132,12 @@ impl<'a> Entry<'a> {
         self.key == "out" || self.item.as_table_like().is_some_and(|it| it.iter().any(is_type))
     }
 
-    pub fn unknown(&self, within: &str, known: &[&str]) -> Slip {
+    pub fn unknown(&self, within: &str, known: &[&str]) -> LocatedFault {
         self.blame(Fault::unknown(format!("{within} has no key `{}`", self.key), &self.key, known))
     }
 }
 
-impl Sheet {
+impl TomlFile {
     pub fn load(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         let mut bytes = Vec::new();
@@ -149,9 +150,9 @@ impl Sheet {
             return Err(Fault::new(cause, "name a .toml file here; video goes after --in a="));
         }
         let (text, code_page) = encoding::decode(&bytes);
-        let sheet = Self { file: Some(path.to_owned()), ..Self::parse(&name, text)? };
-        code_page.inspect(|code_page| warn_of_guess(&name, sheet.text(), code_page));
-        Ok(sheet)
+        let toml = Self { file: Some(path.to_owned()), ..Self::parse(&name, text)? };
+        code_page.inspect(|code_page| warn_of_guess(&name, toml.text(), code_page));
+        Ok(toml)
     }
 
     pub fn parse(name: &str, text: String) -> Result<Self> {
@@ -159,9 +160,9 @@ impl Sheet {
         let document = Document::parse(text.clone()).map_err(|error| {
             syntax_fault(name, &text, error.span().unwrap_or_default().start, error.message())
         })?;
-        let sheet = Self { name: name.to_owned(), file: None, shipped: None, document };
-        sheet.read(check_format)?;
-        Ok(sheet)
+        let toml = Self { name: name.to_owned(), file: None, shipped: None, document };
+        toml.read(check_format)?;
+        Ok(toml)
     }
 
     /// An empty file is most likely what is left of a save or a copy that failed.
@@ -183,19 +184,21 @@ impl Sheet {
     }
 
     /// Runs `reader` over the top-level entries, and gives any fault its file and line.
-    pub fn read<T>(&self, reader: impl FnOnce(&[Entry]) -> Result<T, Slip>) -> Result<T> {
+    pub fn read<T>(&self, reader: impl FnOnce(&[Entry]) -> Result<T, LocatedFault>) -> Result<T> {
         let entries = Entry::all(self.document.as_table());
-        entries.and_then(|entries| reader(&entries)).map_err(|Slip { fault, place }| match place {
-            Some(place) => {
-                let (number, line) = line_at(self.document.raw(), place.start);
-                point(fault, &self.name, number, line)
+        entries.and_then(|entries| reader(&entries)).map_err(|LocatedFault { fault, place }| {
+            match place {
+                Some(place) => {
+                    let (number, line) = line_at(self.document.raw(), place.start);
+                    point(fault, &self.name, number, line)
+                }
+                None => fault.at(&self.name),
             }
-            None => fault.at(&self.name),
         })
     }
 }
 
-fn check_format(entries: &[Entry]) -> Result<(), Slip> {
+fn check_format(entries: &[Entry]) -> Result<(), LocatedFault> {
     let Some(entry) = entries.iter().find(|entry| entry.key == "format") else { return Ok(()) };
     Err(entry.blame(match (entry.item.as_integer(), entry.item.as_float()) {
         (Some(1..=FORMAT), _) => return Ok(()),

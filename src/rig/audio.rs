@@ -1,7 +1,7 @@
 //! The rig's `[audio]` table: where sound comes from, and where it is heard.
 
 use super::Port;
-use crate::patch::toml_file::{Entry, Slip};
+use crate::patch::toml_file::{Entry, LocatedFault};
 
 const KEYS: [&str; 2] = ["in", "out"];
 
@@ -20,7 +20,7 @@ impl AudioRig {
         entry.item.as_table_like().is_none_or(|table| table.iter().any(|(key, _)| is_ours(key)))
     }
 
-    pub fn read(entry: &Entry) -> Result<Self, Slip> {
+    pub fn read(entry: &Entry) -> Result<Self, LocatedFault> {
         let mut rig = Self::default();
         for entry in entry.entries("out = \"alsa:default\"")? {
             let port = match entry.key.as_str() {
@@ -28,7 +28,8 @@ impl AudioRig {
                 "out" => &mut rig.output,
                 _ => return Err(entry.unknown("a rig's [audio]", &KEYS)),
             };
-            *port = Some(Port::read(&entry.key, entry.item).map_err(|slip| entry.blame(slip))?);
+            *port =
+                Some(Port::read(&entry.key, entry.item).map_err(|located| entry.blame(located))?);
         }
         Ok(rig)
     }

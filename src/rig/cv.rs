@@ -6,7 +6,7 @@ use toml_edit::{DocumentMut, Item, Value};
 
 use crate::fault::{Fault, Result};
 use crate::patch::TieLine;
-use crate::patch::toml_file::{Entry, Slip};
+use crate::patch::toml_file::{Entry, LocatedFault};
 use crate::signal::level::RAIL_VOLTS;
 
 const INPUT_KEYS: [&str; TieLine::CV_INPUTS] = ["in1", "in2", "in3", "in4", "in5", "in6"];
@@ -79,7 +79,7 @@ impl Calibration {
         }
     }
 
-    fn read(entry: &Entry) -> Result<Self, Slip> {
+    fn read(entry: &Entry) -> Result<Self, LocatedFault> {
         let misfit = || {
             let remedy = "write { jack = [-5, 5], pin = [0, 5] }, or run `owego calibrate`";
             Fault::new(format!("`{}` is not a calibration", entry.key), remedy)
@@ -111,7 +111,7 @@ impl CvRig {
         entry.item.as_table_like().is_none_or(|table| table.iter().any(is_ours))
     }
 
-    pub fn read(entry: &Entry) -> Result<Self, Slip> {
+    pub fn read(entry: &Entry) -> Result<Self, LocatedFault> {
         let table = entry.item.as_table_like().ok_or_else(|| {
             Fault::new(
                 "`cv` must be a table",
@@ -123,7 +123,7 @@ impl CvRig {
             match INPUT_KEYS.iter().position(|key| *key == entry.key) {
                 Some(input) => {
                     rig.calibrations[input] =
-                        Calibration::read(&entry).map_err(|slip| entry.blame(slip))?;
+                        Calibration::read(&entry).map_err(|located| entry.blame(located))?;
                 }
                 None if entry.key == "port" => rig.set_port(entry.text()?),
                 None => {

@@ -9,7 +9,7 @@ use crate::fault::{Fault, Result};
 use crate::patch::Folders;
 use crate::patch::is_name;
 use crate::patch::mapping::{self, Mapping, Source};
-use crate::patch::toml_file::{Entry, Sheet, Slip};
+use crate::patch::toml_file::{Entry, LocatedFault, TomlFile};
 use crate::signal::Standard;
 
 const KEYS: &[&str] = &[
@@ -71,7 +71,7 @@ impl Default for SetList {
 }
 
 impl SetList {
-    fn take(&mut self, entry: &Entry) -> Result<(), Slip> {
+    fn take(&mut self, entry: &Entry) -> Result<(), LocatedFault> {
         match entry.key.as_str() {
             "patches" => self.patches = paths(entry)?,
             "next" => self.next = Mapping::read_trigger(entry)?,
@@ -113,7 +113,7 @@ impl Port {
         })
     }
 
-    pub fn read(name: &str, item: &Item) -> Result<Self, Slip> {
+    pub fn read(name: &str, item: &Item) -> Result<Self, LocatedFault> {
         if let Some(device) = item.as_str() {
             return Ok(Self::new(name, device.trim())?);
         }
@@ -149,22 +149,24 @@ impl Rig {
     }
 
     /// Tells a rig from a patch, whose tables are modules and so have a type.
-    pub fn recognizes(sheet: &Sheet) -> Result<bool> {
+    pub fn recognizes(toml: &TomlFile) -> Result<bool> {
         let is_module = |entry: &Entry| {
             entry.is_module()
                 || entry.key == "cv" && !CvRig::recognizes(entry)
                 || entry.key == "audio" && !AudioRig::recognizes(entry)
         };
-        sheet.read(|entries| {
+        toml.read(|entries| {
             let has_rig_key = entries.iter().any(|entry| KEYS[2..].contains(&entry.key.as_str()));
             Ok(has_rig_key && !entries.iter().any(is_module))
         })
     }
 
-    pub fn read(sheet: &Sheet) -> Result<Self> {
-        let (mut rig, folder) = (Self::default(), folder_of(sheet));
-        sheet.read(|entries| {
-            entries.iter().try_for_each(|it| rig.take(it, folder).map_err(|slip| it.blame(slip)))
+    pub fn read(toml: &TomlFile) -> Result<Self> {
+        let (mut rig, folder) = (Self::default(), folder_of(toml));
+        toml.read(|entries| {
+            entries
+                .iter()
+                .try_for_each(|it| rig.take(it, folder).map_err(|located| it.blame(located)))
         })?;
         for port in rig.inputs.iter_mut().chain(&mut rig.outputs).chain(&mut rig.audio.input) {
             port.rig_folder = Some(folder.to_owned());
@@ -184,10 +186,10 @@ impl Rig {
         edit: impl FnOnce(&mut DocumentMut) -> Result<()>,
     ) -> Result<PathBuf> {
         let folders = Folders::default();
-        let sheet = folders.rig_library().open(name)?;
-        Self::read(&sheet)?;
-        let file = sheet.file.clone().unwrap_or_default();
-        let mut draft = sheet.into_document();
+        let toml = folders.rig_library().open(name)?;
+        Self::read(&toml)?;
+        let file = toml.file.clone().unwrap_or_default();
+        let mut draft = toml.into_document();
         edit(&mut draft)?;
         folders.make_room_for(&file)?;
         crate::patch::save(&file, draft.to_string()).map(|()| file)
@@ -231,7 +233,7 @@ impl Rig {
         Ok(())
     }
 
-    fn take(&mut self, entry: &Entry, folder: &Path) -> Result<(), Slip> {
+    fn take(&mut self, entry: &Entry, folder: &Path) -> Result<(), LocatedFault> {
         match entry.key.as_str() {
             "format" | "title" => {}
             "standard" => self.set_standard(entry.text()?)?,
@@ -246,7 +248,7 @@ impl Rig {
             "osc" => self.osc = Some(address(entry)?),
             "set_list" => {
                 for entry in entry.entries("patches = [\"one.toml\", \"two.toml\"]")? {
-                    self.set_list.take(&entry).map_err(|slip| entry.blame(slip))?;
+                    self.set_list.take(&entry).map_err(|located| entry.blame(located))?;
                 }
             }
             "folders" => self.folders.take(entry, folder)?,
@@ -258,8 +260,8 @@ impl Rig {
 }
 
 /// Where a rig's relative paths start. For a shipped one that is the current folder.
-fn folder_of(sheet: &Sheet) -> &Path {
-    let file = sheet.file.as_deref().filter(|_| sheet.shipped.is_none());
+fn folder_of(toml: &TomlFile) -> &Path {
+    let file = toml.file.as_deref().filter(|_| toml.shipped.is_none());
     file.and_then(Path::parent).unwrap_or(Path::new(""))
 }
 
@@ -270,7 +272,7 @@ fn child<'a>(table: &'a mut Item, key: &str) -> Option<&'a mut Item> {
 }
 
 /// A port's number, or text.
-fn address(entry: &Entry) -> Result<String, Slip> {
+fn address(entry: &Entry) -> Result<String, LocatedFault> {
     let port = entry.item.as_integer().map(|port| port.to_string());
     port.or_else(|| entry.item.as_str().map(|text| text.trim().to_owned())).ok_or_else(|| {
         let remedy = "write a port such as 9000, an address such as \"0.0.0.0:9000\", or \"off\"";
@@ -279,7 +281,7 @@ fn address(entry: &Entry) -> Result<String, Slip> {
 }
 
 /// One piece of text, or a list of them.
-fn words(entry: &Entry) -> Result<Vec<String>, Slip> {
+fn words(entry: &Entry) -> Result<Vec<String>, LocatedFault> {
     let words = match entry.item.as_array() {
         Some(list) => list.iter().map(Value::as_str).collect(),
         None => entry.item.as_str().map(|word| vec![word]),
@@ -289,11 +291,12 @@ fn words(entry: &Entry) -> Result<Vec<String>, Slip> {
     Ok(words.into_iter().map(|word| word.trim().to_owned()).collect())
 }
 
-fn paths(entry: &Entry) -> Result<Vec<PathBuf>, Slip> {
+fn paths(entry: &Entry) -> Result<Vec<PathBuf>, LocatedFault> {
     Ok(words(entry)?.into_iter().map(PathBuf::from).collect())
 }
 
-fn ports(entry: &Entry) -> Result<Vec<Port>, Slip> {
-    let port = |entry: &Entry| Port::read(&entry.key, entry.item).map_err(|slip| entry.blame(slip));
+fn ports(entry: &Entry) -> Result<Vec<Port>, LocatedFault> {
+    let port =
+        |entry: &Entry| Port::read(&entry.key, entry.item).map_err(|located| entry.blame(located));
     entry.entries("a = \"v4l2:/dev/video0\"")?.iter().map(port).collect()
 }

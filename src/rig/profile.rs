@@ -4,7 +4,7 @@ use toml_edit::{DocumentMut, Value, value};
 
 use crate::fault::{Fault, Result};
 use crate::patch::mapping::{self, ENCODERS, Encoder, Message, Source};
-use crate::patch::toml_file::{Entry, Sheet, Slip};
+use crate::patch::toml_file::{Entry, LocatedFault, TomlFile};
 use crate::patch::{Mapping, plain};
 
 const KEYS: [&str; 6] = ["format", "title", "port", "channel", "lit", "controls"];
@@ -35,18 +35,18 @@ pub struct Physical {
 
 impl Profile {
     /// Tells a profile from a patch, whose tables are modules and so have a type.
-    pub fn recognizes(sheet: &Sheet) -> Result<bool> {
+    pub fn recognizes(toml: &TomlFile) -> Result<bool> {
         let is_telling = |entry: &Entry| {
             ["port", "controls"].contains(&entry.key.as_str()) && !entry.is_module()
         };
-        sheet.read(|entries| Ok(entries.iter().any(is_telling)))
+        toml.read(|entries| Ok(entries.iter().any(is_telling)))
     }
 
-    pub fn read(sheet: &Sheet) -> Result<Self> {
-        sheet.read(|entries| {
+    pub fn read(toml: &TomlFile) -> Result<Self> {
+        toml.read(|entries| {
             let mut profile = Self { channel: Some(0), lit: 127, ..Self::default() };
             for entry in entries {
-                profile.take(entry).map_err(|slip| entry.blame(slip))?;
+                profile.take(entry).map_err(|located| entry.blame(located))?;
             }
             if profile.port.is_empty() {
                 let remedy = "add port = \"…\", with part of the name that `owego devices` shows";
@@ -86,7 +86,7 @@ impl Profile {
         self.controls.iter().any(|control| control.sends(channel, message))
     }
 
-    fn take(&mut self, entry: &Entry) -> Result<(), Slip> {
+    fn take(&mut self, entry: &Entry) -> Result<(), LocatedFault> {
         match entry.key.as_str() {
             "format" | "title" => {}
             "port" => self.port = plain(entry.text()?),
@@ -94,7 +94,7 @@ impl Profile {
             "lit" => self.lit = mapping::whole_number(entry, 1..=127)?,
             "controls" => {
                 for entry in entry.entries("knob1 = \"cc 16\"")? {
-                    self.add(&entry).map_err(|slip| entry.blame(slip))?;
+                    self.add(&entry).map_err(|located| entry.blame(located))?;
                 }
             }
             _ => return Err(entry.unknown("a profile", &KEYS)),
@@ -102,7 +102,7 @@ impl Profile {
         Ok(())
     }
 
-    fn add(&mut self, entry: &Entry) -> Result<(), Slip> {
+    fn add(&mut self, entry: &Entry) -> Result<(), LocatedFault> {
         let new = Physical::read(entry)?;
         let clashes = |old: &&Physical| {
             let apart = old.channel.zip(new.channel).is_some_and(|(old, new)| old != new);
@@ -119,13 +119,13 @@ impl Profile {
     }
 }
 
-fn feedback_channel(entry: &Entry) -> Result<Option<u8>, Slip> {
+fn feedback_channel(entry: &Entry) -> Result<Option<u8>, LocatedFault> {
     if entry.item.as_str().is_some_and(|word| word.trim().eq_ignore_ascii_case("all")) {
         return Ok(None);
     }
-    mapping::channel(entry).map(Some).map_err(|mut slip| {
-        slip.fault.remedy += ", or \"all\"";
-        slip
+    mapping::channel(entry).map(Some).map_err(|mut located| {
+        located.fault.remedy += ", or \"all\"";
+        located
     })
 }
 
@@ -137,7 +137,7 @@ impl Physical {
         mapping.to_toml()
     }
 
-    fn read(entry: &Entry) -> Result<Self, Slip> {
+    fn read(entry: &Entry) -> Result<Self, LocatedFault> {
         let (name, (source, options)) =
             (Source::parse(&entry.key)?, mapping::source_and_options(entry)?);
         let (Source::Named(..), Source::Message(message)) = (name, source) else {

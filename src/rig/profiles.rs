@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Profile, Rig};
 use crate::fault::Result;
-use crate::patch::{Folders, Sheet};
+use crate::patch::{Folders, TomlFile};
 
 /// In the order that they are tried: those that the rig names, the user's own, the shipped ones.
 pub struct Profiles {
@@ -21,7 +21,7 @@ impl OwnProfiles {
     /// A bad file is only logged, since one that nobody asked for must not stop the show.
     pub fn read(folders: &Folders) -> Self {
         let read = |file: PathBuf| {
-            let profile = Sheet::load(&file).and_then(|sheet| Profile::read(&sheet));
+            let profile = TomlFile::load(&file).and_then(|toml| Profile::read(&toml));
             (file, profile.inspect_err(|fault| log::warn!("{fault}")).ok())
         };
         Self(folders.profile_library().own_files().map(read).collect())
@@ -38,7 +38,7 @@ impl OwnProfiles {
 impl Profiles {
     pub fn new(named: Vec<Profile>) -> Self {
         let read =
-            |text: &str| Profile::read(&Sheet::parse("a built-in profile", text.to_owned())?);
+            |text: &str| Profile::read(&TomlFile::parse("a built-in profile", text.to_owned())?);
         let texts = crate::patch::PROFILES.files().filter_map(|file| file.contents_utf8());
         let built_in = texts.map(|text| read(text).expect("the tests read each of them")).collect();
         Self { named, own: BTreeMap::new(), built_in }

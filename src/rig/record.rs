@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::fault::Fault;
 use crate::patch::mapping::{Mapping, Source};
-use crate::patch::toml_file::{Entry, Slip};
+use crate::patch::toml_file::{Entry, LocatedFault};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -45,15 +45,15 @@ impl Default for RecordRig {
 }
 
 impl RecordRig {
-    pub fn read(table: &Entry) -> Result<Self, Slip> {
+    pub fn read(table: &Entry) -> Result<Self, LocatedFault> {
         let mut rig = Self::default();
         for entry in table.entries("format = \"prores\"")? {
-            rig.take(&entry).map_err(|slip| entry.blame(slip))?;
+            rig.take(&entry).map_err(|located| entry.blame(located))?;
         }
         Ok(rig)
     }
 
-    fn take(&mut self, entry: &Entry) -> Result<(), Slip> {
+    fn take(&mut self, entry: &Entry) -> Result<(), LocatedFault> {
         match (entry.key.as_str(), entry.item.as_integer()) {
             ("format", _) => self.format = entry.choice(&Codec::NAMES)?,
             ("depth", depth @ Some(8 | 10)) => self.depth = depth,

@@ -6,7 +6,7 @@
 use std::ops::{Add, Mul};
 
 use super::blocks::{BLOCK, Blocks, Marks};
-use super::simd::{Lanes, Operand, Simd};
+use super::simd::{IntoLanes, Lanes, Simd};
 use super::wire::{Out, Wire, compute};
 
 /// Keeps a quotient of two zeros at zero, and is too small to matter otherwise.
@@ -184,9 +184,9 @@ fn ends<S: Simd>(wire: Wire<S>, len: usize) -> Option<[f32; 2]> {
 }
 
 /// How much a signal changes down a row: a number, or a vector of them.
-trait Rise<S: Simd>: Operand<S> + Add<f32, Output = Self> + Mul<f32, Output = Self> {}
+trait Rise<S: Simd>: IntoLanes<S> + Add<f32, Output = Self> + Mul<f32, Output = Self> {}
 
-impl<S: Simd, T: Operand<S> + Add<f32, Output = T> + Mul<f32, Output = T>> Rise<S> for T {}
+impl<S: Simd, T: IntoLanes<S> + Add<f32, Output = T> + Mul<f32, Output = T>> Rise<S> for T {}
 
 #[inline(always)]
 fn sample<S: Simd>(

@@ -173,18 +173,18 @@ pub struct Mask<S: Simd> {
 }
 
 /// A vector, or a number that stands for the same value in every lane.
-pub trait Operand<S: Simd>: Copy {
+pub trait IntoLanes<S: Simd>: Copy {
     fn raw(self, simd: S) -> S::f32s;
 }
 
-impl<S: Simd> Operand<S> for f32 {
+impl<S: Simd> IntoLanes<S> for f32 {
     #[inline(always)]
     fn raw(self, simd: S) -> S::f32s {
         simd.splat_f32s(self)
     }
 }
 
-impl<S: Simd> Operand<S> for Lanes<S> {
+impl<S: Simd> IntoLanes<S> for Lanes<S> {
     #[inline(always)]
     fn raw(self, _: S) -> S::f32s {
         self.raw
@@ -227,7 +227,7 @@ impl<S: Simd> Mask<S> {
     }
 
     #[inline(always)]
-    pub fn select(self, yes: impl Operand<S>, no: impl Operand<S>) -> Lanes<S> {
+    pub fn select(self, yes: impl IntoLanes<S>, no: impl IntoLanes<S>) -> Lanes<S> {
         let Self { simd, raw } = self;
         Lanes { simd, raw: simd.select_f32s(raw, yes.raw(simd), no.raw(simd)) }
     }
@@ -243,18 +243,18 @@ impl<S: Simd> Lanes<S> {
     }
 
     #[inline(always)]
-    pub fn above(self, other: impl Operand<S>) -> Mask<S> {
+    pub fn above(self, other: impl IntoLanes<S>) -> Mask<S> {
         Mask { simd: self.simd, raw: self.simd.greater_than_f32s(self.raw, other.raw(self.simd)) }
     }
 
     #[inline(always)]
-    pub fn below(self, other: impl Operand<S>) -> Mask<S> {
+    pub fn below(self, other: impl IntoLanes<S>) -> Mask<S> {
         Mask { simd: self.simd, raw: self.simd.less_than_f32s(self.raw, other.raw(self.simd)) }
     }
 
     /// NaN gives `other`.
     #[inline(always)]
-    pub fn max(self, other: impl Operand<S>) -> Self {
+    pub fn max(self, other: impl IntoLanes<S>) -> Self {
         // Only x86's own instruction treats NaN that way.
         if cfg!(target_arch = "x86_64") && !is_tick::<S>() {
             self.with(self.simd.max_f32s(self.raw, other.raw(self.simd)))
@@ -265,7 +265,7 @@ impl<S: Simd> Lanes<S> {
 
     /// NaN gives `other`.
     #[inline(always)]
-    pub fn min(self, other: impl Operand<S>) -> Self {
+    pub fn min(self, other: impl IntoLanes<S>) -> Self {
         if cfg!(target_arch = "x86_64") && !is_tick::<S>() {
             self.with(self.simd.min_f32s(self.raw, other.raw(self.simd)))
         } else {
@@ -284,7 +284,7 @@ impl<S: Simd> Lanes<S> {
 
     /// NaN gives `low`.
     #[inline(always)]
-    pub fn clamp(self, low: impl Operand<S>, high: impl Operand<S>) -> Self {
+    pub fn clamp(self, low: impl IntoLanes<S>, high: impl IntoLanes<S>) -> Self {
         self.max(low).min(high)
     }
 
@@ -300,7 +300,7 @@ impl<S: Simd> Lanes<S> {
 
     /// `self × factor + term`, rounded once, except in a tick.
     #[inline(always)]
-    pub fn mul_add(self, factor: impl Operand<S>, term: impl Operand<S>) -> Self {
+    pub fn mul_add(self, factor: impl IntoLanes<S>, term: impl IntoLanes<S>) -> Self {
         if is_tick::<S>() {
             return self * factor + term;
         }
@@ -333,7 +333,7 @@ impl<S: Simd> Lanes<S> {
 
     /// `off` where this is 0 and `on` where it is 1, both exactly, and a blend between.
     #[inline(always)]
-    pub fn blend(self, off: impl Operand<S>, on: impl Operand<S>) -> Self {
+    pub fn blend(self, off: impl IntoLanes<S>, on: impl IntoLanes<S>) -> Self {
         self.mul_add(on, (1.0 - self) * off)
     }
 
@@ -383,7 +383,7 @@ impl<S: Simd> Lanes<S> {
 
 macro_rules! arithmetic {
     ($($Trait:ident $method:ident $instruction:ident),*) => {$(
-        impl<S: Simd, O: Operand<S>> $Trait<O> for Lanes<S> {
+        impl<S: Simd, O: IntoLanes<S>> $Trait<O> for Lanes<S> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: O) -> Self {

@@ -10,7 +10,7 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 
 use super::blocks::{BLOCK, Blocks};
-use super::simd::{Lanes, Operand, Simd, WIDEST, is_tick};
+use super::simd::{IntoLanes, Lanes, Simd, WIDEST, is_tick};
 
 /// Samples in a span. Shorter ones spend more on setting each kernel up than they save by staying
 /// in L1. It is a multiple of v210's 48, and holds a whole SD line or half of an HD one.
@@ -368,7 +368,7 @@ pub struct Pen<'a, S: Simd> {
 
 impl<S: Simd> Pen<'_, S> {
     #[inline(always)]
-    pub fn put(self, At(offset): At, value: impl Operand<S>) {
+    pub fn put(self, At(offset): At, value: impl IntoLanes<S>) {
         // SAFETY: the offset is a vector short of `SPAN` at most, and the plane is made of cells.
         unsafe { self.first.add(offset).cast::<S::f32s>().write_unaligned(value.raw(self.simd)) }
     }

@@ -5,7 +5,7 @@ use crate::engine::{Engine, Monitor, Schedule, Wiring};
 use crate::fault::Result;
 use crate::fuzz::{self, NUMBERS, Rng, campaign, pick, samples};
 use crate::modules;
-use crate::patch::{Patch, Sheet};
+use crate::patch::{Patch, TomlFile};
 use crate::rig::{Profile, Rig};
 use crate::signal::simd::Level;
 use crate::signal::{Field, PixelFormat, Standard};
@@ -37,12 +37,12 @@ fn any_module(random: &mut Rng) -> String {
     text
 }
 
-struct Bench {
+struct Harness {
     wiring: Wiring,
     engine: Engine,
 }
 
-impl Bench {
+impl Harness {
     fn new(patch: &Patch, random: &mut Rng) -> Result<Self> {
         let wiring = Wiring {
             standard: Standard::named(random.choice(["ntsc", "ntsc486", "pal"]).unwrap())?,
@@ -77,8 +77,8 @@ fn a_patch_is_refused_or_plays_and_can_be_saved() {
         fuzz::bytes(random, text)
     };
     campaign("patch.toml", 300, make, |path, random| {
-        let mut patch = Patch::read(&Sheet::load(path)?)?;
-        Bench::new(&patch, random)?.render(0);
+        let mut patch = Patch::read(&TomlFile::load(path)?)?;
+        Harness::new(&patch, random)?.render(0);
         for scene in patch.scenes.clone() {
             patch.commit(patch.recalled(&scene.name)?);
         }
@@ -100,9 +100,9 @@ fn a_rig_is_refused_or_makes_a_plan() {
         fuzz::bytes(random, text)
     };
     campaign("rig.toml", 3000, make, |path, _| {
-        let sheet = Sheet::load(path)?;
-        Rig::recognizes(&sheet)?;
-        let rig = Rig::read(&sheet)?;
+        let toml = TomlFile::load(path)?;
+        Rig::recognizes(&toml)?;
+        let rig = Rig::read(&toml)?;
         assert!(rig.cv.calibrations.iter().all(|input| input.volts(1.0).is_finite()));
         check_rig(&rig)
     });
@@ -120,9 +120,9 @@ fn a_profile_is_refused_or_tells_its_controls_apart() {
         fuzz::bytes(random, text)
     };
     campaign("profile.toml", 2000, make, |path, _| {
-        let sheet = Sheet::load(path)?;
-        Profile::recognizes(&sheet)?;
-        let profile = Profile::read(&sheet)?;
+        let toml = TomlFile::load(path)?;
+        Profile::recognizes(&toml)?;
+        let profile = Profile::read(&toml)?;
         for control in &profile.controls {
             let sender = profile.sender(control.channel.unwrap_or(0), control.message);
             assert_eq!(sender.map(|sender| sender.name), Some(control.name));
@@ -141,10 +141,10 @@ fn a_take_is_refused_or_replays() {
     };
     campaign("night.take", 300, make, |path, random| {
         let mut replay = Replay::open(path)?;
-        let mut bench = Bench::new(&replay.patch, random)?;
-        for number in 0..replay.length(bench.wiring.standard).min(8) {
-            replay.prepare(number, &mut bench.engine, &bench.wiring)?;
-            bench.render(number);
+        let mut harness = Harness::new(&replay.patch, random)?;
+        for number in 0..replay.length(harness.wiring.standard).min(8) {
+            replay.prepare(number, &mut harness.engine, &harness.wiring)?;
+            harness.render(number);
         }
         Ok(())
     });

@@ -22,7 +22,7 @@ use std::thread::{self, JoinHandle};
 
 pub use self::live::daemon::Daemon;
 pub use self::live::lineup::{Lineup, line_up};
-pub use self::live::previews::{Lookout, Playing, Shot};
+pub use self::live::previews::{Playing, PreviewInfo, Previews};
 pub use self::offline::estimate::{Estimate, estimate};
 pub use self::offline::render::Renderer;
 pub use self::ports::plan::check_rig;

@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::live::overload::{OverloadMeters, OverloadStatus};
 use super::ports::plan::Ports;
-use super::record::recorder::Recording;
+use super::record::recorder::RecordingStatus;
 use super::sound::{SoundMeters, SoundStatus};
 use crate::control::cv;
 use crate::devices::{FieldOrder, OrderBasis};
@@ -136,11 +136,11 @@ pub struct Meters {
     reference: Counter,
     references: Vec<Reference>,
     /// The console's part, which the field thread never touches.
-    stage: Mutex<Stage>,
+    now_playing: Mutex<NowPlaying>,
     pub inputs: Vec<PortMeters>,
     pub outputs: Vec<PortMeters>,
     /// The tape machine's output comes after all those.
-    pub vtr: PortMeters,
+    pub recorder: PortMeters,
     /// The panel is listed among the outputs, once it is being served.
     panel: OnceLock<PortMeters>,
     pub cv: OnceLock<Arc<cv::Meters>>,
@@ -168,10 +168,10 @@ impl Meters {
             lock: AtomicCell::default(),
             reference: Counter::default(),
             references: ports.references.clone(),
-            stage: Mutex::default(),
+            now_playing: Mutex::default(),
             inputs: ports.inputs.iter().map(|input| meters(&input.name)).collect(),
             outputs: ports.outputs.iter().map(|output| meters(&output.name)).collect(),
-            vtr: PortMeters::default(),
+            recorder: PortMeters::default(),
             panel: OnceLock::new(),
             cv: OnceLock::new(),
             sound: SoundMeters::default(),
@@ -183,8 +183,8 @@ impl Meters {
         self.reference.set(place.map_or(0, |place| place as u64 + 1));
     }
 
-    pub(super) fn set_stage(&self, stage: Stage) {
-        _ = self.stage.lock().map(|mut shown| *shown = stage);
+    pub(super) fn set_now_playing(&self, now_playing: NowPlaying) {
+        _ = self.now_playing.lock().map(|mut shown| *shown = now_playing);
     }
 
     pub fn list_panel(&self) {
@@ -192,8 +192,8 @@ impl Meters {
         _ = self.panel.set(PortMeters { name, state, ..PortMeters::default() });
     }
 
-    pub fn stage(&self) -> Stage {
-        self.stage.lock().map(|stage| stage.clone()).unwrap_or_default()
+    pub fn now_playing(&self) -> NowPlaying {
+        self.now_playing.lock().map(|now_playing| now_playing.clone()).unwrap_or_default()
     }
 
     /// Counts the time that one field took.
@@ -226,7 +226,7 @@ impl Meters {
             load: (self.load.get() / 1000) as f64 / 1e3,
             delay_ms: self.delay.read(),
             sync: SyncStatus { state: self.lock.load(), reference },
-            stage: self.stage(),
+            now_playing: self.now_playing(),
             inputs: self.inputs.iter().map(named).collect(),
             outputs: self.panel.get().into_iter().chain(&self.outputs).map(named).collect(),
             cv: self.cv.get().map(|cv| cv.status()),
@@ -272,7 +272,7 @@ pub struct Status {
     pub delay_ms: Milliseconds,
     pub sync: SyncStatus,
     #[serde(flatten)]
-    pub stage: Stage,
+    pub now_playing: NowPlaying,
     pub inputs: BTreeMap<String, PortStatus>,
     pub outputs: BTreeMap<String, PortStatus>,
     pub cv: Option<cv::Status>,
@@ -281,14 +281,14 @@ pub struct Status {
 
 /// What is playing, and what it is played with.
 #[derive(Clone, Debug, Default, Serialize)]
-pub struct Stage {
+pub struct NowPlaying {
     pub patch: Option<String>,
     pub title: String,
     pub scene: Option<String>,
     pub cue: Option<usize>,
     pub learning: Option<String>,
     pub controllers: Vec<String>,
-    pub recording: Option<Recording>,
+    pub recording: Option<RecordingStatus>,
 }
 
 #[derive(Debug, PartialEq, Eq, Serialize)]

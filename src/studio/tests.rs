@@ -48,7 +48,7 @@ fn the_field_thread_never_allocates_across_knob_moves_patch_swaps_and_recordings
     let (meters, remote) = (daemon.meters(), daemon.remote());
     let pictures = vec![(1, "v".to_owned())];
     let taps = Taps { traces: pictures.clone(), pictures, marks: true, may_wake: true };
-    daemon.lookout().watch(true, taps);
+    daemon.previews().watch(true, taps);
     let (report, usage) = std::sync::mpsc::channel();
     let running = thread::spawn(|| {
         let service = Service::start(None, None).unwrap();

@@ -15,7 +15,7 @@ mod voltages;
 pub use decoder::{Event, Move};
 pub use detector::Detector;
 pub use learner::Learner;
-pub use ports::{Ears, Heard, Outgoing, PortId, Ports, port_names};
+pub use ports::{Heard, Outgoing, PortCallbacks, PortId, Ports, port_names};
 pub use surface::Surface;
 pub use voltages::{Converter, Voltages};
 

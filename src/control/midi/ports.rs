@@ -42,7 +42,7 @@ pub type Outgoing = (PortId, Vec<u8>);
 
 /// What the studio lends to the thread of each port.
 #[derive(Clone)]
-pub struct Ears {
+pub struct PortCallbacks {
     pub heard: Sender<Heard>,
     pub now: fn() -> Seconds,
     /// Raises its priority, since the kernel holds only 200 messages for it.
@@ -52,11 +52,11 @@ pub struct Ears {
 /// Listens to every port whose name contains one of some patterns, or to all if there are none.
 pub struct Ports {
     patterns: Vec<String>,
-    lookout: MidiInput,
+    previews: MidiInput,
     announcements: Seq,
     connections: Vec<Connection>,
     plugged: u64,
-    ears: Ears,
+    callbacks: PortCallbacks,
     _own: Option<MidiInputConnection<Decoder>>,
 }
 
@@ -72,29 +72,29 @@ struct Connection {
 
 impl Ports {
     /// Also makes Owego's own port.
-    pub fn open(patterns: &[String], ears: Ears) -> Result<Self> {
-        Self::new(patterns, ears, true)
+    pub fn open(patterns: &[String], callbacks: PortCallbacks) -> Result<Self> {
+        Self::new(patterns, callbacks, true)
     }
 
     /// Makes no port of its own, which a sequencer could take for that of a studio.
-    pub fn listen(patterns: &[String], ears: Ears) -> Result<Self> {
-        Self::new(patterns, ears, false)
+    pub fn listen(patterns: &[String], callbacks: PortCallbacks) -> Result<Self> {
+        Self::new(patterns, callbacks, false)
     }
 
-    fn new(patterns: &[String], ears: Ears, has_own_port: bool) -> Result<Self> {
-        let lookout = client()?;
+    fn new(patterns: &[String], callbacks: PortCallbacks, has_own_port: bool) -> Result<Self> {
+        let previews = client()?;
         let own = || {
-            let listener = listener(PortId::VIRTUAL, ears.clone());
+            let listener = listener(PortId::VIRTUAL, callbacks.clone());
             client()?.create_virtual("in", listener, Decoder::default()).map_err(no_midi)
         };
         let mut ports = Self {
             patterns: patterns.iter().map(|pattern| plain(pattern)).collect(),
-            lookout,
+            previews,
             announcements: announcements().map_err(no_midi)?,
             connections: Vec::new(),
             plugged: 0,
             _own: has_own_port.then(own).transpose()?,
-            ears,
+            callbacks,
         };
         ports.connect_new();
         let is_there = |pattern: &String| {
@@ -141,13 +141,13 @@ impl Ports {
             let has_gone = |port: &mut Connection| departed.iter().all(|it| *it == port.address);
             for port in self.connections.extract_if(.., has_gone) {
                 log::warn!("MIDI: lost {}", port.name);
-                _ = self.ears.heard.send(Heard::Unplugged(port.id));
+                _ = self.callbacks.heard.send(Heard::Unplugged(port.id));
             }
         }
     }
 
     fn connect_new(&mut self) {
-        for (port, name) in others(&self.lookout) {
+        for (port, name) in others(&self.previews) {
             let matches = |pattern: &String| plain(&name).contains(pattern);
             let wanted = self.patterns.is_empty() || self.patterns.iter().any(matches);
             if !wanted || self.connections.iter().any(|known| known.address == port.id()) {
@@ -171,13 +171,13 @@ impl Ports {
             let cause = format!("{name} is left out, since the limit is {MOST_PORTS} MIDI ports");
             return Err(Fault::new(cause, "choose among them with --midi"));
         }
-        let listener = listener(id, self.ears.clone());
+        let listener = listener(id, self.callbacks.clone());
         let input = client()?.connect(port, "listening", listener, Decoder::default());
         let input = input.map_err(|error| {
             let remedy = "close the program that has it, then unplug it and plug it in again";
             Fault::new(format!("cannot listen to {name}: {error}"), remedy)
         })?;
-        _ = self.ears.heard.send(Heard::Plugged(id, name.to_owned()));
+        _ = self.callbacks.heard.send(Heard::Plugged(id, name.to_owned()));
         log::info!("MIDI: listening to {name}");
         Ok(input)
     }
@@ -194,12 +194,14 @@ impl Ports {
     }
 }
 
-fn listener(port: PortId, ears: Ears) -> impl FnMut(u64, &[u8], &mut Decoder) {
+fn listener(port: PortId, callbacks: PortCallbacks) -> impl FnMut(u64, &[u8], &mut Decoder) {
     let prepared = Once::new();
     move |_, bytes, decoder| {
-        prepared.call_once(ears.prepare);
+        prepared.call_once(callbacks.prepare);
         // The studio has stopped if nobody receives.
-        decoder.feed(bytes, |event| _ = ears.heard.send(Heard::Event(port, (ears.now)(), event)));
+        decoder.feed(bytes, |event| {
+            _ = callbacks.heard.send(Heard::Event(port, (callbacks.now)(), event))
+        });
     }
 }
 

@@ -57,7 +57,7 @@ impl Analysis {
         let is_end = |node: &Node| {
             node.draws
                 || node.pace == Pace::ScanOrder
-                || matches!(node.op, Op::Feed(_) | Op::Gauge(_))
+                || matches!(node.op, Op::Pack(_) | Op::Gauge(_))
         };
         let mut sampled: Vec<bool> = graph.nodes.iter().map(is_end).collect();
         for input in self.order.iter().flat_map(|&node| &graph.nodes[node].inputs) {

@@ -23,16 +23,16 @@ pub enum Op {
     /// Keeps a picture within legal levels.
     Limit,
     /// Unpacks one of the studio's inputs.
-    Capture(usize),
+    Unpack(usize),
     /// Stands for a track that is filled from outside, before the field. It never runs.
     Tie(TieLine),
     /// Packs one of the studio's outputs.
-    Feed(usize),
+    Pack(usize),
     /// Writes its input to the newest store of a recording, within ±`limit`, or NaN or a runaway
     /// level would circle a loop for ever.
-    Keep { recording: usize, limit: f32 },
+    Keep { history: usize, limit: f32 },
     /// Starts a part of the next span of a store on its way to the cache.
-    Fetch { recording: u16, age: u8, part: u8 },
+    Fetch { history: u16, age: u8, part: u8 },
     /// Copies from a store.
     Recall,
     /// Writes its input to a track of ticks.
@@ -138,7 +138,7 @@ impl Graph {
             });
         let mut graph = Self { nodes: nodes.collect(), feeds: Vec::new(), sends: Vec::new() };
         for (index, name) in wiring.inputs.iter().enumerate() {
-            graph.add(format!("in.{name}"), Op::Capture(index), Vec::new(), Signal::Color);
+            graph.add(format!("in.{name}"), Op::Unpack(index), Vec::new(), Signal::Color);
         }
 
         let slots = first_slots(patch);
@@ -148,7 +148,9 @@ impl Graph {
             let reading = needs[at.module].readings[at.control];
             let input = graph.connect(patch, at, setting, steady, cable, reading);
             graph.nodes[at.module].inputs.push(input);
-            if SENDERS.contains(&patch.modules[at.module].kind.name) && setting.fitting().given {
+            if SENDERS.contains(&patch.modules[at.module].kind.name)
+                && setting.control_setup().given
+            {
                 graph.send(patch, at, input);
             }
         }
@@ -156,7 +158,7 @@ impl Graph {
         for (index, monitor) in wiring.outputs.iter().enumerate() {
             let picture = Input::new(graph.monitor(patch, *monitor), true);
             graph.feeds.push(graph.nodes.len());
-            graph.add(String::new(), Op::Feed(index), vec![picture], Signal::Color);
+            graph.add(String::new(), Op::Pack(index), vec![picture], Signal::Color);
         }
         graph
     }

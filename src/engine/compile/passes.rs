@@ -9,8 +9,8 @@ use super::analysis::Analysis;
 use super::graph::{Delay, Graph, Input, Op, Port, Source, ZERO};
 use super::planes::{Step, share_planes};
 use super::prefetch::with_fetches;
-use super::store_plan::{ReelPlan, leads};
-use crate::modules::kit::{Lead, Pace, Reading, Signal};
+use super::store_plan::{StorePlan, operands};
+use crate::modules::kit::{Operand, Pace, Reading, Signal};
 use crate::signal::wire::Picture;
 
 #[derive(Default)]
@@ -43,13 +43,13 @@ enum Need {
 pub struct Planner<'a> {
     pub graph: &'a Graph,
     pub analysis: &'a Analysis,
-    pub reels: &'a ReelPlan,
+    pub stores: &'a StorePlan,
 }
 
 impl Planner<'_> {
     /// Runs at every tick, and fills the tracks.
     pub fn control_pass(self) -> Pass {
-        let tracks = self.reels.tracks.iter().enumerate();
+        let tracks = self.stores.tracks.iter().enumerate();
         let tracks = tracks.filter(|&(_, &port)| self.graph.tie_line(port).is_none());
         let ends = tracks.map(|(track, &port)| (Op::Record(track), port, 0));
         Draft::new(self, Kind::Control).finish(|_| Need::Nothing, ends.collect())
@@ -67,9 +67,10 @@ impl Planner<'_> {
     /// Runs over the picture in bands, and fills stores. The last one also fills the outputs,
     /// and any `taps`.
     pub fn picture_pass(self, stage: usize, last_stage: usize, taps: &[usize]) -> Pass {
-        let takes = self.reels.takes.iter().enumerate().filter(|(_, take)| take.stage == stage);
-        let ends = takes.map(|(recording, take)| {
-            (Op::Keep { recording, limit: take.limit }, take.port, take.channel)
+        let histories =
+            self.stores.histories.iter().enumerate().filter(|(_, planned)| planned.stage == stage);
+        let ends = histories.map(|(history, planned)| {
+            (Op::Keep { history, limit: planned.limit }, planned.port, planned.channel)
         });
         let fed = |node| {
             stage == last_stage && (self.graph.feeds.contains(&node) || taps.contains(&node))
@@ -85,25 +86,25 @@ impl Planner<'_> {
     }
 
     /// What a module sees in `begin_field`. `first_slot` is where its own knobs are.
-    pub fn field_inputs(self, module: usize, first_slot: u32) -> Vec<Picture<Lead>> {
-        let lead = |(input, slot): (&Input, u32)| match (input.source, input.reading) {
-            (Source::Steady(slot), _) => alone(Lead::Steady(slot)),
+    pub fn field_inputs(self, module: usize, first_slot: u32) -> Vec<Picture<Operand>> {
+        let operand = |(input, slot): (&Input, u32)| match (input.source, input.reading) {
+            (Source::Steady(slot), _) => alone(Operand::Steady(slot)),
             (Source::Port(..), Reading::Stored | Reading::PerField) => self.recorded(input),
-            (Source::Port(..), Reading::Span | Reading::Timing) => alone(Lead::Steady(slot)),
+            (Source::Port(..), Reading::Span | Reading::Timing) => alone(Operand::Steady(slot)),
         };
-        self.graph.nodes[module].inputs.iter().zip(first_slot..).map(lead).collect()
+        self.graph.nodes[module].inputs.iter().zip(first_slot..).map(operand).collect()
     }
 
     /// The leads of a cabled input that its module reads from a store or a track.
-    fn recorded(self, input: &Input) -> Picture<Lead> {
-        self.reels.stored(self.graph, input).unwrap_or_else(|| {
-            alone(Lead::Track(self.reels.track(input.port().expect("it has a cable")) as u32))
+    fn recorded(self, input: &Input) -> Picture<Operand> {
+        self.stores.stored(self.graph, input).unwrap_or_else(|| {
+            alone(Operand::Track(self.stores.track(input.port().expect("it has a cable")) as u32))
         })
     }
 }
 
-fn alone(y: Lead) -> Picture<Lead> {
-    Picture { y, cb: Lead::Steady(ZERO), cr: Lead::Steady(ZERO) }
+fn alone(y: Operand) -> Picture<Operand> {
+    Picture { y, cb: Operand::Steady(ZERO), cr: Operand::Steady(ZERO) }
 }
 
 /// A pass in the making. Each wire has planes of its own until [`share_planes`].
@@ -152,7 +153,7 @@ impl<'a> Draft<'a> {
             }
         }
         for (op, port, channel) in ends {
-            let Picture { y, cb, cr } = self.leads(&end_input(port, channel));
+            let Picture { y, cb, cr } = self.operands(&end_input(port, channel));
             let inputs = vec![alone([y, cb, cr][channel])];
             self.steps.push(Step { inputs, ..Step::alone(op, port.node) });
         }
@@ -173,9 +174,9 @@ impl<'a> Draft<'a> {
         (by_span && !replayed && self.relayed(input).is_none()).then_some(port)
     }
 
-    fn relayed(&self, input: &Input) -> Option<Picture<Lead>> {
+    fn relayed(&self, input: &Input) -> Option<Picture<Operand>> {
         let Kind::Picture(stage) = self.kind else { return None };
-        self.plan.reels.relayed(self.plan.graph, input, stage)
+        self.plan.stores.relayed(self.plan.graph, input, stage)
     }
 
     fn add_node(&mut self, index: usize, need: Need) {
@@ -183,7 +184,7 @@ impl<'a> Draft<'a> {
         let mut inputs = Vec::new();
         for input in &node.inputs {
             let read = is_read(need, input) || input.port().is_none();
-            inputs.push(if read { self.leads(input) } else { alone(Lead::Steady(ZERO)) });
+            inputs.push(if read { self.operands(input) } else { alone(Operand::Steady(ZERO)) });
         }
         let mut outputs = Vec::new();
         for output in 0..node.outputs.len() {
@@ -203,17 +204,17 @@ impl<'a> Draft<'a> {
     }
 
     /// Adds a step to fetch the wire from a store or a track, if it is not to hand.
-    fn leads(&mut self, input: &Input) -> Picture<Lead> {
-        let Planner { graph, reels, .. } = self.plan;
+    fn operands(&mut self, input: &Input) -> Picture<Operand> {
+        let Planner { graph, stores, .. } = self.plan;
         let (port, delay) = match (input.source, input.reading) {
-            (Source::Steady(slot), _) => return alone(Lead::Steady(slot)),
+            (Source::Steady(slot), _) => return alone(Operand::Steady(slot)),
             (Source::Port(..), Reading::Stored | Reading::PerField) => {
                 return self.plan.recorded(input);
             }
             (Source::Port(port, delay), Reading::Span | Reading::Timing) => (port, delay),
         };
         // Along the picture a store is read where it lies. Elsewhere a span sees one sample of it.
-        let stored = reels.stored(graph, input).or_else(|| self.relayed(input));
+        let stored = stores.stored(graph, input).or_else(|| self.relayed(input));
         if let Some(stored) = stored.filter(|_| matches!(self.kind, Kind::Picture(_))) {
             return stored;
         }
@@ -223,7 +224,7 @@ impl<'a> Draft<'a> {
             let (op, inputs) = match stored {
                 Some(stored) => (Op::Recall, vec![stored]),
                 None => {
-                    let (track, smooth) = (reels.track(port), graph.signal(port) != Signal::Steps);
+                    let (track, smooth) = (stores.track(port), graph.signal(port) != Signal::Steps);
                     let op = match self.kind {
                         Kind::Control => Op::Play { track, late: delay == Delay::Tick },
                         Kind::Scan | Kind::Picture(_) => Op::Replay { track, smooth },
@@ -238,7 +239,7 @@ impl<'a> Draft<'a> {
             });
             self.wires.insert(key, planes);
         }
-        leads(graph, input, |channel| Lead::Plane(self.wires[&key][channel]))
+        operands(graph, input, |channel| Operand::Plane(self.wires[&key][channel]))
     }
 
     fn new_planes(&mut self) -> [u32; 3] {

@@ -1,21 +1,21 @@
 //! Gives a pass's wires their planes, as few and as warm as can be.
 
 use super::graph::Op;
-use crate::modules::kit::{Lead, SPARE_PLANES};
+use crate::modules::kit::{Operand, SPARE_PLANES};
 use crate::signal::wire::Picture;
 
 pub struct Step {
     pub op: Op,
     /// The node of the graph that it serves.
     pub node: usize,
-    pub inputs: Vec<Picture<Lead>>,
+    pub inputs: Vec<Picture<Operand>>,
     pub outputs: Vec<Picture<u32>>,
     /// The inputs whose planes the first output may take over.
     pub in_place: Vec<usize>,
 }
 
-fn wire_of(lead: Lead) -> Option<u32> {
-    if let Lead::Plane(wire) = lead { Some(wire) } else { None }
+fn wire_of(operand: Operand) -> Option<u32> {
+    if let Operand::Plane(wire) = operand { Some(wire) } else { None }
 }
 
 impl Step {
@@ -70,10 +70,11 @@ pub fn share_planes(steps: &mut [Step], wires: u32) -> usize {
         }
         free.extend(finished.into_iter().map(|wire| plane_of[wire as usize]));
 
-        for lead in
+        for operand in
             step.inputs.iter_mut().flat_map(|input| [&mut input.y, &mut input.cb, &mut input.cr])
         {
-            *lead = wire_of(*lead).map_or(*lead, |wire| Lead::Plane(plane_of[wire as usize]));
+            *operand =
+                wire_of(*operand).map_or(*operand, |wire| Operand::Plane(plane_of[wire as usize]));
         }
         for wire in step.outputs.iter_mut().flat_map(|out| [&mut out.y, &mut out.cb, &mut out.cr]) {
             *wire = plane_of[*wire as usize];

@@ -3,7 +3,7 @@
 
 use super::graph::Op;
 use super::planes::Step;
-use crate::modules::kit::Lead;
+use crate::modules::kit::Operand;
 
 /// A span is asked for in this many parts, with other work between, because a processor that is
 /// asked for more at once stops until some of it has come.
@@ -13,22 +13,22 @@ pub const PARTS: u8 = 3;
 pub fn with_fetches(steps: Vec<Step>) -> Vec<Step> {
     let mut stores = Vec::new();
     for step in &steps {
-        for lead in step.inputs.iter().flat_map(|input| [input.y, input.cb, input.cr]) {
-            if let Lead::Stored(recording, age) = lead {
-                stores.push((recording, age));
+        for operand in step.inputs.iter().flat_map(|input| [input.y, input.cb, input.cr]) {
+            if let Operand::Stored(history, age) = operand {
+                stores.push((history, age));
             }
         }
-        if let Op::Keep { recording, .. } = step.op {
-            stores.push((recording as u16, 0));
+        if let Op::Keep { history, .. } = step.op {
+            stores.push((history as u16, 0));
         }
     }
     stores.sort_unstable();
     stores.dedup();
 
     let (parts, places) = (stores.len() * usize::from(PARTS), steps.len());
-    let mut fetches = stores.into_iter().flat_map(|(recording, age)| {
-        (0..PARTS).map(move |part| Op::Fetch { recording, age, part })
-    });
+    let mut fetches = stores
+        .into_iter()
+        .flat_map(|(history, age)| (0..PARTS).map(move |part| Op::Fetch { history, age, part }));
     let mut spread = Vec::new();
     for (place, step) in steps.into_iter().enumerate() {
         let due = (place + 1) * parts / places - place * parts / places;

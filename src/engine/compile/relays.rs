@@ -20,7 +20,7 @@ pub fn choose(
     let mut is_packed = vec![false; graph.nodes.len()];
     for &reader in analysis.order.iter().filter(|&&node| first_needed[node] != NEVER) {
         for (input, port) in computed_inputs(graph, reader) {
-            is_packed[port.node] |= matches!(graph.nodes[reader].op, Op::Feed(_));
+            is_packed[port.node] |= matches!(graph.nodes[reader].op, Op::Pack(_));
             if first_needed[port.node] < first_needed[reader] {
                 wanted_later[port.node].push((input, port));
             }
@@ -48,7 +48,7 @@ pub fn first_needed(graph: &Graph, analysis: &Analysis) -> Vec<usize> {
     let last_stage = analysis.last_stage();
     let mut stages = vec![NEVER; graph.nodes.len()];
     for &node in &analysis.order {
-        if matches!(graph.nodes[node].op, Op::Feed(_)) {
+        if matches!(graph.nodes[node].op, Op::Pack(_)) {
             stages[node] = last_stage;
         }
         for input in &graph.nodes[node].inputs {

@@ -7,7 +7,7 @@ use super::analysis::Analysis;
 use super::graph::{Delay, Graph, Input, Op, Port, SendJack, Source};
 use super::relays;
 use super::taps::Gauge;
-use crate::modules::kit::{Lead, Pace, Reading, Recording, Signal};
+use crate::modules::kit::{FieldHistory, Operand, Pace, Reading, Signal};
 use crate::patch::TieLine;
 use crate::signal::wire::Picture;
 use crate::signal::{Standard, Store, Track, level};
@@ -16,7 +16,7 @@ use crate::signal::{Standard, Store, Track, level};
 const MOST_RELAY_BYTES: usize = 128 << 20;
 
 /// A recording that a patch will need.
-pub struct Take {
+pub struct HistoryPlan {
     pub port: Port,
     /// 0 for Y, then Cb and Cr.
     pub channel: usize,
@@ -27,20 +27,20 @@ pub struct Take {
     fields: usize,
 }
 
-/// Which wires are recorded. Nothing is allocated until [`ReelPlan::load`].
-pub struct ReelPlan {
-    pub takes: Vec<Take>,
+/// Which wires are recorded. Nothing is allocated until [`StorePlan::load`].
+pub struct StorePlan {
+    pub histories: Vec<HistoryPlan>,
     pub tracks: Vec<Port>,
-    take_of: HashMap<(Port, usize), usize>,
+    history_of: HashMap<(Port, usize), usize>,
     relay_of: HashMap<(Port, usize), usize>,
     track_of: HashMap<Port, usize>,
     standard: &'static Standard,
 }
 
-impl ReelPlan {
+impl StorePlan {
     pub fn new(graph: &Graph, analysis: &Analysis, standard: &'static Standard) -> Self {
-        let (takes, tracks, take_of, relay_of, track_of) = Default::default();
-        let mut plan = Self { takes, tracks, take_of, relay_of, track_of, standard };
+        let (histories, tracks, history_of, relay_of, track_of) = Default::default();
+        let mut plan = Self { histories, tracks, history_of, relay_of, track_of, standard };
         let (sampled, last_stage) = (analysis.sampled(graph), analysis.last_stage());
         let first_needed = relays::first_needed(graph, analysis);
         let inputs = |&node: &usize| graph.nodes[node].inputs.iter().map(move |it| (node, it));
@@ -54,13 +54,14 @@ impl ReelPlan {
             if let Some(age) = plan.age(input) {
                 let stage =
                     if age == 0 { analysis.stages[port.node] } else { first_needed[port.node] };
-                plan.add_takes(graph, input, port, age, stage);
+                plan.add_histories(graph, input, port, age, stage);
             }
         }
         // A loop that is read span by span writes its newest field over the oldest as it goes, while
         // that is still in the cache. Before the last stage it may not, since a later one may read it.
-        let is_in_place = |take: &&mut Take| !take.is_read_whole && take.stage == last_stage;
-        plan.takes.iter_mut().filter(is_in_place).for_each(|take| take.fields -= 1);
+        let is_in_place =
+            |planned: &&mut HistoryPlan| !planned.is_read_whole && planned.stage == last_stage;
+        plan.histories.iter_mut().filter(is_in_place).for_each(|planned| planned.fields -= 1);
         graph.sends.iter().for_each(|&(_, port)| plan.add_track(port));
         for (input, port, stage) in relays::choose(graph, analysis, &first_needed) {
             plan.add_relay(port, channels(graph, &input), stage);
@@ -68,14 +69,21 @@ impl ReelPlan {
         plan
     }
 
-    fn add_takes(&mut self, graph: &Graph, input: &Input, port: Port, age: usize, stage: usize) {
+    fn add_histories(
+        &mut self,
+        graph: &Graph,
+        input: &Input,
+        port: Port,
+        age: usize,
+        stage: usize,
+    ) {
         // A knob is in its own unit, and already within its range.
         let is_knob = matches!(graph.nodes[port.node].op, Op::Knob { .. });
         let limit = if is_knob { f32::MAX } else { level::HEADROOM };
         for channel in 0..channels(graph, input) {
-            let index = *self.take_of.entry((port, channel)).or_insert(self.takes.len());
-            if index == self.takes.len() {
-                self.takes.push(Take {
+            let index = *self.history_of.entry((port, channel)).or_insert(self.histories.len());
+            if index == self.histories.len() {
+                self.histories.push(HistoryPlan {
                     port,
                     channel,
                     stage,
@@ -84,10 +92,10 @@ impl ReelPlan {
                     fields: 0,
                 });
             }
-            let take = &mut self.takes[index];
-            take.stage = take.stage.min(stage);
-            take.fields = take.fields.max(age + 1);
-            take.is_read_whole |= input.reading == Reading::Stored;
+            let planned = &mut self.histories[index];
+            planned.stage = planned.stage.min(stage);
+            planned.fields = planned.fields.max(age + 1);
+            planned.is_read_whole |= input.reading == Reading::Stored;
         }
     }
 
@@ -96,10 +104,11 @@ impl ReelPlan {
             return;
         }
         for channel in 0..channels {
-            if *self.relay_of.entry((port, channel)).or_insert(self.takes.len()) == self.takes.len()
+            if *self.relay_of.entry((port, channel)).or_insert(self.histories.len())
+                == self.histories.len()
             {
                 let limit = f32::MAX;
-                self.takes.push(Take {
+                self.histories.push(HistoryPlan {
                     port,
                     channel,
                     stage,
@@ -112,11 +121,11 @@ impl ReelPlan {
     }
 
     /// The leads of an input that a stage before this one has handed on.
-    pub fn relayed(&self, graph: &Graph, input: &Input, stage: usize) -> Option<Picture<Lead>> {
+    pub fn relayed(&self, graph: &Graph, input: &Input, stage: usize) -> Option<Picture<Operand>> {
         let port = input.prompt()?;
         let &last = self.relay_of.get(&(port, channels(graph, input) - 1))?;
-        let lead = |channel| Lead::Stored(self.relay_of[&(port, channel)] as u16, 0);
-        (self.takes[last].stage < stage).then(|| leads(graph, input, lead))
+        let operand = |channel| Operand::Stored(self.relay_of[&(port, channel)] as u16, 0);
+        (self.histories[last].stage < stage).then(|| operands(graph, input, operand))
     }
 
     fn add_track(&mut self, port: Port) {
@@ -136,11 +145,11 @@ impl ReelPlan {
     }
 
     /// The leads of an input that comes from a store.
-    pub fn stored(&self, graph: &Graph, input: &Input) -> Option<Picture<Lead>> {
+    pub fn stored(&self, graph: &Graph, input: &Input) -> Option<Picture<Operand>> {
         let (port, age) = (input.port()?, self.age(input)?);
-        Some(leads(graph, input, |channel| {
-            let take = self.take_of[&(port, channel)];
-            Lead::Stored(take as u16, (age % self.takes[take].fields) as u8)
+        Some(operands(graph, input, |channel| {
+            let planned = self.history_of[&(port, channel)];
+            Operand::Stored(planned as u16, (age % self.histories[planned].fields) as u8)
         }))
     }
 
@@ -150,32 +159,35 @@ impl ReelPlan {
 
     /// What the patch cannot do without.
     pub fn bytes(&self) -> usize {
-        self.take_of
+        self.history_of
             .values()
-            .map(|&take| self.takes[take].fields * Store::bytes(self.standard))
+            .map(|&planned| self.histories[planned].fields * Store::bytes(self.standard))
             .sum()
     }
 
-    pub fn load(&self, graph: &Graph, gauges: Arc<Vec<Gauge>>) -> Reels {
+    pub fn load(&self, graph: &Graph, gauges: Arc<Vec<Gauge>>) -> Stores {
         let name =
             |port: Port, channel| (graph.nodes[port.node].name.clone(), port.output, channel);
-        let recording = |take: &Take| {
+        let history = |planned: &HistoryPlan| {
             // Until a field has been stored, a picture is black and a knob is where it was set.
-            let rest =
-                if let Op::Knob { rest, .. } = graph.nodes[take.port.node].op { rest } else { 0.0 };
-            (0..take.fields).map(|_| Store::new(self.standard, rest)).collect()
+            let rest = if let Op::Knob { rest, .. } = graph.nodes[planned.port.node].op {
+                rest
+            } else {
+                0.0
+            };
+            (0..planned.fields).map(|_| Store::new(self.standard, rest)).collect()
         };
         let tie = |(track, &port)| Some((graph.tie_line(port)?, track));
-        Reels {
+        Stores {
             gauges,
             ties: self.tracks.iter().enumerate().filter_map(tie).collect(),
             sends: graph.sends.iter().map(|&(jack, port)| (jack, self.track(port))).collect(),
-            recordings: self.takes.iter().map(recording).collect(),
+            histories: self.histories.iter().map(history).collect(),
             tracks: self.tracks.iter().map(|_| Track::new(self.standard)).collect(),
             recording_names: self
-                .take_of
+                .history_of
                 .iter()
-                .map(|(&(port, channel), &take)| (name(port, channel), take))
+                .map(|(&(port, channel), &planned)| (name(port, channel), planned))
                 .collect(),
             track_names: self.tracks.iter().map(|&port| name(port, 0)).zip(0..).collect(),
         }
@@ -189,18 +201,22 @@ fn channels(graph: &Graph, input: &Input) -> usize {
 }
 
 /// An input's leads, given those of the channels that it carries.
-pub fn leads(graph: &Graph, input: &Input, lead: impl Fn(usize) -> Lead) -> Picture<Lead> {
+pub fn operands(
+    graph: &Graph,
+    input: &Input,
+    operand: impl Fn(usize) -> Operand,
+) -> Picture<Operand> {
     let carried = channels(graph, input);
-    let [y, cb, cr] =
-        [0, 1, 2].map(|n| if n < carried { lead(n) } else { Lead::Steady(super::graph::ZERO) });
+    let [y, cb, cr] = [0, 1, 2]
+        .map(|n| if n < carried { operand(n) } else { Operand::Steady(super::graph::ZERO) });
     Picture { y, cb, cr }
 }
 
 /// A node's name, its output, and a channel.
 type Name = (String, usize, usize);
 
-pub struct Reels {
-    pub recordings: Vec<Recording>,
+pub struct Stores {
+    pub histories: Vec<FieldHistory>,
     pub tracks: Vec<Track>,
     pub gauges: Arc<Vec<Gauge>>,
     /// Which tracks are filled from outside, and which are read from there.
@@ -210,7 +226,7 @@ pub struct Reels {
     track_names: HashMap<Name, usize>,
 }
 
-impl Reels {
+impl Stores {
     pub fn tie_lines(&self) -> impl Iterator<Item = (TieLine, &Track)> {
         self.ties.iter().map(|&(line, track)| (line, &self.tracks[track]))
     }
@@ -222,14 +238,14 @@ impl Reels {
 
     /// Makes room for a new field in each recording, in place of the oldest.
     pub fn advance(&mut self) {
-        self.recordings.iter_mut().for_each(|recording| recording.rotate_right(1));
+        self.histories.iter_mut().for_each(|history| history.rotate_right(1));
     }
 
     /// Takes over what the last patch had recorded of the same wires, so that loops carry on.
     pub fn inherit(&mut self, old: &mut Self) {
         for (name, &index) in &self.recording_names {
             if let Some(&old_index) = old.recording_names.get(name) {
-                let stores = self.recordings[index].iter_mut().zip(&mut old.recordings[old_index]);
+                let stores = self.histories[index].iter_mut().zip(&mut old.histories[old_index]);
                 stores.for_each(|(new, old)| std::mem::swap(new, old));
             }
         }

@@ -62,7 +62,7 @@ struct Turn {
 }
 
 /// The passes that serve the taps, and whose turn it is.
-pub struct Rota {
+pub struct TapPasses {
     pictures: Vec<(Turn, Pass)>,
     pub marks: Pass,
     turns_given: usize,
@@ -83,7 +83,7 @@ impl Taps {
         let find = |graph: &mut Graph, wire: &str| {
             let source = source(patch, wiring, graph, wire)?;
             let is_running = |Port { node, .. }| {
-                analysis.order.contains(&node) || matches!(graph.nodes[node].op, Op::Capture(_))
+                analysis.order.contains(&node) || matches!(graph.nodes[node].op, Op::Unpack(_))
             };
             let port = Input::new(source, false).port();
             (self.may_wake || port.is_none_or(is_running)).then_some(source)
@@ -98,7 +98,7 @@ impl Taps {
             let Some(source) = find(graph, wire) else { continue };
             let turn = Turn { number: *number, is_gray: matches!(source, Source::Steady(_)) };
             let picture = in_three_planes(graph, source);
-            tapped.pictures.push((turn, end(graph, Op::Feed(wiring.outputs.len()), picture)));
+            tapped.pictures.push((turn, end(graph, Op::Pack(wiring.outputs.len()), picture)));
         }
         if !(gauges.is_empty() && tapped.pictures.is_empty()) {
             let in_every_field = graph.feeds.len();
@@ -151,9 +151,9 @@ fn end(graph: &mut Graph, op: Op, input: Input) -> usize {
 }
 
 impl Tapped {
-    pub fn plan(&self, planner: Planner, last_stage: usize) -> Rota {
+    pub fn plan(&self, planner: Planner, last_stage: usize) -> TapPasses {
         let version = |&(turn, node)| (turn, planner.picture_pass(last_stage, last_stage, &[node]));
-        Rota {
+        TapPasses {
             pictures: self.pictures.iter().map(version).collect(),
             marks: planner.pass_for(&self.marks),
             turns_given: 0,
@@ -162,7 +162,7 @@ impl Tapped {
     }
 }
 
-impl Rota {
+impl TapPasses {
     pub fn passes(&self) -> impl Iterator<Item = &Pass> {
         self.pictures.iter().map(|(_, pass)| pass).chain([&self.marks])
     }

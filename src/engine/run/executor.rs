@@ -3,13 +3,13 @@
 use std::marker::PhantomData;
 
 use super::kernels::Operation;
-use super::profiler::Audit;
+use super::profiler::Profiler;
 use crate::engine::compile::graph::Op;
 use crate::engine::compile::passes::Pass;
 use crate::engine::compile::planes::Step;
 use crate::engine::compile::prefetch;
-use crate::engine::compile::store_plan::Reels;
-use crate::modules::kit::{AnyModule, Bay, Lead, Memory};
+use crate::engine::compile::store_plan::Stores;
+use crate::modules::kit::{AnyModule, KernelArgs, Memory, Operand};
 use crate::signal::simd::{Level, run_tick};
 use crate::signal::wire::{Picture, Plane, Steady};
 use crate::signal::{Field, Parity, PixelFormat, Raster, Span, level, pixels};
@@ -19,10 +19,10 @@ pub struct Shared<'a> {
     pub raster: &'a Raster,
     pub level: Level,
     pub steady: &'a [Steady],
-    pub reels: &'a Reels,
+    pub stores: &'a Stores,
     pub inputs: &'a [Option<Field>],
     pub outputs: &'a [Option<Canvas<'a>>],
-    pub audit: Option<Audit<'a>>,
+    pub profile: Option<Profiler<'a>>,
 }
 
 /// An output field whose lines are filled by several workers at once.
@@ -35,7 +35,7 @@ pub struct Canvas<'a> {
 }
 
 #[expect(unsafe_code, reason = "band workers fill different lines of one field at once")]
-// SAFETY: the bytes are reached only in `Desk::feed`, one line to a worker.
+// SAFETY: the bytes are reached only in `Executor::feed`, one line to a worker.
 unsafe impl Sync for Canvas<'_> {}
 
 impl<'a> Canvas<'a> {
@@ -51,13 +51,13 @@ impl<'a> Canvas<'a> {
     }
 }
 
-pub struct Desk {
+pub struct Executor {
     planes: Vec<Plane>,
     /// This worker's copy of each module's memory.
     pub memories: Vec<Memory>,
 }
 
-impl Desk {
+impl Executor {
     pub fn new(planes: usize, modules: usize) -> Self {
         Self { planes: vec![Plane::default(); planes], memories: vec![Memory::default(); modules] }
     }
@@ -70,52 +70,52 @@ impl Desk {
         pass: &Pass,
         span: &Span,
     ) {
-        let mut stopwatch = shared.audit.and_then(|audit| audit.time_line(span.line));
+        let mut stopwatch = shared.profile.and_then(|profile| profile.time_line(span.line));
         for step in &pass.steps {
             #[cfg(test)]
             planes_written(step)
                 .filter(|_| step.in_place.is_empty())
                 .for_each(|plane| self.planes[plane].set(f32::NAN));
-            let bay = Bay {
+            let args = KernelArgs {
                 span,
                 inputs: &step.inputs,
                 outputs: &step.outputs,
                 planes: &self.planes,
                 steady: shared.steady,
-                recordings: &shared.reels.recordings,
+                histories: &shared.stores.histories,
             };
             match step.op {
-                Op::Module(index) if TICK => modules[index].tick(&bay, &mut self.memories[index]),
+                Op::Module(index) if TICK => modules[index].tick(&args, &mut self.memories[index]),
                 Op::Module(index) => {
-                    modules[index].render(shared.level, &bay, &mut self.memories[index])
+                    modules[index].render(shared.level, &args, &mut self.memories[index])
                 }
-                Op::Capture(input) => {
+                Op::Unpack(input) => {
                     self.capture(shared.level, shared.inputs[input].as_ref(), step.outputs[0], span)
                 }
-                Op::Feed(output) => {
+                Op::Pack(output) => {
                     self.feed(shared.level, shared.outputs[output].as_ref(), step, span)
                 }
                 Op::Record(track) => {
-                    let Lead::Plane(plane) = step.inputs[0].y else {
+                    let Operand::Plane(plane) = step.inputs[0].y else {
                         unreachable!("a track records what a step has computed")
                     };
                     let value = self.planes[plane as usize].first();
                     let value = if value.is_finite() { value } else { level::GROUND };
-                    shared.reels.tracks[track].set(span.tick, value);
+                    shared.stores.tracks[track].set(span.tick, value);
                 }
                 Op::Play { track, late } => {
-                    let value = shared.reels.tracks[track].before(span.tick + usize::from(!late));
+                    let value = shared.stores.tracks[track].before(span.tick + usize::from(!late));
                     let Picture { y, cb, cr } = step.outputs[0];
                     for (plane, value) in [(cb, 0.0), (cr, 0.0), (y, value)] {
                         self.planes[plane as usize].set(value);
                     }
                 }
-                Op::Fetch { recording, age, part } => {
-                    let store = &shared.reels.recordings[usize::from(recording)][usize::from(age)];
+                Op::Fetch { history, age, part } => {
+                    let store = &shared.stores.histories[usize::from(history)][usize::from(age)];
                     store.fetch_after(span, part.into(), prefetch::PARTS.into());
                 }
-                op if TICK => run_tick(Operation { op, bay: &bay, reels: shared.reels }),
-                op => shared.level.run(Operation { op, bay: &bay, reels: shared.reels }),
+                op if TICK => run_tick(Operation { op, args: &args, stores: shared.stores }),
+                op => shared.level.run(Operation { op, args: &args, stores: shared.stores }),
             }
             stopwatch.iter_mut().for_each(|stopwatch| stopwatch.lap(step.node));
             #[cfg(test)]
@@ -194,7 +194,7 @@ impl Desk {
     #[expect(unsafe_code, reason = "band workers fill different lines of one field at once")]
     fn feed(&mut self, level: Level, canvas: Option<&Canvas>, step: &Step, span: &Span) {
         let Some(canvas) = canvas else { return };
-        let Picture { y: Lead::Plane(y), cb: Lead::Plane(cb), cr: Lead::Plane(cr) } =
+        let Picture { y: Operand::Plane(y), cb: Operand::Plane(cb), cr: Operand::Plane(cr) } =
             step.inputs[0]
         else {
             unreachable!("an output is fed by an amplifier or a limiter")

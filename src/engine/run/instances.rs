@@ -3,18 +3,18 @@
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::executor::{Desk, Shared};
-use super::profiler::Audit;
+use super::executor::{Executor, Shared};
+use super::profiler::Profiler;
 use crate::engine::compile::graph::Node;
 use crate::engine::compile::passes::Pass;
-use crate::modules::kit::{AnyModule, FieldIo, Lead, Memory, Pace, Slide};
+use crate::modules::kit::{AnyModule, FieldIo, Memory, Operand, Pace, StoreImage};
 use crate::signal::wire::Picture;
 use crate::signal::{Raster, Standard, resident};
 
 /// Lines that a worker takes at a time: few, so that workers finish together.
 const BAND_LINES: usize = 8;
 
-pub struct Rack {
+pub struct Instances {
     modules: Vec<Box<dyn AnyModule>>,
     states: Vec<State>,
     names: HashMap<String, usize>,
@@ -23,7 +23,7 @@ pub struct Rack {
 #[derive(Default)]
 struct State {
     pace: Pace,
-    field_inputs: Vec<Picture<Lead>>,
+    field_inputs: Vec<Picture<Operand>>,
     cabled: Vec<bool>,
     /// As the field began.
     memory: Memory,
@@ -33,7 +33,7 @@ struct State {
     carried: Option<Memory>,
 }
 
-impl Rack {
+impl Instances {
     pub fn new(names: impl Iterator<Item = String>, modules: Vec<Box<dyn AnyModule>>) -> Self {
         let states = modules.iter().map(|_| State::default()).collect();
         Self { modules, states, names: names.zip(0..).collect() }
@@ -43,7 +43,7 @@ impl Rack {
         &mut self,
         module: usize,
         node: &Node,
-        field_inputs: Vec<Picture<Lead>>,
+        field_inputs: Vec<Picture<Operand>>,
         standard: &Standard,
     ) {
         self.modules[module].power_up();
@@ -74,52 +74,52 @@ impl Rack {
         strangers.next().map(|(_, &module)| module).filter(|_| strangers.next().is_none())
     }
 
-    pub fn exchange(&mut self, name: &str, slide: &mut Slide) -> bool {
-        self.names.get(name).is_some_and(|&module| self.modules[module].exchange(slide))
+    pub fn exchange(&mut self, name: &str, image: &mut StoreImage) -> bool {
+        self.names.get(name).is_some_and(|&module| self.modules[module].exchange(image))
     }
 
     pub fn begin_field(&mut self, shared: &Shared, modules: &[usize]) {
-        let mut stopwatch = shared.audit.map(Audit::time_once);
+        let mut stopwatch = shared.profile.map(Profiler::time_once);
         for &module in modules {
             let State { field_inputs: inputs, cabled, memory, .. } = &mut self.states[module];
-            let Shared { raster, level, steady, reels, .. } = *shared;
-            let (tracks, recordings) = (&reels.tracks[..], &reels.recordings[..]);
-            let field = FieldIo { raster, level, inputs, cabled, steady, tracks, recordings };
+            let Shared { raster, level, steady, stores, .. } = *shared;
+            let (tracks, histories) = (&stores.tracks[..], &stores.histories[..]);
+            let field = FieldIo { raster, level, inputs, cabled, steady, tracks, histories };
             self.modules[module].begin_field(&field, memory);
             stopwatch.iter_mut().for_each(|stopwatch| stopwatch.lap(module));
         }
     }
 
-    pub fn run_ticks(&mut self, shared: &Shared, pass: &Pass, desk: &mut Desk) {
+    pub fn run_ticks(&mut self, shared: &Shared, pass: &Pass, executor: &mut Executor) {
         if pass.steps.is_empty() {
             return;
         }
-        self.lend(pass, desk, None);
+        self.lend(pass, executor, None);
         for tick in 0..shared.raster.ticks() {
-            desk.run::<true>(shared, &self.modules, pass, &shared.raster.tick(tick));
+            executor.run::<true>(shared, &self.modules, pass, &shared.raster.tick(tick));
         }
-        self.carry(pass, desk, Pace::Ticks);
+        self.carry(pass, executor, Pace::Ticks);
     }
 
-    pub fn run_scan(&mut self, shared: &Shared, pass: &Pass, desk: &mut Desk) {
+    pub fn run_scan(&mut self, shared: &Shared, pass: &Pass, executor: &mut Executor) {
         if pass.steps.is_empty() {
             return;
         }
-        self.lend(pass, desk, None);
+        self.lend(pass, executor, None);
         for line in 0..shared.raster.lines {
             for span in shared.raster.blanking_spans(line) {
-                desk.run::<false>(shared, &self.modules, pass, &span);
+                executor.run::<false>(shared, &self.modules, pass, &span);
             }
             for &module in &pass.modules {
                 if let Some(checkpoint) = self.states[module].checkpoints.get_mut(line) {
-                    *checkpoint = desk.memories[module];
+                    *checkpoint = executor.memories[module];
                 }
             }
             for span in shared.raster.active_spans(line) {
-                desk.run::<false>(shared, &self.modules, pass, &span);
+                executor.run::<false>(shared, &self.modules, pass, &span);
             }
         }
-        self.carry(pass, desk, Pace::ScanOrder);
+        self.carry(pass, executor, Pace::ScanOrder);
     }
 
     /// Takes bands of lines until none is left. No line depends on who drew the one before it.
@@ -127,7 +127,7 @@ impl Rack {
         &self,
         shared: &Shared,
         pass: &Pass,
-        desk: &mut Desk,
+        executor: &mut Executor,
         next_line: &AtomicUsize,
     ) {
         let Raster { standard, picture_top, .. } = *shared.raster;
@@ -139,15 +139,15 @@ impl Rack {
             for line in
                 picture_top + first..picture_top + standard.field_height().min(first + BAND_LINES)
             {
-                self.run_line(shared, pass, desk, line);
+                self.run_line(shared, pass, executor, line);
             }
         }
     }
 
-    pub fn run_line(&self, shared: &Shared, pass: &Pass, desk: &mut Desk, line: usize) {
-        self.lend(pass, desk, Some(line));
+    pub fn run_line(&self, shared: &Shared, pass: &Pass, executor: &mut Executor, line: usize) {
+        self.lend(pass, executor, Some(line));
         for span in shared.raster.active_spans(line) {
-            desk.run::<false>(shared, &self.modules, pass, &span);
+            executor.run::<false>(shared, &self.modules, pass, &span);
         }
     }
 
@@ -158,17 +158,18 @@ impl Rack {
     }
 
     /// Gives a desk the memories for the start of the field, or for the left edge of a line.
-    fn lend(&self, pass: &Pass, desk: &mut Desk, line: Option<usize>) {
+    fn lend(&self, pass: &Pass, executor: &mut Executor, line: Option<usize>) {
         for &module in &pass.modules {
             let State { memory, checkpoints, .. } = &self.states[module];
-            desk.memories[module] = *line.and_then(|line| checkpoints.get(line)).unwrap_or(memory);
+            executor.memories[module] =
+                *line.and_then(|line| checkpoints.get(line)).unwrap_or(memory);
         }
     }
 
-    fn carry(&mut self, pass: &Pass, desk: &Desk, pace: Pace) {
+    fn carry(&mut self, pass: &Pass, executor: &Executor, pace: Pace) {
         for &module in &pass.modules {
             if self.states[module].pace == pace {
-                self.states[module].carried = Some(desk.memories[module]);
+                self.states[module].carried = Some(executor.memories[module]);
             }
         }
     }

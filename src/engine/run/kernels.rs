@@ -1,8 +1,8 @@
 //! The engine's own kernels: the small operations between modules.
 
 use crate::engine::compile::graph::Op;
-use crate::engine::compile::store_plan::Reels;
-use crate::modules::kit::{Bay, Dial, Io};
+use crate::engine::compile::store_plan::Stores;
+use crate::modules::kit::{Dial, Io, KernelArgs};
 use crate::signal::blocks::Blocks;
 use crate::signal::simd::{Kernel, Simd};
 use crate::signal::wire::{Picture, compute};
@@ -10,8 +10,8 @@ use crate::signal::{TICKS_PER_LINE, Track, edge, level};
 
 pub struct Operation<'a> {
     pub op: Op,
-    pub bay: &'a Bay<'a>,
-    pub reels: &'a Reels,
+    pub args: &'a KernelArgs<'a>,
+    pub stores: &'a Stores,
 }
 
 impl Kernel for Operation<'_> {
@@ -19,7 +19,7 @@ impl Kernel for Operation<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let io = &Io::new(simd, self.bay);
+        let io = &Io::new(simd, self.args);
         match self.op {
             Op::Knob { dial, amount, .. } => knob(io, dial, amount),
             Op::Gate { amount } => {
@@ -28,13 +28,13 @@ impl Kernel for Operation<'_> {
                 edge::compare(io.output(0).y, excess, 0.0);
             }
             Op::Probe => _ = io.output(0).y.copy(io.input(0).y),
-            Op::Gauge(gauge) => self.reels.gauges[gauge].take(io.span, io.input(0).y),
+            Op::Gauge(gauge) => self.stores.gauges[gauge].take(io.span, io.input(0).y),
             Op::Limit => {
                 let (Picture { y, cb, cr }, out) = (io.input(0), io.output(0));
                 compute!(out.y, |y| y.clamp(0.0, 1.0));
                 compute!([out.cb, out.cr], |cb, cr| [cb.clamp(-0.5, 0.5), cr.clamp(-0.5, 0.5)]);
             }
-            Op::Keep { recording, limit } => keep(io, self.reels, recording, limit),
+            Op::Keep { history, limit } => keep(io, self.stores, history, limit),
             Op::Recall => {
                 let (stored, out) = (io.input(0), io.output(0));
                 if io.span.is_active() {
@@ -43,11 +43,11 @@ impl Kernel for Operation<'_> {
                     out.set([stored.y.sample(0), stored.cb.sample(0), stored.cr.sample(0)]);
                 }
             }
-            Op::Replay { track, smooth } => replay(io, &self.reels.tracks[track], smooth),
+            Op::Replay { track, smooth } => replay(io, &self.stores.tracks[track], smooth),
             Op::Tie(_) => unreachable!("a tie line is replayed from its track"),
             Op::Module(_)
-            | Op::Capture(_)
-            | Op::Feed(_)
+            | Op::Unpack(_)
+            | Op::Pack(_)
             | Op::Fetch { .. }
             | Op::Record(_)
             | Op::Play { .. } => unreachable!("the desk runs these"),
@@ -74,10 +74,10 @@ fn knob<S: Simd>(io: &Io<S>, Dial { min, max, octaves }: Dial, amount: f32) {
 
 #[inline(always)]
 #[expect(unsafe_code, reason = "band workers fill different lines of one store at once")]
-fn keep<S: Simd>(io: &Io<S>, reels: &Reels, recording: usize, limit: f32) {
+fn keep<S: Simd>(io: &Io<S>, stores: &Stores, history: usize, limit: f32) {
     // SAFETY: each line is dealt to one worker. This pass reads the newest store of a recording,
     // if at all, only under the span that it is on, and before it comes to this step.
-    unsafe { reels.recordings[recording][0].write(io.span, io.input(0).y, limit) }
+    unsafe { stores.histories[history][0].write(io.span, io.input(0).y, limit) }
 }
 
 /// A tick's level is held through its quarter of the line, or reached by the end of it if `smooth`.

@@ -52,13 +52,13 @@ impl Costs {
 }
 
 #[derive(Clone, Copy)]
-pub struct Audit<'a> {
+pub struct Profiler<'a> {
     pub costs: &'a Costs,
     pub clock: Clock,
 }
 
 pub struct Stopwatch<'a> {
-    audit: Audit<'a>,
+    profile: Profiler<'a>,
     last: Duration,
     /// What reading the clock takes.
     own_time: Duration,
@@ -67,11 +67,11 @@ pub struct Stopwatch<'a> {
     weight: u64,
 }
 
-impl<'a> Audit<'a> {
+impl<'a> Profiler<'a> {
     /// For work that is done once in a field.
     pub fn time_once(self) -> Stopwatch<'a> {
         let (first, last) = ((self.clock)(), (self.clock)());
-        Stopwatch { audit: self, last, own_time: last - first, longest: Duration::MAX, weight: 1 }
+        Stopwatch { profile: self, last, own_time: last - first, longest: Duration::MAX, weight: 1 }
     }
 
     /// For the steps on a span of this line, if it is one of those that are timed.
@@ -84,9 +84,9 @@ impl<'a> Audit<'a> {
 impl Stopwatch<'_> {
     /// Charges a node with the time since the last lap.
     pub fn lap(&mut self, node: usize) {
-        let now = (self.audit.clock)();
+        let now = (self.profile.clock)();
         let time = (now - std::mem::replace(&mut self.last, now)).saturating_sub(self.own_time);
         let nanoseconds = time.min(self.longest).as_nanos() as u64 * self.weight;
-        self.audit.costs.0[node].1.fetch_add(nanoseconds, Relaxed);
+        self.profile.costs.0[node].1.fetch_add(nanoseconds, Relaxed);
     }
 }

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
-use super::executor::{Canvas, Desk, Shared};
+use super::executor::{Canvas, Executor, Shared};
 use super::glides::{Glides, Turn};
-use super::instances::Rack;
-use super::profiler::{Audit, Clock, Costs};
-use super::workers::Crew;
+use super::instances::Instances;
+use super::profiler::{Clock, Costs, Profiler};
+use super::workers::Workers;
 use crate::engine::compile::analysis::analyse;
 use crate::engine::compile::graph::{Graph, first_slots};
 use crate::engine::compile::passes::{Pass, Planner};
-use crate::engine::compile::store_plan::{ReelPlan, Reels};
-use crate::engine::compile::taps::{Gauge, Rota, Taps};
+use crate::engine::compile::store_plan::{StorePlan, Stores};
+use crate::engine::compile::taps::{Gauge, TapPasses, Taps};
 use crate::engine::{MOST_PORTS, Wiring};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{AnyModule, ControlKind, Needs, Setup};
@@ -26,18 +26,18 @@ const MOST_BYTES: usize = 1 << 30;
 
 pub struct Schedule {
     level: Level,
-    pub rack: Rack,
+    pub instances: Instances,
     /// Zero, then every module's knobs, switches and steady jacks.
     steady: Vec<Steady>,
     first_slots: Vec<u32>,
     glides: Glides,
-    pub reels: Reels,
+    pub stores: Stores,
     /// The modules that can begin the field at once, because they read nothing recorded.
     openers: Vec<usize>,
     control: Pass,
     stages: Vec<Stage>,
-    pub rota: Rota,
-    desks: Vec<Desk>,
+    pub tap_passes: TapPasses,
+    executors: Vec<Executor>,
     pub costs: Arc<Costs>,
 }
 
@@ -58,20 +58,21 @@ impl Schedule {
         let mut graph = Graph::new(patch, &needs, wiring);
         let mut analysis = analyse(&mut graph);
         let tapped = taps.attach(patch, wiring, &mut graph, &mut analysis);
-        let reels = ReelPlan::new(&graph, &analysis, wiring.standard);
+        let stores = StorePlan::new(&graph, &analysis, wiring.standard);
         let in_use: Vec<usize> =
             analysis.order.iter().copied().filter(|&node| node < modules.len()).collect();
         check_size(
-            reels.bytes() + in_use.iter().map(|&module| needs[module].bytes).sum::<usize>(),
+            stores.bytes() + in_use.iter().map(|&module| needs[module].bytes).sum::<usize>(),
             wiring,
         )?;
 
-        let planner = Planner { graph: &graph, analysis: &analysis, reels: &reels };
+        let planner = Planner { graph: &graph, analysis: &analysis, stores: &stores };
         let first_slots = first_slots(patch);
-        let mut rack = Rack::new(patch.modules.iter().map(|unit| unit.name.clone()), modules);
+        let mut instances =
+            Instances::new(patch.modules.iter().map(|unit| unit.name.clone()), modules);
         for &module in &in_use {
             let field_inputs = planner.field_inputs(module, first_slots[module]);
-            rack.power_up(module, &graph.nodes[module], field_inputs, wiring.standard);
+            instances.power_up(module, &graph.nodes[module], field_inputs, wiring.standard);
         }
 
         let (drawing, openers): (Vec<usize>, _) =
@@ -89,30 +90,33 @@ impl Schedule {
         let (control, stages) =
             (planner.control_pass(), (0..=last_stage).map(stage).collect::<Vec<_>>());
         let passes = stages.iter().flat_map(|stage| [&stage.scan, &stage.picture]);
-        let rota = tapped.plan(planner, last_stage);
-        let planes =
-            passes.chain(rota.passes()).fold(control.planes, |most, pass| most.max(pass.planes));
+        let tap_passes = tapped.plan(planner, last_stage);
+        let planes = passes
+            .chain(tap_passes.passes())
+            .fold(control.planes, |most, pass| most.max(pass.planes));
 
         let values = patch.settings().map(|(_, setting)| setting.value);
         Ok(Box::new(Self {
             level: wiring.level,
-            rack,
+            instances,
             steady: std::iter::once(0.0).chain(values).map(Steady::new).collect(),
             glides: Glides::new(first_slots[patch.modules.len()] as usize),
             first_slots,
-            reels: reels.load(&graph, tapped.gauges),
+            stores: stores.load(&graph, tapped.gauges),
             openers,
             control,
             stages,
-            rota,
+            tap_passes,
             costs: Arc::new(Costs::new(&graph)),
-            desks: (0..wiring.threads).map(|_| Desk::new(planes, patch.modules.len())).collect(),
+            executors: (0..wiring.threads)
+                .map(|_| Executor::new(planes, patch.modules.len()))
+                .collect(),
         }))
     }
 
     /// What its traces and marks are read from, once it plays.
     pub fn gauges(&self) -> Arc<Vec<Gauge>> {
-        Arc::clone(&self.reels.gauges)
+        Arc::clone(&self.stores.gauges)
     }
 
     /// How often a module runs on a span, over all the stages.
@@ -122,13 +126,13 @@ impl Schedule {
     }
 
     pub fn inherit(&mut self, old: &mut Self) {
-        self.rack.inherit(&mut old.rack, |module, was| {
+        self.instances.inherit(&mut old.instances, |module, was| {
             let slots = self.first_slots[module] as usize..self.first_slots[module + 1] as usize;
             for (slot, old_slot) in slots.zip(old.first_slots[was] as usize..) {
                 self.glides.inherit(slot, self.steady[slot].get(), &old.glides, old_slot);
             }
         });
-        self.reels.inherit(&mut old.reels);
+        self.stores.inherit(&mut old.stores);
     }
 
     /// Catches up with the turns that its patch has had since it was compiled.
@@ -147,8 +151,8 @@ impl Schedule {
     pub fn render(
         &mut self,
         raster: &Raster,
-        crew: Option<&Crew>,
-        audit: Option<Clock>,
+        workers: Option<&Workers>,
+        profile: Option<Clock>,
         inputs: &[Option<Field>],
         outputs: &mut [Option<Field>],
     ) {
@@ -160,34 +164,34 @@ impl Schedule {
                 Canvas::new(field)
             });
         }
-        if crew.is_some() {
-            self.reels.advance();
+        if workers.is_some() {
+            self.stores.advance();
         }
         self.glides.advance(&mut self.steady);
 
-        let (level, steady, reels) = (self.level, &self.steady[..], &self.reels);
-        let audit = audit.map(|clock| Audit { costs: &self.costs, clock });
-        let shared = &Shared { raster, level, steady, reels, inputs, outputs: &canvases, audit };
+        let (level, steady, stores) = (self.level, &self.steady[..], &self.stores);
+        let profile = profile.map(|clock| Profiler { costs: &self.costs, clock });
+        let shared = &Shared { raster, level, steady, stores, inputs, outputs: &canvases, profile };
 
-        self.rack.begin_field(shared, &self.openers);
-        self.rack.run_ticks(shared, &self.control, &mut self.desks[0]);
-        let tapped = self.rota.take_chosen();
-        if let Some(crew) = crew {
+        self.instances.begin_field(shared, &self.openers);
+        self.instances.run_ticks(shared, &self.control, &mut self.executors[0]);
+        let tapped = self.tap_passes.take_chosen();
+        if let Some(workers) = workers {
             for (stage, number) in self.stages.iter().zip(1..) {
                 let picture =
                     tapped.filter(|_| number == self.stages.len()).unwrap_or(&stage.picture);
-                self.rack.begin_field(shared, &stage.openers);
-                self.rack.run_scan(shared, &stage.scan, &mut self.desks[0]);
+                self.instances.begin_field(shared, &stage.openers);
+                self.instances.run_scan(shared, &stage.scan, &mut self.executors[0]);
                 let next_line = AtomicUsize::new(0);
-                crew.run(&mut self.desks, |desk| {
-                    self.rack.run_bands(shared, picture, desk, &next_line)
+                workers.run(&mut self.executors, |executor| {
+                    self.instances.run_bands(shared, picture, executor, &next_line)
                 });
             }
             let middle = raster.picture_top + raster.standard.field_height() / 2;
-            self.rack.run_line(shared, &self.rota.marks, &mut self.desks[0], middle);
+            self.instances.run_line(shared, &self.tap_passes.marks, &mut self.executors[0], middle);
         }
-        self.rack.end_field();
-        reels.tracks.iter().for_each(|track| track.rewind(raster));
+        self.instances.end_field();
+        stores.tracks.iter().for_each(|track| track.rewind(raster));
     }
 }
 
@@ -199,15 +203,15 @@ pub fn can_turn(patch: &Patch, at: Address, new: &Setting, standard: &'static St
     {
         return false;
     }
-    let (was, is_new) = (old.fitting(), !old.fitting().given);
+    let (was, is_new) = (old.control_setup(), !old.control_setup().given);
     let matters_if_asked = match patch.control(at).kind {
-        ControlKind::Jack { .. } => return !is_new && new.fitting().given,
+        ControlKind::Jack { .. } => return !is_new && new.control_setup().given,
         ControlKind::Switch { .. } => is_new || !was.movable && old.value != new.value,
         ControlKind::Knob { .. } | ControlKind::Text { .. } => is_new,
     };
     !matters_if_asked || {
-        let fittings: Vec<_> = unit.settings.iter().map(Setting::fitting).collect();
-        let mut setup = Setup::new(standard, &fittings);
+        let controls: Vec<_> = unit.settings.iter().map(Setting::control_setup).collect();
+        let mut setup = Setup::new(standard, &controls);
         (unit.kind.build)().set_up(&mut setup);
         !setup.has_asked(at.control)
     }
@@ -215,8 +219,8 @@ pub fn can_turn(patch: &Patch, at: Address, new: &Setting, standard: &'static St
 
 fn set_up(patch: &Patch, wiring: &Wiring) -> (Vec<Box<dyn AnyModule>>, Vec<Needs>) {
     let module = |unit: &Unit| {
-        let fittings: Vec<_> = unit.settings.iter().map(Setting::fitting).collect();
-        let (mut module, mut setup) = ((unit.kind.build)(), Setup::new(wiring.standard, &fittings));
+        let controls: Vec<_> = unit.settings.iter().map(Setting::control_setup).collect();
+        let (mut module, mut setup) = ((unit.kind.build)(), Setup::new(wiring.standard, &controls));
         module.set_up(&mut setup);
         (module, setup.needs)
     };

@@ -17,54 +17,54 @@ use crate::fault::{Fault, Result};
 type Job<'a> = &'a (dyn Fn(usize) + Sync);
 
 #[derive(Default)]
-struct Board {
+struct JobState {
     /// Points at a [`Job`] while there is one to join.
     job: AtomicPtr<()>,
     /// Workers that may have read `job` and not yet finished with it.
     working: AtomicUsize,
-    dismissed: AtomicBool,
+    stop: AtomicBool,
 }
 
-pub struct Crew {
-    board: Arc<Board>,
-    workers: Vec<JoinHandle<()>>,
+pub struct Workers {
+    state: Arc<JobState>,
+    threads: Vec<JoinHandle<()>>,
 }
 
-impl Crew {
-    pub fn new(workers: usize, prepare: fn()) -> Result<Self> {
-        let mut crew = Self { board: Arc::default(), workers: Vec::new() };
-        for number in 1..=workers {
-            let board = Arc::clone(&crew.board);
+impl Workers {
+    pub fn new(threads: usize, prepare: fn()) -> Result<Self> {
+        let mut workers = Self { state: Arc::default(), threads: Vec::new() };
+        for number in 1..=threads {
+            let state = Arc::clone(&workers.state);
             let worker = thread::Builder::new().name(format!("band {number}")).spawn(move || {
                 prepare();
-                board.serve(number);
+                state.serve(number);
             });
-            crew.workers.push(worker.map_err(|error| {
+            workers.threads.push(worker.map_err(|error| {
                 Fault::new(
                     format!("cannot start a worker thread: {error}"),
                     "ask for fewer with --threads",
                 )
             })?);
         }
-        Ok(crew)
+        Ok(workers)
     }
 
     /// Runs `work` here with the first desk, and on any workers that come, each with its own.
     /// `work` must take what is left to do from a shared count, since it may run once or many times.
-    pub fn run<D: Send>(&self, desks: &mut [D], work: impl Fn(&mut D) + Sync) {
-        assert!(desks.len() > self.workers.len());
-        let desks = AtomicPtr::new(desks.as_mut_ptr());
-        // SAFETY: each thread has a different number below `desks.len()`, so a desk of its own.
-        let job: Job = &|number| work(unsafe { &mut *desks.load(SeqCst).add(number) });
-        self.board.job.store(ptr::from_ref(&job).cast_mut().cast(), SeqCst);
-        let _closing = Closing(&self.board);
-        self.workers.iter().for_each(|worker| worker.thread().unpark());
+    pub fn run<D: Send>(&self, executors: &mut [D], work: impl Fn(&mut D) + Sync) {
+        assert!(executors.len() > self.threads.len());
+        let executors = AtomicPtr::new(executors.as_mut_ptr());
+        // SAFETY: each thread has a different number below `executors.len()`, so a desk of its own.
+        let job: Job = &|number| work(unsafe { &mut *executors.load(SeqCst).add(number) });
+        self.state.job.store(ptr::from_ref(&job).cast_mut().cast(), SeqCst);
+        let _closing = Closing(&self.state);
+        self.threads.iter().for_each(|worker| worker.thread().unpark());
         job(0);
     }
 }
 
 /// Takes the job down and waits for its workers, even while unwinding.
-struct Closing<'a>(&'a Board);
+struct Closing<'a>(&'a JobState);
 
 impl Drop for Closing<'_> {
     fn drop(&mut self) {
@@ -77,7 +77,7 @@ impl Drop for Closing<'_> {
 }
 
 /// Counts a worker out, even while unwinding.
-struct Leaving<'a>(&'a Board);
+struct Leaving<'a>(&'a JobState);
 
 impl Drop for Leaving<'_> {
     fn drop(&mut self) {
@@ -85,10 +85,10 @@ impl Drop for Leaving<'_> {
     }
 }
 
-impl Board {
+impl JobState {
     fn serve(&self, number: usize) {
         crate::signal::simd::flush_denormals();
-        while !self.dismissed.load(SeqCst) {
+        while !self.stop.load(SeqCst) {
             thread::park();
             self.working.fetch_add(1, SeqCst);
             let _leaving = Leaving(self);
@@ -101,10 +101,10 @@ impl Board {
     }
 }
 
-impl Drop for Crew {
+impl Drop for Workers {
     fn drop(&mut self) {
-        self.board.dismissed.store(true, SeqCst);
-        for worker in self.workers.drain(..) {
+        self.state.stop.store(true, SeqCst);
+        for worker in self.threads.drain(..) {
             worker.thread().unpark();
             // A worker that panicked has already said why.
             _ = worker.join();

@@ -148,8 +148,8 @@ impl Module for Cartograph {
         }
     }
 
-    fn exchange(&mut self, slide: &mut Slide) -> bool {
-        self.easel.as_mut().is_some_and(|easel| easel.exchange(slide))
+    fn exchange(&mut self, image: &mut StoreImage) -> bool {
+        self.easel.as_mut().is_some_and(|easel| easel.exchange(image))
     }
 
     fn begin_field(&mut self, field: &FieldIo, (): &mut ()) {

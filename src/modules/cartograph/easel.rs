@@ -40,7 +40,7 @@ impl Easel {
         selected.for_each(|(track, _)| track.fill(0));
     }
 
-    pub fn exchange(&mut self, Slide { store, direction, planes }: &mut Slide) -> bool {
+    pub fn exchange(&mut self, StoreImage { store, direction, planes }: &mut StoreImage) -> bool {
         let Disc { outline, colors, .. } = &mut self.disc;
         match (*store, *direction) {
             (OUTLINE, Direction::Export) => {

@@ -6,7 +6,7 @@
 use super::amplifier::{Amplifier, Response};
 use crate::modules::kit::*;
 use crate::signal::color::Matrix;
-use crate::signal::simd::Operand;
+use crate::signal::simd::IntoLanes;
 use crate::signal::wire::{self, Steady};
 
 static MID_GRAY: Steady = Steady::new(0.5);
@@ -238,8 +238,8 @@ struct Key<'a, S: Simd> {
 #[inline(always)]
 fn keyed<S: Simd>(
     y: Lanes<S>,
-    cb: impl Operand<S>,
-    cr: impl Operand<S>,
+    cb: impl IntoLanes<S>,
+    cr: impl IntoLanes<S>,
     ramp: Lanes<S>,
 ) -> [Lanes<S>; 3] {
     let key = ramp.clamp(0.0, 1.0);

@@ -12,7 +12,7 @@ pub const SPARE_PLANES: usize = 17;
 
 /// Where one channel of an input comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Lead {
+pub enum Operand {
     Steady(u32),
     Plane(u32),
     /// For a control that the module reads as `Reading::Stored`: a recording, and a field's age.
@@ -22,71 +22,71 @@ pub enum Lead {
 }
 
 /// The last few fields of one channel of a wire, the newest first.
-pub type Recording = Vec<Store>;
+pub type FieldHistory = Vec<Store>;
 
 fn stored<'a>(
-    leads: Picture<Lead>,
+    operands: Picture<Operand>,
     steady: &[Steady],
-    recordings: &'a [Recording],
+    histories: &'a [FieldHistory],
 ) -> Picture<Stored<'a>> {
-    let [y, cb, cr] = [leads.y, leads.cb, leads.cr].map(|lead| match lead {
-        Lead::Steady(slot) => Stored::Steady(steady[slot as usize].get()),
-        Lead::Stored(recording, age) => {
-            Stored::Samples(recordings[usize::from(recording)][usize::from(age)].samples())
+    let [y, cb, cr] = [operands.y, operands.cb, operands.cr].map(|operand| match operand {
+        Operand::Steady(slot) => Stored::Steady(steady[slot as usize].get()),
+        Operand::Stored(history, age) => {
+            Stored::Samples(histories[usize::from(history)][usize::from(age)].samples())
         }
-        Lead::Plane(_) | Lead::Track(_) => unreachable!("the control is not a stored one"),
+        Operand::Plane(_) | Operand::Track(_) => unreachable!("the control is not a stored one"),
     });
     Picture { y, cb, cr }
 }
 
 /// Everything that is plugged into one module, for one span.
-pub struct Bay<'a> {
+pub struct KernelArgs<'a> {
     pub span: &'a Span<'a>,
     /// One for each control.
-    pub inputs: &'a [Picture<Lead>],
+    pub inputs: &'a [Picture<Operand>],
     /// The planes of each output. Plane 0 means that nothing reads it.
     pub outputs: &'a [Picture<u32>],
     pub planes: &'a [Plane],
     pub steady: &'a [Steady],
-    pub recordings: &'a [Recording],
+    pub histories: &'a [FieldHistory],
 }
 
-/// A [`Bay`] as a kernel sees it, with one instruction set.
+/// A [`KernelArgs`] as a kernel sees it, with one instruction set.
 pub struct Io<'a, S: Simd> {
     pub span: &'a Span<'a>,
     simd: S,
-    bay: &'a Bay<'a>,
+    args: &'a KernelArgs<'a>,
     spares_taken: Cell<usize>,
 }
 
 impl<'a, S: Simd> Io<'a, S> {
     #[inline(always)]
-    pub fn new(simd: S, bay: &'a Bay<'a>) -> Self {
-        Self { span: bay.span, simd, bay, spares_taken: Cell::new(0) }
+    pub fn new(simd: S, args: &'a KernelArgs<'a>) -> Self {
+        Self { span: args.span, simd, args, spares_taken: Cell::new(0) }
     }
 
     /// Reads a knob, a toggle, a jack, or the cable on a selector.
     #[inline(always)]
     pub fn read(&self, control: impl Handle) -> Wire<'a, S> {
-        self.follow(self.bay.inputs[control.index()].y, 0)
+        self.follow(self.args.inputs[control.index()].y, 0)
     }
 
     /// Reads a stored control as it was some lines up, in the same field.
     #[inline(always)]
     pub fn read_above(&self, control: impl Handle, lines: usize) -> Wire<'a, S> {
-        self.follow(self.bay.inputs[control.index()].y, -(lines as isize))
+        self.follow(self.args.inputs[control.index()].y, -(lines as isize))
     }
 
     /// Reads a stored control some lines down, or up if negative. The field's edges repeat.
     #[inline(always)]
     pub fn read_below(&self, control: impl Handle, lines: isize) -> Wire<'a, S> {
-        self.follow(self.bay.inputs[control.index()].y, lines)
+        self.follow(self.args.inputs[control.index()].y, lines)
     }
 
     /// The whole field of a stored control. Only a picture jack has chroma.
     #[inline(always)]
     pub fn stored(&self, control: impl Handle) -> Picture<Stored<'a>> {
-        stored(self.bay.inputs[control.index()], self.bay.steady, self.bay.recordings)
+        stored(self.args.inputs[control.index()], self.args.steady, self.args.histories)
     }
 
     #[inline(always)]
@@ -118,7 +118,7 @@ impl<'a, S: Simd> Io<'a, S> {
 
     #[inline(always)]
     pub fn out(&self, output: Output) -> Out<'a, S> {
-        self.plane(self.bay.outputs[output.0].y)
+        self.plane(self.args.outputs[output.0].y)
     }
 
     #[inline(always)]
@@ -145,7 +145,7 @@ impl<'a, S: Simd> Io<'a, S> {
         self.spares_taken.set(self.spares_taken.get() + 1);
         Out::new(
             self.simd,
-            &self.bay.planes[..SPARE_PLANES][self.spares_taken.get()],
+            &self.args.planes[..SPARE_PLANES][self.spares_taken.get()],
             self.span.len,
         )
     }
@@ -158,40 +158,40 @@ impl<'a, S: Simd> Io<'a, S> {
     /// For the engine's own steps, which have no panel.
     #[inline(always)]
     pub fn input(&self, index: usize) -> Picture<Wire<'a, S>> {
-        let Picture { y, cb, cr } = self.bay.inputs[index];
+        let Picture { y, cb, cr } = self.args.inputs[index];
         Picture { y: self.follow(y, 0), cb: self.follow(cb, 0), cr: self.follow(cr, 0) }
     }
 
     /// For the engine's own steps, which have no panel.
     #[inline(always)]
     pub fn output(&self, index: usize) -> Picture<Out<'a, S>> {
-        let Picture { y, cb, cr } = self.bay.outputs[index];
+        let Picture { y, cb, cr } = self.args.outputs[index];
         Picture { y: self.plane(y), cb: self.plane(cb), cr: self.plane(cr) }
     }
 
     #[inline(always)]
     fn plane(&self, plane: u32) -> Out<'a, S> {
         let len = if plane == 0 { 0 } else { self.span.len };
-        Out::new(self.simd, &self.bay.planes[plane as usize], len)
+        Out::new(self.simd, &self.args.planes[plane as usize], len)
     }
 
     #[inline(always)]
-    fn follow(&self, lead: Lead, lines_down: isize) -> Wire<'a, S> {
-        match lead {
-            Lead::Steady(slot) => self.bay.steady[slot as usize].wire(self.simd),
-            Lead::Plane(plane) => self.bay.planes[plane as usize].wire(self.simd),
-            _ => self.recall(lead, lines_down),
+    fn follow(&self, operand: Operand, lines_down: isize) -> Wire<'a, S> {
+        match operand {
+            Operand::Steady(slot) => self.args.steady[slot as usize].wire(self.simd),
+            Operand::Plane(plane) => self.args.planes[plane as usize].wire(self.simd),
+            _ => self.recall(operand, lines_down),
         }
     }
 
     /// Out of line, because it is rare and `follow` is everywhere.
     #[cold]
     #[inline(never)]
-    fn recall(&self, lead: Lead, lines_down: isize) -> Wire<'a, S> {
-        let Lead::Stored(recording, age) = lead else {
+    fn recall(&self, operand: Operand, lines_down: isize) -> Wire<'a, S> {
+        let Operand::Stored(history, age) = operand else {
             unreachable!("a per-field control is read in `begin_field`")
         };
-        let store = &self.bay.recordings[usize::from(recording)][usize::from(age)];
+        let store = &self.args.histories[usize::from(history)][usize::from(age)];
         let line = self.span.picture_line().saturating_add_signed(lines_down);
         store.wire(self.simd, self.span, line.min(self.span.raster.standard.field_height() - 1))
     }
@@ -201,25 +201,25 @@ impl<'a, S: Simd> Io<'a, S> {
 pub struct FieldIo<'a> {
     pub raster: &'a Raster,
     pub level: Level,
-    pub inputs: &'a [Picture<Lead>],
+    pub inputs: &'a [Picture<Operand>],
     /// Which controls have a cable.
     pub cabled: &'a [bool],
     pub steady: &'a [Steady],
     pub tracks: &'a [Track],
-    pub recordings: &'a [Recording],
+    pub histories: &'a [FieldHistory],
 }
 
 impl<'a> FieldIo<'a> {
     /// The whole field of a stored control. Only a picture jack has chroma.
     pub fn stored(&self, control: impl Handle) -> Picture<Stored<'a>> {
-        stored(self.inputs[control.index()], self.steady, self.recordings)
+        stored(self.inputs[control.index()], self.steady, self.histories)
     }
 
     /// A per-field control at each tick of this field, so that a short trigger is not missed.
     /// Without a cable there is just its one value.
     pub fn ticks(&self, control: impl Handle) -> impl Iterator<Item = f32> {
         let track = match self.inputs[control.index()].y {
-            Lead::Track(track) => Some(&self.tracks[track as usize]),
+            Operand::Track(track) => Some(&self.tracks[track as usize]),
             _ => None,
         };
         let ticks = if track.is_some() { self.raster.ticks() } else { 1 };
@@ -250,9 +250,11 @@ impl<'a> FieldIo<'a> {
     /// A per-field control at one tick of this field.
     pub fn tick(&self, control: impl Handle, tick: usize) -> f32 {
         match self.inputs[control.index()].y {
-            Lead::Steady(slot) => self.steady[slot as usize].get(),
-            Lead::Track(track) => self.tracks[track as usize].at(tick),
-            Lead::Plane(_) | Lead::Stored(..) => unreachable!("a stored control has no one value"),
+            Operand::Steady(slot) => self.steady[slot as usize].get(),
+            Operand::Track(track) => self.tracks[track as usize].at(tick),
+            Operand::Plane(_) | Operand::Stored(..) => {
+                unreachable!("a stored control has no one value")
+            }
         }
     }
 }

@@ -1,22 +1,22 @@
 //! What modules are built from. A module's file begins with `use crate::modules::kit::*`.
 
 mod control;
+mod image;
 mod io;
 mod module;
 mod panel;
 mod setup;
-mod slide;
 
 pub use bytemuck::{Pod, Zeroable};
 pub use control::{Control, ControlKind, Dial, Feel, Lock, OutputJack, Signal};
-pub use io::{Bay, FieldIo, Flat, Io, Lead, Recording, SPARE_PLANES};
+pub use image::{Direction, StoreImage};
+pub use io::{FieldHistory, FieldIo, Flat, Io, KernelArgs, Operand, SPARE_PLANES};
 pub use module::{AnyModule, Memory, Module, ModuleType};
 pub use panel::{
     Handle, Jack, Knob, Output, OutputPair, Panel, PictureJack, PictureOutput, Selector, Text,
     Toggle,
 };
-pub use setup::{Fitting, Needs, Pace, Reading, Setup};
-pub use slide::{Direction, Slide};
+pub use setup::{ControlSetup, Needs, Pace, Reading, Setup};
 
 pub use crate::signal::blocks::Blocks;
 pub use crate::signal::simd::{Lanes, Simd};

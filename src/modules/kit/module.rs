@@ -4,10 +4,10 @@ use std::any::Any;
 
 use bytemuck::Pod;
 
-use super::io::{Bay, FieldIo, Io};
+use super::io::{FieldIo, Io, KernelArgs};
 use super::panel::Panel;
 use super::setup::Setup;
-use super::{Control, OutputJack, Slide};
+use super::{Control, OutputJack, StoreImage};
 use crate::signal::simd::{Kernel, Level, Simd, run_tick};
 
 /// `new`, `set_up` and `power_up` run when a patch is compiled. The rest run on the field thread
@@ -37,7 +37,7 @@ pub trait Module: Send + Sync + Sized + 'static {
 
     /// Fills a store from a slide, or a slide from a store, between two fields. Says whether it
     /// could, which it cannot if it has no such store or was never powered up.
-    fn exchange(&mut self, _: &mut Slide) -> bool {
+    fn exchange(&mut self, _: &mut StoreImage) -> bool {
         false
     }
 
@@ -67,15 +67,15 @@ pub trait AnyModule: Any + Send + Sync {
     fn power_up(&mut self);
     /// Says whether the old module is of the same type.
     fn inherit(&mut self, old: &mut dyn AnyModule) -> bool;
-    fn exchange(&mut self, slide: &mut Slide) -> bool;
+    fn exchange(&mut self, image: &mut StoreImage) -> bool;
     fn begin_field(&mut self, field: &FieldIo, memory: &mut Memory);
-    fn render(&self, level: Level, bay: &Bay, memory: &mut Memory);
-    fn tick(&self, bay: &Bay, memory: &mut Memory);
+    fn render(&self, level: Level, args: &KernelArgs, memory: &mut Memory);
+    fn tick(&self, args: &KernelArgs, memory: &mut Memory);
 }
 
-struct Racked<M>(M);
+struct Erased<M>(M);
 
-impl<M: Module> AnyModule for Racked<M> {
+impl<M: Module> AnyModule for Erased<M> {
     fn set_up(&mut self, setup: &mut Setup) {
         self.0.set_up(setup);
     }
@@ -88,32 +88,32 @@ impl<M: Module> AnyModule for Racked<M> {
         (old as &mut dyn Any).downcast_mut::<Self>().map(|old| self.0.inherit(&mut old.0)).is_some()
     }
 
-    fn exchange(&mut self, slide: &mut Slide) -> bool {
-        self.0.exchange(slide)
+    fn exchange(&mut self, image: &mut StoreImage) -> bool {
+        self.0.exchange(image)
     }
 
     fn begin_field(&mut self, field: &FieldIo, memory: &mut Memory) {
         self.0.begin_field(field, memory.of::<M>());
     }
 
-    fn render(&self, level: Level, bay: &Bay, memory: &mut Memory) {
-        level.run(Render(&self.0, bay, memory.of::<M>()));
+    fn render(&self, level: Level, args: &KernelArgs, memory: &mut Memory) {
+        level.run(Render(&self.0, args, memory.of::<M>()));
     }
 
-    fn tick(&self, bay: &Bay, memory: &mut Memory) {
-        run_tick(Render(&self.0, bay, memory.of::<M>()));
+    fn tick(&self, args: &KernelArgs, memory: &mut Memory) {
+        run_tick(Render(&self.0, args, memory.of::<M>()));
     }
 }
 
-struct Render<'a, M: Module>(&'a M, &'a Bay<'a>, &'a mut M::Memory);
+struct Render<'a, M: Module>(&'a M, &'a KernelArgs<'a>, &'a mut M::Memory);
 
 impl<M: Module> Kernel for Render<'_, M> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self(module, bay, memory) = self;
-        module.render(&Io::new(simd, bay), memory);
+        let Self(module, args, memory) = self;
+        module.render(&Io::new(simd, args), memory);
     }
 }
 
@@ -137,7 +137,7 @@ impl ModuleType {
             controls: panel.controls,
             outputs: panel.outputs,
             stores: M::STORES,
-            build: || Box::new(Racked(M::new(&mut Panel::default()))),
+            build: || Box::new(Erased(M::new(&mut Panel::default()))),
         }
     }
 

@@ -8,7 +8,7 @@ use crate::signal::Standard;
 
 /// How a patch has fitted one control.
 #[derive(Clone, Copy, Debug)]
-pub struct Fitting<'a> {
+pub struct ControlSetup<'a> {
     /// A knob's value, a switch's position or a jack's steady level.
     pub value: f32,
     pub lock: Lock,
@@ -61,16 +61,16 @@ pub struct Needs {
 
 pub struct Setup<'a> {
     pub standard: &'static Standard,
-    fittings: &'a [Fitting<'a>],
+    controls: &'a [ControlSetup<'a>],
     /// Which controls the module has asked after, and so may have been built around.
     asked: Vec<Cell<bool>>,
     pub needs: Needs,
 }
 
 impl<'a> Setup<'a> {
-    pub fn new(standard: &'static Standard, fittings: &'a [Fitting<'a>]) -> Self {
-        let needs = Needs { readings: vec![Reading::Span; fittings.len()], ..Needs::default() };
-        Self { standard, fittings, asked: vec![Cell::new(false); fittings.len()], needs }
+    pub fn new(standard: &'static Standard, controls: &'a [ControlSetup<'a>]) -> Self {
+        let needs = Needs { readings: vec![Reading::Span; controls.len()], ..Needs::default() };
+        Self { standard, controls, asked: vec![Cell::new(false); controls.len()], needs }
     }
 
     /// Whether a jack has a cable or a steady level.
@@ -79,21 +79,21 @@ impl<'a> Setup<'a> {
     }
 
     pub fn is_cabled(&self, control: impl Handle) -> bool {
-        self.fittings[control.index()].cabled
+        self.controls[control.index()].cabled
     }
 
     pub fn lock(&self, frequency: Knob) -> Lock {
-        self.fittings[frequency.index()].lock
+        self.controls[frequency.index()].lock
     }
 
     pub fn text(&self, text: Text) -> &'a str {
-        self.fittings[text.index()].text
+        self.controls[text.index()].text
     }
 
     /// Whether a switch is in this position, or can get there while the patch plays.
     pub fn may_be(&self, switch: impl Handle, position: usize) -> bool {
-        let fitting = self.ask(switch);
-        fitting.cabled || fitting.movable || fitting.value as usize == position
+        let control_setup = self.ask(switch);
+        control_setup.cabled || control_setup.movable || control_setup.value as usize == position
     }
 
     /// Whether the module has asked if this control is patched, or what position it may be in.
@@ -101,9 +101,9 @@ impl<'a> Setup<'a> {
         self.asked[control].get()
     }
 
-    fn ask(&self, control: impl Handle) -> &Fitting<'a> {
+    fn ask(&self, control: impl Handle) -> &ControlSetup<'a> {
         self.asked[control.index()].set(true);
-        &self.fittings[control.index()]
+        &self.controls[control.index()]
     }
 
     /// Promises that the kernel still works if its first output is written over this input.

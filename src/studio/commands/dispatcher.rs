@@ -1,6 +1,6 @@
 //! The console: carries out every command, and alone tells the field thread what to change.
 //!
-//! It never waits for anything slow. Files and compiling go to the [`workshop`].
+//! It never waits for anything slow. Files and compiling go to the [`loader`].
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -10,9 +10,9 @@ use crossbeam::channel::{self, Receiver, select};
 use serde_json::{Map, Value, json};
 
 use super::editor::Patches;
-use super::loader::{Amendment, Done, Job, Workshop};
-pub use super::midi_router::Hands;
-pub use super::reload::Fittings;
+use super::loader::{Amendment, Done, Job, Loader};
+pub use super::midi_router::MidiRouter;
+pub use super::reload::RigReload;
 use super::undo::{History, Way};
 use crate::control::{Command, Remote, Reply, Request};
 use crate::fault::{Fault, Result};
@@ -22,20 +22,20 @@ use crate::rig::{OwnProfiles, Rig};
 pub use crate::studio::pipeline::changes::{Inbox, Outbox};
 use crate::studio::pipeline::transfer::Order;
 use crate::studio::ports::output::Finished;
-use crate::studio::ports::pool::Link;
-use crate::studio::record::recorder::Vtr;
-use crate::studio::status::Stage;
-use crate::studio::{Lookout, Meters};
+use crate::studio::ports::pool::FieldPool;
+use crate::studio::record::recorder::Recorder;
+use crate::studio::status::NowPlaying;
+use crate::studio::{Meters, Previews};
 
 /// How often it sends feedback and takes back what the field thread has finished with.
 const CHORES: Duration = Duration::from_millis(15);
 
-pub struct Console {
+pub struct Dispatcher {
     pub patches: Patches,
     pub history: History,
-    pub hands: Hands,
-    vtr: Vtr,
-    pub lookout: Arc<Lookout>,
+    pub midi: MidiRouter,
+    recorder: Recorder,
+    pub previews: Arc<Previews>,
     /// Who waits for a still.
     pub grabbing: Option<Reply>,
     /// The scene last recalled from this patch.
@@ -52,25 +52,25 @@ pub struct Console {
     pub meters: Arc<Meters>,
 }
 
-impl Console {
+impl Dispatcher {
     pub fn new(
         patch: Patch,
         rig: &Rig,
-        hands: Hands,
+        midi: MidiRouter,
         outbox: Outbox,
         meters: Arc<Meters>,
     ) -> Result<Self> {
-        let (jobs, done, profiles) = Workshop::start(&meters.wiring, &patch, &rig.folders)?;
+        let (jobs, done, profiles) = Loader::start(&meters.wiring, &patch, &rig.folders)?;
         let set_list = rig.set_list.patches.clone();
         let place = super::reload::place_in(&set_list, &patch);
         let (remote, requests) = Remote::new();
-        let console = Self {
+        let dispatcher = Self {
             history: History::default(),
-            lookout: Arc::new(Lookout::new(meters.wiring.standard, &patch)),
+            previews: Arc::new(Previews::new(meters.wiring.standard, &patch)),
             grabbing: None,
             patches: Patches::new(patch, meters.wiring.standard, outbox, jobs),
-            hands,
-            vtr: Vtr::new(rig, &meters),
+            midi,
+            recorder: Recorder::new(rig, &meters),
             scene: None,
             place,
             set_list,
@@ -81,8 +81,8 @@ impl Console {
             chores: channel::tick(CHORES),
             meters,
         };
-        console.publish();
-        Ok(console)
+        dispatcher.publish();
+        Ok(dispatcher)
     }
 
     pub fn remote(&self) -> Remote {
@@ -90,20 +90,20 @@ impl Console {
     }
 
     /// Where the field thread sends what is to be recorded.
-    pub fn vtr_outlet(&self) -> Arc<Link<Finished>> {
-        self.vtr.outlet()
+    pub fn recorder_outlet(&self) -> Arc<FieldPool<Finished>> {
+        self.recorder.outlet()
     }
 
     /// Finishes any recording. Call it once the field thread has ended.
     pub fn close(mut self) -> Result<()> {
-        let recorded = self.vtr.finish();
-        self.tend_vtr();
+        let recorded = self.recorder.finish();
+        self.tend_recorder();
         self.patches.send_answers();
         recorded
     }
 
-    pub fn lookout(&self) -> Arc<Lookout> {
-        Arc::clone(&self.lookout)
+    pub fn previews(&self) -> Arc<Previews> {
+        Arc::clone(&self.previews)
     }
 
     /// Works for this long, and says so, unless `ended` closes first.
@@ -115,8 +115,8 @@ impl Console {
                 recv(over) -> _ => return true,
                 recv(self.requests) -> request => request.into_iter().for_each(|it| self.obey(it)),
                 recv(self.done) -> done => done.into_iter().for_each(|done| self.receive(done)),
-                recv(self.hands.heard) -> heard => for heard in heard.into_iter() {
-                    for command in self.hands.hear(heard, self.patches.playing()) {
+                recv(self.midi.heard) -> heard => for heard in heard.into_iter() {
+                    for command in self.midi.hear(heard, self.patches.playing()) {
                         self.obey(command.into());
                     }
                 },
@@ -191,7 +191,7 @@ impl Console {
             Command::Grab => self.grab(reply),
             Command::DeleteScene { name } => self.amend(Amendment::NoScene(name), reply),
             Command::CancelLearn => {
-                for learner in self.hands.stop_learning().into_iter().chain([reply]) {
+                for learner in self.midi.stop_learning().into_iter().chain([reply]) {
                     self.patches.answer(learner, Ok(Value::Null));
                 }
             }
@@ -200,8 +200,7 @@ impl Console {
                 self.amend(Amendment::Scene(name.trim().to_lowercase()), reply);
             }
             Command::Learn { target } => {
-                if let Some((reply, fault)) =
-                    self.hands.learn(target, self.patches.playing(), reply)
+                if let Some((reply, fault)) = self.midi.learn(target, self.patches.playing(), reply)
                 {
                     self.patches.answer(reply, Err(fault));
                 }
@@ -221,8 +220,8 @@ impl Console {
                 );
             }
             Command::Record { on, format } => {
-                self.vtr.obey(on, format, reply);
-                self.tend_vtr();
+                self.recorder.obey(on, format, reply);
+                self.tend_recorder();
             }
             Command::Next => self.cue(self.place + 1, reply),
             Command::Previous => self.cue(self.place.saturating_sub(1), reply),
@@ -235,7 +234,7 @@ impl Console {
         match scene.and_then(|it| Ok((it.name.clone(), seconds(morph.unwrap_or(it.morph))?))) {
             Ok((name, morph)) => {
                 self.patches.edit(&|patch| patch.recalled(&name), morph, reply);
-                self.hands.take_over_softly();
+                self.midi.take_over_softly();
                 self.scene = Some(name);
             }
             Err(fault) => self.patches.answer(reply, Err(fault)),
@@ -280,40 +279,40 @@ impl Console {
             Done::Revised(..) => ("learn", false),
             _ => return self.take_in(done),
         };
-        self.step(label.to_owned(), None, is_another_piece, |console| console.take_in(done));
+        self.step(label.to_owned(), None, is_another_piece, |dispatcher| dispatcher.take_in(done));
     }
 
     fn take_in(&mut self, done: Done) {
         let Some(swap) = self.patches.receive(done) else { return };
-        self.lookout.set_gauges(swap.gauges);
+        self.previews.set_gauges(swap.gauges);
         if swap.is_edit {
-            self.hands.follow(self.patches.playing());
+            self.midi.follow(self.patches.playing());
             self.scene.take_if(|scene| self.patches.playing().scene(scene).is_err());
         }
         if swap.is_another_piece {
-            self.hands.take_over_softly();
+            self.midi.take_over_softly();
             self.scene = None;
         }
     }
 
     fn chores(&mut self) {
-        self.lookout.new_taps().into_iter().for_each(|taps| self.patches.tap(taps));
+        self.previews.new_taps().into_iter().for_each(|taps| self.patches.tap(taps));
         self.patches.tidy();
         self.collect_still();
-        self.profiles.try_iter().for_each(|own| self.hands.update_profiles(own));
-        self.hands.send_feedback(self.patches.playing(), self.scene.as_deref());
-        match self.hands.learnt() {
+        self.profiles.try_iter().for_each(|own| self.midi.update_profiles(own));
+        self.midi.send_feedback(self.patches.playing(), self.scene.as_deref());
+        match self.midi.learnt() {
             Some((reply, Ok((target, mapping)))) => self.map(target, mapping, reply),
             Some((reply, Err(fault))) => self.patches.answer(reply, Err(fault)),
             None => {}
         }
-        self.tend_vtr();
+        self.tend_recorder();
     }
 
     /// Publishes first, so that whoever is answered finds the status up to date.
-    fn tend_vtr(&mut self) {
-        let answers = self.vtr.tend();
-        self.hands.show_recording(self.vtr.is_on());
+    fn tend_recorder(&mut self) {
+        let answers = self.recorder.tend();
+        self.midi.show_recording(self.recorder.is_on());
         self.publish();
         answers.into_iter().for_each(|(reply, answer)| self.patches.answer(reply, answer));
     }
@@ -321,14 +320,14 @@ impl Console {
     fn publish(&self) {
         self.show_patch();
         let patch = self.patches.playing();
-        self.meters.set_stage(Stage {
+        self.meters.set_now_playing(NowPlaying {
             patch: patch.origin.name(),
             title: patch.title.clone(),
             scene: self.scene.clone(),
             cue: (self.place > 0).then_some(self.place),
-            learning: self.hands.learning(),
-            controllers: self.hands.names(),
-            recording: self.vtr.status(),
+            learning: self.midi.learning(),
+            controllers: self.midi.names(),
+            recording: self.recorder.status(),
         });
     }
 }

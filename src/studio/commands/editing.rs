@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::dispatcher::Console;
+use super::dispatcher::Dispatcher;
 use super::loader::Amendment;
 use super::undo::{Step, Way};
 use crate::control::{Command, Reply};
@@ -28,7 +28,7 @@ pub fn label(command: &Command) -> Option<String> {
     })
 }
 
-impl Console {
+impl Dispatcher {
     /// Makes a step of whatever `change` does to the patch.
     pub fn step(
         &mut self,
@@ -60,8 +60,8 @@ impl Console {
 
     pub fn map(&mut self, target: String, mapping: Mapping, reply: Reply) {
         match self.patches.latest().remapped(&target, mapping) {
-            Some(patch) => self.step("learn".to_owned(), None, false, |console| {
-                console.patches.replace(patch, false, reply, mapping.source.to_string().into());
+            Some(patch) => self.step("learn".to_owned(), None, false, |dispatcher| {
+                dispatcher.patches.replace(patch, false, reply, mapping.source.to_string().into());
             }),
             None => self.amend(Amendment::Mapping(target, mapping), reply),
         }
@@ -81,7 +81,7 @@ impl Console {
 
     /// Tells those who follow the patch, if there are any and it has changed.
     pub fn show_patch(&self) {
-        let followers = &self.lookout.playing;
+        let followers = &self.previews.playing;
         let is_shown = |shown: &Playing| {
             shown.patch.is_same_as(self.patches.playing())
                 && shown.undo.as_deref() == self.history.next(Way::Undo)

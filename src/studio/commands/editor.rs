@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::dispatcher::Outbox;
 use super::loader::{Done, Job, Orders};
-use crate::control::{Complaints, Reply};
+use crate::control::{Reply, ThrottledLog};
 use crate::engine::{Gauge, Schedule, Taps, Turn, can_turn};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::ControlKind;
@@ -29,7 +29,7 @@ pub struct Patches {
     next: Option<Draft>,
     outbox: Outbox,
     jobs: Orders,
-    complaints: Complaints,
+    complaints: ThrottledLog,
     taps: Taps,
     /// Held back until those who follow the patch have been shown what was done.
     answers: Vec<(Reply, Result<Value>)>,

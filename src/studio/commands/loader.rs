@@ -11,7 +11,7 @@ use super::profile_watcher::{Fingerprint, ProfileWatcher, fingerprint};
 use crate::control::Reply;
 use crate::engine::{Schedule, Taps, Wiring};
 use crate::fault::{Fault, Result};
-use crate::patch::{Folders, Mapping, Origin, Patch, Sheet, save};
+use crate::patch::{Folders, Mapping, Origin, Patch, TomlFile, save};
 use crate::rig::OwnProfiles;
 use crate::signal::Field;
 use crate::studio::pipeline::transfer::{Order, Transfer};
@@ -74,7 +74,7 @@ pub enum Done {
     Failed(Fault, Reply),
 }
 
-pub struct Workshop {
+pub struct Loader {
     wiring: Wiring,
     folders: Folders,
     watched: Arc<Origin>,
@@ -83,7 +83,7 @@ pub struct Workshop {
     last_seen: Option<Fingerprint>,
 }
 
-impl Workshop {
+impl Loader {
     /// It stops when the sender is dropped.
     pub fn start(
         wiring: &Wiring,
@@ -92,7 +92,7 @@ impl Workshop {
     ) -> Result<(Orders, Receiver<Done>, Receiver<OwnProfiles>)> {
         let ((orders, jobs), (results, done)) = (channel::unbounded(), channel::unbounded());
         let (wiring, watched) = (wiring.clone(), Arc::clone(&patch.origin));
-        let mut workshop =
+        let mut loader =
             Self { wiring, folders: folders.clone(), watched, loaded: None, last_seen: None };
         let (mut watcher, (changes, profiles)) =
             (ProfileWatcher::new(folders), channel::unbounded());
@@ -101,12 +101,12 @@ impl Workshop {
             loop {
                 let done = select! {
                     recv(jobs) -> job => match job {
-                        Ok((job, reply)) => workshop.work(job, reply),
+                        Ok((job, reply)) => loader.work(job, reply),
                         Err(_) => return,
                     },
                     recv(looks) -> _ => {
                         watcher.look().into_iter().for_each(|own| _ = changes.send(own));
-                        workshop.look()
+                        loader.look()
                     }
                 };
                 if let Some(done) = done {
@@ -263,5 +263,5 @@ fn replace_file(file: &Path, text: &str, folders: &Folders) -> Result<()> {
 }
 
 fn still_holds(file: &Path, origin: &Origin) -> bool {
-    file.is_file() && Sheet::load(file).is_ok_and(|sheet| sheet.text() == origin.saved)
+    file.is_file() && TomlFile::load(file).is_ok_and(|toml| toml.text() == origin.saved)
 }

@@ -2,7 +2,9 @@
 
 use crossbeam::channel::{self, Receiver, Sender};
 
-use crate::control::midi::{Converter, Ears, Event, Heard, Learner, Outgoing, Ports, Surface};
+use crate::control::midi::{
+    Converter, Event, Heard, Learner, Outgoing, PortCallbacks, Ports, Surface,
+};
 use crate::control::{Command, Reply};
 use crate::devices;
 use crate::devices::realtime::{self, Priority};
@@ -19,16 +21,16 @@ const PATIENCE: Seconds = 30.0;
 /// The kernel's own port, which is on most machines and is no controller.
 const LOOPBACK: &str = "Midi Through:";
 
-pub struct Hands {
+pub struct MidiRouter {
     pub heard: Receiver<Heard>,
     /// None on a machine without MIDI.
     outgoing: Option<Sender<Outgoing>>,
     surface: Surface,
     converter: Converter,
-    lesson: Option<Lesson>,
+    learning: Option<Learning>,
 }
 
-struct Lesson {
+struct Learning {
     target: String,
     learner: Learner,
     give_up: Seconds,
@@ -39,13 +41,14 @@ fn now() -> Seconds {
     devices::now().as_secs_f64()
 }
 
-impl Hands {
+impl MidiRouter {
     /// Having no MIDI at all is a fault only if a controller was asked for by name.
     pub fn open(rig: &Rig, patch: &Patch, converter: Converter) -> Result<Self> {
         let profiles = Profiles::load(rig)?;
         let (sender, heard) = channel::bounded(1 << 14);
-        let ears = Ears { heard: sender, now, prepare: || _ = realtime::raise(Priority::Card) };
-        let (heard, outgoing) = match Ports::open(&rig.midi, ears) {
+        let callbacks =
+            PortCallbacks { heard: sender, now, prepare: || _ = realtime::raise(Priority::Card) };
+        let (heard, outgoing) = match Ports::open(&rig.midi, callbacks) {
             Ok(ports) => {
                 let (outgoing, feedback) = channel::bounded(4096);
                 spawn("midi", move || ports.run(&feedback))?;
@@ -63,7 +66,7 @@ impl Hands {
         };
         let mut surface = Surface::new(profiles, rig.set_list.clone(), patch);
         surface.record = Some(rig.record.midi);
-        Ok(Self { heard, outgoing, surface, converter, lesson: None })
+        Ok(Self { heard, outgoing, surface, converter, learning: None })
     }
 
     pub fn hear(&mut self, heard: Heard, patch: &Patch) -> Vec<Command> {
@@ -82,10 +85,10 @@ impl Hands {
             Heard::Event(port, time, event) => {
                 self.converter.hear(port, time, event);
                 let commands = self.surface.hear(port, time, event, patch);
-                let (Some(lesson), Event::Move(moved)) = (&mut self.lesson, event) else {
+                let (Some(learning), Event::Move(moved)) = (&mut self.learning, event) else {
                     return commands;
                 };
-                lesson.learner.hear(port, time, moved);
+                learning.learner.hear(port, time, moved);
                 // The control that is being learnt leaves its old knob alone, unless it is let go.
                 if moved.value == 0 {
                     return commands;
@@ -139,14 +142,17 @@ impl Hands {
                 Fault::new("this studio has no MIDI", "`owego devices` says why")
             }
             Ok(_) => {
-                let lesson = Lesson {
+                let learning = Learning {
                     target,
                     learner: Learner::default(),
                     give_up: now() + PATIENCE,
                     reply,
                 };
                 let cause = "another knob is being learnt instead";
-                return Some((self.lesson.replace(lesson)?.reply, Fault::new(cause, "try again")));
+                return Some((
+                    self.learning.replace(learning)?.reply,
+                    Fault::new(cause, "try again"),
+                ));
             }
         };
         Some((reply, fault))
@@ -154,23 +160,24 @@ impl Hands {
 
     /// Returns whoever was waiting for a control to move.
     pub fn stop_learning(&mut self) -> Option<Reply> {
-        self.lesson.take().map(|lesson| lesson.reply)
+        self.learning.take().map(|learning| learning.reply)
     }
 
     pub fn learning(&self) -> Option<String> {
-        self.lesson.as_ref().map(|lesson| lesson.target.clone())
+        self.learning.as_ref().map(|learning| learning.target.clone())
     }
 
     /// Ends the lesson, if it is over.
     pub fn learnt(&mut self) -> Option<(Reply, Result<(String, Mapping)>)> {
-        let verdict = self.lesson.as_ref()?.learner.verdict(now());
-        let lesson = self.lesson.take_if(|lesson| verdict.is_some() || now() > lesson.give_up)?;
+        let verdict = self.learning.as_ref()?.learner.verdict(now());
+        let learning =
+            self.learning.take_if(|learning| verdict.is_some() || now() > learning.give_up)?;
         let learnt =
-            verdict.map(|(port, moved)| (lesson.target, self.surface.mapping_for(port, moved)));
+            verdict.map(|(port, moved)| (learning.target, self.surface.mapping_for(port, moved)));
         let silence = || {
             let cause = format!("no MIDI control moved in {PATIENCE} seconds");
             Fault::new(cause, "see that `owego ctl status` lists the controller, then try again")
         };
-        Some((lesson.reply, learnt.ok_or_else(silence)))
+        Some((learning.reply, learnt.ok_or_else(silence)))
     }
 }

@@ -2,32 +2,32 @@
 
 use std::path::PathBuf;
 
-use super::dispatcher::Console;
+use super::dispatcher::Dispatcher;
 use super::loader::Job;
 use crate::control::Reply;
 use crate::patch::Patch;
 use crate::rig::{Profiles, SetList};
 
 /// The parts of a rig that can change during a show.
-pub struct Fittings {
+pub struct RigReload {
     pub profiles: Profiles,
     pub set_list: SetList,
 }
 
-impl Console {
+impl Dispatcher {
     pub fn playing(&self) -> &Patch {
         self.patches.playing()
     }
 
     /// Also has the patch's file read again. The knobs stay where they are.
-    pub fn reload(&mut self, fittings: Option<Fittings>) {
+    pub fn reload(&mut self, reload: Option<RigReload>) {
         self.patches.order(Job::Reread, Reply::default());
-        let Some(Fittings { profiles, set_list }) = fittings else { return };
+        let Some(RigReload { profiles, set_list }) = reload else { return };
         if self.set_list != set_list.patches {
             self.set_list.clone_from(&set_list.patches);
             self.place = place_in(&self.set_list, self.patches.playing());
         }
-        self.hands.refit(profiles, set_list);
+        self.midi.refit(profiles, set_list);
         log::info!("reloaded the set list and the controller profiles");
     }
 }

@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 
 use crossbeam::channel;
 
-use super::field_thread::{FieldThread, Inlet};
+use super::field_thread::{FieldThread, InputSlot};
 use super::overload::Overload;
-use super::previews::{Camera, Lookout};
+use super::previews::{PreviewSender, Previews};
 use super::status_log::log_changes;
 use crate::control::midi::Converter;
 use crate::control::{Remote, cv};
@@ -17,13 +17,13 @@ use crate::devices::realtime::{self, Priority};
 use crate::engine::{Engine, Monitor, Schedule, Wiring};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, PixelFormat};
-use crate::studio::commands::dispatcher::{Console, Hands, Outbox};
-use crate::studio::ports::input::{self, Capture, standby_picture};
-use crate::studio::ports::output::{Courier, Delivery, Finished, file_pool};
+use crate::studio::commands::dispatcher::{Dispatcher, MidiRouter, Outbox};
+use crate::studio::ports::input::{self, InputThread, standby_picture};
+use crate::studio::ports::output::{Finished, OutputHandle, OutputThread, file_pool};
 use crate::studio::ports::plan::{Input, Output};
 use crate::studio::ports::player::Player;
-use crate::studio::ports::pool::Link;
-use crate::studio::sound::Desk;
+use crate::studio::ports::pool::FieldPool;
+use crate::studio::sound::LiveSound;
 use crate::studio::status::{Meters, PortMeters, PortState};
 use crate::studio::take::{TakeFile, Tracer};
 use crate::studio::{Service, Session, Status, join, spawn};
@@ -35,9 +35,9 @@ const ROUNDS: Duration = Duration::from_millis(250);
 /// A studio with everything open, and no picture running yet.
 pub struct Daemon {
     field_thread: FieldThread,
-    console: Console,
+    dispatcher: Dispatcher,
     captures: Vec<JoinHandle<Result<()>>>,
-    couriers: Vec<Courier>,
+    output_handles: Vec<OutputHandle>,
     take_writer: Option<JoinHandle<Result<()>>>,
     /// From before any thread had started, so that the log misses no change since.
     first_status: Status,
@@ -56,13 +56,13 @@ impl Daemon {
         let prepare_worker = || _ = realtime::raise(Priority::Field);
         let engine = Engine::new(&wiring, Schedule::compile(&patch, &wiring)?, prepare_worker)?;
         ports.warn_of_missing_inputs(&patch);
-        let (converter, midi) = Converter::new();
-        let hands = Hands::open(&session.rig, &patch, converter)?;
+        let (converter, midi_voltages) = Converter::new();
+        let midi = MidiRouter::open(&session.rig, &patch, converter)?;
         let take = session.take.as_deref().map(TakeFile::open).transpose()?;
 
         let (meters, done) = (Arc::new(Meters::new(&wiring, &ports)), Arc::<AtomicBool>::default());
         let first_status = meters.status();
-        let sound = Desk::open(&mut ports, &patch, &meters, &done)?;
+        let sound = LiveSound::open(&mut ports, &patch, &meters, &done)?;
         let (mut inlets, mut captures) = (Vec::new(), Vec::new());
         for (index, input) in std::mem::take(&mut ports.inputs).into_iter().enumerate() {
             let (inlet, capture) = start_input(index, input, &wiring, &meters, &done)?;
@@ -71,12 +71,12 @@ impl Daemon {
         }
         ports.go_live(session.side_files());
         ports.open_outputs(wiring.standard, true)?;
-        let (mut outlets, mut couriers) = (Vec::new(), Vec::new());
+        let (mut outlets, mut output_handles) = (Vec::new(), Vec::new());
         for (index, output) in ports.outputs.into_iter().enumerate() {
             let may_trim = !ports.references.contains(&Reference::Output(index));
-            let (outlet, courier) = start_output(index, output, may_trim, &wiring, &meters, &done)?;
+            let (outlet, handle) = start_output(index, output, may_trim, &wiring, &meters, &done)?;
             outlets.push(outlet);
-            couriers.push(courier);
+            output_handles.push(handle);
         }
 
         let cv = cv::Interface::open(&session.rig.cv, || _ = realtime::raise(Priority::Card))?;
@@ -88,15 +88,15 @@ impl Daemon {
             take_writer = Some(writer);
         }
         let (outbox, inbox) = Outbox::new(notes);
-        let console = Console::new(patch, &session.rig, hands, outbox, Arc::clone(&meters))?;
-        outlets.push(console.vtr_outlet());
+        let dispatcher = Dispatcher::new(patch, &session.rig, midi, outbox, Arc::clone(&meters))?;
+        outlets.push(dispatcher.recorder_outlet());
         let field_thread = FieldThread {
             standard: wiring.standard,
             engine,
             genlock: Genlock::new(wiring.standard, inlets.len(), input::POOL, &ports.references),
             pictures: vec![None; inlets.len()],
-            canvases: vec![None; outlets.len() + Camera::CANVASES],
-            camera: Camera::new(console.lookout()),
+            canvases: vec![None; outlets.len() + PreviewSender::CANVASES],
+            previews: PreviewSender::new(dispatcher.previews()),
             served: vec![false; outlets.len()],
             overload: Overload::new(wiring.standard, outlets.len()),
             inlets,
@@ -104,16 +104,16 @@ impl Daemon {
             cv,
             sound,
             inbox,
-            midi,
+            midi: midi_voltages,
             tracer,
             meters,
         };
         let (fields, stop) = (session.fields, Arc::clone(&session.stop));
         Ok(Self {
             field_thread,
-            console,
+            dispatcher,
             captures,
-            couriers,
+            output_handles,
             take_writer,
             first_status,
             fields,
@@ -127,11 +127,11 @@ impl Daemon {
     }
 
     pub fn remote(&self) -> Remote {
-        self.console.remote()
+        self.dispatcher.remote()
     }
 
-    pub fn lookout(&self) -> Arc<Lookout> {
-        self.console.lookout()
+    pub fn previews(&self) -> Arc<Previews> {
+        self.dispatcher.previews()
     }
 
     /// Plays until stopped, then finishes the outputs. Returns the first fault that was final.
@@ -146,7 +146,7 @@ impl Daemon {
         around: impl FnOnce(&mut dyn FnMut()) + Send + 'static,
     ) -> Result<()> {
         let meters = self.meters();
-        let Self { mut field_thread, mut console, mut couriers, fields, .. } = self;
+        let Self { mut field_thread, mut dispatcher, mut output_handles, fields, .. } = self;
         let (stop, (playing, ended)) = (Arc::clone(&self.stop), channel::bounded::<()>(0));
         let field_thread = spawn("field", move || {
             ask_for_real_time();
@@ -155,13 +155,13 @@ impl Daemon {
         })?;
 
         let (mut last_status, mut has_no_output) = (self.first_status, false);
-        while console.attend(ROUNDS, &ended) {
+        while dispatcher.attend(ROUNDS, &ended) {
             meters.overload.announce();
             let status = meters.status();
             log_changes(&last_status, &status);
             last_status = status;
-            service.make_round(&mut console, &last_status);
-            couriers.iter_mut().for_each(|courier| courier.warn_of_lost_frames(&meters));
+            service.make_round(&mut dispatcher, &last_status);
+            output_handles.iter_mut().for_each(|handle| handle.warn_of_lost_frames(&meters));
             let outputs = &meters.outputs;
             let has_failed = |output: &PortMeters| output.state.load() == PortState::Failed;
             has_no_output = !outputs.is_empty() && outputs.iter().all(has_failed);
@@ -170,13 +170,13 @@ impl Daemon {
             }
         }
 
-        service.stop(&console, has_no_output);
+        service.stop(&dispatcher, has_no_output);
         self.done.store(true, Release);
-        let recorded = console.close();
+        let recorded = dispatcher.close();
         let played = join(field_thread);
         meters.overload.announce();
         let mut delivered: Vec<Result<()>> =
-            couriers.into_iter().map(|courier| courier.finish(&meters)).collect();
+            output_handles.into_iter().map(|handle| handle.finish(&meters)).collect();
         delivered.push(recorded);
         delivered.extend(self.take_writer.map(|thread| join(thread)?));
         // A thread that is stuck reading a pipe is left behind.
@@ -213,16 +213,16 @@ fn start_input(
     wiring: &Wiring,
     meters: &Arc<Meters>,
     done: &Arc<AtomicBool>,
-) -> Result<(Inlet, JoinHandle<Result<()>>)> {
-    let (standard, link) = (wiring.standard, Arc::new(Link::new(input::POOL)));
+) -> Result<(InputSlot, JoinHandle<Result<()>>)> {
+    let (standard, link) = (wiring.standard, Arc::new(FieldPool::new(input::POOL)));
     let is_file = input.source.as_ref().is_some_and(|source| !source.is_live());
     let player = is_file.then(|| Player::new(standard));
-    let inlet = Inlet::new(Arc::clone(&link), player, standby_picture(input.on_loss, wiring)?);
+    let inlet = InputSlot::new(Arc::clone(&link), player, standby_picture(input.on_loss, wiring)?);
     let started = input
         .source
         .map(|mut source| source.start(standard).map(|blank| (source, blank)))
         .transpose()?;
-    let capture = Capture {
+    let capture = InputThread {
         index,
         spec: input.spec,
         corrections: input.corrections,
@@ -242,7 +242,7 @@ fn start_output(
     wiring: &Wiring,
     meters: &Arc<Meters>,
     done: &Arc<AtomicBool>,
-) -> Result<(Arc<Link<Finished>>, Courier)> {
+) -> Result<(Arc<FieldPool<Finished>>, OutputHandle)> {
     let Output { spec, sink, .. } = output;
     let standard = wiring.standard;
     let blank = Field::black(
@@ -252,10 +252,10 @@ fn start_output(
     );
     let is_stream = spec.kind.is_none() && spec.place != "null";
     let pool = if is_stream { file_pool(&blank) } else { 8 };
-    let link = Arc::new(Link::new(pool));
+    let link = Arc::new(FieldPool::new(pool));
     link.stock(&blank);
     let (meters, done) = (Arc::clone(meters), Arc::clone(done));
-    let delivery =
-        Delivery { index, spec, standard, link: Arc::clone(&link), meters, done, may_trim };
-    Ok((link, Courier::start(delivery, sink)?))
+    let output_thread =
+        OutputThread { index, spec, standard, link: Arc::clone(&link), meters, done, may_trim };
+    Ok((link, OutputHandle::start(output_thread, sink)?))
 }

@@ -6,7 +6,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::overload::Overload;
-use super::previews::Camera;
+use super::previews::PreviewSender;
 use crate::control::cv;
 use crate::control::midi::Voltages;
 use crate::devices;
@@ -17,8 +17,8 @@ use crate::studio::commands::dispatcher::Inbox;
 use crate::studio::ports::input::Captured;
 use crate::studio::ports::output::Finished;
 use crate::studio::ports::player::Player;
-use crate::studio::ports::pool::Link;
-use crate::studio::sound::{Desk, Picture};
+use crate::studio::ports::pool::FieldPool;
+use crate::studio::sound::{LiveSound, Picture};
 use crate::studio::status::{Meters, PortMeters, PortState};
 use crate::studio::take::Tracer;
 use crate::sync::{Arrival, Fate, Genlock, Reference, Seconds};
@@ -30,25 +30,25 @@ pub struct FieldThread {
     pub standard: &'static Standard,
     pub engine: Engine,
     pub genlock: Genlock<Field>,
-    pub inlets: Vec<Inlet>,
-    pub outlets: Vec<Arc<Link<Finished>>>,
+    pub inlets: Vec<InputSlot>,
+    pub outlets: Vec<Arc<FieldPool<Finished>>>,
     /// What each input shows, and what each output is being drawn on.
     pub pictures: Vec<Option<Field>>,
     pub canvases: Vec<Option<Field>>,
     /// Whether each output had room for the whole of the present frame.
     pub served: Vec<bool>,
     pub overload: Overload,
-    pub camera: Camera,
+    pub previews: PreviewSender,
     pub cv: Option<cv::Interface>,
-    pub sound: Desk,
+    pub sound: LiveSound,
     pub inbox: Inbox,
     pub midi: Voltages,
     pub tracer: Tracer,
     pub meters: Arc<Meters>,
 }
 
-pub struct Inlet {
-    link: Arc<Link<Captured>>,
+pub struct InputSlot {
+    link: Arc<FieldPool<Captured>>,
     /// A file plays to the studio's clock. A live input has the synchronizer instead.
     player: Option<Player>,
     stalled: bool,
@@ -83,7 +83,7 @@ impl FieldThread {
     /// Waits for first pictures, so that a recording does not begin with black.
     fn preroll(&self, stop: &AtomicBool) {
         let give_up = now() + PREROLL;
-        let starting = |(inlet, meters): (&Inlet, &PortMeters)| match meters.state.load() {
+        let starting = |(inlet, meters): (&InputSlot, &PortMeters)| match meters.state.load() {
             PortState::Starting => true,
             PortState::Running => inlet.player.is_some() && inlet.link.spare() > 0,
             _ => false,
@@ -174,7 +174,7 @@ impl FieldThread {
         self.tracer.tie_lines(&self.engine, &raster);
         let is_drawn = !self.overload.is_resting();
         if is_drawn {
-            self.camera.load(&raster, &mut self.engine, &mut self.canvases);
+            self.previews.load(&raster, &mut self.engine, &mut self.canvases);
         } else if begins_frame {
             self.tracer.rest(cue.number);
         }
@@ -190,7 +190,7 @@ impl FieldThread {
                 outlet.send(field, Finished { number, arrived, deadline, sound });
             }
         }
-        self.camera.unload(&raster, &mut self.canvases);
+        self.previews.unload(&raster, &mut self.canvases);
         self.cv.iter_mut().for_each(|cv| cv.end_field(&raster, &self.engine));
 
         let (end, meters) = (now(), &self.meters);
@@ -246,7 +246,7 @@ impl FieldThread {
             if begins_frame {
                 self.served[index] = outlet.spare() >= self.standard.fields_per_frame()
                     && self.overload.can_serve(index);
-                let meters = self.meters.outputs.get(index).unwrap_or(&self.meters.vtr);
+                let meters = self.meters.outputs.get(index).unwrap_or(&self.meters.recorder);
                 meters
                     .dropped
                     .add((!self.served[index] && meters.state.load() == PortState::Running).into());
@@ -256,8 +256,12 @@ impl FieldThread {
     }
 }
 
-impl Inlet {
-    pub fn new(link: Arc<Link<Captured>>, player: Option<Player>, standby: Option<Field>) -> Self {
+impl InputSlot {
+    pub fn new(
+        link: Arc<FieldPool<Captured>>,
+        player: Option<Player>,
+        standby: Option<Field>,
+    ) -> Self {
         Self { link, player, stalled: false, standby, on_standby: false }
     }
 

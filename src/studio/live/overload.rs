@@ -11,7 +11,7 @@ use crate::engine::{Cost, Costs, Engine};
 use crate::fault::Fault;
 use crate::signal::{Field, Raster, Standard};
 use crate::studio::ports::output::Finished;
-use crate::studio::ports::pool::Link;
+use crate::studio::ports::pool::FieldPool;
 use crate::studio::status::Counter;
 use crate::sync::{Load, Seconds};
 
@@ -60,7 +60,7 @@ impl Overload {
         canvases: &mut [Option<Field>],
     ) {
         if !self.load.is_resting() {
-            engine.audit = self.audited.is_some_and(|it| it < AUDITED).then_some(devices::now);
+            engine.profile = self.audited.is_some_and(|it| it < AUDITED).then_some(devices::now);
             return engine.render(raster.number, pictures, canvases);
         }
         rest(engine, raster, &self.held, canvases);
@@ -71,7 +71,7 @@ impl Overload {
         &mut self,
         (spent, behind): (Seconds, Option<Seconds>),
         engine: &Engine,
-        outputs: (&[Arc<Link<Finished>>], &[Option<Field>]),
+        outputs: (&[Arc<FieldPool<Finished>>], &[Option<Field>]),
         meters: &OverloadMeters,
     ) {
         self.load.spend(spent);

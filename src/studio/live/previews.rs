@@ -12,17 +12,17 @@ use tokio::sync::watch;
 use crate::engine::{Engine, Gauge, TapNumber, Taps};
 use crate::patch::Patch;
 use crate::signal::{Field, PixelFormat, Raster, Standard};
-use crate::studio::ports::pool::Link;
+use crate::studio::ports::pool::FieldPool;
 
 /// About how often the program is shown. Other wires take turns in the fields between.
 const PICTURES_PER_SECOND: f64 = 30.0;
 
 const CANVASES: usize = 4;
 
-pub struct Lookout {
-    pub shots: Link<Shot>,
+pub struct Previews {
+    pub shots: FieldPool<PreviewInfo>,
     /// Whoever wants a still leaves a frame's worth of canvases here.
-    pub stills: Link<()>,
+    pub stills: FieldPool<()>,
     wants_program: AtomicBool,
     /// A change in what is watched, until the console takes it.
     taps: AtomicCell<Option<Box<Taps>>>,
@@ -31,7 +31,7 @@ pub struct Lookout {
 }
 
 #[derive(Clone, Copy)]
-pub struct Shot {
+pub struct PreviewInfo {
     /// None is the program.
     pub tap: Option<TapNumber>,
     pub field: u64,
@@ -53,14 +53,14 @@ impl Playing {
     }
 }
 
-impl Lookout {
+impl Previews {
     pub fn new(standard: &Standard, patch: &Patch) -> Self {
-        let shots = Link::new(CANVASES);
+        let shots = FieldPool::new(CANVASES);
         shots.stock(&Field::black(standard, PixelFormat::Uyvy, standard.parity(0)));
         let playing = Playing { patch: patch.clone(), undo: None, redo: None };
         Self {
             shots,
-            stills: Link::new(standard.fields_per_frame()),
+            stills: FieldPool::new(standard.fields_per_frame()),
             wants_program: AtomicBool::new(false),
             taps: AtomicCell::new(None),
             gauges: Mutex::default(),
@@ -93,23 +93,23 @@ impl Lookout {
 }
 
 /// The field thread's part. It has the last two canvases: the program's, and a tap's.
-pub struct Camera {
-    lookout: Arc<Lookout>,
+pub struct PreviewSender {
+    previews: Arc<Previews>,
     is_taking_still: bool,
     tap: Option<TapNumber>,
 }
 
-impl Camera {
+impl PreviewSender {
     pub const CANVASES: usize = 2;
 
-    pub fn new(lookout: Arc<Lookout>) -> Self {
-        Self { lookout, is_taking_still: false, tap: None }
+    pub fn new(previews: Arc<Previews>) -> Self {
+        Self { previews, is_taking_still: false, tap: None }
     }
 
     pub fn load(&mut self, raster: &Raster, engine: &mut Engine, canvases: &mut [Option<Field>]) {
         let [.., program, tapped] = canvases else { return };
-        let (Lookout { shots, stills, wants_program, .. }, standard) =
-            (&*self.lookout, raster.standard);
+        let (Previews { shots, stills, wants_program, .. }, standard) =
+            (&*self.previews, raster.standard);
         if raster.number.is_multiple_of(standard.fields_per_frame() as u64) {
             self.is_taking_still = stills.spare() == standard.fields_per_frame();
         }
@@ -128,9 +128,10 @@ impl Camera {
 
     pub fn unload(&self, raster: &Raster, canvases: &mut [Option<Field>]) {
         let [.., program, tapped] = canvases else { return };
-        let shoot = |tap, field| self.lookout.shots.send(field, Shot { tap, field: raster.number });
+        let shoot =
+            |tap, field| self.previews.shots.send(field, PreviewInfo { tap, field: raster.number });
         match program.take() {
-            Some(field) if self.is_taking_still => self.lookout.stills.send(field, ()),
+            Some(field) if self.is_taking_still => self.previews.stills.send(field, ()),
             Some(field) => shoot(None, field),
             None => {}
         }

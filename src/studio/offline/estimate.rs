@@ -57,7 +57,7 @@ pub fn estimate(patch: &Patch, wiring: &Wiring) -> Result<Estimate> {
         times[times.len() / 2]
     };
     let field = play(&mut engine);
-    engine.audit = Some(devices::now);
+    engine.profile = Some(devices::now);
     play(&mut engine);
     Ok(Estimate { field, costs: engine.costs().ranking() })
 }

@@ -11,20 +11,20 @@ use crate::signal::{Field, Raster, Standard};
 use crate::studio::live::overload;
 use crate::studio::ports::input::standby_picture;
 use crate::studio::ports::player::Player;
-use crate::studio::sound::Dubber;
+use crate::studio::sound::OfflineSound;
 use crate::studio::status::{Meters, PortMeters, PortState};
 use crate::studio::{Replay, Session};
 
 pub struct Renderer {
     standard: &'static Standard,
     engine: Engine,
-    decks: Vec<Deck>,
+    decks: Vec<FileInput>,
     pictures: Vec<Option<Field>>,
     sinks: Vec<Box<dyn Sink>>,
     canvases: Vec<Option<Field>>,
     /// The last field that was drawn, kept only for a take that has rests.
     held: Vec<Option<Field>>,
-    sound: Dubber,
+    sound: OfflineSound,
     length: Length,
     take: Option<Replay>,
     meters: Arc<Meters>,
@@ -39,7 +39,7 @@ enum Length {
 }
 
 /// An input that is read on demand.
-struct Deck {
+struct FileInput {
     source: Box<dyn Source>,
     player: Player,
     /// What the next read goes into, so that a failed one spoils nothing.
@@ -57,7 +57,7 @@ impl Renderer {
         let wiring = ports.open_inputs(session, false)?;
         let standard = wiring.standard;
         let fields = session.fields.or(take.as_ref().map(|take| take.length(standard)));
-        let sound = Dubber::open(&ports, take.is_none().then_some(&patch), standard)?;
+        let sound = OfflineSound::open(&ports, take.is_none().then_some(&patch), standard)?;
         let of_file =
             input_a.map(Length::OfInput).or(sound.track.as_ref().map(|_| Length::OfSound));
         let length = fields.map(Length::Fields).or(of_file).ok_or_else(|| {
@@ -72,7 +72,13 @@ impl Renderer {
             let Some(mut source) = input.source.take() else { continue };
             let (spare, standby) =
                 (source.start(standard)?, standby_picture(input.on_loss, &wiring)?);
-            decks.push(Deck { source, player: Player::new(standard), spare, standby, held: false });
+            decks.push(FileInput {
+                source,
+                player: Player::new(standard),
+                spare,
+                standby,
+                held: false,
+            });
         }
         ports.open_outputs(standard, false)?;
         let meters = Arc::new(Meters::new(&wiring, &ports));
@@ -82,7 +88,7 @@ impl Renderer {
         Ok(Self {
             standard,
             engine,
-            pictures: decks.iter().map(|deck| Some(deck.spare.clone())).collect(),
+            pictures: decks.iter().map(|file| Some(file.spare.clone())).collect(),
             decks,
             canvases: sinks
                 .iter()
@@ -137,14 +143,14 @@ impl Renderer {
             }
             if let Some(take) = &mut self.take {
                 take.prepare(number, &mut self.engine, &self.meters.wiring)?;
-                for (deck, name) in self.decks.iter_mut().zip(&self.meters.wiring.inputs) {
-                    deck.held = if between_frames { take.holds(name) } else { deck.held };
+                for (file, name) in self.decks.iter_mut().zip(&self.meters.wiring.inputs) {
+                    file.held = if between_frames { take.holds(name) } else { file.held };
                 }
             }
-            for ((deck, picture), meters) in
+            for ((file, picture), meters) in
                 self.decks.iter_mut().zip(&mut self.pictures).zip(&self.meters.inputs)
             {
-                deck.advance(picture, meters, &self.stop)
+                file.advance(picture, meters, &self.stop)
                     .inspect_err(|_| meters.state.store(PortState::Failed))?;
             }
             if between_frames && self.has_run_out() {
@@ -181,7 +187,7 @@ impl Renderer {
     }
 }
 
-impl Deck {
+impl FileInput {
     /// Brings `picture` up to the next field's time.
     fn advance(
         &mut self,

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use crate::devices::{encode_png, read_png};
 use crate::engine::Engine;
 use crate::fault::{Fault, Result};
-use crate::modules::kit::{Direction, Slide};
+use crate::modules::kit::{Direction, StoreImage};
 use crate::patch::{Patch, save};
 use crate::signal::Standard;
 
@@ -24,7 +24,7 @@ pub struct Order {
 pub struct Transfer {
     /// By name, since the patch may be edited meanwhile.
     module: String,
-    slide: Slide,
+    image: StoreImage,
     file: PathBuf,
     is_made: bool,
 }
@@ -38,7 +38,7 @@ impl Transfer {
         if found.as_ref().is_some_and(|found| !found.is_file()) {
             return Err(Fault::new(format!("{name} is no ordinary file"), "name a PNG file"));
         }
-        let mut slide = Slide::black(store, direction, standard);
+        let mut image = StoreImage::black(store, direction, standard);
         match (direction, found) {
             (Direction::Import, _) => {
                 let ((width, height), rgb) = read_png(&file)?;
@@ -48,7 +48,7 @@ impl Transfer {
                         format!("scale it to {}×{}", standard.width, standard.height),
                     ));
                 }
-                for (primary, plane) in slide.planes.iter_mut().enumerate() {
+                for (primary, plane) in image.planes.iter_mut().enumerate() {
                     plane
                         .iter_mut()
                         .zip(rgb.chunks(3))
@@ -69,12 +69,12 @@ impl Transfer {
             }
             (Direction::Export, _) => {}
         }
-        Ok(Self { module, slide, file, is_made: false })
+        Ok(Self { module, image, file, is_made: false })
     }
 
     /// The field thread's part.
     pub fn make(&mut self, engine: &mut Engine) {
-        self.is_made = engine.exchange(&self.module, &mut self.slide);
+        self.is_made = engine.exchange(&self.module, &mut self.image);
     }
 
     pub fn finish(self, standard: &Standard) -> Result<()> {
@@ -84,10 +84,10 @@ impl Transfer {
                 "patch it to [out], or to a preview that has an output",
             ));
         }
-        if self.slide.direction == Direction::Import {
+        if self.image.direction == Direction::Import {
             return Ok(());
         }
-        let [red, green, blue] = &self.slide.planes;
+        let [red, green, blue] = &self.image.planes;
         let rgb: Vec<u8> = (0..red.len()).flat_map(|at| [red[at], green[at], blue[at]]).collect();
         let mut png = Vec::new();
         encode_png(&mut png, standard, &rgb).map_err(|error| Fault::io("make a PNG", &error))?;

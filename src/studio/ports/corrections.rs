@@ -70,7 +70,7 @@ struct Corrected {
     source: Box<dyn Source>,
     corrections: Corrections,
     level: Level,
-    started: Option<Bench>,
+    started: Option<Scratch>,
     /// The delay line.
     line: VecDeque<Field>,
     last: Stamp,
@@ -78,7 +78,7 @@ struct Corrected {
 }
 
 /// What the corrections work with, once the shape of the fields is known.
-struct Bench {
+struct Scratch {
     standard: &'static Standard,
     black: Field,
     /// Three neighbouring lines, each as Y, Cb and Cr.
@@ -121,25 +121,25 @@ impl Source for Corrected {
     fn start(&mut self, standard: &'static Standard) -> Result<Field> {
         let black = self.source.start(standard)?;
         let lines = std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; standard.width]));
-        self.started = Some(Bench { standard, black: black.clone(), lines });
+        self.started = Some(Scratch { standard, black: black.clone(), lines });
         Ok(black)
     }
 
     fn read(&mut self, field: &mut Field) -> Result<Reading> {
-        let bench = self.started.as_mut().expect("a source is started before it is read");
+        let scratch = self.started.as_mut().expect("a source is started before it is read");
         match self.source.read(field)? {
             Reading::Field(stamp) => {
-                let has_new_shape = !field.has_shape_of(&bench.black);
+                let has_new_shape = !field.has_shape_of(&scratch.black);
                 if has_new_shape {
-                    bench.black = Field::black(bench.standard, field.format(), field.parity);
+                    scratch.black = Field::black(scratch.standard, field.format(), field.parity);
                 }
-                let repaired = self.corrections.dropouts && bench.compensate(self.level, field);
-                bench.move_across(self.level, field, self.corrections.h_offset);
-                bench.move_down(field, self.corrections.v_offset);
+                let repaired = self.corrections.dropouts && scratch.compensate(self.level, field);
+                scratch.move_across(self.level, field, self.corrections.h_offset);
+                scratch.move_down(field, self.corrections.v_offset);
                 if self.pictures == 0 || has_new_shape {
                     // In the middle of a show, a held picture is better than a black one.
-                    let filler = if self.pictures == 0 { &bench.black } else { &*field };
-                    self.line = bench.delay_line(
+                    let filler = if self.pictures == 0 { &scratch.black } else { &*field };
+                    self.line = scratch.delay_line(
                         self.corrections.delay,
                         filler,
                         field.parity,
@@ -167,7 +167,7 @@ impl Source for Corrected {
     }
 }
 
-impl Bench {
+impl Scratch {
     /// Copies of `filler` to go before the first picture, which has this parity and period.
     fn delay_line(
         &self,

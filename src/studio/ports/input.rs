@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::corrections::Corrections;
 use super::plan::OnLoss;
-use super::pool::Link;
+use super::pool::FieldPool;
 use crate::devices::realtime::{self, Priority};
 use crate::devices::{self, Feed, Reading, Source, Spec, Stamp};
 use crate::engine::{Engine, Monitor, Schedule, Wiring};
@@ -31,13 +31,13 @@ pub struct Captured {
     pub arrived: Duration,
 }
 
-pub struct Capture {
+pub struct InputThread {
     pub index: usize,
     pub spec: Spec,
     pub corrections: Corrections,
     pub feed: Option<Arc<Feed>>,
     pub standard: &'static Standard,
-    pub link: Arc<Link<Captured>>,
+    pub link: Arc<FieldPool<Captured>>,
     pub meters: Arc<Meters>,
     pub done: Arc<AtomicBool>,
 }
@@ -45,7 +45,7 @@ pub struct Capture {
 /// A source that has been started, and a black field of the shape that it fills.
 pub type Started = (Box<dyn Source>, Field);
 
-impl Capture {
+impl InputThread {
     /// Only a file can fail for good. A device is waited for.
     pub fn run(mut self, mut started: Option<Started>) -> Result<()> {
         let mut stocked = false;
@@ -77,13 +77,13 @@ impl Capture {
 
     fn wait_for_device(&self) -> Option<Started> {
         self.meters().state.store(PortState::Absent);
-        let mut obstacle = Obstacle::default();
+        let mut last_failure = LastFailure::default();
         while !self.done.load(Relaxed) {
             thread::sleep(RETRY);
             let started = devices::open_source(&self.spec, Some(self.standard))
                 .map(|source| self.corrections.apply(source, self.meters.wiring.level))
                 .and_then(|mut source| source.start(self.standard).map(|blank| (source, blank)));
-            if let Some(started) = obstacle.pass(started, &self.spec) {
+            if let Some(started) = last_failure.pass(started, &self.spec) {
                 self.meters().state.store(PortState::Starting);
                 return Some(started);
             }
@@ -140,9 +140,9 @@ impl Capture {
 
 /// Says once why a device that has come back still cannot be used.
 #[derive(Default)]
-pub struct Obstacle(Option<Fault>);
+pub struct LastFailure(Option<Fault>);
 
-impl Obstacle {
+impl LastFailure {
     pub fn pass<T>(&mut self, opened: Result<T>, spec: &Spec) -> Option<T> {
         let fault = opened.as_ref().err().filter(|_| !devices::is_absent(spec)).cloned();
         if let Some(fault) = fault.as_ref().filter(|_| fault != self.0) {

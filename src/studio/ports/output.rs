@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Acquire, Ordering::Relaxed};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::input::{Obstacle, RETRY};
-use super::pool::Link;
+use super::input::{LastFailure, RETRY};
+use super::pool::FieldPool;
 use crate::devices::realtime::{self, Priority};
 use crate::devices::{self, Playout, Sink, Spec};
 use crate::fault::{Fault, Result};
@@ -55,11 +55,11 @@ impl Continuity {
 /// How long a pipe may take nothing, once the studio has stopped, before it is given up.
 const STALL: Duration = Duration::from_secs(3);
 
-pub struct Delivery {
+pub struct OutputThread {
     pub index: usize,
     pub spec: Spec,
     pub standard: &'static Standard,
-    pub link: Arc<Link<Finished>>,
+    pub link: Arc<FieldPool<Finished>>,
     pub meters: Arc<Meters>,
     /// Set once the last field has been sent.
     pub done: Arc<AtomicBool>,
@@ -68,19 +68,21 @@ pub struct Delivery {
 }
 
 /// An output's running thread, as the daemon sees it.
-pub struct Courier {
+pub struct OutputHandle {
     index: usize,
     spec: Spec,
-    link: Arc<Link<Finished>>,
+    link: Arc<FieldPool<Finished>>,
     thread: JoinHandle<Result<()>>,
     has_warned: bool,
 }
 
-impl Courier {
-    pub fn start(delivery: Delivery, sink: Option<Box<dyn Sink>>) -> Result<Self> {
+impl OutputHandle {
+    pub fn start(output_thread: OutputThread, sink: Option<Box<dyn Sink>>) -> Result<Self> {
         let (index, spec, link) =
-            (delivery.index, delivery.spec.clone(), Arc::clone(&delivery.link));
-        let thread = spawn(&format!("out {}", delivery.meters().name), move || delivery.run(sink))?;
+            (output_thread.index, output_thread.spec.clone(), Arc::clone(&output_thread.link));
+        let thread = spawn(&format!("out {}", output_thread.meters().name), move || {
+            output_thread.run(sink)
+        })?;
         Ok(Self { index, spec, link, thread, has_warned: false })
     }
 
@@ -130,7 +132,7 @@ struct Stream {
     spare: Field,
 }
 
-impl Delivery {
+impl OutputThread {
     /// Only a file can fail for good. A device is waited for, as is the program that drives a DAC.
     fn run(mut self, mut sink: Option<Box<dyn Sink>>) -> Result<()> {
         if self.spec.kind.is_some() {
@@ -166,7 +168,7 @@ impl Delivery {
 
     fn wait_for_device(&self) -> Option<Box<dyn Sink>> {
         let was_open = self.meters().state.swap(PortState::Absent) == PortState::Running;
-        let mut obstacle = Obstacle::default();
+        let mut last_failure = LastFailure::default();
         while !self.done.load(Acquire) {
             thread::sleep(RETRY);
             let sink = devices::open_sink(&self.spec, self.standard);
@@ -174,7 +176,7 @@ impl Delivery {
             while let Some((field, _)) = self.link.receive() {
                 self.link.give_back(field);
             }
-            if let Some(sink) = obstacle.pass(sink, &self.spec) {
+            if let Some(sink) = last_failure.pass(sink, &self.spec) {
                 self.meters().reconnects.add(was_open.into());
                 return Some(sink);
             }

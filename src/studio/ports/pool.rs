@@ -8,13 +8,13 @@ use crossbeam::queue::ArrayQueue;
 use crate::signal::Field;
 
 /// Each queue has room for the whole pool, so sending and returning never fail.
-pub struct Link<T> {
+pub struct FieldPool<T> {
     full: ArrayQueue<(Field, T)>,
     empty: ArrayQueue<Field>,
     receiver: OnceLock<Thread>,
 }
 
-impl<T> Link<T> {
+impl<T> FieldPool<T> {
     pub fn new(pool: usize) -> Self {
         Self {
             full: ArrayQueue::new(pool),

@@ -9,19 +9,19 @@ use std::thread::JoinHandle;
 use serde::Serialize;
 use serde_json::Value;
 
-use super::writer::Tape;
+use super::writer::Recording;
 use crate::control::Reply;
 use crate::fault::{Fault, Result};
 use crate::patch::Folders;
 use crate::rig::{Codec, RecordRig, Rig};
 use crate::studio::ports::output::Finished;
-use crate::studio::ports::pool::Link;
+use crate::studio::ports::pool::FieldPool;
 use crate::studio::status::{Meters, PortState};
 use crate::studio::{join, spawn};
 
 /// The present recording, or else the last, as the status shows it.
 #[derive(Clone, Debug, Serialize)]
-pub struct Recording {
+pub struct RecordingStatus {
     pub state: State,
     pub format: Codec,
     pub file: String,
@@ -42,20 +42,20 @@ pub enum State {
     Failed,
 }
 
-pub struct Vtr {
+pub struct Recorder {
     rig: RecordRig,
     folders: Folders,
-    link: Arc<Link<Finished>>,
+    link: Arc<FieldPool<Finished>>,
     meters: Arc<Meters>,
     running: Option<Running>,
     /// Asked for while the one before was still being finished.
     next: Option<(Codec, Vec<Reply>)>,
-    last: Option<Recording>,
+    last: Option<RecordingStatus>,
     answers: Vec<(Reply, Result<Value>)>,
 }
 
 struct Running {
-    tape: Arc<Tape>,
+    recording: Arc<Recording>,
     thread: JoinHandle<Result<()>>,
     is_stopping: bool,
     has_warned: bool,
@@ -64,12 +64,12 @@ struct Running {
     stoppers: Vec<Reply>,
 }
 
-impl Vtr {
+impl Recorder {
     pub fn new(rig: &Rig, meters: &Arc<Meters>) -> Self {
         Self {
             rig: rig.record.clone(),
             folders: rig.folders.clone(),
-            link: Arc::new(Link::new(super::writer::MOST_FIELDS)),
+            link: Arc::new(FieldPool::new(super::writer::MOST_FIELDS)),
             meters: Arc::clone(meters),
             running: None,
             next: None,
@@ -79,7 +79,7 @@ impl Vtr {
     }
 
     /// The field thread's end.
-    pub fn outlet(&self) -> Arc<Link<Finished>> {
+    pub fn outlet(&self) -> Arc<FieldPool<Finished>> {
         Arc::clone(&self.link)
     }
 
@@ -103,7 +103,9 @@ impl Vtr {
             return;
         }
         let (chosen, starters) = match &mut self.running {
-            Some(running) if !running.is_stopping => (running.tape.format, &mut running.starters),
+            Some(running) if !running.is_stopping => {
+                (running.recording.format, &mut running.starters)
+            }
             _ => {
                 let next = self.next.get_or_insert((format.unwrap_or(self.rig.format), Vec::new()));
                 (next.0, &mut next.1)
@@ -125,21 +127,23 @@ impl Vtr {
         if let Some((format, starters)) = self.next.take_if(|_| self.running.is_none()) {
             self.load(format, starters);
         }
-        if let Some(running) = self.running.as_mut().filter(|running| running.tape.is_rolling()) {
-            let Recording { file, missing, .. } = running.status();
+        if let Some(running) =
+            self.running.as_mut().filter(|running| running.recording.is_rolling())
+        {
+            let RecordingStatus { file, missing, .. } = running.status();
             if missing > 0 && !std::mem::replace(&mut running.has_warned, true) {
                 crate::studio::ports::output::warn_of_loss(&file);
             }
             let started = running.starters.drain(..);
             self.answers.extend(started.map(|reply| (reply, Ok(file.clone().into()))));
             if running.is_stopping {
-                running.tape.stop();
+                running.recording.stop();
             }
         }
         std::mem::take(&mut self.answers)
     }
 
-    pub fn status(&self) -> Option<Recording> {
+    pub fn status(&self) -> Option<RecordingStatus> {
         self.running.as_ref().map(Running::status).or_else(|| self.last.clone())
     }
 
@@ -147,34 +151,47 @@ impl Vtr {
     pub fn finish(&mut self) -> Result<()> {
         self.next = None;
         let Some(running) = self.running.take() else { return Ok(()) };
-        running.tape.run_out();
+        running.recording.run_out();
         self.unload(running)
     }
 
     fn load(&mut self, format: Codec, starters: Vec<Reply>) {
-        self.meters.vtr.state.store(PortState::Starting);
-        self.meters.vtr.dropped.set(0);
-        let tape = Arc::new(Tape::new(format, &self.folders, self.outlet(), &self.meters));
-        let (theirs, folders, depth) = (Arc::clone(&tape), self.folders.clone(), self.rig.depth);
+        self.meters.recorder.state.store(PortState::Starting);
+        self.meters.recorder.dropped.set(0);
+        let recording =
+            Arc::new(Recording::new(format, &self.folders, self.outlet(), &self.meters));
+        let (theirs, folders, depth) =
+            (Arc::clone(&recording), self.folders.clone(), self.rig.depth);
         match spawn("tape", move || theirs.record(&folders, depth)) {
             Ok(thread) => {
                 let (is_stopping, has_warned, stoppers) = (false, false, Vec::new());
-                self.running =
-                    Some(Running { tape, thread, is_stopping, has_warned, starters, stoppers });
+                self.running = Some(Running {
+                    recording,
+                    thread,
+                    is_stopping,
+                    has_warned,
+                    starters,
+                    stoppers,
+                });
             }
-            Err(fault) => _ = self.conclude(&tape, Err(fault), starters),
+            Err(fault) => _ = self.conclude(&recording, Err(fault), starters),
         }
     }
 
     fn unload(&mut self, mut running: Running) -> Result<()> {
         running.starters.append(&mut running.stoppers);
-        self.conclude(&running.tape, join(running.thread).flatten(), running.starters)
+        self.conclude(&running.recording, join(running.thread).flatten(), running.starters)
     }
 
-    fn conclude(&mut self, tape: &Tape, outcome: Result<()>, waiting: Vec<Reply>) -> Result<()> {
+    fn conclude(
+        &mut self,
+        recording: &Recording,
+        outcome: Result<()>,
+        waiting: Vec<Reply>,
+    ) -> Result<()> {
         let state = if outcome.is_ok() { State::Finished } else { State::Failed };
-        let recording = Recording { fault: outcome.clone().err(), ..tape.status(state) };
-        let Recording { file, seconds, missing, .. } = &recording;
+        let status = RecordingStatus { fault: outcome.clone().err(), ..recording.status(state) };
+        let RecordingStatus { file, seconds, missing, .. } = &status;
         match (&outcome, missing) {
             (Err(fault), _) => log::error!("the recording has stopped: {fault}"),
             (Ok(()), 0) => log::info!("recorded {seconds:.1} s in {file}"),
@@ -182,17 +199,17 @@ impl Vtr {
         }
         let answer = outcome.clone().map(|()| Value::from(file.clone()));
         self.answers.extend(waiting.into_iter().map(|reply| (reply, answer.clone())));
-        self.last = Some(recording);
+        self.last = Some(status);
         outcome
     }
 }
 
 impl Running {
-    fn status(&self) -> Recording {
-        self.tape.status(match (self.is_stopping, self.tape.is_rolling()) {
+    fn status(&self) -> RecordingStatus {
+        self.recording.status(match (self.is_stopping, self.recording.is_rolling()) {
             (true, _) => State::Finishing,
             (false, true) => State::Recording,
-            (false, false) if self.tape.has_rolled() => State::Finishing,
+            (false, false) if self.recording.has_rolled() => State::Finishing,
             (false, false) => State::Starting,
         })
     }

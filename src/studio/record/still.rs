@@ -7,18 +7,18 @@ use crate::devices::{self, Spec};
 use crate::fault::{Fault, Result};
 use crate::patch::Folders;
 use crate::signal::{Field, PixelFormat, Standard};
-use crate::studio::commands::dispatcher::Console;
+use crate::studio::commands::dispatcher::Dispatcher;
 use crate::studio::commands::loader::Job;
 use crate::studio::ports::file_names;
 
-impl Console {
+impl Dispatcher {
     pub fn grab(&mut self, reply: Reply) {
         if self.grabbing.is_some() {
             let fault = Fault::new("a still is being taken already", "try again");
             return self.patches.answer(reply, Err(fault));
         }
         let standard = self.meters.wiring.standard;
-        self.lookout.stills.stock(&Field::black(
+        self.previews.stills.stock(&Field::black(
             standard,
             PixelFormat::Planar10,
             standard.parity(0),
@@ -27,7 +27,7 @@ impl Console {
     }
 
     pub fn collect_still(&mut self) {
-        let stills = &self.lookout.stills;
+        let stills = &self.previews.stills;
         let is_whole = stills.waiting() == self.meters.wiring.standard.fields_per_frame();
         if let Some(reply) = self.grabbing.take_if(|_| is_whole) {
             let frame = std::iter::from_fn(|| stills.receive()).map(|(field, ())| field).collect();

@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::Duration;
 
-use super::recorder::{Recording, State};
+use super::recorder::{RecordingStatus, State};
 use crate::devices::{self, Sink, Spec};
 use crate::fault::{Fault, Result};
 use crate::patch::Folders;
@@ -17,7 +17,7 @@ use crate::rig::Codec;
 use crate::signal::Field;
 use crate::studio::ports::file_names;
 use crate::studio::ports::output::{Continuity, Finished, file_pool};
-use crate::studio::ports::pool::Link;
+use crate::studio::ports::pool::FieldPool;
 use crate::studio::status::{Counter, Meters, PortState};
 
 /// The largest pool of any recording.
@@ -26,12 +26,12 @@ pub const MOST_FIELDS: usize = 64;
 /// How long the thread sleeps when no field is waiting. Nothing wakes it, as it is in no hurry.
 const NAP: Duration = Duration::from_millis(10);
 
-pub struct Tape {
+pub struct Recording {
     pub format: Codec,
     /// Its name by the clock, and the one that it got if that was taken.
     dated: PathBuf,
     claimed: OnceLock<PathBuf>,
-    link: Arc<Link<Finished>>,
+    link: Arc<FieldPool<Finished>>,
     meters: Arc<Meters>,
     /// The length of the file so far, gaps included.
     fields: Counter,
@@ -41,11 +41,11 @@ pub struct Tape {
     done: AtomicBool,
 }
 
-impl Tape {
+impl Recording {
     pub fn new(
         format: Codec,
         folders: &Folders,
-        link: Arc<Link<Finished>>,
+        link: Arc<FieldPool<Finished>>,
         meters: &Arc<Meters>,
     ) -> Self {
         let time = jiff::ZonedDateTime::now().strftime("%Y-%m-%d-%H%M%S");
@@ -62,18 +62,18 @@ impl Tape {
     }
 
     pub fn is_rolling(&self) -> bool {
-        self.meters.vtr.state.load() == PortState::Running
+        self.meters.recorder.state.load() == PortState::Running
     }
 
     pub fn has_rolled(&self) -> bool {
-        self.meters.vtr.state.load() != PortState::Starting
+        self.meters.recorder.state.load() != PortState::Starting
     }
 
     /// Ends it with the next whole frame, so that even the shortest recording has one.
     pub fn stop(&self) {
         let frame = self.meters.wiring.standard.fields_per_frame() as u64;
         self.end.store((self.meters.fields.get() + 1).next_multiple_of(frame) + frame, Relaxed);
-        self.meters.vtr.state.store(PortState::Ended);
+        self.meters.recorder.state.store(PortState::Ended);
     }
 
     /// Ends it with the fields that have been sent, since there will be no more.
@@ -81,14 +81,14 @@ impl Tape {
         self.done.store(true, Release);
     }
 
-    pub fn status(&self, state: State) -> Recording {
+    pub fn status(&self, state: State) -> RecordingStatus {
         let length = self.meters.wiring.standard.field_time(self.fields.get());
-        Recording {
+        RecordingStatus {
             state,
             format: self.format,
             file: self.claimed.get().unwrap_or(&self.dated).display().to_string(),
             seconds: length.as_millis() as f64 / 1e3,
-            missing: self.meters.vtr.dropped.get(),
+            missing: self.meters.recorder.dropped.get(),
             fault: None,
         }
     }
@@ -116,9 +116,9 @@ impl Tape {
         let blank = Field::black(standard, sink.format(), standard.parity(0));
         let pool = file_pool(&blank).min(MOST_FIELDS);
         (0..pool).for_each(|_| self.link.give_back(blank.clone()));
-        self.meters.vtr.state.store(PortState::Running);
+        self.meters.recorder.state.store(PortState::Running);
         let rolled = self.roll(sink.as_mut());
-        self.meters.vtr.state.store(PortState::Ended);
+        self.meters.recorder.state.store(PortState::Ended);
         self.free(pool);
         rolled.and(sink.finish())
     }

@@ -7,17 +7,17 @@ mod reload;
 use std::path::PathBuf;
 
 use self::notifier::Notifier;
-use self::recovery::Keeper;
+use self::recovery::RecordWriter;
 pub use self::recovery::{Recovery, Resume};
 use self::reload::Reloader;
 use super::Status;
-use super::commands::dispatcher::Console;
+use super::commands::dispatcher::Dispatcher;
 use crate::fault::Result;
 
 pub struct Service {
     notifier: Notifier,
     reloader: Reloader,
-    keeper: Option<Keeper>,
+    writer: Option<RecordWriter>,
 }
 
 impl Service {
@@ -26,22 +26,22 @@ impl Service {
         Ok(Self {
             notifier: Notifier::default(),
             reloader: Reloader::start(rig)?,
-            keeper: recovery.map(Recovery::keep).transpose()?,
+            writer: recovery.map(Recovery::keep).transpose()?,
         })
     }
 
     /// Call it a few times a second. It never waits for a disk.
-    pub(super) fn make_round(&mut self, console: &mut Console, status: &Status) {
-        if let Some(fittings) = self.reloader.take() {
+    pub(super) fn make_round(&mut self, dispatcher: &mut Dispatcher, status: &Status) {
+        if let Some(reload) = self.reloader.take() {
             self.notifier.reloading();
-            console.reload(fittings);
+            dispatcher.reload(reload);
         }
         self.notifier.report(status);
-        self.keeper.iter_mut().for_each(|keeper| keeper.note(console.playing()));
+        self.writer.iter_mut().for_each(|writer| writer.note(dispatcher.playing()));
     }
 
-    pub(super) fn stop(self, console: &Console, has_failed: bool) {
+    pub(super) fn stop(self, dispatcher: &Dispatcher, has_failed: bool) {
         self.notifier.stopping();
-        self.keeper.into_iter().for_each(|keeper| keeper.finish(console.playing(), has_failed));
+        self.writer.into_iter().for_each(|writer| writer.finish(dispatcher.playing(), has_failed));
     }
 }

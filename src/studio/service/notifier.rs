@@ -19,7 +19,7 @@ impl Notifier {
             return;
         }
         // A line break would begin another message.
-        let patch = status.stage.patch.as_deref().unwrap_or("input a").replace('\n', " ");
+        let patch = status.now_playing.patch.as_deref().unwrap_or("input a").replace('\n', " ");
         let playing = format!("Playing {patch} in {}", status.standard);
         if self.playing.as_ref() != Some(&playing) {
             notify(&[NotifyState::Ready, NotifyState::Status(&playing)]);

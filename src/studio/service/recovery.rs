@@ -150,7 +150,7 @@ impl Recovery {
     }
 
     /// Starts the thread that keeps the record.
-    pub(super) fn keep(mut self) -> Result<Keeper> {
+    pub(super) fn keep(mut self) -> Result<RecordWriter> {
         if self.is_resumed {
             // Counted before it plays, in case it does not get far.
             self.write(self.record.clone());
@@ -164,7 +164,7 @@ impl Recovery {
             }
             self
         })?;
-        Ok(Keeper { notes, thread, due: start })
+        Ok(RecordWriter { notes, thread, due: start })
     }
 
     /// Work that was never saved, and is not being resumed, becomes a patch file of its own.
@@ -222,13 +222,13 @@ impl Recovery {
 }
 
 /// The console's end of the thread that keeps the record.
-pub struct Keeper {
+pub struct RecordWriter {
     notes: Sender<Patch>,
     thread: JoinHandle<Recovery>,
     due: Instant,
 }
 
-impl Keeper {
+impl RecordWriter {
     pub fn note(&mut self, playing: &Patch) {
         if Instant::now() >= self.due && self.notes.try_send(playing.clone()).is_ok() {
             self.due = Instant::now() + INTERVAL;

@@ -9,15 +9,15 @@ use signal_hook::consts::SIGHUP;
 use signal_hook::iterator::Signals;
 
 use crate::fault::{Fault, Result};
-use crate::patch::{Folders, Sheet};
+use crate::patch::{Folders, TomlFile};
 use crate::rig::{Profiles, Rig};
-use crate::studio::commands::dispatcher::Fittings;
+use crate::studio::commands::dispatcher::RigReload;
 use crate::studio::{check_rig, spawn};
 
 /// The keys of a rig that need no device or socket to be opened again.
 const LIVE_KEYS: [&str; 4] = ["format", "title", "profiles", "set_list"];
 
-pub struct Reloader(Receiver<Option<Fittings>>);
+pub struct Reloader(Receiver<Option<RigReload>>);
 
 impl Reloader {
     pub fn start(rig: Option<PathBuf>) -> Result<Self> {
@@ -25,12 +25,12 @@ impl Reloader {
             Signals::new([SIGHUP]).map_err(|error| Fault::io("catch signals", &error))?;
         // A rig that came through a pipe cannot be read twice.
         let can_reread = !rig.as_ref().is_some_and(|rig| rig.exists() && !rig.is_file());
-        let at_start = rig.as_deref().filter(|_| can_reread).map(sheet).transpose()?;
+        let at_start = rig.as_deref().filter(|_| can_reread).map(toml).transpose()?;
         let (sender, reloads) = channel::unbounded();
         spawn("reload", move || {
             for _ in hang_ups.forever() {
-                let fittings = can_reread.then(|| read(rig.as_deref().zip(at_start.as_ref())));
-                _ = sender.send(fittings.transpose().unwrap_or_else(|fault| {
+                let reload = can_reread.then(|| read(rig.as_deref().zip(at_start.as_ref())));
+                _ = sender.send(reload.transpose().unwrap_or_else(|fault| {
                     log::error!("{fault}\n  The rig stays as it was");
                     None
                 }));
@@ -40,19 +40,19 @@ impl Reloader {
     }
 
     /// A reload, if one was asked for. It has no fittings if they could not be read.
-    pub fn take(&self) -> Option<Option<Fittings>> {
+    pub fn take(&self) -> Option<Option<RigReload>> {
         self.0.try_recv().ok()
     }
 }
 
 /// Takes the rig's name and what it held at the start, if there is a rig.
-fn read(named: Option<(&Path, &Sheet)>) -> Result<Fittings> {
+fn read(named: Option<(&Path, &TomlFile)>) -> Result<RigReload> {
     let rig = named.map(|(name, _)| Rig::load(name)).transpose()?.unwrap_or_default();
     check_rig(&rig)?;
     rig.check_set_list()?;
     let profiles = Profiles::load(&rig)?;
     if let Some((name, at_start)) = named {
-        let mut waiting = sheet(name)?.keys_unlike(at_start)?;
+        let mut waiting = toml(name)?.keys_unlike(at_start)?;
         waiting.retain(|key| !LIVE_KEYS.contains(&key.as_str()));
         if !waiting.is_empty() {
             let cause =
@@ -61,9 +61,9 @@ fn read(named: Option<(&Path, &Sheet)>) -> Result<Fittings> {
             log::warn!("{}", Fault::new(cause, remedy).at(name.display()));
         }
     }
-    Ok(Fittings { profiles, set_list: rig.set_list })
+    Ok(RigReload { profiles, set_list: rig.set_list })
 }
 
-fn sheet(rig: &Path) -> Result<Sheet> {
+fn toml(rig: &Path) -> Result<TomlFile> {
     Folders::default().rig_library().open(rig)
 }

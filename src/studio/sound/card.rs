@@ -17,14 +17,14 @@ use crate::sync::{Seconds, SoundSync};
 /// The longest that a picture spends in an output card.
 const MOST_PICTURE_DELAY: Seconds = 0.8;
 
-pub struct Keeper {
+pub struct CardThread {
     pub card: SoundCard,
     pub feed: Arc<Feed>,
     pub meters: Arc<Meters>,
     pub done: Arc<AtomicBool>,
 }
 
-impl Keeper {
+impl CardThread {
     pub fn listen(self) -> Result<()> {
         self.meters.sound.input.name(&self.card.spec);
         let keep = move || {
@@ -62,12 +62,12 @@ impl Keeper {
     }
 
     fn keep(&self, meters: &EndMeters, open: impl Fn() -> Result<SoundStream>) {
-        let (mut obstacle, mut was_open) = (None, false);
+        let (mut last_failure, mut was_open) = (None, false);
         while !self.done.load(Relaxed) {
             meters.name(&self.card.spec);
             match open() {
                 Ok(stream) => {
-                    if obstacle.take().is_some() {
+                    if last_failure.take().is_some() {
                         log::info!("the sound card {} is ready", self.card.spec);
                     }
                     meters.reconnects.add(std::mem::replace(&mut was_open, true).into());
@@ -75,7 +75,7 @@ impl Keeper {
                 }
                 Err(fault) => {
                     meters.state.store(PortState::Absent);
-                    if obstacle.replace(fault.clone()).as_ref() != Some(&fault) {
+                    if last_failure.replace(fault.clone()).as_ref() != Some(&fault) {
                         log::warn!("{fault}\n  Owego will wait for it");
                     }
                     // Each try reads the whole of ALSA's configuration.

@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::Lines;
-use super::card::Keeper;
+use super::card::CardThread;
 use super::lines::pick;
 use super::mixdown::Mixdown;
-use super::read_ahead::Spool;
+use super::read_ahead::ReadAhead;
 use super::route::{Origin, warn_of_missing_channels};
 use crate::devices::{self, Feed};
 use crate::engine::Engine;
@@ -32,7 +32,7 @@ pub struct Picture {
     pub is_held: bool,
 }
 
-pub struct Desk {
+pub struct LiveSound {
     intake: Intake,
     /// The input whose picture the sound goes with.
     pub partner: Option<usize>,
@@ -45,7 +45,7 @@ pub struct Desk {
 enum Intake {
     Silence,
     Live(Box<Live>),
-    File(Spool),
+    File(ReadAhead),
 }
 
 struct Live {
@@ -58,7 +58,7 @@ struct Live {
     is_embedded: bool,
 }
 
-impl Desk {
+impl LiveSound {
     /// An input whose sound is wanted is given a feed for it.
     pub fn open(
         ports: &mut Ports,
@@ -66,7 +66,7 @@ impl Desk {
         meters: &Arc<Meters>,
         done: &Arc<AtomicBool>,
     ) -> Result<Self> {
-        let keeper = |card: &devices::SoundCard| Keeper {
+        let card_thread = |card: &devices::SoundCard| CardThread {
             feed: Arc::new(Feed::new(card.channels)),
             card: card.clone(),
             meters: Arc::clone(meters),
@@ -80,11 +80,11 @@ impl Desk {
         let (intake, partner) = match &ports.sound.origin {
             None => (Intake::Silence, None),
             Some(Origin::Card(card)) => {
-                let keeper = keeper(card);
+                let card_thread = card_thread(card);
                 let partner = input_a.or((!ports.inputs.is_empty()).then_some(0));
                 let partner = partner.filter(|&input| ports.inputs[input].spec.kind.is_some());
-                let live = Intake::live(&keeper.feed, card.delay + delay_of(partner), false);
-                keeper.listen()?;
+                let live = Intake::live(&card_thread.feed, card.delay + delay_of(partner), false);
+                card_thread.listen()?;
                 (live, partner)
             }
             Some(origin @ Origin::File(spec)) => (Intake::file(origin, spec, ports, meters)?, None),
@@ -110,9 +110,9 @@ impl Desk {
                 "no card plays, in case of feedback; name one with --audio-out alsa:default"
             );
         }
-        let keeper = ports.sound.speakers.as_ref().map(keeper);
-        let speakers = keeper.as_ref().map(|keeper| Arc::clone(&keeper.feed));
-        keeper.map_or(Ok(()), |keeper| keeper.play(ports.sound.named_speakers))?;
+        let card_thread = ports.sound.speakers.as_ref().map(card_thread);
+        let speakers = card_thread.as_ref().map(|card_thread| Arc::clone(&card_thread.feed));
+        card_thread.map_or(Ok(()), |card_thread| card_thread.play(ports.sound.named_speakers))?;
         let (lines, mixdown, meters) = (Lines::new(), Mixdown::new(standard), Arc::clone(meters));
         Ok(Self { intake, partner, lines, mixdown, speakers, meters })
     }
@@ -129,7 +129,7 @@ impl Desk {
         let (count, meters) = (Lines::count(raster), &self.meters.sound.input);
         match &mut self.intake {
             Intake::Silence => {}
-            Intake::File(spool) => spool.advance(count, picture.is_held, meters),
+            Intake::File(read_ahead) => read_ahead.advance(count, picture.is_held, meters),
             Intake::Live(live) => {
                 let start = deadline - raster.standard.field_rate().recip();
                 let age = picture.scanned.map(|scanned| start - scanned);
@@ -179,10 +179,11 @@ impl Intake {
         meters: &Arc<Meters>,
     ) -> Result<Self> {
         let track = origin.open_track(&ports.inputs, meters.wiring.standard);
-        match track.and_then(|track| track.map(|track| Spool::start(track, meters)).transpose()) {
-            Ok(Some(spool)) => {
+        match track.and_then(|track| track.map(|track| ReadAhead::start(track, meters)).transpose())
+        {
+            Ok(Some(read_ahead)) => {
                 meters.sound.input.name(spec);
-                Ok(Self::File(spool))
+                Ok(Self::File(read_ahead))
             }
             Ok(None) => Ok(Self::Silence),
             // Sound that nobody asked for is no reason to refuse a picture.
@@ -198,14 +199,14 @@ impl Intake {
         match self {
             Self::Silence => 0,
             Self::Live(live) => live.sync.channels(),
-            Self::File(spool) => spool.channels,
+            Self::File(read_ahead) => read_ahead.channels,
         }
     }
 
     fn play(&self, channel: usize, block: &mut [f32]) {
         match self {
             Self::Silence => {}
-            Self::File(spool) => spool.play(channel, block),
+            Self::File(read_ahead) => read_ahead.play(channel, block),
             Self::Live(live) => {
                 let Some(channel) = pick(channel, live.sync.channels()) else { return };
                 for (index, sample) in block.iter_mut().enumerate() {

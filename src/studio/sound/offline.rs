@@ -12,7 +12,7 @@ use crate::signal::{Raster, Sound, Standard};
 use crate::studio::Replay;
 use crate::studio::ports::plan::Ports;
 
-pub struct Dubber {
+pub struct OfflineSound {
     pub track: Option<SoundTrack>,
     /// The present field's samples, interleaved.
     samples: Vec<f32>,
@@ -20,7 +20,7 @@ pub struct Dubber {
     mixdown: Mixdown,
 }
 
-impl Dubber {
+impl OfflineSound {
     /// A take holds its own sound, and so gives no `patch`.
     pub fn open(ports: &Ports, patch: Option<&Patch>, standard: &Standard) -> Result<Self> {
         let listens = patch.is_some_and(|patch| patch.sound_channels().next().is_some());

@@ -21,7 +21,7 @@ const PART: usize = 480;
 const FIRST_PARTS: usize = 10;
 
 /// The field thread's end. It neither allocates nor waits, and dropping it ends the reader.
-pub struct Spool {
+pub struct ReadAhead {
     ring: HeapCons<f32>,
     pub channels: usize,
     /// The present field's samples, interleaved.
@@ -30,7 +30,7 @@ pub struct Spool {
     owed: usize,
 }
 
-impl Spool {
+impl ReadAhead {
     pub fn start(mut track: SoundTrack, meters: &Arc<Meters>) -> Result<Self> {
         let (channels, meters) = (track.channels, Arc::clone(meters));
         let (mut ahead, ring) = HeapRb::new(Sound::RATE as usize * channels).split();

@@ -17,7 +17,7 @@ b.type = 'buffer'
 k.type = 'keyer'
 ";
 
-impl Desk {
+impl Harness {
     /// What each command that these bytes give is about.
     fn jobs(&mut self, bytes: &[u8]) -> Vec<String> {
         let job = |command| match command {
@@ -30,31 +30,31 @@ impl Desk {
 
 #[test]
 fn knobs_and_switches_are_counted_apart_and_a_knob_covers_its_range() {
-    let mut desk = Desk::playing(NANO, MAIN);
-    desk.expect(&[0xb0, 16, 127], 0.6);
-    desk.expect(&[0xb0, 16, 0], 0.2);
-    assert_eq!(desk.jobs(&[0xb0, 17, 9, 18, 9, 19, 9]), ["k.softness", "out.phase"]);
-    Desk::playing("motors", MAIN).expect(&[0xb0, 16, 65], 0.5 - 0.4 / 127.0);
+    let mut harness = Harness::playing(NANO, MAIN);
+    harness.expect(&[0xb0, 16, 127], 0.6);
+    harness.expect(&[0xb0, 16, 0], 0.2);
+    assert_eq!(harness.jobs(&[0xb0, 17, 9, 18, 9, 19, 9]), ["k.softness", "out.phase"]);
+    Harness::playing("motors", MAIN).expect(&[0xb0, 16, 65], 0.5 - 0.4 / 127.0);
 }
 
 #[test]
 fn a_switch_stays_with_its_light_on_and_a_push_button_springs_back() {
-    let mut desk = Desk::playing(NANO, MAIN);
-    desk.feedback();
-    desk.commands(&[0xb0, 32, 127, 32, 0, 33, 127]);
-    assert_eq!((desk.value("k.reverse"), desk.value("b.grab")), (1.0, 1.0));
-    desk.commands(&[0xb0, 33, 0]);
-    assert_eq!((desk.value("k.reverse"), desk.value("b.grab")), (1.0, 0.0));
-    assert_eq!(desk.feedback(), [[0xb0, 32, 127]]);
+    let mut harness = Harness::playing(NANO, MAIN);
+    harness.feedback();
+    harness.commands(&[0xb0, 32, 127, 32, 0, 33, 127]);
+    assert_eq!((harness.value("k.reverse"), harness.value("b.grab")), (1.0, 1.0));
+    harness.commands(&[0xb0, 33, 0]);
+    assert_eq!((harness.value("k.reverse"), harness.value("b.grab")), (1.0, 0.0));
+    assert_eq!(harness.feedback(), [[0xb0, 32, 127]]);
 }
 
 #[test]
 fn a_fallback_covers_the_whole_knob_and_hears_only_what_no_profile_names() {
-    let mut plain = Desk::playing("plain", MAIN);
+    let mut plain = Harness::playing("plain", MAIN);
     plain.expect(&[0xb0, 74, 127], 1.0);
     assert_eq!(plain.jobs(&[0xb0, 16, 9, 1, 9, 17, 9]), ["k.softness", "out.phase"]);
-    assert_eq!(Desk::playing(NANO, MAIN).jobs(&[0xb0, 16, 9, 1, 9]), ["k.clip"]);
-    Desk::playing(NANO, MAIN).expect(&[0xb0, 74, 127], 1.0);
+    assert_eq!(Harness::playing(NANO, MAIN).jobs(&[0xb0, 16, 9, 1, 9]), ["k.clip"]);
+    Harness::playing(NANO, MAIN).expect(&[0xb0, 74, 127], 1.0);
 }
 
 #[test]
@@ -70,20 +70,20 @@ fn whatever_else_the_patch_gives_a_control_to_do_wins() {
         (NANO, 32, "scenes.calm.midi = 'button1'", &["calm"]),
         ("plain", 74, "k.balance.midi = 'cc 74'", &["k.balance"]),
     ] {
-        let mut desk = Desk::playing(device, &format!("{MAIN}{own}"));
-        assert_eq!(desk.jobs(&[0xb0, controller, 100]), job, "{own}");
+        let mut harness = Harness::playing(device, &format!("{MAIN}{own}"));
+        assert_eq!(harness.jobs(&[0xb0, controller, 100]), job, "{own}");
     }
 }
 
 #[test]
 fn a_button_that_the_rig_has_taken_plays_no_main_control() {
-    let mut desk = Desk::playing(NANO, MAIN);
+    let mut harness = Harness::playing(NANO, MAIN);
     let button = |number| Mapping::new(Source::Named("button", Some(number)));
     let set_list = SetList { patches: vec!["a".into()], next: button(1), ..SetList::default() };
-    desk.surface.refit(Profiles::new(Vec::new()), set_list);
-    desk.surface.record = Some(button(2));
+    harness.surface.refit(Profiles::new(Vec::new()), set_list);
+    harness.surface.record = Some(button(2));
     let record = Command::Record { on: None, format: None };
-    assert_eq!(desk.commands(&[0xb0, 32, 127, 33, 127]), [Command::Next, record]);
+    assert_eq!(harness.commands(&[0xb0, 32, 127, 33, 127]), [Command::Next, record]);
 }
 
 fn shipped() -> impl Iterator<Item = (String, Patch)> {
@@ -96,11 +96,11 @@ fn shipped() -> impl Iterator<Item = (String, Patch)> {
 fn in_every_shipped_patch_each_control_of_each_profile_plays_its_main_control_and_no_other() {
     for (name, patch) in shipped() {
         for device in [NANO, "Launch Control XL", "MIDI Mix"] {
-            let mut desk = Desk::playing(device, &patch.text());
+            let mut harness = Harness::playing(device, &patch.text());
             for control in &Profiles::new(Vec::new()).find(device).unwrap().controls {
                 let moves =
                     [127, 0].map(|value| Move { channel: 0, message: control.message, value });
-                let mut jobs = desk.jobs(&moves.map(|moved| moved.to_bytes().concat()).concat());
+                let mut jobs = harness.jobs(&moves.map(|moved| moved.to_bytes().concat()).concat());
                 jobs.dedup();
                 jobs.retain(|job| job.contains('.'));
                 let own = patch.main_controls.iter().filter(|it| it.mapping.source == control.name);

@@ -1,7 +1,7 @@
 use super::decoder::Decoder;
 use super::*;
 use crate::control::Command;
-use crate::patch::{Message, MidiLine, Patch, Sheet};
+use crate::patch::{Message, MidiLine, Patch, TomlFile};
 use crate::rig::{Profile, Profiles, SetList};
 use crate::signal::{Beat, Raster, Standard, Track};
 
@@ -10,7 +10,7 @@ mod main_controls;
 const PORT: PortId = PortId(1);
 
 /// A surface with one device, and a patch that obeys it. Its `k.clip` runs from 0 to 1.
-struct Desk {
+struct Harness {
     patch: Patch,
     surface: Surface,
     decoder: Decoder,
@@ -18,7 +18,7 @@ struct Desk {
     time: Seconds,
 }
 
-impl Desk {
+impl Harness {
     fn new(keyer: &str) -> Self {
         Self::with("plain", keyer)
     }
@@ -30,7 +30,7 @@ impl Desk {
     fn playing(device: &str, patch: &str) -> Self {
         let motors = "port = 'motors'\n[controls]\nfader1 = { control = 'bend', channel = 2, feedback = true }\n\
                       knob1 = { control = 'cc 16', encoder = 'sign_bit' }";
-        let own = Profile::read(&Sheet::parse("", motors.to_owned()).unwrap()).unwrap();
+        let own = Profile::read(&TomlFile::parse("", motors.to_owned()).unwrap()).unwrap();
         let patch = Patch::parse("", patch).unwrap();
         let set_list =
             SetList { patches: vec!["a".into()], channel: Some(15), ..SetList::default() };
@@ -80,17 +80,17 @@ impl Desk {
 #[test]
 fn the_record_button_toggles_and_is_lit_unless_the_patch_has_taken_it() {
     for (keyer, is_free) in [("", true), ("reverse = { midi = 'record' }", false)] {
-        let mut desk = Desk::with("nanoKONTROL2", keyer);
-        desk.surface.record = Some(crate::rig::RecordRig::default().midi);
-        let commands = desk.commands(&[0xb0, 45, 127, 45, 0]);
+        let mut harness = Harness::with("nanoKONTROL2", keyer);
+        harness.surface.record = Some(crate::rig::RecordRig::default().midi);
+        let commands = harness.commands(&[0xb0, 45, 127, 45, 0]);
         assert_eq!(commands == [Command::Record { on: None, format: None }], is_free);
-        desk.surface.is_recording = true;
-        assert_eq!(desk.feedback().contains(&vec![0xb0, 45, 127]), is_free);
+        harness.surface.is_recording = true;
+        assert_eq!(harness.feedback().contains(&vec![0xb0, 45, 127]), is_free);
     }
 }
 
-fn mapped(mapping: &str) -> Desk {
-    Desk::new(&format!("clip = {{ knob = 0.5, midi = {mapping} }}"))
+fn mapped(mapping: &str) -> Harness {
+    Harness::new(&format!("clip = {{ knob = 0.5, midi = {mapping} }}"))
 }
 
 #[test]
@@ -115,24 +115,24 @@ fn every_kind_of_message_moves_a_knob() {
 
 #[test]
 fn a_mapping_has_a_channel_a_range_a_curve_and_a_direction() {
-    let mut desk =
+    let mut harness =
         mapped("{ control = 'cc 1', channel = 3, range = [0.2, 0.6], curve = 2, invert = true }");
-    desk.expect(&[0xb0, 1, 0], 0.5);
-    desk.expect(&[0xb2, 1, 0], 0.6);
-    desk.expect(&[0xb2, 1, 100], 0.2 + 0.4 * (27.0_f32 / 127.0).powi(2));
-    desk.expect(&[0xb2, 1, 127], 0.2);
+    harness.expect(&[0xb0, 1, 0], 0.5);
+    harness.expect(&[0xb2, 1, 0], 0.6);
+    harness.expect(&[0xb2, 1, 100], 0.2 + 0.4 * (27.0_f32 / 127.0).powi(2));
+    harness.expect(&[0xb2, 1, 127], 0.2);
 }
 
 #[test]
 fn a_toggle_flips_on_each_press_and_steps_a_selector_round() {
-    let mut desk = Desk::new(
+    let mut harness = Harness::new(
         "[b]\ntype = 'bars'\npattern = { midi = { control = 'note 1', button = 'toggle' } }\n\
                               [j]\ntype = 'keyer'\nclip = { knob = 0, midi = { control = 'cc 9', button = 'toggle' } }",
     );
     let mut seen = Vec::new();
     for _ in 0..40 {
-        desk.commands(&[0x90, 1, 9, 1, 0, 0xb0, 9, 127, 9, 0]);
-        seen.push((desk.value("b.pattern"), desk.value("j.clip")));
+        harness.commands(&[0x90, 1, 9, 1, 0, 0xb0, 9, 127, 9, 0]);
+        seen.push((harness.value("b.pattern"), harness.value("j.clip")));
     }
     assert_eq!(seen[..3], [(1.0, 1.0), (2.0, 0.0), (3.0, 1.0)]);
     assert!(seen.iter().any(|&(pattern, _)| pattern == 0.0));
@@ -143,25 +143,25 @@ fn an_endless_encoder_moves_by_its_clicks_in_all_three_encodings() {
     for (encoding, up_3, down_2) in
         [("twos_complement", 3, 126), ("sign_bit", 3, 66), ("offset", 67, 62)]
     {
-        let mut desk = mapped(&format!("{{ control = 'cc 16', encoder = '{encoding}' }}"));
-        desk.expect(&[0xb0, 16, up_3], 0.5 + 3.0 / 127.0);
-        desk.expect(&[0xb0, 16, down_2, 16, down_2], 0.5 - 1.0 / 127.0);
-        desk.expect(&[0xb0, 16, up_3].repeat(50), 1.0);
-        desk.expect(&[0xb0, 16, down_2], 125.0 / 127.0);
+        let mut harness = mapped(&format!("{{ control = 'cc 16', encoder = '{encoding}' }}"));
+        harness.expect(&[0xb0, 16, up_3], 0.5 + 3.0 / 127.0);
+        harness.expect(&[0xb0, 16, down_2, 16, down_2], 0.5 - 1.0 / 127.0);
+        harness.expect(&[0xb0, 16, up_3].repeat(50), 1.0);
+        harness.expect(&[0xb0, 16, down_2], 125.0 / 127.0);
     }
-    Desk::with("motors", "clip = { knob = 0.5, midi = 'knob1' }")
+    Harness::with("motors", "clip = { knob = 0.5, midi = 'knob1' }")
         .expect(&[0xb0, 16, 65], 0.5 - 1.0 / 127.0);
 }
 
 #[test]
 fn a_fast_turn_picks_the_knob_up_as_it_leaps_past() {
-    let mut desk = mapped("'cc 74'");
-    desk.expect(&[0xb0, 74, 0], 0.0);
-    desk.turn("k.clip", 0.6);
-    desk.expect(&[0xb0, 74, 20], 0.6);
-    desk.expect(&[0xb0, 74, 60], 0.6);
-    desk.expect(&[0xb0, 74, 110], 110.0 / 127.0);
-    desk.expect(&[0xb0, 74, 100], 100.0 / 127.0);
+    let mut harness = mapped("'cc 74'");
+    harness.expect(&[0xb0, 74, 0], 0.0);
+    harness.turn("k.clip", 0.6);
+    harness.expect(&[0xb0, 74, 20], 0.6);
+    harness.expect(&[0xb0, 74, 60], 0.6);
+    harness.expect(&[0xb0, 74, 110], 110.0 / 127.0);
+    harness.expect(&[0xb0, 74, 100], 100.0 / 127.0);
 }
 
 #[test]
@@ -171,20 +171,22 @@ fn after_a_scene_even_a_first_move_waits_unless_it_is_a_sequencers_or_told_not_t
         ("'cc 74'", PortId::VIRTUAL, 1.0),
         ("{ control = 'cc 74', takeover = false }", PORT, 1.0),
     ] {
-        let mut desk = Desk { port, ..mapped(mapping) };
-        desk.surface.wary = true;
-        desk.expect(&[0xb0, 74, 127], clip);
+        let mut harness = Harness { port, ..mapped(mapping) };
+        harness.surface.wary = true;
+        harness.expect(&[0xb0, 74, 127], clip);
     }
 }
 
 #[test]
 fn a_first_move_cuts_a_slow_step_is_spread_and_a_leap_is_quick() {
-    let mut desk = mapped("'cc 74'");
+    let mut harness = mapped("'cc 74'");
     for (pause, value, seconds) in
         [(0.0, 10, 0.0), (0.09, 11, 0.1), (5.0, 12, 0.15), (5.0, 90, 0.035)]
     {
-        desk.time += pause;
-        let [Command::Turn { glide, .. }] = desk.commands(&[0xb0, 74, value])[..] else { panic!() };
+        harness.time += pause;
+        let [Command::Turn { glide, .. }] = harness.commands(&[0xb0, 74, value])[..] else {
+            panic!()
+        };
         assert!((glide - seconds).abs() < 1e-6, "{glide} for {seconds}");
     }
 }
@@ -196,65 +198,66 @@ fn one_patch_works_on_each_shipped_profile() {
         ("Launch Control XL:Launch Control XL Launch Contro 24:0", 13, 84, [0xb8, 107, 127]),
         ("MIDI Mix:MIDI Mix MIDI 1 28:0", 16, 61, [0x90, 26, 127]),
     ] {
-        Desk::with(device, "clip = { midi = 'knob1' }").expect(&[0xb0, knob1, 127], 1.0);
-        let mut desk = Desk::with(device, "clip = { midi = 'Fader 8' }");
-        desk.expect(&[0xb0, fader8, 0], 0.0);
-        assert_eq!(desk.commands(&next), [Command::Next]);
+        Harness::with(device, "clip = { midi = 'knob1' }").expect(&[0xb0, knob1, 127], 1.0);
+        let mut harness = Harness::with(device, "clip = { midi = 'Fader 8' }");
+        harness.expect(&[0xb0, fader8, 0], 0.0);
+        assert_eq!(harness.commands(&next), [Command::Next]);
     }
 }
 
 #[test]
 fn program_changes_and_buttons_recall_scenes_and_cue_patches() {
-    let mut desk = Desk::new("[scenes.a]\n[scenes.b]\nprogram = 9\nmidi = 'note 5'");
+    let mut harness = Harness::new("[scenes.a]\n[scenes.b]\nprogram = 9\nmidi = 'note 5'");
     let recall = |name: &str| vec![Command::Scene { name: name.into(), morph: None }];
-    assert_eq!(desk.commands(&[0xc0, 0]), recall("a"));
-    assert_eq!(desk.commands(&[0xc0, 1]), []);
-    assert_eq!(desk.commands(&[0xc3, 8]), recall("b"));
-    assert_eq!(desk.commands(&[0x90, 5, 1, 5, 0]), recall("b"));
-    assert_eq!(desk.commands(&[0xcf, 2, 0xf3, 0]), [3, 1].map(|number| Command::Cue { number }));
+    assert_eq!(harness.commands(&[0xc0, 0]), recall("a"));
+    assert_eq!(harness.commands(&[0xc0, 1]), []);
+    assert_eq!(harness.commands(&[0xc3, 8]), recall("b"));
+    assert_eq!(harness.commands(&[0x90, 5, 1, 5, 0]), recall("b"));
+    assert_eq!(harness.commands(&[0xcf, 2, 0xf3, 0]), [3, 1].map(|number| Command::Cue { number }));
 }
 
 #[test]
 fn a_light_follows_its_switch_and_its_echo_does_not_flip_it_back() {
     let toggle = "clip = { knob = 0, midi = { control = 'button1', button = 'toggle' } }";
-    let mut desk = Desk::with("Launch Control XL", toggle);
-    desk.commands(&[0xb8, 13, 0]);
-    assert_eq!(desk.feedback().iter().filter(|bytes| bytes[2] == 0).count(), 16 * 16);
+    let mut harness = Harness::with("Launch Control XL", toggle);
+    harness.commands(&[0xb8, 13, 0]);
+    assert_eq!(harness.feedback().iter().filter(|bytes| bytes[2] == 0).count(), 16 * 16);
     let on_every_channel = |value| Vec::from_iter((0x90..=0x9f).map(|it| vec![it, 41, value]));
-    desk.expect(&[0x98, 41, 127], 1.0);
-    assert_eq!(desk.feedback(), on_every_channel(60));
-    desk.expect(&[0x98, 41, 60], 1.0);
-    assert!(desk.feedback().is_empty());
-    desk.time += 0.3;
-    desk.expect(&[0x98, 41, 0, 41, 127], 0.0);
-    assert_eq!(desk.feedback(), on_every_channel(0));
+    harness.expect(&[0x98, 41, 127], 1.0);
+    assert_eq!(harness.feedback(), on_every_channel(60));
+    harness.expect(&[0x98, 41, 60], 1.0);
+    assert!(harness.feedback().is_empty());
+    harness.time += 0.3;
+    harness.expect(&[0x98, 41, 0, 41, 127], 0.0);
+    assert_eq!(harness.feedback(), on_every_channel(0));
 }
 
 #[test]
 fn a_template_that_has_just_been_selected_is_sent_all_its_lights_again() {
-    let mut desk = Desk::with("Launch Control XL", "reverse = { knob = true, midi = 'button2' }");
-    desk.commands(&[0xb8, 13, 0]);
-    desk.feedback();
-    desk.commands(&[0xb2, 13, 0]);
-    let lights = desk.feedback();
+    let mut harness =
+        Harness::with("Launch Control XL", "reverse = { knob = true, midi = 'button2' }");
+    harness.commands(&[0xb8, 13, 0]);
+    harness.feedback();
+    harness.commands(&[0xb2, 13, 0]);
+    let lights = harness.feedback();
     assert!(lights.len() == 16 && lights.iter().all(|bytes| bytes[0] == 0x92), "{lights:?}");
     assert!(lights.contains(&vec![0x92, 42, 60]));
-    desk.commands(&[0xb2, 13, 1]);
-    assert!(desk.feedback().is_empty());
+    harness.commands(&[0xb2, 13, 1]);
+    assert!(harness.feedback().is_empty());
 }
 
 #[test]
 fn a_motor_follows_the_knob_but_never_the_hand_that_is_on_it() {
-    let mut desk = Desk::with("motors", "clip = { knob = 0.3, midi = 'fader1' }");
+    let mut harness = Harness::with("motors", "clip = { knob = 0.3, midi = 'fader1' }");
     // 0.3 of 16,383 is 4,915, or 38 × 128 + 51.
-    assert_eq!(desk.feedback(), [[0xe1, 51, 38]]);
-    desk.expect(&[0xe1, 51, 38], 0.3);
-    assert!(desk.feedback().is_empty());
-    desk.surface.wary = true;
-    desk.expect(&[0xe1, 0, 16], 0.125);
-    assert!(desk.feedback().is_empty());
-    desk.turn("k.clip", 1.0);
-    assert_eq!(desk.feedback(), [[0xe1, 127, 127]]);
+    assert_eq!(harness.feedback(), [[0xe1, 51, 38]]);
+    harness.expect(&[0xe1, 51, 38], 0.3);
+    assert!(harness.feedback().is_empty());
+    harness.surface.wary = true;
+    harness.expect(&[0xe1, 0, 16], 0.125);
+    assert!(harness.feedback().is_empty());
+    harness.turn("k.clip", 1.0);
+    assert_eq!(harness.feedback(), [[0xe1, 127, 127]]);
 }
 
 #[test]
@@ -280,7 +283,7 @@ fn learning_sees_through_the_parts_of_a_fine_control() {
 fn any_bytes_leave_the_knob_in_range_and_the_next_good_message_counts() {
     fn holds_no_heap(_: impl Copy) {}
     let mut random = fastrand::Rng::with_seed(1);
-    let mut desk = Desk::with(
+    let mut harness = Harness::with(
         "nanoKONTROL2",
         "clip = { midi = { control = 'cc 74', takeover = false } }\n\
                                softness = { midi = { control = 'knob1', encoder = 'offset', curve = 0.1 } }",
@@ -291,16 +294,16 @@ fn any_bytes_leave_the_knob_in_range_and_the_next_good_message_counts() {
         let byte =
             |_| if random.bool() { random.u8(..) } else { likely[random.usize(..likely.len())] };
         let garbage: Vec<u8> = (0..60).map(byte).collect();
-        desk.commands(&garbage);
-        assert!((0.0..=1.0).contains(&desk.value("k.softness")));
+        harness.commands(&garbage);
+        assert!((0.0..=1.0).contains(&harness.value("k.softness")));
         let value = random.u8(..128);
-        desk.expect(&[0xb0, 74, value], f32::from(value) / 127.0);
+        harness.expect(&[0xb0, 74, value], f32::from(value) / 127.0);
 
         bench.send(&garbage);
         bench.begin_field();
         assert!(bench.beat.position.is_finite() && (0.0..1000.0).contains(&bench.beat.per_second));
     }
-    holds_no_heap(desk.decoder);
+    holds_no_heap(harness.decoder);
 }
 
 /// The voltages, on a simulated clock at 50 fields a second.

@@ -3,7 +3,7 @@
 use crate::signal::{Standard, resident};
 
 /// It is made and freed away from the field thread, which only copies or swaps its planes.
-pub struct Slide {
+pub struct StoreImage {
     /// One of the module's `STORES`.
     pub store: &'static str,
     pub direction: Direction,
@@ -17,7 +17,7 @@ pub enum Direction {
     Export,
 }
 
-impl Slide {
+impl StoreImage {
     pub fn black(store: &'static str, direction: Direction, standard: &Standard) -> Self {
         let planes = [(); 3].map(|()| resident(standard.width * standard.height, 0));
         Self { store, direction, planes }
