@@ -19,5 +19,6 @@ mod scopes;
 mod signal;
 mod studio;
 mod sync;
+mod threads;
 
 pub use cli::main;

@@ -20,7 +20,8 @@ use crate::fault::{Fault, Result};
 use crate::panel::Panel;
 use crate::patch::Patch;
 use crate::rig::{Port, Rig};
-use crate::studio::{Daemon, Meters, Recovery, Renderer, Replay, Resume, Service, Session, spawn};
+use crate::studio::{Daemon, Meters, Recovery, Renderer, Replay, Resume, Service, Session};
+use crate::threads::spawn;
 
 /// What plays when there is neither a patch nor an input.
 const WELCOME: &str = "welcome";

@@ -14,7 +14,7 @@ use crate::devices;
 use crate::fault::{Fault, Result};
 use crate::patch::{Folders, Source, plain, save};
 use crate::rig::{OwnProfiles, Physical, Profile};
-use crate::studio::spawn;
+use crate::threads::spawn;
 
 const INTRODUCTION: &str = "\
 Move each control as it is asked for. Ctrl-C stops without saving.

@@ -6,6 +6,7 @@ mod cvbs;
 mod decklink;
 mod field_order;
 mod files;
+mod kind;
 mod kms;
 mod listing;
 pub mod realtime;
@@ -23,6 +24,7 @@ pub use field_order::{FieldOrder, OrderBasis};
 pub use files::check_writable;
 pub use files::{Progress, SoundTrack, open_sound_file, open_sound_of};
 pub use files::{encode_png, read_png, stop_waiting_on};
+pub use kind::{Backlog, Kind, OnFailure};
 pub use listing::Listing;
 pub use serial::{SerialPort, serial_ports};
 pub use sound::{Feed, SoundCard, SoundStream, list_sound_cards};
@@ -175,13 +177,13 @@ pub fn now() -> Duration {
 /// Opens an input. `standard` is the studio's, if already chosen, for a device that has modes.
 pub fn open_source(spec: &Spec, standard: Option<&'static Standard>) -> Result<Box<dyn Source>> {
     match spec.kind {
-        Some("decklink") => decklink::open_source(spec, standard),
-        Some("kms") => Err(Fault::new(format!("{spec} is not an input"), "give it to --out")),
-        Some("v4l2") => Ok(Box::new(v4l2::Capture::open(spec, standard)?)),
-        Some("webcam") => webcam::open(spec, standard),
-        Some("alsa") => Err(no_picture(spec, "--audio-in")),
-        _ if cvbs::claims(spec) => cvbs::open_source(spec),
-        _ => files::open_source(spec, standard),
+        Kind::DeckLink => decklink::open_source(spec, standard),
+        Kind::Kms => Err(Fault::new(format!("{spec} is not an input"), "give it to --out")),
+        Kind::V4l2 => Ok(Box::new(v4l2::Capture::open(spec, standard)?)),
+        Kind::Webcam => webcam::open(spec, standard),
+        Kind::Alsa => Err(no_picture(spec, "--audio-in")),
+        Kind::Cvbs | Kind::File if cvbs::claims(spec) => cvbs::open_source(spec),
+        Kind::Cvbs | Kind::File | Kind::Null => files::open_source(spec, standard),
     }
 }
 
@@ -190,18 +192,22 @@ pub fn check_sink(spec: &Spec, standard: &Standard) -> Result<()> {
     if cvbs::claims(spec) {
         return cvbs::check_sink(spec, standard);
     }
-    if spec.kind.is_none() { files::check_sink(spec, standard) } else { Ok(()) }
+    if matches!(spec.kind, Kind::File | Kind::Null) {
+        files::check_sink(spec, standard)
+    } else {
+        Ok(())
+    }
 }
 
 pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {
     match spec.kind {
-        Some("decklink") => decklink::open_sink(spec, standard),
-        Some("kms") => Ok(Box::new(kms::Output::open(spec, standard)?)),
-        Some("v4l2") => v4l2::open_sink(spec, standard),
-        Some("webcam") => Err(Fault::new(format!("{spec} is not an output"), "give it to --in")),
-        Some("alsa") => Err(no_picture(spec, "--audio-out")),
-        _ if cvbs::claims(spec) => cvbs::open_sink(spec, standard),
-        _ => files::open_sink(spec, standard),
+        Kind::DeckLink => decklink::open_sink(spec, standard),
+        Kind::Kms => Ok(Box::new(kms::Output::open(spec, standard)?)),
+        Kind::V4l2 => v4l2::open_sink(spec, standard),
+        Kind::Webcam => Err(Fault::new(format!("{spec} is not an output"), "give it to --in")),
+        Kind::Alsa => Err(no_picture(spec, "--audio-out")),
+        Kind::Cvbs | Kind::File if cvbs::claims(spec) => cvbs::open_sink(spec, standard),
+        Kind::Cvbs | Kind::File | Kind::Null => files::open_sink(spec, standard),
     }
 }
 
@@ -211,7 +217,7 @@ fn no_picture(spec: &Spec, flag: &str) -> Fault {
 
 /// How many channels of sound come with an input's pictures, if it is a card that carries any.
 pub fn embedded_channels(spec: &Spec) -> Result<Option<usize>> {
-    (spec.kind == Some("decklink")).then(|| decklink::channels(spec)).transpose()
+    (spec.kind == Kind::DeckLink).then(|| decklink::channels(spec)).transpose()
 }
 
 /// Every device that is plugged in.
@@ -222,9 +228,9 @@ pub fn list() -> Vec<Listing> {
 /// Whether a spec is sound but names a device that is not plugged in, and so is worth waiting for.
 pub fn is_absent(spec: &Spec) -> bool {
     match spec.kind {
-        Some("v4l2" | "webcam") => v4l2::is_absent(spec),
-        Some("decklink") => decklink::is_absent(spec),
-        Some("kms") => kms::is_absent(spec),
-        _ => false,
+        Kind::V4l2 | Kind::Webcam => v4l2::is_absent(spec),
+        Kind::DeckLink => decklink::is_absent(spec),
+        Kind::Kms => kms::is_absent(spec),
+        Kind::Alsa | Kind::Cvbs | Kind::File | Kind::Null => false,
     }
 }

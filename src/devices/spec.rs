@@ -6,17 +6,12 @@ use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 use std::str::FromStr;
 
+use super::kind::{Kind, OnFailure};
 use crate::fault::{Fault, Result, choose};
-
-/// The words that may come before a colon. Any other text is the name of a file.
-const KINDS: [&str; 5] = ["v4l2", "decklink", "webcam", "kms", "alsa"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Spec {
-    /// One of [`KINDS`], or none for a file, a pipe or `null`.
-    pub kind: Option<&'static str>,
-    /// Whether `cvbs:` comes first, to say that the file or pipe holds composite samples.
-    pub is_cvbs: bool,
+    pub kind: Kind,
     /// A path, or a card's name or number.
     pub place: String,
     /// Whether it is part of a show, which cannot wait for it and may end in a crash.
@@ -26,17 +21,12 @@ pub struct Spec {
 
 impl Spec {
     pub fn parse(text: &str) -> Result<Self> {
-        let (kind, rest) = text
-            .split_once(':')
-            .and_then(|(word, rest)| {
-                Some((Some(KINDS.into_iter().find(|kind| kind.eq_ignore_ascii_case(word))?), rest))
-            })
-            .unwrap_or((None, text));
-        let samples = text.split_once(':').filter(|(word, _)| word.eq_ignore_ascii_case("cvbs"));
-        let (is_cvbs, rest) = samples.map_or((false, rest), |(_, rest)| (true, rest));
+        let prefixed =
+            text.split_once(':').and_then(|(it, rest)| Some((Kind::with_prefix(it)?, rest)));
+        let (kind, rest) = prefixed.unwrap_or((Kind::File, text));
         // A question mark may be part of a file's name.
         let (place, query) = match rest.rsplit_once('?') {
-            Some((place, query)) if kind.is_some() || is_query(query, rest) => (place, query),
+            Some((place, query)) if !kind.is_stream() || is_query(query, rest) => (place, query),
             _ => (rest, ""),
         };
         if place.is_empty() {
@@ -50,8 +40,7 @@ impl Spec {
             (name.to_ascii_lowercase(), value.to_owned())
         });
         Ok(Self {
-            kind,
-            is_cvbs,
+            kind: if kind == Kind::File && place == "null" { Kind::Null } else { kind },
             place: place.to_owned(),
             is_live: false,
             options: options.collect(),
@@ -60,18 +49,22 @@ impl Spec {
 
     /// Whether this names a file on disk.
     pub fn is_file(&self) -> bool {
-        self.kind.is_none() && self.place != "-" && (self.is_cvbs || self.place != "null")
+        self.kind.is_stream() && self.place != "-"
     }
 
     /// Whether it is a show's named pipe of samples, whose other end may come and go like a card.
     pub fn is_sample_pipe(&self) -> bool {
         let is_pipe = |path: &Path| path.metadata().is_ok_and(|it| it.file_type().is_fifo());
-        self.is_live && self.is_cvbs && self.is_file() && is_pipe(self.place.as_ref())
+        self.is_live && self.kind == Kind::Cvbs && self.is_file() && is_pipe(self.place.as_ref())
+    }
+
+    pub fn on_failure(&self) -> OnFailure {
+        if self.is_sample_pipe() { OnFailure::Retry } else { self.kind.properties().on_failure }
     }
 
     /// The file that this names, where `-` names `standard_stream`.
     pub fn path(&self, standard_stream: &'static str) -> Option<&Path> {
-        let is_standard_stream = self.kind.is_none() && self.place == "-";
+        let is_standard_stream = self.kind.is_stream() && self.place == "-";
         self.is_file()
             .then(|| Path::new(&self.place))
             .or(is_standard_stream.then(|| Path::new(standard_stream)))
@@ -89,7 +82,7 @@ impl Spec {
     /// The text that would be parsed as this, options and all.
     pub fn in_full(&self) -> String {
         let options: Vec<String> = self.options().map(|(key, is)| format!("{key}={is}")).collect();
-        let has_query = !options.is_empty() || self.kind.is_some() && self.place.contains('?');
+        let has_query = !options.is_empty() || !self.kind.is_stream() && self.place.contains('?');
         format!("{self}{}{}", if has_query { "?" } else { "" }, options.join("&"))
     }
 
@@ -151,9 +144,8 @@ fn is_query(query: &str, whole: &str) -> bool {
 /// Names the device or file, without its options.
 impl fmt::Display for Spec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.kind {
-            Some(kind) => write!(f, "{kind}:{}", self.place),
-            None if self.is_cvbs => write!(f, "cvbs:{}", self.place),
+        match self.kind.properties().prefix {
+            Some(prefix) => write!(f, "{prefix}:{}", self.place),
             None => f.write_str(&self.place),
         }
     }
@@ -166,7 +158,7 @@ mod tests {
     #[test]
     fn a_device_has_a_kind_a_place_and_options() {
         let spec = Spec::parse("v4l2:/dev/video0?input=2&Norm=ntsc").unwrap();
-        assert_eq!((spec.kind, spec.place.as_str()), (Some("v4l2"), "/dev/video0"));
+        assert_eq!((spec.kind, spec.place.as_str()), (Kind::V4l2, "/dev/video0"));
         assert_eq!(spec.parsed("input", "a number"), Ok(Some(2)));
         assert_eq!(spec.allow(&["input", "form"]).unwrap_err().remedy, "did you mean `form`?");
     }
@@ -174,7 +166,7 @@ mod tests {
     #[test]
     fn colons_and_question_marks_may_be_part_of_a_file_name() {
         let spec = Spec::parse("take 2: why?.y4m?depth=10").unwrap();
-        assert_eq!((spec.kind, spec.place.as_str()), (None, "take 2: why?.y4m"));
+        assert_eq!((spec.kind, spec.place.as_str()), (Kind::File, "take 2: why?.y4m"));
         assert_eq!(Spec::parse("why?.y4m").unwrap().place, "why?.y4m");
     }
 }

@@ -26,7 +26,8 @@ use self::monitors::Monitors;
 use crate::control::{self, Remote};
 use crate::fault::{Fault, Result};
 use crate::patch::Folders;
-use crate::studio::{Daemon, Meters, Previews, spawn};
+use crate::studio::{Daemon, Meters, Previews};
+use crate::threads::spawn;
 
 const USUAL_PORT: u16 = 7170;
 

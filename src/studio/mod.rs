@@ -18,7 +18,6 @@ mod tests;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::thread::{self, JoinHandle};
 
 pub use self::live::daemon::Daemon;
 pub use self::live::lineup::{Lineup, line_up};
@@ -31,7 +30,7 @@ pub use status::{Meters, Status};
 pub use take::Replay;
 
 use self::ports::plan::Ports;
-use crate::fault::{Fault, Result};
+use crate::fault::Result;
 use crate::patch::Patch;
 use crate::rig::Rig;
 use crate::signal::simd::Level;
@@ -76,20 +75,4 @@ impl Session {
         }
         Ok(patch)
     }
-}
-
-pub fn spawn<T: Send + 'static>(
-    name: &str,
-    work: impl FnOnce() -> T + Send + 'static,
-) -> Result<JoinHandle<T>> {
-    thread::Builder::new().name(name.to_owned()).spawn(work).map_err(|error| {
-        Fault::new(
-            format!("cannot start a thread: {error}"),
-            "close other programs, or raise `ulimit -u`",
-        )
-    })
-}
-
-fn join<T>(thread: JoinHandle<T>) -> Result<T> {
-    thread.join().map_err(|_| Fault::new("a thread failed", "report this, with the message above"))
 }

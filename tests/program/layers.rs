@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use crate::support::project;
 
 /// Each may import only from those after it.
-const LAYERS: [&str; 16] = [
+const LAYERS: [&str; 17] = [
     "cli",
     "panel",
     "studio",
@@ -17,6 +17,7 @@ const LAYERS: [&str; 16] = [
     "scopes",
     "composite",
     "signal",
+    "threads",
     "fuzz",
     "fault",
     "lib",

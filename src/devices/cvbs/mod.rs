@@ -19,17 +19,18 @@ use self::options::Options;
 use super::conform::{Conformer, Layout, Video};
 use super::{Sink, Source, Spec, check_writable};
 use crate::composite::System;
+use crate::devices::Kind;
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, Standard};
 
 pub fn claims(spec: &Spec) -> bool {
     let is_tbc =
         Path::new(&spec.place).extension().is_some_and(|it| it.eq_ignore_ascii_case("tbc"));
-    spec.is_cvbs || spec.kind.is_none() && is_tbc
+    spec.kind == Kind::Cvbs || spec.kind == Kind::File && is_tbc
 }
 
 pub fn open_source(spec: &Spec) -> Result<Box<dyn Source>> {
-    if spec.is_cvbs {
+    if spec.kind == Kind::Cvbs {
         spec.allow(&["rate", "format", "norm", "setup", "live", "loop"])?;
         Ok(Box::new(capture::Capture::open(spec, Options::read(spec)?)?))
     } else {
@@ -39,13 +40,17 @@ pub fn open_source(spec: &Spec) -> Result<Box<dyn Source>> {
 }
 
 pub fn check_sink(spec: &Spec, standard: &Standard) -> Result<()> {
-    spec.allow(if spec.is_cvbs { &["rate", "format", "setup", "live"] } else { &["setup"] })?;
+    spec.allow(if spec.kind == Kind::Cvbs {
+        &["rate", "format", "setup", "live"]
+    } else {
+        &["setup"]
+    })?;
     Options::read(spec)?;
     if standard.is_hd() || standard.fields_per_frame() == 1 {
         let cause = format!("{spec} cannot hold {}: composite is NTSC or PAL", standard.name);
         return Err(Fault::new(cause, "give --standard ntsc, ntsc486 or pal"));
     }
-    if !spec.is_cvbs {
+    if spec.kind != Kind::Cvbs {
         check_writable(&sidecar::path(spec))?;
     }
     if spec.is_file() { check_writable(Path::new(&spec.place)) } else { Ok(()) }

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::coding::Coding;
 use crate::composite::System;
+use crate::devices::Kind;
 use crate::devices::Spec;
 use crate::fault::{Fault, Result};
 
@@ -35,7 +36,7 @@ impl Options {
         }
         let extension = Path::new(&spec.place).extension().unwrap_or_default();
         let named = CODINGS.iter().find(|(name, _)| extension.eq_ignore_ascii_case(name));
-        let usual = if spec.is_cvbs { Coding::S16 } else { Coding::U16 };
+        let usual = if spec.kind == Kind::Cvbs { Coding::S16 } else { Coding::U16 };
         let flag = |name| spec.parsed(name, "true or false");
         let live = flag("live")?;
         Ok(Self {

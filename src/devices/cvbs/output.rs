@@ -13,6 +13,7 @@ use super::dac::Dac;
 use super::options::Options;
 use super::sidecar;
 use crate::composite::{Encoder, Sampling, System};
+use crate::devices::Kind;
 use crate::devices::{Playout, Sink, Spec, files};
 use crate::fault::{Fault, Result};
 use crate::signal::simd::Level;
@@ -45,7 +46,7 @@ impl Output {
         let (level, system) = (Level::best()?, options.adjust(System::akin_to(standard)));
         let file = if spec.is_sample_pipe() { join_pipe(spec)? } else { files::create(spec)? };
         let mut sampling = Sampling { per_line: options.line(&system), delay: 0.0 };
-        let outlet = if !spec.is_cvbs {
+        let outlet = if spec.kind != Kind::Cvbs {
             sampling = sidecar::sampling(&system);
             Outlet::Tbc(file, sidecar::Writer::create(spec, system)?)
         } else if options.live == Some(true) {

@@ -102,7 +102,7 @@ pub fn list() -> Vec<Listing> {
 }
 
 fn locate(spec: &Spec, options: &Options, direction: Direction) -> Result<Found, Miss> {
-    let webcams_only = spec.kind == Some("webcam");
+    let webcams_only = spec.kind == crate::devices::Kind::Webcam;
     let number = spec.place.parse::<u32>().ok();
     match number {
         Some(number) if !webcams_only => return at_path(&path_of(number), direction),

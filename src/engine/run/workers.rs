@@ -6,12 +6,13 @@
 
 use std::ptr;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize, Ordering::SeqCst};
-use std::thread::{self, JoinHandle};
+use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering::SeqCst};
+use std::thread;
 
 use crossbeam::utils::Backoff;
 
-use crate::fault::{Fault, Result};
+use crate::fault::Result;
+use crate::threads::{StopFlag, Stoppable};
 
 /// Called with a worker's number.
 type Job<'a> = &'a (dyn Fn(usize) + Sync);
@@ -22,43 +23,36 @@ struct JobState {
     job: AtomicPtr<()>,
     /// Workers that may have read `job` and not yet finished with it.
     working: AtomicUsize,
-    stop: AtomicBool,
 }
 
 pub struct Workers {
     state: Arc<JobState>,
-    threads: Vec<JoinHandle<()>>,
+    threads: Vec<Stoppable>,
 }
 
 impl Workers {
-    pub fn new(threads: usize, prepare: fn()) -> Result<Self> {
-        let mut workers = Self { state: Arc::default(), threads: Vec::new() };
-        for number in 1..=threads {
-            let state = Arc::clone(&workers.state);
-            let worker = thread::Builder::new().name(format!("band {number}")).spawn(move || {
+    pub fn new(count: usize, prepare: fn()) -> Result<Self> {
+        let state = Arc::<JobState>::default();
+        let start = |number| {
+            let state = Arc::clone(&state);
+            Stoppable::start(&format!("band {number}"), move |stop| {
                 prepare();
-                state.serve(number);
-            });
-            workers.threads.push(worker.map_err(|error| {
-                Fault::new(
-                    format!("cannot start a worker thread: {error}"),
-                    "ask for fewer with --threads",
-                )
-            })?);
-        }
-        Ok(workers)
+                state.serve(number, &stop);
+            })
+        };
+        Ok(Self { threads: (1..=count).map(start).collect::<Result<_>>()?, state })
     }
 
-    /// Runs `work` here with the first desk, and on any workers that come, each with its own.
+    /// Runs `work` here with the first executor, and on any workers that come, each with its own.
     /// `work` must take what is left to do from a shared count, since it may run once or many times.
     pub fn run<D: Send>(&self, executors: &mut [D], work: impl Fn(&mut D) + Sync) {
         assert!(executors.len() > self.threads.len());
         let executors = AtomicPtr::new(executors.as_mut_ptr());
-        // SAFETY: each thread has a different number below `executors.len()`, so a desk of its own.
+        // SAFETY: each thread has a different number below `executors.len()`, so an executor of its own.
         let job: Job = &|number| work(unsafe { &mut *executors.load(SeqCst).add(number) });
         self.state.job.store(ptr::from_ref(&job).cast_mut().cast(), SeqCst);
         let _closing = Closing(&self.state);
-        self.threads.iter().for_each(|worker| worker.thread().unpark());
+        self.threads.iter().for_each(Stoppable::wake);
         job(0);
     }
 }
@@ -86,9 +80,9 @@ impl Drop for Leaving<'_> {
 }
 
 impl JobState {
-    fn serve(&self, number: usize) {
+    fn serve(&self, number: usize, stop: &StopFlag) {
         crate::signal::simd::flush_denormals();
-        while !self.stop.load(SeqCst) {
+        while !stop.is_set() {
             thread::park();
             self.working.fetch_add(1, SeqCst);
             let _leaving = Leaving(self);
@@ -97,17 +91,6 @@ impl JobState {
             if let Some(job) = unsafe { self.job.load(SeqCst).cast::<Job>().as_ref() } {
                 job(number);
             }
-        }
-    }
-}
-
-impl Drop for Workers {
-    fn drop(&mut self) {
-        self.state.stop.store(true, SeqCst);
-        for worker in self.threads.drain(..) {
-            worker.thread().unpark();
-            // A worker that panicked has already said why.
-            _ = worker.join();
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::rig::OwnProfiles;
 use crate::signal::Field;
 use crate::studio::pipeline::transfer::{Order, Transfer};
 use crate::studio::record::still;
-use crate::studio::spawn;
+use crate::threads::spawn;
 
 /// Looking works whichever way an editor saves, and on network disks, where notification does not.
 const INTERVAL: Duration = Duration::from_millis(50);

@@ -12,8 +12,8 @@ use crate::fault::{Fault, Result};
 use crate::modules::kit::ControlKind;
 use crate::patch::{Mapping, Patch};
 use crate::rig::{OwnProfiles, Profiles, Rig, SetList};
-use crate::studio::spawn;
 use crate::sync::Seconds;
+use crate::threads::spawn;
 
 /// How long learning waits for a control to move.
 const PATIENCE: Seconds = 30.0;

@@ -26,8 +26,9 @@ use crate::studio::ports::pool::FieldPool;
 use crate::studio::sound::LiveSound;
 use crate::studio::status::{Meters, PortMeters, PortState};
 use crate::studio::take::{TakeFile, Tracer};
-use crate::studio::{Service, Session, Status, join, spawn};
+use crate::studio::{Service, Session, Status};
 use crate::sync::{Genlock, Reference};
+use crate::threads::{join, spawn};
 
 /// How often the console looks at the meters.
 const ROUNDS: Duration = Duration::from_millis(250);
@@ -250,8 +251,11 @@ fn start_output(
         sink.as_ref().map_or(PixelFormat::Uyvy, |sink| sink.format()),
         standard.parity(0),
     );
-    let is_stream = spec.kind.is_none() && spec.place != "null";
-    let pool = if is_stream { file_pool(&blank) } else { 8 };
+    let pool = if spec.kind.properties().backlog == crate::devices::Backlog::Long {
+        file_pool(&blank)
+    } else {
+        8
+    };
     let link = Arc::new(FieldPool::new(pool));
     link.stock(&blank);
     let (meters, done) = (Arc::clone(meters), Arc::clone(done));

@@ -50,7 +50,7 @@ impl InputThread {
     pub fn run(mut self, mut started: Option<Started>) -> Result<()> {
         let mut stocked = false;
         while let Some((mut source, blank)) = started.take().or_else(|| self.wait_for_device()) {
-            if self.spec.kind.is_some() {
+            if self.spec.kind.properties().has_clock {
                 let priority =
                     if source.decompresses() { Priority::Decoder } else { Priority::Card };
                 // The field thread has already said so if this is refused.

@@ -10,12 +10,12 @@ use std::time::{Duration, Instant};
 use super::input::{LastFailure, RETRY};
 use super::pool::FieldPool;
 use crate::devices::realtime::{self, Priority};
-use crate::devices::{self, Playout, Sink, Spec};
+use crate::devices::{self, OnFailure, Playout, Sink, Spec};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, Sound, Standard};
 use crate::studio::status::{Meters, PortMeters, PortState};
-use crate::studio::{join, spawn};
 use crate::sync::{OutputSync, Seconds, Slip};
+use crate::threads::{join, spawn};
 
 /// What goes with a finished field.
 pub struct Finished {
@@ -135,7 +135,7 @@ struct Stream {
 impl OutputThread {
     /// Only a file can fail for good. A device is waited for, as is the program that drives a DAC.
     fn run(mut self, mut sink: Option<Box<dyn Sink>>) -> Result<()> {
-        if self.spec.kind.is_some() {
+        if self.spec.kind.properties().has_clock {
             // The field thread has already said so if this is refused.
             _ = realtime::raise(Priority::Card);
         }
@@ -152,7 +152,7 @@ impl OutputThread {
             };
             let streamed = self.stream(&mut stream);
             let is_pipe = self.spec.is_sample_pipe();
-            if streamed.is_ok() || self.spec.kind.is_none() && !is_pipe {
+            if streamed.is_ok() || self.spec.on_failure() == OnFailure::GiveUp {
                 // One Ctrl-C often stops both ends of a pipe, and nothing is lost by that.
                 let finished = stream.sink.finish().or_else(|it| is_pipe.then_some(()).ok_or(it));
                 return streamed.and(finished).inspect_err(|fault| {

@@ -87,8 +87,9 @@ impl Ports {
         order.extend(
             (0..self.inputs.len()).filter(|input| !order.contains(input)).collect::<Vec<_>>(),
         );
-        // A card that is the reference decides before any file does.
-        order.sort_by_key(|&input| !patient || self.inputs[input].spec.kind.is_none());
+        if patient {
+            order.sort_by_key(|&input| self.inputs[input].spec.kind.properties().opening);
+        }
         for input in order {
             let Input { name, spec, corrections, source, from_rig, .. } = &mut self.inputs[input];
             spec.is_live = patient;
@@ -126,7 +127,7 @@ impl Ports {
     pub fn open_outputs(&mut self, standard: &'static Standard, patient: bool) -> Result<()> {
         let mut closed: Vec<&mut Output> =
             self.outputs.iter_mut().filter(|output| output.sink.is_none()).collect();
-        closed.sort_by_key(|output| output.spec.kind.is_none());
+        closed.sort_by_key(|output| output.spec.kind.properties().opening);
         for Output { spec, .. } in &closed {
             devices::check_sink(spec, standard)?;
         }

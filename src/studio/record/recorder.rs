@@ -17,7 +17,7 @@ use crate::rig::{Codec, RecordRig, Rig};
 use crate::studio::ports::output::Finished;
 use crate::studio::ports::pool::FieldPool;
 use crate::studio::status::{Meters, PortState};
-use crate::studio::{join, spawn};
+use crate::threads::{join, spawn};
 
 /// The present recording, or else the last, as the status shows it.
 #[derive(Clone, Debug, Serialize)]

@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use crate::fault::{Fault, Result};
 use crate::patch::{Folders, Patch, save};
 use crate::studio::ports::file_names;
-use crate::studio::spawn;
+use crate::threads::spawn;
 
 /// The most that a crash can lose, besides what the disk takes.
 const INTERVAL: Duration = Duration::from_secs(1);

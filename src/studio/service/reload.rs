@@ -11,8 +11,9 @@ use signal_hook::iterator::Signals;
 use crate::fault::{Fault, Result};
 use crate::patch::{Folders, TomlFile};
 use crate::rig::{Profiles, Rig};
+use crate::studio::check_rig;
 use crate::studio::commands::dispatcher::RigReload;
-use crate::studio::{check_rig, spawn};
+use crate::threads::spawn;
 
 /// The keys of a rig that need no device or socket to be opened again.
 const LIVE_KEYS: [&str; 4] = ["format", "title", "profiles", "set_list"];

@@ -9,10 +9,11 @@ use super::meters::EndMeters;
 use crate::devices::{self, Feed, SoundCard, SoundStream};
 use crate::fault::Result;
 use crate::signal::Stereo;
+use crate::studio::Meters;
 use crate::studio::ports::input::RETRY;
 use crate::studio::status::PortState;
-use crate::studio::{Meters, spawn};
 use crate::sync::{Seconds, SoundSync};
+use crate::threads::spawn;
 
 /// The longest that a picture spends in an output card.
 const MOST_PICTURE_DELAY: Seconds = 0.8;

@@ -82,7 +82,8 @@ impl LiveSound {
             Some(Origin::Card(card)) => {
                 let card_thread = card_thread(card);
                 let partner = input_a.or((!ports.inputs.is_empty()).then_some(0));
-                let partner = partner.filter(|&input| ports.inputs[input].spec.kind.is_some());
+                let partner =
+                    partner.filter(|&input| ports.inputs[input].spec.kind.properties().has_clock);
                 let live = Intake::live(&card_thread.feed, card.delay + delay_of(partner), false);
                 card_thread.listen()?;
                 (live, partner)

@@ -13,8 +13,9 @@ use super::meters::EndMeters;
 use crate::devices::SoundTrack;
 use crate::fault::Result;
 use crate::signal::{Sound, resident};
+use crate::studio::Meters;
 use crate::studio::status::PortState;
-use crate::studio::{Meters, spawn};
+use crate::threads::spawn;
 
 /// Samples that are read at a time, and how many such parts are read before the first field.
 const PART: usize = 480;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::lines::pick;
-use crate::devices::{self, SoundCard, SoundTrack, Spec};
+use crate::devices::{self, Kind, SoundCard, SoundTrack, Spec};
 use crate::fault::{Fault, Result};
 use crate::patch::Patch;
 use crate::rig::{AudioRig, Port};
@@ -99,8 +99,8 @@ fn origin(port: &Port, inputs: &[Input]) -> Result<Origin> {
     }
     let is_a_word = !word.contains(['.', '/']) && !Path::new(&spec.place).exists();
     match spec.kind {
-        Some("alsa") => SoundCard::input(spec).map(Origin::Card),
-        None if spec.is_file() && !is_a_word => spec.allow(&["loop"]).map(|()| Origin::File(spec)),
+        Kind::Alsa => SoundCard::input(spec).map(Origin::Card),
+        _ if spec.is_file() && !is_a_word => spec.allow(&["loop"]).map(|()| Origin::File(spec)),
         _ => Err(Fault::new(
             format!("`{}` is no sound card, file or input", port.device),
             "write alsa:CARD as `owego devices` lists it, a file, an input's name such as a, or off",
@@ -110,7 +110,7 @@ fn origin(port: &Port, inputs: &[Input]) -> Result<Origin> {
 
 fn speakers(port: &Port) -> Result<SoundCard> {
     let spec = plan::spec(port)?;
-    if spec.kind != Some("alsa") {
+    if spec.kind != Kind::Alsa {
         let remedy = "write alsa:default, alsa:CARD as `owego devices` lists it, or off; files \
                       and DeckLink cards get their sound through --out";
         return Err(Fault::new(format!("`{}` is no sound card", port.device), remedy));

@@ -21,8 +21,9 @@ use crate::engine::Turn;
 use crate::fault::{Fault, Result};
 use crate::patch::{Patch, TieLine};
 use crate::signal::level;
+use crate::studio::Meters;
 use crate::studio::ports::file_names;
-use crate::studio::{Meters, spawn};
+use crate::threads::spawn;
 
 /// Covers several seconds of a stalled disk, with every input of the Arduino moving.
 const MARKS: usize = 1 << 17;

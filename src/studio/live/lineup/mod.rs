@@ -20,7 +20,7 @@ use crate::rig::Rig;
 use crate::signal::simd::Level;
 use crate::signal::{Field, Scan, Standard};
 use crate::studio::ports::plan::Ports;
-use crate::studio::spawn;
+use crate::threads::spawn;
 
 /// Fields of the pattern that make a measurement.
 const SIGHTINGS: usize = 40;
@@ -60,8 +60,8 @@ pub fn line_up(rig: &Rig, level: Level) -> Result<Lineup> {
             "cable an output back to an input, and name them with --out and --in, or in a rig";
         return Err(Fault::new("line-up needs an output and an input", remedy));
     };
-    let standard = match (rig.standard, input.spec.kind) {
-        (None, Some(_)) => devices::open_source(&input.spec, None)?.native_standard(),
+    let standard = match (rig.standard, input.spec.kind.properties().has_clock) {
+        (None, true) => devices::open_source(&input.spec, None)?.native_standard(),
         (standard, _) => standard,
     };
     let standard = standard.unwrap_or(Standard::NTSC);

@@ -1,0 +1,126 @@
+//! Starting, stopping and joining threads.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::{Acquire, Release};
+use std::thread::{self, JoinHandle};
+
+use crate::fault::{Fault, Result};
+
+/// Starts a thread that ends by itself, or runs for as long as the program does.
+pub fn spawn<T: Send + 'static>(
+    name: &str,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<JoinHandle<T>> {
+    thread::Builder::new().name(name.to_owned()).spawn(work).map_err(|error| {
+        Fault::new(
+            format!("cannot start the thread `{name}`: {error}"),
+            "close other programs, raise `ulimit -u`, or ask for fewer with --threads",
+        )
+    })
+}
+
+pub fn join<T>(thread: JoinHandle<T>) -> Result<T> {
+    thread.join().map_err(|_| Fault::new("a thread failed", "report this, with the message above"))
+}
+
+/// How a [`Stoppable`] thread learns that it is to end.
+#[derive(Clone, Default)]
+pub struct StopFlag(Arc<AtomicBool>);
+
+impl StopFlag {
+    /// Once this is true, the thread sees all that its owner did before asking it to stop.
+    pub fn is_set(&self) -> bool {
+        self.0.load(Acquire)
+    }
+}
+
+/// A thread that runs until it is asked to stop. Dropping it asks, and waits for the thread to end.
+pub struct Stoppable<T = ()> {
+    stop: StopFlag,
+    /// None once it has been joined.
+    thread: Option<JoinHandle<T>>,
+    is_joined_on_drop: bool,
+}
+
+impl<T: Send + 'static> Stoppable<T> {
+    pub fn start(name: &str, work: impl FnOnce(StopFlag) -> T + Send + 'static) -> Result<Self> {
+        let stop = StopFlag::default();
+        let theirs = stop.clone();
+        let thread = Some(spawn(name, move || work(theirs))?);
+        Ok(Self { stop, thread, is_joined_on_drop: true })
+    }
+}
+
+impl<T> Stoppable<T> {
+    /// For a thread that may be stuck on a pipe: dropping it asks it to stop, and does not wait.
+    pub fn detached(mut self) -> Self {
+        self.is_joined_on_drop = false;
+        self
+    }
+
+    /// Ends the thread's present or next `park`.
+    pub fn wake(&self) {
+        self.thread.iter().for_each(|thread| thread.thread().unpark());
+    }
+
+    pub fn request_stop(&self) {
+        self.stop.0.store(true, Release);
+        self.wake();
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.thread.as_ref().is_none_or(JoinHandle::is_finished)
+    }
+
+    /// Asks it to stop, and waits for what it returns.
+    pub fn finish(mut self) -> Result<T> {
+        self.request_stop();
+        join(self.thread.take().expect("only `finish` and `drop` take the thread"))
+    }
+}
+
+impl<T> Drop for Stoppable<T> {
+    fn drop(&mut self) {
+        self.request_stop();
+        if let Some(thread) = self.thread.take().filter(|_| self.is_joined_on_drop) {
+            // A thread that panicked has already said why.
+            _ = thread.join();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+
+    use super::*;
+
+    fn park_until(stop: &StopFlag) {
+        while !stop.is_set() {
+            thread::park();
+        }
+    }
+
+    #[test]
+    fn a_parked_thread_has_ended_once_its_owner_is_dropped() {
+        let (report, ended) = mpsc::channel();
+        drop(Stoppable::start("test", move |stop| {
+            park_until(&stop);
+            report.send(()).unwrap();
+        }));
+        assert_eq!(ended.try_recv(), Ok(()));
+    }
+
+    #[test]
+    fn a_detached_thread_is_asked_to_stop_and_not_waited_for() {
+        let ((unblock, blocked), (report, ended)) = (mpsc::channel(), mpsc::channel());
+        let thread = Stoppable::start("test", move |stop| {
+            blocked.recv().unwrap();
+            report.send(stop.is_set()).unwrap();
+        });
+        drop(thread.unwrap().detached());
+        unblock.send(()).unwrap();
+        assert_eq!(ended.recv(), Ok(true));
+    }
+}
