@@ -7,7 +7,7 @@ use clap::Args;
 use super::machine::Machine;
 use super::print;
 use crate::control::Osc;
-use crate::engine::{Cost, Monitor, Schedule, Wiring};
+use crate::engine::{Cost, Monitor, SLOTS, Schedule, Slots, Wiring};
 use crate::fault::{Fault, Result};
 use crate::panel::Panel;
 use crate::patch::{Folders, Patch, TomlFile};
@@ -41,8 +41,8 @@ impl Check {
             standard: Standard::named(&self.standard)?,
             level: self.machine.level()?,
             threads: self.machine.threads(),
-            inputs: Vec::new(),
-            outputs: vec![Monitor::Program],
+            inputs: Slots::default(),
+            outputs: [Monitor::Program].into(),
         };
         let mut faults: Vec<Fault> = Vec::new();
         for file in &self.files {
@@ -81,11 +81,12 @@ fn describe(file: &Path, wiring: &Wiring, with_cost: bool) -> Result<String> {
         ));
     }
     let patch = Patch::read(&toml)?;
-    let wiring = Wiring { inputs: patch.inputs(), ..wiring.clone() };
+    let inputs = patch.inputs();
+    let wiring = Wiring { inputs: inputs.iter().take(SLOTS).cloned().collect(), ..wiring.clone() };
     let outputs = [Monitor::Program].into_iter().chain((0..4).map(Monitor::Preview)).collect();
     Schedule::compile(&patch, &Wiring { outputs, ..wiring.clone() })
         .map_err(|fault| fault.at(file.display()))?;
-    let description = match wiring.inputs.join(", ") {
+    let description = match inputs.join(", ") {
         inputs if inputs.is_empty() => "a good patch, which needs no input".to_owned(),
         inputs => format!("a good patch, which takes input {inputs}"),
     };

@@ -20,7 +20,7 @@ use crate::fault::{Fault, Result};
 use crate::panel::Panel;
 use crate::patch::Patch;
 use crate::rig::{Port, Rig};
-use crate::studio::{Daemon, Meters, Recovery, Renderer, Replay, Resume, Service, Session};
+use crate::studio::{Daemon, Recovery, Renderer, Replay, Resume, Service, Session, Status};
 use crate::threads::spawn;
 
 /// What plays when there is neither a patch nor an input.
@@ -138,16 +138,16 @@ impl Run {
         let daemon = Daemon::new(&session)?;
         catch_signals(&session.stop)?;
         let service = Service::start(self.rig, recovery)?;
-        let remote = daemon.remote();
+        let handle = daemon.handle();
+        let remote = handle.remote.clone();
         socket.as_ref().map(|socket| spawn("socket", socket.server(remote.clone()))).transpose()?;
         osc.map(|osc| spawn("osc", move || osc.serve(&remote))).transpose()?;
-        let meters = daemon.meters();
-        log::info!("playing in {}; Ctrl-C stops", meters.wiring.standard.name);
+        log::info!("playing in {}; Ctrl-C stops", handle.standard().name);
         if let Some(panel) = panel {
-            log::info!("the picture is at {}", panel.serve(&daemon)?);
+            log::info!("the picture is at {}", panel.serve(handle.clone())?);
         }
         let outcome = daemon.run(service);
-        outcome.and(self.common.write_report(&meters))
+        outcome.and(self.common.write_report(&handle.status()))
     }
 }
 
@@ -165,12 +165,12 @@ impl Render {
         let patch = self.patch.map(|name| rig.folders.load_patch(&name)).transpose()?;
         let patch = patch.or_else(|| take.as_ref().map(|take| take.patch.clone()));
         let session = self.common.session(patch, rig)?;
-        let renderer = Renderer::new(&session, take)?;
+        let mut renderer = Renderer::new(&session, take)?;
         catch_signals(&session.stop)?;
-        let (meters, bar) = (renderer.meters(), progress_bar(renderer.expected_fields()));
+        let bar = progress_bar(renderer.expected_fields());
         let outcome = renderer.run(|| bar.inc(1));
         bar.finish_and_clear();
-        outcome.and(self.common.write_report(&meters))
+        outcome.and(self.common.write_report(&renderer.status()))
     }
 }
 
@@ -221,9 +221,9 @@ impl Common {
         })
     }
 
-    fn write_report(&self, meters: &Meters) -> Result<()> {
+    fn write_report(&self, status: &Status) -> Result<()> {
         let write = |path: &Path| {
-            std::fs::write(path, format!("{:#}\n", serde_json::json!(meters.status())))
+            std::fs::write(path, format!("{:#}\n", serde_json::json!(status)))
                 .map_err(|error| Fault::io(format_args!("write {}", path.display()), &error))
         };
         self.report.as_deref().map_or(Ok(()), write)

@@ -11,7 +11,7 @@ use crate::fault::{Fault, Result};
 use crate::patch::Part;
 use crate::rig::Codec;
 
-/// Requests that may wait for the console. Beyond that, their senders wait.
+/// Requests that may wait for the dispatcher. Beyond that, their senders wait.
 const WAITING: usize = 4096;
 
 /// As JSON this is the protocol of the control socket, and so a promise.
@@ -157,6 +157,12 @@ impl From<Command> for Request {
 pub struct Reply(Option<oneshot::Sender<Result<Value>>>);
 
 impl Reply {
+    /// One that somebody waits for, and where they wait.
+    pub fn awaited() -> (Self, oneshot::Receiver<Result<Value>>) {
+        let (asker, answer) = oneshot::channel();
+        (Self(Some(asker)), answer)
+    }
+
     pub fn is_awaited(&self) -> bool {
         self.0.is_some()
     }
@@ -171,7 +177,7 @@ impl Reply {
     }
 }
 
-/// A hand on the studio, for any thread but the field thread.
+/// Sends the studio commands, from any thread but the field thread.
 #[derive(Clone)]
 pub struct Remote(Sender<Request>);
 
@@ -188,10 +194,8 @@ impl Remote {
 
     /// When this returns, the next field to start will show the change.
     pub fn ask(&self, command: Command) -> Result<Value> {
-        let (asker, answer) = oneshot::channel();
-        self.0
-            .send(Request { reply: Reply(Some(asker)), ..command.into() })
-            .map_err(|_| stopped())?;
+        let (reply, answer) = Reply::awaited();
+        self.0.send(Request { reply, ..command.into() }).map_err(|_| stopped())?;
         answer.blocking_recv().map_err(|_| stopped())?
     }
 
@@ -201,8 +205,8 @@ impl Remote {
         command: Command,
         gesture: Option<u64>,
     ) -> impl Future<Output = Result<Value>> + use<> {
-        let (asker, answer) = oneshot::channel();
-        let sent = self.0.try_send(Request { command, reply: Reply(Some(asker)), gesture });
+        let (reply, answer) = Reply::awaited();
+        let sent = self.0.try_send(Request { command, reply, gesture });
         let is_busy = sent.is_err_and(|refusal| refusal.is_full());
         let busy = || Fault::new("too many commands are waiting", "try again");
         async move { answer.await.map_err(|_| if is_busy { busy() } else { stopped() })? }

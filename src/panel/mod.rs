@@ -9,7 +9,9 @@ mod messages;
 mod monitors;
 mod painter;
 mod routes;
+mod site;
 mod socket;
+mod view;
 
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::sync::Arc;
@@ -23,10 +25,11 @@ use tokio::sync::Semaphore;
 
 use self::guard::Guard;
 use self::monitors::Monitors;
-use crate::control::{self, Remote};
+use self::site::{MOST_BYTES, PATIENCE, Site};
+use crate::control;
 use crate::fault::{Fault, Result};
 use crate::patch::Folders;
-use crate::studio::{Daemon, Meters, Previews};
+use crate::studio::DaemonHandle;
 use crate::threads::spawn;
 
 const USUAL_PORT: u16 = 7170;
@@ -34,24 +37,9 @@ const USUAL_PORT: u16 = 7170;
 /// Further callers wait, so that the studio never runs out of file descriptors.
 const MOST_CONNECTIONS: usize = 128;
 
-/// The most bytes in a command, and in a request's head.
-const MOST_BYTES: usize = 64 << 10;
-
-/// How long a browser may say nothing, or take nothing, before it is taken to have gone.
-const PATIENCE: Duration = Duration::from_secs(30);
-
 pub struct Panel {
     listener: TcpListener,
     guard: Guard,
-}
-
-/// What every request may reach.
-struct Site {
-    guard: Guard,
-    remote: Remote,
-    meters: Arc<Meters>,
-    previews: Arc<Previews>,
-    monitors: Arc<Monitors>,
 }
 
 impl Panel {
@@ -69,18 +57,17 @@ impl Panel {
     }
 
     /// Answers from now on, and returns the link to the page.
-    pub fn serve(self, daemon: &Daemon) -> Result<String> {
-        let (link, meters, previews) = (self.guard.link(), daemon.meters(), daemon.previews());
-        meters.list_panel();
-        let monitors = Arc::new(Monitors::new(Arc::clone(&previews)));
-        let paint = painter::painter(&monitors, &previews, &meters.wiring);
+    pub fn serve(self, studio: DaemonHandle) -> Result<String> {
+        studio.list_panel();
+        let (link, monitors) = (self.guard.link(), Arc::new(Monitors::new(&studio)));
+        let paint = painter::painter(&monitors, &studio.previews);
         spawn("painter", || give_way(paint))?;
 
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
         let runtime = runtime.map_err(failed)?;
         self.listener.set_nonblocking(true).map_err(failed)?;
         let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(self.listener) });
-        let site = Site { guard: self.guard, remote: daemon.remote(), meters, previews, monitors };
+        let site = Site { guard: self.guard, studio, monitors };
         let answer = accept(listener.map_err(failed)?, routes::router(Arc::new(site)));
         spawn("panel", move || give_way(|| runtime.block_on(answer)))?;
         Ok(link)

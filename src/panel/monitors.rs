@@ -11,9 +11,10 @@ use serde_json::Value;
 use tokio::sync::watch;
 
 use super::commands;
+use super::view::{View, scope_patch};
 use crate::engine::{TapNumber, Taps};
 use crate::fault::{Fault, Result};
-use crate::studio::Previews;
+use crate::studio::{DaemonHandle, Previews, Watchers};
 
 const MOST_VIEWERS: usize = 16;
 const MOST_MONITORS: usize = 12;
@@ -25,6 +26,7 @@ const PROGRAM: [&str; 2] = ["out", "out.out"];
 
 pub struct Monitors {
     previews: Arc<Previews>,
+    watchers: Arc<Watchers>,
     /// A place for each viewer.
     subscriptions: Mutex<[Option<Subscription>; MOST_VIEWERS]>,
     /// Counts the pictures painted.
@@ -42,25 +44,6 @@ pub struct Screen {
     pub view: View,
     /// With its number among all that have been painted.
     picture: Mutex<(u64, Bytes)>,
-}
-
-#[derive(Clone, PartialEq, Deserialize)]
-#[serde(tag = "view", rename_all = "snake_case", deny_unknown_fields)]
-pub enum View {
-    Picture {
-        #[serde(default)]
-        small: bool,
-    },
-    Waveform {
-        sweep: Option<String>,
-        line: Option<f32>,
-        filter: Option<String>,
-    },
-    Vectorscope {
-        gain: Option<f32>,
-        phase: Option<f32>,
-    },
-    Trace {},
 }
 
 #[derive(Deserialize)]
@@ -99,7 +82,7 @@ impl WatchRequest {
             if wire.len() > LONGEST_WIRE {
                 return Err(Fault::new("no wire has so long a name", "write MODULE.OUTPUT"));
             }
-            super::painter::scope_patch(view)?;
+            scope_patch(view)?;
         }
         Ok(request)
     }
@@ -125,8 +108,9 @@ impl Screen {
 }
 
 impl Monitors {
-    pub fn new(previews: Arc<Previews>) -> Self {
-        Self { previews, subscriptions: Mutex::default(), painted: watch::Sender::new(0) }
+    pub fn new(studio: &DaemonHandle) -> Self {
+        let (previews, watchers) = (Arc::clone(&studio.previews), Arc::clone(&studio.watchers));
+        Self { previews, watchers, subscriptions: Mutex::default(), painted: watch::Sender::new(0) }
     }
 
     /// Every screen that needs painting, once, with plain pictures first.
@@ -148,7 +132,7 @@ impl Monitors {
         });
     }
 
-    /// Changes one seat, and tells the studio all that is now watched.
+    /// Changes one subscription, and tells the studio all that is now watched.
     fn subscription(&self, place: usize, subscription: Option<Subscription>) {
         let mut subscriptions = lock(&self.subscriptions);
         subscriptions[place] = subscription;
@@ -164,7 +148,8 @@ impl Monitors {
             marks: subscriptions.iter().flatten().any(|subscription| subscription.marks),
             may_wake: true,
         };
-        self.previews.watch(screens().any(|it| !it.is_trace() && it.source().is_none()), taps);
+        self.previews.show_program(screens().any(|it| !it.is_trace() && it.source().is_none()));
+        self.watchers.set_taps(taps);
     }
 
     fn screen_for(&self, MonitorRequest { wire, view, .. }: MonitorRequest) -> Arc<Screen> {
@@ -176,7 +161,7 @@ impl Monitors {
     }
 }
 
-/// One browser's seat, which it gives up when dropped.
+/// One browser's subscription, which it gives up when dropped.
 pub struct Viewer {
     monitors: Arc<Monitors>,
     place: usize,

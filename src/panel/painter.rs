@@ -6,10 +6,9 @@ use std::sync::{Arc, Weak};
 use std::thread;
 
 use super::jpeg;
-use super::monitors::{Monitors, Screen, View};
+use super::monitors::{Monitors, Screen};
+use super::view::{View, scope_patch};
 use crate::engine::{Engine, Monitor, Schedule, Wiring};
-use crate::fault::Result;
-use crate::patch::Patch;
 use crate::signal::{Field, PixelFormat};
 use crate::studio::{PreviewInfo, Previews};
 
@@ -18,12 +17,12 @@ const FIELDS_PER_SCOPE: u64 = 6;
 
 struct Painter {
     monitors: Arc<Monitors>,
-    wiring: Wiring,
     scopes: Vec<Scope>,
 }
 
 struct Scope {
     screen: Weak<Screen>,
+    standard: &'static str,
     engine: Engine,
     tube: [Option<Field>; 1],
     /// The first field for which it may be drawn again.
@@ -31,23 +30,17 @@ struct Scope {
 }
 
 /// The work for a thread that paints from now on.
-pub fn painter(
-    monitors: &Arc<Monitors>,
-    previews: &Arc<Previews>,
-    studio: &Wiring,
-) -> impl FnOnce() + use<> {
-    let (inputs, outputs) = (vec!["a".to_owned()], vec![Monitor::Program]);
-    let wiring = Wiring { threads: 1, inputs, outputs, ..studio.clone() };
+pub fn painter(monitors: &Arc<Monitors>, previews: &Arc<Previews>) -> impl FnOnce() + use<> {
     let (monitors, previews) = (Arc::clone(monitors), Arc::clone(previews));
     move || {
-        let mut painter = Painter { monitors, wiring, scopes: Vec::new() };
-        previews.shots.listen();
+        let mut painter = Painter { monitors, scopes: Vec::new() };
+        previews.pool.listen();
         loop {
-            match previews.shots.receive() {
-                Some((field, shot)) => {
+            match previews.pool.receive() {
+                Some((field, info)) => {
                     let mut field = [Some(field)];
-                    painter.paint(&field, shot);
-                    field[0].take().into_iter().for_each(|field| previews.shots.give_back(field));
+                    painter.paint(&field, info);
+                    field[0].take().into_iter().for_each(|field| previews.pool.give_back(field));
                 }
                 None => thread::park(),
             }
@@ -55,43 +48,21 @@ pub fn painter(
     }
 }
 
-/// The patch that draws a view, if it is a scope's.
-pub fn scope_patch(view: &View) -> Result<Option<Patch>> {
-    let (kind, switches, knobs) = match view {
-        View::Picture { .. } | View::Trace {} => return Ok(None),
-        View::Waveform { sweep, line, filter } => {
-            ("waveform", vec![("sweep", sweep), ("filter", filter)], vec![("line", line)])
-        }
-        View::Vectorscope { gain, phase } => {
-            ("vectorscope", Vec::new(), vec![("gain", gain), ("phase", phase)])
-        }
-    };
-    let text = format!("scope = {{ type = '{kind}', a = 'in.a' }}\nout.in = 'scope'");
-    let mut patch = Patch::parse(kind, &text)?;
-    for (key, position) in switches.into_iter().filter_map(|(key, it)| Some((key, it.as_ref()?))) {
-        patch.commit(patch.assigned(&[format!("scope.{key}={position:?}")])?);
-    }
-    for (key, value) in knobs.into_iter().filter_map(|(key, value)| Some((key, (*value)?))) {
-        patch.commit(patch.turned(&format!("scope.{key}"), value)?);
-    }
-    Ok(Some(patch))
-}
-
 impl Painter {
     /// The field comes as an engine takes its inputs.
-    fn paint(&mut self, input: &[Option<Field>; 1], shot: PreviewInfo) {
+    fn paint(&mut self, input: &[Option<Field>; 1], info: PreviewInfo) {
         let [Some(field)] = input else { return };
-        self.scopes.retain(|scope| scope.screen.strong_count() > 0);
-        let Wiring { standard, level, .. } = self.wiring;
+        let PreviewInfo { standard, level, .. } = info;
+        self.scopes.retain(|it| it.screen.strong_count() > 0 && it.standard == standard.name);
         // Scopes take turns too, so that none holds up the next picture for long.
         let mut has_drawn_scope = false;
-        for screen in self.monitors.screens().iter().filter(|it| it.source() == shot.tap) {
+        for screen in self.monitors.screens().iter().filter(|it| it.source() == info.tap) {
             let jpeg = match screen.view {
                 View::Picture { small } => jpeg::encode(field, standard, level, small),
                 _ if has_drawn_scope => continue,
                 _ => {
-                    let Some(scope) = self.scope_due(screen, shot.field) else { continue };
-                    scope.engine.render(shot.field, input, &mut scope.tube);
+                    let Some(scope) = self.scope_due(screen, info) else { continue };
+                    scope.engine.render(info.field, input, &mut scope.tube);
                     has_drawn_scope = true;
                     scope.tube[0].as_ref().and_then(|it| jpeg::encode(it, standard, level, false))
                 }
@@ -100,15 +71,19 @@ impl Painter {
         }
     }
 
-    fn scope_due(&mut self, screen: &Arc<Screen>, field: u64) -> Option<&mut Scope> {
+    fn scope_due(&mut self, screen: &Arc<Screen>, info: PreviewInfo) -> Option<&mut Scope> {
+        let PreviewInfo { field, standard, level, .. } = info;
         let is_its = |scope: &Scope| scope.screen.as_ptr() == Arc::as_ptr(screen);
         if !self.scopes.iter().any(is_its) {
-            let (patch, standard) = (scope_patch(&screen.view).ok()??, self.wiring.standard);
-            let schedule = Schedule::compile(&patch, &self.wiring).ok()?;
+            let (inputs, outputs) = (["a".to_owned()].into(), [Monitor::Program].into());
+            let wiring = Wiring { standard, level, threads: 1, inputs, outputs };
+            let patch = scope_patch(&screen.view).ok()??;
+            let schedule = Schedule::compile(&patch, &wiring).ok()?;
             let tube = Field::black(standard, PixelFormat::Uyvy, standard.parity(0));
             self.scopes.push(Scope {
                 screen: Arc::downgrade(screen),
-                engine: Engine::new(&self.wiring, schedule, || ()).ok()?,
+                standard: standard.name,
+                engine: Engine::new(&wiring, schedule, || ()).ok()?,
                 tube: [Some(tube)],
                 due: 0,
             });

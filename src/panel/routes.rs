@@ -16,7 +16,8 @@ use serde_json::{Value, json};
 
 use super::guard::Refusal;
 use super::monitors::{Viewer, WatchRequest};
-use super::{MOST_BYTES, PATIENCE, Site, commands, socket};
+use super::site::{MOST_BYTES, PATIENCE, Site};
+use super::{commands, socket};
 use crate::modules;
 use crate::patch::{TieLine, describe};
 use crate::studio::Status;
@@ -78,7 +79,7 @@ async fn page(uri: Uri) -> Result<impl IntoResponse, Refusal> {
 }
 
 async fn status(State(site): State<Arc<Site>>) -> Json<Status> {
-    Json(site.meters.status())
+    Json(site.studio.status())
 }
 
 async fn declarations() -> Json<Value> {
@@ -94,7 +95,7 @@ async fn command(State(site): State<Arc<Site>>, body: Body) -> Result<Json<Value
     let body =
         body.map_err(|_| (StatusCode::PAYLOAD_TOO_LARGE, "A command has at most 64 KiB."))?;
     let outcome = match commands::parse(&body).and_then(commands::permitted) {
-        Ok(command) => site.remote.request(command, None).await,
+        Ok(command) => site.studio.remote.request(command, None).await,
         Err(fault) => Err(fault),
     };
     Ok(Json(commands::answer(outcome)))

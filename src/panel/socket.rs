@@ -11,8 +11,9 @@ use tokio::sync::{mpsc, watch};
 use tokio::time::{MissedTickBehavior, interval};
 
 use super::commands::{self, Outcome, Queued, WAITING};
+use super::messages;
 use super::monitors::{Viewer, WatchRequest};
-use super::{PATIENCE, Site, messages};
+use super::site::{PATIENCE, Site};
 use crate::control::Command;
 use crate::fault::{Fault, Result};
 use crate::studio::{Playing, Status};
@@ -41,11 +42,11 @@ struct Session {
 
 pub async fn attend(browser: WebSocket, site: Arc<Site>, viewer: Viewer) {
     let ((queue, waiting), (report, outcomes)) = (mpsc::channel(WAITING), mpsc::channel(WAITING));
-    let field = site.meters.wiring.standard.field_time(1);
-    tokio::spawn(commands::carry_out(site.remote.clone(), waiting, report, field));
-    let playing = site.previews.follow();
+    let field = site.studio.standard().field_time(1);
+    tokio::spawn(commands::carry_out(site.studio.remote.clone(), waiting, report, field));
+    let playing = site.studio.watchers.follow();
     // Any answer brings `playing` up to date.
-    _ = site.remote.request(Command::Scenes, None).await;
+    _ = site.studio.remote.request(Command::Scenes, None).await;
     let (now_playing, gesture_salt) = Default::default();
     let session = Session {
         browser,
@@ -64,7 +65,7 @@ pub async fn attend(browser: WebSocket, site: Arc<Site>, viewer: Viewer) {
 
 impl Session {
     async fn run(mut self, mut outcomes: mpsc::Receiver<Outcome>) -> Result<(), Error> {
-        self.send(messages::hello(self.site.meters.wiring.standard)).await?;
+        self.send(messages::hello(self.site.studio.standard())).await?;
         self.send_patch().await?;
         let [mut gauges, mut statuses, mut pings] =
             [GAUGE_INTERVAL, STATUS_INTERVAL, PING_INTERVAL].map(|period| {
@@ -95,11 +96,11 @@ impl Session {
                 }
                 _ = gauges.tick(), if is_keeping_up => {
                     self.send_status_if_changed().await?;
-                    for message in messages::readings(&self.site.previews.gauges(), &self.viewer) {
+                    for message in messages::readings(&self.site.studio.watchers.gauges(), &self.viewer) {
                         self.send(message).await?;
                     }
                 }
-                _ = statuses.tick() => self.send_status(self.site.meters.status()).await?,
+                _ = statuses.tick() => self.send_status(self.site.studio.status()).await?,
                 _ = pings.tick() => self.browser.send(Message::Ping(Default::default())).await?,
             }
         }
@@ -153,11 +154,11 @@ impl Session {
     }
 
     async fn send_status_if_changed(&mut self) -> Result<(), Error> {
-        let now_playing = self.site.meters.now_playing();
+        let now_playing = self.site.studio.watchers.now_playing();
         if [now_playing.scene, now_playing.learning] == self.now_playing {
             return Ok(());
         }
-        self.send_status(self.site.meters.status()).await
+        self.send_status(self.site.studio.status()).await
     }
 
     async fn send_status(&mut self, status: Status) -> Result<(), Error> {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use toml_edit::Item;
 
-use super::{Address, Mapping, Patch, Setting, Unit};
+use super::{Address, Mapping, Patch, Setting};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{ControlKind, level};
 
@@ -134,42 +134,6 @@ impl Patch {
                 candidates.find(|&volts| level::from_volts(volts) == value).unwrap_or(near[0])
             }
             _ => value,
-        }
-    }
-
-    /// Takes over what has been done to an earlier version since it was read, wherever this one
-    /// was not edited in the same place.
-    pub fn carry_over(&mut self, old: &Self) {
-        self.carry_since(&old.origin.modules, old);
-    }
-
-    /// The same, for what has been done to `old` since its modules were as in `then`.
-    pub(super) fn carry_since(&mut self, then: &[Unit], old: &Self) {
-        let earlier = |at: Address| &then[at.module].settings[at.control];
-        for (was, played) in old.settings().filter(|&(at, now)| now != earlier(at)) {
-            let unit = &old.modules[was.module];
-            let is_same_type = |&module: &usize| self.modules[module].kind.name == unit.kind.name;
-            let Some(module) = self.module(&unit.name).filter(is_same_type) else { continue };
-            let (before, at) = (earlier(was), Address { module, ..was });
-            let mut now = self.setting(at).clone();
-            let is_edited =
-                (now.value, self.cable_name(&now)) != (before.value, old.cable_name(before));
-            now.given = played.given || now.given && is_edited;
-            if (now.value, now.lock, &now.text) == (before.value, before.lock, &before.text) {
-                (now.value, now.lock, now.text) = (played.value, played.lock, played.text.clone());
-            }
-            if self.cable_name(&now) == old.cable_name(before)
-                && let Ok(cable) = old.cable_name(played).map(|name| self.cable(&name)).transpose()
-            {
-                now.cable = cable;
-            }
-            if now.amount == before.amount {
-                now.amount = played.amount;
-            }
-            if now.midi == before.midi {
-                now.midi = played.midi;
-            }
-            self.commit(vec![(at, now)]);
         }
     }
 }

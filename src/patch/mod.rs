@@ -6,6 +6,7 @@ pub mod describe;
 mod edit;
 mod encoding;
 mod folders;
+mod identity;
 mod library;
 mod main_control;
 pub mod mapping;
@@ -27,6 +28,7 @@ use std::sync::Arc;
 pub use self::toml_file::TomlFile;
 pub use edit::{Edits, Part};
 pub use folders::{Folders, resolve};
+pub use identity::{ModuleId, ModuleIds};
 pub use library::{PROFILES, find_in};
 pub use main_control::MainControl;
 pub use mapping::{Button, Encoder, Mapping, Message, Source};
@@ -77,6 +79,7 @@ impl Origin {
 /// One module in the rack.
 #[derive(Clone)]
 pub struct Unit {
+    pub id: ModuleId,
     pub name: String,
     pub kind: &'static ModuleType,
     /// One for each of the type's controls.

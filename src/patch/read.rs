@@ -1,11 +1,11 @@
-//! From a sheet of TOML to a checked patch.
+//! From a TOML file to a checked patch.
 
 use std::sync::Arc;
 
 use toml_edit::TableLike;
 
 use super::toml_file::{Entry, LocatedFault, TomlFile};
-use super::{Address, MOST_MODULES, Origin, Patch, Setting, Unit, main_control};
+use super::{Address, MOST_MODULES, ModuleId, Origin, Patch, Setting, Unit, main_control};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{ControlKind, ModuleType};
 use crate::modules::{self, BUILT_IN};
@@ -111,6 +111,7 @@ impl Patch {
 impl Unit {
     fn new(name: &str, kind: &'static ModuleType) -> Self {
         Self {
+            id: ModuleId::unique(),
             name: name.to_owned(),
             kind,
             settings: kind.controls.iter().map(Setting::new).collect(),

@@ -92,7 +92,9 @@ impl Patch {
         self.follow_in_scenes(&mut document, module, Some(&name));
         self.follow_in_main_controls(&mut document, module, Some(&name));
         rename_key(document.as_table_mut(), old, Some(&name));
-        Ok((self.reworded(&document.to_string())?, name))
+        let mut patch = self.reworded(&document.to_string())?;
+        patch.set_ids(&[(name.clone(), self.modules[module].id)].into());
+        Ok((patch, name))
     }
 
     /// The text that it was read from, without this scene.

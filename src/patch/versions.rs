@@ -3,9 +3,17 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Origin, Patch, Setting, Unit};
+use super::{Address, Origin, Patch, Setting, Unit};
 use crate::fault::Result;
 use crate::modules::kit::ControlKind;
+
+/// Which changes are carried from one version into another.
+#[derive(Clone, Copy, PartialEq)]
+enum Carried {
+    /// Values and text alone. Cables may have been pulled only because a module was removed.
+    Positions,
+    Everything,
+}
 
 impl Patch {
     /// Whether saving it would change its file.
@@ -49,7 +57,9 @@ impl Patch {
 
     /// The same piece, with the same file, as `text` has it.
     pub fn reworded(&self, text: &str) -> Result<Self> {
-        Ok(Self::parse("the edited patch", text)?.filed_with(&self.origin))
+        let mut patch = Self::parse("the edited patch", text)?;
+        patch.take_ids_by_name(self);
+        Ok(patch.filed_with(&self.origin))
     }
 
     /// Whether this is a later text of the file of a patch whose rack has been changed and not saved.
@@ -57,22 +67,70 @@ impl Patch {
         old.origin.is_reworded() && self.origin.saved != old.origin.saved
     }
 
-    /// Leaves each knob where it has been played to in `old`, unless the file has changed that knob.
-    /// The two may have different racks.
-    pub fn carry_knobs(&mut self, old: &Self) {
-        let Ok(saved) = Self::parse("the saved patch", &old.origin.saved) else { return };
-        for unit in &mut self.modules {
-            let twin = |other: &&Unit| other.name == unit.name && other.kind.name == unit.kind.name;
-            let twins = saved.modules.iter().find(twin).zip(old.modules.iter().find(twin));
-            let Some((before, played)) = twins else { continue };
-            let versions = before.settings.iter().zip(&played.settings);
-            for (now, (before, played)) in unit.settings.iter_mut().zip(versions) {
-                let place = |setting: &Setting| (setting.value, setting.lock);
-                if place(now) == place(before) && place(played) != place(before) {
-                    (now.value, now.lock, now.given) = (played.value, played.lock, true);
+    /// Takes over what has been done to `old` since its file was read, wherever this later text of
+    /// the file was not edited in the same place. If `old` has unsaved changes to its rack, those
+    /// go, and only the positions of its controls are kept.
+    pub fn carry_over(&mut self, old: &Self) {
+        if !self.replaces_rack_of(old) {
+            self.carry(old, &old.origin.modules, Carried::Everything);
+        } else if let Ok(saved) = Self::parse("the saved patch", &old.origin.saved) {
+            self.carry(old, &saved.modules, Carried::Positions);
+        }
+    }
+
+    /// A three-way merge: takes what has changed in `old` since its modules were as in `then`,
+    /// wherever this version still agrees with `then`.
+    fn carry(&mut self, old: &Self, then: &[Unit], carried: Carried) {
+        for unit in &old.modules {
+            let is_namesake = |it: &Unit| it.name == unit.name && it.kind.name == unit.kind.name;
+            let earlier = then.iter().find(|it| is_namesake(it));
+            let Some(earlier) = earlier.filter(|it| it.settings != unit.settings) else { continue };
+            let itself = self.modules.iter().position(|it| it.id == unit.id);
+            let Some(module) = itself.or_else(|| self.modules.iter().position(is_namesake)) else {
+                continue;
+            };
+            for (control, (before, played)) in
+                earlier.settings.iter().zip(&unit.settings).enumerate()
+            {
+                if played != before {
+                    let at = Address { module, control };
+                    self.commit(vec![(at, self.merged(at, old, [before, played], carried))]);
                 }
             }
         }
+    }
+
+    /// One control, with what it went through in `old` between `before` and `played`.
+    fn merged(
+        &self,
+        at: Address,
+        old: &Self,
+        [before, played]: [&Setting; 2],
+        carried: Carried,
+    ) -> Setting {
+        let position = |it: &Setting| (it.value, it.lock, it.text.clone());
+        let (written, mut now) = (self.setting(at), self.setting(at).clone());
+        if position(written) == position(before) {
+            (now.value, now.lock, now.text) = position(played);
+        }
+        if carried == Carried::Positions {
+            return Setting { given: now.given || now != *written, ..now };
+        }
+        let has_same_cable = self.cable_name(written) == old.cable_name(before);
+        let is_edited = written.value != before.value || !has_same_cable;
+        now.given = played.given || written.given && is_edited;
+        if has_same_cable
+            && let Ok(cable) = old.cable_name(played).map(|name| self.cable(&name)).transpose()
+        {
+            now.cable = cable;
+        }
+        if written.amount == before.amount {
+            now.amount = played.amount;
+        }
+        if written.midi == before.midi {
+            now.midi = played.midi;
+        }
+        now
     }
 
     /// Takes back the change that led from `before` to `after`, and leaves what has been done since.
@@ -80,13 +138,13 @@ impl Patch {
         let mut patch = before.clone();
         // They differ only if `after` could not be played.
         if self.rack() == after.rack() {
-            patch.carry_since(&after.modules, self);
+            patch.carry(self, &after.modules, Carried::Everything);
         }
         patch.filed_with(&self.origin)
     }
 
     /// Gives it another version's file, and what is known of that file.
-    fn filed_with(mut self, other: &Origin) -> Self {
+    pub fn filed_with(mut self, other: &Origin) -> Self {
         let (text, modules) = if self.text() == other.saved {
             (other.saved.clone(), self.modules.clone())
         } else {

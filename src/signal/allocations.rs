@@ -11,10 +11,12 @@ pub struct Usage {
     pub calls: usize,
     /// Bytes allocated.
     pub bytes: usize,
+    /// The most in one allocation.
+    pub largest: usize,
 }
 
 thread_local! {
-    static USAGE: Cell<Usage> = const { Cell::new(Usage { calls: 0, bytes: 0 }) };
+    static USAGE: Cell<Usage> = const { Cell::new(Usage { calls: 0, bytes: 0, largest: 0 }) };
     static IS_WORKER: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -27,7 +29,8 @@ static ALLOCATOR: Counting = Counting;
 
 fn count(bytes: usize) {
     let usage = USAGE.get();
-    USAGE.set(Usage { calls: usage.calls + 1, bytes: usage.bytes + bytes });
+    let largest = usage.largest.max(bytes);
+    USAGE.set(Usage { calls: usage.calls + 1, bytes: usage.bytes + bytes, largest });
 }
 
 // SAFETY: the system's allocator does the work, and counting allocates nothing.

@@ -115,6 +115,14 @@ impl Raster {
         self.lines * TICKS_PER_LINE
     }
 
+    pub fn begins_frame(&self) -> bool {
+        self.number.is_multiple_of(self.standard.fields_per_frame() as u64)
+    }
+
+    pub fn ends_frame(&self) -> bool {
+        (self.number + 1).is_multiple_of(self.standard.fields_per_frame() as u64)
+    }
+
     /// The ticks of all the fields before this one.
     pub fn first_tick(&self) -> u64 {
         let (per_frame, lines) =

@@ -8,7 +8,7 @@ use crate::modules;
 use crate::patch::{Patch, TomlFile};
 use crate::rig::{Profile, Rig};
 use crate::signal::simd::Level;
-use crate::signal::{Field, PixelFormat, Standard};
+use crate::signal::{Field, PixelFormat, Raster, Standard};
 
 const FIXTURES: &str = "tests/everyday/format1";
 
@@ -48,8 +48,8 @@ impl Harness {
             standard: Standard::named(random.choice(["ntsc", "ntsc486", "pal"]).unwrap())?,
             level: Level::best()?,
             threads: 1,
-            inputs: Vec::new(),
-            outputs: vec![Monitor::Program, Monitor::Preview(0)],
+            inputs: [].into(),
+            outputs: [Monitor::Program, Monitor::Preview(0)].into(),
         };
         let engine = Engine::new(&wiring, Schedule::compile(patch, &wiring)?, || ())?;
         Ok(Self { wiring, engine })
@@ -133,17 +133,21 @@ fn a_profile_is_refused_or_tells_its_controls_apart() {
 
 #[test]
 fn a_take_is_refused_or_replays() {
-    let take = samples(&[FIXTURES], ".take").concat();
+    let mut takes = samples(&[FIXTURES], ".take");
+    let ids = r#""ids":{"out":1,"amp":2,"ring":3,"loop":3,"pages":4},"patch":"#;
+    takes.extend(takes.clone().iter().map(|take| take.replace("\"patch\":", ids)));
     let words = ["patch", "turn", "beat", "voltage", "hold", "end", "pal", "frequency", "in"];
     let make = |random: &mut Rng| {
-        let text = fuzz::text(random, &take, &words);
+        let take = pick(random, &takes);
+        let text = fuzz::text(random, take, &words);
         fuzz::bytes(random, text)
     };
     campaign("night.take", 300, make, |path, random| {
         let mut replay = Replay::open(path)?;
         let mut harness = Harness::new(&replay.patch, random)?;
         for number in 0..replay.length(harness.wiring.standard).min(8) {
-            replay.prepare(number, &mut harness.engine, &harness.wiring)?;
+            replay.apply(number, &mut harness.engine, &harness.wiring)?;
+            replay.fill_voltages(&Raster::new(harness.wiring.standard, number), &harness.engine);
             harness.render(number);
         }
         Ok(())

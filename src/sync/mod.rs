@@ -100,6 +100,7 @@ impl<T> Genlock<T> {
     }
 
     /// The number of the next field.
+    #[cfg(test)]
     pub fn number(&self) -> u64 {
         self.number
     }

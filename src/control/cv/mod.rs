@@ -12,7 +12,7 @@ mod outputs;
 mod packet;
 mod tape;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;

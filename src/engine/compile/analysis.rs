@@ -3,7 +3,8 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use super::graph::{Delay, Graph, Input, Node, Op, Port, Source};
+use super::graph::{Delay, Graph, Input, Node, Port, Source};
+use crate::engine::program::Op;
 use crate::modules::kit::{Pace, Reading};
 
 pub struct Analysis {
@@ -20,7 +21,7 @@ pub fn analyse(graph: &mut Graph) -> Analysis {
     tick_control_loops(graph, &pictures);
 
     let mut walk = Walk { pictures, marks: vec![Mark::New; graph.nodes.len()], order: Vec::new() };
-    let mut roots = graph.feeds.clone();
+    let mut roots = graph.outputs.clone();
     roots.extend(graph.sends.iter().map(|(_, port)| port.node));
     let mut next = 0;
     while let Some(&root) = roots.get(next) {

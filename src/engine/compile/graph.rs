@@ -1,47 +1,10 @@
 //! A patch as a graph of small operations, before anything is known about order or rate.
 
-use crate::engine::{Monitor, Wiring};
+use crate::engine::program::{Op, SendJack, Target, ZERO};
+use crate::engine::wiring::{Monitor, Wiring};
 use crate::modules::SENDERS;
-use crate::modules::kit::{ControlKind, Dial, Needs, Pace, Reading, Signal};
-use crate::patch::{Address, Cable, Patch, Setting, TieLine};
-
-/// The slot of the steady table that holds zero: black, and no chroma.
-pub const ZERO: u32 = 0;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Op {
-    /// One of the patch's modules.
-    Module(usize),
-    /// Adds a control voltage to a knob. Its inputs are the knob and the voltage.
-    Knob { dial: Dial, amount: f32, rest: f32 },
-    /// Throws a two-way switch with a voltage. A negative amount inverts it.
-    Gate { amount: f32 },
-    /// Passes a wire on, so that it can be had at control rate.
-    Probe,
-    /// Notes some samples of a wire, for someone who is watching it.
-    Gauge(usize),
-    /// Keeps a picture within legal levels.
-    Limit,
-    /// Unpacks one of the studio's inputs.
-    Unpack(usize),
-    /// Stands for a track that is filled from outside, before the field. It never runs.
-    Tie(TieLine),
-    /// Packs one of the studio's outputs.
-    Pack(usize),
-    /// Writes its input to the newest store of a recording, within ±`limit`, or NaN or a runaway
-    /// level would circle a loop for ever.
-    Keep { history: usize, limit: f32 },
-    /// Starts a part of the next span of a store on its way to the cache.
-    Fetch { history: u16, age: u8, part: u8 },
-    /// Copies from a store.
-    Recall,
-    /// Writes its input to a track of ticks.
-    Record(usize),
-    /// Reads one tick of a track, or the one before if `late`.
-    Play { track: usize, late: bool },
-    /// Spreads a track's ticks over samples, and glides between them if `smooth`.
-    Replay { track: usize, smooth: bool },
-}
+use crate::modules::kit::{ControlKind, Needs, Pace, Reading, Signal};
+use crate::patch::{Address, Cable, ModuleId, Patch, Setting, TieLine};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Port {
@@ -93,8 +56,9 @@ impl Input {
 }
 
 pub struct Node {
-    /// The same from one edit of a patch to the next, so that state can be matched up.
     pub name: String,
+    /// The module that it is, or whose control it serves.
+    pub owner: Option<ModuleId>,
     pub op: Op,
     pub inputs: Vec<Input>,
     pub outputs: Vec<Signal>,
@@ -107,19 +71,18 @@ pub struct Node {
 pub struct Graph {
     pub nodes: Vec<Node>,
     /// The nodes that pack the studio's outputs.
-    pub feeds: Vec<usize>,
+    pub outputs: Vec<usize>,
+    /// The nodes from here on were added for taps.
+    pub first_tap: usize,
     /// The voltages that leave the studio, each with the port whose track will hold it.
     pub sends: Vec<(SendJack, Port)>,
 }
 
-/// One of the [`SENDERS`], and the place of a jack among its controls.
-pub type SendJack = (&'static str, usize);
-
 /// Where each module's controls begin in the steady table, and then where the table ends.
-pub fn first_slots(patch: &Patch) -> Vec<u32> {
-    let ends = patch.modules.iter().scan(ZERO + 1, |slot, unit| {
-        *slot += unit.settings.len() as u32;
-        Some(*slot)
+pub fn first_controls(patch: &Patch) -> Vec<u32> {
+    let ends = patch.modules.iter().scan(ZERO + 1, |end, unit| {
+        *end += unit.settings.len() as u32;
+        Some(*end)
     });
     std::iter::once(ZERO + 1).chain(ends).collect()
 }
@@ -129,6 +92,7 @@ impl Graph {
         let nodes =
             patch.modules.iter().zip(needs).enumerate().map(|(index, (unit, needs))| Node {
                 name: unit.name.clone(),
+                owner: Some(unit.id),
                 op: Op::Module(index),
                 inputs: Vec::new(),
                 outputs: unit.kind.outputs.iter().map(|output| output.signal).collect(),
@@ -136,16 +100,18 @@ impl Graph {
                 draws: needs.draws,
                 in_place: needs.in_place.clone(),
             });
-        let mut graph = Self { nodes: nodes.collect(), feeds: Vec::new(), sends: Vec::new() };
-        for (index, name) in wiring.inputs.iter().enumerate() {
-            graph.add(format!("in.{name}"), Op::Unpack(index), Vec::new(), Signal::Color);
+        let mut graph =
+            Self { nodes: nodes.collect(), outputs: Vec::new(), first_tap: 0, sends: Vec::new() };
+        for (slot, name) in wiring.inputs.iter() {
+            graph.add(format!("in.{name}"), Op::Unpack(slot), Vec::new(), Signal::Color);
         }
 
-        let slots = first_slots(patch);
+        let first_controls = first_controls(patch);
         for (at, setting) in patch.settings() {
-            let steady = Source::Steady(slots[at.module] + at.control as u32);
+            let steady = Source::Steady(first_controls[at.module] + at.control as u32);
             let cable = setting.cable.as_ref().map(|cable| graph.source(patch, wiring, cable));
             let reading = needs[at.module].readings[at.control];
+            let first_own = graph.nodes.len();
             let input = graph.connect(patch, at, setting, steady, cable, reading);
             graph.nodes[at.module].inputs.push(input);
             if SENDERS.contains(&patch.modules[at.module].kind.name)
@@ -153,13 +119,16 @@ impl Graph {
             {
                 graph.send(patch, at, input);
             }
+            let owner = Some(patch.modules[at.module].id);
+            graph.nodes[first_own..].iter_mut().for_each(|node| node.owner = owner);
         }
 
-        for (index, monitor) in wiring.outputs.iter().enumerate() {
+        for (slot, monitor) in wiring.outputs.iter() {
             let picture = Input::new(graph.monitor(patch, *monitor), true);
-            graph.feeds.push(graph.nodes.len());
-            graph.add(String::new(), Op::Pack(index), vec![picture], Signal::Color);
+            graph.outputs.push(graph.nodes.len());
+            graph.add(String::new(), Op::Pack(Target::Output(slot)), vec![picture], Signal::Color);
         }
+        graph.first_tap = graph.nodes.len();
         graph
     }
 
@@ -167,7 +136,7 @@ impl Graph {
         match cable {
             Cable::Output { module, output } => prompt(*module, *output),
             Cable::Tie(line) => self.tie(*line),
-            Cable::Input(name) => match wiring.inputs.iter().position(|input| input == name) {
+            Cable::Input(name) => match wiring.inputs.values().position(|input| input == name) {
                 Some(index) => prompt(patch.modules.len() + index, 0),
                 None => Source::Steady(ZERO),
             },
@@ -243,6 +212,7 @@ impl Graph {
         let pace = if matches!(op, Op::Probe | Op::Tie(_)) { Pace::Ticks } else { Pace::AnyOrder };
         self.nodes.push(Node {
             name,
+            owner: None,
             op,
             inputs,
             outputs: vec![output],

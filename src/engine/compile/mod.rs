@@ -1,10 +1,21 @@
-//! From a patch to the steps that make a field.
+//! From a patch to a program. None of this runs on the field thread.
+//!
+//! Each module is [`set_up`], and the patch becomes a [`graph`] of small operations. The
+//! [`analysis`] orders that, the [`store_plan`] says what must be stored between passes, and
+//! [`passes`] picks the steps of each. [`program`] does these in turn.
 
-pub mod analysis;
-pub mod graph;
-pub mod passes;
-pub mod planes;
-pub mod prefetch;
-pub mod relays;
-pub mod store_plan;
-pub mod taps;
+mod analysis;
+mod graph;
+mod keep_rule;
+mod passes;
+mod planes;
+mod prefetch;
+mod program;
+mod relays;
+mod set_up;
+mod store_plan;
+mod taps;
+
+pub use program::compile;
+pub use set_up::can_turn;
+pub use taps::Taps;

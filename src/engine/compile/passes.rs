@@ -1,4 +1,4 @@
-//! A pass is a list of steps to run on each span. This picks the steps and gives them planes.
+//! Picks the steps of each pass, and gives them planes.
 //!
 //! A pass holds everything upstream of what it is for, as far back as stores and tracks. A wire
 //! that two passes need is computed in both, unless it is one of the [`relays`](super::relays).
@@ -6,21 +6,14 @@
 use std::collections::HashMap;
 
 use super::analysis::Analysis;
-use super::graph::{Delay, Graph, Input, Op, Port, Source, ZERO};
-use super::planes::{Step, share_planes};
+use super::graph::{Delay, Graph, Input, Port, Source};
+use super::keep_rule::assert_keeps_are_safe;
+use super::planes::share_planes;
 use super::prefetch::with_fetches;
 use super::store_plan::{StorePlan, operands};
+use crate::engine::program::{Op, Pass, Step, ZERO};
 use crate::modules::kit::{Operand, Pace, Reading, Signal};
 use crate::signal::wire::Picture;
-
-#[derive(Default)]
-pub struct Pass {
-    pub steps: Vec<Step>,
-    /// The modules among the steps.
-    pub modules: Vec<usize>,
-    /// How many planes a desk needs for it.
-    pub planes: usize,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -73,7 +66,7 @@ impl Planner<'_> {
             (Op::Keep { history, limit: planned.limit }, planned.port, planned.channel)
         });
         let fed = |node| {
-            stage == last_stage && (self.graph.feeds.contains(&node) || taps.contains(&node))
+            stage == last_stage && (self.graph.outputs.contains(&node) || taps.contains(&node))
         };
         Draft::new(self, Kind::Picture(stage))
             .finish(|node| if fed(node) { Need::Outputs } else { Need::Nothing }, ends.collect())
@@ -85,17 +78,17 @@ impl Planner<'_> {
         Draft::new(self, Kind::Picture(usize::MAX)).finish(need, Vec::new())
     }
 
-    /// What a module sees in `begin_field`. `first_slot` is where its own knobs are.
-    pub fn field_inputs(self, module: usize, first_slot: u32) -> Vec<Picture<Operand>> {
+    /// What a module sees in `begin_field`. `first_control` is where its own knobs are.
+    pub fn field_inputs(self, module: usize, first_control: u32) -> Vec<Picture<Operand>> {
         let operand = |(input, slot): (&Input, u32)| match (input.source, input.reading) {
             (Source::Steady(slot), _) => alone(Operand::Steady(slot)),
             (Source::Port(..), Reading::Stored | Reading::PerField) => self.recorded(input),
             (Source::Port(..), Reading::Span | Reading::Timing) => alone(Operand::Steady(slot)),
         };
-        self.graph.nodes[module].inputs.iter().zip(first_slot..).map(operand).collect()
+        self.graph.nodes[module].inputs.iter().zip(first_control..).map(operand).collect()
     }
 
-    /// The leads of a cabled input that its module reads from a store or a track.
+    /// The operands of a cabled input that its module reads from a store or a track.
     fn recorded(self, input: &Input) -> Picture<Operand> {
         self.stores.stored(self.graph, input).unwrap_or_else(|| {
             alone(Operand::Track(self.stores.track(input.port().expect("it has a cable")) as u32))
@@ -158,6 +151,10 @@ impl<'a> Draft<'a> {
             self.steps.push(Step { inputs, ..Step::alone(op, port.node) });
         }
         if matches!(self.kind, Kind::Picture(_)) {
+            assert_keeps_are_safe(&self.steps, |step, input| {
+                let reading = || graph.nodes[step.node].inputs[input].reading;
+                matches!(step.op, Op::Module(_)) && reading() == Reading::Stored
+            });
             self.steps = with_fetches(self.steps);
         }
         let planes = share_planes(&mut self.steps, self.planes);
@@ -222,7 +219,7 @@ impl<'a> Draft<'a> {
         if !self.wires.contains_key(&key) {
             let planes = self.new_planes();
             let (op, inputs) = match stored {
-                Some(stored) => (Op::Recall, vec![stored]),
+                Some(stored) => (Op::Copy, vec![stored]),
                 None => {
                     let (track, smooth) = (stores.track(port), graph.signal(port) != Signal::Steps);
                     let op = match self.kind {

@@ -1,29 +1,14 @@
 //! Gives a pass's wires their planes, as few and as warm as can be.
 
-use super::graph::Op;
+use crate::engine::program::Step;
 use crate::modules::kit::{Operand, SPARE_PLANES};
 use crate::signal::wire::Picture;
-
-pub struct Step {
-    pub op: Op,
-    /// The node of the graph that it serves.
-    pub node: usize,
-    pub inputs: Vec<Picture<Operand>>,
-    pub outputs: Vec<Picture<u32>>,
-    /// The inputs whose planes the first output may take over.
-    pub in_place: Vec<usize>,
-}
 
 fn wire_of(operand: Operand) -> Option<u32> {
     if let Operand::Plane(wire) = operand { Some(wire) } else { None }
 }
 
 impl Step {
-    /// One that reads and writes no wire.
-    pub fn alone(op: Op, node: usize) -> Self {
-        Self { op, node, inputs: Vec::new(), outputs: Vec::new(), in_place: Vec::new() }
-    }
-
     fn wires_read(&self) -> impl Iterator<Item = u32> {
         self.inputs.iter().flat_map(|input| [input.y, input.cb, input.cr]).filter_map(wire_of)
     }

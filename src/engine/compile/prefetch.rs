@@ -1,13 +1,8 @@
 //! Brings stores to the cache a span ahead. They are too large to stay there, and a pass takes
 //! them in bursts too short for the processor to see coming.
 
-use super::graph::Op;
-use super::planes::Step;
+use crate::engine::program::{Op, PREFETCH_PARTS, Step};
 use crate::modules::kit::Operand;
-
-/// A span is asked for in this many parts, with other work between, because a processor that is
-/// asked for more at once stops until some of it has come.
-pub const PARTS: u8 = 3;
 
 /// Spreads a fetch of every store that the steps read or write evenly among them.
 pub fn with_fetches(steps: Vec<Step>) -> Vec<Step> {
@@ -25,10 +20,10 @@ pub fn with_fetches(steps: Vec<Step>) -> Vec<Step> {
     stores.sort_unstable();
     stores.dedup();
 
-    let (parts, places) = (stores.len() * usize::from(PARTS), steps.len());
-    let mut fetches = stores
-        .into_iter()
-        .flat_map(|(history, age)| (0..PARTS).map(move |part| Op::Fetch { history, age, part }));
+    let (parts, places) = (stores.len() * usize::from(PREFETCH_PARTS), steps.len());
+    let mut fetches = stores.into_iter().flat_map(|(history, age)| {
+        (0..PREFETCH_PARTS).map(move |part| Op::Fetch { history, age, part })
+    });
     let mut spread = Vec::new();
     for (place, step) in steps.into_iter().enumerate() {
         let due = (place + 1) * parts / places - place * parts / places;

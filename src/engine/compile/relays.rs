@@ -4,7 +4,8 @@
 //! a chain of stages that would make the work grow as the square of their number.
 
 use super::analysis::Analysis;
-use super::graph::{Delay, Graph, Input, Op, Port, Source};
+use super::graph::{Delay, Graph, Input, Port, Source};
+use crate::engine::program::Op;
 use crate::modules::kit::{Pace, Reading};
 
 /// Storing a picture and reading it back takes about as long as this many nodes.
@@ -21,7 +22,8 @@ pub fn choose(
     for &reader in analysis.order.iter().filter(|&&node| first_needed[node] != NEVER) {
         for (input, port) in computed_inputs(graph, reader) {
             is_packed[port.node] |= matches!(graph.nodes[reader].op, Op::Pack(_));
-            if first_needed[port.node] < first_needed[reader] {
+            // A tap runs too seldom to be worth a store.
+            if first_needed[port.node] < first_needed[reader] && reader < graph.first_tap {
                 wanted_later[port.node].push((input, port));
             }
         }

@@ -1,21 +1,19 @@
-//! The stores and tracks through which wires get from one pass, or one field, to another.
+//! Decides which wires need a store or a track, to reach a later pass or a later field.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use super::analysis::Analysis;
-use super::graph::{Delay, Graph, Input, Op, Port, SendJack, Source};
+use super::graph::{Delay, Graph, Input, Node, Port, Source};
 use super::relays;
-use super::taps::Gauge;
-use crate::modules::kit::{FieldHistory, Operand, Pace, Reading, Signal};
-use crate::patch::TieLine;
+use crate::engine::program::{HistorySpec, Op, StoreList, Subject, WireName, ZERO};
+use crate::modules::kit::{Operand, Pace, Reading, Signal};
 use crate::signal::wire::Picture;
-use crate::signal::{Standard, Store, Track, level};
+use crate::signal::{Standard, Store, level};
 
 /// Relays only save time, so beyond this much memory a patch goes without them.
 const MOST_RELAY_BYTES: usize = 128 << 20;
 
-/// A recording that a patch will need.
+/// The last few fields of one channel of a wire.
 pub struct HistoryPlan {
     pub port: Port,
     /// 0 for Y, then Cb and Cr.
@@ -27,7 +25,6 @@ pub struct HistoryPlan {
     fields: usize,
 }
 
-/// Which wires are recorded. Nothing is allocated until [`StorePlan::load`].
 pub struct StorePlan {
     pub histories: Vec<HistoryPlan>,
     pub tracks: Vec<Port>,
@@ -120,7 +117,7 @@ impl StorePlan {
         }
     }
 
-    /// The leads of an input that a stage before this one has handed on.
+    /// The operands of an input that a stage before this one has handed on.
     pub fn relayed(&self, graph: &Graph, input: &Input, stage: usize) -> Option<Picture<Operand>> {
         let port = input.prompt()?;
         let &last = self.relay_of.get(&(port, channels(graph, input) - 1))?;
@@ -144,7 +141,7 @@ impl StorePlan {
         }
     }
 
-    /// The leads of an input that comes from a store.
+    /// The operands of an input that comes from a store.
     pub fn stored(&self, graph: &Graph, input: &Input) -> Option<Picture<Operand>> {
         let (port, age) = (input.port()?, self.age(input)?);
         Some(operands(graph, input, |channel| {
@@ -165,31 +162,26 @@ impl StorePlan {
             .sum()
     }
 
-    pub fn load(&self, graph: &Graph, gauges: Arc<Vec<Gauge>>) -> Stores {
-        let name =
-            |port: Port, channel| (graph.nodes[port.node].name.clone(), port.output, channel);
-        let history = |planned: &HistoryPlan| {
+    pub fn list(&self, graph: &Graph, gauges: Vec<Subject>) -> StoreList {
+        let name = |Port { node, output }, channel| {
+            let Node { owner, name, .. } = &graph.nodes[node];
+            WireName { owner: *owner, node: name.clone(), output, channel }
+        };
+        let history = |(index, planned): (usize, &HistoryPlan)| {
+            let HistoryPlan { port, channel, fields, .. } = *planned;
+            let is_relay = self.relay_of.get(&(port, channel)) == Some(&index);
             // Until a field has been stored, a picture is black and a knob is where it was set.
-            let rest = if let Op::Knob { rest, .. } = graph.nodes[planned.port.node].op {
-                rest
-            } else {
-                0.0
-            };
-            (0..planned.fields).map(|_| Store::new(self.standard, rest)).collect()
+            let rest =
+                if let Op::Knob { rest, .. } = graph.nodes[port.node].op { rest } else { 0.0 };
+            HistorySpec { wire: (!is_relay).then(|| name(port, channel)), fields, rest }
         };
         let tie = |(track, &port)| Some((graph.tie_line(port)?, track));
-        Stores {
-            gauges,
+        StoreList {
+            histories: self.histories.iter().enumerate().map(history).collect(),
+            tracks: self.tracks.iter().map(|&port| name(port, 0)).collect(),
             ties: self.tracks.iter().enumerate().filter_map(tie).collect(),
             sends: graph.sends.iter().map(|&(jack, port)| (jack, self.track(port))).collect(),
-            histories: self.histories.iter().map(history).collect(),
-            tracks: self.tracks.iter().map(|_| Track::new(self.standard)).collect(),
-            recording_names: self
-                .history_of
-                .iter()
-                .map(|(&(port, channel), &planned)| (name(port, channel), planned))
-                .collect(),
-            track_names: self.tracks.iter().map(|&port| name(port, 0)).zip(0..).collect(),
+            gauges,
         }
     }
 }
@@ -200,59 +192,14 @@ fn channels(graph: &Graph, input: &Input) -> usize {
     if input.color && color { 3 } else { 1 }
 }
 
-/// An input's leads, given those of the channels that it carries.
+/// An input's operands, given those of the channels that it carries.
 pub fn operands(
     graph: &Graph,
     input: &Input,
     operand: impl Fn(usize) -> Operand,
 ) -> Picture<Operand> {
     let carried = channels(graph, input);
-    let [y, cb, cr] = [0, 1, 2]
-        .map(|n| if n < carried { operand(n) } else { Operand::Steady(super::graph::ZERO) });
+    let [y, cb, cr] =
+        [0, 1, 2].map(|n| if n < carried { operand(n) } else { Operand::Steady(ZERO) });
     Picture { y, cb, cr }
-}
-
-/// A node's name, its output, and a channel.
-type Name = (String, usize, usize);
-
-pub struct Stores {
-    pub histories: Vec<FieldHistory>,
-    pub tracks: Vec<Track>,
-    pub gauges: Arc<Vec<Gauge>>,
-    /// Which tracks are filled from outside, and which are read from there.
-    ties: Vec<(TieLine, usize)>,
-    sends: Vec<(SendJack, usize)>,
-    recording_names: HashMap<Name, usize>,
-    track_names: HashMap<Name, usize>,
-}
-
-impl Stores {
-    pub fn tie_lines(&self) -> impl Iterator<Item = (TieLine, &Track)> {
-        self.ties.iter().map(|&(line, track)| (line, &self.tracks[track]))
-    }
-
-    pub fn sent(&self, sender: &str, jack: usize) -> Option<&Track> {
-        let send = self.sends.iter().find(|(send, _)| *send == (sender, jack));
-        send.map(|&(_, track)| &self.tracks[track])
-    }
-
-    /// Makes room for a new field in each recording, in place of the oldest.
-    pub fn advance(&mut self) {
-        self.histories.iter_mut().for_each(|history| history.rotate_right(1));
-    }
-
-    /// Takes over what the last patch had recorded of the same wires, so that loops carry on.
-    pub fn inherit(&mut self, old: &mut Self) {
-        for (name, &index) in &self.recording_names {
-            if let Some(&old_index) = old.recording_names.get(name) {
-                let stores = self.histories[index].iter_mut().zip(&mut old.histories[old_index]);
-                stores.for_each(|(new, old)| std::mem::swap(new, old));
-            }
-        }
-        for (name, &index) in &self.track_names {
-            if let Some(&old_index) = old.track_names.get(name) {
-                std::mem::swap(&mut self.tracks[index], &mut old.tracks[old_index]);
-            }
-        }
-    }
 }

@@ -3,24 +3,13 @@
 //! Each picture tap has its own version of the last picture pass, and a field runs one at most.
 //! Knobs are read by a pass of their own, over the middle line alone.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-
 use super::analysis::{Analysis, analyse};
-use super::graph::{Delay, Graph, Input, Op, Port, Source};
-use super::passes::{Pass, Planner};
-use crate::engine::Wiring;
+use super::graph::{Delay, Graph, Input, Port, Source};
+use super::passes::Planner;
+use crate::engine::program::{Op, Pass, Subject, TapNumber, TapPass, Target};
+use crate::engine::wiring::Wiring;
 use crate::modules::kit::{Pace, Signal};
 use crate::patch::Patch;
-use crate::signal::simd::Simd;
-use crate::signal::wire::Wire;
-use crate::signal::{Span, Standard};
-
-/// A jack with no cable shows one gray, so it has a turn only once in this many rounds.
-const ROUNDS_FOR_A_GRAY: usize = 16;
-
-/// Whoever watches a wire numbers it, and the number outlasts every change of patch.
-pub type TapNumber = u64;
 
 /// All that is to be watched. Wires go by name, and one that is not in the patch is passed over.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -33,46 +22,23 @@ pub struct Taps {
     pub may_wake: bool,
 }
 
-/// A wire's levels along the middle line and down the middle column, for any thread to read.
-pub struct Gauge {
-    pub subject: Subject,
-    line: Vec<AtomicU32>,
-    column: Vec<AtomicU32>,
-}
-
-#[derive(PartialEq)]
-pub enum Subject {
-    Trace(TapNumber),
-    /// `MODULE.KEY`. It has no line, and its column is filled only in the middle.
-    Knob(String),
-}
-
 /// The nodes that taps have added to a graph.
 #[derive(Default)]
-pub struct Tapped {
-    pictures: Vec<(Turn, usize)>,
+pub(super) struct Tapped {
+    pictures: Vec<PictureTap>,
     marks: Vec<usize>,
-    pub gauges: Arc<Vec<Gauge>>,
+    pub gauges: Vec<Subject>,
 }
 
-#[derive(Clone, Copy)]
-struct Turn {
+struct PictureTap {
     number: TapNumber,
     is_gray: bool,
-}
-
-/// The passes that serve the taps, and whose turn it is.
-pub struct TapPasses {
-    pictures: Vec<(Turn, Pass)>,
-    pub marks: Pass,
-    turns_given: usize,
-    /// Among `pictures`, for the next field only.
-    chosen: Option<usize>,
+    node: usize,
 }
 
 impl Taps {
     /// `analysis` has closed the patch's loops already, so no tap can move where they close.
-    pub fn attach(
+    pub(super) fn attach(
         &self,
         patch: &Patch,
         wiring: &Wiring,
@@ -91,20 +57,21 @@ impl Taps {
         for (number, wire) in &self.traces {
             let Some(source) = find(graph, wire) else { continue };
             let node = end(graph, Op::Gauge(gauges.len()), Input::new(source, false));
-            graph.feeds.push(node);
-            gauges.push(Gauge::new(Subject::Trace(*number), wiring.standard));
+            graph.outputs.push(node);
+            gauges.push(Subject::Trace(*number));
         }
         for (number, wire) in &self.pictures {
             let Some(source) = find(graph, wire) else { continue };
-            let turn = Turn { number: *number, is_gray: matches!(source, Source::Steady(_)) };
             let picture = in_three_planes(graph, source);
-            tapped.pictures.push((turn, end(graph, Op::Pack(wiring.outputs.len()), picture)));
+            let node = end(graph, Op::Pack(Target::Tap), picture);
+            let is_gray = matches!(source, Source::Steady(_));
+            tapped.pictures.push(PictureTap { number: *number, is_gray, node });
         }
         if !(gauges.is_empty() && tapped.pictures.is_empty()) {
-            let in_every_field = graph.feeds.len();
-            graph.feeds.extend(tapped.pictures.iter().map(|&(_, node)| node));
+            let in_every_field = graph.outputs.len();
+            graph.outputs.extend(tapped.pictures.iter().map(|tap| tap.node));
             *analysis = analyse(graph);
-            graph.feeds.truncate(in_every_field);
+            graph.outputs.truncate(in_every_field);
         }
 
         let is_marked =
@@ -112,11 +79,11 @@ impl Taps {
         for node in analysis.order.iter().copied().filter(is_marked).collect::<Vec<_>>() {
             let knob = Input::new(Source::Port(Port { node, output: 0 }, Delay::None), false);
             tapped.marks.push(end(graph, Op::Gauge(gauges.len()), knob));
-            gauges.push(Gauge::new(Subject::Knob(graph.nodes[node].name.clone()), wiring.standard));
+            gauges.push(Subject::Knob(graph.nodes[node].name.clone()));
         }
         analysis.order.extend(&tapped.marks);
         analysis.stages.resize(graph.nodes.len(), 0);
-        Tapped { gauges: Arc::new(gauges), ..tapped }
+        Tapped { gauges, ..tapped }
     }
 }
 
@@ -132,16 +99,15 @@ fn source(patch: &Patch, wiring: &Wiring, graph: &mut Graph, wire: &str) -> Opti
     })
 }
 
-/// Packing needs planes for chroma. A limiter has them, but hides what a scope should show.
+/// Packing needs three planes, and the wire may have no chroma or lie in a relay. A limiter hides
+/// what a scope should show, so a colour picture is only copied.
 fn in_three_planes(graph: &mut Graph, source: Source) -> Input {
     let wire = Input::new(source, true);
     let has_them = |port: Port| {
         graph.signal(port) == Signal::Color && graph.nodes[port.node].pace != Pace::Ticks
     };
-    if wire.port().is_some_and(has_them) {
-        return wire;
-    }
-    Input::new(graph.add(String::new(), Op::Limit, vec![wire], Signal::Color), true)
+    let op = if wire.port().is_some_and(has_them) { Op::Copy } else { Op::Limit };
+    Input::new(graph.add(String::new(), op, vec![wire], Signal::Color), true)
 }
 
 /// Adds a node that nothing reads, and returns its place.
@@ -151,73 +117,16 @@ fn end(graph: &mut Graph, op: Op, input: Input) -> usize {
 }
 
 impl Tapped {
-    pub fn plan(&self, planner: Planner, last_stage: usize) -> TapPasses {
-        let version = |&(turn, node)| (turn, planner.picture_pass(last_stage, last_stage, &[node]));
-        TapPasses {
-            pictures: self.pictures.iter().map(version).collect(),
-            marks: planner.pass_for(&self.marks),
-            turns_given: 0,
-            chosen: None,
-        }
-    }
-}
-
-impl TapPasses {
-    pub fn passes(&self) -> impl Iterator<Item = &Pass> {
-        self.pictures.iter().map(|(_, pass)| pass).chain([&self.marks])
-    }
-
-    pub fn choose(&mut self) -> Option<TapNumber> {
-        let taps = self.pictures.len();
-        let is_due = |turn: &usize| {
-            !self.pictures[turn % taps].0.is_gray || (turn / taps).is_multiple_of(ROUNDS_FOR_A_GRAY)
+    pub fn picture_passes(&self, planner: Planner, last_stage: usize) -> Vec<TapPass> {
+        let version = |&PictureTap { number, is_gray, node }| TapPass {
+            number,
+            is_gray,
+            pass: planner.picture_pass(last_stage, last_stage, &[node]),
         };
-        let turn = (self.turns_given..self.turns_given + taps).find(is_due);
-        self.turns_given = turn.map_or(self.turns_given + taps, |turn| turn + 1);
-        self.chosen = turn.map(|turn| turn % taps);
-        self.chosen.map(|tap| self.pictures[tap].0.number)
+        self.pictures.iter().map(version).collect()
     }
 
-    /// What runs in place of the last picture pass, this once.
-    pub fn take_chosen(&mut self) -> Option<&Pass> {
-        self.chosen.take().map(|tap| &self.pictures[tap].1)
+    pub fn marks_pass(&self, planner: Planner) -> Pass {
+        planner.pass_for(&self.marks)
     }
-}
-
-impl Gauge {
-    fn new(subject: Subject, standard: &Standard) -> Self {
-        let unread = |len| (0..len).map(|_| AtomicU32::new(f32::NAN.to_bits())).collect();
-        let width = if matches!(subject, Subject::Trace(_)) { standard.width } else { 0 };
-        Self { subject, line: unread(width), column: unread(standard.field_height()) }
-    }
-
-    #[inline(always)]
-    pub fn take<S: Simd>(&self, span: &Span, wire: Wire<S>) {
-        let to_middle = (span.raster.standard.width / 2).wrapping_sub(span.column());
-        if to_middle < span.len {
-            self.column[span.picture_line()].store(wire.sample(to_middle).to_bits(), Relaxed);
-        }
-        if span.picture_line() == self.column.len() / 2 {
-            for (cell, sample) in self.line.iter().skip(span.column()).zip(0..span.len) {
-                cell.store(wire.sample(sample).to_bits(), Relaxed);
-            }
-        }
-    }
-
-    /// The value at the middle of the screen, once a field has been drawn.
-    pub fn middle(&self) -> Option<f32> {
-        Some(read(&self.column[self.column.len() / 2])).filter(|value| value.is_finite())
-    }
-
-    pub fn line(&self) -> impl ExactSizeIterator<Item = f32> {
-        self.line.iter().map(read)
-    }
-
-    pub fn column(&self) -> impl ExactSizeIterator<Item = f32> {
-        self.column.iter().map(read)
-    }
-}
-
-fn read(cell: &AtomicU32) -> f32 {
-    f32::from_bits(cell.load(Relaxed))
 }

@@ -4,11 +4,9 @@ use std::marker::PhantomData;
 
 use super::kernels::Operation;
 use super::profiler::Profiler;
-use crate::engine::compile::graph::Op;
-use crate::engine::compile::passes::Pass;
-use crate::engine::compile::planes::Step;
-use crate::engine::compile::prefetch;
-use crate::engine::compile::store_plan::Stores;
+use super::stores::Stores;
+use crate::engine::program::{Op, PREFETCH_PARTS, Pass, Step, Target};
+use crate::engine::wiring::Slots;
 use crate::modules::kit::{AnyModule, KernelArgs, Memory, Operand};
 use crate::signal::simd::{Level, run_tick};
 use crate::signal::wire::{Picture, Plane, Steady};
@@ -20,8 +18,9 @@ pub struct Shared<'a> {
     pub level: Level,
     pub steady: &'a [Steady],
     pub stores: &'a Stores,
-    pub inputs: &'a [Option<Field>],
-    pub outputs: &'a [Option<Canvas<'a>>],
+    pub inputs: &'a Slots<&'a Field>,
+    pub outputs: &'a Slots<Canvas<'a>>,
+    pub tap: Option<&'a Canvas<'a>>,
     pub profile: Option<Profiler<'a>>,
 }
 
@@ -35,7 +34,7 @@ pub struct Canvas<'a> {
 }
 
 #[expect(unsafe_code, reason = "band workers fill different lines of one field at once")]
-// SAFETY: the bytes are reached only in `Executor::feed`, one line to a worker.
+// SAFETY: the bytes are reached only in `Executor::pack`, one line to a worker.
 unsafe impl Sync for Canvas<'_> {}
 
 impl<'a> Canvas<'a> {
@@ -89,11 +88,15 @@ impl Executor {
                 Op::Module(index) => {
                     modules[index].render(shared.level, &args, &mut self.memories[index])
                 }
-                Op::Unpack(input) => {
-                    self.capture(shared.level, shared.inputs[input].as_ref(), step.outputs[0], span)
-                }
-                Op::Pack(output) => {
-                    self.feed(shared.level, shared.outputs[output].as_ref(), step, span)
+                Op::Unpack(input) => self.read_input(
+                    shared.level,
+                    shared.inputs.get(input).copied(),
+                    step.outputs[0],
+                    span,
+                ),
+                Op::Pack(Target::Tap) => self.pack(shared.level, shared.tap, step, span),
+                Op::Pack(Target::Output(output)) => {
+                    self.pack(shared.level, shared.outputs.get(output), step, span)
                 }
                 Op::Record(track) => {
                     let Operand::Plane(plane) = step.inputs[0].y else {
@@ -112,7 +115,7 @@ impl Executor {
                 }
                 Op::Fetch { history, age, part } => {
                     let store = &shared.stores.histories[usize::from(history)][usize::from(age)];
-                    store.fetch_after(span, part.into(), prefetch::PARTS.into());
+                    store.fetch_after(span, part.into(), PREFETCH_PARTS.into());
                 }
                 op if TICK => run_tick(Operation { op, args: &args, stores: shared.stores }),
                 op => shared.level.run(Operation { op, args: &args, stores: shared.stores }),
@@ -130,7 +133,7 @@ impl Executor {
 
     /// Takes the span from a whole frame, from a field of the same parity, or from between the
     /// lines of the other field. That last is how a picture is held without motion going backward.
-    fn capture(&mut self, level: Level, field: Option<&Field>, out: Picture<u32>, span: &Span) {
+    fn read_input(&mut self, level: Level, field: Option<&Field>, out: Picture<u32>, span: &Span) {
         let out = [out.y, out.cb, out.cr].map(|plane| plane as usize);
         let Some(field) = field else {
             return out.into_iter().for_each(|plane| self.planes[plane].set(0.0));
@@ -192,7 +195,7 @@ impl Executor {
     }
 
     #[expect(unsafe_code, reason = "band workers fill different lines of one field at once")]
-    fn feed(&mut self, level: Level, canvas: Option<&Canvas>, step: &Step, span: &Span) {
+    fn pack(&mut self, level: Level, canvas: Option<&Canvas>, step: &Step, span: &Span) {
         let Some(canvas) = canvas else { return };
         let Picture { y: Operand::Plane(y), cb: Operand::Plane(cb), cr: Operand::Plane(cr) } =
             step.inputs[0]

@@ -36,22 +36,22 @@ struct Glide {
     done: u32,
 }
 
-/// One place for each slot of the steady table.
+/// One for each place in the steady table.
 pub struct Glides {
-    slots: Vec<Option<Glide>>,
+    places: Vec<Option<Glide>>,
     moving: bool,
 }
 
 impl Glides {
-    pub fn new(slots: usize) -> Self {
-        Self { slots: resident(slots, None), moving: false }
+    pub fn new(places: usize) -> Self {
+        Self { places: resident(places, None), moving: false }
     }
 
-    pub fn start(&mut self, slot: usize, from: f32, turn: Turn, standard: &Standard) {
+    pub fn start(&mut self, place: usize, from: f32, turn: Turn, standard: &Standard) {
         // A cut and then a glide, both before one field, glide from where the cut would have been.
-        let uncut = self.slots[slot].filter(|glide| glide.fields <= 1);
+        let uncut = self.places[place].filter(|glide| glide.fields <= 1);
         let from = uncut.map_or(from, |cut| cut.to);
-        self.slots[slot] = Some(Glide {
+        self.places[place] = Some(Glide {
             from: from.into(),
             to: turn.value,
             octaves: turn.octaves && from > 0.0 && turn.value > 0.0,
@@ -62,9 +62,9 @@ impl Glides {
     }
 
     /// A glide goes on into a new patch that has the knob where it was heading.
-    pub fn inherit(&mut self, slot: usize, value: f32, old: &Self, old_slot: usize) {
-        self.slots[slot] = old.slots[old_slot].filter(|glide| glide.to == value);
-        self.moving |= self.slots[slot].is_some();
+    pub fn inherit(&mut self, place: usize, value: f32, old: &Self, old_place: usize) {
+        self.places[place] = old.places[old_place].filter(|glide| glide.to == value);
+        self.moving |= self.places[place].is_some();
     }
 
     /// Takes the step for the coming field. The last step lands exactly.
@@ -72,20 +72,20 @@ impl Glides {
         if !std::mem::take(&mut self.moving) {
             return;
         }
-        for (slot, steady) in self.slots.iter_mut().zip(steady) {
-            let Some(glide) = slot else { continue };
+        for (place, steady) in self.places.iter_mut().zip(steady) {
+            let Some(glide) = place else { continue };
             glide.done += 1;
             let (from, to) = (glide.from, f64::from(glide.to));
             let share = f64::from(glide.done) / f64::from(glide.fields);
             let value = if glide.done >= glide.fields {
-                *slot = None;
+                *place = None;
                 to
             } else if glide.octaves {
                 from * (to / from).powf(share)
             } else {
                 from + (to - from) * share
             };
-            self.moving |= slot.is_some();
+            self.moving |= place.is_some();
             *steady = Steady::new(value as f32);
         }
     }

@@ -1,30 +1,27 @@
 //! A patch's modules with their memories, and the three ways of running a pass over them.
 
-use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::executor::{Executor, Shared};
+use super::inventory::{Handover, HeldModule, Inventory, Predecessor};
 use super::profiler::Profiler;
-use crate::engine::compile::graph::Node;
-use crate::engine::compile::passes::Pass;
-use crate::modules::kit::{AnyModule, FieldIo, Memory, Operand, Pace, StoreImage};
-use crate::signal::wire::Picture;
+use crate::engine::program::{ModulePlan, Pass, Running};
+use crate::modules::kit::{AnyModule, FieldIo, Memory, Pace, StoreImage};
+use crate::patch::ModuleId;
 use crate::signal::{Raster, Standard, resident};
 
 /// Lines that a worker takes at a time: few, so that workers finish together.
 const BAND_LINES: usize = 8;
 
+/// In the order of the schedule's inventory.
 pub struct Instances {
     modules: Vec<Box<dyn AnyModule>>,
     states: Vec<State>,
-    names: HashMap<String, usize>,
 }
 
-#[derive(Default)]
 struct State {
-    pace: Pace,
-    field_inputs: Vec<Picture<Operand>>,
-    cabled: Vec<bool>,
+    id: ModuleId,
+    running: Running,
     /// As the field began.
     memory: Memory,
     /// In scan order, its memory at the left edge of each line. Bands pick up from these.
@@ -34,54 +31,53 @@ struct State {
 }
 
 impl Instances {
-    pub fn new(names: impl Iterator<Item = String>, modules: Vec<Box<dyn AnyModule>>) -> Self {
-        let states = modules.iter().map(|_| State::default()).collect();
-        Self { modules, states, names: names.zip(0..).collect() }
-    }
-
-    pub fn power_up(
-        &mut self,
-        module: usize,
-        node: &Node,
-        field_inputs: Vec<Picture<Operand>>,
+    /// Powers up the modules that are to run, except those that will be handed over as they are.
+    pub fn new(
+        plans: Vec<ModulePlan>,
+        inventory: &Inventory,
+        handover: &Handover,
         standard: &Standard,
-    ) {
-        self.modules[module].power_up();
-        let (pace, cabled) =
-            (node.pace, node.inputs.iter().map(|it| it.port().is_some()).collect());
-        let lines = if pace == Pace::ScanOrder { Raster::most_lines(standard) } else { 0 };
-        let checkpoints = resident(lines, Memory::default());
-        self.states[module] = State { pace, field_inputs, cabled, checkpoints, ..State::default() };
+    ) -> Self {
+        let mut plans = plans.into_iter().map(|plan| (plan.instance, plan.running));
+        let instance = |(held, old): (&HeldModule, &Option<Predecessor>)| {
+            // A module that has left the patch has no plan, and only needs its place held.
+            let (mut module, running) = plans.next().unwrap_or_else(|| ((held.kind.build)(), None));
+            if running.is_some() && !old.is_some_and(|old| old.is_reused) {
+                module.power_up();
+            }
+            let (running, memory) = (running.unwrap_or_default(), Memory::default());
+            let lines =
+                if running.pace == Pace::ScanOrder { Raster::most_lines(standard) } else { 0 };
+            let checkpoints = resident(lines, memory);
+            (module, State { id: held.id, running, memory, checkpoints, carried: None })
+        };
+        let (modules, states) =
+            inventory.modules.iter().zip(&handover.modules).map(instance).unzip();
+        Self { modules, states }
     }
 
-    /// `survives` is told the new and old places of each module that does.
-    pub fn inherit(&mut self, old: &mut Self, mut survives: impl FnMut(usize, usize)) {
-        let renamed =
-            self.only_stranger_to(old).filter(|&it| old.only_stranger_to(self) == Some(it));
-        for (name, &module) in &self.names {
-            if let Some(was) = old.names.get(name).copied().or(renamed)
-                && self.modules[module].inherit(old.modules[was].as_mut())
-            {
-                self.states[module].memory = old.states[was].memory;
-                survives(module, was);
+    pub fn take_over(&mut self, old: &mut Self, handover: &Handover) {
+        for (module, from) in handover.modules.iter().enumerate() {
+            let Some(Predecessor { place, is_reused }) = *from else { continue };
+            if is_reused {
+                std::mem::swap(&mut self.modules[module], &mut old.modules[place]);
+            } else {
+                self.modules[module].inherit(old.modules[place].as_mut());
             }
+            self.states[module].memory = old.states[place].memory;
         }
     }
 
-    /// The place of the module whose name the other rack lacks, if there is exactly one.
-    fn only_stranger_to(&self, other: &Self) -> Option<usize> {
-        let mut strangers = self.names.iter().filter(|(name, _)| !other.names.contains_key(*name));
-        strangers.next().map(|(_, &module)| module).filter(|_| strangers.next().is_none())
-    }
-
-    pub fn exchange(&mut self, name: &str, image: &mut StoreImage) -> bool {
-        self.names.get(name).is_some_and(|&module| self.modules[module].exchange(image))
+    pub fn exchange(&mut self, id: ModuleId, image: &mut StoreImage) -> bool {
+        let module = self.states.iter().position(|state| state.id == id);
+        module.is_some_and(|module| self.modules[module].exchange(image))
     }
 
     pub fn begin_field(&mut self, shared: &Shared, modules: &[usize]) {
         let mut stopwatch = shared.profile.map(Profiler::time_once);
         for &module in modules {
-            let State { field_inputs: inputs, cabled, memory, .. } = &mut self.states[module];
+            let State { running, memory, .. } = &mut self.states[module];
+            let Running { field_inputs: inputs, cabled, .. } = running;
             let Shared { raster, level, steady, stores, .. } = *shared;
             let (tracks, histories) = (&stores.tracks[..], &stores.histories[..]);
             let field = FieldIo { raster, level, inputs, cabled, steady, tracks, histories };
@@ -157,7 +153,7 @@ impl Instances {
         }
     }
 
-    /// Gives a desk the memories for the start of the field, or for the left edge of a line.
+    /// Gives an executor the memories for the start of the field, or for the left edge of a line.
     fn lend(&self, pass: &Pass, executor: &mut Executor, line: Option<usize>) {
         for &module in &pass.modules {
             let State { memory, checkpoints, .. } = &self.states[module];
@@ -168,7 +164,7 @@ impl Instances {
 
     fn carry(&mut self, pass: &Pass, executor: &Executor, pace: Pace) {
         for &module in &pass.modules {
-            if self.states[module].pace == pace {
+            if self.states[module].running.pace == pace {
                 self.states[module].carried = Some(executor.memories[module]);
             }
         }

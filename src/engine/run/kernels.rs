@@ -1,7 +1,7 @@
 //! The engine's own kernels: the small operations between modules.
 
-use crate::engine::compile::graph::Op;
-use crate::engine::compile::store_plan::Stores;
+use super::stores::Stores;
+use crate::engine::program::Op;
 use crate::modules::kit::{Dial, Io, KernelArgs};
 use crate::signal::blocks::Blocks;
 use crate::signal::simd::{Kernel, Simd};
@@ -35,7 +35,7 @@ impl Kernel for Operation<'_> {
                 compute!([out.cb, out.cr], |cb, cr| [cb.clamp(-0.5, 0.5), cr.clamp(-0.5, 0.5)]);
             }
             Op::Keep { history, limit } => keep(io, self.stores, history, limit),
-            Op::Recall => {
+            Op::Copy => {
                 let (stored, out) = (io.input(0), io.output(0));
                 if io.span.is_active() {
                     out.copy(stored);
@@ -50,7 +50,7 @@ impl Kernel for Operation<'_> {
             | Op::Pack(_)
             | Op::Fetch { .. }
             | Op::Record(_)
-            | Op::Play { .. } => unreachable!("the desk runs these"),
+            | Op::Play { .. } => unreachable!("the executor runs these"),
         }
     }
 }
@@ -75,8 +75,9 @@ fn knob<S: Simd>(io: &Io<S>, Dial { min, max, octaves }: Dial, amount: f32) {
 #[inline(always)]
 #[expect(unsafe_code, reason = "band workers fill different lines of one store at once")]
 fn keep<S: Simd>(io: &Io<S>, stores: &Stores, history: usize, limit: f32) {
-    // SAFETY: each line is dealt to one worker. This pass reads the newest store of a recording,
-    // if at all, only under the span that it is on, and before it comes to this step.
+    // SAFETY: each line is dealt to one worker. This pass reads the newest store of a history, if
+    // at all, only under the span that it is on, and before it comes to this step: the compiler
+    // asserts that of every picture pass, in `assert_keeps_are_safe`.
     unsafe { stores.histories[history][0].write(io.span, io.input(0).y, limit) }
 }
 

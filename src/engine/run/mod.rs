@@ -1,9 +1,24 @@
-//! From those steps to a field.
+//! From a program to fields.
+//!
+//! A [`schedule`] is a program with its memory: module [`instances`] and [`stores`]. It takes those
+//! over from the schedule before it wherever the [`inventory`] shows that it can. The [`engine`]
+//! plays one schedule, and each of its [`workers`] runs steps on an [`executor`].
 
-pub mod executor;
-pub mod glides;
-pub mod instances;
-pub mod kernels;
-pub mod profiler;
-pub mod schedule;
-pub mod workers;
+mod engine;
+mod executor;
+mod glides;
+mod instances;
+mod inventory;
+mod kernels;
+mod profiler;
+mod schedule;
+mod stores;
+mod taps;
+mod workers;
+
+pub use engine::Engine;
+pub use glides::Turn;
+pub use inventory::{Inventory, Retention};
+pub use profiler::{Cost, Costs};
+pub use schedule::{Fields, Schedule};
+pub use taps::Gauge;

@@ -6,8 +6,6 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use crate::engine::compile::graph::Graph;
-
 pub type Clock = fn() -> Duration;
 
 /// Reading the clock takes as long as a small step, so only one line in this many is timed.
@@ -16,7 +14,7 @@ const LINES: usize = 7;
 /// No step takes this long over a span, unless its thread was put aside meanwhile.
 const INTERRUPTED: Duration = Duration::from_micros(100);
 
-/// The name of each of a graph's nodes, and the nanoseconds that it has taken while audited.
+/// The name of each of a graph's nodes, and the nanoseconds that it has taken while profiled.
 pub struct Costs(Vec<(String, AtomicU64)>);
 
 #[derive(Clone, Debug, Serialize)]
@@ -28,8 +26,8 @@ pub struct Cost {
 }
 
 impl Costs {
-    pub fn new(graph: &Graph) -> Self {
-        Self(graph.nodes.iter().map(|node| (node.name.clone(), AtomicU64::new(0))).collect())
+    pub(super) fn new(nodes: Vec<String>) -> Self {
+        Self(nodes.into_iter().map(|name| (name, AtomicU64::new(0))).collect())
     }
 
     /// The costliest first.

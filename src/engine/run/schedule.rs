@@ -1,117 +1,83 @@
-//! A compiled patch with all its memory, and the order of work within a field.
+//! A program with all its memory, and the order of work within a field.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
 use super::executor::{Canvas, Executor, Shared};
 use super::glides::{Glides, Turn};
 use super::instances::Instances;
+use super::inventory::{Handover, Inventory};
 use super::profiler::{Clock, Costs, Profiler};
+use super::stores::Stores;
+use super::taps::{Gauge, RoundRobin};
 use super::workers::Workers;
-use crate::engine::compile::analysis::analyse;
-use crate::engine::compile::graph::{Graph, first_slots};
-use crate::engine::compile::passes::{Pass, Planner};
-use crate::engine::compile::store_plan::{StorePlan, Stores};
-use crate::engine::compile::taps::{Gauge, TapPasses, Taps};
-use crate::engine::{MOST_PORTS, Wiring};
-use crate::fault::{Fault, Result};
-use crate::modules::kit::{AnyModule, ControlKind, Needs, Setup};
-use crate::patch::{Address, Patch, Setting, Unit};
+use crate::engine::program::{Passes, Program, TapNumber};
+use crate::engine::wiring::{Slots, Wiring};
+use crate::patch::Patch;
 use crate::signal::simd::Level;
 use crate::signal::wire::Steady;
 use crate::signal::{Field, Raster, Standard};
 
-/// The most memory that a patch's loops, stores and pages may take.
-const MOST_BYTES: usize = 1 << 30;
+/// What one field is made from, and drawn on. An input that is missing is black, and an output
+/// that is missing is skipped.
+#[derive(Default)]
+pub struct Fields<'a> {
+    pub inputs: Slots<&'a Field>,
+    pub outputs: Slots<&'a mut Field>,
+    /// For the picture tap that has been given this field.
+    pub tap: Option<&'a mut Field>,
+}
 
 pub struct Schedule {
     level: Level,
-    pub instances: Instances,
+    passes: Passes,
+    pub(super) instances: Instances,
+    pub(super) stores: Stores,
+    pub(super) inventory: Arc<Inventory>,
+    handover: Handover,
     /// Zero, then every module's knobs, switches and steady jacks.
     steady: Vec<Steady>,
-    first_slots: Vec<u32>,
+    first_controls: Vec<u32>,
     glides: Glides,
-    pub stores: Stores,
-    /// The modules that can begin the field at once, because they read nothing recorded.
-    openers: Vec<usize>,
-    control: Pass,
-    stages: Vec<Stage>,
-    pub tap_passes: TapPasses,
+    round_robin: RoundRobin,
+    /// One for each thread.
     executors: Vec<Executor>,
-    pub costs: Arc<Costs>,
-}
-
-/// The work that can be done once the stores of the stage before are full.
-struct Stage {
-    openers: Vec<usize>,
-    scan: Pass,
-    picture: Pass,
+    pub(super) costs: Arc<Costs>,
 }
 
 impl Schedule {
-    pub fn compile(patch: &Patch, wiring: &Wiring) -> Result<Box<Self>> {
-        Self::compile_with_taps(patch, wiring, &Taps::default())
+    /// Gives a program of `patch` its memory, except for what it will take from `previous`.
+    pub(in crate::engine) fn new(
+        program: Program,
+        patch: &Patch,
+        wiring: &Wiring,
+        previous: &Inventory,
+    ) -> Box<Self> {
+        let (inventory, handover) = previous.pass_to(&program, wiring.standard);
+        let Program { modules, stores, passes, first_controls, node_names, .. } = program;
+        let values = patch.settings().map(|(_, setting)| setting.value);
+        let steady: Vec<_> = std::iter::once(0.0).chain(values).map(Steady::new).collect();
+        let executor = |_| Executor::new(passes.planes(), patch.modules.len());
+        Box::new(Self {
+            level: wiring.level,
+            executors: (0..wiring.threads).map(executor).collect(),
+            passes,
+            instances: Instances::new(modules, &inventory, &handover, wiring.standard),
+            stores: Stores::new(stores, &handover, wiring.standard),
+            inventory: Arc::new(inventory),
+            handover,
+            glides: Glides::new(steady.len()),
+            steady,
+            first_controls,
+            round_robin: RoundRobin::default(),
+            costs: Arc::new(Costs::new(node_names)),
+        })
     }
 
-    pub fn compile_with_taps(patch: &Patch, wiring: &Wiring, taps: &Taps) -> Result<Box<Self>> {
-        let (modules, needs) = set_up(patch, wiring);
-        let mut graph = Graph::new(patch, &needs, wiring);
-        let mut analysis = analyse(&mut graph);
-        let tapped = taps.attach(patch, wiring, &mut graph, &mut analysis);
-        let stores = StorePlan::new(&graph, &analysis, wiring.standard);
-        let in_use: Vec<usize> =
-            analysis.order.iter().copied().filter(|&node| node < modules.len()).collect();
-        check_size(
-            stores.bytes() + in_use.iter().map(|&module| needs[module].bytes).sum::<usize>(),
-            wiring,
-        )?;
-
-        let planner = Planner { graph: &graph, analysis: &analysis, stores: &stores };
-        let first_slots = first_slots(patch);
-        let mut instances =
-            Instances::new(patch.modules.iter().map(|unit| unit.name.clone()), modules);
-        for &module in &in_use {
-            let field_inputs = planner.field_inputs(module, first_slots[module]);
-            instances.power_up(module, &graph.nodes[module], field_inputs, wiring.standard);
-        }
-
-        let (drawing, openers): (Vec<usize>, _) =
-            in_use.iter().partition(|&&module| needs[module].draws);
-        let last_stage = analysis.last_stage();
-        let stage = |stage| Stage {
-            openers: drawing
-                .iter()
-                .copied()
-                .filter(|&module| analysis.stages[module] == stage)
-                .collect(),
-            scan: planner.scan_pass(stage),
-            picture: planner.picture_pass(stage, last_stage, &[]),
-        };
-        let (control, stages) =
-            (planner.control_pass(), (0..=last_stage).map(stage).collect::<Vec<_>>());
-        let passes = stages.iter().flat_map(|stage| [&stage.scan, &stage.picture]);
-        let tap_passes = tapped.plan(planner, last_stage);
-        let planes = passes
-            .chain(tap_passes.passes())
-            .fold(control.planes, |most, pass| most.max(pass.planes));
-
-        let values = patch.settings().map(|(_, setting)| setting.value);
-        Ok(Box::new(Self {
-            level: wiring.level,
-            instances,
-            steady: std::iter::once(0.0).chain(values).map(Steady::new).collect(),
-            glides: Glides::new(first_slots[patch.modules.len()] as usize),
-            first_slots,
-            stores: stores.load(&graph, tapped.gauges),
-            openers,
-            control,
-            stages,
-            tap_passes,
-            costs: Arc::new(Costs::new(&graph)),
-            executors: (0..wiring.threads)
-                .map(|_| Executor::new(planes, patch.modules.len()))
-                .collect(),
-        }))
+    /// What it holds once it plays, for compiling the schedule that is to follow it.
+    pub fn inventory(&self) -> Arc<Inventory> {
+        Arc::clone(&self.inventory)
     }
 
     /// What its traces and marks are read from, once it plays.
@@ -121,18 +87,8 @@ impl Schedule {
 
     /// How often a module runs on a span, over all the stages.
     #[cfg(test)]
-    pub fn module_runs(&self) -> usize {
-        self.stages.iter().map(|stage| stage.picture.modules.len()).sum()
-    }
-
-    pub fn inherit(&mut self, old: &mut Self) {
-        self.instances.inherit(&mut old.instances, |module, was| {
-            let slots = self.first_slots[module] as usize..self.first_slots[module + 1] as usize;
-            for (slot, old_slot) in slots.zip(old.first_slots[was] as usize..) {
-                self.glides.inherit(slot, self.steady[slot].get(), &old.glides, old_slot);
-            }
-        });
-        self.stores.inherit(&mut old.stores);
+    pub(in crate::engine) fn module_runs(&self) -> usize {
+        self.passes.stages.iter().map(|stage| stage.picture.modules.len()).sum()
     }
 
     /// Catches up with the turns that its patch has had since it was compiled.
@@ -142,101 +98,79 @@ impl Schedule {
         }
     }
 
-    pub fn turn(&mut self, turn: Turn, standard: &Standard) {
-        let slot = self.first_slots[turn.at.module] as usize + turn.at.control;
-        self.glides.start(slot, self.steady[slot].get(), turn, standard);
+    pub(super) fn take_over(&mut self, old: &mut Self) {
+        assert!(self.inventory.may_follow(&old.inventory), "schedules are swapped in order");
+        self.instances.take_over(&mut old.instances, &self.handover);
+        self.stores.take_over(&mut old.stores, &self.handover);
+        for (module, from) in self.handover.modules.iter().enumerate() {
+            let old_controls = from.map_or(0..0, |from| old.controls(from.place));
+            for (place, old_place) in self.controls(module).zip(old_controls) {
+                self.glides.inherit(place, self.steady[place].get(), &old.glides, old_place);
+            }
+        }
     }
 
-    /// With no crew, no picture is drawn.
-    pub fn render(
+    /// A module's part of the steady table. One that has left the patch has none.
+    fn controls(&self, module: usize) -> Range<usize> {
+        let ends = self.first_controls.get(module..module + 2);
+        ends.map_or(0..0, |ends| ends[0] as usize..ends[1] as usize)
+    }
+
+    pub(super) fn turn(&mut self, turn: Turn, standard: &Standard) {
+        let place = self.controls(turn.at.module).start + turn.at.control;
+        self.glides.start(place, self.steady[place].get(), turn, standard);
+    }
+
+    pub(super) fn next_tap(&mut self) -> Option<TapNumber> {
+        self.round_robin.choose(&self.passes.taps)
+    }
+
+    /// With no workers, no picture is drawn.
+    pub(super) fn render<'a>(
         &mut self,
         raster: &Raster,
         workers: Option<&Workers>,
-        profile: Option<Clock>,
-        inputs: &[Option<Field>],
-        outputs: &mut [Option<Field>],
+        clock: Option<Clock>,
+        mut fields: Fields<'a>,
     ) {
-        // The tape machine and a tap come on top of the ports.
-        let mut canvases = [const { None }; MOST_PORTS + 2];
-        for (canvas, field) in canvases.iter_mut().zip(outputs) {
-            *canvas = field.as_mut().map(|field| {
-                field.parity = raster.parity;
-                Canvas::new(field)
-            });
-        }
+        let canvas = |field: &'a mut Field| {
+            field.parity = raster.parity;
+            Canvas::new(field)
+        };
+        let (mut outputs, tap) = (Slots::default(), fields.tap.map(canvas));
+        fields.outputs.drain().for_each(|(slot, field)| outputs.set(slot, canvas(field)));
         if workers.is_some() {
             self.stores.advance();
         }
         self.glides.advance(&mut self.steady);
 
-        let (level, steady, stores) = (self.level, &self.steady[..], &self.stores);
-        let profile = profile.map(|clock| Profiler { costs: &self.costs, clock });
-        let shared = &Shared { raster, level, steady, stores, inputs, outputs: &canvases, profile };
-
-        self.instances.begin_field(shared, &self.openers);
-        self.instances.run_ticks(shared, &self.control, &mut self.executors[0]);
-        let tapped = self.tap_passes.take_chosen();
+        let Self { passes, instances, executors, stores, .. } = self;
+        let shared = &Shared {
+            raster,
+            level: self.level,
+            steady: &self.steady,
+            stores,
+            inputs: &fields.inputs,
+            outputs: &outputs,
+            tap: tap.as_ref(),
+            profile: clock.map(|clock| Profiler { costs: &self.costs, clock }),
+        };
+        instances.begin_field(shared, &passes.openers);
+        instances.run_ticks(shared, &passes.control, &mut executors[0]);
+        let tapped = self.round_robin.chosen.take().map(|tap| &passes.taps[tap].pass);
         if let Some(workers) = workers {
-            for (stage, number) in self.stages.iter().zip(1..) {
-                let picture =
-                    tapped.filter(|_| number == self.stages.len()).unwrap_or(&stage.picture);
-                self.instances.begin_field(shared, &stage.openers);
-                self.instances.run_scan(shared, &stage.scan, &mut self.executors[0]);
+            for (stage, number) in passes.stages.iter().zip(1..) {
+                let is_last = number == passes.stages.len();
+                let picture = tapped.filter(|_| is_last).unwrap_or(&stage.picture);
+                instances.begin_field(shared, &stage.openers);
+                instances.run_scan(shared, &stage.scan, &mut executors[0]);
                 let next_line = AtomicUsize::new(0);
-                workers.run(&mut self.executors, |executor| {
-                    self.instances.run_bands(shared, picture, executor, &next_line)
-                });
+                workers.run(executors, |it| instances.run_bands(shared, picture, it, &next_line));
             }
             let middle = raster.picture_top + raster.standard.field_height() / 2;
-            self.instances.run_line(shared, &self.tap_passes.marks, &mut self.executors[0], middle);
+            instances.run_line(shared, &passes.marks, &mut executors[0], middle);
         }
-        self.instances.end_field();
+        instances.end_field();
         stores.tracks.iter().for_each(|track| track.rewind(raster));
     }
-}
-
-/// Whether a turn is enough to give a control this setting, or the patch must be compiled again.
-pub fn can_turn(patch: &Patch, at: Address, new: &Setting, standard: &'static Standard) -> bool {
-    let (unit, old) = (&patch.modules[at.module], patch.setting(at));
-    if (old.lock, &old.text, &old.cable, old.amount, old.midi)
-        != (new.lock, &new.text, &new.cable, new.amount, new.midi)
-    {
-        return false;
-    }
-    let (was, is_new) = (old.control_setup(), !old.control_setup().given);
-    let matters_if_asked = match patch.control(at).kind {
-        ControlKind::Jack { .. } => return !is_new && new.control_setup().given,
-        ControlKind::Switch { .. } => is_new || !was.movable && old.value != new.value,
-        ControlKind::Knob { .. } | ControlKind::Text { .. } => is_new,
-    };
-    !matters_if_asked || {
-        let controls: Vec<_> = unit.settings.iter().map(Setting::control_setup).collect();
-        let mut setup = Setup::new(standard, &controls);
-        (unit.kind.build)().set_up(&mut setup);
-        !setup.has_asked(at.control)
-    }
-}
-
-fn set_up(patch: &Patch, wiring: &Wiring) -> (Vec<Box<dyn AnyModule>>, Vec<Needs>) {
-    let module = |unit: &Unit| {
-        let controls: Vec<_> = unit.settings.iter().map(Setting::control_setup).collect();
-        let (mut module, mut setup) = ((unit.kind.build)(), Setup::new(wiring.standard, &controls));
-        module.set_up(&mut setup);
-        (module, setup.needs)
-    };
-    patch.modules.iter().map(module).unzip()
-}
-
-fn check_size(bytes: usize, wiring: &Wiring) -> Result<()> {
-    if bytes <= MOST_BYTES {
-        return Ok(());
-    }
-    let (needed, limit) = (bytes.div_ceil(1 << 20), MOST_BYTES >> 20);
-    Err(Fault::new(
-        format!(
-            "this patch needs {needed} MiB at {}, and the limit is {limit} MiB",
-            wiring.standard.name
-        ),
-        "use fewer loops and stored pictures, smaller buffers, or a smaller standard",
-    ))
 }

@@ -38,6 +38,7 @@ pub struct Register {
 impl Module for Steps {
     const TYPE: &str = "steps";
     const SUMMARY: &str = "Steps through up to 16 cells, each of which holds four voltages.";
+    const HOLDS_WORK: bool = true;
     type Memory = Register;
 
     fn new(panel: &mut Panel) -> Self {

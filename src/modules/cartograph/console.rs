@@ -76,6 +76,7 @@ impl Module for Cartograph {
     const TYPE: &str = "cartograph";
     const SUMMARY: &str = "Stores or draws an outline, and colours it in with a pen.";
     const STORES: &[&str] = &[OUTLINE, COLOR];
+    const HOLDS_WORK: bool = true;
     type Memory = ();
 
     fn new(panel: &mut Panel) -> Self {

@@ -7,7 +7,7 @@ use crate::signal::simd::{Level, Simd};
 use crate::signal::wire::{Out, Picture, Plane, SPAN, Steady, Wire, compute};
 use crate::signal::{Raster, Span, Store, Stored, TICKS_PER_LINE, Track};
 
-/// The first planes of every desk: one for outputs that nothing reads, then a kernel's scratch.
+/// The first planes of every worker: one for outputs that nothing reads, then a kernel's scratch.
 pub const SPARE_PLANES: usize = 17;
 
 /// Where one channel of an input comes from.
@@ -15,7 +15,7 @@ pub const SPARE_PLANES: usize = 17;
 pub enum Operand {
     Steady(u32),
     Plane(u32),
-    /// For a control that the module reads as `Reading::Stored`: a recording, and a field's age.
+    /// For a control that the module reads as `Reading::Stored`: a history, and a field's age.
     Stored(u16, u8),
     /// For a control that the module reads as `Reading::PerField`.
     Track(u32),

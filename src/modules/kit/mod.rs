@@ -16,7 +16,7 @@ pub use panel::{
     Handle, Jack, Knob, Output, OutputPair, Panel, PictureJack, PictureOutput, Selector, Text,
     Toggle,
 };
-pub use setup::{ControlSetup, Needs, Pace, Reading, Setup};
+pub use setup::{Answer, ControlSetup, Needs, Pace, Reading, Setup};
 
 pub use crate::signal::blocks::Blocks;
 pub use crate::signal::simd::{Lanes, Simd};

@@ -19,6 +19,10 @@ pub trait Module: Send + Sync + Sized + 'static {
     /// The pictures that it keeps, and that [`Module::exchange`] can take in or give out.
     const STORES: &'static [&'static str] = &[];
 
+    /// Whether it holds something that the artist made, such as a drawing. It is then kept whole
+    /// while no output shows it, and after it is removed, for Undo.
+    const HOLDS_WORK: bool = false;
+
     /// What it carries from span to span: a phase, a count. It starts as zeros, survives patch
     /// edits, and must fit in a [`Memory`]. `Pace` says how the engine carries it.
     type Memory: Pod;
@@ -32,10 +36,11 @@ pub trait Module: Send + Sync + Sized + 'static {
     /// Takes the memory that it asked for, once the whole patch is known to fit.
     fn power_up(&mut self) {}
 
-    /// Takes over anything else worth keeping from the module that it replaces.
+    /// Takes over anything else worth keeping from the module that it replaces. Most edits replace
+    /// none: a module runs on as it is unless `set_up` would be told something new.
     fn inherit(&mut self, _: &mut Self) {}
 
-    /// Fills a store from a slide, or a slide from a store, between two fields. Says whether it
+    /// Fills a store from an image, or an image from a store, between two fields. Says whether it
     /// could, which it cannot if it has no such store or was never powered up.
     fn exchange(&mut self, _: &mut StoreImage) -> bool {
         false
@@ -65,8 +70,8 @@ impl Memory {
 pub trait AnyModule: Any + Send + Sync {
     fn set_up(&mut self, setup: &mut Setup);
     fn power_up(&mut self);
-    /// Says whether the old module is of the same type.
-    fn inherit(&mut self, old: &mut dyn AnyModule) -> bool;
+    /// Takes nothing from a module of another type.
+    fn inherit(&mut self, old: &mut dyn AnyModule);
     fn exchange(&mut self, image: &mut StoreImage) -> bool;
     fn begin_field(&mut self, field: &FieldIo, memory: &mut Memory);
     fn render(&self, level: Level, args: &KernelArgs, memory: &mut Memory);
@@ -84,8 +89,10 @@ impl<M: Module> AnyModule for Erased<M> {
         self.0.power_up();
     }
 
-    fn inherit(&mut self, old: &mut dyn AnyModule) -> bool {
-        (old as &mut dyn Any).downcast_mut::<Self>().map(|old| self.0.inherit(&mut old.0)).is_some()
+    fn inherit(&mut self, old: &mut dyn AnyModule) {
+        if let Some(old) = (old as &mut dyn Any).downcast_mut::<Self>() {
+            self.0.inherit(&mut old.0);
+        }
     }
 
     fn exchange(&mut self, image: &mut StoreImage) -> bool {
@@ -124,6 +131,7 @@ pub struct ModuleType {
     pub controls: Vec<Control>,
     pub outputs: Vec<OutputJack>,
     pub stores: &'static [&'static str],
+    pub holds_work: bool,
     pub build: fn() -> Box<dyn AnyModule>,
 }
 
@@ -137,6 +145,7 @@ impl ModuleType {
             controls: panel.controls,
             outputs: panel.outputs,
             stores: M::STORES,
+            holds_work: M::HOLDS_WORK,
             build: || Box::new(Erased(M::new(&mut Panel::default()))),
         }
     }

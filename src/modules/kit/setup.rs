@@ -1,12 +1,12 @@
 //! What a module learns about its patch at compile time, and what it asks of the engine in return.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use super::control::Lock;
 use super::panel::{Handle, Knob, Text};
 use crate::signal::Standard;
 
-/// How a patch has fitted one control.
+/// How a patch has set one control up.
 #[derive(Clone, Copy, Debug)]
 pub struct ControlSetup<'a> {
     /// A knob's value, a switch's position or a jack's steady level.
@@ -59,46 +59,71 @@ pub struct Needs {
     pub bytes: usize,
 }
 
+/// One thing that a module was told in `set_up`. Two modules of one type that were told the same
+/// things are set up alike, so one that is running can stand in for the other.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Answer {
+    Flag(bool),
+    Lock(Lock),
+    Text(String),
+}
+
 pub struct Setup<'a> {
     pub standard: &'static Standard,
     controls: &'a [ControlSetup<'a>],
     /// Which controls the module has asked after, and so may have been built around.
     asked: Vec<Cell<bool>>,
+    answers: RefCell<Vec<Answer>>,
     pub needs: Needs,
 }
 
 impl<'a> Setup<'a> {
     pub fn new(standard: &'static Standard, controls: &'a [ControlSetup<'a>]) -> Self {
         let needs = Needs { readings: vec![Reading::Span; controls.len()], ..Needs::default() };
-        Self { standard, controls, asked: vec![Cell::new(false); controls.len()], needs }
+        let asked = vec![Cell::new(false); controls.len()];
+        Self { standard, controls, asked, answers: RefCell::default(), needs }
+    }
+
+    /// What the module needs, and what it was told, in order.
+    pub fn finish(self) -> (Needs, Vec<Answer>) {
+        (self.needs, self.answers.into_inner())
     }
 
     /// Whether a jack has a cable or a steady level.
     pub fn is_patched(&self, jack: impl Handle) -> bool {
-        self.ask(jack).given
+        self.answer(self.ask(jack).given)
     }
 
     pub fn is_cabled(&self, control: impl Handle) -> bool {
-        self.controls[control.index()].cabled
+        self.answer(self.controls[control.index()].cabled)
     }
 
     pub fn lock(&self, frequency: Knob) -> Lock {
-        self.controls[frequency.index()].lock
+        let lock = self.controls[frequency.index()].lock;
+        self.answers.borrow_mut().push(Answer::Lock(lock));
+        lock
     }
 
     pub fn text(&self, text: Text) -> &'a str {
-        self.controls[text.index()].text
+        let text = self.controls[text.index()].text;
+        self.answers.borrow_mut().push(Answer::Text(text.to_owned()));
+        text
     }
 
     /// Whether a switch is in this position, or can get there while the patch plays.
     pub fn may_be(&self, switch: impl Handle, position: usize) -> bool {
-        let control_setup = self.ask(switch);
-        control_setup.cabled || control_setup.movable || control_setup.value as usize == position
+        let switch = self.ask(switch);
+        self.answer(switch.cabled || switch.movable || switch.value as usize == position)
     }
 
     /// Whether the module has asked if this control is patched, or what position it may be in.
     pub fn has_asked(&self, control: usize) -> bool {
         self.asked[control].get()
+    }
+
+    fn answer(&self, flag: bool) -> bool {
+        self.answers.borrow_mut().push(Answer::Flag(flag));
+        flag
     }
 
     fn ask(&self, control: impl Handle) -> &ControlSetup<'a> {

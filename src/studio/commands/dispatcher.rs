@@ -1,55 +1,67 @@
-//! The console: carries out every command, and alone tells the field thread what to change.
-//!
-//! It never waits for anything slow. Files and compiling go to the [`loader`].
+//! Takes each command to whichever part carries it out, and does what the editor asks.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crossbeam::channel::{self, Receiver, select};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
-use super::editor::Patches;
-use super::loader::{Amendment, Done, Job, Loader};
-pub use super::midi_router::MidiRouter;
-pub use super::reload::RigReload;
-use super::undo::{History, Way};
-use crate::control::{Command, Remote, Reply, Request};
+use super::changes::{Outbox, Spent};
+use super::compiler::Compiler;
+use super::drafts::{Action, Edit, Reason};
+use super::editor::{Asker, Editor, MOST_WAITING, Queued, too_many_waiting};
+use super::file_jobs::{Amendment, Place, SaveOptions, Source};
+use super::loader::{Done, Job, Loader};
+use super::midi_router::MidiRouter;
+use super::readings::readings;
+use super::set_list::SetListCursor;
+use super::transfer::TransferRequest;
+use super::undo::{self, Way};
+use super::watchers::{Playing, Watchers};
+use crate::control::{Command, Remote, Reply, Request, ThrottledLog};
+use crate::engine::{Inventory, Schedule, Wiring};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::Direction;
-use crate::patch::{Address, LONGEST_MORPH, Patch};
-use crate::rig::{OwnProfiles, Rig};
-pub use crate::studio::pipeline::changes::{Inbox, Outbox};
-use crate::studio::pipeline::transfer::Order;
-use crate::studio::ports::output::Finished;
-use crate::studio::ports::pool::FieldPool;
-use crate::studio::record::recorder::Recorder;
-use crate::studio::status::NowPlaying;
-use crate::studio::{Meters, Previews};
+use crate::patch::{LONGEST_MORPH, Patch};
+use crate::rig::{Profiles, Rig, SetList};
+use crate::studio::record::{Recorder, Stills};
+use crate::studio::status::{NowPlaying, Status};
 
 /// How often it sends feedback and takes back what the field thread has finished with.
-const CHORES: Duration = Duration::from_millis(15);
+const POLL: Duration = Duration::from_millis(15);
+
+/// The dispatcher's end of a pipeline. Nothing else that it has depends on the standard.
+pub struct PipelineHandle {
+    pub wiring: Arc<Wiring>,
+    /// That of the last schedule to be sent.
+    pub inventory: Arc<Inventory>,
+    pub outbox: Outbox,
+    pub recorder: Recorder,
+    pub stills: Stills,
+}
+
+/// The parts of a rig that can change during a show.
+pub struct RigReload {
+    pub profiles: Profiles,
+    pub set_list: SetList,
+}
 
 pub struct Dispatcher {
-    pub patches: Patches,
-    pub history: History,
-    pub midi: MidiRouter,
-    recorder: Recorder,
-    pub previews: Arc<Previews>,
-    /// Who waits for a still.
-    pub grabbing: Option<Reply>,
+    editor: Editor,
+    compiler: Compiler,
+    loader: Loader,
+    midi: MidiRouter,
+    pipeline: PipelineHandle,
+    watchers: Arc<Watchers>,
     /// The scene last recalled from this patch.
     scene: Option<String>,
-    pub set_list: Vec<PathBuf>,
-    /// The last of the set list to be asked for, counted from 1, or 0.
-    pub place: usize,
+    set_list: SetListCursor,
     remote: Remote,
     requests: Receiver<Request>,
-    done: Receiver<Done>,
-    /// The user's, whenever their folder has changed.
-    profiles: Receiver<OwnProfiles>,
-    chores: Receiver<Instant>,
-    pub meters: Arc<Meters>,
+    polls: Receiver<Instant>,
+    /// Held back until those who watch have been shown what was done.
+    answers: Vec<(Reply, Result<Value>)>,
+    unheard_faults: ThrottledLog,
 }
 
 impl Dispatcher {
@@ -57,29 +69,23 @@ impl Dispatcher {
         patch: Patch,
         rig: &Rig,
         midi: MidiRouter,
-        outbox: Outbox,
-        meters: Arc<Meters>,
+        pipeline: PipelineHandle,
     ) -> Result<Self> {
-        let (jobs, done, profiles) = Loader::start(&meters.wiring, &patch, &rig.folders)?;
-        let set_list = rig.set_list.patches.clone();
-        let place = super::reload::place_in(&set_list, &patch);
         let (remote, requests) = Remote::new();
         let dispatcher = Self {
-            history: History::default(),
-            previews: Arc::new(Previews::new(meters.wiring.standard, &patch)),
-            grabbing: None,
-            patches: Patches::new(patch, meters.wiring.standard, outbox, jobs),
+            compiler: Compiler::start()?,
+            loader: Loader::start(&patch, &rig.folders)?,
             midi,
-            recorder: Recorder::new(rig, &meters),
+            pipeline,
+            watchers: Arc::new(Watchers::new(&patch)),
             scene: None,
-            place,
-            set_list,
+            set_list: SetListCursor::new(rig.set_list.patches.clone(), &patch),
+            editor: Editor::new(patch),
             remote,
             requests,
-            done,
-            profiles,
-            chores: channel::tick(CHORES),
-            meters,
+            polls: channel::tick(POLL),
+            answers: Vec::new(),
+            unheard_faults: ThrottledLog::default(),
         };
         dispatcher.publish();
         Ok(dispatcher)
@@ -89,247 +95,333 @@ impl Dispatcher {
         self.remote.clone()
     }
 
-    /// Where the field thread sends what is to be recorded.
-    pub fn recorder_outlet(&self) -> Arc<FieldPool<Finished>> {
-        self.recorder.outlet()
+    pub fn watchers(&self) -> Arc<Watchers> {
+        Arc::clone(&self.watchers)
     }
 
-    /// Finishes any recording. Call it once the field thread has ended.
-    pub fn close(mut self) -> Result<()> {
-        let recorded = self.recorder.finish();
-        self.tend_recorder();
-        self.patches.send_answers();
-        recorded
-    }
-
-    pub fn previews(&self) -> Arc<Previews> {
-        Arc::clone(&self.previews)
+    pub fn playing(&self) -> &Patch {
+        self.editor.drafts.playing()
     }
 
     /// Works for this long, and says so, unless `ended` closes first.
-    pub fn attend(&mut self, spell: Duration, ended: &Receiver<()>) -> bool {
-        let over = channel::after(spell);
+    pub fn run_for(
+        &mut self,
+        time: Duration,
+        ended: &Receiver<()>,
+        status: &dyn Fn() -> Status,
+    ) -> bool {
+        let over = channel::after(time);
         loop {
             select! {
                 recv(ended) -> _ => return false,
                 recv(over) -> _ => return true,
-                recv(self.requests) -> request => request.into_iter().for_each(|it| self.obey(it)),
-                recv(self.done) -> done => done.into_iter().for_each(|done| self.receive(done)),
+                recv(self.requests) -> it => it.into_iter().for_each(|it| self.obey(it, status)),
+                recv(self.compiler.compiled) -> it => it.into_iter().for_each(|it| self.swap(it)),
+                recv(self.loader.done) -> it => it.into_iter().for_each(|it| self.receive(it)),
                 recv(self.midi.heard) -> heard => for heard in heard.into_iter() {
-                    for command in self.midi.hear(heard, self.patches.playing()) {
-                        self.obey(command.into());
+                    for command in self.midi.hear(heard, self.editor.drafts.playing()) {
+                        self.obey(command.into(), status);
                     }
                 },
-                recv(self.chores) -> _ => self.chores(),
+                recv(self.polls) -> _ => self.poll(),
             }
-            if self.patches.has_answers() {
-                self.publish();
-                self.patches.send_answers();
-            }
+            self.act();
         }
     }
 
-    /// MIDI and OSC wait for no answer. What they do is playing, and makes no step to undo.
-    fn obey(&mut self, Request { command, reply, gesture }: Request) {
-        match reply.is_awaited().then(|| super::editing::label(&command)).flatten() {
-            Some(label) => self.step(label, gesture, false, |it| it.carry_out(command, reply)),
-            None => self.carry_out(command, reply),
+    /// Also has the patch's file read again. The knobs stay where they are.
+    pub fn reload(&mut self, rig: Option<RigReload>) {
+        self.loader.send(Job::Reread);
+        let Some(RigReload { profiles, set_list }) = rig else { return };
+        if self.set_list.files != set_list.patches {
+            self.set_list = SetListCursor::new(set_list.patches.clone(), self.playing());
         }
+        self.midi.refit(profiles, set_list);
+        log::info!("reloaded the set list and the controller profiles");
     }
 
-    fn carry_out(&mut self, command: Command, reply: Reply) {
+    /// Finishes any recording. Call it once the field thread has ended.
+    pub fn close(mut self) -> Result<()> {
+        let recorded = self.pipeline.recorder.finish();
+        self.poll_recorder();
+        self.act();
+        recorded
+    }
+
+    fn obey(&mut self, Request { command, reply, gesture }: Request, status: &dyn Fn() -> Status) {
+        let label = reply.is_awaited().then(|| undo::label(&command)).flatten();
+        let (asker, editor) = (Asker { reply, label, gesture }, &mut self.editor);
+        let save = |place, force| Queued::Save(SaveOptions { place, force });
         match command {
-            Command::Status => {
-                self.publish();
-                self.patches.answer(reply, Ok(json!(self.meters.status())));
+            Command::Set { assignments } => self.edit(&|it| it.assigned(&assignments), 0.0, asker),
+            Command::Turn { target, to, glide } => {
+                self.edit(&|it| it.turned(&target, to), glide, asker)
             }
-            Command::Get { targets } => {
-                let readings = readings(self.patches.playing(), &targets);
-                self.patches.answer(reply, readings);
-            }
-            Command::Scenes => {
-                let names =
-                    self.patches.playing().scenes.iter().map(|it| it.name.clone()).collect();
-                self.patches.answer(reply, Ok(names));
-            }
-            Command::Set { assignments } => {
-                self.patches.edit(&|patch| patch.assigned(&assignments), 0.0, reply);
-            }
-            Command::Turn { target, to, glide } => match seconds(glide) {
-                Ok(glide) => self.patches.edit(&|patch| patch.turned(&target, to), glide, reply),
-                Err(fault) => self.patches.answer(reply, Err(fault)),
-            },
-            Command::Unset { target, part } => {
-                self.patches.edit(&|patch| patch.unset(&target, part), 0.0, reply);
-            }
+            Command::Unset { target, part } => self.edit(&|it| it.unset(&target, part), 0.0, asker),
             Command::Pen { module, x, y, down } => {
-                self.patches.edit(&|patch| patch.penned(&module, [x, y], down), 0.0, reply);
+                self.edit(&|it| it.penned(&module, [x, y], down), 0.0, asker);
             }
-            Command::Patch => self.patches.answer(reply, Ok(self.showing().describe())),
+            Command::Scene { name, morph } => self.recall(&name, morph, asker),
+
             Command::Add { kind, name } => {
-                self.rework(reply, |patch| patch.with_module(&kind, name.as_deref()));
+                editor.rework(|it| it.with_module(&kind, name.as_deref()), asker)
             }
             Command::Remove { module } => {
-                self.rework(reply, |patch| Ok((patch.without_module(&module)?, ())));
+                editor.rework(|it| Ok((it.without_module(&module)?, ())), asker)
             }
-            Command::Rename { module, name } => self.rework(reply, |it| it.renamed(&module, &name)),
+            Command::Rename { module, name } => {
+                editor.rework(|it| it.renamed(&module, &name), asker)
+            }
             Command::Duplicate { module, name } => {
-                self.rework(reply, |patch| patch.with_copy(&module, name.as_deref()));
+                editor.rework(|it| it.with_copy(&module, name.as_deref()), asker)
             }
-            Command::Title { title } => self.rework(reply, |it| Ok((it.retitled(&title)?, ()))),
-            Command::Undo => self.go(Way::Undo, reply),
-            Command::Redo => self.go(Way::Redo, reply),
-            Command::New => self.receive(Done::Loaded(Patch::empty(), reply)),
-            Command::Patches => _ = self.patches.order(Job::List, reply),
-            Command::Open { name, shipped } => {
-                self.patches.order(Job::Open { name, shipped }, reply);
+            Command::Title { title } => editor.rework(|it| Ok((it.retitled(&title)?, ())), asker),
+
+            Command::Undo => self.enqueue(Queued::Go(Way::Undo), asker),
+            Command::Redo => self.enqueue(Queued::Go(Way::Redo), asker),
+            Command::New => self.enqueue(Queued::New, asker),
+            Command::Load { file } => self.enqueue(load(Place::Path(file)), asker),
+            Command::Open { name, shipped: false } => self.enqueue(load(Place::Name(name)), asker),
+            Command::Open { name, shipped: true } => {
+                self.enqueue(Queued::Load(Source::Shipped(name)), asker)
+            }
+            Command::Save { file, force } => {
+                self.enqueue(save(file.map(Place::Path), force), asker)
             }
             Command::SaveAs { name, force } => {
-                let patch = self.patches.latest().clone();
-                self.patches.order(Job::SaveAs { patch, name, force }, reply);
+                self.enqueue(save(Some(Place::Name(name)), force), asker)
             }
-            Command::Grab => self.grab(reply),
-            Command::DeleteScene { name } => self.amend(Amendment::NoScene(name), reply),
-            Command::CancelLearn => {
-                for learner in self.midi.stop_learning().into_iter().chain([reply]) {
-                    self.patches.answer(learner, Ok(Value::Null));
-                }
-            }
-            Command::Scene { name, morph } => self.recall(&name, morph, reply),
             Command::StoreScene { name } => {
-                self.amend(Amendment::Scene(name.trim().to_lowercase()), reply);
+                self.enqueue(Queued::Amend(Amendment::Scene(name.trim().to_lowercase())), asker);
             }
+            Command::DeleteScene { name } => {
+                self.enqueue(Queued::Amend(Amendment::NoScene(name)), asker)
+            }
+            Command::Next => self.cue(self.set_list.place + 1, asker.reply),
+            Command::Previous => self.cue(self.set_list.place.saturating_sub(1), asker.reply),
+            Command::Cue { number } => self.cue(number, asker.reply),
+
+            Command::Status => {
+                self.publish();
+                self.answer(asker.reply, Ok(json!(status())));
+            }
+            Command::Get { targets } => {
+                self.answer(asker.reply, readings(self.playing(), &targets))
+            }
+            Command::Patch => {
+                let described = Playing::new(self.playing(), self.next_steps()).describe();
+                self.answer(asker.reply, Ok(described));
+            }
+            Command::Scenes => {
+                let names = self.playing().scenes.iter().map(|it| it.name.clone()).collect();
+                self.answer(asker.reply, Ok(names));
+            }
+            Command::Patches => self.order(Job::List, asker.reply),
+
             Command::Learn { target } => {
-                if let Some((reply, fault)) = self.midi.learn(target, self.patches.playing(), reply)
-                {
-                    self.patches.answer(reply, Err(fault));
+                let refused = self.midi.learn(target, editor.drafts.playing(), asker.reply);
+                refused.into_iter().for_each(|(reply, fault)| self.answer(reply, Err(fault)));
+            }
+            Command::CancelLearn => {
+                for reply in self.midi.stop_learning().into_iter().chain([asker.reply]) {
+                    self.answer(reply, Ok(Value::Null));
                 }
-            }
-            Command::Load { file } => _ = self.patches.order(Job::Load(file), reply),
-            Command::Save { file, force } => {
-                let patch = self.patches.latest().clone();
-                self.patches.order(Job::Save { patch, file, force }, reply);
-            }
-            Command::Export { target, file, force } => {
-                self.transfer(Order { target, direction: Direction::Export, file, force }, reply);
-            }
-            Command::Import { target, file } => {
-                self.transfer(
-                    Order { target, direction: Direction::Import, file, force: false },
-                    reply,
-                );
             }
             Command::Record { on, format } => {
-                self.recorder.obey(on, format, reply);
-                self.tend_recorder();
+                self.pipeline.recorder.obey(on, format, asker.reply);
+                self.poll_recorder();
             }
-            Command::Next => self.cue(self.place + 1, reply),
-            Command::Previous => self.cue(self.place.saturating_sub(1), reply),
-            Command::Cue { number } => self.cue(number, reply),
+            Command::Grab => {
+                if let Some(reply) = self.pipeline.stills.grab(asker.reply) {
+                    self.answer(
+                        reply,
+                        Err(Fault::new("a still is being taken already", "try again")),
+                    );
+                }
+            }
+            Command::Export { target, file, force } => {
+                let direction = Direction::Export;
+                self.transfer(TransferRequest { target, direction, file, force }, asker.reply);
+            }
+            Command::Import { target, file } => {
+                let (direction, force) = (Direction::Import, false);
+                self.transfer(TransferRequest { target, direction, file, force }, asker.reply);
+            }
         }
     }
 
-    fn recall(&mut self, name: &str, morph: Option<f32>, reply: Reply) {
-        let scene = self.patches.playing().scene(name);
+    fn edit(&mut self, edit: Edit, glide: f32, asker: Asker) {
+        match seconds(glide) {
+            Ok(glide) => self.editor.edit(edit, glide, self.pipeline.wiring.standard, asker),
+            Err(fault) => self.answer(asker.reply, Err(fault)),
+        }
+    }
+
+    fn recall(&mut self, name: &str, morph: Option<f32>, asker: Asker) {
+        let scene = self.playing().scene(name);
         match scene.and_then(|it| Ok((it.name.clone(), seconds(morph.unwrap_or(it.morph))?))) {
             Ok((name, morph)) => {
-                self.patches.edit(&|patch| patch.recalled(&name), morph, reply);
+                self.edit(&|patch| patch.recalled(&name), morph, asker);
                 self.midi.take_over_softly();
                 self.scene = Some(name);
             }
-            Err(fault) => self.patches.answer(reply, Err(fault)),
+            Err(fault) => self.answer(asker.reply, Err(fault)),
         }
     }
 
-    fn cue(&mut self, number: usize, reply: Reply) {
-        let fault =
-            match (number.checked_sub(1).and_then(|it| self.set_list.get(it)), self.set_list.len())
-            {
-                (Some(file), _) => {
-                    // A patch that fails is passed too, or the show could not get beyond it.
-                    if self.patches.order(Job::Load(file.clone()), reply) {
-                        self.place = number;
-                    }
-                    return;
-                }
-                (None, 0) => {
-                    Fault::new("there is no set list", "give the rig a [set_list] with patches")
-                }
-                (None, length) => Fault::new(
-                    format!("the set list has no patch {number}"),
-                    format!("cue one from 1 to {length}"),
-                ),
-            };
-        self.patches.answer(reply, Err(fault));
+    fn enqueue(&mut self, request: Queued, asker: Asker) {
+        self.editor.enqueue(request, asker.reply);
     }
 
-    fn transfer(&mut self, order: Order, reply: Reply) {
-        self.patches.order(Job::Prepare(self.patches.playing().clone(), order), reply);
+    fn cue(&mut self, place: usize, reply: Reply) {
+        match self.set_list.file(place) {
+            // A patch that fails is passed too, or the show could not get beyond it.
+            Ok(file) => {
+                if self.editor.enqueue(load(Place::Path(file)), reply) {
+                    self.set_list.place = place;
+                }
+            }
+            Err(fault) => self.answer(reply, Err(fault)),
+        }
     }
 
-    pub fn amend(&mut self, amendment: Amendment, reply: Reply) {
-        self.patches.order(Job::Amend(self.patches.latest().clone(), amendment), reply);
+    fn transfer(&mut self, request: TransferRequest, reply: Reply) {
+        let (patch, standard) = (self.playing().clone(), self.pipeline.wiring.standard);
+        self.order(|reply| Job::Prepare(request, patch, standard, reply), reply);
+    }
+
+    /// Gives the loader a job that is none of the editor's, unless it is far behind.
+    fn order(&mut self, job: impl FnOnce(Reply) -> Job, reply: Reply) {
+        if self.loader.waiting() < MOST_WAITING {
+            self.loader.send(job(reply));
+        } else {
+            self.answer(reply, Err(too_many_waiting()));
+        }
     }
 
     fn receive(&mut self, done: Done) {
-        let (label, is_another_piece) = match &done {
-            Done::Loaded(..) => ("change of patch", true),
-            Done::Revised(_, reply, _) if !reply.is_awaited() => ("reload", false),
-            Done::Revised(.., Value::Null) => ("change of scenes", false),
-            Done::Revised(..) => ("learn", false),
-            _ => return self.take_in(done),
+        match done {
+            Done::File(outcome) => self.editor.file_done(outcome),
+            Done::PatchChanged(patch) => self.editor.file_changed(patch),
+            Done::ProfilesChanged(own) => self.midi.update_profiles(own),
+            Done::Prepared(transfer, reply) => self.pipeline.outbox.transfer(transfer, reply),
+            Done::Answer(reply, outcome) => self.answer(reply, outcome),
+        }
+    }
+
+    /// Sends the field thread a schedule that the compiler has finished.
+    fn swap(&mut self, schedule: Result<Box<Schedule>>) {
+        let reason = self.editor.drafts.compiled(schedule.as_ref().err());
+        let mut schedule = match schedule {
+            Ok(schedule) => schedule,
+            Err(fault) => return log::error!("{fault}\n  The last good patch is still playing"),
         };
-        self.step(label.to_owned(), None, is_another_piece, |dispatcher| dispatcher.take_in(done));
-    }
-
-    fn take_in(&mut self, done: Done) {
-        let Some(swap) = self.patches.receive(done) else { return };
-        self.previews.set_gauges(swap.gauges);
-        if swap.is_edit {
-            self.midi.follow(self.patches.playing());
-            self.scene.take_if(|scene| self.patches.playing().scene(scene).is_err());
+        let patch = self.editor.drafts.playing();
+        schedule.catch_up(patch);
+        self.watchers.set_gauges(schedule.gauges());
+        self.pipeline.inventory = schedule.inventory();
+        if reason == Reason::Taps {
+            return self.pipeline.outbox.retap(schedule);
         }
-        if swap.is_another_piece {
+        self.pipeline.outbox.swap(schedule, patch);
+        self.midi.follow(patch);
+        self.scene.take_if(|scene| reason == Reason::AnotherPiece || patch.scene(scene).is_err());
+        if reason == Reason::AnotherPiece {
+            self.loader.send(Job::Watch(Arc::clone(&patch.origin)));
             self.midi.take_over_softly();
-            self.scene = None;
+            patch.origin.name().inspect(|name| log::info!("playing {name}"));
+        } else if reason == Reason::Reload {
+            log::info!("reloaded the patch");
         }
     }
 
-    fn chores(&mut self) {
-        self.previews.new_taps().into_iter().for_each(|taps| self.patches.tap(taps));
-        self.patches.tidy();
-        self.collect_still();
-        self.profiles.try_iter().for_each(|own| self.midi.update_profiles(own));
-        self.midi.send_feedback(self.patches.playing(), self.scene.as_deref());
+    fn poll(&mut self) {
+        if let Some(mut taps) = self.watchers.take_taps() {
+            // A module that ran only for being watched would be in another state in a replay.
+            taps.may_wake &= !self.pipeline.outbox.has_take();
+            self.editor.drafts.set_taps(taps);
+        }
+        if let Some((frame, reply)) = self.pipeline.stills.collect() {
+            let standard = self.pipeline.wiring.standard;
+            self.order(|reply| Job::SaveStill(frame, standard, reply), reply);
+        }
+        self.midi.send_feedback(self.editor.drafts.playing(), self.scene.as_deref());
         match self.midi.learnt() {
-            Some((reply, Ok((target, mapping)))) => self.map(target, mapping, reply),
-            Some((reply, Err(fault))) => self.patches.answer(reply, Err(fault)),
+            Some((reply, Ok((target, mapping)))) => self.editor.map(target, mapping, reply),
+            Some((reply, Err(fault))) => self.answer(reply, Err(fault)),
             None => {}
         }
-        self.tend_recorder();
+        self.poll_recorder();
     }
 
-    /// Publishes first, so that whoever is answered finds the status up to date.
-    fn tend_recorder(&mut self) {
-        let answers = self.recorder.tend();
-        self.midi.show_recording(self.recorder.is_on());
+    fn poll_recorder(&mut self) {
+        for (reply, outcome) in self.pipeline.recorder.poll() {
+            self.answer(reply, outcome);
+        }
+        self.midi.show_recording(self.pipeline.recorder.is_on());
         self.publish();
-        answers.into_iter().for_each(|(reply, answer)| self.patches.answer(reply, answer));
+    }
+
+    /// Follows every event: takes back what is spent, does what the editor asks, and answers.
+    fn act(&mut self) {
+        for spent in self.pipeline.outbox.collect() {
+            match spent {
+                Spent::Schedule(old) => {
+                    self.compiler.free(old);
+                    self.editor.drafts.swapped();
+                }
+                Spent::Transfer(transfer, reply) => self.loader.send(Job::Finish(transfer, reply)),
+            }
+        }
+        for action in self.editor.drafts.take_actions() {
+            let PipelineHandle { wiring, inventory, outbox, .. } = &mut self.pipeline;
+            match action {
+                Action::Turn(turns) => outbox.turn(turns),
+                Action::Compile(patch, taps) => {
+                    self.compiler.compile(patch, taps, wiring, inventory)
+                }
+                Action::File(job) => self.loader.send(Job::File(job)),
+                Action::Answer(reply, outcome) => self.answer(reply, outcome),
+            }
+        }
+        // Publishing comes first, so that whoever is answered finds the status up to date.
+        if !self.answers.is_empty() {
+            self.publish();
+        }
+        for (reply, outcome) in self.answers.drain(..) {
+            reply.send(outcome).inspect(|fault| self.unheard_faults.log(fault));
+        }
+    }
+
+    fn answer(&mut self, reply: Reply, outcome: Result<Value>) {
+        if reply.is_awaited() {
+            self.answers.push((reply, outcome));
+        } else if let Err(fault) = outcome {
+            self.unheard_faults.log(&fault);
+        }
+    }
+
+    fn next_steps(&self) -> [Option<&str>; 2] {
+        [Way::Undo, Way::Redo].map(|way| self.editor.history.next(way))
     }
 
     fn publish(&self) {
-        self.show_patch();
-        let patch = self.patches.playing();
-        self.meters.set_now_playing(NowPlaying {
+        let patch = self.playing();
+        self.watchers.show(patch, self.next_steps());
+        self.watchers.set_now_playing(NowPlaying {
             patch: patch.origin.name(),
             title: patch.title.clone(),
             scene: self.scene.clone(),
-            cue: (self.place > 0).then_some(self.place),
+            cue: Some(self.set_list.place).filter(|&place| place > 0),
             learning: self.midi.learning(),
             controllers: self.midi.names(),
-            recording: self.recorder.status(),
+            recording: self.pipeline.recorder.status(),
         });
     }
+}
+
+fn load(place: Place) -> Queued {
+    Queued::Load(Source::Place(place))
 }
 
 fn seconds(morph: f32) -> Result<f32> {
@@ -338,24 +430,4 @@ fn seconds(morph: f32) -> Result<f32> {
     }
     let remedy = format!("give from 0 to {LONGEST_MORPH} seconds");
     Err(Fault::new(format!("a move cannot take {morph} seconds"), remedy))
-}
-
-/// An object with a key for each control. A knob that is gliding reads as where it is heading.
-fn readings(patch: &Patch, targets: &[String]) -> Result<Value> {
-    let all = || patch.settings().map(|(at, _)| at);
-    let mut wanted: Vec<Address> = all().filter(|_| targets.is_empty()).collect();
-    for target in targets {
-        if target.contains('.') {
-            wanted.push(patch.address(target)?);
-        } else {
-            let module = patch.find_module(target)?;
-            wanted.extend(all().filter(|at| at.module == module));
-        }
-    }
-    let reading = |at| {
-        let value = patch.reading(at);
-        let plain = value.as_float().map(Value::from).or(value.as_bool().map(Value::from));
-        (patch.target(at), plain.unwrap_or_else(|| value.as_str().into()))
-    };
-    Ok(wanted.into_iter().map(reading).collect::<Map<_, _>>().into())
 }

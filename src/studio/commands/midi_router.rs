@@ -1,4 +1,4 @@
-//! The console's side of MIDI: where what the ports hear is sent.
+//! Sends what the MIDI ports hear to the knobs, the tie lines, or whoever is learning a control.
 
 use crossbeam::channel::{self, Receiver, Sender};
 
@@ -167,7 +167,7 @@ impl MidiRouter {
         self.learning.as_ref().map(|learning| learning.target.clone())
     }
 
-    /// Ends the lesson, if it is over.
+    /// Ends the learning, if it is over.
     pub fn learnt(&mut self) -> Option<(Reply, Result<(String, Mapping)>)> {
         let verdict = self.learning.as_ref()?.learner.verdict(now());
         let learning =

@@ -3,6 +3,7 @@
 
 use std::collections::VecDeque;
 
+use crate::control::Command;
 use crate::fault::{Fault, Result};
 use crate::patch::Patch;
 
@@ -23,7 +24,6 @@ pub struct Step {
     pub label: String,
     pub before: Patch,
     pub after: Patch,
-    pub is_another_piece: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -32,12 +32,28 @@ pub enum Way {
     Redo,
 }
 
+/// What the history calls a command that changes the patch at once.
+pub fn label(command: &Command) -> Option<String> {
+    Some(match command {
+        Command::Turn { target, .. } => format!("turn {target}"),
+        Command::Set { assignments } => format!("set {}", assignments.first()?.split('=').next()?),
+        Command::Unset { target, .. } => format!("unset {target}"),
+        Command::Add { kind, .. } => format!("add {kind}"),
+        Command::Remove { module } => format!("remove {module}"),
+        Command::Rename { module, .. } => format!("rename {module}"),
+        Command::Duplicate { module, .. } => format!("duplicate {module}"),
+        Command::Title { .. } => "change the title".to_owned(),
+        Command::Scene { name, .. } => format!("recall {name}"),
+        _ => return None,
+    })
+}
+
 impl History {
     pub fn note(&mut self, step: Step, gesture: Option<u64>) {
         let is_same_gesture = gesture.is_some() && gesture == self.gesture;
         self.gesture = gesture;
         self.redo.clear();
-        match self.undo.back_mut().filter(|_| is_same_gesture && !step.is_another_piece) {
+        match self.undo.back_mut().filter(|_| is_same_gesture) {
             Some(last) => {
                 // What was played in the middle of a drag is no part of it.
                 if !step.before.is_same_as(&last.after) {
@@ -59,19 +75,19 @@ impl History {
         }
     }
 
-    /// Gives the patch to play in place of `now`, and whether it is another piece.
-    pub fn go(&mut self, way: Way, now: &Patch) -> Result<(Patch, bool)> {
+    /// Gives the patch to play in place of `now`.
+    pub fn go(&mut self, way: Way, now: &Patch) -> Result<Patch> {
         let (from, to, verb) = match way {
             Way::Undo => (&mut self.undo, &mut self.redo, "undo"),
             Way::Redo => (&mut self.redo, &mut self.undo, "redo"),
         };
         let nothing = || Fault::new(format!("there is nothing to {verb}"), "carry on from here");
-        let Step { label, before, after, is_another_piece } =
-            from.pop_back().ok_or_else(nothing)?;
-        let patch = if is_another_piece { before } else { now.undone(&before, &after) };
-        to.push_back(Step { label, before: now.clone(), after: patch.clone(), is_another_piece });
+        let Step { label, before, after } = from.pop_back().ok_or_else(nothing)?;
+        let patch =
+            if before.piece() != after.piece() { before } else { now.undone(&before, &after) };
+        to.push_back(Step { label, before: now.clone(), after: patch.clone() });
         self.gesture = None;
-        Ok((patch, is_another_piece))
+        Ok(patch)
     }
 
     pub fn next(&self, way: Way) -> Option<&str> {

@@ -1,8 +1,20 @@
 //! The studio in real time.
+//!
+//! The [`daemon`] holds what lasts: the patch, its history, the controllers and the previews. For
+//! one standard it does the [`start_up`] of a pipeline with its ports, and runs that on the
+//! [`field_thread`], where the [`driver`] feeds it from the [`inputs`].
 
-pub mod daemon;
-pub mod field_thread;
-pub mod lineup;
-pub mod overload;
-pub mod previews;
-pub mod status_log;
+mod daemon;
+mod driver;
+mod field_thread;
+mod inputs;
+mod lineup;
+mod overload;
+mod previews;
+mod start_up;
+mod status;
+mod status_log;
+
+pub use daemon::{Daemon, DaemonHandle};
+pub use lineup::{Lineup, line_up};
+pub use previews::{PreviewInfo, Previews};

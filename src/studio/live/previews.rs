@@ -1,140 +1,88 @@
-//! Where the studio is watched from: pictures of its wires, and the patch as it changes.
+//! Pictures of the program and of tapped wires, on their way to the panel.
 //!
-//! Nothing here waits for a watcher. One who is slow finds no canvas free, and sees fewer pictures.
+//! Nothing here waits for a watcher. One who is slow leaves no field spare, and sees fewer pictures.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
 
-use crossbeam::atomic::AtomicCell;
-use serde_json::Value;
-use tokio::sync::watch;
-
-use crate::engine::{Engine, Gauge, TapNumber, Taps};
-use crate::patch::Patch;
+use crate::engine::{Engine, Fields, Slot, TapNumber, Wiring};
+use crate::signal::simd::Level;
 use crate::signal::{Field, PixelFormat, Raster, Standard};
-use crate::studio::ports::pool::FieldPool;
+use crate::studio::ports::FieldPool;
 
 /// About how often the program is shown. Other wires take turns in the fields between.
 const PICTURES_PER_SECOND: f64 = 30.0;
 
-const CANVASES: usize = 4;
+const POOL: usize = 4;
 
+/// The panel's end.
 pub struct Previews {
-    pub shots: FieldPool<PreviewInfo>,
-    /// Whoever wants a still leaves a frame's worth of canvases here.
-    pub stills: FieldPool<()>,
+    pub pool: FieldPool<PreviewInfo>,
     wants_program: AtomicBool,
-    /// A change in what is watched, until the console takes it.
-    taps: AtomicCell<Option<Box<Taps>>>,
-    gauges: Mutex<Arc<Vec<Gauge>>>,
-    pub playing: watch::Sender<Arc<Playing>>,
 }
 
+/// What goes with each picture.
 #[derive(Clone, Copy)]
 pub struct PreviewInfo {
     /// None is the program.
     pub tap: Option<TapNumber>,
     pub field: u64,
+    pub standard: &'static Standard,
+    pub level: Level,
 }
 
-/// The patch, and what `undo` and `redo` would do to it.
-pub struct Playing {
-    pub patch: Patch,
-    pub undo: Option<String>,
-    pub redo: Option<String>,
-}
-
-impl Playing {
-    pub fn describe(&self) -> Value {
-        let mut described = self.patch.describe();
-        described["undo"] = self.undo.as_deref().into();
-        described["redo"] = self.redo.as_deref().into();
-        described
+impl Default for Previews {
+    fn default() -> Self {
+        Self { pool: FieldPool::new(POOL), wants_program: AtomicBool::new(false) }
     }
 }
 
 impl Previews {
-    pub fn new(standard: &Standard, patch: &Patch) -> Self {
-        let shots = FieldPool::new(CANVASES);
-        shots.stock(&Field::black(standard, PixelFormat::Uyvy, standard.parity(0)));
-        let playing = Playing { patch: patch.clone(), undo: None, redo: None };
-        Self {
-            shots,
-            stills: FieldPool::new(standard.fields_per_frame()),
-            wants_program: AtomicBool::new(false),
-            taps: AtomicCell::new(None),
-            gauges: Mutex::default(),
-            playing: watch::Sender::new(Arc::new(playing)),
-        }
-    }
-
-    /// Replaces all that is watched.
-    pub fn watch(&self, program: bool, taps: Taps) {
-        self.wants_program.store(program, Relaxed);
-        self.taps.store(Some(Box::new(taps)));
-    }
-
-    /// The console keeps this up to date only while someone has it, from its next answer on.
-    pub fn follow(&self) -> watch::Receiver<Arc<Playing>> {
-        self.playing.subscribe()
-    }
-
-    pub fn gauges(&self) -> Arc<Vec<Gauge>> {
-        self.gauges.lock().map(|gauges| Arc::clone(&gauges)).unwrap_or_default()
-    }
-
-    pub fn set_gauges(&self, gauges: Arc<Vec<Gauge>>) {
-        _ = self.gauges.lock().map(|mut shown| *shown = gauges);
-    }
-
-    pub fn new_taps(&self) -> Option<Taps> {
-        self.taps.take().map(|taps| *taps)
+    pub fn show_program(&self, is_wanted: bool) {
+        self.wants_program.store(is_wanted, Relaxed);
     }
 }
 
-/// The field thread's part. It has the last two canvases: the program's, and a tap's.
+/// The field thread's end.
 pub struct PreviewSender {
     previews: Arc<Previews>,
-    is_taking_still: bool,
-    tap: Option<TapNumber>,
+    /// The output that shows the program.
+    slot: Slot,
+    level: Level,
+    program: Option<Field>,
+    tap: Option<(TapNumber, Field)>,
 }
 
 impl PreviewSender {
-    pub const CANVASES: usize = 2;
-
-    pub fn new(previews: Arc<Previews>) -> Self {
-        Self { previews, is_taking_still: false, tap: None }
+    /// Stocks the pool with fields of the wiring's standard.
+    pub fn new(previews: Arc<Previews>, slot: Slot, wiring: &Wiring) -> Self {
+        let Wiring { standard, level, .. } = *wiring;
+        previews.pool.stock(&Field::black(standard, PixelFormat::Uyvy, standard.parity(0)));
+        Self { previews, slot, level, program: None, tap: None }
     }
 
-    pub fn load(&mut self, raster: &Raster, engine: &mut Engine, canvases: &mut [Option<Field>]) {
-        let [.., program, tapped] = canvases else { return };
-        let (Previews { shots, stills, wants_program, .. }, standard) =
-            (&*self.previews, raster.standard);
-        if raster.number.is_multiple_of(standard.fields_per_frame() as u64) {
-            self.is_taking_still = stills.spare() == standard.fields_per_frame();
-        }
-        let every = (standard.field_rate() / PICTURES_PER_SECOND).round() as u64;
+    /// Adds the previews whose turn it is to what the engine will draw.
+    pub fn lend<'a>(&'a mut self, raster: &Raster, engine: &mut Engine, fields: &mut Fields<'a>) {
+        let Previews { pool, wants_program } = &*self.previews;
+        let every = (raster.standard.field_rate() / PICTURES_PER_SECOND).round() as u64;
         let is_programs_turn = raster.number.is_multiple_of(every);
-        if self.is_taking_still {
-            *program = stills.take();
-        } else if is_programs_turn && wants_program.load(Relaxed) {
-            *program = shots.take();
+        if is_programs_turn && wants_program.load(Relaxed) {
+            self.program = pool.take();
         }
-        // The last canvas is kept for the program.
-        let may_tap = (every == 1 || !is_programs_turn) && shots.spare() > 1;
-        self.tap = may_tap.then(|| engine.next_tap()).flatten();
-        *tapped = self.tap.and_then(|_| shots.take());
+        // The last spare field is kept for the program.
+        if (every == 1 || !is_programs_turn) && pool.spare() > 1 {
+            self.tap = engine.next_tap().and_then(|tap| Some((tap, pool.take()?)));
+        }
+        self.program.iter_mut().for_each(|field| fields.outputs.set(self.slot, field));
+        fields.tap = self.tap.as_mut().map(|(_, field)| field);
     }
 
-    pub fn unload(&self, raster: &Raster, canvases: &mut [Option<Field>]) {
-        let [.., program, tapped] = canvases else { return };
-        let shoot =
-            |tap, field| self.previews.shots.send(field, PreviewInfo { tap, field: raster.number });
-        match program.take() {
-            Some(field) if self.is_taking_still => self.previews.stills.send(field, ()),
-            Some(field) => shoot(None, field),
-            None => {}
+    pub fn send(&mut self, &Raster { number, standard, .. }: &Raster) {
+        let program = self.program.take().map(|field| (None, field));
+        let tapped = self.tap.take().map(|(tap, field)| (Some(tap), field));
+        for (tap, field) in program.into_iter().chain(tapped) {
+            let info = PreviewInfo { tap, field: number, standard, level: self.level };
+            self.previews.pool.send(field, info);
         }
-        tapped.take().into_iter().for_each(|field| shoot(self.tap, field));
     }
 }

@@ -1,17 +1,30 @@
 //! Logs what the field thread may not: the changes of status that someone on stage should know of.
 
+use std::collections::BTreeMap;
+
 use log::Level;
 
 use crate::devices::OrderBasis;
-use crate::studio::status::{PortState, PortStatus, Status, SyncStatus};
+use crate::studio::ports::{PortState, PortStatus};
+use crate::studio::status::{Status, SyncStatus};
 use crate::sync::LockState;
 
-pub fn log_changes(before: &Status, now: &Status) {
-    if let Some((level, change)) = sync_change(&before.sync, &now.sync) {
-        log::log!(level, "sync: {change}");
-    }
-    for ((name, input), was) in now.inputs.iter().zip(before.inputs.values()) {
-        log_input_changes(name, was, input);
+/// How things stood at the last look. It starts as a studio does, so no early change is missed.
+#[derive(Default)]
+pub struct StatusLog {
+    sync: SyncStatus,
+    inputs: BTreeMap<String, PortStatus>,
+}
+
+impl StatusLog {
+    pub fn log_changes(&mut self, now: Status) {
+        if let Some((level, change)) = sync_change(&self.sync, &now.sync) {
+            log::log!(level, "sync: {change}");
+        }
+        for (name, input) in &now.inputs {
+            log_input_changes(name, &self.inputs.remove(name).unwrap_or_default(), input);
+        }
+        (self.sync, self.inputs) = (now.sync, now.inputs);
     }
 }
 

@@ -1,7 +1,7 @@
 //! Plays a patch for a moment with no devices, to learn what it costs on this machine.
 
 use crate::devices;
-use crate::engine::{Cost, Engine, Monitor, Schedule, Wiring};
+use crate::engine::{Cost, Engine, Monitor, Schedule, Slots, Wiring};
 use crate::fault::Result;
 use crate::patch::Patch;
 use crate::signal::{Field, PixelFormat};
@@ -32,17 +32,18 @@ pub struct Estimate {
 pub fn estimate(patch: &Patch, wiring: &Wiring) -> Result<Estimate> {
     let standard = wiring.standard;
     let blank = || Some(Field::black(standard, PixelFormat::Uyvy, standard.parity(0)));
-    let camera_wiring = Wiring { inputs: Vec::new(), outputs: vec![Monitor::Program], ..*wiring };
+    let camera_wiring =
+        Wiring { inputs: Slots::default(), outputs: [Monitor::Program].into(), ..*wiring };
     let camera = Schedule::compile(&Patch::parse("scene", SCENE)?, &camera_wiring)?;
     let mut camera = Engine::new(&camera_wiring, camera, || ())?;
     let pictures = [0, 1].map(|number| {
         let mut picture = [blank()];
         camera.render(number, &[], &mut picture);
-        vec![picture[0].take(); wiring.inputs.len()]
+        vec![picture[0].take(); wiring.inputs.values().count()]
     });
 
     let mut engine = Engine::new(wiring, Schedule::compile(patch, wiring)?, || ())?;
-    let mut canvases = vec![blank(); wiring.outputs.len()];
+    let mut canvases = vec![blank(); wiring.outputs.values().count()];
     let mut play = |engine: &mut Engine| {
         let mut times: Vec<Seconds> = Vec::new();
         for number in 0..FIELDS {

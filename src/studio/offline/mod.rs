@@ -1,4 +1,9 @@
-//! The studio with no clock.
+//! The studio with no clock: a render to files, and an estimate of what a patch costs.
 
-pub mod estimate;
-pub mod render;
+mod driver;
+mod estimate;
+mod file_input;
+mod render;
+
+pub use estimate::{Estimate, estimate};
+pub use render::Renderer;

@@ -1,4 +1,4 @@
-//! Keeps the studio from writing over what it should not.
+//! Chooses and checks the names of files to be written, so that none is destroyed by mistake.
 
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};

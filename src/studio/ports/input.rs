@@ -1,26 +1,24 @@
 //! An input's thread: reads fields into the pool, and finds its device again after an unplug.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::corrections::Corrections;
-use super::plan::OnLoss;
+use super::meters::{PortMeters, PortState};
+use super::plan::Input;
 use super::pool::FieldPool;
+use super::retry::{LastFailure, RETRY};
 use crate::devices::realtime::{self, Priority};
 use crate::devices::{self, Feed, Reading, Source, Spec, Stamp};
-use crate::engine::{Engine, Monitor, Schedule, Wiring};
-use crate::fault::{Fault, Result};
-use crate::patch::Patch;
-use crate::signal::{Field, Parity, PixelFormat, Standard};
-use crate::studio::status::{Meters, PortMeters, PortState};
+use crate::engine::Wiring;
+use crate::fault::Result;
+use crate::signal::simd::Level;
+use crate::signal::{Field, Standard};
+use crate::threads::{StopFlag, Stoppable};
 
 /// Enough for the synchronizer's deepest queue, the picture on show and the one being read.
-pub const POOL: usize = 12;
-
-/// How often an unplugged device is looked for.
-pub const RETRY: Duration = Duration::from_millis(250);
+pub const INPUT_POOL: usize = 12;
 
 /// How long a card may deliver nothing before it counts as having no signal.
 const SILENCE: Duration = Duration::from_millis(500);
@@ -31,23 +29,64 @@ pub struct Captured {
     pub arrived: Duration,
 }
 
-pub struct InputThread {
-    pub index: usize,
-    pub spec: Spec,
-    pub corrections: Corrections,
-    pub feed: Option<Arc<Feed>>,
-    pub standard: &'static Standard,
-    pub link: Arc<FieldPool<Captured>>,
-    pub meters: Arc<Meters>,
-    pub done: Arc<AtomicBool>,
+/// An input's running thread, as its owner sees it. Dropping it stops the thread.
+pub struct InputHandle {
+    pub pool: Arc<FieldPool<Captured>>,
+    pub meters: Arc<PortMeters>,
+    thread: Stoppable<Result<()>>,
+}
+
+impl InputHandle {
+    pub fn start(input: Input, wiring: &Wiring) -> Result<Self> {
+        let Input { spec, corrections, source, feed, meters, .. } = input;
+        let Wiring { standard, level, .. } = *wiring;
+        let started = source.map(|source| start(source, standard)).transpose()?;
+        let pool = Arc::new(FieldPool::new(INPUT_POOL));
+        let (their_pool, their_meters) = (Arc::clone(&pool), Arc::clone(&meters));
+        let thread = Stoppable::start(&format!("in {}", meters.name), move |stop| {
+            let (pool, meters) = (their_pool, their_meters);
+            InputThread { spec, corrections, feed, standard, level, pool, meters, stop }
+                .run(started)
+        })?;
+        Ok(Self { pool, meters, thread: thread.detached() })
+    }
+
+    pub fn request_stop(&self) {
+        self.thread.request_stop();
+    }
+
+    /// Returns the fault that ended it, if any. A thread that is still stuck reading a pipe at
+    /// `give_up` is left behind.
+    pub fn finish(self, give_up: Instant) -> Result<()> {
+        self.request_stop();
+        while !self.thread.is_finished() && Instant::now() < give_up {
+            thread::sleep(Duration::from_millis(5));
+        }
+        if self.thread.is_finished() { self.thread.finish()? } else { Ok(()) }
+    }
+}
+
+struct InputThread {
+    spec: Spec,
+    corrections: Corrections,
+    feed: Option<Arc<Feed>>,
+    standard: &'static Standard,
+    level: Level,
+    pool: Arc<FieldPool<Captured>>,
+    meters: Arc<PortMeters>,
+    stop: StopFlag,
 }
 
 /// A source that has been started, and a black field of the shape that it fills.
-pub type Started = (Box<dyn Source>, Field);
+type Started = (Box<dyn Source>, Field);
+
+fn start(mut source: Box<dyn Source>, standard: &'static Standard) -> Result<Started> {
+    source.start(standard).map(|blank| (source, blank))
+}
 
 impl InputThread {
     /// Only a file can fail for good. A device is waited for.
-    pub fn run(mut self, mut started: Option<Started>) -> Result<()> {
+    fn run(mut self, mut started: Option<Started>) -> Result<()> {
         let mut stocked = false;
         while let Some((mut source, blank)) = started.take().or_else(|| self.wait_for_device()) {
             if self.spec.kind.properties().has_clock {
@@ -57,16 +96,16 @@ impl InputThread {
                 _ = realtime::raise(priority);
             }
             if std::mem::replace(&mut stocked, true) {
-                self.meters().reconnects.add(1);
+                self.meters.reconnects.add(1);
             } else {
-                self.link.stock(&blank);
+                self.pool.stock(&blank);
             }
             self.feed.iter().for_each(|feed| source.send_sound(feed));
             let Err(fault) = self.stream(source.as_mut(), blank) else { break };
-            let fault = fault.at(format_args!("input {}", self.meters().name));
+            let fault = fault.at(format_args!("input {}", self.meters.name));
             if !source.is_live() {
                 log::error!("{fault}");
-                self.meters().state.store(PortState::Failed);
+                self.meters.state.store(PortState::Failed);
                 return Err(fault);
             }
             log::warn!("{fault}\n  Owego will wait for it");
@@ -76,15 +115,15 @@ impl InputThread {
     }
 
     fn wait_for_device(&self) -> Option<Started> {
-        self.meters().state.store(PortState::Absent);
+        self.meters.state.store(PortState::Absent);
         let mut last_failure = LastFailure::default();
-        while !self.done.load(Relaxed) {
+        while !self.stop.is_set() {
             thread::sleep(RETRY);
             let started = devices::open_source(&self.spec, Some(self.standard))
-                .map(|source| self.corrections.apply(source, self.meters.wiring.level))
-                .and_then(|mut source| source.start(self.standard).map(|blank| (source, blank)));
+                .map(|source| self.corrections.apply(source, self.level))
+                .and_then(|source| start(source, self.standard));
             if let Some(started) = last_failure.pass(started, &self.spec) {
-                self.meters().state.store(PortState::Starting);
+                self.meters.state.store(PortState::Starting);
                 return Some(started);
             }
         }
@@ -92,10 +131,10 @@ impl InputThread {
     }
 
     fn stream(&self, source: &mut dyn Source, mut field: Field) -> Result<()> {
-        let meters = self.meters();
+        let meters = &self.meters;
         let (mut last_picture, mut lost_fields) = (devices::now(), 0);
-        while !self.done.load(Relaxed) {
-            if !source.is_live() && self.link.spare() == 0 {
+        while !self.stop.is_set() {
+            if !source.is_live() && self.pool.spare() == 0 {
                 thread::sleep(self.standard.field_time(1) / 4);
                 continue;
             }
@@ -107,12 +146,12 @@ impl InputThread {
                     let per_frame = field.parity.row_step() as u64;
                     let lost_before = lost_fields;
                     lost_fields += u64::from(stamp.lost);
-                    match self.link.take() {
+                    match self.pool.take() {
                         // After a replug or a change of signal, the pool has fields of the old shape.
                         Some(next) => {
                             let next = if next.has_shape_of(&field) { next } else { field.clone() };
                             let captured = Captured { stamp, arrived: last_picture };
-                            self.link.send(std::mem::replace(&mut field, next), captured);
+                            self.pool.send(std::mem::replace(&mut field, next), captured);
                         }
                         None => lost_fields += 1,
                     }
@@ -132,42 +171,4 @@ impl InputThread {
         }
         Ok(())
     }
-
-    fn meters(&self) -> &PortMeters {
-        &self.meters.inputs[self.index]
-    }
-}
-
-/// Says once why a device that has come back still cannot be used.
-#[derive(Default)]
-pub struct LastFailure(Option<Fault>);
-
-impl LastFailure {
-    pub fn pass<T>(&mut self, opened: Result<T>, spec: &Spec) -> Option<T> {
-        let fault = opened.as_ref().err().filter(|_| !devices::is_absent(spec)).cloned();
-        if let Some(fault) = fault.as_ref().filter(|_| fault != self.0) {
-            log::warn!("{fault}");
-        }
-        self.0 = fault;
-        opened.ok()
-    }
-}
-
-/// What an input shows in place of a lost signal, unless it freezes.
-pub fn standby_picture(on_loss: OnLoss, wiring: &Wiring) -> Result<Option<Field>> {
-    let parity: Parity = wiring.standard.parity(0);
-    let mut picture = [(on_loss != OnLoss::Freeze)
-        .then(|| Field::black(wiring.standard, PixelFormat::Planar10, parity))];
-    if on_loss == OnLoss::Bars {
-        let patch =
-            Patch::parse("bars", "bars.type = 'bars'\nout = { in = 'bars', bypass = true }")?;
-        let wiring =
-            Wiring { threads: 1, inputs: Vec::new(), outputs: vec![Monitor::Program], ..*wiring };
-        Engine::new(&wiring, Schedule::compile(&patch, &wiring)?, || ())?.render(
-            0,
-            &[],
-            &mut picture,
-        );
-    }
-    Ok(picture[0].take())
 }

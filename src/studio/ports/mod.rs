@@ -1,9 +1,26 @@
-//! Inputs and outputs.
+//! Inputs and outputs. Each has a slot, and owns its thread, its pool of fields and its meters.
+//!
+//! The [`plan`] reads them from a rig and opens them. In a live studio each [`input`] and
+//! [`output`] then runs on a thread, and trades fields with the field thread through a [`pool`].
 
-pub mod corrections;
+mod corrections;
 pub mod file_names;
-pub mod input;
-pub mod output;
-pub mod plan;
-pub mod player;
-pub mod pool;
+mod input;
+mod meters;
+mod outlet;
+mod output;
+mod plan;
+mod player;
+mod pool;
+mod retry;
+mod standby;
+
+pub use input::{Captured, INPUT_POOL, InputHandle};
+pub use meters::{PortMeters, PortState, PortStatus};
+pub use outlet::{Continuity, Finished, Outlet, file_pool, warn_of_loss};
+pub use output::OutputHandle;
+pub use plan::{Input, MOST_OUTPUTS, Ports, spec_of};
+pub use player::Player;
+pub use pool::FieldPool;
+pub use retry::RETRY;
+pub use standby::standby_picture;

@@ -1,111 +1,81 @@
 //! An output's thread: hands fields over, slips frames for a card with its own clock, and finds
 //! the card again after an unplug. However slow it is, the field thread never waits for it.
 
-use std::fmt::Display;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Acquire, Ordering::Relaxed};
-use std::thread::{self, JoinHandle};
+use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
 use std::time::{Duration, Instant};
 
-use super::input::{LastFailure, RETRY};
+use super::meters::{PortMeters, PortState};
+use super::outlet::{Continuity, Finished, Outlet, file_pool, warn_of_loss};
+use super::plan::Output;
 use super::pool::FieldPool;
+use super::retry::{LastFailure, RETRY};
 use crate::devices::realtime::{self, Priority};
-use crate::devices::{self, OnFailure, Playout, Sink, Spec};
+use crate::devices::{self, Backlog, OnFailure, Playout, Sink, Spec};
 use crate::fault::{Fault, Result};
-use crate::signal::{Field, Sound, Standard};
-use crate::studio::status::{Meters, PortMeters, PortState};
+use crate::signal::{Field, PixelFormat, Standard};
 use crate::sync::{OutputSync, Seconds, Slip};
-use crate::threads::{join, spawn};
-
-/// What goes with a finished field.
-pub struct Finished {
-    pub number: u64,
-    /// When the reference picture in it arrived, if it has a new one.
-    pub arrived: Option<Duration>,
-    pub deadline: Seconds,
-    pub sound: Sound,
-}
-
-/// A file output's pool covers about half a second of a stalled disk or encoder at SD.
-pub fn file_pool(blank: &Field) -> usize {
-    ((16 << 20) / blank.bytes().len()).max(16)
-}
-
-pub fn warn_of_loss(file: impl Display) {
-    let cause = format!("{file} cannot keep up, and is losing frames");
-    log::warn!("{}", Fault::new(cause, "use a faster disk, a lighter codec or a smaller standard"));
-}
-
-/// Tells a sink of the frames that never reached it.
-#[derive(Default)]
-pub struct Continuity {
-    expected: Option<u64>,
-}
-
-impl Continuity {
-    /// Call it before each field is written.
-    pub fn keep(&mut self, number: u64, standard: &Standard, sink: &mut dyn Sink) -> Result<()> {
-        match self.expected.replace(number + 1).map_or(0, |expected| number - expected) {
-            0 => Ok(()),
-            fields => sink.skip(fields / standard.fields_per_frame() as u64),
-        }
-    }
-}
+use crate::threads::{StopFlag, Stoppable};
 
 /// How long a pipe may take nothing, once the studio has stopped, before it is given up.
 const STALL: Duration = Duration::from_secs(3);
 
-pub struct OutputThread {
-    pub index: usize,
-    pub spec: Spec,
-    pub standard: &'static Standard,
-    pub link: Arc<FieldPool<Finished>>,
-    pub meters: Arc<Meters>,
-    /// Set once the last field has been sent.
-    pub done: Arc<AtomicBool>,
-    /// Whether its clock may be steered, which it must not be if the studio follows it.
-    pub may_trim: bool,
-}
+/// The pool of an output whose backlog is short.
+const SHORT_POOL: usize = 8;
 
-/// An output's running thread, as the daemon sees it.
+/// An output's running thread, as its owner sees it. Dropping it stops the thread.
 pub struct OutputHandle {
-    index: usize,
+    pub outlet: Outlet,
     spec: Spec,
-    link: Arc<FieldPool<Finished>>,
-    thread: JoinHandle<Result<()>>,
+    thread: Stoppable<Result<()>>,
     has_warned: bool,
 }
 
 impl OutputHandle {
-    pub fn start(output_thread: OutputThread, sink: Option<Box<dyn Sink>>) -> Result<Self> {
-        let (index, spec, link) =
-            (output_thread.index, output_thread.spec.clone(), Arc::clone(&output_thread.link));
-        let thread = spawn(&format!("out {}", output_thread.meters().name), move || {
-            output_thread.run(sink)
+    /// `may_trim` says whether its clock may be steered, which it must not be if the studio follows it.
+    pub fn start(output: Output, standard: &'static Standard, may_trim: bool) -> Result<Self> {
+        let Output { spec, sink, meters, .. } = output;
+        let format = sink.as_ref().map_or(PixelFormat::Uyvy, |sink| sink.format());
+        let blank = Field::black(standard, format, standard.parity(0));
+        let fields = match spec.kind.properties().backlog {
+            Backlog::Short => SHORT_POOL,
+            Backlog::Long => file_pool(&blank),
+        };
+        let outlet = Outlet::new(fields, meters);
+        outlet.pool.stock(&blank);
+        let (Outlet { pool, meters }, their_spec) = (outlet.clone(), spec.clone());
+        let thread = Stoppable::start(&format!("out {}", meters.name), move |stop| {
+            OutputThread { spec: their_spec, standard, pool, meters, stop, may_trim }.run(sink)
         })?;
-        Ok(Self { index, spec, link, thread, has_warned: false })
+        Ok(Self { outlet, spec, thread: thread.detached(), has_warned: false })
     }
 
     /// Frames that a recording has lost. A card's slips are no fault, and are only counted.
-    fn lost_frames(&self, meters: &Meters) -> u64 {
-        self.spec.path("/dev/stdout").map_or(0, |_| meters.outputs[self.index].dropped.get())
+    fn lost_frames(&self) -> u64 {
+        self.spec.path("/dev/stdout").map_or(0, |_| self.outlet.meters.dropped.get())
     }
 
-    pub fn warn_of_lost_frames(&mut self, meters: &Meters) {
-        if self.lost_frames(meters) > 0 && !std::mem::replace(&mut self.has_warned, true) {
+    pub fn warn_of_lost_frames(&mut self) {
+        if self.lost_frames() > 0 && !std::mem::replace(&mut self.has_warned, true) {
             warn_of_loss(&self.spec);
         }
     }
 
+    /// Call it once the last field has been sent. The thread ends when it has written that.
+    pub fn request_stop(&self) {
+        self.thread.request_stop();
+    }
+
     /// Waits for what is left to be written, unless it is going down a pipe that nobody reads.
-    pub fn finish(self, meters: &Meters) -> Result<()> {
-        self.link.wake();
+    pub fn finish(self) -> Result<()> {
+        self.request_stop();
         let file = self.spec.path("/dev/stdout").and_then(|path| path.metadata().ok());
-        let may_stall = file.is_some_and(|file| !file.is_file());
-        let (mut waiting, mut since) = (self.link.waiting(), Instant::now());
+        let (may_stall, pool) = (file.is_some_and(|file| !file.is_file()), &self.outlet.pool);
+        let (mut waiting, mut since) = (pool.waiting(), Instant::now());
         while may_stall && !self.thread.is_finished() {
             thread::sleep(Duration::from_millis(5));
-            if std::mem::replace(&mut waiting, self.link.waiting()) != waiting {
+            if std::mem::replace(&mut waiting, pool.waiting()) != waiting {
                 since = Instant::now();
             } else if since.elapsed() > STALL {
                 let cause =
@@ -113,11 +83,20 @@ impl OutputHandle {
                 return Err(Fault::new(cause, "check the program at the other end of the pipe"));
             }
         }
-        if let lost @ 1.. = self.lost_frames(meters) {
+        if let lost @ 1.. = self.lost_frames() {
             log::warn!("{} is missing {lost} frames", self.spec);
         }
-        join(self.thread)?
+        self.thread.finish()?
     }
+}
+
+struct OutputThread {
+    spec: Spec,
+    standard: &'static Standard,
+    pool: Arc<FieldPool<Finished>>,
+    meters: Arc<PortMeters>,
+    stop: StopFlag,
+    may_trim: bool,
 }
 
 /// One spell of a sink being open.
@@ -139,9 +118,9 @@ impl OutputThread {
             // The field thread has already said so if this is refused.
             _ = realtime::raise(Priority::Card);
         }
-        self.link.listen();
+        self.pool.listen();
         while let Some(sink) = sink.take().or_else(|| self.wait_for_device()) {
-            self.meters().state.store(PortState::Running);
+            self.meters.state.store(PortState::Running);
             let mut stream = Stream {
                 spare: Field::black(self.standard, sink.format(), self.standard.parity(0)),
                 sink,
@@ -157,7 +136,7 @@ impl OutputThread {
                 let finished = stream.sink.finish().or_else(|it| is_pipe.then_some(()).ok_or(it));
                 return streamed.and(finished).inspect_err(|fault| {
                     log::error!("{fault}");
-                    self.meters().state.store(PortState::Failed);
+                    self.meters.state.store(PortState::Failed);
                 });
             }
             streamed.unwrap_or_else(|fault| log::warn!("{fault}\n  Owego will wait for it"));
@@ -167,17 +146,17 @@ impl OutputThread {
     }
 
     fn wait_for_device(&self) -> Option<Box<dyn Sink>> {
-        let was_open = self.meters().state.swap(PortState::Absent) == PortState::Running;
+        let was_open = self.meters.state.swap(PortState::Absent) == PortState::Running;
         let mut last_failure = LastFailure::default();
-        while !self.done.load(Acquire) {
+        while !self.stop.is_set() {
             thread::sleep(RETRY);
             let sink = devices::open_sink(&self.spec, self.standard);
             // What was rendered meanwhile would only add delay.
-            while let Some((field, _)) = self.link.receive() {
-                self.link.give_back(field);
+            while let Some((field, _)) = self.pool.receive() {
+                self.pool.give_back(field);
             }
             if let Some(sink) = last_failure.pass(sink, &self.spec) {
-                self.meters().reconnects.add(was_open.into());
+                self.meters.reconnects.add(was_open.into());
                 return Some(sink);
             }
         }
@@ -187,8 +166,8 @@ impl OutputThread {
     fn stream(&self, stream: &mut Stream) -> Result<()> {
         let mut continuity = Continuity::default();
         loop {
-            let done = self.done.load(Acquire);
-            let Some((mut field, finished)) = self.link.receive() else {
+            let done = self.stop.is_set();
+            let Some((mut field, finished)) = self.pool.receive() else {
                 if done {
                     return Ok(());
                 }
@@ -199,12 +178,12 @@ impl OutputThread {
             if !field.has_shape_of(&stream.spare) {
                 field = Field::black(self.standard, stream.sink.format(), field.parity);
             }
-            if let Some(arrived) = finished.arrived.filter(|_| self.index == 0) {
+            if let Some(arrived) = finished.arrived {
                 self.meters.delay.add(devices::now().saturating_sub(arrived).as_secs_f64());
             }
             let kept = continuity.keep(finished.number, self.standard, stream.sink.as_mut());
             let played = kept.and_then(|()| self.play(stream, &mut field, &finished));
-            self.link.give_back(field);
+            self.pool.give_back(field);
             played?;
         }
     }
@@ -215,7 +194,7 @@ impl OutputThread {
         if Some(&field.parity) == parities.first() {
             let slip = stream.slip.take();
             stream.skipping = slip == Some(Slip::Drop);
-            self.meters().dropped.add(stream.skipping.into());
+            self.meters.dropped.add(stream.skipping.into());
             if slip == Some(Slip::Repeat) {
                 // Both fields of the extra frame show one instant, so motion only pauses.
                 for &parity in parities {
@@ -225,7 +204,7 @@ impl OutputThread {
                     stream.sink.write(&mut stream.spare)?;
                 }
                 // Filling a card's queue before it starts repeats nothing that anyone saw.
-                self.meters().repeated.add(stream.last_playout.last_frame.is_some().into());
+                self.meters.repeated.add(stream.last_playout.last_frame.is_some().into());
             }
         }
         if stream.skipping {
@@ -241,8 +220,7 @@ impl OutputThread {
     /// `deadline` is that of the field that completes the next frame.
     fn watch_card(&self, stream: &mut Stream, deadline: Seconds) {
         let Some(playout) = stream.sink.playout() else { return };
-        let (meters, before) =
-            (self.meters(), std::mem::replace(&mut stream.last_playout, playout));
+        let (meters, before) = (&self.meters, std::mem::replace(&mut stream.last_playout, playout));
         meters.device_dropped.add(playout.dropped.saturating_sub(before.dropped));
         meters.device_repeated.add(playout.repeated.saturating_sub(before.repeated));
         meters.genlocked.store(playout.genlocked, Relaxed);
@@ -261,9 +239,5 @@ impl OutputThread {
         if self.may_trim {
             stream.sink.trim(stream.sync.trim());
         }
-    }
-
-    fn meters(&self) -> &PortMeters {
-        &self.meters.outputs[self.index]
     }
 }

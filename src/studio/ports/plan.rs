@@ -5,26 +5,23 @@ use std::sync::Arc;
 
 use super::corrections::Corrections;
 use super::file_names;
+use super::meters::PortMeters;
+use super::standby::OnLoss;
 use crate::devices::{self, Feed, Sink, Source, Spec};
-use crate::engine::{MOST_PORTS, Monitor, Wiring};
+use crate::engine::{Monitor, SLOTS, Slot, Slots};
 use crate::fault::{Fault, Result};
 use crate::patch::{Patch, resolve};
 use crate::rig::{Port, Rig};
 use crate::signal::Standard;
-use crate::studio::Session;
-use crate::studio::sound::Route;
+use crate::signal::simd::Level;
 use crate::sync::Reference;
 
-/// What an input shows when it has no signal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum OnLoss {
-    Freeze,
-    Black,
-    Bars,
-}
+const MOST_INPUTS: usize = 16;
+pub const MOST_OUTPUTS: usize = 15;
+const _: () = assert!(MOST_INPUTS <= SLOTS);
 
 pub struct Input {
-    pub name: String,
+    pub meters: Arc<PortMeters>,
     pub spec: Spec,
     pub on_loss: OnLoss,
     pub corrections: Corrections,
@@ -36,7 +33,7 @@ pub struct Input {
 }
 
 pub struct Output {
-    pub name: String,
+    pub meters: Arc<PortMeters>,
     pub spec: Spec,
     pub monitor: Monitor,
     /// None until it is opened, and while it is unplugged.
@@ -44,76 +41,61 @@ pub struct Output {
     from_rig: bool,
 }
 
-/// Checks all that can be checked without touching a device.
-pub fn check_rig(rig: &Rig) -> Result<()> {
-    Ports::plan(rig).map(drop)
-}
-
+/// In the rig's order, from the first slot.
 pub struct Ports {
-    pub inputs: Vec<Input>,
-    pub outputs: Vec<Output>,
-    /// The best first.
+    pub inputs: Slots<Input>,
+    pub outputs: Slots<Output>,
+    /// The best first. Each names its port by the number of its slot.
     pub references: Vec<Reference>,
-    pub sound: Route,
 }
 
 impl Ports {
     pub fn plan(rig: &Rig) -> Result<Self> {
-        // One output is kept for the panel.
-        if rig.inputs.len().max(rig.outputs.len() + 1) > MOST_PORTS {
-            let cause =
-                format!("the limits are {MOST_PORTS} inputs and {} outputs", MOST_PORTS - 1);
+        if rig.inputs.len() > MOST_INPUTS || rig.outputs.len() > MOST_OUTPUTS {
+            let cause = format!("the limits are {MOST_INPUTS} inputs and {MOST_OUTPUTS} outputs");
             return Err(Fault::new(cause, "leave some out"));
         }
-        let inputs: Vec<Input> = rig.inputs.iter().map(Input::plan).collect::<Result<_>>()?;
-        let ports = Self {
-            sound: Route::plan(&rig.audio, &inputs)?,
-            inputs,
+        Ok(Self {
+            inputs: rig.inputs.iter().map(Input::plan).collect::<Result<_>>()?,
             outputs: rig.outputs.iter().map(Output::plan).collect::<Result<_>>()?,
             references: references(rig)?,
-        };
-        ports.check_files(std::iter::empty())?;
-        Ok(ports)
+        })
     }
 
-    /// Opens the inputs, and so learns the standard. An absent device is waited for if `patient`.
-    pub fn open_inputs(&mut self, session: &Session, patient: bool) -> Result<Wiring> {
-        let listed = self.references.iter().filter_map(|reference| match *reference {
-            Reference::Input(input) => Some(input),
-            Reference::Output(_) | Reference::Station => None,
+    pub fn input_named(&self, name: &str) -> Option<Slot> {
+        self.inputs.find(|input| input.meters.name == name)
+    }
+
+    /// Opens the inputs, and returns the standard: the one given, or else that of the first input
+    /// to have one. An absent device is waited for if `patient`.
+    pub fn open_inputs(
+        &mut self,
+        mut standard: Option<&'static Standard>,
+        level: Level,
+        patient: bool,
+    ) -> Result<&'static Standard> {
+        let mut inputs: Vec<(Slot, &mut Input)> = self.inputs.iter_mut().collect();
+        inputs.sort_by_key(|(Slot(slot), input)| {
+            let rank = self.references.iter().position(|&it| it == Reference::Input(*slot));
+            (patient.then(|| input.spec.kind.properties().opening), rank.unwrap_or(usize::MAX))
         });
-        let mut standard = session.rig.standard;
-        let mut order: Vec<usize> = listed.collect();
-        order.extend(
-            (0..self.inputs.len()).filter(|input| !order.contains(input)).collect::<Vec<_>>(),
-        );
-        if patient {
-            order.sort_by_key(|&input| self.inputs[input].spec.kind.properties().opening);
-        }
-        for input in order {
-            let Input { name, spec, corrections, source, from_rig, .. } = &mut self.inputs[input];
+        for (_, Input { spec, corrections, source, meters, from_rig, .. }) in inputs {
             spec.is_live = patient;
             let opened = devices::open_source(spec, standard)
-                .map(|source| corrections.apply(source, session.level))
-                .map_err(|fault| fault.at(format_args!("input {name}")));
+                .map(|source| corrections.apply(source, level))
+                .map_err(|fault| fault.at(format_args!("input {}", meters.name)));
             *source = wait_if_absent(opened, spec, patient && *from_rig)?;
             standard = standard.or(source.as_ref().and_then(|source| source.native_standard()));
         }
-        Ok(Wiring {
-            standard: standard.unwrap_or(Standard::NTSC),
-            level: session.level,
-            threads: session.threads,
-            inputs: self.inputs.iter().map(|input| input.name.clone()).collect(),
-            outputs: self.outputs.iter().map(|output| output.monitor).collect(),
-        })
+        Ok(standard.unwrap_or(Standard::NTSC))
     }
 
     /// Readies the outputs for a show, which is run night after night, and again at once after a
     /// crash. So a file that holds something is passed over for a numbered one.
     pub fn go_live<'a>(&mut self, also_written: impl Iterator<Item = &'a Path>) {
         let mut reserved: Vec<PathBuf> = also_written.map(Path::to_owned).collect();
-        reserved.extend(self.outputs.iter().map(|output| output.spec.place.clone().into()));
-        for Output { spec, .. } in &mut self.outputs {
+        reserved.extend(self.outputs.values().map(|output| output.spec.place.clone().into()));
+        for Output { spec, .. } in self.outputs.values_mut() {
             spec.is_live = true;
             if spec.is_file() {
                 let name = file_names::spare(spec.place.as_ref(), &reserved);
@@ -126,7 +108,7 @@ impl Ports {
     /// Comes last of all that can fail, and cards before files, since it empties any file it names.
     pub fn open_outputs(&mut self, standard: &'static Standard, patient: bool) -> Result<()> {
         let mut closed: Vec<&mut Output> =
-            self.outputs.iter_mut().filter(|output| output.sink.is_none()).collect();
+            self.outputs.values_mut().filter(|output| output.sink.is_none()).collect();
         closed.sort_by_key(|output| output.spec.kind.properties().opening);
         for Output { spec, .. } in &closed {
             devices::check_sink(spec, standard)?;
@@ -141,21 +123,12 @@ impl Ports {
     }
 
     pub fn warn_of_missing_inputs(&self, patch: &Patch) {
-        let is_missing = |name: &&String| self.inputs.iter().all(|input| input.name != **name);
+        let is_missing = |name: &&String| self.input_named(name).is_none();
         for name in patch.inputs().iter().filter(is_missing) {
             log::info!(
                 "in.{name} is black, since there is no such input; give it one with --in {name}=…"
             );
         }
-    }
-
-    pub fn check_files<'a>(&'a self, also_written: impl Iterator<Item = &'a Path>) -> Result<()> {
-        let read = self.inputs.iter().filter_map(|input| input.spec.path("/dev/stdin"));
-        let written = self.outputs.iter().filter_map(|output| output.spec.path("/dev/stdout"));
-        file_names::check_clashes(
-            &read.chain(self.sound.file()).collect::<Vec<_>>(),
-            &written.chain(also_written).collect::<Vec<_>>(),
-        )
     }
 }
 
@@ -171,7 +144,7 @@ fn wait<T>(fault: &Fault) -> Option<T> {
     None
 }
 
-pub fn spec(port: &Port) -> Result<Spec> {
+pub fn spec_of(port: &Port) -> Result<Spec> {
     let mut spec = Spec::parse(&port.device)?;
     port.options.iter().for_each(|(name, value)| spec.set(name, value));
     if spec.is_file() {
@@ -190,12 +163,12 @@ fn choice<T: Copy>(spec: &mut Spec, option: &str, choices: &[(&str, T)]) -> Resu
 
 impl Input {
     fn plan(port: &Port) -> Result<Self> {
-        let mut spec = spec(port)?;
+        let mut spec = spec_of(port)?;
         let choices =
             [("freeze", OnLoss::Freeze), ("black", OnLoss::Black), ("bars", OnLoss::Bars)];
         let on_loss = choice(&mut spec, "on_loss", &choices)?;
         Ok(Self {
-            name: port.name.clone(),
+            meters: PortMeters::named(&port.name),
             corrections: Corrections::take(&mut spec)?,
             spec,
             on_loss,
@@ -208,7 +181,7 @@ impl Input {
 
 impl Output {
     fn plan(port: &Port) -> Result<Self> {
-        let mut spec = spec(port)?;
+        let mut spec = spec_of(port)?;
         let choices = [
             ("program", Monitor::Program),
             ("preview1", Monitor::Preview(0)),
@@ -218,7 +191,7 @@ impl Output {
         ];
         let monitor = choice(&mut spec, "monitor", &choices)?;
         Ok(Self {
-            name: port.name.clone(),
+            meters: PortMeters::named(&port.name),
             spec,
             monitor,
             sink: None,

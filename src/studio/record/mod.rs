@@ -1,5 +1,12 @@
-//! Recordings and stills.
+//! Recordings and stills, which are started while the studio plays.
+//!
+//! Each has an output slot of its own, whose pool is empty until it is wanted. So the field thread
+//! treats it like any output, and the rest of the time finds nothing there to draw on.
 
-pub mod recorder;
-pub mod still;
-pub mod writer;
+mod recorder;
+mod recording;
+mod still;
+
+pub use recorder::Recorder;
+pub use recording::RecordingStatus;
+pub use still::{Stills, save_still};

@@ -1,52 +1,27 @@
-//! The tape machine: recordings that are started and stopped while the studio plays.
-//!
-//! It has an output of the engine to itself. That output's pool is empty between recordings, so the
-//! field thread finds nothing to draw on. This is the console's side, and never waits for the disk.
+//! Starts and stops recordings, one at a time, and never waits for the disk.
 
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
-use serde::Serialize;
 use serde_json::Value;
 
-use super::writer::Recording;
+use super::recording::{MOST_FIELDS, Recording, RecordingStatus, State};
 use crate::control::Reply;
 use crate::fault::{Fault, Result};
 use crate::patch::Folders;
 use crate::rig::{Codec, RecordRig, Rig};
-use crate::studio::ports::output::Finished;
-use crate::studio::ports::pool::FieldPool;
-use crate::studio::status::{Meters, PortState};
+use crate::signal::Standard;
+use crate::studio::counters::Counter;
+use crate::studio::ports::{Outlet, PortState, warn_of_loss};
 use crate::threads::{join, spawn};
-
-/// The present recording, or else the last, as the status shows it.
-#[derive(Clone, Debug, Serialize)]
-pub struct RecordingStatus {
-    pub state: State,
-    pub format: Codec,
-    pub file: String,
-    /// How long the file plays.
-    pub seconds: f64,
-    /// Frames that were played and not recorded.
-    pub missing: u64,
-    pub fault: Option<Fault>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum State {
-    Starting,
-    Recording,
-    Finishing,
-    Finished,
-    Failed,
-}
 
 pub struct Recorder {
     rig: RecordRig,
     folders: Folders,
-    link: Arc<FieldPool<Finished>>,
-    meters: Arc<Meters>,
+    standard: &'static Standard,
+    pub outlet: Outlet,
+    /// How many fields the studio has made.
+    fields_made: Arc<Counter>,
     running: Option<Running>,
     /// Asked for while the one before was still being finished.
     next: Option<(Codec, Vec<Reply>)>,
@@ -65,22 +40,18 @@ struct Running {
 }
 
 impl Recorder {
-    pub fn new(rig: &Rig, meters: &Arc<Meters>) -> Self {
+    pub fn new(rig: &Rig, standard: &'static Standard, fields_made: Arc<Counter>) -> Self {
         Self {
             rig: rig.record.clone(),
             folders: rig.folders.clone(),
-            link: Arc::new(FieldPool::new(super::writer::MOST_FIELDS)),
-            meters: Arc::clone(meters),
+            standard,
+            outlet: Outlet::new(MOST_FIELDS, Arc::default()),
+            fields_made,
             running: None,
             next: None,
             last: None,
             answers: Vec::new(),
         }
-    }
-
-    /// The field thread's end.
-    pub fn outlet(&self) -> Arc<FieldPool<Finished>> {
-        Arc::clone(&self.link)
     }
 
     /// Whether the last word was to record.
@@ -120,24 +91,24 @@ impl Recorder {
     }
 
     /// Moves things along, and returns the answers that have fallen due.
-    pub fn tend(&mut self) -> Vec<(Reply, Result<Value>)> {
+    pub fn poll(&mut self) -> Vec<(Reply, Result<Value>)> {
         if let Some(ended) = self.running.take_if(|running| running.thread.is_finished()) {
-            _ = self.unload(ended);
+            _ = self.close(ended);
         }
         if let Some((format, starters)) = self.next.take_if(|_| self.running.is_none()) {
-            self.load(format, starters);
+            self.start(format, starters);
         }
         if let Some(running) =
             self.running.as_mut().filter(|running| running.recording.is_rolling())
         {
             let RecordingStatus { file, missing, .. } = running.status();
             if missing > 0 && !std::mem::replace(&mut running.has_warned, true) {
-                crate::studio::ports::output::warn_of_loss(&file);
+                warn_of_loss(&file);
             }
             let started = running.starters.drain(..);
             self.answers.extend(started.map(|reply| (reply, Ok(file.clone().into()))));
             if running.is_stopping {
-                running.recording.stop();
+                running.recording.stop_after(self.fields_made.get());
             }
         }
         std::mem::take(&mut self.answers)
@@ -152,17 +123,17 @@ impl Recorder {
         self.next = None;
         let Some(running) = self.running.take() else { return Ok(()) };
         running.recording.run_out();
-        self.unload(running)
+        self.close(running)
     }
 
-    fn load(&mut self, format: Codec, starters: Vec<Reply>) {
-        self.meters.recorder.state.store(PortState::Starting);
-        self.meters.recorder.dropped.set(0);
+    fn start(&mut self, format: Codec, starters: Vec<Reply>) {
+        self.outlet.meters.state.store(PortState::Starting);
+        self.outlet.meters.dropped.set(0);
         let recording =
-            Arc::new(Recording::new(format, &self.folders, self.outlet(), &self.meters));
+            Arc::new(Recording::new(format, &self.folders, self.outlet.clone(), self.standard));
         let (theirs, folders, depth) =
             (Arc::clone(&recording), self.folders.clone(), self.rig.depth);
-        match spawn("tape", move || theirs.record(&folders, depth)) {
+        match spawn("recorder", move || theirs.record(&folders, depth)) {
             Ok(thread) => {
                 let (is_stopping, has_warned, stoppers) = (false, false, Vec::new());
                 self.running = Some(Running {
@@ -178,7 +149,7 @@ impl Recorder {
         }
     }
 
-    fn unload(&mut self, mut running: Running) -> Result<()> {
+    fn close(&mut self, mut running: Running) -> Result<()> {
         running.starters.append(&mut running.stoppers);
         self.conclude(&running.recording, join(running.thread).flatten(), running.starters)
     }

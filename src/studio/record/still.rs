@@ -1,42 +1,51 @@
-//! Stills: the console lends the field thread a frame, and the workshop saves it as PNG.
+//! Stills: the field thread is lent one frame to draw on, which is then saved as PNG.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use crate::control::Reply;
 use crate::devices::{self, Spec};
-use crate::fault::{Fault, Result};
+use crate::fault::Result;
 use crate::patch::Folders;
 use crate::signal::{Field, PixelFormat, Standard};
-use crate::studio::commands::dispatcher::Dispatcher;
-use crate::studio::commands::loader::Job;
-use crate::studio::ports::file_names;
+use crate::studio::ports::{Outlet, file_names};
 
-impl Dispatcher {
-    pub fn grab(&mut self, reply: Reply) {
-        if self.grabbing.is_some() {
-            let fault = Fault::new("a still is being taken already", "try again");
-            return self.patches.answer(reply, Err(fault));
-        }
-        let standard = self.meters.wiring.standard;
-        self.previews.stills.stock(&Field::black(
-            standard,
-            PixelFormat::Planar10,
-            standard.parity(0),
-        ));
-        self.grabbing = Some(reply);
+pub struct Stills {
+    standard: &'static Standard,
+    pub outlet: Outlet,
+    /// Who waits for the frame that has been lent.
+    waiting: Option<Reply>,
+}
+
+impl Stills {
+    pub fn new(standard: &'static Standard) -> Self {
+        let outlet = Outlet::new(standard.fields_per_frame(), Arc::default());
+        Self { standard, outlet, waiting: None }
     }
 
-    pub fn collect_still(&mut self) {
-        let stills = &self.previews.stills;
-        let is_whole = stills.waiting() == self.meters.wiring.standard.fields_per_frame();
-        if let Some(reply) = self.grabbing.take_if(|_| is_whole) {
-            let frame = std::iter::from_fn(|| stills.receive()).map(|(field, ())| field).collect();
-            self.patches.order(Job::SaveStill(frame), reply);
+    /// Asks for the next whole frame. Hands `reply` back if one has been asked for already.
+    pub fn grab(&mut self, reply: Reply) -> Option<Reply> {
+        if self.waiting.is_some() {
+            return Some(reply);
         }
+        let blank = Field::black(self.standard, PixelFormat::Planar10, self.standard.parity(0));
+        self.outlet.pool.stock(&blank);
+        self.waiting.replace(reply)
+    }
+
+    /// The frame, once all of it has been drawn, and who waits for it.
+    pub fn collect(&mut self) -> Option<(Vec<Field>, Reply)> {
+        let pool = &self.outlet.pool;
+        let reply = self.waiting.take_if(|_| pool.waiting() == self.standard.fields_per_frame())?;
+        Some((std::iter::from_fn(|| pool.receive()).map(|(field, _)| field).collect(), reply))
     }
 }
 
-pub fn save(frame: Vec<Field>, standard: &'static Standard, folders: &Folders) -> Result<PathBuf> {
+pub fn save_still(
+    frame: Vec<Field>,
+    standard: &'static Standard,
+    folders: &Folders,
+) -> Result<PathBuf> {
     let name = jiff::ZonedDateTime::now().strftime("owego-%Y-%m-%d-%H%M%S.png").to_string();
     let file = file_names::names(&folders.recordings.join(&name))
         .find(|it| it.symlink_metadata().is_err())

@@ -10,8 +10,8 @@ use self::notifier::Notifier;
 use self::recovery::RecordWriter;
 pub use self::recovery::{Recovery, Resume};
 use self::reload::Reloader;
-use super::Status;
-use super::commands::dispatcher::Dispatcher;
+use super::commands::Dispatcher;
+use super::status::Status;
 use crate::fault::Result;
 
 pub struct Service {

@@ -2,7 +2,7 @@
 
 use sd_notify::NotifyState;
 
-use crate::studio::Status;
+use crate::studio::status::Status;
 
 #[derive(Default)]
 pub struct Notifier {

@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use crate::fault::{Fault, Result};
 use crate::patch::{Folders, Patch, save};
 use crate::studio::ports::file_names;
-use crate::threads::spawn;
+use crate::threads::{join, spawn};
 
 /// The most that a crash can lose, besides what the disk takes.
 const INTERVAL: Duration = Duration::from_secs(1);
@@ -221,7 +221,7 @@ impl Recovery {
     }
 }
 
-/// The console's end of the thread that keeps the record.
+/// The daemon's end of the thread that keeps the record.
 pub struct RecordWriter {
     notes: Sender<Patch>,
     thread: JoinHandle<Recovery>,
@@ -238,7 +238,7 @@ impl RecordWriter {
     /// A stop that nobody asked for is resumed, as a crash is.
     pub fn finish(self, playing: &Patch, has_failed: bool) {
         drop(self.notes);
-        match self.thread.join() {
+        match join(self.thread) {
             Ok(mut recovery) if has_failed || recovery.when == Resume::Always => {
                 recovery.update(playing, true)
             }

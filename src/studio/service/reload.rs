@@ -11,8 +11,8 @@ use signal_hook::iterator::Signals;
 use crate::fault::{Fault, Result};
 use crate::patch::{Folders, TomlFile};
 use crate::rig::{Profiles, Rig};
-use crate::studio::check_rig;
-use crate::studio::commands::dispatcher::RigReload;
+use crate::studio::commands::RigReload;
+use crate::studio::session::check_rig;
 use crate::threads::spawn;
 
 /// The keys of a rig that need no device or socket to be opened again.
@@ -40,7 +40,7 @@ impl Reloader {
         Ok(Self(reloads))
     }
 
-    /// A reload, if one was asked for. It has no fittings if they could not be read.
+    /// A reload, if one was asked for. It is empty if the rig could not be read.
     pub fn take(&self) -> Option<Option<RigReload>> {
         self.0.try_recv().ok()
     }

@@ -2,18 +2,15 @@
 //! ever waits for this thread, so no card can stop the picture.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 
-use super::meters::EndMeters;
+use super::meters::{EndMeters, SoundMeters};
 use crate::devices::{self, Feed, SoundCard, SoundStream};
 use crate::fault::Result;
 use crate::signal::Stereo;
-use crate::studio::Meters;
-use crate::studio::ports::input::RETRY;
-use crate::studio::status::PortState;
+use crate::studio::ports::{PortState, RETRY};
 use crate::sync::{Seconds, SoundSync};
-use crate::threads::spawn;
+use crate::threads::{StopFlag, Stoppable};
 
 /// The longest that a picture spends in an output card.
 const MOST_PICTURE_DELAY: Seconds = 0.8;
@@ -21,29 +18,28 @@ const MOST_PICTURE_DELAY: Seconds = 0.8;
 pub struct CardThread {
     pub card: SoundCard,
     pub feed: Arc<Feed>,
-    pub meters: Arc<Meters>,
-    pub done: Arc<AtomicBool>,
+    pub meters: Arc<SoundMeters>,
 }
 
 impl CardThread {
-    pub fn listen(self) -> Result<()> {
-        self.meters.sound.input.name(&self.card.spec);
-        let keep = move || {
-            self.keep(&self.meters.sound.input, || self.card.capture(Arc::clone(&self.feed)));
+    pub fn listen(self) -> Result<Stoppable> {
+        self.meters.input.name(&self.card.spec);
+        let run = move |stop: StopFlag| {
+            self.run(&stop, &self.meters.input, || self.card.capture(Arc::clone(&self.feed)));
         };
-        spawn("sound in", keep).map(drop)
+        Stoppable::start("sound in", run).map(Stoppable::detached)
     }
 
     /// Unless `at_once`, it leaves the card alone until a patch has something to play.
-    pub fn play(self, at_once: bool) -> Result<()> {
-        let keep = move || {
-            let meters = &self.meters.sound;
-            while !(at_once || meters.is_patched.load() || self.done.load(Relaxed)) {
+    pub fn play(self, at_once: bool) -> Result<Stoppable> {
+        let run = move |stop: StopFlag| {
+            let meters = &self.meters;
+            while !(at_once || meters.is_patched.load() || stop.is_set()) {
                 thread::sleep(RETRY / 5);
             }
-            self.keep(&meters.output, || self.card.play(self.player()));
+            self.run(&stop, &meters.output, || self.card.play(self.player()));
         };
-        spawn("sound out", keep).map(drop)
+        Stoppable::start("sound out", run).map(Stoppable::detached)
     }
 
     /// What the card calls for each period.
@@ -53,18 +49,18 @@ impl CardThread {
         let mut sync = SoundSync::new(2, MOST_PICTURE_DELAY + extra.max(0.0));
         move |samples, wait| {
             feed.deliver(&mut sync);
-            let delay = meters.sound.picture_delay.load() + extra - wait;
+            let delay = meters.picture_delay.load() + extra - wait;
             let now = devices::now().as_secs_f64();
-            meters.sound.output.advance(&mut sync, now, samples.len(), delay);
+            meters.output.advance(&mut sync, now, samples.len(), delay);
             for (index, sample) in samples.iter_mut().enumerate() {
                 *sample = [0, 1].map(|side| sync.sample(side, index).clamp(-1.0, 1.0));
             }
         }
     }
 
-    fn keep(&self, meters: &EndMeters, open: impl Fn() -> Result<SoundStream>) {
+    fn run(&self, stop: &StopFlag, meters: &EndMeters, open: impl Fn() -> Result<SoundStream>) {
         let (mut last_failure, mut was_open) = (None, false);
-        while !self.done.load(Relaxed) {
+        while !stop.is_set() {
             meters.name(&self.card.spec);
             match open() {
                 Ok(stream) => {
@@ -72,7 +68,7 @@ impl CardThread {
                         log::info!("the sound card {} is ready", self.card.spec);
                     }
                     meters.reconnects.add(std::mem::replace(&mut was_open, true).into());
-                    self.watch(stream, meters);
+                    watch(stream, meters, stop);
                 }
                 Err(fault) => {
                     meters.state.store(PortState::Absent);
@@ -85,12 +81,12 @@ impl CardThread {
             }
         }
     }
+}
 
-    fn watch(&self, mut stream: SoundStream, meters: &EndMeters) {
-        meters.state.store(PortState::Running);
-        while stream.is_alive() && !self.done.load(Relaxed) {
-            thread::sleep(RETRY);
-            meters.gaps.add(stream.take_overruns());
-        }
+fn watch(mut stream: SoundStream, meters: &EndMeters, stop: &StopFlag) {
+    meters.state.store(PortState::Running);
+    while stream.is_alive() && !stop.is_set() {
+        thread::sleep(RETRY);
+        meters.gaps.add(stream.take_overruns());
     }
 }

@@ -10,13 +10,13 @@ use crate::signal::{Raster, Sinc, Sound, Standard, Tape, resident};
 const LEAD: u64 = Sinc::REACH as u64 + 2;
 
 /// Only `new` allocates.
-pub struct Lines {
+pub struct AudioLines {
     sinc: Sinc,
     tapes: Vec<Tape>,
     block: Vec<f32>,
 }
 
-impl Lines {
+impl AudioLines {
     /// The most samples that a field takes.
     pub const LONGEST: usize = Sound::LONGEST + LEAD as usize + 1;
 

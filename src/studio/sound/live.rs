@@ -1,31 +1,28 @@
 //! The field thread's part in sound. Once it is open, it neither allocates nor waits.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
-use super::Lines;
 use super::card::CardThread;
-use super::lines::pick;
-use super::mixdown::Mixdown;
+use super::lines::{AudioLines, pick};
+use super::meters::SoundMeters;
+use super::mixdown::FieldSound;
 use super::read_ahead::ReadAhead;
-use super::route::{Origin, warn_of_missing_channels};
+use super::route::{Route, SoundSource, warn_of_missing_channels};
 use crate::devices::{self, Feed};
-use crate::engine::Engine;
+use crate::engine::Slot;
 use crate::fault::Result;
 use crate::patch::Patch;
-use crate::signal::{Raster, Sound};
-use crate::studio::Meters;
-use crate::studio::ports::plan::Ports;
-use crate::studio::status::PortState;
-use crate::studio::take::Tracer;
+use crate::signal::{Raster, Standard};
+use crate::studio::ports::{PortState, Ports};
 use crate::sync::{Seconds, SoundSync};
+use crate::threads::Stoppable;
 
 /// A picture that seems older than this has a stamp from some other clock.
 const OLDEST_PICTURE: Seconds = 0.3;
 
 /// What an input is showing in this field.
 #[derive(Clone, Copy, Default)]
-pub struct Picture {
+pub struct PartnerPicture {
     /// When its scan began, if it is new and live.
     pub scanned: Option<Seconds>,
     /// Whether it is a file that stands still.
@@ -35,11 +32,11 @@ pub struct Picture {
 pub struct LiveSound {
     intake: Intake,
     /// The input whose picture the sound goes with.
-    pub partner: Option<usize>,
-    lines: Lines,
-    mixdown: Mixdown,
+    pub partner: Option<Slot>,
     speakers: Option<Arc<Feed>>,
-    meters: Arc<Meters>,
+    pub meters: Arc<SoundMeters>,
+    /// They stop when this is dropped.
+    _card_threads: Vec<Stoppable>,
 }
 
 enum Intake {
@@ -61,73 +58,63 @@ struct Live {
 impl LiveSound {
     /// An input whose sound is wanted is given a feed for it.
     pub fn open(
+        route: &Route,
         ports: &mut Ports,
         patch: &Patch,
-        meters: &Arc<Meters>,
-        done: &Arc<AtomicBool>,
+        standard: &Standard,
     ) -> Result<Self> {
+        let (meters, mut threads) = (Arc::<SoundMeters>::default(), Vec::new());
         let card_thread = |card: &devices::SoundCard| CardThread {
             feed: Arc::new(Feed::new(card.channels)),
             card: card.clone(),
-            meters: Arc::clone(meters),
-            done: Arc::clone(done),
+            meters: Arc::clone(&meters),
         };
-        let (standard, input_a) =
-            (meters.wiring.standard, ports.inputs.iter().position(|input| input.name == "a"));
-        let delay_of = |input: Option<usize>| {
-            input.map_or(0.0, |input| ports.inputs[input].corrections.delay(standard))
-        };
-        let (intake, partner) = match &ports.sound.origin {
+        let delay_of = |slot: Slot| ports.inputs[slot].corrections.delay(standard);
+        let file = |source, spec| Intake::file(source, spec, ports, standard, &meters);
+        let (intake, partner) = match &route.source {
             None => (Intake::Silence, None),
-            Some(Origin::Card(card)) => {
-                let card_thread = card_thread(card);
-                let partner = input_a.or((!ports.inputs.is_empty()).then_some(0));
+            Some(SoundSource::Card(card)) => {
+                let partner = ports.input_named("a").or(ports.inputs.find(|_| true));
                 let partner =
-                    partner.filter(|&input| ports.inputs[input].spec.kind.properties().has_clock);
-                let live = Intake::live(&card_thread.feed, card.delay + delay_of(partner), false);
-                card_thread.listen()?;
+                    partner.filter(|&it| ports.inputs[it].spec.kind.properties().has_clock);
+                let thread = card_thread(card);
+                let live =
+                    Intake::live(&thread.feed, card.delay + partner.map_or(0.0, delay_of), false);
+                threads.push(thread.listen()?);
                 (live, partner)
             }
-            Some(origin @ Origin::File(spec)) => (Intake::file(origin, spec, ports, meters)?, None),
-            &Some(ref origin @ Origin::Input { index, .. }) => {
-                let spec = &ports.inputs[index].spec;
+            Some(source @ SoundSource::File(spec)) => (file(source, spec)?, None),
+            &Some(ref source @ SoundSource::Input { slot, .. }) => {
+                let spec = &ports.inputs[slot].spec;
                 let intake = match devices::embedded_channels(spec)? {
                     Some(channels) => {
-                        meters.sound.input.name(spec);
+                        meters.input.name(spec);
                         let feed = Arc::new(Feed::new(channels));
-                        let live = Intake::live(&feed, delay_of(Some(index)), true);
-                        ports.inputs[index].feed = Some(feed);
+                        let live = Intake::live(&feed, delay_of(slot), true);
+                        ports.inputs[slot].feed = Some(feed);
                         live
                     }
-                    None => Intake::file(origin, spec, ports, meters)?,
+                    None => file(source, spec)?,
                 };
-                (intake, Some(index))
+                (intake, Some(slot))
             }
         };
         warn_of_missing_channels(patch, intake.channels());
 
-        if ports.sound.speakers.is_none() && !ports.sound.named_speakers {
+        if route.speakers.is_none() && !route.named_speakers {
             log::info!(
                 "no card plays, in case of feedback; name one with --audio-out alsa:default"
             );
         }
-        let card_thread = ports.sound.speakers.as_ref().map(card_thread);
-        let speakers = card_thread.as_ref().map(|card_thread| Arc::clone(&card_thread.feed));
-        card_thread.map_or(Ok(()), |card_thread| card_thread.play(ports.sound.named_speakers))?;
-        let (lines, mixdown, meters) = (Lines::new(), Mixdown::new(standard), Arc::clone(meters));
-        Ok(Self { intake, partner, lines, mixdown, speakers, meters })
+        let thread = route.speakers.as_ref().map(card_thread);
+        let speakers = thread.as_ref().map(|thread| Arc::clone(&thread.feed));
+        threads.extend(thread.map(|thread| thread.play(route.named_speakers)).transpose()?);
+        Ok(Self { intake, partner, speakers, meters, _card_threads: threads })
     }
 
-    /// Fills the `audio` tie lines. Call it just before each field is rendered.
-    pub fn begin_field(
-        &mut self,
-        raster: &Raster,
-        deadline: Seconds,
-        picture: Picture,
-        engine: &Engine,
-        tracer: &mut Tracer,
-    ) {
-        let (count, meters) = (Lines::count(raster), &self.meters.sound.input);
+    /// Moves on to the samples of the field that is beginning.
+    pub fn advance(&mut self, raster: &Raster, deadline: Seconds, picture: PartnerPicture) {
+        let (count, meters) = (AudioLines::count(raster), &self.meters.input);
         match &mut self.intake {
             Intake::Silence => {}
             Intake::File(read_ahead) => read_ahead.advance(count, picture.is_held, meters),
@@ -144,26 +131,28 @@ impl LiveSound {
                 }
             }
         }
-        meters.peak.store(self.lines.fill(raster, engine, |channel, block| {
-            self.intake.play(channel, block);
-            tracer.sound(raster.number, channel, block);
-        }));
     }
 
-    /// Returns the field's sound, and sends it to the speakers. Call it just after each field.
-    pub fn end_field(&mut self, raster: &Raster, deadline: Seconds, engine: &Engine) -> Sound {
-        let (sound, meters) = (self.mixdown.field(raster, engine), &self.meters.sound);
-        if self.mixdown.is_patched() {
+    /// Writes one channel of those samples over a silent block.
+    pub fn read(&self, channel: usize, block: &mut [f32]) {
+        self.intake.play(channel, block);
+    }
+
+    /// Sends a field's sound to the speakers.
+    pub fn play(&self, sound: &FieldSound, deadline: Seconds) {
+        let (samples, meters) = (sound.out.as_flattened(), &self.meters);
+        if sound.is_patched {
             meters.is_patched.store(true);
         }
-        let samples = sound.as_flattened();
+        meters.input.peak.store(sound.input_peak);
         meters.output.peak.store(samples.iter().fold(0.0, |peak, it| it.abs().max(peak)));
-        let running = self.meters.outputs.iter().filter(|it| it.state.load() == PortState::Running);
-        let delay = running.map(|output| output.air_delay.load()).find(|&delay| delay > 0.0);
-        meters.picture_delay.store(delay.unwrap_or(0.0));
         // Stamped with the deadline, it has always arrived by its time, unless the field is late.
         self.speakers.iter().for_each(|feed| feed.send(deadline, samples));
-        sound
+    }
+
+    /// Has the speakers wait as long after each deadline as the picture takes to go on the air.
+    pub fn match_picture_delay(&self, delay: Seconds) {
+        self.meters.picture_delay.store(delay);
     }
 }
 
@@ -174,21 +163,22 @@ impl Intake {
     }
 
     fn file(
-        origin: &Origin,
+        source: &SoundSource,
         spec: &devices::Spec,
         ports: &Ports,
-        meters: &Arc<Meters>,
+        standard: &Standard,
+        meters: &Arc<SoundMeters>,
     ) -> Result<Self> {
-        let track = origin.open_track(&ports.inputs, meters.wiring.standard);
+        let track = source.open_track(ports, standard);
         match track.and_then(|track| track.map(|track| ReadAhead::start(track, meters)).transpose())
         {
             Ok(Some(read_ahead)) => {
-                meters.sound.input.name(spec);
+                meters.input.name(spec);
                 Ok(Self::File(read_ahead))
             }
             Ok(None) => Ok(Self::Silence),
             // Sound that nobody asked for is no reason to refuse a picture.
-            Err(fault) if matches!(origin, Origin::Input { named: false, .. }) => {
+            Err(fault) if matches!(source, SoundSource::Input { named: false, .. }) => {
                 log::warn!("{fault}\n  Owego will play it without its sound");
                 Ok(Self::Silence)
             }

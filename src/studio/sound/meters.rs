@@ -5,7 +5,8 @@ use std::sync::OnceLock;
 use crossbeam::atomic::AtomicCell;
 use serde::Serialize;
 
-use crate::studio::status::{Counter, PortState};
+use crate::studio::counters::Counter;
+use crate::studio::ports::PortState;
 use crate::sync::{Seconds, SoundSync};
 
 #[derive(Default)]
@@ -30,7 +31,7 @@ pub(super) struct EndMeters {
     drift: AtomicCell<f64>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Default, Serialize)]
 pub struct SoundStatus {
     #[serde(rename = "in")]
     input: Option<EndStatus>,

@@ -9,6 +9,15 @@ const LAG: f64 = Sinc::REACH as f64 + 8.0;
 /// `[audio]` declares left, right, and then this.
 const LEVEL: usize = 2;
 
+/// The sound of one field, once it has been rendered.
+pub struct FieldSound {
+    pub out: Sound,
+    /// Whether either jack of `[audio]` has a cable.
+    pub is_patched: bool,
+    /// The highest sample that the patch took in.
+    pub input_peak: f32,
+}
+
 /// Only `new` allocates.
 pub struct Mixdown {
     sinc: Sinc,

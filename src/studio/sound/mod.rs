@@ -1,8 +1,8 @@
 //! Sound in the studio, which keeps it at 48 kHz, locked to the field count.
 //!
-//! The [`route`] says where it comes from: a [`card`], or a file by way of a [`read_ahead`]. The
-//! [`lines`] lay it over the raster, and the [`mixdown`] takes `[audio]` back off it. A live studio
-//! does these at its [`desk`], and a render at its [`dubber`].
+//! The [`route`] says where it comes from. A [`live`] studio takes it from a [`card`], or from a
+//! file by way of [`read_ahead`], and a render reads it [`offline`]. Either way the pipeline lays
+//! it over the raster as tie [`lines`], and takes the [`mixdown`] of `[audio]` back off it.
 
 mod card;
 mod lines;
@@ -13,8 +13,9 @@ mod offline;
 mod read_ahead;
 mod route;
 
-pub use self::live::{LiveSound, Picture};
-pub use self::offline::OfflineSound;
-pub use lines::Lines;
+pub use lines::AudioLines;
+pub use live::{LiveSound, PartnerPicture};
 pub use meters::{SoundMeters, SoundStatus};
+pub use mixdown::{FieldSound, Mixdown};
+pub use offline::OfflineSound;
 pub use route::Route;

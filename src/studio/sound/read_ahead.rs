@@ -7,14 +7,12 @@ use std::time::Duration;
 use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
-use super::Lines;
-use super::lines::unweave;
-use super::meters::EndMeters;
+use super::lines::{AudioLines, unweave};
+use super::meters::{EndMeters, SoundMeters};
 use crate::devices::SoundTrack;
 use crate::fault::Result;
 use crate::signal::{Sound, resident};
-use crate::studio::Meters;
-use crate::studio::status::PortState;
+use crate::studio::ports::PortState;
 use crate::threads::spawn;
 
 /// Samples that are read at a time, and how many such parts are read before the first field.
@@ -32,21 +30,21 @@ pub struct ReadAhead {
 }
 
 impl ReadAhead {
-    pub fn start(mut track: SoundTrack, meters: &Arc<Meters>) -> Result<Self> {
+    pub fn start(mut track: SoundTrack, meters: &Arc<SoundMeters>) -> Result<Self> {
         let (channels, meters) = (track.channels, Arc::clone(meters));
         let (mut ahead, ring) = HeapRb::new(Sound::RATE as usize * channels).split();
         let mut first = vec![0.0; FIRST_PARTS * PART * channels];
         track.read(&mut first)?;
         ahead.push_slice(&first);
-        meters.sound.input.state.store(PortState::Running);
+        meters.input.state.store(PortState::Running);
         spawn("sound file", move || {
             let outcome = read_ahead(&mut track, &mut ahead);
             if let Err(fault) = outcome {
                 log::warn!("{fault}\n  The sound has ended, and the show goes on");
-                meters.sound.input.state.store(PortState::Failed);
+                meters.input.state.store(PortState::Failed);
             }
         })?;
-        Ok(Self { ring, channels, samples: resident(Lines::LONGEST * channels, 0.0), owed: 0 })
+        Ok(Self { ring, channels, samples: resident(AudioLines::LONGEST * channels, 0.0), owed: 0 })
     }
 
     /// Moves on by so many samples, or stands still in silence if its pictures are `held`.

@@ -4,16 +4,17 @@ use std::path::Path;
 
 use super::lines::pick;
 use crate::devices::{self, Kind, SoundCard, SoundTrack, Spec};
+use crate::engine::Slot;
 use crate::fault::{Fault, Result};
 use crate::patch::Patch;
 use crate::rig::{AudioRig, Port};
 use crate::signal::Standard;
-use crate::studio::ports::plan::{self, Input};
+use crate::studio::ports::{Input, Ports, spec_of};
 
-pub enum Origin {
+pub enum SoundSource {
     /// An input's own sound. It need have none, unless it was `named`.
     Input {
-        index: usize,
+        slot: Slot,
         named: bool,
     },
     Card(SoundCard),
@@ -21,44 +22,47 @@ pub enum Origin {
 }
 
 pub struct Route {
-    pub origin: Option<Origin>,
+    pub source: Option<SoundSource>,
     pub speakers: Option<SoundCard>,
     /// Whether the speakers were asked for. If not, they are left alone until there is sound.
     pub named_speakers: bool,
 }
 
 impl Route {
-    pub fn plan(rig: &AudioRig, inputs: &[Input]) -> Result<Self> {
-        let input_a = inputs.iter().position(|input| input.name == "a");
-        let origin = match &rig.input {
-            None => input_a.map(|index| Origin::Input { index, named: false }),
+    pub fn plan(rig: &AudioRig, ports: &Ports) -> Result<Self> {
+        let source = match &rig.input {
+            None => ports.input_named("a").map(|slot| SoundSource::Input { slot, named: false }),
             Some(port) if is_off(port) => None,
-            Some(port) => Some(origin(port, inputs).map_err(|fault| fault.at("sound in"))?),
+            Some(port) => Some(source(port, ports).map_err(|fault| fault.at("sound in"))?),
         };
         let speakers = match &rig.output {
             // A microphone that is patched through would howl.
-            None if matches!(origin, Some(Origin::Card(_))) => None,
+            None if matches!(source, Some(SoundSource::Card(_))) => None,
             None => Some(SoundCard::output(Spec::parse("alsa:default")?)?),
             Some(port) if is_off(port) => None,
             Some(port) => Some(speakers(port).map_err(|fault| fault.at("sound out"))?),
         };
-        Ok(Self { origin, speakers, named_speakers: rig.output.is_some() })
+        Ok(Self { source, speakers, named_speakers: rig.output.is_some() })
     }
 
     /// The file that it reads, if that is not one of the inputs.
     pub fn file(&self) -> Option<&Path> {
-        if let Some(Origin::File(spec)) = &self.origin { Some(spec.place.as_ref()) } else { None }
+        if let Some(SoundSource::File(spec)) = &self.source {
+            Some(spec.place.as_ref())
+        } else {
+            None
+        }
     }
 }
 
-impl Origin {
+impl SoundSource {
     /// None unless it is a file that has sound.
-    pub fn open_track(&self, inputs: &[Input], standard: &Standard) -> Result<Option<SoundTrack>> {
+    pub fn open_track(&self, ports: &Ports, standard: &Standard) -> Result<Option<SoundTrack>> {
         let (spec, track, named) = match self {
             Self::Card(_) => return Ok(None),
             Self::File(spec) => (spec, devices::open_sound_file(spec)?, true),
-            &Self::Input { index, named } => {
-                let Input { spec, source, corrections, .. } = &inputs[index];
+            &Self::Input { slot, named } => {
+                let Input { spec, source, corrections, .. } = &ports.inputs[slot];
                 let pictures = source.as_ref().and_then(|source| source.progress(standard));
                 let track = devices::open_sound_of(spec, pictures, corrections.delay(standard))?;
                 (spec, track, named)
@@ -92,15 +96,17 @@ fn is_off(port: &Port) -> bool {
     port.device.trim().eq_ignore_ascii_case("off")
 }
 
-fn origin(port: &Port, inputs: &[Input]) -> Result<Origin> {
-    let (spec, word) = (plan::spec(port)?, port.device.trim().to_lowercase());
-    if let Some(index) = inputs.iter().position(|input| input.name == word) {
-        return spec.allow(&[]).map(|()| Origin::Input { index, named: true });
+fn source(port: &Port, ports: &Ports) -> Result<SoundSource> {
+    let (spec, word) = (spec_of(port)?, port.device.trim().to_lowercase());
+    if let Some(slot) = ports.input_named(&word) {
+        return spec.allow(&[]).map(|()| SoundSource::Input { slot, named: true });
     }
     let is_a_word = !word.contains(['.', '/']) && !Path::new(&spec.place).exists();
     match spec.kind {
-        Kind::Alsa => SoundCard::input(spec).map(Origin::Card),
-        _ if spec.is_file() && !is_a_word => spec.allow(&["loop"]).map(|()| Origin::File(spec)),
+        Kind::Alsa => SoundCard::input(spec).map(SoundSource::Card),
+        _ if spec.is_file() && !is_a_word => {
+            spec.allow(&["loop"]).map(|()| SoundSource::File(spec))
+        }
         _ => Err(Fault::new(
             format!("`{}` is no sound card, file or input", port.device),
             "write alsa:CARD as `owego devices` lists it, a file, an input's name such as a, or off",
@@ -109,7 +115,7 @@ fn origin(port: &Port, inputs: &[Input]) -> Result<Origin> {
 }
 
 fn speakers(port: &Port) -> Result<SoundCard> {
-    let spec = plan::spec(port)?;
+    let spec = spec_of(port)?;
     if spec.kind != Kind::Alsa {
         let remedy = "write alsa:default, alsa:CARD as `owego devices` lists it, or off; files \
                       and DeckLink cards get their sound through --out";

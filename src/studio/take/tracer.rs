@@ -5,16 +5,16 @@ use ringbuf::traits::{Observer, Producer};
 
 use super::curve::{self, Corner};
 use super::sound;
-use crate::engine::Engine;
+use crate::engine::{Engine, Slot};
 use crate::patch::TieLine;
 use crate::signal::{Beat, Raster};
 
 #[derive(Clone, Copy)]
 pub(super) enum Mark {
-    /// The console's next change was made.
+    /// The dispatcher's next change was made.
     Change,
     Beat(Beat),
-    Hold(usize),
+    Hold(Slot),
     Rest,
     Corner(Corner<u16>),
     /// The corners since the last of these were this line's.
@@ -43,7 +43,7 @@ impl Tracer {
         self.mark(field, Mark::Beat(beat));
     }
 
-    pub fn hold(&mut self, field: u64, input: usize) {
+    pub fn hold(&mut self, field: u64, input: Slot) {
         self.mark(field, Mark::Hold(input));
     }
 

@@ -14,21 +14,21 @@ use ringbuf::{HeapCons, HeapRb};
 use serde::Serialize;
 
 use super::curve::Corner;
+use super::format::{Event, FORMAT, Header, Line};
 use super::sound::Samples;
 use super::tracer::{Mark, Tracer};
-use super::{Event, FORMAT, Header, Line};
-use crate::engine::Turn;
+use crate::engine::{Turn, Wiring};
 use crate::fault::{Fault, Result};
 use crate::patch::{Patch, TieLine};
 use crate::signal::level;
-use crate::studio::Meters;
+use crate::studio::counters::Counter;
 use crate::studio::ports::file_names;
 use crate::threads::spawn;
 
 /// Covers several seconds of a stalled disk, with every input of the Arduino moving.
 const MARKS: usize = 1 << 17;
 
-/// What a change was. The console sends one ahead of each.
+/// What a change was. The dispatcher sends one ahead of each.
 pub enum Note {
     Patch(Patch),
     Turns(Vec<Turn>),
@@ -44,7 +44,9 @@ struct Writer {
     file: BufWriter<File>,
     patch: Patch,
     notes: Receiver<Note>,
-    meters: Arc<Meters>,
+    wiring: Arc<Wiring>,
+    /// How many the studio has made.
+    fields: Arc<Counter>,
     corners: Vec<Corner<u16>>,
     samples: Vec<i16>,
     /// Where each line was left. One that stays there is not written again.
@@ -71,7 +73,8 @@ impl TakeFile {
     pub fn start(
         self,
         patch: &Patch,
-        meters: &Arc<Meters>,
+        wiring: Arc<Wiring>,
+        fields: Arc<Counter>,
     ) -> Result<(Tracer, Sender<Note>, JoinHandle<Result<()>>)> {
         let ((marks, mut made), (notes, their_notes)) =
             (HeapRb::new(MARKS).split(), channel::bounded(MARKS));
@@ -79,7 +82,8 @@ impl TakeFile {
             file: BufWriter::new(self.file),
             patch: patch.clone(),
             notes: their_notes,
-            meters: Arc::clone(meters),
+            wiring,
+            fields,
             corners: Vec::new(),
             samples: Vec::new(),
             levels: HashMap::new(),
@@ -100,18 +104,15 @@ impl Writer {
         if self.file.get_ref().metadata()?.is_file() {
             self.file.get_ref().set_len(0)?;
         }
-        self.line(&Header {
-            format: FORMAT,
-            standard: self.meters.wiring.standard.name.to_owned(),
-        })?;
-        self.write(0, Event::Patch(self.patch.text()))?;
+        self.line(&Header { format: FORMAT, standard: self.wiring.standard.name.to_owned() })?;
+        self.write_patch(0)?;
         loop {
             let is_over = !marks.write_is_held();
             while let Some((field, mark)) = marks.try_pop() {
                 self.mark(field, mark)?;
             }
             if is_over {
-                self.write(self.meters.fields.get(), Event::End {})?;
+                self.write(self.fields.get(), Event::End {})?;
                 return self.file.flush();
             }
             self.file.flush()?;
@@ -125,7 +126,7 @@ impl Writer {
             Mark::Change => match self.notes.try_recv().map_err(|_| too_slow())? {
                 Note::Patch(patch) => {
                     self.patch = patch;
-                    self.write(field, Event::Patch(self.patch.text()))
+                    self.write_patch(field)
                 }
                 Note::Turns(turns) => {
                     turns.into_iter().try_for_each(|Turn { at, value, seconds, .. }| {
@@ -136,9 +137,7 @@ impl Writer {
             },
             Mark::Beat(beat) => self
                 .write(field, Event::Beat { position: beat.position, per_second: beat.per_second }),
-            Mark::Hold(input) => {
-                self.write(field, Event::Hold(self.meters.inputs[input].name.clone()))
-            }
+            Mark::Hold(input) => self.write(field, Event::Hold(self.wiring.inputs[input].clone())),
             Mark::Rest => self.write(field, Event::Rest {}),
             Mark::Corner(corner) => {
                 self.corners.push(corner);
@@ -166,7 +165,12 @@ impl Writer {
     }
 
     fn write(&mut self, field: u64, event: Event) -> io::Result<()> {
-        self.line(&Line { field, event })
+        self.line(&Line { field, event, ids: None })
+    }
+
+    fn write_patch(&mut self, field: u64) -> io::Result<()> {
+        let (event, ids) = (Event::Patch(self.patch.text()), Some(self.patch.ids()));
+        self.line(&Line { field, event, ids })
     }
 
     fn line(&mut self, line: &impl Serialize) -> io::Result<()> {

@@ -39,8 +39,8 @@ fn any_bytes_give_voltages_within_the_rails() {
         standard: Standard::NTSC,
         level: Level::best().unwrap(),
         threads: 1,
-        inputs: Vec::new(),
-        outputs: vec![Monitor::Program],
+        inputs: [].into(),
+        outputs: [Monitor::Program].into(),
     };
     let schedule = Schedule::compile(&Patch::parse("", text).unwrap(), &wiring).unwrap();
     let engine = Engine::new(&wiring, schedule, || ()).unwrap();

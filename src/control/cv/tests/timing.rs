@@ -48,8 +48,8 @@ impl Room {
             standard: Standard::named(standard).unwrap(),
             level: Level::best().unwrap(),
             threads: 1,
-            inputs: Vec::new(),
-            outputs: vec![Monitor::Preview(0)],
+            inputs: [].into(),
+            outputs: [Monitor::Preview(0)].into(),
         };
         let meters = Arc::<Meters>::default();
         let ((mut conversation, rings), epoch) =

@@ -39,6 +39,7 @@ pub struct Buffer {
 impl Module for Buffer {
     const TYPE: &str = "buffer";
     const SUMMARY: &str = "Digitizes, freezes and animates pictures on sixteen pages.";
+    const HOLDS_WORK: bool = true;
     type Memory = ();
 
     fn new(panel: &mut Panel) -> Self {

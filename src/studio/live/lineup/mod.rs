@@ -19,7 +19,8 @@ use crate::fault::{Fault, Result};
 use crate::rig::Rig;
 use crate::signal::simd::Level;
 use crate::signal::{Field, Scan, Standard};
-use crate::studio::ports::plan::Ports;
+use crate::studio::ports::Ports;
+use crate::studio::session::check_rig;
 use crate::threads::spawn;
 
 /// Fields of the pattern that make a measurement.
@@ -54,8 +55,10 @@ pub struct Corrections {
 
 /// Plays the pattern on the rig's first output, and looks for it on its first input.
 pub fn line_up(rig: &Rig, level: Level) -> Result<Lineup> {
+    check_rig(rig)?;
     let ports = Ports::plan(rig)?;
-    let (Some(input), Some(output)) = (ports.inputs.first(), ports.outputs.first()) else {
+    let (Some(input), Some(output)) = (ports.inputs.values().next(), ports.outputs.values().next())
+    else {
         let remedy =
             "cable an output back to an input, and name them with --out and --in, or in a rig";
         return Err(Fault::new("line-up needs an output and an input", remedy));

@@ -3,36 +3,58 @@
 use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::Duration;
 
-use super::recorder::{RecordingStatus, State};
+use serde::Serialize;
+
 use crate::devices::{self, Sink, Spec};
 use crate::fault::{Fault, Result};
 use crate::patch::Folders;
 use crate::rig::Codec;
-use crate::signal::Field;
-use crate::studio::ports::file_names;
-use crate::studio::ports::output::{Continuity, Finished, file_pool};
-use crate::studio::ports::pool::FieldPool;
-use crate::studio::status::{Counter, Meters, PortState};
+use crate::signal::{Field, Standard};
+use crate::studio::counters::Counter;
+use crate::studio::ports::{Continuity, Finished, Outlet, PortState, file_names, file_pool};
 
 /// The largest pool of any recording.
 pub const MOST_FIELDS: usize = 64;
 
 /// How long the thread sleeps when no field is waiting. Nothing wakes it, as it is in no hurry.
-const NAP: Duration = Duration::from_millis(10);
+const POLL: Duration = Duration::from_millis(10);
+
+/// The present recording, or else the last, as the status shows it.
+#[derive(Clone, Debug, Serialize)]
+pub struct RecordingStatus {
+    pub state: State,
+    pub format: Codec,
+    pub file: String,
+    /// How long the file plays.
+    pub seconds: f64,
+    /// Frames that were played and not recorded.
+    pub missing: u64,
+    pub fault: Option<Fault>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum State {
+    Starting,
+    Recording,
+    Finishing,
+    Finished,
+    Failed,
+}
 
 pub struct Recording {
     pub format: Codec,
     /// Its name by the clock, and the one that it got if that was taken.
     dated: PathBuf,
     claimed: OnceLock<PathBuf>,
-    link: Arc<FieldPool<Finished>>,
-    meters: Arc<Meters>,
+    outlet: Outlet,
+    standard: &'static Standard,
     /// The length of the file so far, gaps included.
     fields: Counter,
     /// The number of the first field that is not wanted.
@@ -45,16 +67,16 @@ impl Recording {
     pub fn new(
         format: Codec,
         folders: &Folders,
-        link: Arc<FieldPool<Finished>>,
-        meters: &Arc<Meters>,
+        outlet: Outlet,
+        standard: &'static Standard,
     ) -> Self {
         let time = jiff::ZonedDateTime::now().strftime("%Y-%m-%d-%H%M%S");
         Self {
             format,
             dated: folders.recordings.join(format!("owego-{time}.{}", format.extension())),
             claimed: OnceLock::new(),
-            link,
-            meters: Arc::clone(meters),
+            outlet,
+            standard,
             fields: Counter::default(),
             end: AtomicU64::new(u64::MAX),
             done: AtomicBool::new(false),
@@ -62,18 +84,18 @@ impl Recording {
     }
 
     pub fn is_rolling(&self) -> bool {
-        self.meters.recorder.state.load() == PortState::Running
+        self.outlet.meters.is_running()
     }
 
     pub fn has_rolled(&self) -> bool {
-        self.meters.recorder.state.load() != PortState::Starting
+        self.outlet.meters.state.load() != PortState::Starting
     }
 
     /// Ends it with the next whole frame, so that even the shortest recording has one.
-    pub fn stop(&self) {
-        let frame = self.meters.wiring.standard.fields_per_frame() as u64;
-        self.end.store((self.meters.fields.get() + 1).next_multiple_of(frame) + frame, Relaxed);
-        self.meters.recorder.state.store(PortState::Ended);
+    pub fn stop_after(&self, fields_made: u64) {
+        let frame = self.standard.fields_per_frame() as u64;
+        self.end.store((fields_made + 1).next_multiple_of(frame) + frame, Relaxed);
+        self.outlet.meters.state.store(PortState::Ended);
     }
 
     /// Ends it with the fields that have been sent, since there will be no more.
@@ -82,13 +104,13 @@ impl Recording {
     }
 
     pub fn status(&self, state: State) -> RecordingStatus {
-        let length = self.meters.wiring.standard.field_time(self.fields.get());
+        let length = self.standard.field_time(self.fields.get());
         RecordingStatus {
             state,
             format: self.format,
             file: self.claimed.get().unwrap_or(&self.dated).display().to_string(),
             seconds: length.as_millis() as f64 / 1e3,
-            missing: self.meters.recorder.dropped.get(),
+            missing: self.outlet.meters.dropped.get(),
             fault: None,
         }
     }
@@ -106,7 +128,7 @@ impl Recording {
     }
 
     fn write(&self, file: &Path, depth: Option<i64>) -> Result<()> {
-        let standard = self.meters.wiring.standard;
+        let standard = self.standard;
         let mut spec = Spec::parse(&file.to_string_lossy())?;
         spec.is_live = true;
         depth.inspect(|depth| spec.set("depth", depth));
@@ -115,24 +137,25 @@ impl Recording {
 
         let blank = Field::black(standard, sink.format(), standard.parity(0));
         let pool = file_pool(&blank).min(MOST_FIELDS);
-        (0..pool).for_each(|_| self.link.give_back(blank.clone()));
-        self.meters.recorder.state.store(PortState::Running);
+        (0..pool).for_each(|_| self.outlet.pool.give_back(blank.clone()));
+        self.outlet.meters.state.store(PortState::Running);
         let rolled = self.roll(sink.as_mut());
-        self.meters.recorder.state.store(PortState::Ended);
+        self.outlet.meters.state.store(PortState::Ended);
         self.free(pool);
         rolled.and(sink.finish())
     }
 
     fn roll(&self, sink: &mut dyn Sink) -> Result<()> {
-        let standard = self.meters.wiring.standard;
+        let standard = self.standard;
         let (mut continuity, mut first) = (Continuity::default(), None);
         loop {
             let done = self.done.load(Acquire);
-            let Some((mut field, Finished { number, sound, .. })) = self.link.receive() else {
+            let Some((mut field, Finished { number, sound, .. })) = self.outlet.pool.receive()
+            else {
                 if done {
                     return Ok(());
                 }
-                thread::sleep(NAP);
+                thread::sleep(POLL);
                 continue;
             };
             let is_over = number >= self.end.load(Relaxed);
@@ -142,7 +165,7 @@ impl Recording {
                 sink.write_sound(&sound)?;
                 sink.write(&mut field).map(|()| self.fields.set(number + 1 - first))
             });
-            self.link.give_back(field);
+            self.outlet.pool.give_back(field);
             if is_over || written.is_err() {
                 return written;
             }
@@ -152,10 +175,10 @@ impl Recording {
     /// Takes the pool out of circulation. The field thread may be drawing on one of it.
     fn free(&self, mut pool: usize) {
         while pool > 0 {
-            match self.link.take().or_else(|| Some(self.link.receive()?.0)) {
+            match self.outlet.pool.take().or_else(|| Some(self.outlet.pool.receive()?.0)) {
                 Some(_) => pool -= 1,
                 None if self.done.load(Acquire) => break,
-                None => thread::sleep(NAP),
+                None => thread::sleep(POLL),
             }
         }
     }

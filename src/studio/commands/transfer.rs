@@ -1,6 +1,6 @@
 //! Pictures between files and the stores of modules.
 //!
-//! The workshop makes a slide, the field thread exchanges it between two fields, and the workshop
+//! The loader makes an image, the field thread exchanges it between two fields, and the loader
 //! finishes with it. So the field thread meets neither a file nor the allocator.
 
 use std::path::PathBuf;
@@ -9,10 +9,10 @@ use crate::devices::{encode_png, read_png};
 use crate::engine::Engine;
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{Direction, StoreImage};
-use crate::patch::{Patch, save};
+use crate::patch::{ModuleId, Patch, Unit, save};
 use crate::signal::Standard;
 
-pub struct Order {
+pub struct TransferRequest {
     /// `MODULE.STORE`.
     pub target: String,
     pub direction: Direction,
@@ -22,17 +22,23 @@ pub struct Order {
 }
 
 pub struct Transfer {
-    /// By name, since the patch may be edited meanwhile.
-    module: String,
+    /// By identity, since the patch may be edited meanwhile.
+    module: ModuleId,
+    name: String,
+    standard: &'static Standard,
     image: StoreImage,
     file: PathBuf,
     is_made: bool,
 }
 
 impl Transfer {
-    pub fn prepare(order: Order, patch: &Patch, standard: &Standard) -> Result<Self> {
-        let Order { target, direction, file, force } = order;
-        let (module, store) = find_store(patch, &target)?;
+    pub fn prepare(
+        request: TransferRequest,
+        patch: &Patch,
+        standard: &'static Standard,
+    ) -> Result<Self> {
+        let TransferRequest { target, direction, file, force } = request;
+        let (unit, store) = find_store(patch, &target)?;
         let (name, found) = (file.display(), file.metadata().ok());
         // A pipe would hold up every later job.
         if found.as_ref().is_some_and(|found| !found.is_file()) {
@@ -69,18 +75,18 @@ impl Transfer {
             }
             (Direction::Export, _) => {}
         }
-        Ok(Self { module, image, file, is_made: false })
+        Ok(Self { module: unit.id, name: unit.name.clone(), standard, image, file, is_made: false })
     }
 
     /// The field thread's part.
     pub fn make(&mut self, engine: &mut Engine) {
-        self.is_made = engine.exchange(&self.module, &mut self.image);
+        self.is_made = engine.exchange(self.module, &mut self.image);
     }
 
-    pub fn finish(self, standard: &Standard) -> Result<()> {
+    pub fn finish(self) -> Result<()> {
         if !self.is_made {
             return Err(Fault::new(
-                format!("`{}` has no stores yet, because no output shows it", self.module),
+                format!("`{}` has no stores yet, because no output shows it", self.name),
                 "patch it to [out], or to a preview that has an output",
             ));
         }
@@ -90,18 +96,18 @@ impl Transfer {
         let [red, green, blue] = &self.image.planes;
         let rgb: Vec<u8> = (0..red.len()).flat_map(|at| [red[at], green[at], blue[at]]).collect();
         let mut png = Vec::new();
-        encode_png(&mut png, standard, &rgb).map_err(|error| Fault::io("make a PNG", &error))?;
+        encode_png(&mut png, self.standard, &rgb)
+            .map_err(|error| Fault::io("make a PNG", &error))?;
         save(&self.file, png)
     }
 }
 
-/// Returns the module's own name, and the store's.
-fn find_store(patch: &Patch, target: &str) -> Result<(String, &'static str)> {
+fn find_store<'a>(patch: &'a Patch, target: &str) -> Result<(&'a Unit, &'static str)> {
     let (module, store) = target.split_once('.').unwrap_or((target, ""));
     let unit = &patch.modules[patch.find_module(module)?];
     let (name, stores) = (&unit.name, unit.kind.stores);
     match stores.iter().find(|known| known.eq_ignore_ascii_case(store)) {
-        Some(store) => Ok((name.clone(), store)),
+        Some(store) => Ok((unit, store)),
         None if stores.is_empty() => Err(Fault::new(
             format!("`{name}` keeps no pictures that a file can hold"),
             "name a store such as a cartograph's, as in `map.outline`",

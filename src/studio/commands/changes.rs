@@ -10,7 +10,6 @@ use super::transfer::Transfer;
 use crate::control::Reply;
 use crate::engine::{Engine, Schedule, Turn};
 use crate::patch::Patch;
-use crate::studio::commands::loader::Job;
 use crate::studio::take::Note;
 
 /// Changes that may wait for the next field.
@@ -25,19 +24,24 @@ enum Change {
     Transfer(Box<Transfer>, Reply),
 }
 
+/// What has come back, and is too slow for the dispatcher to free or to finish.
+pub enum Spent {
+    Schedule(Box<Schedule>),
+    Transfer(Box<Transfer>, Reply),
+}
+
 /// The field thread's end.
 pub struct Inbox {
     changes: HeapCons<Change>,
     spent: HeapProd<Change>,
 }
 
-/// The console's end. It never waits and never loses the last word on a knob.
+/// The dispatcher's end. It never waits and never loses the last word on a knob.
 pub struct Outbox {
     changes: HeapProd<Change>,
     spent: HeapCons<Change>,
     /// How many have gone and not come back.
     away: usize,
-    swapping: bool,
     /// Those with no room yet, each with the patch that it brings if there is a take.
     backlog: VecDeque<(Change, Option<Patch>)>,
     take: Option<Sender<Note>>,
@@ -75,7 +79,7 @@ impl Outbox {
         let (changes, their_changes) = HeapRb::new(2 * CHANGES).split();
         let (their_spent, spent) = HeapRb::new(CHANGES).split();
         (
-            Self { changes, spent, away: 0, swapping: false, backlog: VecDeque::new(), take },
+            Self { changes, spent, away: 0, backlog: VecDeque::new(), take },
             Inbox { changes: their_changes, spent: their_spent },
         )
     }
@@ -93,13 +97,11 @@ impl Outbox {
 
     pub fn swap(&mut self, schedule: Box<Schedule>, patch: &Patch) {
         self.backlog.push_back((Change::Swap(schedule), self.take.as_ref().map(|_| patch.clone())));
-        self.swapping = true;
         self.send();
     }
 
     pub fn retap(&mut self, schedule: Box<Schedule>) {
         self.backlog.push_back((Change::Retap(schedule), None));
-        self.swapping = true;
         self.send();
     }
 
@@ -112,24 +114,19 @@ impl Outbox {
         self.send();
     }
 
-    pub fn is_swapping(&self) -> bool {
-        self.swapping
-    }
-
-    /// Takes back what is spent. What is slow to free or to finish becomes a job for the workshop.
-    pub fn tidy(&mut self, mut order: impl FnMut(Job, Reply)) {
+    /// Takes back what the field thread has finished with, and sends whatever was waiting for room.
+    pub fn collect(&mut self) -> Vec<Spent> {
+        let mut spent = Vec::new();
         for change in self.spent.pop_iter() {
             self.away -= 1;
             match change {
                 Change::Turns(_) => {}
-                Change::Swap(schedule) | Change::Retap(schedule) => {
-                    self.swapping = false;
-                    order(Job::Discard(schedule), Reply::default());
-                }
-                Change::Transfer(transfer, reply) => order(Job::Finish(transfer), reply),
+                Change::Swap(old) | Change::Retap(old) => spent.push(Spent::Schedule(old)),
+                Change::Transfer(transfer, reply) => spent.push(Spent::Transfer(transfer, reply)),
             }
         }
         self.send();
+        spent
     }
 
     fn send(&mut self) {

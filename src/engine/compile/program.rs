@@ -1,0 +1,80 @@
+//! The steps of compiling, in order.
+
+use super::analysis::analyse;
+use super::graph::{Graph, first_controls};
+use super::passes::Planner;
+use super::set_up::set_up;
+use super::store_plan::StorePlan;
+use super::taps::Taps;
+use crate::engine::program::{MOST_BYTES, ModulePlan, Passes, Program, Running, Stage};
+use crate::engine::wiring::Wiring;
+use crate::fault::{Fault, Result};
+use crate::patch::Patch;
+
+pub fn compile(patch: &Patch, wiring: &Wiring, taps: &Taps) -> Result<Program> {
+    let (mut modules, mut needs) = (Vec::new(), Vec::new());
+    for unit in &patch.modules {
+        let (instance, (its_needs, answers)) = set_up(unit, wiring.standard, |it| it.finish());
+        let (id, kind, bytes) = (unit.id, unit.kind, its_needs.bytes);
+        modules.push(ModulePlan { id, kind, instance, answers, bytes, running: None });
+        needs.push(its_needs);
+    }
+
+    let mut graph = Graph::new(patch, &needs, wiring);
+    let mut analysis = analyse(&mut graph);
+    let tapped = taps.attach(patch, wiring, &mut graph, &mut analysis);
+    let stores = StorePlan::new(&graph, &analysis, wiring.standard);
+    let in_use: Vec<usize> =
+        analysis.order.iter().copied().filter(|&node| node < modules.len()).collect();
+    let bytes = stores.bytes() + in_use.iter().map(|&module| needs[module].bytes).sum::<usize>();
+    check_size(bytes, wiring)?;
+
+    let planner = Planner { graph: &graph, analysis: &analysis, stores: &stores };
+    let first_controls = first_controls(patch);
+    for &module in &in_use {
+        let node = &graph.nodes[module];
+        modules[module].running = Some(Running {
+            pace: node.pace,
+            field_inputs: planner.field_inputs(module, first_controls[module]),
+            cabled: node.inputs.iter().map(|input| input.port().is_some()).collect(),
+        });
+    }
+
+    let (drawing, openers): (Vec<usize>, _) = in_use.iter().partition(|&&it| needs[it].draws);
+    let last_stage = analysis.last_stage();
+    let stage = |stage| Stage {
+        openers: drawing.iter().copied().filter(|&it| analysis.stages[it] == stage).collect(),
+        scan: planner.scan_pass(stage),
+        picture: planner.picture_pass(stage, last_stage, &[]),
+    };
+    let passes = Passes {
+        openers,
+        control: planner.control_pass(),
+        stages: (0..=last_stage).map(stage).collect(),
+        taps: tapped.picture_passes(planner, last_stage),
+        marks: tapped.marks_pass(planner),
+    };
+    Ok(Program {
+        piece: patch.piece(),
+        modules,
+        stores: stores.list(&graph, tapped.gauges),
+        bytes,
+        passes,
+        first_controls,
+        node_names: graph.nodes.into_iter().map(|node| node.name).collect(),
+    })
+}
+
+fn check_size(bytes: usize, wiring: &Wiring) -> Result<()> {
+    if bytes <= MOST_BYTES {
+        return Ok(());
+    }
+    let (needed, limit) = (bytes.div_ceil(1 << 20), MOST_BYTES >> 20);
+    Err(Fault::new(
+        format!(
+            "this patch needs {needed} MiB at {}, and the limit is {limit} MiB",
+            wiring.standard.name
+        ),
+        "use fewer loops and stored pictures, smaller buffers, or a smaller standard",
+    ))
+}

@@ -1,0 +1,4 @@
+mod any_patch;
+mod harness;
+mod memory;
+mod random;

@@ -1,0 +1,87 @@
+//! What the dispatcher shares with those who watch the studio, and what they ask to watch.
+
+use std::sync::{Arc, Mutex};
+
+use crossbeam::atomic::AtomicCell;
+use serde_json::Value;
+use tokio::sync::watch;
+
+use crate::engine::{Gauge, Taps};
+use crate::patch::Patch;
+use crate::studio::status::NowPlaying;
+
+pub struct Watchers {
+    /// A change in what is watched, until the dispatcher takes it.
+    taps: AtomicCell<Option<Box<Taps>>>,
+    gauges: Mutex<Arc<Vec<Gauge>>>,
+    now_playing: Mutex<NowPlaying>,
+    playing: watch::Sender<Arc<Playing>>,
+}
+
+/// The patch, and what `undo` and `redo` would do to it.
+pub struct Playing {
+    pub patch: Patch,
+    pub undo: Option<String>,
+    pub redo: Option<String>,
+}
+
+impl Playing {
+    pub(super) fn new(patch: &Patch, [undo, redo]: [Option<&str>; 2]) -> Self {
+        Self { patch: patch.clone(), undo: undo.map(Into::into), redo: redo.map(Into::into) }
+    }
+
+    pub fn describe(&self) -> Value {
+        let mut described = self.patch.describe();
+        described["undo"] = self.undo.as_deref().into();
+        described["redo"] = self.redo.as_deref().into();
+        described
+    }
+}
+
+impl Watchers {
+    pub(super) fn new(patch: &Patch) -> Self {
+        let (taps, gauges, now_playing) = Default::default();
+        let playing = watch::Sender::new(Arc::new(Playing::new(patch, [None; 2])));
+        Self { taps, gauges, now_playing, playing }
+    }
+
+    /// Replaces all the taps.
+    pub fn set_taps(&self, taps: Taps) {
+        self.taps.store(Some(Box::new(taps)));
+    }
+
+    /// The dispatcher keeps this up to date only while someone has it, from its next answer on.
+    pub fn follow(&self) -> watch::Receiver<Arc<Playing>> {
+        self.playing.subscribe()
+    }
+
+    pub fn gauges(&self) -> Arc<Vec<Gauge>> {
+        self.gauges.lock().map(|gauges| Arc::clone(&gauges)).unwrap_or_default()
+    }
+
+    pub fn now_playing(&self) -> NowPlaying {
+        self.now_playing.lock().map(|shown| shown.clone()).unwrap_or_default()
+    }
+
+    pub(super) fn take_taps(&self) -> Option<Taps> {
+        self.taps.take().map(|taps| *taps)
+    }
+
+    pub(super) fn set_gauges(&self, gauges: Arc<Vec<Gauge>>) {
+        _ = self.gauges.lock().map(|mut shown| *shown = gauges);
+    }
+
+    pub(super) fn set_now_playing(&self, now_playing: NowPlaying) {
+        _ = self.now_playing.lock().map(|mut shown| *shown = now_playing);
+    }
+
+    /// Tells those who follow the patch, if there are any and it has changed.
+    pub(super) fn show(&self, patch: &Patch, steps: [Option<&str>; 2]) {
+        let is_shown = |shown: &Playing| {
+            shown.patch.is_same_as(patch) && [shown.undo.as_deref(), shown.redo.as_deref()] == steps
+        };
+        if self.playing.receiver_count() > 0 && !is_shown(&self.playing.borrow()) {
+            self.playing.send_replace(Arc::new(Playing::new(patch, steps)));
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Drives the pipeline from devices and controllers. All of this runs on the field thread.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use super::inputs::LiveInputs;
+use super::overload::Overload;
+use super::previews::PreviewSender;
+use super::status::TimingMeters;
+use crate::control::cv;
+use crate::control::midi::Voltages;
+use crate::devices;
+use crate::engine::{Engine, Fields};
+use crate::patch::TieLine;
+use crate::signal::Raster;
+use crate::studio::commands::Inbox;
+use crate::studio::pipeline::{Driver, FieldPlan, PipelineMeters};
+use crate::studio::sound::{FieldSound, LiveSound};
+use crate::studio::take::Tracer;
+use crate::sync::Seconds;
+
+pub struct LiveDriver {
+    pub inbox: Inbox,
+    pub inputs: LiveInputs,
+    pub cv: Option<cv::Interface>,
+    pub midi: Voltages,
+    pub sound: LiveSound,
+    pub previews: PreviewSender,
+    pub overload: Overload,
+    pub tracer: Tracer,
+    pub timing: Arc<TimingMeters>,
+    pub meters: Arc<PipelineMeters>,
+    /// When the present field began.
+    pub started: Seconds,
+}
+
+pub fn now() -> Seconds {
+    devices::now().as_secs_f64()
+}
+
+impl Driver for LiveDriver {
+    type Error = Infallible;
+
+    fn apply_changes(&mut self, raster: &Raster, engine: &mut Engine) -> Result<(), Infallible> {
+        self.started = now();
+        self.inbox.apply(engine, |is_swap| {
+            self.timing.patch_changes.add(is_swap.into());
+            if is_swap {
+                self.overload.patch_changed();
+            }
+            self.tracer.change(raster.number);
+        });
+        Ok(())
+    }
+
+    fn advance_inputs(&mut self, raster: &Raster) -> Result<Option<FieldPlan>, Infallible> {
+        let cue = self.inputs.advance(raster, self.started);
+        assert_eq!(cue.number, raster.number, "the genlock and the pipeline count alike");
+        self.timing.late.add(cue.missed);
+        let partner = self.sound.partner.map(|slot| self.inputs.as_partner(slot));
+        self.sound.advance(raster, cue.deadline, partner.unwrap_or_default());
+
+        let is_rest = self.overload.is_resting();
+        if raster.begins_frame() {
+            self.inputs.stalled().for_each(|slot| self.tracer.hold(raster.number, slot));
+            if is_rest {
+                self.tracer.rest(raster.number);
+            }
+        }
+        let arrived = self.inputs.reference_arrived();
+        Ok(Some(FieldPlan { is_rest, deadline: cue.deadline, arrived }))
+    }
+
+    fn fill_voltages(&mut self, raster: &Raster, plan: &FieldPlan, engine: &mut Engine) {
+        self.cv.iter_mut().for_each(|cv| cv.begin_field(raster, engine));
+        if let Some(beat) = self.midi.begin_field(raster, plan.deadline, engine.beat) {
+            engine.beat = beat;
+            self.tracer.beat(raster.number, beat);
+        }
+        for (line, track) in engine.tie_lines() {
+            if let TieLine::Midi(line) = line {
+                self.midi.fill(line, track, raster);
+            }
+        }
+        self.tracer.tie_lines(engine, raster);
+    }
+
+    fn read_sound(&mut self, raster: &Raster, channel: usize, block: &mut [f32]) {
+        self.sound.read(channel, block);
+        self.tracer.sound(raster.number, channel, block);
+    }
+
+    fn lend<'a>(&'a mut self, raster: &Raster, engine: &mut Engine, fields: &mut Fields<'a>) {
+        engine.profile = self.overload.wants_profile().then_some(devices::now);
+        self.inputs.lend(fields);
+        self.previews.lend(raster, engine, fields);
+    }
+
+    fn after_drawing(&mut self, raster: &Raster, plan: &FieldPlan, engine: &Engine) -> bool {
+        let drawn = now();
+        self.overload.end_field(drawn - self.started, engine);
+        if raster.ends_frame() {
+            self.overload.end_frame(drawn - plan.deadline);
+        }
+        self.overload.is_resting()
+    }
+
+    fn finish(
+        &mut self,
+        raster: &Raster,
+        plan: &FieldPlan,
+        engine: &Engine,
+        sound: &FieldSound,
+    ) -> Result<(), Infallible> {
+        self.sound.play(sound, plan.deadline);
+        self.previews.send(raster);
+        self.cv.iter_mut().for_each(|cv| cv.end_field(raster, engine));
+
+        let end = now();
+        if !plan.is_rest {
+            self.meters.render.add(end - self.started);
+            self.timing.add_load((end - self.started) * raster.standard.field_rate());
+        }
+        self.timing.late.add((end > plan.deadline || plan.is_rest).into());
+        self.timing.set_sync(self.inputs.genlock.state(), self.inputs.genlock.reference());
+        Ok(())
+    }
+}

@@ -1,0 +1,104 @@
+//! Drives the pipeline from files and a take, and writes each field as soon as it is made.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use super::file_input::FileInput;
+use crate::devices::{Sink, SoundTrack};
+use crate::engine::{Engine, Fields, Slot, Slots, Wiring};
+use crate::fault::{Fault, Result};
+use crate::signal::Raster;
+use crate::studio::pipeline::{Driver, FieldPlan, PipelineMeters};
+use crate::studio::ports::{Outlet, PortState};
+use crate::studio::sound::{FieldSound, OfflineSound};
+use crate::studio::take::Replay;
+
+/// What says when a render is over.
+#[derive(Clone, Copy)]
+pub enum Length {
+    Fields(u64),
+    OfInput(Slot),
+    OfSound,
+}
+
+pub struct OfflineDriver {
+    pub wiring: Arc<Wiring>,
+    pub inputs: Slots<FileInput>,
+    pub outputs: Slots<(Outlet, Box<dyn Sink>)>,
+    pub sound: OfflineSound,
+    pub take: Option<Replay>,
+    pub length: Length,
+    pub stop: Arc<AtomicBool>,
+    pub meters: Arc<PipelineMeters>,
+    /// When the present field began to be drawn. Reading and writing are left out of its time.
+    pub drawing_since: Option<Instant>,
+}
+
+impl OfflineDriver {
+    fn has_run_out(&self) -> bool {
+        match self.length {
+            Length::Fields(_) => false,
+            Length::OfInput(slot) => self.inputs[slot].has_ended(),
+            Length::OfSound => self.sound.track.as_ref().is_none_or(SoundTrack::has_ended),
+        }
+    }
+}
+
+impl Driver for OfflineDriver {
+    type Error = Fault;
+
+    fn apply_changes(&mut self, raster: &Raster, engine: &mut Engine) -> Result<()> {
+        self.take.as_mut().map_or(Ok(()), |take| take.apply(raster.number, engine, &self.wiring))
+    }
+
+    fn advance_inputs(&mut self, raster: &Raster) -> Result<Option<FieldPlan>> {
+        for input in self.inputs.values_mut() {
+            if let Some(take) = self.take.as_mut().filter(|_| raster.begins_frame()) {
+                input.is_held = take.holds(&input.meters.name);
+            }
+            input.advance(&self.stop)?;
+        }
+        if raster.begins_frame() && self.has_run_out() {
+            return Ok(None);
+        }
+        self.sound.advance(raster)?;
+        let is_rest = self.take.as_ref().is_some_and(|take| take.rests(raster));
+        Ok(Some(FieldPlan { is_rest, ..FieldPlan::default() }))
+    }
+
+    fn fill_voltages(&mut self, raster: &Raster, _: &FieldPlan, engine: &mut Engine) {
+        self.take.iter_mut().for_each(|take| take.fill_voltages(raster, engine));
+    }
+
+    fn read_sound(&mut self, raster: &Raster, channel: usize, block: &mut [f32]) {
+        match &self.take {
+            Some(take) => take.read_sound(raster, channel, block),
+            None => self.sound.read(channel, block),
+        }
+    }
+
+    fn lend<'a>(&'a mut self, _: &Raster, _: &mut Engine, fields: &mut Fields<'a>) {
+        self.drawing_since = Some(Instant::now());
+        self.inputs.iter().for_each(|(slot, input)| fields.inputs.set(slot, &input.picture));
+    }
+
+    fn after_drawing(&mut self, _: &Raster, _: &FieldPlan, _: &Engine) -> bool {
+        if let Some(start) = self.drawing_since.take() {
+            self.meters.render.add(start.elapsed().as_secs_f64());
+        }
+        self.take.as_ref().is_some_and(|take| take.keeps_rests)
+    }
+
+    fn finish(&mut self, _: &Raster, _: &FieldPlan, _: &Engine, _: &FieldSound) -> Result<()> {
+        for (Outlet { pool, meters }, sink) in self.outputs.values_mut() {
+            while let Some((mut field, finished)) = pool.receive() {
+                let written =
+                    sink.write_sound(&finished.sound).and_then(|()| sink.write(&mut field));
+                written.inspect_err(|_| meters.state.store(PortState::Failed))?;
+                pool.give_back(field);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,101 @@
+//! What each input and output counts, and what the status says of it.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use crossbeam::atomic::AtomicCell;
+use serde::Serialize;
+
+use crate::devices::{FieldOrder, OrderBasis};
+use crate::signal::Scan;
+use crate::studio::counters::{Counter, Histogram};
+use crate::sync::Seconds;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum PortState {
+    /// Open, with no picture yet.
+    #[default]
+    Starting,
+    Running,
+    NoSignal,
+    /// Unplugged, and being waited for.
+    Absent,
+    Ended,
+    Failed,
+}
+
+/// What inputs and outputs both count. Drops and repeats are in frames.
+#[derive(Default)]
+pub struct PortMeters {
+    pub name: String,
+    pub state: AtomicCell<PortState>,
+    pub reconnects: Counter,
+    /// By the studio, to stay in step.
+    pub dropped: Counter,
+    pub repeated: Counter,
+    /// By the device or its thread.
+    pub device_dropped: Counter,
+    pub device_repeated: Counter,
+    /// Fields that arrived damaged.
+    pub concealed: Counter,
+    /// Of a V4L2 input. They are kept apart because a cell that held both would need a lock.
+    scan: AtomicCell<Option<Scan>>,
+    order_basis: AtomicCell<Option<OrderBasis>>,
+    /// When an output card last began a frame, in nanoseconds, or 0.
+    pub last_frame: Counter,
+    pub genlocked: AtomicBool,
+    /// How long after its deadline a field goes on the air at an output card, or 0.
+    pub air_delay: AtomicCell<Seconds>,
+    /// From a reference picture's arrival until it is ready to be handed to this output.
+    pub delay: Histogram,
+}
+
+const _: () = {
+    assert!(AtomicCell::<PortState>::is_lock_free());
+    assert!(AtomicCell::<Option<Scan>>::is_lock_free());
+    assert!(AtomicCell::<Option<OrderBasis>>::is_lock_free());
+};
+
+#[derive(Debug, Default, Serialize)]
+pub struct PortStatus {
+    pub state: PortState,
+    pub dropped: u64,
+    pub repeated: u64,
+    pub concealed: u64,
+    pub reconnects: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub order: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub order_from: Option<OrderBasis>,
+}
+
+impl PortMeters {
+    pub fn named(name: &str) -> Arc<Self> {
+        Arc::new(Self { name: name.to_owned(), ..Self::default() })
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.state.load() == PortState::Running
+    }
+
+    /// The basis is stored last and loaded first, so a guess is never reported as measured.
+    pub(super) fn set_order(&self, order: Option<FieldOrder>) {
+        self.scan.store(order.map(|order| order.scan));
+        self.order_basis.store(order.map(|order| order.basis));
+    }
+
+    pub fn status(&self) -> PortStatus {
+        let basis = self.order_basis.load();
+        let order = basis.zip(self.scan.load()).map(|(basis, scan)| FieldOrder { scan, basis });
+        PortStatus {
+            state: self.state.load(),
+            dropped: self.dropped.get() + self.device_dropped.get(),
+            repeated: self.repeated.get() + self.device_repeated.get(),
+            concealed: self.concealed.get(),
+            reconnects: self.reconnects.get(),
+            order: order.map(|order| order.name()),
+            order_from: order.map(|order| order.basis),
+        }
+    }
+}

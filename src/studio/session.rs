@@ -1,0 +1,81 @@
+//! What the studio has been asked to play, and the checks that come before it opens anything.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::ports::{Ports, file_names};
+use super::sound::Route;
+use crate::engine::Wiring;
+use crate::fault::Result;
+use crate::patch::Patch;
+use crate::rig::Rig;
+use crate::signal::simd::Level;
+
+/// Everything that the command line and the rig file decide.
+pub struct Session {
+    pub patch: Patch,
+    /// `MODULE.KEY=VALUE`, laid over the patch.
+    pub assignments: Vec<String>,
+    pub rig: Rig,
+    /// Where to write a take.
+    pub take: Option<PathBuf>,
+    /// Where the status is to be written at the end.
+    pub report: Option<PathBuf>,
+    pub level: Level,
+    pub threads: usize,
+    /// Stop after this many fields.
+    pub fields: Option<u64>,
+    /// Set by a signal, or by the studio itself, to stop at the end of the frame.
+    pub stop: Arc<AtomicBool>,
+}
+
+impl Session {
+    pub(super) fn plan(&self) -> Result<(Ports, Route)> {
+        plan(&self.rig, self.side_files())
+    }
+
+    /// Opens the inputs, which settle the standard. An absent device is waited for if `patient`.
+    pub(super) fn open_inputs(&self, ports: &mut Ports, patient: bool) -> Result<Wiring> {
+        Ok(Wiring {
+            standard: ports.open_inputs(self.rig.standard, self.level, patient)?,
+            level: self.level,
+            threads: self.threads,
+            inputs: ports.inputs.map(|input| input.meters.name.clone()),
+            outputs: ports.outputs.map(|output| output.monitor),
+        })
+    }
+
+    /// What it writes besides its outputs.
+    pub(super) fn side_files(&self) -> impl Iterator<Item = &Path> {
+        self.take.iter().chain(&self.report).map(PathBuf::as_path)
+    }
+
+    /// The patch as it is to be played.
+    pub(super) fn played_patch(&self) -> Result<Patch> {
+        let mut patch = self.patch.clone();
+        for assignment in &self.assignments {
+            let edits = patch.assigned(&[assignment]);
+            patch.commit(edits.map_err(|fault| fault.at(format_args!("--set {assignment}")))?);
+        }
+        Ok(patch)
+    }
+}
+
+/// Checks all that can be checked without touching a device.
+pub fn check_rig(rig: &Rig) -> Result<()> {
+    plan(rig, std::iter::empty()).map(drop)
+}
+
+/// A rig's ports and its sound, once it is known that no file would be written over another.
+fn plan<'a>(rig: &Rig, also_written: impl Iterator<Item = &'a Path>) -> Result<(Ports, Route)> {
+    let ports = Ports::plan(rig)?;
+    let route = Route::plan(&rig.audio, &ports)?;
+    let read = ports.inputs.values().filter_map(|input| input.spec.path("/dev/stdin"));
+    let read: Vec<&Path> = read.chain(route.file()).collect();
+    let mut written: Vec<&Path> =
+        ports.outputs.values().filter_map(|output| output.spec.path("/dev/stdout")).collect();
+    also_written.for_each(|path| written.push(path));
+    file_names::check_clashes(&read, &written)?;
+    Ok((ports, route))
+}

@@ -1,0 +1,57 @@
+//! The lines of a take's file.
+
+use serde::{Deserialize, Serialize};
+
+use super::{curve, sound};
+use crate::patch::ModuleIds;
+
+pub const FORMAT: u64 = 1;
+
+/// The first line.
+#[derive(Serialize, Deserialize)]
+pub struct Header {
+    pub format: u64,
+    pub standard: String,
+}
+
+/// Every other line. What it tells happens just before its field is rendered.
+#[derive(Serialize, Deserialize)]
+pub struct Line {
+    pub field: u64,
+    #[serde(flatten)]
+    pub event: Event,
+    /// With a patch, the identity of each of its modules. Takes of early releases have none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ids: Option<ModuleIds>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Event {
+    /// The whole text of a patch.
+    Patch(String),
+    Turn {
+        target: String,
+        to: f32,
+        glide: f32,
+    },
+    Beat {
+        position: f64,
+        per_second: f64,
+    },
+    /// A tie line through the field, as the corners of a curve.
+    Voltage {
+        cable: String,
+        levels: Vec<curve::Corner<u16>>,
+    },
+    /// One channel of the sound that the field took, counted from 0.
+    Sound {
+        channel: u8,
+        samples: sound::Samples,
+    },
+    /// A file input stood still for a frame, waiting for its disk.
+    Hold(String),
+    /// The frame went undrawn, since the patch was too heavy.
+    Rest {},
+    End {},
+}

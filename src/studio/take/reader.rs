@@ -1,0 +1,116 @@
+//! Reads a take's file line by line, and refuses what is damaged.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use super::format::{Event, FORMAT, Header, Line};
+use crate::fault::{Fault, Result};
+use crate::patch::{ModuleIds, Patch, TieLine};
+use crate::signal::Standard;
+
+const LONGEST_LINE: u64 = 32 << 20;
+
+/// Over two years.
+const MOST_FIELDS: u64 = 1 << 32;
+
+/// What a take begins with.
+pub struct Start {
+    pub standard: &'static Standard,
+    pub patch: Patch,
+    pub ids: Option<ModuleIds>,
+}
+
+pub struct TakeReader {
+    path: PathBuf,
+    file: BufReader<File>,
+    number: usize,
+    field: u64,
+    cables: Vec<String>,
+}
+
+impl TakeReader {
+    /// Reads as far as the first patch.
+    pub fn open(path: &Path) -> Result<(Self, Start)> {
+        let file = File::open(path)
+            .map_err(|error| Fault::io(format_args!("read {}", path.display()), &error))?;
+        let cables = TieLine::all().map(|line| line.to_string()).collect();
+        let mut lines =
+            Self { path: path.to_owned(), file: BufReader::new(file), number: 0, field: 0, cables };
+        let not_a_take = || {
+            let remedy = "name a file that `owego run --take` wrote";
+            Fault::new(format!("{} is not a take", path.display()), remedy)
+        };
+        if let Ok([0xff, 0xfe, b'{', ..] | [0xfe, 0xff, 0, b'{', ..]) = lines.file.fill_buf() {
+            return Err(not_utf8().at(path.display()));
+        }
+        let header: Value = lines.read().ok().flatten().ok_or_else(not_a_take)?;
+        if let Some(newer) = header["format"].as_u64().filter(|&format| format > FORMAT) {
+            let cause = format!(
+                "this take is in format {newer}, and this Owego reads up to format {FORMAT}"
+            );
+            return Err(lines.blame(Fault::new(cause, "open it with a newer Owego")));
+        }
+        let header: Header = serde_json::from_value(header).map_err(|_| not_a_take())?;
+        let standard = Standard::named(&header.standard).map_err(|fault| lines.blame(fault))?;
+        let Some(Line { field: 0, event: Event::Patch(text), ids }) = lines.next_line()? else {
+            return Err(lines.blame(damaged("it does not begin with a patch")));
+        };
+        let patch = Patch::parse("its patch", &text).map_err(|fault| lines.blame(fault))?;
+        Ok((lines, Start { standard, patch, ids }))
+    }
+
+    pub fn next_line(&mut self) -> Result<Option<Line>> {
+        let Some(line) = self.read::<Line>()? else { return Ok(None) };
+        let damage = match &line.event {
+            _ if !(self.field..MOST_FIELDS).contains(&line.field) => "its field is out of order",
+            Event::Voltage { cable, .. } if !self.cables.contains(cable) => {
+                "there is no such cable"
+            }
+            Event::Beat { position, per_second }
+                if position.abs() > 1e12 || !(0.0..1e3).contains(per_second) =>
+            {
+                "no music has such a beat"
+            }
+            _ => {
+                self.field = line.field;
+                return Ok(Some(line));
+            }
+        };
+        Err(self.blame(damaged(damage)))
+    }
+
+    /// Half a last line is what a power cut leaves, and is no fault.
+    fn read<T: DeserializeOwned>(&mut self) -> Result<Option<T>> {
+        let mut line = Vec::new();
+        while line.trim_ascii().is_empty() {
+            line.clear();
+            self.number += 1;
+            let read = (&mut self.file).take(LONGEST_LINE).read_until(b'\n', &mut line);
+            if read.map_err(|error| self.blame(Fault::io("read it", &error)))? == 0 {
+                return Ok(None);
+            }
+        }
+        match serde_json::from_slice(line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&line)) {
+            Ok(value) => Ok(Some(value)),
+            Err(_) if !line.ends_with(b"\n") && (line.len() as u64) < LONGEST_LINE => Ok(None),
+            Err(_) if str::from_utf8(&line).is_err() => Err(self.blame(not_utf8())),
+            Err(error) => Err(self.blame(damaged(error))),
+        }
+    }
+
+    pub fn blame(&self, fault: Fault) -> Fault {
+        fault.at(format_args!("{}:{}", self.path.display(), self.number))
+    }
+}
+
+fn not_utf8() -> Fault {
+    Fault::new("the take is not in UTF-8", "if it has been edited, save it again as UTF-8")
+}
+
+fn damaged(how: impl std::fmt::Display) -> Fault {
+    Fault::new(format!("this line of the take is damaged: {how}"), "mend it or remove it")
+}
