@@ -11,6 +11,7 @@ mod files;
 mod gadget;
 mod guards;
 mod main_controls;
+mod memory;
 mod monitors;
 mod osc;
 mod recording;

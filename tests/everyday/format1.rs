@@ -71,6 +71,15 @@ fn the_take_replays_as_it_did() {
     assert_shows(&folder, &folder.clip("replay.y4m", NTSC), "night.mkv");
 }
 
+/// In that release a loop lost its picture when it was renamed, a buffer lost its pages when nothing
+/// showed it, and a new piece took over from modules of the same name.
+#[test]
+fn a_take_of_edits_replays_as_it_was_seen() {
+    let folder = fixtures();
+    folder.succeed("render --take edits.take --out replay.y4m");
+    assert_shows(&folder, &folder.clip("replay.y4m", NTSC), "edits.mkv");
+}
+
 #[test]
 fn the_rig_plays_as_it_did() {
     let folder = fixtures();
