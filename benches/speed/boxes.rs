@@ -4,13 +4,9 @@ use std::path::Path;
 
 use crate::{FIELD_MILLISECONDS, field_milliseconds, median, patch_file};
 
-const TARGET_PERCENT: f64 = 5.0;
-
 pub fn measure(folder: &Path) {
     std::fs::write(folder.join("empty.toml"), "out.in = 0.5").unwrap();
-    println!(
-        "\nThe Analog Synthesizer in an NTSC field, on one thread (target: {TARGET_PERCENT}%)"
-    );
+    println!("\nThe Analog Synthesizer in an NTSC field, on one thread");
     println!("{:<16}{:>8}{:>18}", "patch", "ms", "of the period");
     for (name, patch) in
         [("empty", folder.join("empty.toml")), ("two boxes", patch_file("boxes.toml"))]

@@ -2,6 +2,7 @@
 
 mod boxes;
 mod composite;
+mod edit;
 mod ffmpeg;
 mod flood;
 mod footage;

@@ -7,7 +7,7 @@ use std::time::Instant;
 use toml_edit::{DocumentMut, Item, Value};
 
 use crate::{
-    FIELD_MILLISECONDS, alternate, field_milliseconds, footage, median_of, patch_file, run,
+    FIELD_MILLISECONDS, alternate, edit, field_milliseconds, footage, median_of, patch_file, run,
 };
 
 const ROUNDS: usize = 7;
@@ -67,8 +67,13 @@ pub fn measure(folder: &Path) {
     ] {
         println!("{what:<44}{ratio:>7.2}x");
     }
-    for (at, what) in [(4, "reading and compiling it for NTSC"), (5, "and for 1080i")] {
+    for (at, what) in [(4, "opening it afresh for NTSC"), (5, "and for 1080i")] {
         println!("{what:<44}{:>7.2} ms", median_of(&rounds, |round| round[at]));
+    }
+    for (standard, what) in
+        [("ntsc", "compiling an edit for NTSC"), ("1080i59.94", "and for 1080i")]
+    {
+        println!("{what:<44}{:>7.2} ms", edit::milliseconds(folder, &studio, standard));
     }
 }
 
