@@ -2,7 +2,7 @@
 
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
-import { launch } from "../../tests/browser/artist.js";
+import { launch } from "../../tests/browser/user.js";
 
 const [countingMs, moves] = process.argv.slice(2).map(Number);
 

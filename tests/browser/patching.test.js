@@ -4,8 +4,8 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { Artist, gray, launch } from "./artist.js";
 import { eventually, Studio } from "./studio.js";
+import { Artist, gray, launch } from "./user.js";
 
 const browser = await launch();
 after(() => browser.close());

@@ -2,8 +2,8 @@
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { Artist, gray, launch, middle } from "./artist.js";
 import { eventually, Studio } from "./studio.js";
+import { Artist, gray, launch, middle } from "./user.js";
 
 const browser = await launch();
 after(() => browser.close());

@@ -3,8 +3,8 @@
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { Artist, launch } from "./artist.js";
 import { Studio } from "./studio.js";
+import { Artist, launch } from "./user.js";
 
 const browser = await launch();
 after(() => browser.close());

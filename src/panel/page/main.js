@@ -1,13 +1,13 @@
 // Puts the page together: a bar above and below, the monitors, and the workbench beside them.
 
-import { bench } from "./desk/bench.js";
-import { patchBar } from "./desk/patch-bar.js";
-import { sceneBar } from "./desk/scene-bar.js";
-import { statusBar } from "./desk/status-bar.js";
-import { el, setText } from "./kit/dom.js";
-import { monitorWall } from "./monitors/wall.js";
-import { connect } from "./studio/link.js";
+import { patchBar } from "./app/patch-bar.js";
+import { sceneBar } from "./app/scene-bar.js";
+import { statusBar } from "./app/status-bar.js";
+import { bench } from "./app/workspace.js";
+import { monitorWall } from "./monitors/grid.js";
+import { connect } from "./studio/connection.js";
 import { trouble } from "./studio/state.js";
+import { el, setText } from "./ui/dom.js";
 
 const desk = el(
   "div",

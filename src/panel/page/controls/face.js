@@ -1,6 +1,6 @@
 // The drawing of a knob: its arc, its pointer, and the mark of its modulation.
 
-import { svg } from "../kit/dom.js";
+import { svg } from "../ui/dom.js";
 
 const SWEEP_DEGREES = 270;
 

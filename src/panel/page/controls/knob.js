@@ -1,12 +1,12 @@
 // A knob and its readout, worked by drag, wheel, keys, a typed value or a double click.
 
-/** @import { Dial } from "./dial.js" */
-import { el } from "../kit/dom.js";
-import { onDrag } from "../kit/drag.js";
-import { complain } from "../kit/notices.js";
 import { gestureUntilPause, newGesture } from "../studio/edits.js";
-import { clamp, stepped, travelOf, typed, valueAt, written } from "./dial.js";
+/** @import { Dial } from "./scale.js" */
+import { el } from "../ui/dom.js";
+import { onDrag } from "../ui/drag.js";
+import { complain } from "../ui/notices.js";
 import { knobFace } from "./face.js";
+import { clamp, stepped, travelOf, typed, valueAt, written } from "./scale.js";
 
 /**
  * @typedef {object} Hands

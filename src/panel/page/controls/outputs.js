@@ -1,8 +1,8 @@
 // A module's outputs as a row of buttons, each with its inverse tucked in beside it.
 
-/** @import { Source } from "../studio/patch.js" */
-import { button, el, prose, spaced } from "../kit/dom.js";
 import { tint } from "../studio/patch.js";
+/** @import { Source } from "../studio/patch.js" */
+import { button, el, prose, spaced } from "../ui/dom.js";
 
 /**
  * @param {Source[]} sources

@@ -1,12 +1,12 @@
 // Typing. A module's texts are the pages of one editor, and each key is sent at once.
 
-/** @import { Text } from "../studio/types.js" */
-import { local, segments } from "../kit/choice.js";
-import { button, el, setText, spaced } from "../kit/dom.js";
 import { parts } from "../rack/layout.js";
+import { ask } from "../studio/connection.js";
 import { assignment, gestureUntilPause, turn } from "../studio/edits.js";
-import { ask } from "../studio/link.js";
 import { find } from "../studio/patch.js";
+/** @import { Text } from "../studio/types.js" */
+import { local, segments } from "../ui/choice.js";
+import { button, el, setText, spaced } from "../ui/dom.js";
 
 const PAUSE_MS = 1500;
 

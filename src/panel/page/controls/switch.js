@@ -1,11 +1,11 @@
 // Switches: a lamp, a push button, a row of positions or a menu, as the declaration suggests.
 
+import { newGesture, turn } from "../studio/edits.js";
 /** @import { Switch } from "../studio/types.js" */
 /** @import { Widget } from "./widget.js" */
-import { menu, segments } from "../kit/choice.js";
-import { button, el, setPressed, setText, spaced } from "../kit/dom.js";
-import { onDrag } from "../kit/drag.js";
-import { newGesture, turn } from "../studio/edits.js";
+import { menu, segments } from "../ui/choice.js";
+import { button, el, setPressed, setText, spaced } from "../ui/dom.js";
+import { onDrag } from "../ui/drag.js";
 
 /** A row of positions may be this many letters long, counting three for each button's edges. */
 const LONGEST_ROW = 36;

@@ -2,10 +2,10 @@
 
 /** @import * as Api from "../studio/types.js" */
 import { pickSource } from "../dialogs/sources.js";
-import { button, el, setText } from "../kit/dom.js";
+import { tell } from "../studio/connection.js";
 import { assignment, turn, unset } from "../studio/edits.js";
-import { tell } from "../studio/link.js";
 import { brief, source, tint } from "../studio/patch.js";
+import { button, el, setText } from "../ui/dom.js";
 import { Knob } from "./knob.js";
 import { switchWidget } from "./switch.js";
 

@@ -1,14 +1,14 @@
 // Adding, renaming, duplicating and removing modules.
 
-/** @import { ModuleType } from "../studio/types.js" */
-import { Cell } from "../kit/cell.js";
-import { askName, catalogue } from "../kit/dialog.js";
-import { prose, spaced } from "../kit/dom.js";
-import { notify } from "../kit/notices.js";
-import { select } from "../studio/attention.js";
-import { ask, tell } from "../studio/link.js";
+import { ask, tell } from "../studio/connection.js";
 import { tint } from "../studio/patch.js";
+import { select } from "../studio/selection.js";
 import { declarations } from "../studio/state.js";
+import { askName, catalogue } from "../ui/dialog.js";
+import { prose, spaced } from "../ui/dom.js";
+import { notify } from "../ui/notices.js";
+/** @import { ModuleType } from "../studio/types.js" */
+import { Cell } from "../ui/observable.js";
 
 /** The module that this browser has just made, for the workbench to bring into view. */
 export const added = new Cell("");

@@ -1,12 +1,12 @@
 // Opening, naming and saving patches.
 
-/** @import { Listing } from "../studio/types.js" */
-import { askName, catalogue, choose } from "../kit/dialog.js";
-import { button, prose } from "../kit/dom.js";
-import { complain, notify } from "../kit/notices.js";
-import { selection } from "../studio/attention.js";
-import { ask, tell } from "../studio/link.js";
+import { ask, tell } from "../studio/connection.js";
+import { selection } from "../studio/selection.js";
 import { history, patch } from "../studio/state.js";
+/** @import { Listing } from "../studio/types.js" */
+import { askName, catalogue, choose } from "../ui/dialog.js";
+import { button, prose } from "../ui/dom.js";
+import { complain, notify } from "../ui/notices.js";
 import { asKey } from "./modules.js";
 
 const SHELVES = ["Your patches", "Shipped, and needing no camera", "Shipped, for a camera"];

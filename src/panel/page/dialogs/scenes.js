@@ -1,10 +1,10 @@
 // Storing, replacing and deleting scenes.
 
-import { askName, openDialog } from "../kit/dialog.js";
-import { button, el } from "../kit/dom.js";
-import { notify } from "../kit/notices.js";
-import { ask, tell } from "../studio/link.js";
+import { ask, tell } from "../studio/connection.js";
 import { patch } from "../studio/state.js";
+import { askName, openDialog } from "../ui/dialog.js";
+import { button, el } from "../ui/dom.js";
+import { notify } from "../ui/notices.js";
 import { asKey } from "./modules.js";
 
 export function storeScene() {

@@ -2,11 +2,11 @@
 
 /** @import { SourceGroup } from "../studio/patch.js" */
 import { outputButtons } from "../controls/outputs.js";
-import { openDialog, searchBox } from "../kit/dialog.js";
-import { button, el, setChildren, setPressed, spaced } from "../kit/dom.js";
-import { icon } from "../kit/icons.js";
 import { newGesture, plug } from "../studio/edits.js";
 import { find, sources, tint } from "../studio/patch.js";
+import { openDialog, searchBox } from "../ui/dialog.js";
+import { button, el, setChildren, setPressed, spaced } from "../ui/dom.js";
+import { icon } from "../ui/icons.js";
 import { pickNewModule } from "./modules.js";
 
 /** Of a longer group, such as MIDI's controllers, a search finds the rest. */

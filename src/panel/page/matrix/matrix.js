@@ -1,13 +1,13 @@
 // The routing matrix: outputs down the side, inputs across the top, one source for each input.
 
-/** @import { View } from "../desk/bench.js" */
-/** @import { Folds, Group, Line } from "./axes.js" */
-import { whenChanged } from "../kit/cell.js";
-import { button, el, setChildren, setPressed, setText, spaced } from "../kit/dom.js";
-import { icon } from "../kit/icons.js";
-import { chosenWire, select } from "../studio/attention.js";
 import { brief } from "../studio/patch.js";
+import { chosenWire, select } from "../studio/selection.js";
 import { inputs, patch } from "../studio/state.js";
+import { button, el, setChildren, setPressed, setText, spaced } from "../ui/dom.js";
+import { icon } from "../ui/icons.js";
+/** @import { View } from "../app/workspace.js" */
+/** @import { Folds, Group, Line } from "./axes.js" */
+import { whenChanged } from "../ui/observable.js";
 import { axes } from "./axes.js";
 import { slide } from "./slide.js";
 

@@ -1,11 +1,11 @@
 // One input's slide switch. It runs down its column and stops at one source, as on the ETC's matrix.
 
 /** @import { Line } from "./axes.js" */
-import { clamp } from "../controls/dial.js";
-import { el } from "../kit/dom.js";
-import { onDrag } from "../kit/drag.js";
-import { select } from "../studio/attention.js";
+import { clamp } from "../controls/scale.js";
 import { plug } from "../studio/edits.js";
+import { select } from "../studio/selection.js";
+import { el } from "../ui/dom.js";
+import { onDrag } from "../ui/drag.js";
 
 /**
  * @param {Line} column

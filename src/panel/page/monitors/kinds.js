@@ -1,12 +1,12 @@
 // The monitors on the wall: the program, the previews, the two scopes, and the chosen wire.
 
 import { pickSource } from "../dialogs/sources.js";
-import { local, menu, segments } from "../kit/choice.js";
-import { button, el, setText, spaced } from "../kit/dom.js";
-import { icon, iconButton } from "../kit/icons.js";
-import { chosenWire, measuredWire } from "../studio/attention.js";
 import { brief, find, missingInputs, PREVIEW_JACKS, PROGRAM, source } from "../studio/patch.js";
+import { chosenWire, measuredWire } from "../studio/selection.js";
 import { inputs, patch } from "../studio/state.js";
+import { local, menu, segments } from "../ui/choice.js";
+import { button, el, setText, spaced } from "../ui/dom.js";
+import { icon, iconButton } from "../ui/icons.js";
 import { Monitor } from "./monitor.js";
 import { lightPen } from "./pen.js";
 import { traceScreen } from "./trace.js";

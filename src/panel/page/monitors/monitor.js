@@ -1,6 +1,6 @@
 // A screen with a caption under it.
 
-import { el } from "../kit/dom.js";
+import { el } from "../ui/dom.js";
 
 /**
  * What a monitor asks the studio for, as the `watch` command takes it.
@@ -17,7 +17,7 @@ export class Monitor {
   /**
    * @param {string} name
    * @param {() => Request | null} request
-   * @param {...import("../kit/dom.js").Child} caption
+   * @param {...import("../ui/dom.js").Child} caption
    */
   constructor(name, request, ...caption) {
     this.request = request;

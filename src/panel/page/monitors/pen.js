@@ -1,13 +1,13 @@
 // The light pen: a pointer on the program monitor draws, for any module that declares a pen.
 
-import { clamp } from "../controls/dial.js";
-import { whenChanged } from "../kit/cell.js";
-import { button, el, setChildren, setPressed } from "../kit/dom.js";
-import { onDrag } from "../kit/drag.js";
-import { icon } from "../kit/icons.js";
-import { tell } from "../studio/link.js";
+import { clamp } from "../controls/scale.js";
+import { tell } from "../studio/connection.js";
 import { modules, typeOf } from "../studio/patch.js";
 import { patch } from "../studio/state.js";
+import { button, el, setChildren, setPressed } from "../ui/dom.js";
+import { onDrag } from "../ui/drag.js";
+import { icon } from "../ui/icons.js";
+import { whenChanged } from "../ui/observable.js";
 
 /**
  * Gives the buttons that take up a pen and put it down. The first is in hand to begin with.

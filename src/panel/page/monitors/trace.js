@@ -1,8 +1,8 @@
 // A control voltage at three speeds at once: over seconds, down a field, and along a line.
 
 /** @import { Trace } from "../studio/types.js" */
-import { clamp } from "../controls/dial.js";
-import { el, setText, svg } from "../kit/dom.js";
+import { clamp } from "../controls/scale.js";
+import { el, setText, svg } from "../ui/dom.js";
 
 const SECONDS = 5;
 /** Each strip reaches at least this many volts either way. */

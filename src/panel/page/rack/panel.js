@@ -5,11 +5,11 @@
 import { outputButtons } from "../controls/outputs.js";
 import { pageEditor } from "../controls/pages.js";
 import { widget } from "../controls/widget.js";
-import { button, el, prose, setPressed, spaced } from "../kit/dom.js";
-import { icon, iconButton } from "../kit/icons.js";
-import { select } from "../studio/attention.js";
 import { plug } from "../studio/edits.js";
 import { cablesInto, mainControl, PROGRAM, source, tint, typeOf } from "../studio/patch.js";
+import { select } from "../studio/selection.js";
+import { button, el, prose, setPressed, spaced } from "../ui/dom.js";
+import { icon, iconButton } from "../ui/icons.js";
 import { parts, sections } from "./layout.js";
 
 export class Panel {

@@ -1,13 +1,13 @@
 // The rack: a panel for each module, kept in step with the patch.
 
-/** @import { View } from "../desk/bench.js" */
+/** @import { View } from "../app/workspace.js" */
 import { addModule } from "../dialogs/modules.js";
 import { browsePatches } from "../dialogs/patches.js";
-import { whenChanged } from "../kit/cell.js";
-import { button, el } from "../kit/dom.js";
-import { chosenWire, selection } from "../studio/attention.js";
 import { find, modules, onAir, typeOf, wiresInUse } from "../studio/patch.js";
+import { chosenWire, selection } from "../studio/selection.js";
 import { marks, moved, patch } from "../studio/state.js";
+import { button, el } from "../ui/dom.js";
+import { whenChanged } from "../ui/observable.js";
 import { Panel } from "./panel.js";
 
 /** @returns {View} */

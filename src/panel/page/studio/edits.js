@@ -1,6 +1,6 @@
 // The changes that more than one part of the page makes to the patch.
 
-import { tell } from "./link.js";
+import { tell } from "./connection.js";
 import { find } from "./patch.js";
 
 // Browsers share one history, so each starts counting somewhere of its own.

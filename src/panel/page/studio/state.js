@@ -1,7 +1,7 @@
 // What the studio has told this browser. Only the link writes here, so all browsers agree.
 
 /** @import * as Api from "./types.js" */
-import { Cell } from "../kit/cell.js";
+import { Cell } from "../ui/observable.js";
 
 /** Why the studio is out of reach, or null while it is not. */
 export const trouble = new Cell(/** @type {string | null} */ ("Connecting to the studio…"));

@@ -6,14 +6,14 @@
 import { Knob } from "../controls/knob.js";
 import { frequency, MOST_LOCKED_CYCLES } from "../controls/widget.js";
 import { pickSource } from "../dialogs/sources.js";
-import { menu } from "../kit/choice.js";
-import { button, el, setPressed, setText, spaced } from "../kit/dom.js";
-import { iconButton } from "../kit/icons.js";
-import { notify } from "../kit/notices.js";
+import { tell } from "../studio/connection.js";
 import { assignment, turn, unset } from "../studio/edits.js";
-import { tell } from "../studio/link.js";
 import { brief, find, mainControl, source, takesCable, tint } from "../studio/patch.js";
 import { status } from "../studio/state.js";
+import { menu } from "../ui/choice.js";
+import { button, el, setPressed, setText, spaced } from "../ui/dom.js";
+import { iconButton } from "../ui/icons.js";
+import { notify } from "../ui/notices.js";
 
 const LOCKS = [undefined, "width", "height", "beat"];
 

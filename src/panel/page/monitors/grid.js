@@ -1,11 +1,11 @@
 // The wall of monitors. It tells the studio what to send, which is nothing while the page is hidden.
 
-/** @import { Monitor } from "./monitor.js" */
-import { whenChanged } from "../kit/cell.js";
-import { button, el } from "../kit/dom.js";
-import { chosenWire } from "../studio/attention.js";
-import { tell, viewers } from "../studio/link.js";
+import { tell, viewers } from "../studio/connection.js";
+import { chosenWire } from "../studio/selection.js";
 import { patch, screen, trouble } from "../studio/state.js";
+import { button, el } from "../ui/dom.js";
+/** @import { Monitor } from "./monitor.js" */
+import { whenChanged } from "../ui/observable.js";
 import { previewMonitors, programMonitor, scopeMonitor, wireMonitor } from "./kinds.js";
 
 export function monitorWall() {

@@ -1,13 +1,13 @@
 // The strip under the workbench. It explains whatever was last touched, and offers what can be
 // done with it.
 
-/** @import { Selection } from "../studio/attention.js" */
+/** @import { Selection } from "../studio/selection.js" */
 import { duplicate, remove, rename } from "../dialogs/modules.js";
-import { button, el, prose, setChildren, setPressed, spaced } from "../kit/dom.js";
-import { selection } from "../studio/attention.js";
 import { plug } from "../studio/edits.js";
 import { find, moduleOf, PREVIEW_JACKS, PROGRAM, source, typeOf } from "../studio/patch.js";
+import { selection } from "../studio/selection.js";
 import { moved, patch, status } from "../studio/state.js";
+import { button, el, prose, setChildren, setPressed, spaced } from "../ui/dom.js";
 import { controlDetail, field } from "./control-detail.js";
 
 /**

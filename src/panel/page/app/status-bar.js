@@ -1,10 +1,10 @@
 // The studio's health as a row of lamps. Pressing it gives the figures behind them.
 
-/** @import { Lamp } from "./lamps.js" */
-import { whenChanged } from "../kit/cell.js";
-import { openDialog } from "../kit/dialog.js";
-import { button, el, setChildren } from "../kit/dom.js";
 import { status } from "../studio/state.js";
+import { openDialog } from "../ui/dialog.js";
+import { button, el, setChildren } from "../ui/dom.js";
+/** @import { Lamp } from "./lamps.js" */
+import { whenChanged } from "../ui/observable.js";
 import { lampsOf } from "./lamps.js";
 
 export function statusBar() {

@@ -1,8 +1,8 @@
 // What the status means: for each part of the studio, its health in a word and in a sentence.
 
+import { explain } from "../studio/connection.js";
 /** @import { Port, Recording, Sound, Status } from "../studio/types.js" */
-import { spaced } from "../kit/dom.js";
-import { explain } from "../studio/link.js";
+import { spaced } from "../ui/dom.js";
 
 /** @typedef {"good" | "idle" | "warning" | "bad"} Health */
 

@@ -1,11 +1,11 @@
 // The bar along the top: the patch, its history, saving and recording, with their shortcuts.
 
 import { browsePatches, retitle, save, saveAs } from "../dialogs/patches.js";
-import { button, el, setPressed, setText, takesTyping } from "../kit/dom.js";
-import { icon, iconButton } from "../kit/icons.js";
-import { complain, notify } from "../kit/notices.js";
-import { explain, tell } from "../studio/link.js";
+import { explain, tell } from "../studio/connection.js";
 import { history, patch, status } from "../studio/state.js";
+import { button, el, setPressed, setText, takesTyping } from "../ui/dom.js";
+import { icon, iconButton } from "../ui/icons.js";
+import { complain, notify } from "../ui/notices.js";
 
 export function patchBar() {
   const [undo, redo] = /** @type {const} */ (["undo", "redo"]).map(historyButton);

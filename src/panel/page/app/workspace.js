@@ -1,12 +1,12 @@
 // The workbench: the rack or the matrix, with their tools above and the inspector below.
 
 import { added, addModule } from "../dialogs/modules.js";
-import { local, segments } from "../kit/choice.js";
-import { searchBox } from "../kit/dialog.js";
-import { button, el, setText } from "../kit/dom.js";
-import { icon } from "../kit/icons.js";
 import { matrix } from "../matrix/matrix.js";
 import { rack } from "../rack/rack.js";
+import { local, segments } from "../ui/choice.js";
+import { searchBox } from "../ui/dialog.js";
+import { button, el, setText } from "../ui/dom.js";
+import { icon } from "../ui/icons.js";
 import { inspector } from "./inspector.js";
 
 /**

@@ -1,6 +1,6 @@
 // What this browser's user is looking at. It is no part of the patch.
 
-import { Cell } from "../kit/cell.js";
+import { Cell } from "../ui/observable.js";
 import { exists, find, moduleOf, PROGRAM } from "./patch.js";
 import { patch } from "./state.js";
 

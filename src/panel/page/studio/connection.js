@@ -1,9 +1,9 @@
 // The WebSocket: commands out, news in, and a new connection whenever it is lost.
 
+import { prose } from "../ui/dom.js";
+import { complain } from "../ui/notices.js";
 /** @import * as Api from "./types.js" */
-import { whenChanged } from "../kit/cell.js";
-import { prose } from "../kit/dom.js";
-import { complain } from "../kit/notices.js";
+import { whenChanged } from "../ui/observable.js";
 import { find } from "./patch.js";
 import * as state from "./state.js";
 

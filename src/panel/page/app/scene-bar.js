@@ -1,12 +1,12 @@
 // A button for each scene, and the set list's two.
 
 import { manageScenes, storeScene } from "../dialogs/scenes.js";
-import { whenChanged } from "../kit/cell.js";
-import { local, menu } from "../kit/choice.js";
-import { button, el, setChildren, setPressed, setText } from "../kit/dom.js";
-import { icon, iconButton } from "../kit/icons.js";
-import { tell } from "../studio/link.js";
+import { tell } from "../studio/connection.js";
 import { patch, status } from "../studio/state.js";
+import { local, menu } from "../ui/choice.js";
+import { button, el, setChildren, setPressed, setText } from "../ui/dom.js";
+import { icon, iconButton } from "../ui/icons.js";
+import { whenChanged } from "../ui/observable.js";
 
 /** In seconds. Without one, a scene takes the time that it was given in the patch. */
 const MORPHS = [undefined, 0, 1, 3, 10, 30];
