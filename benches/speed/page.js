@@ -60,7 +60,7 @@ await page.goto((await text(process.stdin)).trim());
 await page.locator('[aria-label="switch.out"]').click();
 await page.locator('[aria-label="out.pedestal"]').focus();
 await page.waitForFunction(() => Object.keys(window.seen.counts).length === 8);
-const stopped = page.locator(".desk[inert]").waitFor({ timeout: 0 });
+const stopped = page.locator(".app[inert]").waitFor({ timeout: 0 });
 const seen = { ...(await page.evaluate(rates, countingMs)), delays: [] };
 
 for (let move = 0; move < moves; move++) {

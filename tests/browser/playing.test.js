@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { eventually, Studio } from "./studio.js";
-import { Artist, gray, launch, middle } from "./user.js";
+import { gray, launch, middle, User } from "./user.js";
 
 const browser = await launch();
 after(() => browser.close());
@@ -21,21 +21,21 @@ in = "level"
 
 test("knobs and switches, in two browsers", async (t) => {
   const studio = await Studio.playing(t, LEVEL);
-  const artist = await Artist.at(t, browser, studio);
+  const user = await User.at(t, browser, studio);
   const tablet = { viewport: { width: 768, height: 1024 }, hasTouch: true, isMobile: true };
-  const friend = await Artist.at(t, browser, studio, tablet);
-  const { keyboard, mouse } = artist.page;
-  const knob = artist.find("level.pedestal");
+  const tabletUser = await User.at(t, browser, studio, tablet);
+  const { keyboard, mouse } = user.page;
+  const knob = user.find("level.pedestal");
   const shows = async (value, text) => {
     await studio.expect("level.pedestal", value);
-    for (const one of [artist, friend]) await one.reads("level.pedestal", text);
+    for (const one of [user, tabletUser]) await one.reads("level.pedestal", text);
   };
 
   await t.test("a drag turns a knob, and is one step to undo", async () => {
-    await artist.drag("level.pedestal", 0.3);
+    await user.drag("level.pedestal", 0.3);
     await shows(0.6, "0.60");
-    await friend.sees("Program", [0.5, 0.5, gray(0.6)]);
-    await friend.find("Undo").tap();
+    await tabletUser.sees("Program", [0.5, 0.5, gray(0.6)]);
+    await tabletUser.find("Undo").tap();
     await shows(0, "0.00");
     await keyboard.press("Control+Shift+Z");
     await shows(0.6, "0.60");
@@ -57,9 +57,9 @@ test("knobs and switches, in two browsers", async (t) => {
   await t.test("a typed value is taken, and nonsense is refused", async () => {
     await keyboard.type("0,25\n");
     await shows(0.25, "0.25");
-    await artist.find("level.pedestal value").fill("loud");
+    await user.find("level.pedestal value").fill("loud");
     await keyboard.press("Enter");
-    await artist.page.getByText("Type a number from -1 to 1").waitFor();
+    await user.page.getByText("Type a number from -1 to 1").waitFor();
     await shows(0.25, "0.25");
   });
 
@@ -70,10 +70,10 @@ test("knobs and switches, in two browsers", async (t) => {
 
   await t.test("two fingers turn two knobs", async () => {
     const places = [
-      await middle(friend.find("level.pedestal")),
-      await middle(friend.find("level.gain")),
+      await middle(tabletUser.find("level.pedestal")),
+      await middle(tabletUser.find("level.gain")),
     ];
-    const screen = await friend.page.context().newCDPSession(friend.page);
+    const screen = await tabletUser.page.context().newCDPSession(tabletUser.page);
     const touch = (type, points) =>
       screen.send("Input.dispatchTouchEvent", { type, touchPoints: points });
     const fingers = (down) => places.map(([x, y], id) => ({ id, x, y: y + down }));
@@ -90,40 +90,40 @@ test("knobs and switches, in two browsers", async (t) => {
   });
 
   await t.test("a frequency is typed with its unit, or locked to the raster", async () => {
-    await artist.find("wave.frequency").focus();
+    await user.find("wave.frequency").focus();
     await keyboard.type("15.7 kHz\n");
     await studio.expect("wave.frequency", 15700);
     await keyboard.type("8/width\n");
-    await friend.reads("wave.frequency", "8/w");
-    await artist.find("Cycles per").selectOption("second");
-    await friend.reads("wave.frequency", "8 Hz");
+    await tabletUser.reads("wave.frequency", "8/w");
+    await user.find("Cycles per").selectOption("second");
+    await tabletUser.reads("wave.frequency", "8 Hz");
   });
 
   await t.test("a switch and a new module show in the other browser", async () => {
-    await artist.press("negative");
-    await friend.page.locator('[aria-pressed="true"]:text-is("negative")').waitFor();
-    await friend.add("mixer");
-    await artist.reads("mixer.gain", "1.00");
+    await user.press("negative");
+    await tabletUser.page.locator('[aria-pressed="true"]:text-is("negative")').waitFor();
+    await tabletUser.add("mixer");
+    await user.reads("mixer.gain", "1.00");
   });
 
   await t.test("a main control shows its label as text, and what plays it", async () => {
-    await artist.find("level.gain").click();
-    await artist.page.getByText("<b>Level: knob1 or cc 7").waitFor();
-    await artist.find("level.pedestal").click();
-    await artist.page.getByText("Main control", { exact: true }).waitFor({ state: "hidden" });
+    await user.find("level.gain").click();
+    await user.page.getByText("<b>Level: knob1 or cc 7").waitFor();
+    await user.find("level.pedestal").click();
+    await user.page.getByText("Main control", { exact: true }).waitFor({ state: "hidden" });
   });
 
   await t.test("a MIDI control is shown and forgotten, and Learn says why it cannot", async () => {
-    await artist.find("wave.phase").click();
-    await artist.find("MIDI learn").getByText("cc 74").waitFor();
-    await artist.find("Forget the MIDI control").click();
+    await user.find("wave.phase").click();
+    await user.find("MIDI learn").getByText("cc 74").waitFor();
+    await user.find("Forget the MIDI control").click();
     await studio.expect("wave.phase", undefined, "midi");
-    await artist.press("Learn");
-    await artist.page.getByText("This studio has no MIDI").waitFor();
+    await user.press("Learn");
+    await user.page.getByText("This studio has no MIDI").waitFor();
   });
 });
 
-const EASEL = `
+const PEN_AND_TEXT = `
 [easel]
 type = "cartograph"
 pen_width = 12
@@ -134,47 +134,47 @@ in = "easel"
 `;
 
 test("the pen and the typewriter", async (t) => {
-  const studio = await Studio.playing(t, EASEL);
-  const artist = await Artist.at(t, browser, studio);
-  const { x, y, width, height } = await artist.page.locator(".large .glass").boundingBox();
-  const { mouse } = artist.page;
+  const studio = await Studio.playing(t, PEN_AND_TEXT);
+  const user = await User.at(t, browser, studio);
+  const { x, y, width, height } = await user.page.locator(".large .screen").boundingBox();
+  const { mouse } = user.page;
   const at = (across, down) => [x + across * width, y + down * height];
 
   await t.test("strokes and dots land where they are drawn, and are not joined", async () => {
-    // The hand waits for the picture, as a busy machine may skip any number of fields.
+    // The test waits for the picture, as a busy machine may skip any number of fields.
     await mouse.move(...at(0.1, 0.2));
     await mouse.down();
-    await artist.sees("Program", [0.1, 0.2, gray(1)]);
+    await user.sees("Program", [0.1, 0.2, gray(1)]);
     await mouse.move(...at(0.5, 0.2));
-    await artist.sees("Program", [0.3, 0.2, gray(1)]);
+    await user.sees("Program", [0.3, 0.2, gray(1)]);
     await mouse.up();
     await studio.expect("easel.down", 0);
     await studio.drawsAField();
     await mouse.move(...at(0.9, 0.6));
     await mouse.down();
-    await artist.sees("Program", [0.9, 0.6, gray(1)], [0.7, 0.4, gray(0)], [0.3, 0.8, gray(0)]);
+    await user.sees("Program", [0.9, 0.6, gray(1)], [0.7, 0.4, gray(0)], [0.3, 0.8, gray(0)]);
     await mouse.up();
     await studio.expect("easel.down", 0);
   });
 
   await t.test("a push button acts, and comes back up", async () => {
-    await artist.find("easel.clear").hover();
+    await user.find("easel.clear").hover();
     await mouse.down();
-    await artist.sees("Program", [0.3, 0.2, gray(0)]);
+    await user.sees("Program", [0.3, 0.2, gray(0)]);
     await mouse.up();
     await studio.expect("easel.clear", 0);
   });
 
   await t.test("words go to the chosen page, and too many are refused but kept", async () => {
-    await artist.press("3", artist.find("titles pages"));
-    const page = artist.find("titles.page3");
+    await user.press("3", user.find("titles pages"));
+    const page = user.find("titles.page3");
     await page.pressSequentially('"Hi"\n\\');
     await studio.expect("titles.page3", '"Hi"\n\\');
-    await artist.press("Show this page");
-    await artist.reads("titles.page", "3");
+    await user.press("Show this page");
+    await user.reads("titles.page", "3");
     const tooMany = "word\n".repeat(20);
     await page.fill(tooMany);
-    await artist.page.locator(".pages .refusal:not(:empty)").waitFor();
+    await user.page.locator(".pages .refusal:not(:empty)").waitFor();
     assert.equal(await page.inputValue(), tooMany);
     await studio.expect("titles.page3", '"Hi"\n\\');
   });
@@ -201,12 +201,12 @@ type = "oscillator"
 
 test("the monitors", async (t) => {
   const studio = await Studio.playing(t, WIRES);
-  const artist = await Artist.at(t, browser, studio);
+  const user = await User.at(t, browser, studio);
   const yellowBar = [3 / 16, 0.5, [191, 191, 0]];
 
   await t.test("a mark shows where modulation has moved a knob", async () => {
     // 2.5 V adds a quarter of the range. That makes 0.75, which is 7/8 of a sweep of 270°.
-    const mark = artist.find("level.pedestal").locator(".marked .mark");
+    const mark = user.find("level.pedestal").locator(".marked .mark");
     await eventually(async () => {
       const degrees = Number(/[\d.]+/.exec(await mark.getAttribute("transform")));
       assert.ok(Math.abs(degrees - 101.25) < 0.5, `${degrees}°`);
@@ -214,29 +214,29 @@ test("the monitors", async (t) => {
   });
 
   await t.test("only the modules that make the picture have their lamps lit", async () => {
-    const lit = await artist.page
+    const lit = await user.page
       .locator(".on-air")
       .evaluateAll((all) => all.map((one) => one.ariaLabel));
     assert.deepEqual(lit, ["level", "steady", "out"]);
   });
 
   await t.test("a voltage shows as a trace, and a picture as a picture", async () => {
-    await artist.find("steady.out").click();
-    await artist.find("Wire").getByText("2.5 V").waitFor();
-    await artist.find("pattern.out").click();
-    await artist.sees("Wire", yellowBar);
+    await user.find("steady.out").click();
+    await user.find("Wire").getByText("2.5 V").waitFor();
+    await user.find("pattern.out").click();
+    await user.sees("Wire", yellowBar);
   });
 
   await t.test("a preview shows what it is given", async () => {
-    await artist.find("Show on preview 3").click();
-    await artist.sees("Preview 3", yellowBar);
-    await artist.sees("Program", [0.5, 0.5, gray(0.75)]);
+    await user.find("Show on preview 3").click();
+    await user.sees("Preview 3", yellowBar);
+    await user.sees("Program", [0.5, 0.5, gray(0.75)]);
   });
 
   await t.test("each scope measures the program on A, and the chosen wire on B", async () => {
     // Flat gray is one line or one dot. Bars light more of the screen.
     const lit = (name) =>
-      artist.find(`${name} picture`).evaluate((canvas) => {
+      user.find(`${name} picture`).evaluate((canvas) => {
         const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
         copy.drawImage(canvas, 0, 0);
         const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
@@ -244,7 +244,7 @@ test("the monitors", async (t) => {
       });
     for (const name of ["Waveform", "Vector"]) {
       const onA = await eventually(async () => (await lit(name)) || assert.fail("no trace"));
-      await artist.press("B", artist.find(name));
+      await user.press("B", user.find(name));
       await eventually(async () => assert.ok((await lit(name)) > 2 * onA));
     }
   });

@@ -4,7 +4,7 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { Studio } from "./studio.js";
-import { Artist, launch } from "./user.js";
+import { launch, User } from "./user.js";
 
 const browser = await launch();
 after(() => browser.close());
@@ -13,19 +13,19 @@ class Relay {
   /** Changes each status on its way to the page. */
   alter = () => {};
   /** The `learn` command that waits for a control. */
-  lesson = null;
+  pendingLearn = null;
   isCut = false;
 
   join(page) {
     const studio = page.connectToServer();
-    this.answerLesson = (ok) => {
-      page.send(JSON.stringify({ type: "answer", id: this.lesson.id, ok }));
-      this.lesson = null;
+    this.answerLearn = (ok) => {
+      page.send(JSON.stringify({ type: "answer", id: this.pendingLearn.id, ok }));
+      this.pendingLearn = null;
     };
     page.onMessage((text) => {
       const command = JSON.parse(text);
-      if (command.command === "cancel_learn") this.answerLesson(null);
-      if (command.command === "learn") this.lesson = command;
+      if (command.command === "cancel_learn") this.answerLearn(null);
+      if (command.command === "learn") this.pendingLearn = command;
       else studio.send(text);
     });
     studio.onMessage((data) => {
@@ -33,7 +33,7 @@ class Relay {
       if (this.isCut || typeof data !== "string") return;
       const message = JSON.parse(data);
       if (message.status) {
-        message.status.learning = this.lesson?.target ?? null;
+        message.status.learning = this.pendingLearn?.target ?? null;
         this.alter(message.status);
       }
       page.send(JSON.stringify(message));
@@ -44,12 +44,12 @@ class Relay {
 test("the status", async (t) => {
   const studio = await Studio.playing(t, "out.in = 0.5");
   const relay = new Relay();
-  const artist = await Artist.at(t, browser, studio, { relay: (page) => relay.join(page) });
-  const { page } = artist;
+  const user = await User.at(t, browser, studio, { relay: (page) => relay.join(page) });
+  const { page } = user;
   const lamp = (health, text) => page.locator(`.status .${health}`).getByText(text).waitFor();
   const figures = async (...texts) => {
     await page.locator(".status").click();
-    for (const text of texts) await artist.dialog.getByText(text).waitFor();
+    for (const text of texts) await user.dialog.getByText(text).waitFor();
     await page.keyboard.press("Escape");
   };
 
@@ -88,14 +88,14 @@ test("the status", async (t) => {
   );
 
   await t.test("Learn is called off in silence, or says what it has heard", async () => {
-    await artist.find("out.gain").click();
-    await artist.press("Learn");
-    await artist.press("Move one…");
-    await artist.find("MIDI learn").getByText("Learn").waitFor();
+    await user.find("out.gain").click();
+    await user.press("Learn");
+    await user.press("Move one…");
+    await user.find("MIDI learn").getByText("Learn").waitFor();
     assert.equal(await page.locator(".notices").textContent(), "");
-    await artist.press("Learn");
-    await artist.find("MIDI learn").getByText("Move one…").waitFor();
-    relay.answerLesson("cc 7");
+    await user.press("Learn");
+    await user.find("MIDI learn").getByText("Move one…").waitFor();
+    relay.answerLearn("cc 7");
     await page.getByText("out.gain now follows cc 7").waitFor();
   });
 
@@ -104,7 +104,7 @@ test("the status", async (t) => {
     await studio.command({ command: "turn", target: "out.gain", to: 0.5 });
     await page.getByText("The studio is not answering").waitFor();
     relay.isCut = false;
-    await artist.isConnected();
-    await artist.reads("out.gain", "0.50");
+    await user.isConnected();
+    await user.reads("out.gain", "0.50");
   });
 });

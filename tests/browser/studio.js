@@ -14,7 +14,7 @@ const OWEGO = join(process.env.CARGO_TARGET_DIR ?? join(ROOT, "target"), "releas
 const RIG = '[folders]\npatches = "patches"\nrecordings = "recordings"\n';
 
 /** Long enough for a slow and busy machine. Only a failing test waits it out. */
-export const PATIENCE_MS = 60_000;
+export const TIMEOUT_MS = 60_000;
 
 /** Runs `check` again and again until it throws nothing, and gives its result. */
 export async function eventually(check) {
@@ -23,7 +23,7 @@ export async function eventually(check) {
     try {
       return await check();
     } catch (error) {
-      if (performance.now() - start > PATIENCE_MS) throw error;
+      if (performance.now() - start > TIMEOUT_MS) throw error;
       await sleep(30);
     }
   }
@@ -51,11 +51,11 @@ export class Studio {
   /** A second start takes the address of the first. */
   async start(...flags) {
     const run = ["run", "patches/piece.toml", "--rig", "rig.toml", "--threads", "1"];
-    const doors = ["--panel", this.address, "--socket", "owego.sock"];
+    const addresses = ["--panel", this.address, "--socket", "owego.sock"];
     // With no ALSA, it neither hears nor disturbs the controllers of whoever runs the tests.
     const env = { PATH: process.env.PATH, HOME: this.folder, ALSA_CONFIG_PATH: "/dev/null" };
     const options = { cwd: this.folder, env, stdio: ["ignore", "ignore", "pipe"] };
-    this.#child = spawn(OWEGO, [...run, ...doors, ...flags], options);
+    this.#child = spawn(OWEGO, [...run, ...addresses, ...flags], options);
     let log = "";
     this.#child.stderr.on("data", (text) => (log += text));
     [this.link, this.address] = await eventually(() => {

@@ -1,10 +1,10 @@
-// Someone at the page in headless Chromium, who finds things by their roles and names.
+// A simulated user of the page in headless Chromium, who finds things by their roles and names.
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
-import { eventually, PATIENCE_MS } from "./studio.js";
+import { eventually, TIMEOUT_MS } from "./studio.js";
 
 /** A drag of this many pixels turns a knob from end to end. */
 const KNOB_PIXELS = 200;
@@ -24,7 +24,7 @@ export function launch() {
   return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
 }
 
-export class Artist {
+export class User {
   /**
    * The test fails if the page throws, or breaks its content security policy. `relay` stands between
    * the page's WebSocket and the studio.
@@ -36,7 +36,7 @@ export class Artist {
     });
     const page = await context.newPage();
     const faults = [];
-    page.setDefaultTimeout(PATIENCE_MS);
+    page.setDefaultTimeout(TIMEOUT_MS);
     page.on("pageerror", (error) => faults.push(error.stack));
     page.on("console", (line) => /Security Policy/.test(line.text()) && faults.push(line.text()));
     test.after(async () => {
@@ -45,16 +45,16 @@ export class Artist {
     });
     if (relay) await page.routeWebSocket(/socket/, relay);
     await page.goto(studio.link);
-    const artist = Object.assign(new Artist(), { page });
-    await artist.isConnected();
-    return artist;
+    const user = Object.assign(new User(), { page });
+    await user.isConnected();
+    return user;
   }
 
   isConnected() {
-    return this.page.locator(".desk:not([inert])").waitFor();
+    return this.page.locator(".app:not([inert])").waitFor();
   }
 
-  /** Something in the workbench, the bars or the open dialog. */
+  /** Something in the workspace, the bars or the open dialog. */
   find(name, within = this.page) {
     return within.locator(`[aria-label=${JSON.stringify(name)}]`);
   }
@@ -130,8 +130,8 @@ export class Artist {
       const seen = await this.colors(monitor, spots);
       for (const [index, [x, y, wanted]] of spots.entries()) {
         const errors = seen[index].map((code, at) => Math.abs(code - wanted[at]));
-        const complaint = `${monitor} has ${seen[index]} at ${x}, ${y}, and not ${wanted}`;
-        assert.ok(Math.max(...errors) <= COLOR_TOLERANCE, complaint);
+        const message = `${monitor} has ${seen[index]} at ${x}, ${y}, and not ${wanted}`;
+        assert.ok(Math.max(...errors) <= COLOR_TOLERANCE, message);
       }
     });
   }

@@ -1,27 +1,27 @@
-// Puts the page together: a bar above and below, the monitors, and the workbench beside them.
+// Puts the page together: a bar above and below, the monitors, and the workspace beside them.
 
 import { patchBar } from "./app/patch-bar.js";
 import { sceneBar } from "./app/scene-bar.js";
 import { statusBar } from "./app/status-bar.js";
-import { bench } from "./app/workspace.js";
-import { monitorWall } from "./monitors/grid.js";
+import { workspace } from "./app/workspace.js";
+import { monitorGrid } from "./monitors/grid.js";
 import { connect } from "./studio/connection.js";
-import { trouble } from "./studio/state.js";
+import { connectionError } from "./studio/state.js";
 import { el, setText } from "./ui/dom.js";
 
-const desk = el(
+const app = el(
   "div",
-  { class: "desk" },
+  { class: "app" },
   patchBar(),
-  el("main", {}, monitorWall(), bench()),
+  el("main", {}, monitorGrid(), workspace()),
   el("footer", {}, sceneBar(), statusBar()),
 );
-const warning = el("p", { class: "trouble", role: "alert" });
-document.body.append(desk, warning);
+const warning = el("p", { class: "connection-error", role: "alert" });
+document.body.append(app, warning);
 
-trouble.follow((text) => {
+connectionError.subscribe((text) => {
   setText(warning, text ?? "");
   warning.hidden = text === null;
-  desk.inert = text !== null;
+  app.inert = text !== null;
 });
 connect();

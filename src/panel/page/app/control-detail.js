@@ -8,7 +8,7 @@ import { frequency, MOST_LOCKED_CYCLES } from "../controls/widget.js";
 import { pickSource } from "../dialogs/sources.js";
 import { tell } from "../studio/connection.js";
 import { assignment, turn, unset } from "../studio/edits.js";
-import { brief, find, mainControl, source, takesCable, tint } from "../studio/patch.js";
+import { find, mainControl, shortName, signalClass, source, takesCable } from "../studio/patch.js";
 import { status } from "../studio/state.js";
 import { menu } from "../ui/choice.js";
 import { button, el, setPressed, setText, spaced } from "../ui/dom.js";
@@ -48,9 +48,9 @@ export function controlDetail(target) {
  * @param {string} legend
  * @param {...HTMLElement} tools
  */
-export function field(legend, ...tools) {
+export function toolGroup(legend, ...tools) {
   const heading = el("span", { class: "legend" }, legend);
-  return el("div", { class: "field" }, heading, el("div", {}, ...tools));
+  return el("div", { class: "tool-group" }, heading, el("div", {}, ...tools));
 }
 
 /**
@@ -62,10 +62,10 @@ function cable(target, legend) {
   const name = el("span");
   const choose = button({ "aria-label": legend }, () => pickSource(target), el("i"), name);
   return {
-    element: field(legend, choose),
+    element: toolGroup(legend, choose),
     show({ cable }) {
-      choose.className = `output ${cable ? `patched ${tint(source(cable))}` : "voltage"}`;
-      setText(name, cable ? brief(cable) : "Choose…");
+      choose.className = `output ${cable ? `patched ${signalClass(source(cable))}` : "voltage"}`;
+      setText(name, cable ? shortName(cable) : "Choose…");
     },
   };
 }
@@ -78,17 +78,17 @@ function cable(target, legend) {
 function amount(target, { octaves }) {
   const set = (/** @type {number} */ to, /** @type {number | undefined} */ gesture) =>
     tell(assignment(target, `{amount=${to}}`, gesture));
-  const dial = { min: -2, max: 2, unit: "" };
-  const knob = new Knob("Amount", dial, { turn: set, reset: () => set(1, undefined) });
-  const element = field(octaves ? "Octaves/V" : "Amount", knob.element);
+  const scale = { min: -2, max: 2, unit: "" };
+  const knob = new Knob("Amount", scale, { turn: set, reset: () => set(1, undefined) });
+  const element = toolGroup(octaves ? "Octaves/V" : "Amount", knob.element);
   element.classList.add("voltage");
   return {
     element,
     show({ cable, amount = 1 }) {
       element.inert = !cable;
-      // A patch file may hold more than a hand would want, and the dial then grows to hold it.
-      dial.max = Math.max(dial.max, Math.abs(amount));
-      dial.min = -dial.max;
+      // A patch file may hold more than the usual range, and the scale then grows to hold it.
+      scale.max = Math.max(scale.max, Math.abs(amount));
+      scale.min = -scale.max;
       knob.show(amount);
     },
   };
@@ -100,13 +100,13 @@ function amount(target, { octaves }) {
  * @returns {Widget}
  */
 function level(target, { signal }) {
-  const dial =
+  const scale =
     signal === "voltage" ? { min: -10, max: 10, unit: "V" } : { min: 0, max: 1, unit: "" };
-  const knob = new Knob("Level", dial, {
+  const knob = new Knob("Level", scale, {
     turn: (value, gesture) => turn(target, value, gesture),
     reset: () => unset(target, "value"),
   });
-  const element = field(signal === "voltage" ? "Or steady" : "Or gray", knob.element);
+  const element = toolGroup(signal === "voltage" ? "Or steady" : "Or gray", knob.element);
   return {
     element,
     show({ cable, value }) {
@@ -128,7 +128,7 @@ function lock(target, { max }) {
     tell(assignment(target, frequency(cycles, LOCKS[index])));
   });
   return {
-    element: field("Cycles per", choice.element),
+    element: toolGroup("Cycles per", choice.element),
     show: ({ lock }) => choice.show(LOCKS.indexOf(lock)),
   };
 }
@@ -140,7 +140,7 @@ function lock(target, { max }) {
  */
 function main(target) {
   const words = el("span", {});
-  const element = field("Main control", words);
+  const element = toolGroup("Main control", words);
   return {
     element,
     show() {
@@ -165,7 +165,7 @@ function midi(target) {
   });
   const forget = iconButton("close", "Forget the MIDI control", () => unset(target, "midi"));
   return {
-    element: field("MIDI", learn, forget),
+    element: toolGroup("MIDI", learn, forget),
     show({ midi }) {
       setPressed(learn, isLearning());
       setText(learn, isLearning() ? "Move one…" : (midi ?? "Learn"));

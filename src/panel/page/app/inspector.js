@@ -1,4 +1,4 @@
-// The strip under the workbench. It explains whatever was last touched, and offers what can be
+// The strip under the workspace. It explains whatever was last touched, and offers what can be
 // done with it.
 
 /** @import { Selection } from "../studio/selection.js" */
@@ -7,8 +7,8 @@ import { plug } from "../studio/edits.js";
 import { find, moduleOf, PREVIEW_JACKS, PROGRAM, source, typeOf } from "../studio/patch.js";
 import { selection } from "../studio/selection.js";
 import { moved, patch, status } from "../studio/state.js";
-import { button, el, prose, setChildren, setPressed, spaced } from "../ui/dom.js";
-import { controlDetail, field } from "./control-detail.js";
+import { button, el, setChildren, setPressed, spaced, stripBackticks } from "../ui/dom.js";
+import { controlDetail, toolGroup } from "./control-detail.js";
 
 /**
  * @typedef {object} Detail
@@ -25,16 +25,16 @@ export function inspector() {
   const element = el("section", { class: "inspector", "aria-label": "Inspector" });
   /** @type {Detail | undefined} */
   let detail;
-  selection.follow((chosen) => {
+  selection.subscribe((chosen) => {
     detail = chosen ? detailOf(chosen) : undefined;
     if (!chosen || !detail) return setChildren(element, el("p", { class: "hint" }, HINT));
     const heading = el("h2", {}, chosen.name.split(".")[0], el("span", {}, detail.subtitle));
-    const help = prose(detail.help);
+    const help = stripBackticks(detail.help);
     const about = el("div", { class: "about" }, heading, el("p", { title: help }, help));
     setChildren(element, about, ...detail.tools);
     detail.refresh?.();
   });
-  for (const cell of [patch, moved, status]) cell.follow(() => detail?.refresh?.());
+  for (const observable of [patch, moved, status]) observable.subscribe(() => detail?.refresh?.());
   return element;
 }
 
@@ -61,7 +61,7 @@ function outputDetail(wire) {
   return {
     subtitle: name === "out" ? "output" : `${spaced(name)} output`,
     help,
-    tools: [field("Show on", program.element), field("Preview", row)],
+    tools: [toolGroup("Show on", program.element), toolGroup("Preview", row)],
     refresh() {
       for (const { jack, element } of [program, ...previews]) setPressed(element, feeds(jack));
     },

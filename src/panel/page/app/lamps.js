@@ -1,7 +1,7 @@
 // What the status means: for each part of the studio, its health in a word and in a sentence.
 
-import { explain } from "../studio/connection.js";
-/** @import { Port, Recording, Sound, Status } from "../studio/types.js" */
+import { describeFault } from "../studio/connection.js";
+/** @import { PortStatus, RecordingStatus, SoundStatus, Status } from "../studio/types.js" */
 import { spaced } from "../ui/dom.js";
 
 /** @typedef {"good" | "idle" | "warning" | "bad"} Health */
@@ -69,7 +69,7 @@ function syncLamp({ standard, sync: { state, reference } }) {
 /**
  * @param {string} name
  * @param {string} brief
- * @param {Port} port
+ * @param {PortStatus} port
  */
 function portLamp(name, brief, { state, dropped, repeated, concealed, reconnects }) {
   const frames = `Frames dropped: ${dropped}. Repeated: ${repeated}. Damaged fields: ${concealed}.`;
@@ -78,7 +78,7 @@ function portLamp(name, brief, { state, dropped, repeated, concealed, reconnects
 
 /**
  * @param {string} name
- * @param {Sound} sound
+ * @param {SoundStatus} sound
  * @returns {Lamp}
  */
 function soundLamp(name, { device, state, peak, gaps }) {
@@ -119,12 +119,13 @@ function midiLamp(controllers) {
 
 /**
  * The record button shows a recording that goes well, so only trouble needs a lamp.
- * @param {Recording} recording
+ * @param {RecordingStatus} recording
  * @returns {Lamp}
  */
 function recordingLamp({ state, file, seconds, missing, fault }) {
   const name = "Recording";
-  if (fault) return { name, health: "bad", brief: "recording failed", detail: explain(fault) };
+  if (fault)
+    return { name, health: "bad", brief: "recording failed", detail: describeFault(fault) };
   const isOver = state === "finished";
   return {
     name,
@@ -163,10 +164,14 @@ function timingLamps({ fields, late, inputs, outputs }) {
  */
 function loadLamp({ load, render_ms, overload: { repeated, costliest } }) {
   const isTooHeavy = isRising("overload", repeated);
-  const culprits = costliest.map(({ module, share }) => `${module} ${percent(share)}`).join(", ");
+  const moduleShares = costliest
+    .map(({ module, share }) => `${module} ${percent(share)}`)
+    .join(", ");
   const sentences = [
     isTooHeavy && "The patch is too heavy for this machine, so frames are being repeated.",
-    isTooHeavy && culprits && `Most of the time goes to ${culprits}. Take a costly module out.`,
+    isTooHeavy &&
+      moduleShares &&
+      `Most of the time goes to ${moduleShares}. Take a costly module out.`,
     `Drawing takes ${percent(load)} of each field's time.`,
     `The slowest 1 in 100 took ${render_ms.p99.toFixed(1)} ms.`,
     repeated > 0 && `Frames left undrawn: ${repeated}.`,

@@ -1,11 +1,11 @@
 // The bar along the top: the patch, its history, saving and recording, with their shortcuts.
 
 import { browsePatches, retitle, save, saveAs } from "../dialogs/patches.js";
-import { explain, tell } from "../studio/connection.js";
+import { describeFault, tell } from "../studio/connection.js";
 import { history, patch, status } from "../studio/state.js";
 import { button, el, setPressed, setText, takesTyping } from "../ui/dom.js";
 import { icon, iconButton } from "../ui/icons.js";
-import { complain, notify } from "../ui/notices.js";
+import { notify, notifyError } from "../ui/notices.js";
 
 export function patchBar() {
   const [undo, redo] = /** @type {const} */ (["undo", "redo"]).map(historyButton);
@@ -24,14 +24,14 @@ export function patchBar() {
     {},
     el("h1", {}, "Owego"),
     button({}, browsePatches, "Patches"),
-    nameplate(),
+    patchTitle(),
     el("div", { class: "group" }, undo, redo),
     el("div", { class: "group" }, button({}, save, "Save"), button({}, saveAs, "Save as")),
     el("div", { class: "group" }, button({}, grab, icon("still"), "Still"), recordButton()),
   );
 }
 
-function nameplate() {
+function patchTitle() {
   const [title, note] = [el("b"), el("span")];
   const refresh = () => {
     const { name, title: given } = patch.value;
@@ -39,17 +39,17 @@ function nameplate() {
     setText(note, history.value.unsaved ? "not saved" : "");
     document.title = `${title.textContent} – Owego`;
   };
-  patch.follow(refresh);
-  history.follow(refresh);
-  const plate = button({ class: "quiet", title: "Change the title" }, retitle, title);
-  return el("div", { class: "title" }, plate, note);
+  patch.subscribe(refresh);
+  history.subscribe(refresh);
+  const titleButton = button({ class: "quiet", title: "Change the title" }, retitle, title);
+  return el("div", { class: "title" }, titleButton, note);
 }
 
 /** @param {"undo" | "redo"} command */
 function historyButton(command) {
   const label = command === "undo" ? "Undo" : "Redo";
   const element = iconButton(command, label, () => tell({ command }));
-  history.follow(({ [command]: step }) => {
+  history.subscribe(({ [command]: step }) => {
     element.disabled = step === null;
     element.title = `${label} ${step ?? ""}`;
   });
@@ -70,9 +70,9 @@ function recordButton() {
     if (file && !on) notify(`The recording is in ${file}`);
   };
   const element = button({ class: "record", "aria-label": "Record" }, press, el("i"), text);
-  status.follow((now) => {
+  status.subscribe((now) => {
     const { state, seconds = 0, fault } = now?.recording ?? {};
-    if (isRolling && fault) complain(explain(fault));
+    if (isRolling && fault) notifyError(describeFault(fault));
     isRolling = state === "starting" || state === "recording";
     setPressed(element, isRolling);
     setText(text, isRolling ? clock(seconds) : "Record");

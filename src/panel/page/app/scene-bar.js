@@ -15,21 +15,21 @@ export function sceneBar() {
   /** @type {number | undefined} */
   let morph;
   const words = MORPHS.map((time) => (time ? `Morph ${time} s` : time === 0 ? "Cut" : "As stored"));
-  const pace = local(menu, "Scene change", words, (index) => (morph = MORPHS[index])).element;
+  const morphMenu = local(menu, "Scene change", words, (index) => (morph = MORPHS[index])).element;
   const manage = iconButton("more", "Edit scenes", manageScenes);
   const row = el("div", { class: "scene-buttons" });
 
-  const light = () => {
+  const showCurrent = () => {
     for (const one of row.children) setPressed(one, one.textContent === status.value?.scene);
   };
   const rebuild = whenChanged((/** @type {string[]} */ names) => {
     const recall = (/** @type {string} */ name) => tell({ command: "scene", name, morph });
     setChildren(row, ...names.map((name) => button({}, () => recall(name), name)));
-    for (const part of [pace, manage]) part.hidden = names.length === 0;
-    light();
+    for (const part of [morphMenu, manage]) part.hidden = names.length === 0;
+    showCurrent();
   });
-  patch.follow(({ scenes }) => rebuild(scenes.map(({ name }) => name)));
-  status.follow(light);
+  patch.subscribe(({ scenes }) => rebuild(scenes.map(({ name }) => name)));
+  status.subscribe(showCurrent);
 
   const store = button(
     { class: "quiet", "aria-label": "Store a scene" },
@@ -43,25 +43,25 @@ export function sceneBar() {
     setList(),
     store,
     row,
-    pace,
+    morphMenu,
     manage,
   );
 }
 
 function setList() {
-  const place = el("span");
+  const cueLabel = el("span");
   const element = el(
     "div",
     { class: "set-list" },
     iconButton("previous", "Previous patch", () => tell({ command: "previous" })),
-    place,
+    cueLabel,
     iconButton("next", "Next patch", () => tell({ command: "next" })),
   );
   element.hidden = true;
-  status.follow((now) => {
+  status.subscribe((now) => {
     // Once a set list has shown itself, it stays within reach while other patches play.
     element.hidden &&= !now?.cue;
-    setText(place, `Cue ${now?.cue ?? "–"}`);
+    setText(cueLabel, `Cue ${now?.cue ?? "–"}`);
   });
   return element;
 }

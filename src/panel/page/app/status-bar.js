@@ -17,14 +17,14 @@ export function statusBar() {
     openDialog("Status", "wide", el("div", { class: "body" }, el("table", {}, table)));
   };
   const element = button({ class: "status quiet", "aria-label": "Status" }, open);
-  const light = whenChanged((/** @type {string[][]} */ lit) => {
+  const showLamps = whenChanged((/** @type {string[][]} */ lit) => {
     const spans = lit.map(([health, brief]) => el("span", { class: health }, el("i"), brief));
     setChildren(element, ...spans);
   });
-  status.follow((now) => {
+  status.subscribe((now) => {
     if (!now) return;
     lamps = lampsOf(now);
-    light(lamps.filter(({ brief }) => brief).map(({ health, brief }) => [health, brief]));
+    showLamps(lamps.filter(({ brief }) => brief).map(({ health, brief }) => [health, brief]));
     if (table.isConnected) tabulate();
   });
   return element;

@@ -1,4 +1,4 @@
-// The workbench: the rack or the matrix, with their tools above and the inspector below.
+// The workspace: the rack or the matrix, with their tools above and the inspector below.
 
 import { added, addModule } from "../dialogs/modules.js";
 import { matrix } from "../matrix/matrix.js";
@@ -18,22 +18,22 @@ import { inspector } from "./inspector.js";
  * @property {(module: string) => void} reveal
  */
 
-export function bench() {
+export function workspace() {
   const views = [rack(), matrix()];
   const folded = views.map(() => false);
-  let front = 0;
+  let active = 0;
 
   const fold = button({ class: "quiet" }, () => {
-    folded[front] = !folded[front];
-    views[front].foldAll(folded[front]);
-    show(front);
+    folded[active] = !folded[active];
+    views[active].foldAll(folded[active]);
+    show(active);
   });
   /** @param {number} index */
   function show(index) {
-    front = index;
-    for (const view of views) view.element.hidden = view !== views[front];
-    views[front].refresh();
-    setText(fold, folded[front] ? "Unfold all" : "Fold all");
+    active = index;
+    for (const view of views) view.element.hidden = view !== views[active];
+    views[active].refresh();
+    setText(fold, folded[active] ? "Unfold all" : "Fold all");
   }
   show(0);
 
@@ -41,10 +41,10 @@ export function bench() {
     for (const view of views) view.search(matches);
   });
   search.autofocus = false;
-  added.follow((name) => {
+  added.subscribe((name) => {
     search.value = "";
     search.dispatchEvent(new Event("input"));
-    views[front].reveal(name);
+    views[active].reveal(name);
   });
 
   const tools = el(
@@ -58,7 +58,7 @@ export function bench() {
   const elements = views.map((view) => view.element);
   return el(
     "section",
-    { class: "bench", "aria-label": "Workbench" },
+    { class: "workspace", "aria-label": "Workbench" },
     tools,
     ...elements,
     inspector(),

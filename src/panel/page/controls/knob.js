@@ -1,15 +1,15 @@
 // A knob and its readout, worked by drag, wheel, keys, a typed value or a double click.
 
 import { gestureUntilPause, newGesture } from "../studio/edits.js";
-/** @import { Dial } from "./scale.js" */
+/** @import { Scale } from "./scale.js" */
 import { el } from "../ui/dom.js";
 import { onDrag } from "../ui/drag.js";
-import { complain } from "../ui/notices.js";
+import { notifyError } from "../ui/notices.js";
 import { knobFace } from "./face.js";
-import { clamp, stepped, travelOf, typed, valueAt, written } from "./scale.js";
+import { clamp, formatValue, parseValue, stepped, travelOf, valueAt } from "./scale.js";
 
 /**
- * @typedef {object} Hands
+ * @typedef {object} KnobActions
  * @property {(value: number, gesture: number) => Promise<unknown>} turn
  * @property {() => unknown} reset
  * @property {(text: string) => boolean} [type] Takes words that are more than a number.
@@ -17,7 +17,7 @@ import { clamp, stepped, travelOf, typed, valueAt, written } from "./scale.js";
 
 const PIXELS_END_TO_END = 200;
 /** A press may wander this far and still turn nothing. */
-const SLACK_PIXELS = 3;
+const DRAG_THRESHOLD_PIXELS = 3;
 const STEP = 0.01;
 const WHEEL_PIXELS_PER_STEP = 50;
 const PAUSE_MS = 600;
@@ -39,59 +39,63 @@ document.addEventListener("scroll", () => (lastScroll = performance.now()), { ca
 
 export class Knob {
   #face = knobFace();
-  #burst = gestureUntilPause(PAUSE_MS);
-  #hands;
-  #dial;
-  #grip;
+  #burstGesture = gestureUntilPause(PAUSE_MS);
+  #actions;
+  #scale;
+  #slider;
   #readout;
   /** The studio's value, and the one shown, which runs ahead of it while turns are on their way. */
-  #settled = 0;
+  #confirmed = 0;
   #shown = 0;
   #unanswered = 0;
 
   /**
    * @param {string} name
-   * @param {Dial} dial
-   * @param {Hands} hands
+   * @param {Scale} scale
+   * @param {KnobActions} actions
    */
-  constructor(name, dial, hands) {
-    this.#dial = dial;
-    this.#hands = hands;
-    this.#grip = el("div", { role: "slider", tabindex: 0, "aria-label": name }, this.#face.element);
+  constructor(name, scale, actions) {
+    this.#scale = scale;
+    this.#actions = actions;
+    this.#slider = el(
+      "div",
+      { role: "slider", tabindex: 0, "aria-label": name },
+      this.#face.element,
+    );
     this.#readout = el("input", { class: "readout", tabindex: -1, "aria-label": `${name} value` });
-    this.element = el("div", { class: "knob" }, this.#grip, this.#readout);
+    this.element = el("div", { class: "knob" }, this.#slider, this.#readout);
 
-    onDrag(this.#grip, (event) => this.#drag(event));
-    this.#grip.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
-    this.#grip.addEventListener("keydown", (event) => this.#key(event));
-    this.#grip.addEventListener("dblclick", hands.reset);
+    onDrag(this.#slider, (event) => this.#drag(event));
+    this.#slider.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
+    this.#slider.addEventListener("keydown", (event) => this.#key(event));
+    this.#slider.addEventListener("dblclick", actions.reset);
     this.#listenForTyping();
   }
 
   /**
    * @param {number} value
-   * @param {Dial} dial
+   * @param {Scale} scale
    */
-  show(value, dial = this.#dial) {
-    this.#settled = value;
-    this.#dial = dial;
+  show(value, scale = this.#scale) {
+    this.#confirmed = value;
+    this.#scale = scale;
     if (this.#unanswered === 0) this.#draw(value);
   }
 
   /** @param {number | undefined} value Where modulation has moved it. */
   mark(value) {
-    this.#face.mark(value === undefined ? undefined : travelOf(this.#dial, value));
+    this.#face.mark(value === undefined ? undefined : travelOf(this.#scale, value));
   }
 
   /** @param {number} value */
   #draw(value) {
-    const [dial, words] = [this.#dial, written(this.#dial, value)];
+    const [scale, words] = [this.#scale, formatValue(this.#scale, value)];
     this.#shown = value;
-    this.#face.point(travelOf(dial, 0), travelOf(dial, value));
-    this.#grip.ariaValueMin = String(dial.min);
-    this.#grip.ariaValueMax = String(dial.max);
-    this.#grip.ariaValueNow = String(value);
-    this.#grip.ariaValueText = words;
+    this.#face.point(travelOf(scale, 0), travelOf(scale, value));
+    this.#slider.ariaValueMin = String(scale.min);
+    this.#slider.ariaValueMax = String(scale.max);
+    this.#slider.ariaValueNow = String(value);
+    this.#slider.ariaValueText = words;
     if (document.activeElement !== this.#readout) this.#readout.value = words;
   }
 
@@ -103,23 +107,23 @@ export class Knob {
     if (value === this.#shown) return;
     this.#draw(value);
     this.#unanswered += 1;
-    await this.#hands.turn(value, gesture);
+    await this.#actions.turn(value, gesture);
     this.#unanswered -= 1;
-    this.show(this.#settled);
+    this.show(this.#confirmed);
   }
 
   /** @param {PointerEvent} press */
   #drag(press) {
     const gesture = newGesture();
-    let [travel, last, turning] = [travelOf(this.#dial, this.#shown), press, false];
+    let [travel, last, turning] = [travelOf(this.#scale, this.#shown), press, false];
     return {
       move: (/** @type {PointerEvent} */ event) => {
         const pixels = event.clientX - last.clientX + last.clientY - event.clientY;
-        turning ||= Math.abs(pixels) > SLACK_PIXELS;
+        turning ||= Math.abs(pixels) > DRAG_THRESHOLD_PIXELS;
         if (!turning) return;
         last = event;
         travel = clamp(travel + (pixels / PIXELS_END_TO_END) * fineness(event));
-        this.#turn(valueAt(this.#dial, travel), gesture);
+        this.#turn(valueAt(this.#scale, travel), gesture);
       },
       end() {},
     };
@@ -140,7 +144,7 @@ export class Knob {
     if (/^[\d.,-]$/.test(event.key)) return this.#readout.focus();
     if (steps) this.#step(steps, event);
     else if (event.key === "Enter") this.#readout.focus();
-    else if (event.key === "Delete" || event.key === "Backspace") this.#hands.reset();
+    else if (event.key === "Delete" || event.key === "Backspace") this.#actions.reset();
     else return;
     event.preventDefault();
   }
@@ -150,7 +154,10 @@ export class Knob {
    * @param {KeyboardEvent | WheelEvent} event
    */
   #step(steps, event) {
-    this.#turn(stepped(this.#dial, this.#shown, steps * STEP * fineness(event)), this.#burst());
+    this.#turn(
+      stepped(this.#scale, this.#shown, steps * STEP * fineness(event)),
+      this.#burstGesture(),
+    );
   }
 
   #listenForTyping() {
@@ -159,14 +166,14 @@ export class Knob {
     readout.addEventListener("blur", () => this.#draw(this.#shown));
     readout.addEventListener("keydown", (event) => {
       if (event.key === "Escape") readout.value = "";
-      if (event.key === "Escape" || event.key === "Enter") this.#grip.focus();
+      if (event.key === "Escape" || event.key === "Enter") this.#slider.focus();
     });
     readout.addEventListener("change", () => {
-      const [text, { min, max }] = [readout.value.trim(), this.#dial];
-      if (text === "" || this.#hands.type?.(text)) return;
-      const value = typed(this.#dial, text);
+      const [text, { min, max }] = [readout.value.trim(), this.#scale];
+      if (text === "" || this.#actions.type?.(text)) return;
+      const value = parseValue(this.#scale, text);
       if (value === undefined)
-        complain(`“${text}” is not a value. Type a number from ${min} to ${max}.`);
+        notifyError(`“${text}” is not a value. Type a number from ${min} to ${max}.`);
       else this.#turn(value, newGesture());
     });
   }

@@ -1,8 +1,8 @@
 // A module's outputs as a row of buttons, each with its inverse tucked in beside it.
 
-import { tint } from "../studio/patch.js";
+import { signalClass } from "../studio/patch.js";
 /** @import { Source } from "../studio/patch.js" */
-import { button, el, prose, spaced } from "../ui/dom.js";
+import { button, el, spaced, stripBackticks } from "../ui/dom.js";
 
 /**
  * @param {Source[]} sources
@@ -15,7 +15,11 @@ export function outputButtons(sources, pick) {
   for (const [index, source] of sources.entries()) {
     const { wire, name, help } = source;
     const isInverse = name === `${sources[index - 1]?.name}_inv`;
-    const attributes = { class: `output ${tint(source)}`, "aria-label": wire, title: prose(help) };
+    const attributes = {
+      class: `output ${signalClass(source)}`,
+      "aria-label": wire,
+      title: stripBackticks(help),
+    };
     const one = button(attributes, () => pick(wire), el("i"), isInverse ? "inv" : spaced(name));
     if (!isInverse) row.append(el("span"));
     row.lastElementChild?.append(one);

@@ -17,7 +17,7 @@ const PAUSE_MS = 1500;
 export function pageEditor(module, texts) {
   const targets = texts.map(({ name }) => `${module}.${name}`);
   const wordsOf = (/** @type {number} */ page) => String(find(targets[page])?.setting.value ?? "");
-  const burst = gestureUntilPause(PAUSE_MS);
+  const burstGesture = gestureUntilPause(PAUSE_MS);
   let [page, unanswered] = [0, 0];
 
   const area = el("textarea", { rows: 5, wrap: "off", spellcheck: "false" });
@@ -31,28 +31,28 @@ export function pageEditor(module, texts) {
 
   // A knob named as the texts are, such as `page` beside `page3`, chooses the one on screen.
   const { stem: chooser } = parts(texts[0].name);
-  const cue = button({}, () => turn(`${module}.${chooser}`, page), `Show this ${chooser}`);
+  const showButton = button({}, () => turn(`${module}.${chooser}`, page), `Show this ${chooser}`);
 
   function show() {
-    cue.disabled = (find(`${module}.${chooser}`)?.setting.value ?? page) === page;
+    showButton.disabled = (find(`${module}.${chooser}`)?.setting.value ?? page) === page;
     for (const [index, tab] of [...tabs.element.children].entries()) {
       tab.classList.toggle("written", wordsOf(index) !== "");
     }
     area.ariaLabel = targets[page];
     area.placeholder = `Type here: ${texts[page].shape}`;
-    // Words that were refused stay to be mended, and newer ones are not overwritten by an echo.
+    // Words that were refused stay to be corrected, and newer ones are not overwritten by an echo.
     const isAhead = unanswered > 0 || refusal.textContent !== "";
     if (!isAhead && area.value !== wordsOf(page)) area.value = wordsOf(page);
   }
 
   area.addEventListener("input", async () => {
     unanswered += 1;
-    await ask(assignment(targets[page], JSON.stringify(area.value), burst())).then(
+    await ask(assignment(targets[page], JSON.stringify(area.value), burstGesture())).then(
       () => setText(refusal, ""),
       (error) => setText(refusal, error.message),
     );
     unanswered -= 1;
   });
-  const element = el("div", { class: "pages" }, tabs.element, area, cue, refusal);
+  const element = el("div", { class: "pages" }, tabs.element, area, showButton, refusal);
   return { element, chooser, show };
 }

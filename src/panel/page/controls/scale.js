@@ -1,7 +1,7 @@
 // A knob's scale: where a value lies on its travel, and how it is written and read.
 
 /**
- * @typedef {object} Dial
+ * @typedef {object} Scale
  * @property {number} min
  * @property {number} max
  * @property {boolean} [octaves] Moves by octaves, as a frequency does.
@@ -36,7 +36,7 @@ export function clamp(value, min = 0, max = 1) {
 }
 
 /**
- * @param {Dial} dial
+ * @param {Scale} scale
  * @param {number} value
  */
 export function travelOf({ min, max, octaves }, value) {
@@ -47,7 +47,7 @@ export function travelOf({ min, max, octaves }, value) {
 
 /**
  * Rounded to about a thousandth of the travel, so that the patch file stays readable.
- * @param {Dial} dial
+ * @param {Scale} scale
  * @param {number} travel
  */
 export function valueAt({ min, max, octaves, whole }, travel) {
@@ -62,22 +62,22 @@ export function valueAt({ min, max, octaves, whole }, travel) {
 
 /**
  * The value a little further along the travel. A knob of whole numbers moves by one at least.
- * @param {Dial} dial
+ * @param {Scale} scale
  * @param {number} value
  * @param {number} travel
  */
-export function stepped(dial, value, travel) {
-  const least = dial.whole ? 1 / (dial.max - dial.min) : 0;
+export function stepped(scale, value, travel) {
+  const least = scale.whole ? 1 / (scale.max - scale.min) : 0;
   const step = Math.sign(travel) * Math.max(Math.abs(travel), least);
-  return valueAt(dial, travelOf(dial, value) + step);
+  return valueAt(scale, travelOf(scale, value) + step);
 }
 
 /**
  * Short enough to stand under a knob.
- * @param {Dial} dial
+ * @param {Scale} scale
  * @param {number} value
  */
-export function written({ min, max, octaves, whole, unit }, value) {
+export function formatValue({ min, max, octaves, whole, unit }, value) {
   let number = value.toFixed(whole ? 0 : decimals(max - min));
   // What has been set a hair off zero must not read as zero.
   if (!whole && Number(number) === 0 && value !== 0)
@@ -94,10 +94,10 @@ export function written({ min, max, octaves, whole, unit }, value) {
 
 /**
  * Reads what people type: "0,5", "−.25", "90°", "15.7 kHz". Anything else is `undefined`.
- * @param {Dial} dial
+ * @param {Scale} scale
  * @param {string} text
  */
-export function typed({ min, max, unit }, text) {
+export function parseValue({ min, max, unit }, text) {
   const plain = text.trim().toLowerCase().replace("−", "-").replace(",", ".");
   const [, number, rest = ""] =
     /^([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(.*)$/.exec(plain) ?? [];

@@ -29,16 +29,16 @@ export function switchWidget(target, { positions, momentary }, compact) {
 }
 
 /**
- * @param {string} look
+ * @param {string} className
  * @param {string} target
  * @param {string[]} words
  * @returns {Widget}
  */
-function twoWay(look, target, words) {
+function twoWay(className, target, words) {
   let position = 0;
   const readout = el("span", { class: "readout" });
   const flip = () => turn(target, 1 - position);
-  const element = button({ class: look, "aria-label": target }, flip, el("i"), readout);
+  const element = button({ class: className, "aria-label": target }, flip, el("i"), readout);
   return {
     element,
     show({ value }) {

@@ -4,7 +4,7 @@
 import { pickSource } from "../dialogs/sources.js";
 import { tell } from "../studio/connection.js";
 import { assignment, turn, unset } from "../studio/edits.js";
-import { brief, source, tint } from "../studio/patch.js";
+import { shortName, signalClass, source } from "../studio/patch.js";
 import { button, el, setText } from "../ui/dom.js";
 import { Knob } from "./knob.js";
 import { switchWidget } from "./switch.js";
@@ -79,9 +79,11 @@ function jackWidget(target, control) {
     element,
     show({ value, cable }) {
       const level = `${Number(value).toFixed(2)}${control.signal === "voltage" ? " V" : ""}`;
-      element.className = cable ? `jack patched ${tint(source(cable))}` : `jack ${tint(control)}`;
+      element.className = cable
+        ? `jack patched ${signalClass(source(cable))}`
+        : `jack ${signalClass(control)}`;
       element.title = cable ?? "";
-      setText(readout, cable ? brief(cable) : value ? level : "–");
+      setText(readout, cable ? shortName(cable) : value ? level : "–");
     },
   };
 }

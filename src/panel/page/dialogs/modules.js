@@ -1,19 +1,19 @@
 // Adding, renaming, duplicating and removing modules.
 
 import { ask, tell } from "../studio/connection.js";
-import { tint } from "../studio/patch.js";
+import { signalClass } from "../studio/patch.js";
 import { select } from "../studio/selection.js";
 import { declarations } from "../studio/state.js";
-import { askName, catalogue } from "../ui/dialog.js";
-import { prose, spaced } from "../ui/dom.js";
+import { askName, openCatalogue } from "../ui/dialog.js";
+import { spaced, stripBackticks } from "../ui/dom.js";
 import { notify } from "../ui/notices.js";
 /** @import { ModuleType } from "../studio/types.js" */
-import { Cell } from "../ui/observable.js";
+import { Observable } from "../ui/observable.js";
 
-/** The module that this browser has just made, for the workbench to bring into view. */
-export const added = new Cell("");
+/** The module that this browser has just made, for the workspace to bring into view. */
+export const added = new Observable("");
 
-const FAMILIES = ["Picture sources", "Picture processors", "Voltages and shapes"];
+const CATEGORIES = ["Picture sources", "Picture processors", "Voltages and shapes"];
 
 export function addModule() {
   pickNewModule((wire) => select("output", wire));
@@ -26,10 +26,10 @@ export function addModule() {
 export function pickNewModule(use, gesture) {
   const types = declarations.value.types.filter(({ built_in }) => !built_in);
   const cards = types.map((type) => ({
-    shelf: familyOf(type),
+    category: categoryOf(type),
     name: spaced(type.type),
-    about: prose(type.summary),
-    look: tint(type.outputs[0]),
+    about: stripBackticks(type.summary),
+    className: signalClass(type.outputs[0]),
     async pick() {
       const name = await tell({ command: "add", type: type.type, gesture });
       if (typeof name !== "string") return;
@@ -37,14 +37,14 @@ export function pickNewModule(use, gesture) {
       use(`${name}.${type.outputs[0].name}`);
     },
   }));
-  catalogue("Add a module", FAMILIES, cards);
+  openCatalogue("Add a module", CATEGORIES, cards);
 }
 
 /** @param {ModuleType} type */
-function familyOf({ controls, outputs }) {
-  if (outputs[0].signal === "voltage") return FAMILIES[2];
+function categoryOf({ controls, outputs }) {
+  if (outputs[0].signal === "voltage") return CATEGORIES[2];
   const takesPicture = controls.some((one) => one.kind === "jack" && one.signal !== "voltage");
-  return FAMILIES[Number(takesPicture)];
+  return CATEGORIES[Number(takesPicture)];
 }
 
 /** @param {string} module */

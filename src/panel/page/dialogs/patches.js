@@ -4,19 +4,19 @@ import { ask, tell } from "../studio/connection.js";
 import { selection } from "../studio/selection.js";
 import { history, patch } from "../studio/state.js";
 /** @import { Listing } from "../studio/types.js" */
-import { askName, catalogue, choose } from "../ui/dialog.js";
-import { button, prose } from "../ui/dom.js";
-import { complain, notify } from "../ui/notices.js";
+import { askName, choose, openCatalogue } from "../ui/dialog.js";
+import { button, stripBackticks } from "../ui/dom.js";
+import { notify, notifyError } from "../ui/notices.js";
 import { asKey } from "./modules.js";
 
-const SHELVES = ["Your patches", "Shipped, and needing no camera", "Shipped, for a camera"];
+const CATEGORIES = ["Your patches", "Shipped, and needing no camera", "Shipped, for a camera"];
 
 export async function browsePatches() {
   const cards = (await listings()).map(({ name, title, about, shipped, inputs }) => ({
-    shelf: SHELVES[shipped ? 1 + Number(inputs.length > 0) : 0],
+    category: CATEGORIES[shipped ? 1 + Number(inputs.length > 0) : 0],
     name: title || name,
     note: inputs.length > 0 ? `${name} · needs input ${inputs.join(", ")}` : name,
-    about: shipped ? prose(about) : about,
+    about: shipped ? stripBackticks(about) : about,
     pick: () => replace({ command: "open", name, shipped }),
   }));
   cards.sort((a, b) => a.name.localeCompare(b.name));
@@ -24,7 +24,7 @@ export async function browsePatches() {
     dialog.close();
     replace({ command: "new" });
   };
-  const dialog = catalogue("Patches", SHELVES, cards, button({}, start, "New empty patch"));
+  const dialog = openCatalogue("Patches", CATEGORIES, cards, button({}, start, "New empty patch"));
 }
 
 export function retitle() {
@@ -35,13 +35,13 @@ export function retitle() {
 export async function save() {
   if (!patch.value.file) return saveAs();
   try {
-    announce(await ask({ command: "save" }));
+    notifySaved(await ask({ command: "save" }));
   } catch (error) {
-    if (!(error instanceof Error && error.cause)) return complain(error);
+    if (!(error instanceof Error && error.cause)) return notifyError(error);
     // The studio has refused, and the buttons are the remedy.
     const answer = await choose("Not saved", String(error.cause), "Write over it", "Save as");
     if (answer === "Save as") await saveAs();
-    else if (answer) announce(await tell({ command: "save", force: true }));
+    else if (answer) notifySaved(await tell({ command: "save", force: true }));
   }
 }
 
@@ -52,7 +52,7 @@ export async function saveAs() {
     const force = (await listings()).some((one) => !one.shipped && one.name === name);
     const warning = `You already have a patch called ${name}.`;
     if (force && !(await choose("Replace it?", warning, "Replace"))) throw new Error(warning);
-    announce(await ask({ command: "save_as", name, force }));
+    notifySaved(await ask({ command: "save_as", name, force }));
   });
 }
 
@@ -72,6 +72,6 @@ async function replace(command) {
 }
 
 /** @param {unknown} file */
-function announce(file) {
+function notifySaved(file) {
   if (file) notify(`Saved to ${file}`);
 }

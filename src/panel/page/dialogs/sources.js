@@ -3,7 +3,7 @@
 /** @import { SourceGroup } from "../studio/patch.js" */
 import { outputButtons } from "../controls/outputs.js";
 import { newGesture, plug } from "../studio/edits.js";
-import { find, sources, tint } from "../studio/patch.js";
+import { find, signalClass, sources } from "../studio/patch.js";
 import { openDialog, searchBox } from "../ui/dialog.js";
 import { button, el, setChildren, setPressed, spaced } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
@@ -14,9 +14,9 @@ const MOST_SHOWN = 16;
 
 /** @param {string} target */
 export function pickSource(target) {
-  const place = find(target);
-  if (!place) return;
-  const { module, control, setting } = place;
+  const destination = find(target);
+  if (!destination) return;
+  const { module, control, setting } = destination;
   const pick = (/** @type {string | null} */ wire) => {
     dialog.close();
     plug(target, wire);
@@ -28,9 +28,9 @@ export function pickSource(target) {
   };
 
   // Anything fits, but what the control is meant for comes first, and the plainest loops last.
-  const wanted = control.kind === "jack" ? tint(control) : "voltage";
+  const wanted = control.kind === "jack" ? signalClass(control) : "voltage";
   const rank = (/** @type {SourceGroup} */ { name, sources }) =>
-    name === module.name || name === "out" ? 2 : Number(tint(sources[0]) !== wanted);
+    name === module.name || name === "out" ? 2 : Number(signalClass(sources[0]) !== wanted);
   const groups = sources().sort((a, b) => rank(a) - rank(b));
   const list = el("div", { class: "body sources" });
   const search = searchBox("Find a source", (matches) => {

@@ -4,24 +4,24 @@
 import {
   cablesInto,
   modules,
+  signalClass,
   sources,
   takesCable,
-  tint,
   typeOf,
   wiresInUse,
 } from "../studio/patch.js";
 
 /**
- * @typedef {object} Line A row or a column.
+ * @typedef {object} AxisEntry A row or a column.
  * @property {string} id A wire, or a target.
  * @property {string} name
- * @property {string} look
+ * @property {string} className
  * @property {boolean} used
  * @property {boolean} usual Whether it shows before its module has been folded or unfolded.
  * @property {string} [cable] A column's source.
  */
 
-/** @typedef {{ name: string, lines: Line[], hasMore: boolean }} Group */
+/** @typedef {{ name: string, entries: AxisEntry[], hasMore: boolean }} Group */
 
 /**
  * @typedef {object} Folds
@@ -49,12 +49,12 @@ export function axes({ rows, columns, matches }) {
 
   // A search keeps the modules that it finds, and the inputs that they feed.
   const across = outFirst(modules()).flatMap((module) => {
-    const lines = inputsOf(module);
-    if (matches(module.name, module.type)) return group(module.name, lines, columns);
+    const entries = inputsOf(module);
+    if (matches(module.name, module.type)) return group(module.name, entries, columns);
     if (!cablesInto(module).some(isFound)) return [];
     return {
       name: module.name,
-      lines: lines.filter(({ cable }) => cable && isFound(cable)),
+      entries: entries.filter(({ cable }) => cable && isFound(cable)),
       hasMore: false,
     };
   });
@@ -62,14 +62,14 @@ export function axes({ rows, columns, matches }) {
   const down = groups
     .sort((a, b) => Number(found.has(b.name)) - Number(found.has(a.name)))
     .flatMap(({ name, sources }) => {
-      const lines = sources.map((source, index) => ({
+      const entries = sources.map((source, index) => ({
         id: source.wire,
         name: source.name,
-        look: tint(source),
+        className: signalClass(source),
         used: inUse.has(source.wire),
         usual: name === "in" || index === 0 || sources.length <= FEW_OUTPUTS,
       }));
-      return group(name, lines, rows);
+      return group(name, entries, rows);
     });
   return { rows: down, columns: across };
 }
@@ -84,7 +84,7 @@ function outFirst(all) {
 
 /**
  * @param {Module} module
- * @returns {Line[]}
+ * @returns {AxisEntry[]}
  */
 function inputsOf(module) {
   return typeOf(module)
@@ -92,21 +92,21 @@ function inputsOf(module) {
     .map((control) => {
       const { cable } = module.controls[control.name];
       const usual = control.kind === "jack";
-      const look = usual ? tint(control) : "modulation";
+      const className = usual ? signalClass(control) : "modulation";
       const id = `${module.name}.${control.name}`;
-      return { id, name: control.name, look, used: Boolean(cable), usual, cable };
+      return { id, name: control.name, className, used: Boolean(cable), usual, cable };
     });
 }
 
 /**
  * @param {string} name
- * @param {Line[]} all
+ * @param {AxisEntry[]} all
  * @param {Map<string, boolean>} folds
  * @returns {Group[]}
  */
 function group(name, all, folds) {
   const folded = folds.get(name);
   const kept = all.filter(({ used, usual }) => used || (folded === undefined ? usual : !folded));
-  const lines = kept.length > 0 ? kept : all.slice(0, 1);
-  return lines.length > 0 ? [{ name, lines, hasMore: lines.length < all.length }] : [];
+  const entries = kept.length > 0 ? kept : all.slice(0, 1);
+  return entries.length > 0 ? [{ name, entries, hasMore: entries.length < all.length }] : [];
 }

@@ -1,12 +1,12 @@
 // The routing matrix: outputs down the side, inputs across the top, one source for each input.
 
-import { brief } from "../studio/patch.js";
+import { shortName } from "../studio/patch.js";
 import { chosenWire, select } from "../studio/selection.js";
 import { inputs, patch } from "../studio/state.js";
 import { button, el, setChildren, setPressed, setText, spaced } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
 /** @import { View } from "../app/workspace.js" */
-/** @import { Folds, Group, Line } from "./axes.js" */
+/** @import { Folds, Group, AxisEntry } from "./axes.js" */
 import { whenChanged } from "../ui/observable.js";
 import { axes } from "./axes.js";
 import { slide } from "./slide.js";
@@ -26,22 +26,22 @@ export function matrix() {
     const side = edge("side", rows, folds.rows, refresh);
     const top = edge("top", columns, folds.columns, refresh);
     rowLabels = side.labels;
-    setChildren(element, board(rows, columns, side, top));
-    lightChosen();
-    const successor = [...element.querySelectorAll("[aria-label]")].find(
+    setChildren(element, grid(rows, columns, side, top));
+    showChosen();
+    const replacement = [...element.querySelectorAll("[aria-label]")].find(
       (one) => one.ariaLabel === focused,
     );
-    if (successor instanceof HTMLElement) successor.focus({ preventScroll: true });
+    if (replacement instanceof HTMLElement) replacement.focus({ preventScroll: true });
   });
   function refresh() {
     if (!element.hidden) draw(axes(folds));
   }
-  function lightChosen() {
+  function showChosen() {
     for (const [wire, label] of rowLabels) setPressed(label, wire === chosenWire.value);
   }
-  patch.follow(refresh);
-  inputs.follow(refresh);
-  chosenWire.follow(lightChosen);
+  patch.subscribe(refresh);
+  inputs.subscribe(refresh);
+  chosenWire.subscribe(showChosen);
 
   return {
     element,
@@ -78,13 +78,13 @@ function edge(where, groups, folds, refresh) {
   const noun = where === "side" ? "outputs" : "inputs";
   /** @type {Map<string, HTMLElement>} */
   const labels = new Map();
-  const label = (/** @type {Line} */ { id, name, look }) => {
-    const attributes = { class: `label ${look}`, "aria-label": `${id} ${kind}`, title: id };
+  const label = (/** @type {AxisEntry} */ { id, name, className }) => {
+    const attributes = { class: `label ${className}`, "aria-label": `${id} ${kind}`, title: id };
     const one = button(attributes, () => select(kind, id), el("span", {}, spaced(name)), el("i"));
     labels.set(id, one);
     return one;
   };
-  const parts = groups.map(({ name, lines, hasMore }) => {
+  const parts = groups.map(({ name, entries, hasMore }) => {
     const flip = () => {
       folds.set(name, !hasMore);
       refresh();
@@ -105,7 +105,7 @@ function edge(where, groups, folds, refresh) {
       "div",
       { class: "group", "data-module": name },
       heading,
-      el("div", {}, ...lines.map(label)),
+      el("div", {}, ...entries.map(label)),
     );
   });
   return { element: el("div", { class: where }, ...parts), labels };
@@ -117,8 +117,8 @@ function edge(where, groups, folds, refresh) {
  * @param {ReturnType<typeof edge>} side
  * @param {ReturnType<typeof edge>} top
  */
-function board(rows, columns, side, top) {
-  const sources = rows.flatMap(({ lines }) => lines);
+function grid(rows, columns, side, top) {
+  const sources = rows.flatMap(({ entries }) => entries);
   const crossing = el("b", {}, HINT);
   const corner = el(
     "div",
@@ -132,7 +132,7 @@ function board(rows, columns, side, top) {
   let lit = [];
 
   /**
-   * @param {Line} column
+   * @param {AxisEntry} column
    * @param {number | undefined} row
    */
   function point(column, row) {
@@ -142,24 +142,24 @@ function board(rows, columns, side, top) {
     for (const label of lit) label?.classList.add("pointed");
     guide.hidden = !source;
     guide.style.setProperty("--row", String(row));
-    setText(crossing, source ? `${brief(source.id)}\ninto ${column.id}` : HINT);
+    setText(crossing, source ? `${shortName(source.id)}\ninto ${column.id}` : HINT);
   }
 
-  const slides = columns.map(({ lines }) => {
-    const switches = lines.map((column) => slide(column, sources, (row) => point(column, row)));
+  const slides = columns.map(({ entries }) => {
+    const switches = entries.map((column) => slide(column, sources, (row) => point(column, row)));
     return el("div", { class: "group" }, ...switches);
   });
-  const bands = rows.map(({ lines }) => {
+  const bands = rows.map(({ entries }) => {
     const band = el("div");
-    band.style.setProperty("--rows", String(lines.length));
+    band.style.setProperty("--rows", String(entries.length));
     return band;
   });
-  const field = el(
+  const slideArea = el(
     "div",
     { class: "slides" },
     el("div", { class: "bands" }, ...bands),
     guide,
     ...slides,
   );
-  return el("div", { class: "board" }, corner, top.element, side.element, field);
+  return el("div", { class: "matrix-grid" }, corner, top.element, side.element, slideArea);
 }

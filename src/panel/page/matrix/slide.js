@@ -1,6 +1,6 @@
 // One input's slide switch. It runs down its column and stops at one source, as on the ETC's matrix.
 
-/** @import { Line } from "./axes.js" */
+/** @import { AxisEntry } from "./axes.js" */
 import { clamp } from "../controls/scale.js";
 import { plug } from "../studio/edits.js";
 import { select } from "../studio/selection.js";
@@ -8,13 +8,13 @@ import { el } from "../ui/dom.js";
 import { onDrag } from "../ui/drag.js";
 
 /**
- * @param {Line} column
- * @param {Line[]} rows
+ * @param {AxisEntry} column
+ * @param {AxisEntry[]} rows
  * @param {(row: number | undefined) => void} point Is told which row the pointer is on.
  */
 export function slide({ id, cable }, rows, point) {
-  const home = rows.findIndex((row) => row.id === cable);
-  const pin = el("i", { class: `pin ${rows[home]?.look}`, hidden: home < 0 });
+  const patchedRow = rows.findIndex((row) => row.id === cable);
+  const pin = el("i", { class: `pin ${rows[patchedRow]?.className}`, hidden: patchedRow < 0 });
   const element = el("div", {
     class: "slide",
     role: "slider",
@@ -23,7 +23,7 @@ export function slide({ id, cable }, rows, point) {
     "aria-orientation": "vertical",
     "aria-valuemin": 0,
     "aria-valuemax": rows.length,
-    "aria-valuenow": home + 1,
+    "aria-valuenow": patchedRow + 1,
     "aria-valuetext": cable ?? "none",
   });
   element.append(pin);
@@ -34,8 +34,8 @@ export function slide({ id, cable }, rows, point) {
     return clamp(Math.floor(((clientY - top) / height) * rows.length), 0, rows.length - 1);
   };
   /** Choosing the source that it has pulls the cable out. */
-  const choose = (/** @type {number} */ row) => plug(id, row === home ? null : rows[row].id);
-  place(Math.max(home, 0));
+  const choose = (/** @type {number} */ row) => plug(id, row === patchedRow ? null : rows[row].id);
+  place(Math.max(patchedRow, 0));
 
   element.addEventListener("focus", () => select("control", id));
   element.addEventListener("pointermove", (event) => point(rowAt(event)));
@@ -44,16 +44,16 @@ export function slide({ id, cable }, rows, point) {
 
   // The cable moves only when the pin is let go, so the sources on the way never go on screen.
   onDrag(pin, () => {
-    let [row, hasLeft] = [home, false];
+    let [row, hasLeft] = [patchedRow, false];
     return {
       move(event) {
         row = rowAt(event);
-        hasLeft ||= row !== home;
+        hasLeft ||= row !== patchedRow;
         place(row);
       },
       async end(completed) {
-        if (completed && (row !== home || !hasLeft)) await choose(row);
-        place(home);
+        if (completed && (row !== patchedRow || !hasLeft)) await choose(row);
+        place(patchedRow);
       },
     };
   });
@@ -62,7 +62,7 @@ export function slide({ id, cable }, rows, point) {
     const step = Number(event.key === "ArrowDown") - Number(event.key === "ArrowUp");
     if (step === 0 && event.key !== "Delete" && event.key !== "Backspace") return;
     event.preventDefault();
-    if (rows[home + step]) choose(home + step);
+    if (rows[patchedRow + step]) choose(patchedRow + step);
   });
   return element;
 }

@@ -1,14 +1,14 @@
-// The wall of monitors. It tells the studio what to send, which is nothing while the page is hidden.
+// The grid of monitors. It tells the studio what to send: nothing while the page is hidden.
 
-import { tell, viewers } from "../studio/connection.js";
+import { monitorHandlers, tell } from "../studio/connection.js";
 import { chosenWire } from "../studio/selection.js";
-import { patch, screen, trouble } from "../studio/state.js";
+import { connectionError, patch, videoFormat } from "../studio/state.js";
 import { button, el } from "../ui/dom.js";
 /** @import { Monitor } from "./monitor.js" */
 import { whenChanged } from "../ui/observable.js";
 import { previewMonitors, programMonitor, scopeMonitor, wireMonitor } from "./kinds.js";
 
-export function monitorWall() {
+export function monitorGrid() {
   const wire = wireMonitor(watch);
   const program = programMonitor();
   const meters = [
@@ -34,7 +34,7 @@ export function monitorWall() {
       enlarge(monitor);
       watch();
     };
-    monitor.glass.append(button({ class: "cover", "aria-label": label, title: label }, press));
+    monitor.screen.append(button({ class: "overlay", "aria-label": label, title: label }, press));
   }
   enlarge(program);
 
@@ -49,14 +49,20 @@ export function monitorWall() {
       return request && !document.hidden ? { ...request, ...size, monitor } : [];
     });
     // A new connection starts by watching nothing, so what was sent is forgotten with the old one.
-    send(trouble.value ? null : { command: "watch", marks: !document.hidden, monitors: requests });
+    send(
+      connectionError.value
+        ? null
+        : { command: "watch", marks: !document.hidden, monitors: requests },
+    );
   }
-  for (const cell of [trouble, patch, chosenWire]) cell.follow(watch);
+  for (const observable of [connectionError, patch, chosenWire]) observable.subscribe(watch);
   document.addEventListener("visibilitychange", watch);
 
-  viewers.picture = async (monitor, jpeg) => monitors[monitor]?.draw(jpeg);
-  viewers.trace = wire.trace.draw;
-  screen.follow(({ aspect }) => document.body.style.setProperty("--aspect", String(aspect)));
+  monitorHandlers.picture = async (monitor, jpeg) => monitors[monitor]?.draw(jpeg);
+  monitorHandlers.trace = wire.trace.draw;
+  videoFormat.subscribe(({ aspect }) =>
+    document.body.style.setProperty("--aspect", String(aspect)),
+  );
   const elements = monitors.map(({ element }) => element);
-  return el("section", { class: "wall", "aria-label": "Monitors" }, ...elements);
+  return el("section", { class: "monitor-grid", "aria-label": "Monitors" }, ...elements);
 }

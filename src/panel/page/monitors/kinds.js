@@ -1,7 +1,7 @@
-// The monitors on the wall: the program, the previews, the two scopes, and the chosen wire.
+// The kinds of monitor: the program, the previews, the two scopes, and the chosen wire.
 
 import { pickSource } from "../dialogs/sources.js";
-import { brief, find, missingInputs, PREVIEW_JACKS, PROGRAM, source } from "../studio/patch.js";
+import { find, missingInputs, PREVIEW_JACKS, PROGRAM, shortName, source } from "../studio/patch.js";
 import { chosenWire, measuredWire } from "../studio/selection.js";
 import { inputs, patch } from "../studio/state.js";
 import { local, menu, segments } from "../ui/choice.js";
@@ -32,15 +32,15 @@ export function programMonitor() {
   );
   const full = iconButton("full", "Full screen", () => monitor.element.requestFullscreen());
   full.hidden = !document.fullscreenEnabled;
-  const lack = el("span", { class: "warning" });
-  feed.after(lack, lightPen(monitor.glass), full);
+  const warning = el("span", { class: "warning" });
+  feed.after(warning, lightPen(monitor.screen), full);
   const refresh = () => {
     const [cable, missing] = [find(PROGRAM.jack)?.setting.cable, missingInputs()];
-    setText(feed, cable ? `from ${brief(cable)}` : "no source");
-    setText(lack, missing.length > 0 ? `No camera on ${missing.join(" or ")}` : "");
+    setText(feed, cable ? `from ${shortName(cable)}` : "no source");
+    setText(warning, missing.length > 0 ? `No camera on ${missing.join(" or ")}` : "");
   };
-  patch.follow(refresh);
-  inputs.follow(refresh);
+  patch.subscribe(refresh);
+  inputs.subscribe(refresh);
   return monitor;
 }
 
@@ -51,11 +51,14 @@ export function previewMonitors() {
     const name = el("span");
     const monitor = new Monitor(`Preview ${index + 1}`, request, el("b", {}, `${index + 1}`), name);
     const label = `Source for preview ${index + 1}`;
-    const [attributes, plus] = [{ class: "cover", "aria-label": label, title: label }, icon("add")];
-    monitor.glass.append(button(attributes, () => pickSource(jack), plus));
+    const [attributes, plus] = [
+      { class: "overlay", "aria-label": label, title: label },
+      icon("add"),
+    ];
+    monitor.screen.append(button(attributes, () => pickSource(jack), plus));
     monitor.element.classList.add("preview");
-    patch.follow(() => {
-      setText(name, brief(cable() ?? "preview"));
+    patch.subscribe(() => {
+      setText(name, shortName(cable() ?? "preview"));
       plus.toggleAttribute("hidden", Boolean(cable()));
     });
     return monitor;
@@ -107,10 +110,10 @@ export function wireMonitor(changed) {
   });
   const request = () => (chosenWire.value ? { view, wire: chosenWire.value } : null);
   const monitor = new Monitor("Wire", request, name, flip);
-  monitor.glass.append(trace.element, hint);
-  chosenWire.follow((wire) => {
+  monitor.screen.append(trace.element, hint);
+  chosenWire.subscribe((wire) => {
     show(wire && source(wire).signal === "voltage" ? "trace" : "picture");
-    setText(name, wire ? brief(wire) : "Wire");
+    setText(name, wire ? shortName(wire) : "Wire");
     hint.hidden = wire !== null;
     flip.hidden = wire === null;
     monitor.clear();

@@ -4,7 +4,7 @@ import { el } from "../ui/dom.js";
 
 /**
  * What a monitor asks the studio for, as the `watch` command takes it.
- * @typedef {{ view: string, wire: string } & Record<string, unknown>} Request
+ * @typedef {{ view: string, wire: string } & Record<string, unknown>} MonitorRequest
  */
 
 export class Monitor {
@@ -16,16 +16,16 @@ export class Monitor {
 
   /**
    * @param {string} name
-   * @param {() => Request | null} request
+   * @param {() => MonitorRequest | null} request
    * @param {...import("../ui/dom.js").Child} caption
    */
   constructor(name, request, ...caption) {
     this.request = request;
     this.#canvas = el("canvas", { role: "img", "aria-label": `${name} picture` });
     this.#context = this.#canvas.getContext("bitmaprenderer");
-    this.glass = el("div", { class: "glass" }, this.#canvas);
+    this.screen = el("div", { class: "screen" }, this.#canvas);
     const attributes = { class: "monitor", "aria-label": name };
-    this.element = el("figure", attributes, this.glass, el("figcaption", {}, ...caption));
+    this.element = el("figure", attributes, this.screen, el("figcaption", {}, ...caption));
   }
 
   /** @param {Blob} jpeg */

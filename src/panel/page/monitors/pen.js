@@ -10,21 +10,21 @@ import { icon } from "../ui/icons.js";
 import { whenChanged } from "../ui/observable.js";
 
 /**
- * Gives the buttons that take up a pen and put it down. The first is in hand to begin with.
- * @param {HTMLElement} glass
+ * Gives the buttons that switch each pen on and off. The first is active to begin with.
+ * @param {HTMLElement} screen
  */
-export function lightPen(glass) {
+export function lightPen(screen) {
   const buttons = el("div", { class: "pens" });
   /** @type {string | undefined} */
-  let inHand;
-  const take = (/** @type {string | undefined} */ module) => {
-    inHand = module;
-    glass.classList.toggle("drawable", module !== undefined);
+  let activePen;
+  const choosePen = (/** @type {string | undefined} */ module) => {
+    activePen = module;
+    screen.classList.toggle("drawable", module !== undefined);
     for (const one of buttons.children) setPressed(one, one.textContent === module);
   };
-  const offer = whenChanged((/** @type {string[]} */ names) => {
+  const showButtons = whenChanged((/** @type {string[]} */ names) => {
     const one = (/** @type {string} */ name) => {
-      const flip = () => take(inHand === name ? undefined : name);
+      const flip = () => choosePen(activePen === name ? undefined : name);
       return button(
         { "aria-label": `Pen of ${name}`, title: "Draw on the picture" },
         flip,
@@ -33,19 +33,21 @@ export function lightPen(glass) {
       );
     };
     setChildren(buttons, ...names.map(one));
-    take(names.find((name) => name === inHand) ?? names[0]);
+    choosePen(names.find((name) => name === activePen) ?? names[0]);
   });
-  patch.follow(() => offer(modules().flatMap((module) => (typeOf(module).pen ? module.name : []))));
+  patch.subscribe(() =>
+    showButtons(modules().flatMap((module) => (typeOf(module).pen ? module.name : []))),
+  );
 
-  onDrag(glass, (press) => {
-    const module = inHand;
+  onDrag(screen, (press) => {
+    const module = activePen;
     if (!module) return undefined;
-    let place = placeOf(press, glass);
+    let place = placeOf(press, screen);
     const send = (/** @type {boolean} */ down) => tell({ command: "pen", module, ...place, down });
     send(true);
     return {
       move(event) {
-        place = placeOf(event, glass);
+        place = placeOf(event, screen);
         send(true);
       },
       end: () => send(false),
@@ -56,10 +58,10 @@ export function lightPen(glass) {
 
 /**
  * @param {PointerEvent} event
- * @param {HTMLElement} glass
+ * @param {HTMLElement} screen
  */
-function placeOf({ clientX, clientY }, glass) {
-  const { left, top, width, height } = glass.getBoundingClientRect();
+function placeOf({ clientX, clientY }, screen) {
+  const { left, top, width, height } = screen.getBoundingClientRect();
   const [x, y] = [(clientX - left) / width, (clientY - top) / height].map(
     (at) => clamp(at) * 2 - 1,
   );

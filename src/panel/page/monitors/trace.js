@@ -5,8 +5,8 @@ import { clamp } from "../controls/scale.js";
 import { el, setText, svg } from "../ui/dom.js";
 
 const SECONDS = 5;
-/** Each strip reaches at least this many volts either way. */
-const LEAST_REACH = 6;
+/** Each strip spans at least this many volts either way. */
+const LEAST_RANGE_VOLTS = 6;
 
 export function traceScreen() {
   const [slow, field, line] = [`${SECONDS} s`, "field", "line"].map(strip);
@@ -17,22 +17,22 @@ export function traceScreen() {
     element: el("div", { class: "trace" }, slow.element, field.element, line.element, volts),
     clear() {
       past = [];
-      for (const one of [slow, field, line]) one.plot([], LEAST_REACH);
+      for (const one of [slow, field, line]) one.plot([], LEAST_RANGE_VOLTS);
     },
     /** @param {Trace} trace */
     draw(trace) {
       const now = { time: performance.now() / 1000, volts: trace.field[trace.field.length >> 1] };
       past = [...past.filter(({ time }) => now.time - time <= SECONDS), now];
       const all = [...past.map((point) => point.volts), ...trace.field, ...trace.line];
-      const reach = all.some((level) => Math.abs(level) > LEAST_REACH)
-        ? 2 * LEAST_REACH
-        : LEAST_REACH;
+      const rangeVolts = all.some((level) => Math.abs(level) > LEAST_RANGE_VOLTS)
+        ? 2 * LEAST_RANGE_VOLTS
+        : LEAST_RANGE_VOLTS;
       slow.plot(
         past.map((point) => [1 - (now.time - point.time) / SECONDS, point.volts]),
-        reach,
+        rangeVolts,
       );
-      field.plot(evenly(trace.field), reach);
-      line.plot(evenly(trace.line), reach);
+      field.plot(evenly(trace.field), rangeVolts);
+      line.plot(evenly(trace.line), rangeVolts);
       setText(volts, `${now.volts.toFixed(1).replace("-", "−")} V`);
     },
   };
@@ -45,7 +45,7 @@ function evenly(levels) {
 
 /** @param {string} name */
 function strip(name) {
-  const beam = svg("polyline");
+  const polyline = svg("polyline");
   const frame = {
     viewBox: "0 -1 1 2",
     preserveAspectRatio: "none",
@@ -56,18 +56,18 @@ function strip(name) {
     element: el(
       "div",
       {},
-      svg("svg", frame, svg("path", { d: "M0 0H1" }), beam),
+      svg("svg", frame, svg("path", { d: "M0 0H1" }), polyline),
       el("span", {}, name),
     ),
     /**
      * @param {number[][]} points Each is a place from 0 to 1, and volts.
-     * @param {number} reach
+     * @param {number} rangeVolts
      */
-    plot(points, reach) {
+    plot(points, rangeVolts) {
       const pairs = points.map(
-        ([x, y]) => `${x.toFixed(3)},${clamp(-y / reach, -1, 1).toFixed(3)}`,
+        ([x, y]) => `${x.toFixed(3)},${clamp(-y / rangeVolts, -1, 1).toFixed(3)}`,
       );
-      beam.setAttribute("points", pairs.join(" "));
+      polyline.setAttribute("points", pairs.join(" "));
     },
   };
 }

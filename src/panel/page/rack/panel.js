@@ -6,9 +6,9 @@ import { outputButtons } from "../controls/outputs.js";
 import { pageEditor } from "../controls/pages.js";
 import { widget } from "../controls/widget.js";
 import { plug } from "../studio/edits.js";
-import { cablesInto, mainControl, PROGRAM, source, tint, typeOf } from "../studio/patch.js";
+import { cablesInto, mainControl, PROGRAM, signalClass, source, typeOf } from "../studio/patch.js";
 import { select } from "../studio/selection.js";
-import { button, el, prose, setPressed, spaced } from "../ui/dom.js";
+import { button, el, setPressed, spaced, stripBackticks } from "../ui/dom.js";
 import { icon, iconButton } from "../ui/icons.js";
 import { parts, sections } from "./layout.js";
 
@@ -30,14 +30,14 @@ export class Panel {
     this.#outputs = outputButtons(wires, (wire) => select("output", wire));
     this.#fold = iconButton("fold", `Fold ${name}`, () => this.fold(!this.#isFolded));
     const nameplate = button(
-      { class: "nameplate", "aria-label": `${name} module`, title: prose(type.summary) },
+      { class: "nameplate", "aria-label": `${name} module`, title: stripBackticks(type.summary) },
       () => select("module", name),
       el("i", { class: "tally" }),
       el("b", {}, name),
       el("span", {}, type.built_in ? "built in" : name !== type.type && spaced(type.type)),
       icon("more"),
     );
-    if (wires[0] && tint(wires[0]) === "picture") {
+    if (wires[0] && signalClass(wires[0]) === "picture") {
       const attributes = { class: "to-program", "aria-label": `Put ${name} on the program` };
       const send = () => plug(PROGRAM.jack, wires[0].wire);
       this.#outputs.element.append(button(attributes, send, "Put on program"));
@@ -80,8 +80,8 @@ export class Panel {
    * @param {number | undefined} value
    */
   mark(key, value) {
-    const isAway = this.element.classList.contains("away");
-    this.#widgets.get(key)?.mark?.(isAway ? undefined : value);
+    const isOffscreen = this.element.classList.contains("offscreen");
+    this.#widgets.get(key)?.mark?.(isOffscreen ? undefined : value);
   }
 
   /**
@@ -133,7 +133,12 @@ export class Panel {
     const one = widget(target, control, inChannel);
     const legend = el("span", { class: "legend" }, spaced(inChannel ? stem : `${stem} ${number}`));
     const attributes = { class: "cell", "data-kind": control.kind, "data-stem": stem };
-    const cell = el("div", { ...attributes, title: prose(control.help) }, legend, one.element);
+    const cell = el(
+      "div",
+      { ...attributes, title: stripBackticks(control.help) },
+      legend,
+      one.element,
+    );
     for (const event of ["pointerdown", "focusin"]) {
       cell.addEventListener(event, () => select("control", target));
     }

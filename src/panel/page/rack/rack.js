@@ -17,11 +17,11 @@ export function rack() {
   /** @type {(...texts: string[]) => boolean} */
   let matches = () => true;
   const panelOf = (/** @type {string} */ name) => mounted.get(name.split(".")[0])?.panel;
-  const welcome = invitation();
-  const element = el("div", { class: "rack" }, welcome);
-  const sight = new IntersectionObserver(
+  const placeholder = emptyState();
+  const element = el("div", { class: "rack" }, placeholder);
+  const visibility = new IntersectionObserver(
     (entries) => {
-      for (const one of entries) one.target.classList.toggle("away", !one.isIntersecting);
+      for (const one of entries) one.target.classList.toggle("offscreen", !one.isIntersecting);
     },
     { root: element, rootMargin: "200px" },
   );
@@ -38,15 +38,15 @@ export function rack() {
       mounted.set(module.name, isKept ? old : { type: module.type, panel: new Panel(module) });
     }
     const panels = [...mounted.values()].map(({ panel }) => panel.element);
-    arrange(element, [welcome, ...panels]);
-    sight.disconnect();
-    for (const panel of panels) sight.observe(panel);
+    arrange(element, [placeholder, ...panels]);
+    visibility.disconnect();
+    for (const panel of panels) visibility.observe(panel);
   });
 
   function refresh() {
     const [live, inUse] = [onAir(), wiresInUse()];
     mount(shown().map(({ name, type }) => [name, type]));
-    welcome.hidden = modules().some((module) => !typeOf(module).built_in);
+    placeholder.hidden = modules().some((module) => !typeOf(module).built_in);
     for (const { name, type, controls } of shown()) {
       const panel = panelOf(name);
       if (!panel) continue;
@@ -56,25 +56,25 @@ export function rack() {
       panel.element.hidden = !matches(name, type);
     }
   }
-  patch.follow(refresh);
-  chosenWire.follow(refresh);
+  patch.subscribe(refresh);
+  chosenWire.subscribe(refresh);
 
-  moved.follow((targets) => {
-    for (const place of targets.map(find)) {
-      if (place) panelOf(place.module.name)?.show(place.control.name, place.setting);
+  moved.subscribe((targets) => {
+    for (const found of targets.map(find)) {
+      if (found) panelOf(found.module.name)?.show(found.control.name, found.setting);
     }
   });
 
   /** @type {string[]} */
   let marked = [];
-  marks.follow((values) => {
+  marks.subscribe((values) => {
     for (const target of new Set([...marked, ...Object.keys(values)])) {
       panelOf(target)?.mark(target.split(".")[1], values[target]);
     }
     marked = Object.keys(values);
   });
 
-  selection.follow((chosen) => {
+  selection.subscribe((chosen) => {
     element.querySelector(".selected")?.classList.remove("selected");
     const panel = chosen && panelOf(chosen.name);
     const part =
@@ -109,7 +109,7 @@ function arrange(parent, children) {
   }
 }
 
-function invitation() {
+function emptyState() {
   const steps = [
     "Add a module. Bars and oscillators need no camera.",
     "Tap a round jack to choose what goes into it, and put the last module on the program.",
@@ -117,7 +117,7 @@ function invitation() {
   ];
   return el(
     "div",
-    { class: "invitation" },
+    { class: "empty-state" },
     el("h2", {}, "An empty rack"),
     el("ol", {}, ...steps.map((step) => el("li", {}, step))),
     el(

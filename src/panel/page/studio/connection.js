@@ -1,7 +1,7 @@
-// The WebSocket: commands out, news in, and a new connection whenever it is lost.
+// The WebSocket: commands out, messages in, and a new connection whenever it is lost.
 
-import { prose } from "../ui/dom.js";
-import { complain } from "../ui/notices.js";
+import { stripBackticks } from "../ui/dom.js";
+import { notifyError } from "../ui/notices.js";
 /** @import * as Api from "./types.js" */
 import { whenChanged } from "../ui/observable.js";
 import { find } from "./patch.js";
@@ -17,10 +17,10 @@ const LOCKED_OUT = "The studio has a new link. Open the one that it printed as i
 let socket = null;
 let lastId = 0;
 /** @type {Map<number, { resolve: (result: unknown) => void, reject: (error: Error) => void }>} */
-const awaited = new Map();
+const pending = new Map();
 
-/** Who draws what the studio sends for each monitor. */
-export const viewers = {
+/** Handlers for the pictures and traces that the studio sends. */
+export const monitorHandlers = {
   /** @type {(monitor: number, jpeg: Blob) => Promise<void>} */
   picture: async () => {},
   /** @type {(trace: Api.Trace) => void} */
@@ -35,7 +35,7 @@ export const viewers = {
 export function ask(command) {
   return new Promise((resolve, reject) => {
     const id = ++lastId;
-    if (post({ ...command, id })) awaited.set(id, { resolve, reject });
+    if (post({ ...command, id })) pending.set(id, { resolve, reject });
     else reject(new Error(LOST));
   });
 }
@@ -45,7 +45,7 @@ export function ask(command) {
  * @param {Api.Command} command
  */
 export function tell(command) {
-  return ask(command).catch(complain);
+  return ask(command).catch(notifyError);
 }
 
 export async function connect() {
@@ -64,9 +64,9 @@ export async function connect() {
 /** @param {string} reason */
 function retry(reason) {
   socket = null;
-  state.trouble.set(reason);
-  for (const { reject } of awaited.values()) reject(new Error(LOST));
-  awaited.clear();
+  state.connectionError.set(reason);
+  for (const { reject } of pending.values()) reject(new Error(LOST));
+  pending.clear();
   setTimeout(connect, RETRY_MS);
 }
 
@@ -74,19 +74,19 @@ function open() {
   const opened = new WebSocket(new URL("api/socket", location.href).href.replace(/^http/, "ws"));
   opened.binaryType = "arraybuffer";
   socket = opened;
-  // It counts ticks and reads no clock, so a page that has itself been held up blames nobody.
+  // It counts ticks, not elapsed time, so a page that was itself suspended does not disconnect.
   let silence = 0;
-  const watchdog = setInterval(() => ++silence > SILENT_SECONDS && lose(), 1000);
-  const lose = () => {
+  const watchdog = setInterval(() => ++silence > SILENT_SECONDS && disconnect(), 1000);
+  const disconnect = () => {
     if (socket !== opened) return;
     clearInterval(watchdog);
     opened.close();
     retry(LOST);
   };
-  opened.addEventListener("close", lose);
+  opened.addEventListener("close", disconnect);
   opened.addEventListener("message", ({ data }) => {
     silence = 0;
-    if (typeof data === "string") hear(JSON.parse(data));
+    if (typeof data === "string") handleMessage(JSON.parse(data));
     else draw(new Uint8Array(data), opened);
   });
 }
@@ -104,7 +104,7 @@ function post(command) {
  */
 async function draw(bytes, from) {
   try {
-    await viewers.picture(bytes[0], new Blob([bytes.subarray(1)], { type: "image/jpeg" }));
+    await monitorHandlers.picture(bytes[0], new Blob([bytes.subarray(1)], { type: "image/jpeg" }));
   } finally {
     if (socket === from) post({ command: "seen" });
   }
@@ -113,18 +113,18 @@ async function draw(bytes, from) {
 const setInputs = whenChanged((/** @type {string[]} */ names) => state.inputs.set(names));
 
 /** @param {Api.Message} message */
-function hear(message) {
+function handleMessage(message) {
   switch (message.type) {
     case "hello":
-      state.screen.set(message);
+      state.videoFormat.set(message);
       break;
     case "patch":
       state.patch.set(message.patch);
       state.history.set(message.patch);
-      if (state.trouble.value) state.trouble.set(null);
+      if (state.connectionError.value) state.connectionError.set(null);
       break;
     case "controls":
-      move(message.controls);
+      applySettings(message.controls);
       state.history.set(message);
       break;
     case "status":
@@ -135,37 +135,37 @@ function hear(message) {
       state.marks.set(message.marks);
       break;
     case "trace":
-      viewers.trace(message);
+      monitorHandlers.trace(message);
       break;
     case "answer":
-      settle(message);
+      handleAnswer(message);
       break;
   }
 }
 
 /** @param {Record<string, Api.Setting>} settings */
-function move(settings) {
+function applySettings(settings) {
   let repatched = false;
   for (const [target, setting] of Object.entries(settings)) {
-    const place = find(target);
-    if (!place) continue;
-    repatched ||= place.setting.cable !== setting.cable;
-    place.module.controls[place.control.name] = setting;
+    const found = find(target);
+    if (!found) continue;
+    repatched ||= found.setting.cable !== setting.cable;
+    found.module.controls[found.control.name] = setting;
   }
   if (repatched) state.patch.set(state.patch.value);
   else state.moved.set(Object.keys(settings));
 }
 
 /** @param {{ id?: number, ok?: unknown, error?: Api.Fault }} answer */
-function settle({ id = 0, ok, error }) {
-  const { resolve, reject } = awaited.get(id) ?? { reject: complain };
-  awaited.delete(id);
-  if (error) reject(new Error(explain(error), { cause: sentence(error.cause) }));
+function handleAnswer({ id = 0, ok, error }) {
+  const { resolve, reject } = pending.get(id) ?? { reject: notifyError };
+  pending.delete(id);
+  if (error) reject(new Error(describeFault(error), { cause: sentence(error.cause) }));
   else resolve?.(ok);
 }
 
 /** @param {Api.Fault} fault */
-export function explain({ cause, remedy }) {
+export function describeFault({ cause, remedy }) {
   return `${sentence(cause)} ${sentence(remedy)}`;
 }
 
@@ -173,5 +173,5 @@ export function explain({ cause, remedy }) {
 function sentence(text) {
   // A name or a path keeps its case.
   const begun = text.replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase());
-  return prose(begun) + (/[.?]$|^$/.test(text) ? "" : ".");
+  return stripBackticks(begun) + (/[.?]$|^$/.test(text) ? "" : ".");
 }

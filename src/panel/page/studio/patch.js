@@ -26,7 +26,7 @@ export function typeOf({ type }) {
   return declared ?? { type, summary: "", built_in: false, pen: false, controls: [], outputs: [] };
 }
 
-/** The artist's own modules in the file's order, and then the built-in ones. */
+/** The user's own modules in the file's order, and then the built-in ones. */
 export function modules() {
   const rank = (/** @type {Module} */ module) => Number(typeOf(module).built_in);
   return [...patch.value.modules].sort((a, b) => rank(a) - rank(b));
@@ -148,7 +148,7 @@ export function exists(wire) {
  * The class that colours a jack or a cable.
  * @param {{ signal: Signal }} carrier
  */
-export function tint({ signal }) {
+export function signalClass({ signal }) {
   return signal === "voltage" ? "voltage" : "picture";
 }
 
@@ -156,6 +156,6 @@ export function tint({ signal }) {
  * "key.out" is just "key" to the eye.
  * @param {string} wire
  */
-export function brief(wire) {
+export function shortName(wire) {
   return wire.replace(/\.out$/, "");
 }

@@ -1,16 +1,16 @@
-// What this browser's user is looking at. It is no part of the patch.
+// What is selected in this browser. It is no part of the patch.
 
-import { Cell } from "../ui/observable.js";
+import { Observable } from "../ui/observable.js";
 import { exists, find, moduleOf, PROGRAM } from "./patch.js";
 import { patch } from "./state.js";
 
 /** @typedef {{ kind: "control" | "output" | "module", name: string }} Selection */
 
 /** What the inspector shows. */
-export const selection = new Cell(/** @type {Selection | null} */ (null));
+export const selection = new Observable(/** @type {Selection | null} */ (null));
 
 /** The output that the wire monitor shows, and the scopes on B. */
-export const chosenWire = new Cell(/** @type {string | null} */ (null));
+export const chosenWire = new Observable(/** @type {string | null} */ (null));
 
 /**
  * @param {Selection["kind"]} kind
@@ -27,8 +27,8 @@ export function measuredWire() {
   return chosenWire.value ?? PROGRAM.wire;
 }
 
-patch.follow(() => {
-  const stands = { control: find, output: exists, module: moduleOf };
-  if (selection.value && !stands[selection.value.kind](selection.value.name)) selection.set(null);
+patch.subscribe(() => {
+  const lookups = { control: find, output: exists, module: moduleOf };
+  if (selection.value && !lookups[selection.value.kind](selection.value.name)) selection.set(null);
   if (chosenWire.value && !exists(chosenWire.value)) chosenWire.set(null);
 });

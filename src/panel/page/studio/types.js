@@ -73,7 +73,7 @@
  */
 
 /**
- * @typedef {object} Port
+ * @typedef {object} PortStatus
  * @property {string} state
  * @property {number} dropped
  * @property {number} repeated
@@ -90,19 +90,19 @@
  * @property {{ repeated: number, costliest: { module: string, share: number }[] }} overload
  * @property {{ p50: number, p99: number }} render_ms
  * @property {{ state: string, reference: string | null }} sync
- * @property {Record<string, Port>} inputs
- * @property {Record<string, Port>} outputs
+ * @property {Record<string, PortStatus>} inputs
+ * @property {Record<string, PortStatus>} outputs
  * @property {string[]} controllers
  * @property {{ state: string, port: string } | null} cv
- * @property {{ in: Sound | null, out: Sound | null }} audio
+ * @property {{ in: SoundStatus | null, out: SoundStatus | null }} audio
  * @property {string | null} scene
  * @property {number | null} cue
  * @property {string | null} learning
- * @property {Recording | null} recording
+ * @property {RecordingStatus | null} recording
  */
 
 /**
- * @typedef {object} Recording
+ * @typedef {object} RecordingStatus
  * @property {string} state
  * @property {string} file
  * @property {number} seconds
@@ -110,14 +110,14 @@
  * @property {Fault | null} fault
  */
 
-/** @typedef {{ device: string, state: string, peak: number, gaps: number }} Sound */
-/** @typedef {{ standard: string, width: number, height: number, aspect: number }} Screen */
+/** @typedef {{ device: string, state: string, peak: number, gaps: number }} SoundStatus */
+/** @typedef {{ standard: string, width: number, height: number, aspect: number }} VideoFormat */
 /** @typedef {{ monitor: number, line: number[], field: number[] }} Trace */
 /** @typedef {{ cause: string, remedy: string }} Fault */
 /** @typedef {{ command: string } & Record<string, unknown>} Command */
 
 /**
- * @typedef {({ type: "hello" } & Screen)
+ * @typedef {({ type: "hello" } & VideoFormat)
  *   | { type: "patch", patch: Patch & History }
  *   | ({ type: "controls", controls: Record<string, Setting> } & History)
  *   | { type: "status", status: Status }

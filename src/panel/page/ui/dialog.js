@@ -1,4 +1,4 @@
-// Sheets that open over the workbench, and leave the monitors in view.
+// Dialogs that open over the workspace, and leave the monitors in view.
 
 import { button, el, setChildren } from "./dom.js";
 import { iconButton } from "./icons.js";
@@ -86,36 +86,36 @@ export function searchBox(label, search) {
 
 /**
  * @typedef {object} Card
- * @property {string} shelf
+ * @property {string} category
  * @property {string} name
  * @property {string} about
  * @property {string} [note]
- * @property {string} [look] A class.
+ * @property {string} [className] A class.
  * @property {() => unknown} pick
  */
 
 /**
- * Cards on shelves, to search and pick one from.
+ * Cards in categories, to search and pick one from.
  * @param {string} title
- * @param {string[]} shelves
+ * @param {string[]} categories
  * @param {Card[]} cards
  * @param {...HTMLElement} tools
  */
-export function catalogue(title, shelves, cards, ...tools) {
-  const draw = (/** @type {Card} */ { name, about, note, look = "", pick }) => {
+export function openCatalogue(title, categories, cards, ...tools) {
+  const draw = (/** @type {Card} */ { name, about, note, className = "", pick }) => {
     const press = () => {
       dialog.close();
       pick();
     };
     const text = [el("b", {}, name), el("span", {}, about), note && el("small", {}, note)];
-    return button({ class: `card ${look}`, "aria-label": name, title: about }, press, ...text);
+    return button({ class: `card ${className}`, "aria-label": name, title: about }, press, ...text);
   };
   const list = el("div", { class: "body" });
   const search = searchBox("Search", (matches) => {
     const found = cards.filter(({ name, about, note = "" }) => matches(name, about, note));
-    const rows = shelves.flatMap((shelf) => {
-      const row = found.filter((card) => card.shelf === shelf).map(draw);
-      return row.length > 0 ? [el("h3", {}, shelf), el("div", { class: "cards" }, ...row)] : [];
+    const rows = categories.flatMap((category) => {
+      const row = found.filter((card) => card.category === category).map(draw);
+      return row.length > 0 ? [el("h3", {}, category), el("div", { class: "cards" }, ...row)] : [];
     });
     setChildren(list, ...rows, found.length === 0 && el("p", {}, "Nothing matches."));
   });

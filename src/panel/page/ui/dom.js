@@ -71,7 +71,7 @@ export function spaced(name) {
  * Words from the studio, without the quoting that they have for a terminal.
  * @param {string} help
  */
-export function prose(help) {
+export function stripBackticks(help) {
   return help.replaceAll("`", "");
 }
 

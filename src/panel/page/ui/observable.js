@@ -1,10 +1,10 @@
-// A value that views can follow.
+// A value that views can subscribe to.
 
 /** @template T */
-export class Cell {
+export class Observable {
   #value;
   /** @type {Set<(value: T) => void>} */
-  #followers = new Set();
+  #subscribers = new Set();
 
   /** @param {T} value */
   constructor(value) {
@@ -18,16 +18,16 @@ export class Cell {
   /** @param {T} value */
   set(value) {
     this.#value = value;
-    for (const follower of this.#followers) follower(value);
+    for (const subscriber of this.#subscribers) subscriber(value);
   }
 
   /**
-   * Calls `follower` now and after every change, for as long as the page lives.
-   * @param {(value: T) => void} follower
+   * Calls `subscriber` now and after every change, for as long as the page lives.
+   * @param {(value: T) => void} subscriber
    */
-  follow(follower) {
-    this.#followers.add(follower);
-    follower(this.#value);
+  subscribe(subscriber) {
+    this.#subscribers.add(subscriber);
+    subscriber(this.#value);
   }
 }
 
