@@ -4,6 +4,7 @@ import { monitorHandlers, tell } from "../studio/connection.js";
 import { chosenWire } from "../studio/selection.js";
 import { connectionError, patch, videoFormat } from "../studio/state.js";
 import { button, el } from "../ui/dom.js";
+/** @import { Command, MonitorRequest } from "../studio/types.js" */
 /** @import { Monitor } from "./monitor.js" */
 import { whenChanged } from "../ui/observable.js";
 import { previewMonitors, programMonitor, scopeMonitor, wireMonitor } from "./kinds.js";
@@ -38,16 +39,19 @@ export function monitorGrid() {
   }
   enlarge(program);
 
-  const send = whenChanged((/** @type {import("../studio/types.js").Command | null} */ command) => {
+  const send = whenChanged((/** @type {Command | null} */ command) => {
     if (command) tell(command);
   });
   function watch() {
-    const requests = monitors.flatMap((one, monitor) => {
+    /** @type {(MonitorRequest & { monitor: number })[]} */
+    const requests = [];
+    for (const [monitor, one] of monitors.entries()) {
       const request = one.request();
       if (!request) one.clear();
-      const size = request?.view === "picture" ? { small: one !== large } : {};
-      return request && !document.hidden ? { ...request, ...size, monitor } : [];
-    });
+      if (!request || document.hidden) continue;
+      if (request.view === "picture") requests.push({ ...request, small: one !== large, monitor });
+      else requests.push({ ...request, monitor });
+    }
     // A new connection starts by watching nothing, so what was sent is forgotten with the old one.
     send(
       connectionError.value

@@ -1,5 +1,6 @@
 // The kinds of monitor: the program, the previews, the two scopes, and the chosen wire.
 
+/** @import { MonitorRequest, MonitorView } from "../studio/types.js" */
 import { pickSource } from "../dialogs/sources.js";
 import { find, missingInputs, PREVIEW_JACKS, PROGRAM, shortName, source } from "../studio/patch.js";
 import { chosenWire, measuredWire } from "../studio/selection.js";
@@ -12,8 +13,14 @@ import { lightPen } from "./pen.js";
 import { traceScreen } from "./trace.js";
 
 /**
+ * The values to choose from, for some of a view's keys.
+ * @template View
+ * @typedef {{ [Key in Exclude<keyof View, "view">]?: Required<View>[Key][] }} Choices
+ */
+
+/**
  * What can be set on each scope, when it is in the large place.
- * @type {Record<"waveform" | "vectorscope", Record<string, (string | number)[]>>}
+ * @type {{ [Name in "waveform" | "vectorscope"]: Choices<Extract<MonitorView, { view: Name }>> }}
  */
 const SCOPE_SETTINGS = {
   waveform: { sweep: ["two_lines", "field", "line", "burst"], filter: ["flat", "luma"] },
@@ -24,12 +31,9 @@ export function programMonitor() {
   const feed = button({ class: "quiet feed", "aria-label": "Program source" }, () =>
     pickSource(PROGRAM.jack),
   );
-  const monitor = new Monitor(
-    "Program",
-    () => ({ view: "picture", wire: "out" }),
-    el("b", {}, "Program"),
-    feed,
-  );
+  /** @returns {MonitorRequest} */
+  const request = () => ({ view: "picture", wire: "out" });
+  const monitor = new Monitor("Program", request, el("b", {}, "Program"), feed);
   const full = iconButton("full", "Full screen", () => monitor.element.requestFullscreen());
   full.hidden = !document.fullscreenEnabled;
   const warning = el("span", { class: "warning" });
@@ -47,6 +51,7 @@ export function programMonitor() {
 export function previewMonitors() {
   return PREVIEW_JACKS.map((jack, index) => {
     const cable = () => find(jack)?.setting.cable;
+    /** @returns {MonitorRequest | null} */
     const request = () => (cable() ? { view: "picture", wire: jack, small: true } : null);
     const name = el("span");
     const monitor = new Monitor(`Preview ${index + 1}`, request, el("b", {}, `${index + 1}`), name);
@@ -73,7 +78,7 @@ export function previewMonitors() {
  */
 export function scopeMonitor(view, name, changed) {
   let isOnB = false;
-  /** @type {Record<string, unknown>} */
+  /** Holds only keys and values from `SCOPE_SETTINGS`. @type {Record<string, unknown>} */
   const settings = {};
   const menus = Object.entries(SCOPE_SETTINGS[view]).map(([key, values]) => {
     const words = values.map((value) => (typeof value === "number" ? `×${value}` : spaced(value)));
@@ -88,6 +93,7 @@ export function scopeMonitor(view, name, changed) {
     changed();
   }).element;
   channel.title = "A is the program. B is the output that you last chose.";
+  /** @returns {MonitorRequest} */
   const request = () => ({ view, wire: isOnB ? measuredWire() : "out", ...settings });
   return new Monitor(name, request, el("b", {}, name), ...menus, channel);
 }
@@ -97,8 +103,9 @@ export function wireMonitor(changed) {
   const trace = traceScreen();
   const name = el("b");
   const hint = el("p", {}, "Touch any output to see it here.");
+  /** @type {"picture" | "trace"} */
   let view = "picture";
-  const show = (/** @type {string} */ chosen) => {
+  const show = (/** @type {typeof view} */ chosen) => {
     view = chosen;
     trace.clear();
     trace.element.hidden = view !== "trace";
@@ -108,6 +115,7 @@ export function wireMonitor(changed) {
     show(view === "trace" ? "picture" : "trace");
     changed();
   });
+  /** @returns {MonitorRequest | null} */
   const request = () => (chosenWire.value ? { view, wire: chosenWire.value } : null);
   const monitor = new Monitor("Wire", request, name, flip);
   monitor.screen.append(trace.element, hint);

@@ -1,11 +1,7 @@
 // A screen with a caption under it.
 
+/** @import { MonitorRequest } from "../studio/types.js" */
 import { el } from "../ui/dom.js";
-
-/**
- * What a monitor asks the studio for, as the `watch` command takes it.
- * @typedef {{ view: string, wire: string } & Record<string, unknown>} MonitorRequest
- */
 
 export class Monitor {
   #canvas;
@@ -16,7 +12,7 @@ export class Monitor {
 
   /**
    * @param {string} name
-   * @param {() => MonitorRequest | null} request
+   * @param {() => MonitorRequest | null} request What it asks the studio for.
    * @param {...import("../ui/dom.js").Child} caption
    */
   constructor(name, request, ...caption) {

@@ -29,20 +29,22 @@ export const monitorHandlers = {
 
 /**
  * Resolves once the state shows the change, or fails with the studio's reason.
- * @param {Api.Command} command
+ * @template {Api.Command} Given
+ * @param {Api.ExactCommand<Given>} command
  * @returns {Promise<unknown>}
  */
 export function ask(command) {
   return new Promise((resolve, reject) => {
     const id = ++lastId;
-    if (post({ ...command, id })) pending.set(id, { resolve, reject });
+    if (post(command, id)) pending.set(id, { resolve, reject });
     else reject(new Error(LOST));
   });
 }
 
 /**
  * As `ask`, but shows a refusal to the user, and then resolves to `undefined`.
- * @param {Api.Command} command
+ * @template {Api.Command} Given
+ * @param {Api.ExactCommand<Given>} command
  */
 export function tell(command) {
   return ask(command).catch(notifyError);
@@ -91,10 +93,13 @@ function open() {
   });
 }
 
-/** @param {Api.Command} command */
-function post(command) {
+/**
+ * @param {Api.Command} command
+ * @param {number} [id] Asks for an answer.
+ */
+function post(command, id) {
   if (socket?.readyState !== WebSocket.OPEN) return false;
-  socket.send(JSON.stringify(command));
+  socket.send(JSON.stringify({ ...command, id }));
   return true;
 }
 

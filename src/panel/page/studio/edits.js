@@ -1,5 +1,6 @@
 // The changes that more than one part of the page makes to the patch.
 
+/** @import { Command, SettingPart } from "./types.js" */
 import { tell } from "./connection.js";
 import { find } from "./patch.js";
 
@@ -28,6 +29,7 @@ export function gestureUntilPause(pauseMs) {
  * @param {string} target
  * @param {string} value As a patch file would have it.
  * @param {number} [gesture]
+ * @returns {Command}
  */
 export function assignment(target, value, gesture) {
   return { command: "set", assignments: [`${target}=${value}`], gesture };
@@ -44,7 +46,7 @@ export function turn(target, to, gesture) {
 
 /**
  * @param {string} target
- * @param {"value" | "cable" | "midi"} part
+ * @param {SettingPart} part
  */
 export function unset(target, part) {
   return tell({ command: "unset", target, part });

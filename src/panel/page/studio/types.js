@@ -1,4 +1,4 @@
-// The shapes of what the studio sends. docs/api.md describes each key.
+// The shapes of what the studio sends and takes. docs/api.md describes each key.
 
 /** @typedef {"picture" | "monochrome" | "voltage"} Signal */
 
@@ -114,7 +114,6 @@
 /** @typedef {{ standard: string, width: number, height: number, aspect: number }} VideoFormat */
 /** @typedef {{ monitor: number, line: number[], field: number[] }} Trace */
 /** @typedef {{ cause: string, remedy: string }} Fault */
-/** @typedef {{ command: string } & Record<string, unknown>} Command */
 
 /**
  * @typedef {({ type: "hello" } & VideoFormat)
@@ -124,6 +123,79 @@
  *   | { type: "answer", id?: number, ok?: unknown, error?: Fault }
  *   | { type: "marks", marks: Record<string, number> }
  *   | ({ type: "trace" } & Trace)} Message
+ */
+
+/** @typedef {"value" | "cable" | "midi"} SettingPart */
+
+/**
+ * `Command` in src/control/command.rs, less what names a file, which the panel refuses.
+ * @typedef {{ command: "status" | "patch" | "patches" | "scenes" }
+ *   | { command: "get", targets?: string[] }
+ *   | { command: "set", assignments: string[] }
+ *   | { command: "turn", target: string, to: number, glide?: number }
+ *   | { command: "unset", target: string, part?: SettingPart }
+ *   | { command: "pen", module: string, x: number, y: number, down: boolean }
+ *   | { command: "add", type: string, name?: string }
+ *   | { command: "remove", module: string }
+ *   | { command: "rename", module: string, name: string }
+ *   | { command: "duplicate", module: string, name?: string }
+ *   | { command: "title", title: string }
+ *   | { command: "undo" | "redo" | "new" }
+ *   | { command: "open", name: string, shipped?: boolean }
+ *   | { command: "save", force?: boolean }
+ *   | { command: "save_as", name: string, force?: boolean }
+ *   | { command: "scene", name: string, morph?: number }
+ *   | { command: "store_scene" | "delete_scene", name: string }
+ *   | { command: "learn", target: string }
+ *   | { command: "cancel_learn" }
+ *   | { command: "record", on?: boolean, format?: "ffv1" | "prores" | "h264" }
+ *   | { command: "grab" }
+ *   | { command: "next" | "previous" }
+ *   | { command: "cue", number: number }} StudioCommand
+ */
+
+/**
+ * `View` in src/panel/monitors.rs.
+ * @typedef {{ view: "picture", small?: boolean }
+ *   | { view: "waveform", sweep?: Sweep, line?: number, filter?: "flat" | "luma" }
+ *   | { view: "vectorscope", gain?: number, phase?: number }
+ *   | { view: "trace" }} MonitorView
+ * @typedef {"two_lines" | "field" | "line" | "burst"} Sweep
+ * @typedef {MonitorView & { wire: string }} MonitorRequest
+ */
+
+/**
+ * All that the WebSocket takes. The connection adds the `id`.
+ * @typedef {(StudioCommand & { gesture?: number })
+ *   | { command: "watch", marks?: boolean, monitors?: (MonitorRequest & { monitor: number })[] }
+ *   | { command: "seen" }} Command
+ */
+
+/**
+ * `Given`, with `never` for each key that `Shape` lacks, at any depth. By itself tsc finds an extra
+ * key only in a literal, and not in one that comes through a variable or a spread.
+ * @template Given, Shape
+ * @typedef {Given extends (infer Item)[]
+ *   ? Exact<Item, Extract<Shape, unknown[]>[number]>[]
+ *   : Given extends object
+ *     ? ExactKeys<Given, Shape>
+ *     : Given} Exact
+ */
+
+/**
+ * Compares with those members of the union `Shape` that `Given` fits.
+ * @template Given, Shape
+ * @typedef {Shape extends unknown
+ *   ? Given extends Shape
+ *     ? { [Key in keyof Given]: Key extends keyof Shape ? Exact<Given[Key], Shape[Key]> : never }
+ *     : never
+ *   : never} ExactKeys
+ */
+
+/**
+ * The parameter of a function that sends a command.
+ * @template {Command} Given
+ * @typedef {Given & Exact<Given, Command>} ExactCommand
  */
 
 export {};
