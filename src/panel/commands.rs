@@ -83,8 +83,8 @@ pub async fn carry_out(
     let mut lift = None;
     let mut waiting = Vec::new();
     while queue.recv_many(&mut waiting, WAITING).await > 0 {
-        // A run goes to the console at once and is compiled once. Step by step, a drag that needs
-        // compiling would fall ever further behind the hand.
+        // A run goes to the dispatcher at once and is compiled once. Step by step, a drag that
+        // needs compiling would fall ever further behind the hand.
         for run in waiting.chunk_by(Queued::runs_on_into) {
             let (command, was_down) = (&run[0].command, lift.is_some());
             if let Command::Pen { module, x, y, down } = command {
