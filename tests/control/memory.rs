@@ -26,7 +26,7 @@ fn pictures_outlast_edits_and_not_a_change_of_piece_and_a_take_replays_that() {
     for (module, name) in [("ring", "x"), ("pages", "ring"), ("x", "pages")] {
         browser.ask(json!({ "command": "rename", "module": module, "name": name }));
     }
-    browser.watch(&[("pages", "picture")]);
+    browser.watch(&[("picture", "pages")]);
     expect(0.6);
 
     browser.set("out.in=ring");
