@@ -1,11 +1,13 @@
 //! Carries out commands, and alone tells the field thread what to change.
 //!
-//! The [`dispatcher`] takes every command, and waits for nothing. It hands those that change the
-//! patch to the [`editor`], a pure state machine, and does what that asks: the [`compiler`] makes
-//! schedules, the [`loader`] reads and writes files, and [`changes`] go to the field thread.
+//! The [`dispatcher`] takes every command and waits for nothing, and [`obey`] says what each does.
+//! Those that change the patch go to the [`editor`], a pure state machine. The dispatcher does what
+//! that asks: the [`compiler`] makes schedules, the [`loader`] reads and writes files, and
+//! [`changes`] go to the field thread.
 
 mod changes;
 mod compiler;
+mod context;
 mod dispatcher;
 mod drafts;
 mod editor;
@@ -14,6 +16,7 @@ mod editor_tests;
 mod file_jobs;
 mod loader;
 mod midi_router;
+mod obey;
 mod patch_file;
 mod profile_watcher;
 mod readings;
@@ -23,6 +26,7 @@ mod undo;
 mod watchers;
 
 pub use changes::{Inbox, Outbox};
-pub use dispatcher::{Dispatcher, PipelineHandle, RigReload};
+pub use context::PipelineHandle;
+pub use dispatcher::{Dispatcher, RigReload};
 pub use midi_router::MidiRouter;
 pub use watchers::{Playing, Watchers};

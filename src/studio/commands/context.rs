@@ -1,0 +1,124 @@
+//! Everything that a command may act on, and the answers that are waiting to be sent.
+
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::changes::Outbox;
+use super::editor::{Editor, MOST_WAITING, too_many_waiting};
+use super::loader::{Job, Loader};
+use super::midi_router::MidiRouter;
+use super::set_list::SetListCursor;
+use super::undo::Way;
+use super::watchers::Watchers;
+use crate::control::{Reply, ThrottledLog};
+use crate::engine::{Inventory, Wiring};
+use crate::fault::Result;
+use crate::patch::Patch;
+use crate::rig::Rig;
+use crate::studio::record::{Recorder, Stills};
+use crate::studio::status::NowPlaying;
+
+/// The dispatcher's end of a pipeline. Nothing else that it has depends on the standard.
+pub struct PipelineHandle {
+    pub wiring: Arc<Wiring>,
+    /// That of the last schedule to be sent.
+    pub inventory: Arc<Inventory>,
+    pub outbox: Outbox,
+    pub recorder: Recorder,
+    pub stills: Stills,
+}
+
+pub struct Context {
+    pub editor: Editor,
+    pub loader: Loader,
+    pub midi: MidiRouter,
+    pub pipeline: PipelineHandle,
+    pub watchers: Arc<Watchers>,
+    /// The scene last recalled from this patch.
+    pub scene: Option<String>,
+    pub set_list: SetListCursor,
+    /// Held back until those who watch have been shown what was done.
+    answers: Vec<(Reply, Result<Value>)>,
+    unheard_faults: ThrottledLog,
+}
+
+impl Context {
+    pub fn new(
+        patch: Patch,
+        rig: &Rig,
+        midi: MidiRouter,
+        pipeline: PipelineHandle,
+    ) -> Result<Self> {
+        let context = Self {
+            loader: Loader::start(&patch, &rig.folders)?,
+            midi,
+            pipeline,
+            watchers: Arc::new(Watchers::new(&patch)),
+            scene: None,
+            set_list: SetListCursor::new(rig.set_list.patches.clone(), &patch),
+            editor: Editor::new(patch),
+            answers: Vec::new(),
+            unheard_faults: ThrottledLog::default(),
+        };
+        context.publish();
+        Ok(context)
+    }
+
+    pub fn playing(&self) -> &Patch {
+        self.editor.drafts.playing()
+    }
+
+    /// Gives the loader a job that is none of the editor's, unless it is far behind.
+    pub fn order(&mut self, job: impl FnOnce(Reply) -> Job, reply: Reply) {
+        if self.loader.waiting() < MOST_WAITING {
+            self.loader.send(job(reply));
+        } else {
+            self.answer(reply, Err(too_many_waiting()));
+        }
+    }
+
+    pub fn poll_recorder(&mut self) {
+        for (reply, outcome) in self.pipeline.recorder.poll() {
+            self.answer(reply, outcome);
+        }
+        self.midi.show_recording(self.pipeline.recorder.is_on());
+        self.publish();
+    }
+
+    pub fn send_answers(&mut self) {
+        // Publishing comes first, so that whoever is answered finds the status up to date.
+        if !self.answers.is_empty() {
+            self.publish();
+        }
+        for (reply, outcome) in self.answers.drain(..) {
+            reply.send(outcome).inspect(|fault| self.unheard_faults.log(fault));
+        }
+    }
+
+    pub fn answer(&mut self, reply: Reply, outcome: Result<Value>) {
+        if reply.is_awaited() {
+            self.answers.push((reply, outcome));
+        } else if let Err(fault) = outcome {
+            self.unheard_faults.log(&fault);
+        }
+    }
+
+    pub fn next_steps(&self) -> [Option<&str>; 2] {
+        [Way::Undo, Way::Redo].map(|way| self.editor.history.next(way))
+    }
+
+    pub fn publish(&self) {
+        let patch = self.playing();
+        self.watchers.show(patch, self.next_steps());
+        self.watchers.set_now_playing(NowPlaying {
+            patch: patch.origin.name(),
+            title: patch.title.clone(),
+            scene: self.scene.clone(),
+            cue: Some(self.set_list.place).filter(|&place| place > 0),
+            learning: self.midi.learning(),
+            controllers: self.midi.names(),
+            recording: self.pipeline.recorder.status(),
+        });
+    }
+}
