@@ -148,11 +148,9 @@ impl Dispatcher {
         }
         context.pipeline.outbox.swap(schedule, patch);
         context.midi.follow(patch);
-        context
-            .scene
-            .take_if(|scene| reason == Reason::AnotherPiece || patch.scene(scene).is_err());
+        context.scene.take_if(|scene| patch.scene(scene).is_err());
         if reason == Reason::AnotherPiece {
-            context.loader.send(Job::Watch(Arc::clone(&patch.origin)));
+            context.scene = None;
             context.midi.take_over_softly();
             patch.origin.name().inspect(|name| log::info!("playing {name}"));
         } else if reason == Reason::Reload {
@@ -202,6 +200,7 @@ impl Dispatcher {
                     self.compiler.compile(patch, taps, wiring, inventory)
                 }
                 Action::File(job) => context.loader.send(Job::File(job)),
+                Action::Watch(origin) => context.loader.send(Job::Watch(origin)),
                 Action::Answer(reply, outcome) => context.answer(reply, outcome),
             }
         }

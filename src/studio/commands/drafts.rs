@@ -23,6 +23,8 @@ pub enum Action {
     Turn(Vec<Turn>),
     Compile(Patch, Taps),
     File(FileJob),
+    /// Reload this file from now on, whenever another program saves it.
+    Watch(Arc<Origin>),
     Answer(Reply, Result<Value>),
 }
 
@@ -199,7 +201,15 @@ impl Drafts {
         if failure.is_none() {
             self.playing = draft.patch;
         }
-        if is_same_piece { draft.reason } else { Reason::AnotherPiece }
+        if is_same_piece {
+            return draft.reason;
+        }
+        self.watch_latest();
+        Reason::AnotherPiece
+    }
+
+    pub fn watch_latest(&mut self) {
+        self.ask(Action::Watch(Arc::clone(&self.latest().origin)));
     }
 
     /// The field thread has handed back the old schedule.

@@ -101,6 +101,7 @@ impl Editor {
     /// The loader has finished the job that it had.
     pub fn file_done(&mut self, outcome: Result<FileOutcome>) {
         let (away, reply) = self.away.take().expect("the loader answers once for each job");
+        let has_written = matches!(outcome, Ok(FileOutcome::Saved(_) | FileOutcome::Amended(_)));
         match (outcome, away) {
             (Err(fault), _) => self.drafts.answer(reply, Err(fault)),
             (Ok(FileOutcome::Loaded(patch)), Away::Load) => self.change_piece(patch, reply),
@@ -109,6 +110,14 @@ impl Editor {
                 let file = origin.file.as_ref().map(|file| file.to_string_lossy());
                 self.drafts.answer(reply, Ok(json!(file)));
             }
+            // The piece that it was for has failed to compile meanwhile.
+            (Ok(FileOutcome::Amended(_)), Away::Amend(given, _))
+                if given.piece() != self.drafts.latest().piece() =>
+            {
+                let cause = "the patch that this was for could not be played";
+                self.drafts
+                    .answer(reply, Err(Fault::new(cause, "mend that patch, or open another")));
+            }
             (Ok(FileOutcome::Amended(amended)), Away::Amend(given, amendment)) => {
                 match self.brought_up_to_date(amended, &given, &amendment) {
                     Ok(patch) => self.amend(patch, &amendment, Reason::Reload, reply),
@@ -116,6 +125,10 @@ impl Editor {
                 }
             }
             (Ok(_), _) => unreachable!("each job has an outcome of its own kind"),
+        }
+        // The loader watches what it last wrote, which is wrong if the piece has changed meanwhile.
+        if has_written {
+            self.drafts.watch_latest();
         }
         self.advance_queue();
     }
@@ -129,8 +142,8 @@ impl Editor {
         if patch.replaces_rack_of(latest) {
             log::warn!("the file has changed, so unsaved modules go; undo brings them back");
         }
-        patch.carry_over(latest);
         patch.take_ids_after_editing(latest);
+        patch.carry_over(latest);
         self.replace("reload", patch, Reason::Reload, Reply::default(), Value::Null);
     }
 

@@ -1,13 +1,14 @@
 //! The editor by itself. The tests decide when the compiler and the disk get round to each job.
 
 use std::collections::VecDeque;
+use std::path::PathBuf;
 
 use serde_json::Value;
 use tokio::sync::oneshot;
 
 use super::drafts::{Action, Reason};
 use super::editor::{Asker, Editor, MOST_WAITING, Queued};
-use super::file_jobs::{Amendment, FileJob, FileOutcome, SaveOptions, Source};
+use super::file_jobs::{Amendment, FileJob, FileOutcome, Place, SaveOptions, Source};
 use super::undo::Way;
 use crate::control::Reply;
 use crate::engine::Taps;
@@ -23,6 +24,7 @@ struct Harness {
     editor: Editor,
     /// What the patch's file holds.
     file: String,
+    watched: Option<PathBuf>,
     turns: usize,
     compiles: usize,
     is_compiling: bool,
@@ -49,7 +51,15 @@ impl Harness {
     fn new() -> Self {
         let (turns, compiles, is_compiling, file_jobs) = Default::default();
         let (editor, file) = (Editor::new(in_file(PATCH)), PATCH.to_owned());
-        Self { editor, file, turns, compiles, is_compiling, file_jobs }
+        Self {
+            editor,
+            file,
+            watched: Some("p.toml".into()),
+            turns,
+            compiles,
+            is_compiling,
+            file_jobs,
+        }
     }
 
     fn playing(&self) -> &Patch {
@@ -65,6 +75,7 @@ impl Harness {
                     self.compiles += 1;
                 }
                 Action::File(job) => self.file_jobs.push_back(job),
+                Action::Watch(origin) => self.watched.clone_from(&origin.file),
                 Action::Answer(reply, outcome) => _ = reply.send(outcome),
             }
         }
@@ -114,6 +125,18 @@ impl Harness {
         reason
     }
 
+    fn fail_compile(&mut self) {
+        assert!(std::mem::take(&mut self.is_compiling));
+        self.editor.drafts.compiled(Some(&Fault::new("too large", "use less")));
+        self.act();
+    }
+
+    /// Has another piece read, from `q.toml`.
+    fn load(&mut self) {
+        self.enqueue(Queued::Load(Source::Shipped(String::new())));
+        self.finish_file_job();
+    }
+
     /// Like the loader, it writes only over the text that the patch knows the file to hold.
     fn finish_file_job(&mut self) {
         assert_eq!(self.file_jobs.len(), 1);
@@ -123,7 +146,12 @@ impl Harness {
             patch.saved_as(patch.origin.file.clone(), text)
         };
         let outcome = match self.file_jobs.pop_front().unwrap() {
-            FileJob::Load(_) => FileOutcome::Loaded(Patch::parse("other", PATCH).unwrap()),
+            FileJob::Load(_) => {
+                FileOutcome::Loaded(Patch::as_written(Some("q.toml".into()), PATCH).unwrap())
+            }
+            FileJob::Save(patch, SaveOptions { place: Some(Place::Path(file)), .. }) => {
+                FileOutcome::Saved(patch.saved_as(Some(file), patch.text()))
+            }
             FileJob::Save(patch, _) => FileOutcome::Saved(write(&patch, patch.text())),
             FileJob::Amend(patch, amendment) => {
                 let text = amendment.text(&patch).unwrap();
@@ -179,8 +207,7 @@ fn edits_made_during_a_compile_share_the_next_and_turns_reach_every_version() {
 fn a_turn_stays_with_the_piece_on_the_screen() {
     let mut harness = Harness::new();
     harness.add("a");
-    harness.enqueue(Queued::Load(Source::Shipped(String::new())));
-    harness.finish_file_job();
+    harness.load();
     harness.play("amp.gain", 0.9);
     assert_eq!(
         (harness.finish_compile(), value(harness.playing(), "amp.gain")),
@@ -194,8 +221,7 @@ fn a_turn_stays_with_the_piece_on_the_screen() {
 fn a_patch_that_does_not_compile_leaves_the_last_one_playing() {
     let mut harness = Harness::new();
     let mut answer = harness.add("a");
-    harness.is_compiling = false;
-    harness.editor.drafts.compiled(Some(&Fault::new("too large", "use less")));
+    harness.fail_compile();
     harness.add("b");
     harness.settle();
     assert_eq!(is_ok(&mut answer), Some(false));
@@ -244,6 +270,36 @@ fn scenes_stored_in_a_row_are_all_kept_and_so_is_a_module_added_meanwhile() {
 }
 
 #[test]
+fn a_piece_that_does_not_compile_leaves_its_file_to_no_other() {
+    let requests: [fn(&mut Harness) -> Answer; 2] = [|it| it.store_scene("one"), Harness::save];
+    for (request, is_disk_first) in requests.into_iter().flat_map(|it| [(it, false), (it, true)]) {
+        let mut harness = Harness::new();
+        harness.load();
+        request(&mut harness);
+        if is_disk_first {
+            harness.finish_file_job();
+        }
+        while harness.is_compiling {
+            harness.fail_compile();
+        }
+        harness.settle();
+        let own = Some(PathBuf::from("p.toml"));
+        assert_eq!([&harness.playing().origin.file, &harness.watched], [&own; 2]);
+        assert!(scenes(harness.playing()).is_empty());
+    }
+}
+
+#[test]
+fn the_file_that_is_watched_is_the_last_that_the_piece_was_saved_in() {
+    let mut harness = Harness::new();
+    harness.load();
+    let place = Some(Place::Path("r.toml".into()));
+    harness.enqueue(Queued::Save(SaveOptions { place, force: false }));
+    harness.settle();
+    assert_eq!(harness.watched, Some("r.toml".into()));
+}
+
+#[test]
 fn undo_waits_its_turn_behind_a_file() {
     let mut harness = Harness::new();
     harness.add("a");
@@ -275,6 +331,14 @@ fn a_reload_is_the_same_piece_with_its_knobs_where_they_were_played() {
     assert_eq!(harness.finish_compile(), Reason::Reload);
     let patch = harness.playing();
     assert_eq!((patch.ids(), value(patch, "amp.gain"), value(patch, "out.gain")), (ids, 0.9, 2.0));
+}
+
+#[test]
+fn a_module_that_is_renamed_in_the_file_keeps_what_was_played_on_it() {
+    let mut harness = Harness::new();
+    harness.play("amp.gain", 0.9);
+    harness.editor.file_changed(in_file(&PATCH.replace("amp", "boost")));
+    assert_eq!(value(harness.editor.drafts.latest(), "boost.gain"), 0.9);
 }
 
 #[test]
