@@ -94,6 +94,25 @@ fn an_oscillator_in_beats_keeps_120_and_then_follows_the_clock() {
 }
 
 #[test]
+fn with_no_identities_a_rename_is_followed_only_if_the_module_keeps_its_place() {
+    let (x, y, v) = (
+        "x = {type='oscillator',frequency=1}",
+        "y = {type='oscillator',frequency=1}",
+        "v.type='vca'",
+    );
+    // At field 20 of PAL a ramp of 1 Hz has risen by 0.4, unless it has just started again.
+    for ([first, second], has_risen) in [([y, v], 0.4), ([v, y], 0.0)] {
+        let folder = take(&[
+            &format!(r#"{{"field":0,"patch":"{x}\n{v}\nout.in='x.ramp'"}}"#),
+            &format!(r#"{{"field":20,"patch":"{first}\n{second}\nout.in='y.ramp'"}}"#),
+            r#"{"field":22,"end":{}}"#,
+        ]);
+        let levels = levels(&folder, PAL);
+        assert_near(levels[20] - levels[0], has_risen, 2.0 * CODE);
+    }
+}
+
+#[test]
 fn a_gate_at_rest_leaves_a_switch_off() {
     let folder = take(&[
         r#"{"field":0,"patch":"k = { type = 'keyer', a = 0.8, b = 0.2, reverse = 'midi.gate' }\nout.in = 'k'"}"#,

@@ -9,7 +9,7 @@ use super::reader::{Start, TakeReader};
 use super::sound::Stretches;
 use crate::engine::{Engine, Retention, Schedule, Taps, Turn, Wiring, can_turn};
 use crate::fault::Result;
-use crate::patch::{ModuleIds, Patch, Unit};
+use crate::patch::{ModuleIds, Patch};
 use crate::signal::{Beat, Raster, Standard};
 use crate::studio::sound::AudioLines;
 
@@ -189,14 +189,17 @@ impl Replay {
 }
 
 /// Which module is which, by the rule of the releases whose takes do not say: it is the one of the
-/// same name, or else the only one whose name has changed.
+/// same name, or else the only one whose name has changed, if that has kept its place in the patch.
 fn guess_ids(patch: &mut Patch, earlier: &Patch) {
-    fn unmatched<'a>(patch: &'a Patch, other: &Patch) -> Vec<&'a Unit> {
-        patch.modules.iter().filter(|unit| other.module(&unit.name).is_none()).collect()
-    }
+    let unmatched = |patch: &Patch, other: &Patch| -> Vec<usize> {
+        let places = 0..patch.modules.len();
+        places.filter(|&place| other.module(&patch.modules[place].name).is_none()).collect()
+    };
     patch.take_ids_by_name(earlier);
-    if let ([new], [old]) = (&unmatched(patch, earlier)[..], &unmatched(earlier, patch)[..]) {
-        patch.set_ids(&[(new.name.clone(), old.id)].into());
+    if let ([new], [old]) = (&unmatched(patch, earlier)[..], &unmatched(earlier, patch)[..])
+        && new == old
+    {
+        patch.modules[*new].id = earlier.modules[*old].id;
     }
 }
 
