@@ -35,7 +35,7 @@ pub struct Daemon {
     stop: Arc<AtomicBool>,
 }
 
-/// How other threads work the studio and watch it. None of it is tied to a standard.
+/// How other threads work the studio and watch it.
 #[derive(Clone)]
 pub struct DaemonHandle {
     pub remote: Remote,

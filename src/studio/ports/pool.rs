@@ -23,7 +23,7 @@ impl<T> FieldPool<T> {
         }
     }
 
-    /// Makes the pool. Call it once.
+    /// Fills the pool with new fields. None of its earlier ones may still be going round.
     pub fn stock(&self, blank: &Field) {
         (0..self.empty.capacity()).for_each(|_| self.give_back(blank.clone()));
     }

@@ -30,7 +30,7 @@ impl Service {
         })
     }
 
-    /// Call it a few times a second. It never waits for a disk.
+    /// Call it a few times a second. Files are read and written on other threads.
     pub(super) fn make_round(&mut self, dispatcher: &mut Dispatcher, status: &Status) {
         if let Some(reload) = self.reloader.take() {
             self.notifier.reloading();
