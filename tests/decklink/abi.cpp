@@ -99,9 +99,9 @@ template <class A, class B> constexpr bool passedAlike() {
 static_assert(sizeof(DlIid) == sizeof(REFIID) && alignof(DlIid) == alignof(REFIID));
 
 // Where a virtual method lies in its table, by the Itanium C++ ABI and its ARM variant.
-template <class Table, class Result, class... Ours, class Interface, class Theirs, class... Args>
-size_t offsetOf(Result (*Table::*)(void *, Ours...), Theirs (Interface::*method)(Args...)) {
-  static_assert(passedAlike<Result, Theirs>() && (passedAlike<Ours, Args>() && ...));
+template <class Table, class Result, class... Ours, class Interface, class SdkResult, class... Args>
+size_t offsetOf(Result (*Table::*)(void *, Ours...), SdkResult (Interface::*method)(Args...)) {
+  static_assert(passedAlike<Result, SdkResult>() && (passedAlike<Ours, Args>() && ...));
   size_t offset;
   std::memcpy(&offset, &method, sizeof offset);
   return offset & ~size_t{1};

@@ -20,30 +20,30 @@ fn owego(simulator: &Simulator, arguments: &str) -> Command {
 }
 
 /// `owego run`, with card 1 recording to `out`.
-pub struct Show<'a> {
+pub struct DeckLinkDaemon<'a> {
     simulator: &'a Simulator,
-    daemon: Client,
+    process: Client,
     recording: File,
     frame_bytes: usize,
     unread: Vec<u8>,
 }
 
-impl<'a> Show<'a> {
+impl<'a> DeckLinkDaemon<'a> {
     pub fn start(simulator: &'a Simulator, frame_bytes: usize, arguments: &str) -> Self {
         simulator.tell("1 record out 0 1000");
         File::create(simulator.path("out")).unwrap();
         let arguments = format!("run {arguments} --fields 7200 --report report --panel off");
         let messages = File::create(simulator.path("messages")).unwrap();
-        let daemon = Client(owego(simulator, &arguments).stderr(messages).spawn().unwrap());
+        let process = Client(owego(simulator, &arguments).stderr(messages).spawn().unwrap());
         let recording = File::open(simulator.path("out")).unwrap();
-        Self { simulator, daemon, recording, frame_bytes, unread: Vec::new() }
+        Self { simulator, process, recording, frame_bytes, unread: Vec::new() }
     }
 
     /// Shows `enough` each frame that goes out, until it is satisfied.
     #[track_caller]
     pub fn watch(&mut self, mut enough: impl FnMut(&[u8]) -> bool) {
         eventually(|| {
-            assert_eq!(self.daemon.0.try_wait().unwrap(), None, "the daemon has stopped");
+            assert_eq!(self.process.0.try_wait().unwrap(), None, "the daemon has stopped");
             let wanted = (self.frame_bytes - self.unread.len()) as u64;
             self.recording.by_ref().take(wanted).read_to_end(&mut self.unread).unwrap();
             let whole = self.unread.len() == self.frame_bytes;
@@ -53,22 +53,22 @@ impl<'a> Show<'a> {
 
     /// Returns the report.
     pub fn end(mut self) -> Value {
-        let kill = format!("kill {}", self.daemon.0.id());
+        let kill = format!("kill {}", self.process.0.id());
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-        assert!(eventually(|| self.daemon.0.try_wait().unwrap()).success());
+        assert!(eventually(|| self.process.0.try_wait().unwrap()).success());
         self.simulator.assert_left_clean();
         serde_json::from_slice(&fs::read(self.simulator.path("report")).unwrap()).unwrap()
     }
 }
 
-impl Drop for Show<'_> {
+impl Drop for DeckLinkDaemon<'_> {
     fn drop(&mut self) {
         // The test harness shows this only after a failure.
         eprint!("{}", messages(self.simulator));
     }
 }
 
-/// What the show has logged so far.
+/// What the daemon has logged so far.
 fn messages(simulator: &Simulator) -> String {
     fs::read_to_string(simulator.path("messages")).unwrap_or_default()
 }
@@ -97,12 +97,12 @@ fn passes_bit_for_bit(signal: &str, standard: &str, (width, height): (usize, usi
         fs::write(simulator.path(file), unseen.concat()).unwrap();
 
         let cards = format!("--in a=decklink:0?depth={depth} --out decklink:1?depth={depth}");
-        let mut show = Show::start(&simulator, unseen[0].len(), &cards);
-        show.watch(|frame| {
+        let mut daemon = DeckLinkDaemon::start(&simulator, unseen[0].len(), &cards);
+        daemon.watch(|frame| {
             unseen.retain(|picture| picture != frame);
             unseen.is_empty()
         });
-        let report = show.end();
+        let report = daemon.end();
         assert_eq!(report["standard"], standard);
         assert_eq!(report["inputs"]["a"]["state"], "running");
         assert_eq!(simulator.logged("1 play "), [signal]);
@@ -128,13 +128,13 @@ fn hd_1080i_passes_bit_for_bit() {
 fn the_show_goes_on_through_every_fault_and_motion_never_runs_backward() {
     let simulator = Simulator::new("0 signal ntsc; 1 patient yes");
     let cards = "--standard ntsc --in a=decklink:0 --out decklink:(2)";
-    let mut show = Show::start(&simulator, 1440 * 486, cards);
+    let mut daemon = DeckLinkDaemon::start(&simulator, 1440 * 486, cards);
 
     // The input's gray climbs by one each field, and starts again after 200.
     let mut last = 16;
-    let mut await_frames = |show: &mut Show, moving: bool| {
+    let mut await_frames = |daemon: &mut DeckLinkDaemon, moving: bool| {
         let mut frames = 0;
-        show.watch(|frame| {
+        daemon.watch(|frame| {
             let before = last;
             for row in [243, 242] {
                 let gray = frame[row * 1440 + 721];
@@ -151,26 +151,26 @@ fn the_show_goes_on_through_every_fault_and_motion_never_runs_backward() {
         });
     };
 
-    await_frames(&mut show, true);
+    await_frames(&mut daemon, true);
     for (fault, cure) in [
         ("0 signal none", "0 signal ntsc"),
         ("0 input-fault null", "0 input-fault none"),
         ("0 signal none", "0 signal pal"),
     ] {
         simulator.tell(fault);
-        await_frames(&mut show, false);
+        await_frames(&mut daemon, false);
         simulator.tell(cure);
-        await_frames(&mut show, true);
+        await_frames(&mut daemon, true);
     }
 
     // While the input is unplugged, the output card is number 0, and must not be taken for it.
     simulator.tell("0 present no");
     eventually(|| (!simulator.logged("0 input off").is_empty()).then_some(()));
-    await_frames(&mut show, false);
+    await_frames(&mut daemon, false);
     simulator.tell("0 present yes");
-    await_frames(&mut show, true);
+    await_frames(&mut daemon, true);
 
-    let report = show.end();
+    let report = daemon.end();
     assert_eq!(report["inputs"]["a"]["reconnects"], 1);
     assert_eq!(simulator.logged("1 starved").len(), 0);
 }
@@ -180,10 +180,10 @@ fn a_card_that_cannot_detect_the_mode_names_the_option_that_brings_the_picture()
     for (option, warns) in [("", true), ("?mode=pal", false)] {
         let simulator = Simulator::new("0 detects no; 0 signal pal");
         let cards = format!("--standard ntsc --in a=decklink:0{option} --out decklink:1");
-        let mut show = Show::start(&simulator, 1440 * 486, &cards);
+        let mut daemon = DeckLinkDaemon::start(&simulator, 1440 * 486, &cards);
         let warnings = || messages(&simulator).matches("`mode=").count();
-        show.watch(|frame| if warns { warnings() > 0 } else { frame[243 * 1440 + 721] > 20 });
-        show.end();
+        daemon.watch(|frame| if warns { warnings() > 0 } else { frame[243 * 1440 + 721] > 20 });
+        daemon.end();
         assert_eq!(warnings(), usize::from(warns));
     }
 }
@@ -194,13 +194,13 @@ fn an_input_that_has_no_signal_before_the_outputs_have_opened_is_still_warned_of
     let pipe = simulator.path("slow.y4m");
     assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
     let cards = "--standard ntsc --in a=decklink:0 --out slow.y4m --out decklink:1";
-    let show = Show::start(&simulator, 1440 * 486, cards);
+    let daemon = DeckLinkDaemon::start(&simulator, 1440 * 486, cards);
 
     // The pipe opens only once it is read, and by then the input has been given up on.
     eventually(|| (simulator.logged("0 captured").len() > 60).then_some(()));
     let reader = thread::spawn(|| io::copy(&mut File::open(pipe)?, &mut io::sink()));
     eventually(|| messages(&simulator).contains("input a: no signal").then_some(()));
-    show.end();
+    daemon.end();
     reader.join().unwrap().unwrap();
 }
 

@@ -3,7 +3,7 @@
 
 use std::fs;
 
-use crate::daemon::Show;
+use crate::daemon::DeckLinkDaemon;
 use crate::simulator::Simulator;
 
 const FRAME_BYTES: usize = 1440 * 486;
@@ -26,10 +26,10 @@ fn a_tapes_sound_passes_through_within_a_field_of_its_picture() {
         .unwrap();
     let cards =
         "p.toml --audio-out off --in a=decklink:0?delay=3&channels=8&audio=rca --out decklink:1";
-    let mut show = Show::start(&simulator, FRAME_BYTES, cards);
+    let mut daemon = DeckLinkDaemon::start(&simulator, FRAME_BYTES, cards);
 
     let (mut grays, mut clean) = (Vec::new(), 0);
-    show.watch(|frame| {
+    daemon.watch(|frame| {
         grays.push(f64::from(frame[243 * 1440 + 721]));
         let Some(before) = grays.len().checked_sub(2) else { return false };
         let sound = &sound(&simulator)[before];
@@ -43,7 +43,7 @@ fn a_tapes_sound_passes_through_within_a_field_of_its_picture() {
         );
         clean == 15
     });
-    let report = show.end();
+    let report = daemon.end();
     assert_eq!(report["audio"]["in"]["device"], "decklink:0");
     assert_eq!(simulator.logged("0 set sound-connection"), ["16"]);
 }
@@ -51,7 +51,8 @@ fn a_tapes_sound_passes_through_within_a_field_of_its_picture() {
 #[test]
 fn cards_that_refuse_sound_still_show_the_picture() {
     let simulator = Simulator::new("0 signal ntsc; 0 channels 0; 1 channels 0");
-    let mut show = Show::start(&simulator, FRAME_BYTES, "--in a=decklink:0 --out decklink:1");
-    show.watch(|frame| frame[243 * 1440 + 721] > 20);
-    assert_eq!(show.end()["audio"]["in"]["state"], "no_signal");
+    let mut daemon =
+        DeckLinkDaemon::start(&simulator, FRAME_BYTES, "--in a=decklink:0 --out decklink:1");
+    daemon.watch(|frame| frame[243 * 1440 + 721] > 20);
+    assert_eq!(daemon.end()["audio"]["in"]["state"], "no_signal");
 }

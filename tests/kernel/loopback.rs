@@ -7,7 +7,7 @@ use crate::support::{Clip, Daemon, Folder, NTSC};
 
 const FRAME_BYTES: usize = 720 * 480 * 2;
 
-/// Runs a check on each version of the driver that the rig has, with its node at `/dev/video9`.
+/// Runs a check on each version of the driver in the virtual machine, with its node at `/dev/video9`.
 fn on_each_version(parameters: &str, check: fn()) {
     command("modprobe videodev");
     let modules = command("find /lib/modules/ -name v4l2loopback.ko*");

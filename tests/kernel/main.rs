@@ -15,7 +15,7 @@ mod loopback;
 mod monitor;
 mod playing;
 mod refusals;
-mod show;
 mod udev;
+mod vivid_daemon;
 
 const GUEST_TESTS: &str = "";

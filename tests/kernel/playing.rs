@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use crate::guest::{command, in_guest, loop_back};
 use crate::monitor::{Monitor, Picture, set_up_cards};
-use crate::show::Show;
+use crate::vivid_daemon::VividDaemon;
 
 /// The shares of red and blue in luminance.
 pub const BT_601: (f32, f32) = (0.299, 0.114);
@@ -41,14 +41,14 @@ fn a_midi_knob_plays_the_picture_in_ntsc_and_pal() {
         set_up_cards();
         for norm in ["ntsc", "pal"] {
             let monitor = Monitor::analog(norm);
-            let mut show = Show::start(AMPLIFIER, &format!("input=2&norm={norm}"), "");
-            show.until(|| monitor.shows(bars(BT_601, 0.5)));
+            let mut daemon = VividDaemon::start(AMPLIFIER, &format!("input=2&norm={norm}"), "");
+            daemon.until(|| monitor.shows(bars(BT_601, 0.5)));
 
             // The knob runs from -2 to 2. A hand would turn it through where it stands.
             command("amidi --port hw:VirMIDI --send-hex B04A7FB04A4FB04A20");
-            show.until(|| monitor.shows(bars(BT_601, -2.0 + 4.0 * 32.0 / 127.0)));
+            daemon.until(|| monitor.shows(bars(BT_601, -2.0 + 4.0 * 32.0 / 127.0)));
 
-            let report = show.stop();
+            let report = daemon.stop();
             assert_eq!(report["standard"], norm);
             assert_eq!(report["inputs"]["a"]["reconnects"], 0);
         }
@@ -64,9 +64,9 @@ fn dv_timings_set_the_standard_and_the_output() {
             let timings = format!("-i 3 --set-dv-bt-timings index={place}");
             command(&format!("v4l2-ctl -d 0 {timings}"));
             let monitor = Monitor::new(&timings, width, rows);
-            let mut show = Show::start(AMPLIFIER, "colorspace=Rec. 709", "output=hdmi");
-            show.until(|| monitor.shows(bars(BT_709, 0.5)));
-            assert_eq!(show.stop()["standard"], name);
+            let mut daemon = VividDaemon::start(AMPLIFIER, "colorspace=Rec. 709", "output=hdmi");
+            daemon.until(|| monitor.shows(bars(BT_709, 0.5)));
+            assert_eq!(daemon.stop()["standard"], name);
         }
     });
 }
@@ -90,8 +90,8 @@ fn legal_video_goes_from_card_to_card_bit_for_bit() {
             .unwrap();
 
         let monitor = Monitor::analog("ntsc");
-        let mut show = Show::start("", "input=2&norm=ntsc", "");
-        show.until(|| {
+        let mut daemon = VividDaemon::start("", "input=2&norm=ntsc", "");
+        daemon.until(|| {
             let seen = &monitor.grab(1)[0].bytes;
             let wrong = seen.iter().zip(&frame).filter(|(seen, sent)| seen != sent).count();
             (wrong == 0).then_some(()).ok_or(format!("{wrong} bytes differ"))
@@ -132,9 +132,10 @@ fn motion_runs_forward_in_every_field_mode() {
                 // This shows that the override works, and that the check can see a reversal.
                 (&reversed, -STEP),
             ] {
-                let mut show = Show::start("", &format!("input=2&norm={norm}&{option}"), "");
+                let mut daemon =
+                    VividDaemon::start("", &format!("input=2&norm={norm}&{option}"), "");
                 let mut moves = Vec::new();
-                show.until(|| {
+                daemon.until(|| {
                     moves.extend(monitor.grab(6).iter().filter_map(|it| movement(it, earlier_row)));
                     let enough = moves.iter().filter(|&&moved| moved == step).count() >= 3;
                     enough.then_some(()).ok_or(format!("{norm} {option}: {moves:?}"))
@@ -143,7 +144,7 @@ fn motion_runs_forward_in_every_field_mode() {
                 if option == "field=progressive" {
                     // A frame that mixed two pictures would move three steps. A held one moves none.
                     assert!(moves.iter().all(|&it| it <= STEP), "{norm} {option}: {moves:?}");
-                    assert_eq!(show.stop()["inputs"]["a"]["order"], "progressive");
+                    assert_eq!(daemon.stop()["inputs"]["a"]["order"], "progressive");
                 }
             }
         }

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use crate::guest::{command, in_guest};
 use crate::monitor::{Monitor, set_up_cards};
-use crate::show::{OWEGO, Show};
+use crate::vivid_daemon::{OWEGO, VividDaemon};
 
 const NOBODY: u32 = 65534;
 const VIDEO_GROUP: u32 = 44;
@@ -51,10 +51,10 @@ fn a_busy_device_is_refused_and_the_show_on_it_is_left_alone() {
     in_guest(|| {
         set_up_cards();
         let monitor = Monitor::analog("pal");
-        let mut show = Show::start("", "input=2", "");
+        let mut daemon = VividDaemon::start("", "input=2", "");
         let white =
             || (monitor.grab(1)[0].sample(40, 100)[0] > 230).then_some(()).ok_or("black".into());
-        show.until(white);
+        daemon.until(white);
         expect_refusal(
             Command::new(OWEGO),
             "--in a=v4l2:0?contrast=0",
@@ -63,8 +63,8 @@ fn a_busy_device_is_refused_and_the_show_on_it_is_left_alone() {
         );
         expect_refusal(Command::new(OWEGO), "--out v4l2:3", "is busy", "fuser -v /dev/video3");
         assert_eq!(command("v4l2-ctl -d 0 -C contrast").trim(), "contrast: 128");
-        show.until(white);
-        assert_eq!(show.stop()["inputs"]["a"]["reconnects"], 0);
+        daemon.until(white);
+        assert_eq!(daemon.stop()["inputs"]["a"]["reconnects"], 0);
     });
 }
 

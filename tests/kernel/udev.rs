@@ -9,8 +9,8 @@ use serde_json::Value;
 
 use crate::gadgets::{Dongle, decklink_node, plug_in_arduino};
 use crate::guest::{command, in_guest, load_vivid};
-use crate::show::OWEGO;
 use crate::support::{NO_TRIAL_RECORDING, eventually};
+use crate::vivid_daemon::OWEGO;
 
 /// As a power-saving tool does, and `uvcvideo` itself.
 const SUSPEND_ALL: &str =
@@ -30,7 +30,7 @@ fn as_artist(arguments: &str) -> String {
 }
 
 /// The commands that the doctor gives, and all that it says.
-fn prescription() -> (Vec<String>, String) {
+fn doctor_commands() -> (Vec<String>, String) {
     let said = as_artist("doctor --json");
     let checks: Vec<Value> = serde_json::from_str(&said).unwrap();
     (checks.iter().filter_map(|it| Some(it["command"].as_str()?.to_owned())).collect(), said)
@@ -98,16 +98,16 @@ fn the_doctors_commands_give_a_new_user_every_device_by_a_lasting_name() {
         fs::write("/sys/bus/usb/devices/2-1/power/control", "auto").unwrap();
         let _udevd = Udevd::start();
 
-        let (commands, said) = prescription();
+        let (commands, said) = doctor_commands();
         let wanted =
             ["modprobe usbtv", "modprobe cdc-acm", "rtprio", "memlock", "-aG video artist"];
         assert!(wanted.iter().all(|wanted| said.contains(wanted)), "{said}");
         follow(&commands);
         // With drivers there are more devices to be let into.
-        let (commands, said) = prescription();
+        let (commands, said) = doctor_commands();
         assert!(said.contains("sudo usermod -aG dialout artist"), "{said}");
         follow(&commands);
-        let (commands, said) = prescription();
+        let (commands, said) = doctor_commands();
         assert!(commands.is_empty() && said.contains("usbtv"), "{said}");
 
         let arduino = described("/dev/owego/arduino");

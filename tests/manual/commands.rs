@@ -5,7 +5,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::reader::{Outcome, Reader};
+use crate::runner::{Outcome, PageRunner};
 use crate::support::*;
 
 /// For each kind of device, one that is nowhere.
@@ -34,7 +34,7 @@ outputs.monitor = 'v4l2:/dev/video62'
 cv.port = '/dev/ttyACM63'
 ";
 
-impl Reader {
+impl PageRunner {
     /// One line of a shell block.
     pub fn shell(&mut self, line: &str) -> Outcome {
         let words = shlex::split(line).ok_or_else(|| format!("`{line}` has an open quote"))?;

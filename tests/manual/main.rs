@@ -9,11 +9,11 @@ pub mod support;
 mod commands;
 mod links;
 mod page;
-mod reader;
+mod runner;
 mod words;
 
 use page::Page;
-use reader::Reader;
+use runner::PageRunner;
 use support::*;
 
 #[track_caller]
@@ -24,7 +24,7 @@ fn assert_none(problems: impl IntoIterator<Item = String>) {
 
 #[test]
 fn every_file_is_good_and_every_command_runs() {
-    assert_none(Page::all().iter().flat_map(Reader::follow));
+    assert_none(Page::all().iter().flat_map(PageRunner::follow));
 }
 
 #[test]
@@ -54,12 +54,12 @@ fn every_symptom_is_in_the_programs_own_words() {
 #[test]
 fn the_first_patch_ends_keyed_coloured_and_moving() {
     let page = Page::read("docs/first-patch.md");
-    let mut reader = Reader::default();
+    let mut runner = PageRunner::default();
     page.blocks
         .iter()
         .filter(|it| it.language == "toml")
-        .for_each(|it| reader.file(&it.text).unwrap());
-    let clip = Take::of(&reader.patch()).fields(60).render();
+        .for_each(|it| runner.file(&it.text).unwrap());
+    let clip = Take::of(&runner.patch()).fields(60).render();
     let (first, last) = (clip.frame(0), clip.frame(29));
     let chroma = (0..720).flat_map(|x| [1, 2].map(|channel| first.color(x, 240)[channel].abs()));
     assert!(chroma.fold(0.0, f32::max) > 0.2);
@@ -87,7 +87,8 @@ fn each_kind_of_mistake_is_caught() {
     ] {
         let page = Page::parse("docs/bad.md", text);
         let problems =
-            [Reader::follow(&page), words::unknown_commands(&page), links::broken(&page)].concat();
+            [PageRunner::follow(&page), words::unknown_commands(&page), links::broken(&page)]
+                .concat();
         assert!(problems.len() == 1 && problems[0].contains(words), "{text}: {problems:?}");
     }
     let table = Page::parse("docs/bad.md", "| `… is not a colour of note` | Cause | Remedy |");

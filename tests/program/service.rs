@@ -8,9 +8,9 @@ use std::{fs, thread};
 use crate::support::*;
 
 /// The other end of `NOTIFY_SOCKET`, line by line.
-struct Manager(Receiver<String>);
+struct NotifyListener(Receiver<String>);
 
-impl Manager {
+impl NotifyListener {
     fn start(folder: &Folder, line: &str) -> (Self, Daemon) {
         let socket = UnixDatagram::bind(folder.path("notify")).unwrap();
         let (sender, lines) = mpsc::channel();
@@ -34,22 +34,22 @@ impl Manager {
 }
 
 /// Holds one thread of a child still, as a hang would, until it is dropped.
-struct Hang(libc::pid_t);
+struct StoppedThread(libc::pid_t);
 
 #[expect(unsafe_code, reason = "only a tracer can stop one thread and leave the others running")]
-impl Hang {
+impl StoppedThread {
     fn of(daemon: &Daemon, name: &str) -> Self {
         let threads = fs::read_dir(format!("/proc/{}/task", daemon.id())).unwrap().flatten();
         let is_it = |it: &fs::DirEntry| {
             fs::read_to_string(it.path().join("comm")).is_ok_and(|comm| comm.trim() == name)
         };
         let thread = threads.into_iter().find(is_it).unwrap().file_name();
-        let hang = Self(thread.to_str().unwrap().parse().unwrap());
-        hang.ask(libc::PTRACE_SEIZE);
-        hang.ask(libc::PTRACE_INTERRUPT);
+        let this = Self(thread.to_str().unwrap().parse().unwrap());
+        this.ask(libc::PTRACE_SEIZE);
+        this.ask(libc::PTRACE_INTERRUPT);
         // SAFETY: a null status is allowed.
-        assert_eq!(unsafe { libc::waitpid(hang.0, std::ptr::null_mut(), libc::__WALL) }, hang.0);
-        hang
+        assert_eq!(unsafe { libc::waitpid(this.0, std::ptr::null_mut(), libc::__WALL) }, this.0);
+        this
     }
 
     fn ask(&self, request: libc::c_uint) {
@@ -58,7 +58,7 @@ impl Hang {
     }
 }
 
-impl Drop for Hang {
+impl Drop for StoppedThread {
     fn drop(&mut self) {
         self.ask(libc::PTRACE_DETACH);
     }
@@ -67,37 +67,37 @@ impl Drop for Hang {
 #[test]
 fn it_is_ready_once_it_plays_and_feeds_the_watchdog_only_while_it_does() {
     let folder = Folder::default();
-    let (manager, mut daemon) = Manager::start(&folder, "run box");
-    manager.wait_for("READY=1");
+    let (listener, mut daemon) = NotifyListener::start(&folder, "run box");
+    listener.wait_for("READY=1");
     assert!(daemon.status()["fields"].as_u64() > Some(0));
-    manager.wait_for("STATUS=Playing box in ntsc");
-    (0..3).for_each(|_| manager.wait_for("WATCHDOG=1"));
+    listener.wait_for("STATUS=Playing box in ntsc");
+    (0..3).for_each(|_| listener.wait_for("WATCHDOG=1"));
 
-    let hang = Hang::of(&daemon, "field");
-    manager.0.try_iter().for_each(drop);
+    let stopped = StoppedThread::of(&daemon, "field");
+    listener.0.try_iter().for_each(drop);
     thread::sleep(Duration::from_secs(2));
     // One may have been on its way, and one more tells of the last fields. Eight were due.
-    assert!(manager.0.try_iter().count() <= 2);
+    assert!(listener.0.try_iter().count() <= 2);
     assert_eq!(folder.succeed("ctl get out.pedestal").trim(), "0.0", "all else is alive");
-    drop(hang);
-    (0..3).for_each(|_| manager.wait_for("WATCHDOG=1"));
+    drop(stopped);
+    (0..3).for_each(|_| listener.wait_for("WATCHDOG=1"));
 
     assert!(daemon.stop("TERM").success());
-    manager.wait_for("STOPPING=1");
+    listener.wait_for("STOPPING=1");
 }
 
 #[test]
 fn a_hang_up_reloads_the_rig_and_leaves_the_knobs_and_the_picture() {
     let folder = Folder::default();
     folder.write("rig.toml", "standard = 'ntsc'\nset_list.patches = ['box']");
-    let (manager, mut daemon) = Manager::start(&folder, "run --rig rig.toml");
-    manager.wait_for("READY=1");
+    let (listener, mut daemon) = NotifyListener::start(&folder, "run --rig rig.toml");
+    listener.wait_for("READY=1");
     folder.succeed("ctl set out.pedestal=0.25");
     let reload = |rig: &str| {
         folder.write("rig.toml", rig);
         daemon.signal("HUP");
-        manager.wait_for("RELOADING=1");
-        manager.wait_for("READY=1");
+        listener.wait_for("RELOADING=1");
+        listener.wait_for("READY=1");
     };
 
     reload("standard = \"ntsc\" # as it was\nset_list.patches = ['wipe', 'box', 'crawl']");

@@ -134,12 +134,12 @@ fn a_launch_control_is_lit_on_the_channel_of_a_user_template() {
 }
 
 /// `owego profile`, with someone at its terminal.
-struct Interview {
+struct ProfileCommand {
     child: Child,
     lines: Lines<BufReader<ChildStdout>>,
 }
 
-impl Interview {
+impl ProfileCommand {
     fn start(folder: &Folder, line: &str) -> Self {
         let mut command = folder.command(line.split(' '));
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
@@ -202,7 +202,7 @@ fn an_unknown_controller_has_the_fallbacks_and_plays_by_its_new_profile_at_once(
         controller.send(&cc(1, [127]));
         eventually("CC 1", || (folder.succeed("ctl get out.phase") == "180.0\n").then_some(()));
 
-        let mut interview = Interview::start(folder, "profile");
+        let mut command = ProfileCommand::start(folder, "profile");
         let answers = [
             ("knob1", cc(21, 100..=127)),
             ("knob2", clicks(22, 1, 127)),
@@ -217,8 +217,8 @@ fn an_unknown_controller_has_the_fallbacks_and_plays_by_its_new_profile_at_once(
             ("next", cc(90, [127, 0])),
             ("record", Vec::new()),
         ];
-        interview.answer(&mut controller, &answers);
-        interview.finish().unwrap();
+        command.answer(&mut controller, &answers);
+        command.finish().unwrap();
         let file = ".config/owego/controllers/homemade-box.toml";
         let written = || String::from_utf8(folder.read(file)).unwrap();
         assert!(written().ends_with(WRITTEN), "{}", written());
@@ -235,13 +235,13 @@ fn an_unknown_controller_has_the_fallbacks_and_plays_by_its_new_profile_at_once(
         }
 
         let again = [("knob1", cc(30, 0..20))];
-        let mut refused = Interview::start(folder, "profile");
+        let mut refused = ProfileCommand::start(folder, "profile");
         refused.answer(&mut controller, &again);
         assert!(refused.lines.next().is_none());
         assert!(refused.finish().unwrap_err().contains("--force") && written().ends_with(WRITTEN));
-        let idle = Interview::start(folder, "profile --force").finish().unwrap_err();
+        let idle = ProfileCommand::start(folder, "profile --force").finish().unwrap_err();
         assert!(idle.contains("nothing was saved") && written().ends_with(WRITTEN));
-        let mut forced = Interview::start(folder, "profile --force");
+        let mut forced = ProfileCommand::start(folder, "profile --force");
         forced.answer(&mut controller, &again);
         forced.wait_for_question("knob2");
         forced.finish().unwrap();

@@ -1,4 +1,4 @@
-//! Someone who goes through a page from the top, and does as it shows.
+//! Goes through a page from the top, checking its files and running its commands.
 
 use std::path::Path;
 
@@ -23,7 +23,7 @@ key.clip = 0.3
 
 pub type Outcome = Result<(), String>;
 
-pub struct Reader {
+pub struct PageRunner {
     /// Started by the first `owego ctl`.
     pub studio: Option<Daemon>,
     pub folder: Folder,
@@ -31,20 +31,20 @@ pub struct Reader {
     patches: Vec<String>,
 }
 
-impl Default for Reader {
+impl Default for PageRunner {
     fn default() -> Self {
         Self { studio: None, folder: Folder::default(), patches: vec![USUAL_PATCH.to_owned()] }
     }
 }
 
-impl Reader {
+impl PageRunner {
     /// Returns all that went wrong.
     pub fn follow(page: &Page) -> Vec<String> {
-        let (mut reader, mut problems) = (Self::default(), Vec::new());
+        let (mut runner, mut problems) = (Self::default(), Vec::new());
         for Block { line, language, text } in &page.blocks {
             let outcomes = match language.as_str() {
-                "toml" => vec![reader.file(text)],
-                "sh" => text.replace("\\\n", " ").lines().map(|it| reader.shell(it)).collect(),
+                "toml" => vec![runner.file(text)],
+                "sh" => text.replace("\\\n", " ").lines().map(|it| runner.shell(it)).collect(),
                 "rust" => vec![find_listing(text)],
                 _ if text
                     .lines()

@@ -1,4 +1,4 @@
-//! A running `owego run`.
+//! A running `owego run`, between two of the kernel's virtual video cards (`vivid`).
 
 use std::fs;
 use std::process::{Child, Command};
@@ -10,9 +10,9 @@ use crate::guest::{command, eventually};
 pub const OWEGO: &str = env!("CARGO_BIN_EXE_owego");
 const REPORT: &str = "/run/report.json";
 
-pub struct Show(Child);
+pub struct VividDaemon(Child);
 
-impl Show {
+impl VividDaemon {
     /// Plays a patch from the source's connector that `input` chooses, to the monitor's `output`.
     pub fn start(patch: &str, input: &str, output: &str) -> Self {
         fs::write("/run/patch.toml", patch).unwrap();
@@ -33,11 +33,11 @@ impl Show {
         Self(child.unwrap())
     }
 
-    /// Tries until `attempt` gives a value, and fails at once if the show stops meanwhile.
+    /// Tries until `attempt` gives a value, and fails at once if the daemon stops meanwhile.
     #[track_caller]
     pub fn until<T>(&mut self, mut attempt: impl FnMut() -> Result<T, String>) -> T {
         eventually(|| {
-            assert_eq!(self.0.try_wait().unwrap(), None, "the show has stopped");
+            assert_eq!(self.0.try_wait().unwrap(), None, "the daemon has stopped");
             attempt()
         })
     }
@@ -50,7 +50,7 @@ impl Show {
     }
 }
 
-impl Drop for Show {
+impl Drop for VividDaemon {
     /// A test that fails must not leave the cards busy for the next.
     fn drop(&mut self) {
         _ = self.0.kill();
