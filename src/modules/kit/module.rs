@@ -78,7 +78,9 @@ pub trait AnyModule: Any + Send + Sync {
     fn tick(&self, args: &KernelArgs, memory: &mut Memory);
 }
 
-struct Erased<M>(M);
+/// A tuple, because rustc then compiles these methods, and the kernels inlined in them, in a codegen
+/// unit for `M`'s own file. With a struct they all share one, and a change to any rebuilds them all.
+type Erased<M> = (M,);
 
 impl<M: Module> AnyModule for Erased<M> {
     fn set_up(&mut self, setup: &mut Setup) {
@@ -146,7 +148,7 @@ impl ModuleType {
             outputs: panel.outputs,
             stores: M::STORES,
             holds_work: M::HOLDS_WORK,
-            build: || Box::new(Erased(M::new(&mut Panel::default()))),
+            build: || Box::new((M::new(&mut Panel::default()),)),
         }
     }
 
