@@ -1,11 +1,12 @@
-# Everything is built optimized, tests too: they run the binary that users get, at video rate.
+# Everything is built optimized, tests too: they run at video rate, and in `make test` they run the
+# binary that users get.
 CARGO ?= cargo
 FLAGS := --release --locked
 SCRIPTS = $(shell grep -rlE --exclude-dir=node_modules '^\#!/bin/(bash|busybox sh)' .ci config scripts tests)
 # The page needs no building. Node is here only to check and test it.
 NODE_TOOLS := tests/browser/node_modules/.bin
 
-.PHONY: build run test vm test-page test-ffmpeg lint bench fuzz docs cvbs-decode
+.PHONY: build run quick test vm test-page test-ffmpeg lint bench fuzz docs cvbs-decode
 .PHONY: package test-install package-arm64 test-arm64
 
 build:
@@ -16,6 +17,15 @@ build:
 run:
 	@scripts/packages run
 	$(CARGO) run $(FLAGS) -- run $(ARGS)
+
+# The check to run after each change. It leaves these to `make test`: the first need the virtual
+# machine, and the others build a simulated driver and play in real time. See CONTRIBUTING.md.
+NOT_QUICK := devices::v4l2::kernel_tests devices::decklink::tests
+quick:
+	@scripts/packages run
+	$(CARGO) fmt --check
+	$(CARGO) test --profile quick --locked --no-fail-fast --lib --test modules -- --quiet \
+		$(addprefix --skip ,$(NOT_QUICK))
 
 # The test kernel is fetched while the linters work.
 test:
