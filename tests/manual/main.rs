@@ -1,4 +1,5 @@
-//! README.md and docs/ are true: their files are good, their commands run and their links lead on.
+//! README.md, CONTRIBUTING.md and docs/ are true: their files are good, their commands run and their
+//! links lead on.
 //!
 //! A page needs no marking beyond the language of each fenced block. `docs/architecture.md` has the
 //! rules, and `--nocapture` shows what was done with each command.

@@ -24,8 +24,8 @@ impl Page {
         let files = project("docs").read_dir().unwrap().map(|entry| entry.unwrap().file_name());
         let mut names: Vec<String> = files.map(|name| format!("docs/{}", name.display())).collect();
         names.retain(|name| name.ends_with(".md"));
-        names.push("README.md".to_owned());
         names.sort();
+        names.splice(..0, ["README.md", "CONTRIBUTING.md"].map(str::to_owned));
         assert!(names.len() > 10);
         names.iter().map(|name| Self::read(name)).collect()
     }
