@@ -72,7 +72,7 @@ fn every_patch_passes_the_check_and_names_the_inputs_that_it_uses() {
 #[test]
 fn every_patch_shows_a_picture() {
     for patch in shipped() {
-        let mut take = Take::of(&patch.text).fields(12);
+        let mut take = Render::of(&patch.text).fields(12);
         for (number, input) in patch.declared_inputs().iter().enumerate() {
             take = take.input(input, &drawing(number));
         }
@@ -82,13 +82,13 @@ fn every_patch_shows_a_picture() {
 }
 
 /// The replay of a take, which is read a frame at a time, and stopped once enough has been seen.
-struct Render {
+struct Replay {
     child: Child,
     pictures: BufReader<ChildStdout>,
     _take: NamedTempFile,
 }
 
-impl Render {
+impl Replay {
     /// Long enough for a slow control to show. Only a control that does nothing uses it all.
     const FIELDS: usize = 600;
 
@@ -114,7 +114,7 @@ impl Render {
     }
 }
 
-impl Drop for Render {
+impl Drop for Replay {
     fn drop(&mut self) {
         _ = self.child.kill();
         _ = self.child.wait();
@@ -190,11 +190,11 @@ fn every_patch_has_main_controls_that_each_change_its_picture() {
                 NEEDS.iter().filter(|&&(name, own, ..)| name == patch.name && own == target);
             let first = needs.map(|&(.., other, to)| turn(0, other, to));
             let opening = start.clone() + &String::from_iter(first);
-            let mut untouched = Render::start(&folder, &patch, &opening);
+            let mut untouched = Replay::start(&folder, &patch, &opening);
             let mut turned = ends.map(|end| {
-                Render::start(&folder, &patch, &(opening.clone() + &turn(2, &target, end)))
+                Replay::start(&folder, &patch, &(opening.clone() + &turn(2, &target, end)))
             });
-            let shown = (0..Render::FIELDS / 2).position(|_| {
+            let shown = (0..Replay::FIELDS / 2).position(|_| {
                 let frame = untouched.frame();
                 turned.iter_mut().any(|render| looks_different(&render.frame(), &frame))
             });

@@ -120,7 +120,7 @@ fn a_silent_board_is_given_three_seconds_and_is_still_heard_when_it_starts() {
 #[test]
 fn with_no_board_every_tie_line_is_at_zero_volts() {
     for cable in ["cv.1", "CV.6", "cv.gate4", "midi.cc127", "midi.beat"] {
-        let clip = support::Take::of(&format!("out.in = '{cable}'")).render();
+        let clip = support::Render::of(&format!("out.in = '{cable}'")).render();
         assert!(clip.frame(0).levels().iter().all(|level| (level - 0.5).abs() < support::CODE));
     }
 }

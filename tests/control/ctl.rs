@@ -37,7 +37,7 @@ fn set_changes_knobs_switches_and_cables_together_or_not_at_all() {
     // A mixer gives the mean of its inputs.
     studio.ctl("set out.pedestal=0.1 out.in=m m.in2=0.7");
     studio.wait_for_gray(0.6);
-    assert_eq!(studio.story(), [0.2, 0.6]);
+    assert_eq!(studio.distinct_levels(), [0.2, 0.6]);
     assert_eq!(studio.ctl("get out.in"), "m.out");
     assert!(studio.ctl("get out").contains("out.pedestal = 0.1\n"));
 
@@ -68,7 +68,7 @@ fn save_keeps_comments_order_and_spelling_and_what_it_wrote_plays_the_same() {
         0o640
     );
     studio.wait_for_gray(0.4);
-    assert_near(Take::of(saved).render().frame(0).centre()[0], 0.4, CODE);
+    assert_near(Render::of(saved).render().frame(0).centre()[0], 0.4, CODE);
 
     studio.ctl("set out.pedestal=0");
     studio.ctl("save");
@@ -114,7 +114,7 @@ fn load_plays_and_watches_another_file_and_a_bad_one_changes_nothing() {
     studio.wait_for_gray(0.6);
     studio.folder.write("q.toml", "[new]\ntype = 'mixer'\n[out]\nin = 0.6");
     studio.wait_for_gray(0.8);
-    assert_eq!(studio.story(), [0.2, 0.4, 0.6, 0.8]);
+    assert_eq!(studio.distinct_levels(), [0.2, 0.4, 0.6, 0.8]);
 }
 
 #[test]

@@ -136,7 +136,7 @@ fn a_browser_records_the_program_while_it_watches_another_wire() {
     let more = browser.count(1) + 4;
     browser.until("some pictures", |it| it.count(1) >= more);
     let file = browser.ask(json!({ "command": "record", "on": false }));
-    let clip = Take::of("").flag("--in", &format!("a={}", file.as_str().unwrap())).render();
+    let clip = Render::of("").flag("--in", &format!("a={}", file.as_str().unwrap())).render();
     clip.fields().for_each(|field| assert_near(field.centre()[0], 0.4 * GAIN, 0.005));
 }
 

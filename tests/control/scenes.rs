@@ -14,7 +14,10 @@ fn a_cut_changes_everything_between_two_fields() {
     assert!(studio.refuse("scene cut --morph 1e9").contains("3600"));
     studio.ctl("scene cut");
     studio.wait_for_gray(0.6);
-    assert_eq!((studio.story(), &studio.status()["scene"]), (vec![0.2, 0.6], &"cut".into()));
+    assert_eq!(
+        (studio.distinct_levels(), &studio.status()["scene"]),
+        (vec![0.2, 0.6], &"cut".into())
+    );
 }
 
 #[test]
@@ -70,6 +73,9 @@ fn a_set_list_goes_from_patch_to_patch_with_no_field_between_and_past_a_broken_o
     assert!(studio.refuse("next").contains("b.toml:1"));
     studio.ctl("next");
     studio.wait_for_gray(0.6);
-    assert_eq!((studio.story(), &studio.status()["cue"]), (vec![0.2, 0.4, 0.2, 0.6], &3.into()));
+    assert_eq!(
+        (studio.distinct_levels(), &studio.status()["cue"]),
+        (vec![0.2, 0.4, 0.2, 0.6], &3.into())
+    );
     assert!(studio.folder.refuse("run --rig show/rig.toml --panel off").contains("b.toml:1"));
 }

@@ -73,11 +73,11 @@ impl Studio {
     }
 
     /// The levels so far to the nearest fiftieth, with repeats left out.
-    pub fn story(&self) -> Vec<f32> {
-        let mut story: Vec<f32> =
+    pub fn distinct_levels(&self) -> Vec<f32> {
+        let mut distinct_levels: Vec<f32> =
             self.levels().iter().map(|it| (it * 50.0).round() / 50.0).collect();
-        story.dedup();
-        story
+        distinct_levels.dedup();
+        distinct_levels
     }
 
     /// A sender for a studio that was started with `--osc 0`.

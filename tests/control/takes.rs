@@ -123,7 +123,7 @@ fn a_gate_at_rest_leaves_a_switch_off() {
         let patch = format!(
             "k = {{ type = 'keyer', a = 0.8, b = 0.2, reverse = {reverse} }}\nout.in = 'k'"
         );
-        Take::of(&patch).render().frame(0).centre()[0]
+        Render::of(&patch).render().frame(0).centre()[0]
     };
     assert_eq!(levels(&folder, PAL), [plain(false), plain(true)]);
     assert_ne!(plain(false), plain(true));

@@ -60,7 +60,7 @@ fn the_first_patch_ends_keyed_coloured_and_moving() {
         .iter()
         .filter(|it| it.language == "toml")
         .for_each(|it| runner.file(&it.text).unwrap());
-    let clip = Take::of(&runner.patch()).fields(60).render();
+    let clip = Render::of(&runner.patch()).fields(60).render();
     let (first, last) = (clip.frame(0), clip.frame(29));
     let chroma = (0..720).flat_map(|x| [1, 2].map(|channel| first.color(x, 240)[channel].abs()));
     assert!(chroma.fold(0.0, f32::max) > 0.2);

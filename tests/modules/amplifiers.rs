@@ -5,7 +5,7 @@ use crate::support::*;
 const COLOR: [f32; 3] = [0.3, 0.1, -0.2];
 
 fn through(patch: &str) -> [f32; 3] {
-    Take::of(patch).input("a", &Clip::solid(COLOR)).render().frame(0).centre()
+    Render::of(patch).input("a", &Clip::solid(COLOR)).render().frame(0).centre()
 }
 
 fn vca(knobs: &str) -> [f32; 3] {
@@ -62,7 +62,7 @@ fn positive_phase_turns_cb_toward_cr() {
 #[test]
 fn bypass_passes_levels_that_are_out_of_range() {
     let take = || {
-        Take::of("out.gain = 0.5")
+        Render::of("out.gain = 0.5")
             .input("a", &Clip::solid([1.05, 0.55, -0.55]))
             .set("out.bypass=true")
     };
@@ -71,7 +71,7 @@ fn bypass_passes_levels_that_are_out_of_range() {
 
 #[test]
 fn each_preview_monitor_shows_its_own_wire_and_not_the_program() {
-    let take = Take::of("out.gain = 0\npreview = { in1 = 'in.a', in2 = 0.5, in4 = 2 }")
+    let take = Render::of("out.gain = 0\npreview = { in1 = 'in.a', in2 = 0.5, in4 = 2 }")
         .input("a", &Clip::solid(COLOR));
     let shown = ["preview1", "preview2", "preview3", "preview4", "program"]
         .map(|name| take.render_monitor(name));

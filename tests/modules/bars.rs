@@ -1,7 +1,7 @@
 use crate::support::*;
 
 fn pattern(name: &str) -> Clip {
-    Take::of(&format!(
+    Render::of(&format!(
         "b = {{ type = 'bars', pattern = '{name}' }}\nout = {{ in = 'b', bypass = true }}"
     ))
     .render()

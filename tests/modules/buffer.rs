@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::support::*;
 
-fn buffer(keys: &str) -> Take {
-    Take::of(&format!("[b]\ntype = 'buffer'\nin = 'in.a'\n{keys}\n[out]\nin = 'b'"))
+fn buffer(keys: &str) -> Render {
+    Render::of(&format!("[b]\ntype = 'buffer'\nin = 'in.a'\n{keys}\n[out]\nin = 'b'"))
 }
 
 /// Each field is one gray, which is its number as far as 15.
@@ -13,7 +13,7 @@ fn numbered(fields: usize) -> Clip {
     Clip::draw(NTSC, fields, |field, _, _| [field.min(15) as f32 / 15.0, 0.0, 0.0])
 }
 
-fn numbers(take: Take, fields: usize) -> Vec<usize> {
+fn numbers(take: Render, fields: usize) -> Vec<usize> {
     let clip = take.input("a", &numbered(fields.min(16))).fields(fields).render();
     clip.fields().map(|field| (field.centre()[0] * 15.0).round() as usize).collect()
 }
@@ -101,7 +101,7 @@ fn a_full_raster_grab_takes_both_fields_of_one_frame() {
 fn erasing_blackens_the_page() {
     let keys =
         format!("in = 1\nfreeze = true\ngrab = true\nerase = 'late.square_inv'\n{}", rising_at(2));
-    let take = Take::of(&format!("[b]\ntype = 'buffer'\n{keys}\n[out]\nin = 'b'"));
+    let take = Render::of(&format!("[b]\ntype = 'buffer'\n{keys}\n[out]\nin = 'b'"));
     assert_eq!(numbers(take, 4), [15, 15, 0, 0]);
 }
 
@@ -130,7 +130,7 @@ fn without_a_clip_input_the_picture_selects_itself() {
 }
 
 /// Records one field on each of the first pages, and then plays.
-fn animation(pages: usize) -> Take {
+fn animation(pages: usize) -> Render {
     let keys = format!("pages = {pages}\nrun = true\nrate = 60\nfreeze = 'late.square_inv'");
     buffer(&format!("{keys}\n{}", rising_at(pages)))
 }

@@ -4,8 +4,8 @@ const BLACK: [f32; 3] = [0.0; 3];
 const ORANGE: [f32; 3] = [1.0, 0.4, 0.0];
 
 /// `script` gives some of the voltages of a sequencer whose cells last `fields` fields each.
-fn cartograph(keys: &str, script: &str, fields: u32) -> Take {
-    Take::of(&format!(
+fn cartograph(keys: &str, script: &str, fields: u32) -> Render {
+    Render::of(&format!(
         "out.in = 'c'\n\
          beat = {{ type = 'oscillator', frequency = {} }}\n\
          clock = {{ type = 'sample_hold', in = 'beat.square' }}\n\
@@ -61,7 +61,7 @@ fn store_takes_the_two_fields_after_the_press_whenever_and_however_long_it_is_pr
             5.0 - press,
             f32::min(press + length, 9.9) - 5.0
         );
-        let clip = Take::of(&patch).input("a", &bars).fields(10).render();
+        let clip = Render::of(&patch).input("a", &bars).fields(10).render();
         let stored = |field: View| {
             (0..10).filter(|bar| field.y(bar * 50 + 25, 100) > 0.5).collect::<Vec<_>>()
         };
@@ -176,7 +176,7 @@ fn colour_is_added_and_erased_one_store_at_a_time() {
 #[test]
 fn a_picture_on_a_shading_knob_fills_the_area_with_that_picture() {
     let patch = "out.in = 'c'\nc = { type = 'cartograph', auto = true, down = true, red = 'in.a', green = 'in.a', blue = 'in.a' }";
-    let clip = Take::of(patch)
+    let clip = Render::of(patch)
         .input("a", &Clip::gray(|x, row| (x + row) as f32 / 1200.0))
         .fields(4)
         .render();
@@ -237,7 +237,7 @@ fn the_preview_area_shows_the_shade_without_storing_it() {
 
 #[test]
 fn only_the_monitor_shows_where_the_pen_is() {
-    let take = Take::of(
+    let take = Render::of(
         "out.in = 'c'\npreview.in1 = 'c.monitor'\nc = { type = 'cartograph', x = 0.5, y = -0.5 }",
     );
     let monitor = take.render_monitor("preview1");

@@ -1,7 +1,7 @@
 use crate::support::*;
 
-fn colorizer(keys: &str) -> Take {
-    Take::of(&format!(
+fn colorizer(keys: &str) -> Render {
+    Render::of(&format!(
         "ramp = {{ type = 'bars', pattern = 'ramp' }}\nout.in = 'c'\n[c]\ntype = 'colorizer'\n{keys}"
     ))
 }

@@ -8,7 +8,7 @@ fn round_trip(keys: &str, output: &str, picture: &Clip, fields: usize) -> Clip {
     let patch = format!(
         "[c]\ntype = 'composite'\nin = 'in.a'\n{keys}\n[out]\nin = '{output}'\nbypass = true"
     );
-    Take::of(&patch).format(picture.format).fields(fields).input("a", picture).render()
+    Render::of(&patch).format(picture.format).fields(fields).input("a", picture).render()
 }
 
 #[test]

@@ -1,7 +1,7 @@
 use crate::support::*;
 
-fn contour(keys: &str) -> Take {
-    Take::of(&format!(
+fn contour(keys: &str) -> Render {
+    Render::of(&format!(
         "out.in = 'c'\nr.type = 'reference'\n\
          disc = {{ type = 'position', h_reference = 'r.radius_inv', x = -0.4 }}\n\
          box = {{ type = 'position', h_reference = 'center', v_reference = 'center' }}\n\

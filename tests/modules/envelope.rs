@@ -10,7 +10,7 @@ fn follow(keys: &str, outputs: [&str; 2], sound: Wave, standard: &'static str) -
         "audio = {{ left = 'e.{left}', right = 'e.{right}' }}\n[e]\ntype = 'envelope'\n{keys}"
     );
     let fields = sound.0.len() / 800;
-    Take::of(&patch)
+    Render::of(&patch)
         .format(Format { name: standard, ..NTSC })
         .fields(fields)
         .hear(&[sound])

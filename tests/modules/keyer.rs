@@ -4,12 +4,12 @@ const A: [f32; 3] = [0.8, 0.2, 0.0];
 const B: [f32; 3] = [0.2, 0.0, -0.3];
 
 /// Two colours, and a ramp from black to white on the clip input.
-fn keyer(keys: &str) -> Take {
+fn keyer(keys: &str) -> Render {
     let patch = format!(
         "ramp = {{ type = 'oscillator', frequency = '1/width' }}\nout.in = 'key'\n\
          [key]\ntype = 'keyer'\na = 'in.a'\nb = 'in.b'\nc = 'ramp.ramp'\n{keys}"
     );
-    Take::of(&patch).input("a", &Clip::solid(A)).input("b", &Clip::solid(B))
+    Render::of(&patch).input("a", &Clip::solid(A)).input("b", &Clip::solid(B))
 }
 
 fn left_and_right(keys: &str) -> [[f32; 3]; 2] {
@@ -52,7 +52,7 @@ fn an_internal_key_looks_at_its_channel_before_the_gain() {
 #[test]
 fn without_c_the_key_is_internal_on_a_and_a_hard_edge_stays_hard() {
     let patch = "key = { type = 'keyer', a = 'in.a', b = 0.25 }\nout.in = 'key'";
-    let clip = Take::of(patch).input("a", &Clip::gray(|x, _| f32::from(x % 6 < 3))).render();
+    let clip = Render::of(patch).input("a", &Clip::gray(|x, _| f32::from(x % 6 < 3))).render();
     for (x, level) in clip.frame(0).line(7).into_iter().enumerate() {
         assert_near(level, if x % 6 < 3 { 1.0 } else { 0.25 }, CODE);
     }

@@ -9,7 +9,7 @@ fn truth_table(gate: &str, keys: &str) -> Vec<bool> {
         patch += &format!("o{bit} = {{ type = 'oscillator', frequency = '{cycles}/{size}' }}\n");
         inputs += &format!("in{} = 'o{bit}.square_inv'\n", bit + 1);
     }
-    let clip = Take::of(&format!("{patch}[l]\ntype = 'logic'\n{inputs}{keys}")).render();
+    let clip = Render::of(&format!("{patch}[l]\ntype = 'logic'\n{inputs}{keys}")).render();
     (0..256).map(|cell| clip.frame(0).y(cell % 16 * 45 + 22, cell / 16 * 30 + 15) > 0.5).collect()
 }
 
@@ -31,7 +31,7 @@ fn the_gates_follow_their_truth_tables_over_eight_regions() {
 #[test]
 fn unpatched_inputs_take_no_part_and_a_soft_edge_is_kept() {
     let level = |keys: &str| {
-        Take::of(&format!("out.in = 'l.and'\n[l]\ntype = 'logic'\n{keys}"))
+        Render::of(&format!("out.in = 'l.and'\n[l]\ntype = 'logic'\n{keys}"))
             .render()
             .frame(0)
             .centre()[0]
@@ -43,7 +43,7 @@ fn unpatched_inputs_take_no_part_and_a_soft_edge_is_kept() {
 #[test]
 fn a_switch_thrown_in_the_picture_waits_for_the_vertical_interval() {
     // The square turns low 25 ms in, which is half way down the second field.
-    let clip = Take::of(
+    let clip = Render::of(
         "out.in = 'l.or'\no = { type = 'oscillator', frequency = 20 }\n\
          l = { type = 'logic', in1 = 1, invert1 = 'o.square_inv' }",
     )

@@ -6,15 +6,15 @@ use crate::support::*;
 /// NTSC's line, in seconds.
 const LINE: f32 = 858.0 / 13.5e6;
 
-fn wave(output: &str, keys: &str) -> Take {
-    Take::of(&format!("out.in = 'osc.{output}'\n[osc]\ntype = 'oscillator'\n{keys}"))
+fn wave(output: &str, keys: &str) -> Render {
+    Render::of(&format!("out.in = 'osc.{output}'\n[osc]\ntype = 'oscillator'\n{keys}"))
 }
 
 /// One oscillator on the gain of a white picture.
 fn fade(frequency: f32, fields: usize) -> Clip {
     let patch = "osc.type = 'oscillator'\nout.in = 'fade'\n\
                  fade = { type = 'vca', in = 1, gain = { knob = 0.5, cv = 'osc', amount = 0.25 } }";
-    Take::of(patch).set(&format!("osc.frequency={frequency}")).fields(fields).render()
+    Render::of(patch).set(&format!("osc.frequency={frequency}")).fields(fields).render()
 }
 
 /// The mean distance between edges of the same direction.
@@ -113,7 +113,7 @@ fn drive_pulses_lock_the_bars() {
 fn a_volt_is_an_octave_at_any_rate() {
     let patch = "steps = { type = 'oscillator', frequency = '1/width' }\nout.in = 'osc'\n\
                  osc = { type = 'oscillator', frequency = { knob = 300e3, cv = 'steps.square', amount = 0.2 } }";
-    let line = Take::of(patch).render().frame(0).line(77);
+    let line = Render::of(patch).render().frame(0).line(77);
     assert_near(period(&line[2..358]), 13.5e6 / 600e3, 0.05);
     assert_near(period(&line[362..718]), 13.5e6 / 150e3, 0.05);
 }
@@ -136,8 +136,10 @@ fn a_locked_oscillator_stays_locked_under_modulation() {
             "volt = {{ type = 'cv_mixer', bias = 1 }}\nout.in = 'osc'\n\
              osc = {{ type = 'oscillator', frequency = {{ knob = '2/{side}', cv = 'volt' }} }}"
         );
-        let (modulated, plain) =
-            (Take::of(&patch).render(), wave("sine", &format!("frequency = '4/{side}'")).render());
+        let (modulated, plain) = (
+            Render::of(&patch).render(),
+            wave("sine", &format!("frequency = '4/{side}'")).render(),
+        );
         let cut = |clip: &Clip| {
             if side == "width" { clip.frame(0).line(301) } else { clip.frame(0).column(500) }
         };

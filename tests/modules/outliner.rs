@@ -3,7 +3,7 @@ use std::f32::consts::{PI, SQRT_2, TAU};
 use crate::support::*;
 
 fn outliner(output: &str, keys: &str, picture: &Clip) -> Clip {
-    Take::of(&format!(
+    Render::of(&format!(
         "out.in = 'o.{output}'\nhalves.type = 'position'\n[o]\ntype = 'outliner'\nin = 'in.a'\n{keys}"
     ))
     .format(picture.format)

@@ -2,8 +2,8 @@
 
 use crate::support::*;
 
-fn take(keys: &str) -> Take {
-    Take::of(&format!("out.in = 'p'\n[p]\ntype = 'paik_abe'\n{keys}"))
+fn take(keys: &str) -> Render {
+    Render::of(&format!("out.in = 'p'\n[p]\ntype = 'paik_abe'\n{keys}"))
 }
 
 fn color(keys: &str) -> [f32; 3] {

@@ -1,7 +1,7 @@
 use crate::support::*;
 
 fn paint(keys: &str) -> Clip {
-    Take::of(&format!(
+    Render::of(&format!(
         "out.in = 'c'\np.type = 'position'\nacross = {{ type = 'oscillator', frequency = '1/width' }}\n\
          [c]\ntype = 'paint'\n{keys}"
     ))

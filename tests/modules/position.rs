@@ -1,7 +1,7 @@
 use crate::support::*;
 
-fn position(output: &str, keys: &str) -> Take {
-    Take::of(&format!(
+fn position(output: &str, keys: &str) -> Render {
+    Render::of(&format!(
         "across = {{ type = 'oscillator', frequency = '1/width' }}\n\
          down = {{ type = 'oscillator', frequency = '1/height' }}\n\
          out.in = 'p.{output}'\n[p]\ntype = 'position'\n{keys}"

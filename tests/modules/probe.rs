@@ -27,8 +27,8 @@ fn raster(format: Format) -> (usize, usize) {
 }
 
 /// A patch that shows one of its wires.
-pub fn probe(patch: &str, wire: &str) -> Take {
-    Take::of(&with_probe(patch, wire)).set("out.in=probe")
+pub fn probe(patch: &str, wire: &str) -> Render {
+    Render::of(&with_probe(patch, wire)).set("out.in=probe")
 }
 
 fn with_probe(patch: &str, wire: &str) -> String {
@@ -73,7 +73,7 @@ pub fn chart(patch: &str, wire: &str, seconds: f32) -> Trace {
 }
 
 impl Trace {
-    pub fn of(take: Take, format: Format, seconds: f32) -> Self {
+    pub fn of(take: Render, format: Format, seconds: f32) -> Self {
         let ((samples, lines), per_frame) = (raster(format), format.fields_per_frame());
         let fields = ((seconds * format.field_rate()).ceil() as usize).next_multiple_of(per_frame);
         let line_seconds = f64::from(format.rate.1) / f64::from(format.rate.0) / lines as f64;

@@ -5,7 +5,7 @@ const RANDOM: &str = "m.type = 'random'";
 
 /// The volts of every sample of a frame.
 fn snow(wire: &str) -> Vec<f32> {
-    let frame = Take::of(&format!("{RANDOM}\nout.in = '{wire}'")).render();
+    let frame = Render::of(&format!("{RANDOM}\nout.in = '{wire}'")).render();
     frame.frame(0).levels().into_iter().map(|level| (level - 0.5) * 10.0).collect()
 }
 

@@ -1,8 +1,8 @@
 use crate::support::*;
 
 /// A square half the picture's height across, drawn from the reference.
-fn square(keys: &str) -> Take {
-    Take::of(&format!(
+fn square(keys: &str) -> Render {
+    Render::of(&format!(
         "out.in = 'p.and'\n\
          p = {{ type = 'position', h_reference = 'r.h_triangle', v_reference = 'r.v_triangle' }}\n\
          [r]\ntype = 'reference'\n{keys}"
@@ -10,7 +10,7 @@ fn square(keys: &str) -> Take {
 }
 
 fn output(name: &str, keys: &str) -> Clip {
-    Take::of(&format!("out.in = 'r.{name}'\n[r]\ntype = 'reference'\n{keys}")).render()
+    Render::of(&format!("out.in = 'r.{name}'\n[r]\ntype = 'reference'\n{keys}")).render()
 }
 
 /// The lit samples of a frame, each with its level and its place in heights from the centre.
@@ -105,7 +105,7 @@ fn an_edge_that_is_nearly_level_has_no_staircase_on_either_axis() {
             "out.in = 'p.{gate}'\nr = {{ type = 'reference', rotation = {degrees} }}\n\
              p = {{ type = 'position', h_reference = 'r.h', v_reference = 'r.v' }}"
         );
-        let clip = Take::of(&patch).render();
+        let clip = Render::of(&patch).render();
         for x in 0..720 {
             let drop = NTSC.on_screen(x, 0)[0] * 1.0_f32.to_radians().tan() * 480.0;
             assert_near(clip.frame(0).column(x).iter().sum(), 240.0 - drop, 0.05);

@@ -2,8 +2,8 @@
 
 use crate::support::*;
 
-fn rescan(keys: &str) -> Take {
-    Take::of(&format!("[r]\ntype = 'rescan'\nin = 'in.a'\n{keys}\n[out]\nin = 'r'"))
+fn rescan(keys: &str) -> Render {
+    Render::of(&format!("[r]\ntype = 'rescan'\nin = 'in.a'\n{keys}\n[out]\nin = 'r'"))
 }
 
 /// A soft spot, 90 samples right of the centre. That is as far as 80 rows.
@@ -107,7 +107,7 @@ fn deflection_follows_a_voltage_at_video_rate() {
 fn a_loop_adds_one_turned_copy_each_frame() {
     let patch = "[mix]\ntype = 'mixer'\nin1 = 'in.a'\nin2 = 'camera'\ngain = 2\n\
                  [camera]\ntype = 'rescan'\nin = 'mix'\nrotate = 90\n[out]\nin = 'mix'";
-    let clip = Take::of(patch).input("a", &spot()).fields(8).render();
+    let clip = Render::of(patch).input("a", &spot()).fields(8).render();
     for frame in 0..4 {
         let spots = [(450, 240), (360, 320), (270, 240), (360, 160)];
         let lit = spots.map(|(x, row)| clip.frame(frame).y(x, row) > 0.7);

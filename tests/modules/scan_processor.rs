@@ -3,9 +3,9 @@
 use crate::support::*;
 
 /// Full size, with every line white.
-fn scan(keys: &str) -> Take {
+fn scan(keys: &str) -> Render {
     let take =
-        Take::of(&format!("[s]\ntype = 'scan_processor'\nin = 'in.a'\n{keys}\n[out]\nin = 's'"));
+        Render::of(&format!("[s]\ntype = 'scan_processor'\nin = 'in.a'\n{keys}\n[out]\nin = 's'"));
     if keys.contains("size") { take } else { take.set("s.size=1") }.set("s.pedestal=1")
 }
 

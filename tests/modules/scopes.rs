@@ -3,8 +3,8 @@
 use crate::support::*;
 
 /// Shows the trace alone, with input a on channel A and colour bars on B.
-fn scope(kind: &str, keys: &str) -> Take {
-    Take::of(&format!(
+fn scope(kind: &str, keys: &str) -> Render {
+    Render::of(&format!(
         "[s]\ntype = '{kind}'\na = 'in.a'\nb = 'bars'\ngraticule = 0\n{keys}\n\
          [bars]\ntype = 'bars'\npattern = 'ebu'\n[out]\nin = 's'"
     ))
@@ -148,7 +148,11 @@ fn the_waveform_monitor_passes_on_the_channel_that_it_shows() {
 fn channel_a_is_the_output_amplifier_until_patched() {
     let patch = "[out]\nin = 0.5\ngain = 2\n[preview]\nin1 = 's'\n\
                  [s]\ntype = 'waveform'\nsweep = 'line'\ngraticule = 0";
-    Scale::of(NTSC).expect(Take::of(patch).render_monitor("preview1").frame(0), 400, &[[100.0; 2]]);
+    Scale::of(NTSC).expect(
+        Render::of(patch).render_monitor("preview1").frame(0),
+        400,
+        &[[100.0; 2]],
+    );
 }
 
 /// The published phase and amplitude of 75% red, magenta, blue, cyan, green and yellow.

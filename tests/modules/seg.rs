@@ -5,10 +5,10 @@ use crate::support::*;
 const COLOR: [f32; 3] = [0.3, 0.1, -0.2];
 
 /// Bus A is at 0.2, bus B at 0.7 and the preview bus at 0.4. Input `a` is a colour.
-fn seg(keys: &str) -> Take {
+fn seg(keys: &str) -> Render {
     let others = "out.in = 's'\npreview.in1 = 's.preview'\n\
                   ramp = { type = 'bars', pattern = 'ramp' }";
-    Take::of(&format!("{others}\n[s]\ntype = 'seg'\nin1 = 0.2\nin2 = 0.7\nin3 = 0.4\n{keys}"))
+    Render::of(&format!("{others}\n[s]\ntype = 'seg'\nin1 = 0.2\nin2 = 0.7\nin3 = 0.4\n{keys}"))
         .input("a", &Clip::solid(COLOR))
 }
 

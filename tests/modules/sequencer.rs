@@ -3,9 +3,9 @@
 use crate::support::*;
 
 /// Channel N shows a gray of N tenths.
-fn sequencer(keys: &str, others: &str) -> Take {
+fn sequencer(keys: &str, others: &str) -> Render {
     let inputs: String = (0..8).map(|n| format!("in{n} = 0.{n}\n")).collect();
-    Take::of(&format!("out.in = 's'\n{others}\n[s]\ntype = 'sequencer'\n{inputs}{keys}"))
+    Render::of(&format!("out.in = 's'\n{others}\n[s]\ntype = 'sequencer'\n{inputs}{keys}"))
 }
 
 fn oscillator(name: &str, frequency: &str) -> String {
@@ -13,7 +13,7 @@ fn oscillator(name: &str, frequency: &str) -> String {
 }
 
 /// An eight-step sequence, counting a square wave.
-fn counting(frequency: &str, sync_mode: usize) -> Take {
+fn counting(frequency: &str, sync_mode: usize) -> Render {
     let keys =
         format!("mode = 'sequence'\nchannel = 7\ncount = 'o.square'\nsync_mode = {sync_mode}");
     sequencer(&keys, &oscillator("o", frequency))
@@ -28,7 +28,7 @@ pub fn channel(level: f32) -> usize {
 
 /// The channel of each field, which must be the same from corner to corner.
 #[track_caller]
-pub fn whole_fields(take: &Take) -> Vec<usize> {
+pub fn whole_fields(take: &Render) -> Vec<usize> {
     let clip = take.render();
     let whole = |field: View| {
         let sides = [field.column(0), field.column(719)].concat();
@@ -178,5 +178,5 @@ fn the_five_volt_side_steps_through_pedestals_and_signals() {
                  pedestal = 0.3\npedestal0 = -0.6\npedestal2 = 'volts'\n\
                  in3 = 'volts'\npedestal3 = 0.4";
     // −3 V, 0 V, 2 V and 4 V, through the line converter.
-    assert_eq!(whole_fields(&Take::of(patch).fields(6)), [2, 5, 7, 9, 2, 5]);
+    assert_eq!(whole_fields(&Render::of(patch).fields(6)), [2, 5, 7, 9, 2, 5]);
 }

@@ -4,10 +4,10 @@ use crate::sequencer::{bands, whole_fields};
 use crate::support::*;
 
 /// Channel N shows a gray of N tenths. The oscillator `o` rises just before every third field.
-fn sequencer(keys: &str) -> Take {
+fn sequencer(keys: &str) -> Render {
     let inputs = "in1 = 0.1\nin2 = 0.2\nin3 = 0.3\nin4 = 0.4";
     let others = "out.in = 's'\no = { type = 'oscillator', frequency = 20.1 }";
-    Take::of(&format!("{others}\n[s]\ntype = 'sequencer4'\n{inputs}\n{keys}"))
+    Render::of(&format!("{others}\n[s]\ntype = 'sequencer4'\n{inputs}\n{keys}"))
 }
 
 fn shown(keys: &str) -> Vec<usize> {

@@ -11,7 +11,7 @@ const LAG: f64 = 32.0 / 48_000.0;
 fn a_tone_draws_bars_where_the_beam_is_at_each_of_its_cycles() {
     // A field has this many lines of blanking, and a line lasts this long.
     for (format, blanking, line) in [(NTSC, 22.0, 858.0 / 13.5e6), (PAL, 24.0, 864.0 / 13.5e6)] {
-        let take = Take::of("out = { in = 'audio.left', bypass = true }").format(format);
+        let take = Render::of("out = { in = 'audio.left', bypass = true }").format(format);
         let frame = take.hear(&[Wave::sine(0.1, 1000.0, 0.8)]).render().frame(0).levels();
         let first_row = usize::from(format.scan == 'b');
         for (index, row) in frame.chunks(720).skip(first_row).step_by(2).enumerate() {
@@ -29,7 +29,7 @@ fn a_tone_draws_bars_where_the_beam_is_at_each_of_its_cycles() {
 #[test]
 fn sound_passes_through_flat_and_clean_in_every_standard() {
     for name in ["ntsc", "pal", "1080p23.98", "720p60"] {
-        let take = Take::of(THROUGH).format(Format { name, ..NTSC }).fields(8);
+        let take = Render::of(THROUGH).format(Format { name, ..NTSC }).fields(8);
         let tones = [100.0, 18_000.0];
         let heard = take.hear(&tones.map(|hertz| Wave::sine(0.5, hertz, 0.9))).listen();
         for (wave, hertz) in heard.iter().zip(tones) {
@@ -44,7 +44,7 @@ fn sound_passes_through_flat_and_clean_in_every_standard() {
 fn further_channels_are_steady_voltages_and_one_channel_is_both_sides() {
     let steady = |level: f64| Wave::draw(0.1, |_| level);
     let levels = |patch: &str, channels: &[Wave]| {
-        Take::of(patch).hear(channels).listen().map(|wave| (wave.0[1000] * 1e4).round() / 1e4)
+        Render::of(patch).hear(channels).listen().map(|wave| (wave.0[1000] * 1e4).round() / 1e4)
     };
     let six = [0.1, 0.2, 0.3, 0.4, 0.5, -0.6].map(steady);
     assert_eq!(levels("audio = { left = 'audio.2', right = 'Audio.6' }", &six), [0.2, -0.6]);

@@ -5,7 +5,7 @@ fn tone(hertz: u32) -> String {
 }
 
 fn in_standard(name: &'static str, patch: &str, fields: usize) -> [Wave; 2] {
-    Take::of(patch).format(Format { name, ..NTSC }).fields(fields).listen()
+    Render::of(patch).format(Format { name, ..NTSC }).fields(fields).listen()
 }
 
 #[test]
@@ -32,7 +32,7 @@ fn what_is_too_high_to_hear_does_not_fold_back() {
 
 #[test]
 fn five_volts_is_full_scale_and_more_is_clipped() {
-    let [left, right] = Take::of("audio = { left = -2.5, right = 9 }").listen();
+    let [left, right] = Render::of("audio = { left = -2.5, right = 9 }").listen();
     for (wave, level) in [(left, -0.5), (right, 1.0)] {
         wave.during(0.002..0.03).0.iter().for_each(|&sample| assert_near(sample, level, 1e-5));
     }

@@ -1,7 +1,7 @@
 use crate::support::*;
 
 fn steps(output: &str, keys: &str, fields: usize) -> Clip {
-    Take::of(&format!(
+    Render::of(&format!(
         "out.in = 's.{output}'\nslow = {{ type = 'oscillator', frequency = 7.4925 }}\n\
          [s]\ntype = 'steps'\na1 = -4\na2 = 1\na3 = 3\nd2 = 5\nd16 = -5\n{keys}"
     ))

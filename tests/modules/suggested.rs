@@ -71,7 +71,7 @@ fn a_ramps_pulse_takes_random_steps_at_regular_times() {
 fn every_module_of_the_benchmarks_two_boxes_changes_the_picture() {
     let text = std::fs::read_to_string(project("benches/patches/boxes.toml")).unwrap();
     let boxes: DocumentMut = text.parse().unwrap();
-    let render = |patch: &DocumentMut| Take::of(&patch.to_string()).fields(8).render();
+    let render = |patch: &DocumentMut| Render::of(&patch.to_string()).fields(8).render();
     let whole = render(&boxes);
     let modules: Vec<_> = boxes.iter().filter(|(_, table)| table.get("type").is_some()).collect();
     assert_eq!(modules.len(), 22);

@@ -8,8 +8,8 @@ const TOP: usize = 50;
 const PITCH: usize = 26;
 const LEADING: usize = 38;
 
-fn text(keys: &str) -> Take {
-    Take::of(&format!("[t]\ntype = 'text'\n{keys}\n[out]\nin = 't'"))
+fn text(keys: &str) -> Render {
+    Render::of(&format!("[t]\ntype = 'text'\n{keys}\n[out]\nin = 't'"))
 }
 
 fn cell(frame: View, column: usize, line: usize) -> Vec<f32> {
@@ -189,7 +189,7 @@ fn repeat_brings_the_text_round_again() {
 #[test]
 fn a_crawl_waits_and_restarts() {
     let take = || text(&format!("page0 = 'H'\nmode = 'crawl'\nspeed = 'fast'\n{CLOCK}")).fields(14);
-    let left = |take: Take| extent(take.render().field(12)).map(|[left, ..]| left);
+    let left = |take: Render| extent(take.render().field(12)).map(|[left, ..]| left);
     let free = left(take()).unwrap();
     assert_eq!(left(take().set("t.run=false")), None);
     assert_eq!(left(take().set("t.restart=clock.square")), Some(free + 9 * 6));

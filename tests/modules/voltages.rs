@@ -7,7 +7,7 @@ fn volts(keys: &str, output: &str) -> f32 {
     let patch = format!(
         "scale = {{ type = 'cv_mixer', in1 = 'm.{output}', level1 = 0.4 }}\nout.in = 'scale'\n[m]\ntype = 'cv_mixer'\n{keys}"
     );
-    (Take::of(&patch).render().frame(0).centre()[0] - 0.5) * 25.0
+    (Render::of(&patch).render().frame(0).centre()[0] - 0.5) * 25.0
 }
 
 #[test]
@@ -27,7 +27,7 @@ fn ten_volts_sweep_a_knob_from_end_to_end_and_no_further() {
             "ramp = {{ type = 'bars', pattern = 'ramp' }}\nout.in = 'm'\n\
              m = {{ type = 'cv_mixer', in1 = 5, level1 = {{ knob = {knob}, cv = 'ramp', amount = {amount} }} }}"
         );
-        for (x, level) in Take::of(&patch).render().frame(0).line(0).into_iter().enumerate() {
+        for (x, level) in Render::of(&patch).render().frame(0).line(0).into_iter().enumerate() {
             let turned: f32 = knob + amount * (x as f32 / 719.0 - 0.5);
             assert_near(level, 0.5 + 0.5 * turned.clamp(0.0, 1.0), CODE);
         }
@@ -37,7 +37,7 @@ fn ten_volts_sweep_a_knob_from_end_to_end_and_no_further() {
 #[test]
 fn sample_and_hold_moves_a_change_into_the_vertical_interval() {
     let patch = "osc = { type = 'oscillator', frequency = 7 }\nhold = { type = 'sample_hold', in = 'osc' }\nout.in = 'hold'";
-    for (number, field) in Take::of(patch).fields(8).render().fields().enumerate() {
+    for (number, field) in Render::of(patch).fields(8).render().fields().enumerate() {
         assert_eq!(spread(&field.levels()), 0.0);
         let phase = 7.0 * number as f32 / NTSC.field_rate();
         assert_near(field.centre()[0], 0.5 + 0.5 * (std::f32::consts::TAU * phase).sin(), CODE);
@@ -50,7 +50,7 @@ fn a_picture_reaches_a_control_module_one_field_late() {
     let input = Clip::draw(NTSC, 6, |field, _, row| {
         [field as f32 / 10.0 + f32::from(row >= 200) * 0.3, 0.0, 0.0]
     });
-    let clip = Take::of(patch).input("a", &input).fields(6).render();
+    let clip = Render::of(patch).input("a", &input).fields(6).render();
     for field in 1..6 {
         assert_near(clip.field(field).y(5, 90), (field - 1) as f32 / 10.0, CODE);
         assert_near(clip.field(field).y(5, 110), (field - 1) as f32 / 10.0 + 0.3, CODE);
@@ -60,7 +60,7 @@ fn a_picture_reaches_a_control_module_one_field_late() {
 #[test]
 fn a_control_loop_closes_after_a_quarter_of_a_line() {
     // It gains a millivolt each time round, through blanking and from field to field.
-    let clip = Take::of("m = { type = 'cv_mixer', in1 = 'm', bias = 0.001 }\nout.in = 'm'")
+    let clip = Render::of("m = { type = 'cv_mixer', in1 = 'm', bias = 0.001 }\nout.in = 'm'")
         .fields(4)
         .render();
     for (field, line, lines_so_far) in [(0, 0, 22), (0, 200, 222), (1, 100, 384), (3, 0, 809)] {
@@ -81,7 +81,7 @@ fn a_picture_loop_closes_after_one_frame_on_the_same_lines() {
         8,
         |field, x, _| if field == 1 && x < 100 { [0.8, 0.4, 0.0] } else { [0.0; 3] },
     );
-    let clip = Take::of(patch).input("a", &flash).fields(8).render();
+    let clip = Render::of(patch).input("a", &flash).fields(8).render();
     for (field, share) in [0.0, 1.0, 0.0, 0.5, 0.0, 0.25, 0.0, 0.125].into_iter().enumerate() {
         assert_color(clip.field(field).color(50, 50), [0.8 * share, 0.4 * share, 0.0]);
         assert_color(clip.field(field).color(150, 50), [0.0; 3]);
@@ -90,7 +90,7 @@ fn a_picture_loop_closes_after_one_frame_on_the_same_lines() {
 
 #[test]
 fn a_runaway_loop_saturates_and_stays_legal() {
-    let clip = Take::of("v = { type = 'vca', in = 'v', gain = 2, pedestal = 0.1 }\nout.in = 'v'")
+    let clip = Render::of("v = { type = 'vca', in = 'v', gain = 2, pedestal = 0.1 }\nout.in = 'v'")
         .fields(40)
         .render();
     assert_color(clip.frame(19).centre(), [1.0, 0.0, 0.0]);

@@ -83,7 +83,7 @@ fn every_standard_renders_and_the_report_says_how() {
 fn set_moves_a_knob_and_leaves_its_cable() {
     let patch =
         "v = { type = 'cv_mixer', bias = 1 }\nout = { in = 0, pedestal = { knob = 0, cv = 'v' } }";
-    assert_near(Take::of(patch).set("out.pedestal=0.3").render().frame(0).centre()[0], 0.5, CODE);
+    assert_near(Render::of(patch).set("out.pedestal=0.3").render().frame(0).centre()[0], 0.5, CODE);
 }
 
 #[test]

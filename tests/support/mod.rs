@@ -89,14 +89,14 @@ pub fn project(path: &str) -> PathBuf {
 }
 
 /// One run of `owego render`: by default one NTSC frame, in 10 bits.
-pub struct Take {
+pub struct Render {
     folder: Folder,
     format: Format,
     fields: usize,
     flags: Vec<String>,
 }
 
-impl Take {
+impl Render {
     pub fn of(patch: &str) -> Self {
         let folder = Folder::default();
         folder.write("patch.toml", patch);
