@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::receiver::Scan;
+use super::scan::Scan;
 use crate::composite::System;
 use crate::composite::filter::Shape;
 use crate::composite::subcarrier::Carrier;

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::receiver::Scan;
+use super::scan::Scan;
 use super::slicer::{LineSync, Pulses, WINDOW};
 use crate::composite::System;
 

@@ -3,11 +3,13 @@
 mod burst;
 mod line_lock;
 mod receiver;
+mod scan;
 mod slicer;
 
 use std::f64::consts::TAU;
 
-pub use receiver::{Receiver, Scan};
+pub use receiver::Receiver;
+pub use scan::Scan;
 
 use self::line_lock::LineLock;
 use self::slicer::{Pulses, Slicer};

@@ -1,6 +1,7 @@
 //! From lines whose timing is known to a picture: resamples each, locks to its burst, and decodes.
 
 use super::burst::BurstLock;
+use super::scan::Scan;
 use crate::composite::filter::{Resampler, Shape};
 use crate::composite::line::{BLOCK, Line};
 use crate::composite::separator::{Lines, Separator, Trap};
@@ -16,19 +17,6 @@ const SCANNED: usize = 880;
 
 /// How far a line's length may be from what the resampler was made for, before another is made.
 const MISTUNED: f64 = 0.001;
-
-/// Where one line lies among the samples.
-#[derive(Clone, Copy, Debug)]
-pub struct Scan {
-    pub start: f64,
-    pub length: f64,
-    /// Whether it runs on from the line before and into those after, with no jump.
-    pub is_smooth: bool,
-    /// The level of black.
-    pub black: f32,
-    /// Whether to leave the last field's line in its place.
-    pub is_lost: bool,
-}
 
 pub struct Receiver {
     level: Level,

@@ -9,7 +9,7 @@ use v4l::v4l_sys::*;
 use super::node::{self, Connector, Direction, Node};
 use super::options::{Choice, Options, squash};
 use super::queue::Queue;
-use super::timing::{self, Geometry, NTSC, PAL, Timing};
+use super::timing::{self, Geometry, NTSC, PAL, Timing, current_timing};
 use super::watch::{PATIENCE, SETTLING, Sight, Signal};
 use super::{controls, find};
 use crate::devices::{Spec, now};
@@ -244,14 +244,5 @@ impl Card {
             }
             thread::sleep(PATIENCE);
         }
-    }
-}
-
-pub fn current_timing(node: &Node, direction: Direction) -> Option<Timing> {
-    let connector = node.current_connector(direction).ok()?;
-    if connector.has_dv_timings {
-        Timing::dv(node::read_timings(node.ask(node::G_DV_TIMINGS, |_| ()).ok()?))
-    } else {
-        Timing::norm(node.ask(node::G_STD, |_| ()).ok()? & connector.norms)
     }
 }

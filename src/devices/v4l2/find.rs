@@ -6,11 +6,11 @@ use std::{fs, io};
 
 use v4l::v4l_sys::{V4L2_CAP_IO_MC, V4L2_CAP_VIDEO_M2M, V4L2_CAP_VIDEO_M2M_MPLANE};
 
-use super::card;
 use super::driver::Driver;
 use super::node::{self, Direction, Node};
 use super::options::{Options, squash};
 use super::queue::Queue;
+use super::timing::current_timing;
 use crate::devices::{Listing, Spec, access, sysfs};
 use crate::fault::{Fault, Result};
 
@@ -81,7 +81,7 @@ pub fn list() -> Vec<Listing> {
             output: output.is_some(),
             duplex: None,
             connectors: node.connectors(direction).into_iter().map(|each| each.name).collect(),
-            mode: card::current_timing(&node, direction).map(|now| now.to_string()).or_else(size),
+            mode: current_timing(&node, direction).map(|now| now.to_string()).or_else(size),
             problem: None,
         };
         if is_webcam(&node, number) {

@@ -4,7 +4,8 @@
 //! written to it instead, which it copies to each of its buffers in turn.
 
 use super::card::Card;
-use super::format::{CODINGS, Framing};
+use super::coding::CODINGS;
+use super::format::Framing;
 use super::node::STREAMON;
 use super::packing::Packing;
 use crate::devices::files::Frame;

@@ -6,6 +6,7 @@
 mod cadence;
 mod capture;
 mod card;
+mod coding;
 mod colour;
 mod controls;
 mod driver;

@@ -2,7 +2,7 @@
 
 use v4l::v4l_sys::v4l2_fract;
 
-use super::format::Coding;
+use super::coding::Coding;
 use super::node::Node;
 use super::options::Options;
 use super::timing::{exact_rate, hertz};
@@ -98,7 +98,7 @@ pub fn interval_of(rate: Fraction) -> v4l2_fract {
 
 #[cfg(test)]
 mod tests {
-    use super::super::format::CODINGS;
+    use super::super::coding::CODINGS;
     use super::*;
     use crate::signal::Scan;
 

@@ -1,6 +1,6 @@
 //! The options of a `v4l2:` or `webcam:` spec, checked as far as can be without the card.
 
-use super::format::{self, Coding};
+use super::coding::{CODINGS, Coding};
 use super::node::Direction;
 use super::timing::{self, Geometry};
 use crate::devices::Spec;
@@ -79,7 +79,7 @@ impl Options {
             )?,
             field: one_of(spec, "field", modes)?,
             order: one_of(spec, "order", orders)?,
-            coding: one_of(spec, "format", format::CODINGS.iter().map(|c| (c.name, c)))?,
+            coding: one_of(spec, "format", CODINGS.iter().map(|c| (c.name, c)))?,
             range: one_of(spec, "range", ranges)?,
             matrix: one_of(spec, "matrix", matrices)?,
             size: read(spec, "size", timing::parse_size, "a width and height, as in 1280x720")?,

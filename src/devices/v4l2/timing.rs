@@ -4,7 +4,7 @@ use std::{fmt, io};
 
 use v4l::v4l_sys::*;
 
-use super::node::{self, Node, S_DV_TIMINGS, S_STD};
+use super::node::{self, Direction, Node, S_DV_TIMINGS, S_STD};
 use crate::signal::{Fraction, Scan, Standard};
 
 pub const NTSC: u64 = 0xb000;
@@ -206,6 +206,15 @@ pub fn exact_rate(rate: f64) -> Option<Fraction> {
     let broadcast = rates.find(|&exact| (hertz(exact) / rate - 1.0).abs() < 0.0004);
     let plain = || Fraction::new((rate * 1000.0).round() as u32, 1000);
     (0.1..=1000.0).contains(&rate).then(|| broadcast.unwrap_or_else(plain))
+}
+
+pub fn current_timing(node: &Node, direction: Direction) -> Option<Timing> {
+    let connector = node.current_connector(direction).ok()?;
+    if connector.has_dv_timings {
+        Timing::dv(node::read_timings(node.ask(node::G_DV_TIMINGS, |_| ()).ok()?))
+    } else {
+        Timing::norm(node.ask(node::G_STD, |_| ()).ok()? & connector.norms)
+    }
 }
 
 #[cfg(test)]

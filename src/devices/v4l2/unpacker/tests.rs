@@ -1,6 +1,6 @@
 //! Buffers in, fields out, with no driver.
 
-use super::super::format::CODINGS;
+use super::super::coding::CODINGS;
 use super::*;
 use crate::devices::conform::Layout;
 
