@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::signal::Parity;
+use crate::signal::Standard;
 
 const FRAME: Seconds = 1001.0 / 30000.0;
 const DAY: Seconds = 86_400.0;

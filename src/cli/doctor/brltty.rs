@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{Finding, quoted};
+use super::finding::{Finding, quoted};
 use crate::devices::sysfs::{self, attribute, entries};
 
 /// Each chip's name, and its vendor and product as udev's `PRODUCT` begins with them.

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::env;
 use std::path::{Path, PathBuf};
 
-use super::{Finding, brltty, quoted};
+use super::brltty;
+use super::finding::{Finding, quoted};
 use crate::control::midi;
 use crate::devices::sysfs::{self, attribute, entries, entries_like};
 use crate::devices::{self, Listing, access};

@@ -10,7 +10,7 @@ use std::{env, thread};
 use rustix::fs::Access;
 use rustix::process::{Resource, geteuid, getrlimit};
 
-use super::{Finding, quoted};
+use super::finding::{Finding, quoted};
 use crate::devices::realtime::{self, Priority};
 use crate::devices::{self, Reading, Spec, access, sysfs};
 use crate::fault::{Fault, Result};

@@ -1,49 +1,15 @@
 //! `owego doctor`: what stands between this machine and a show, and the command that mends it.
 
 mod brltty;
+mod finding;
 mod hardware;
 mod machine;
 
 use serde::Serialize;
 
+use self::finding::{Finding, Verdict};
 use super::print;
 use crate::fault::{Fault, Result};
-
-#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-enum Verdict {
-    Ok,
-    /// Worth knowing, though a show can go ahead.
-    Note,
-    Problem,
-}
-
-#[derive(Serialize)]
-struct Finding {
-    verdict: Verdict,
-    says: String,
-    /// For a shell, as it stands.
-    command: Option<String>,
-}
-
-impl Finding {
-    fn ok(says: impl Into<String>) -> Self {
-        Self { verdict: Verdict::Ok, says: says.into(), command: None }
-    }
-
-    fn note(says: impl Into<String>) -> Self {
-        Self { verdict: Verdict::Note, ..Self::ok(says) }
-    }
-
-    /// There is no problem without a command.
-    fn problem(says: impl Into<String>, command: impl Into<String>) -> Self {
-        Self { verdict: Verdict::Problem, ..Self::ok(says) }.mended_by(command)
-    }
-
-    fn mended_by(self, command: impl Into<String>) -> Self {
-        Self { command: Some(command.into()), ..self }
-    }
-}
 
 #[derive(Serialize)]
 struct Check {
@@ -91,9 +57,4 @@ impl Check {
         let command = command.as_ref().map(|command| format!("{:20}$ {command}\n", ""));
         format!("{verdict:<9}{:<11}{says}\n{}", self.topic, command.unwrap_or_default())
     }
-}
-
-/// One word for a shell, whatever is in it.
-fn quoted(path: &std::path::Path) -> String {
-    format!("'{}'", path.to_string_lossy().replace('\'', r"'\''"))
 }

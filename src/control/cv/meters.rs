@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use crossbeam::atomic::AtomicCell;
 use serde::Serialize;
 
-use super::{INPUTS, SCAN_SECONDS};
+use super::packet::{INPUTS, SCAN_SECONDS};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]

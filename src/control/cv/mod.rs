@@ -24,19 +24,14 @@ use ringbuf::traits::{Consumer, Observer};
 
 use self::board::{Board, Rings};
 use self::outputs::Outputs;
-use self::tape::Tape;
+use self::packet::{GATES, INPUTS, SCAN_SECONDS};
+use self::tape::{Tape, follow};
 use crate::engine::Engine;
 use crate::fault::Result;
 use crate::patch::TieLine;
 use crate::rig::{Calibration, CvRig};
 use crate::signal::Raster;
 use crate::sync::{Playhead, Servo, Sighting, Stretch};
-
-const INPUTS: usize = TieLine::CV_INPUTS;
-const GATES: usize = TieLine::CV_GATES;
-
-/// By the board's own clock. Within this module, time is counted in scans.
-const SCAN_SECONDS: f64 = 750e-6;
 
 /// No clock is read: as each field begins, the newest scan tells the board's time.
 const SERVO: Servo = Servo {
@@ -164,13 +159,4 @@ impl Interface {
     fn volts(&self, input: usize, position: f64) -> f32 {
         self.calibrations[input].volts(self.tape.reading(input, position))
     }
-}
-
-/// Plays one more of a gate's changes if it is behind, and says whether the gate is then on.
-/// Past `most_behind` changes, whole pulses are left out.
-fn follow(played: &mut u64, changes: u64, most_behind: u64) -> bool {
-    let behind = changes.saturating_sub(*played);
-    *played += behind.saturating_sub(most_behind) & !1;
-    *played += u64::from(behind > 0);
-    *played % 2 == 1
 }

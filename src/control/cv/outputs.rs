@@ -3,9 +3,8 @@
 use ringbuf::HeapProd;
 use ringbuf::traits::Producer;
 
-use super::packet::Step;
-use super::tape::Tape;
-use super::{GATES, SCAN_SECONDS, follow};
+use super::packet::{GATES, SCAN_SECONDS, Step};
+use super::tape::{Tape, follow};
 use crate::engine::Engine;
 use crate::signal::{Raster, Track};
 use crate::sync::Stretch;

@@ -2,7 +2,13 @@
 
 use crc::{CRC_16_MCRF4XX, Crc};
 
-use super::INPUTS;
+use crate::patch::TieLine;
+
+pub const INPUTS: usize = TieLine::CV_INPUTS;
+pub const GATES: usize = TieLine::CV_GATES;
+
+/// By the board's own clock. Within this module, time is counted in scans.
+pub const SCAN_SECONDS: f64 = 750e-6;
 
 pub const BAUD: u32 = 500_000;
 pub const VERSION: u8 = 1;

@@ -2,8 +2,7 @@
 //!
 //! A position is counted in scans. It runs on unbroken when the board restarts.
 
-use super::packet::Scan;
-use super::{GATES, INPUTS};
+use super::packet::{GATES, INPUTS, Scan};
 use crate::signal::resident;
 
 /// Scans that are kept: more than the longest field and the longest delay together.
@@ -95,4 +94,13 @@ impl Tape {
         self.newest += 1;
         self.scans[(self.newest % LENGTH) as usize] = scan;
     }
+}
+
+/// Plays one more of a gate's changes if it is behind, and says whether the gate is then on.
+/// Past `most_behind` changes, whole pulses are left out.
+pub fn follow(played: &mut u64, changes: u64, most_behind: u64) -> bool {
+    let behind = changes.saturating_sub(*played);
+    *played += behind.saturating_sub(most_behind) & !1;
+    *played += u64::from(behind > 0);
+    *played % 2 == 1
 }

@@ -35,7 +35,7 @@ pub use video::{Chroma, Layout, Picture, Range, Video};
 
 use crate::fault::Result;
 use crate::signal::simd::Level;
-use crate::signal::{Field, Fraction, Parity, PixelFormat, Scan, Standard};
+use crate::signal::{Field, Parity, PixelFormat, Scan, Standard};
 
 /// Converts one kind of video to one standard. It allocates only when made.
 pub struct Conformer {
@@ -119,8 +119,4 @@ impl Conformer {
             }
         }
     }
-}
-
-fn ratio(fraction: Fraction) -> f64 {
-    f64::from(*fraction.numer()) / f64::from(*fraction.denom())
 }

@@ -1,6 +1,6 @@
 //! Where a source's picture goes in the raster.
 
-use super::{Video, ratio};
+use super::video::{Video, ratio};
 use crate::signal::Standard;
 
 /// Rows by which 486-line NTSC begins above 480-line NTSC. Being even, it keeps the field order.

@@ -1,4 +1,5 @@
 use super::*;
+use crate::signal::Fraction;
 use crate::signal::color::Matrix;
 
 const LAYOUTS: [Layout; 19] = {

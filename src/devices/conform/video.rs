@@ -179,7 +179,7 @@ impl Video {
     /// Refuses video past the limits. Call it before setting memory aside for a picture.
     pub fn check(&self) -> Result<()> {
         let Self { width, height, .. } = *self;
-        let rate = super::ratio(self.frame_rate);
+        let rate = ratio(self.frame_rate);
         // Each field needs a line of chroma.
         let least_rows = if self.scan == Scan::Progressive { 1 } else { 4 };
         if width > LARGEST || height > LARGEST {
@@ -206,7 +206,7 @@ impl Video {
 
     /// How fast it plays, if it is so near an interlaced standard's rate as to go field for field.
     pub fn field_for_field(&self, standard: &Standard) -> Option<f64> {
-        let speed = super::ratio(standard.frame_rate) / super::ratio(self.frame_rate);
+        let speed = ratio(standard.frame_rate) / ratio(self.frame_rate);
         let are_interlaced = self.scan != Scan::Progressive && standard.scan != Scan::Progressive;
         (are_interlaced && (speed.recip() - 1.0).abs() < 0.01).then_some(speed)
     }
@@ -290,4 +290,8 @@ impl<'a> Picture<'a> {
         let Plane { bytes, stride, line_bytes } = self.planes[plane];
         &bytes[line * stride..][..line_bytes]
     }
+}
+
+pub fn ratio(fraction: Fraction) -> f64 {
+    f64::from(*fraction.numer()) / f64::from(*fraction.denom())
 }

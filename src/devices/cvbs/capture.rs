@@ -3,9 +3,9 @@
 use std::thread;
 use std::time::Duration;
 
+use super::converter::{Converter, usual_standard};
 use super::options::{NORMS, Options};
 use super::stream::{CHUNK, Flow, Stream};
-use super::{Converter, usual_standard};
 use crate::composite::{Decoded, Decoder, System};
 use crate::devices::{Reading, Source, Spec, Stamp, now};
 use crate::fault::{Fault, Result};

@@ -2,6 +2,7 @@
 
 mod capture;
 mod coding;
+mod converter;
 mod dac;
 #[cfg(test)]
 mod fuzz;
@@ -16,12 +17,10 @@ mod tests;
 use std::path::Path;
 
 use self::options::Options;
-use super::conform::{Conformer, Layout, Video};
 use super::{Sink, Source, Spec, check_writable};
-use crate::composite::System;
 use crate::devices::Kind;
 use crate::fault::{Fault, Result};
-use crate::signal::{Field, Standard};
+use crate::signal::Standard;
 
 pub fn claims(spec: &Spec) -> bool {
     let is_tbc =
@@ -59,27 +58,4 @@ pub fn check_sink(spec: &Spec, standard: &Standard) -> Result<()> {
 pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {
     check_sink(spec, standard)?;
     Ok(Box::new(output::Output::create(spec, Options::read(spec)?, standard)?))
-}
-
-/// The standard that a studio takes from this system.
-fn usual_standard(system: &System) -> &'static Standard {
-    if system.swings { system.standard() } else { Standard::NTSC }
-}
-
-/// Turns decoded fields into the studio's.
-struct Converter {
-    video: Video,
-    conformer: Conformer,
-}
-
-impl Converter {
-    fn new(system: &System, standard: &'static Standard) -> Result<Self> {
-        let video = Video::of(system.standard(), Layout::V210);
-        Ok(Self { video, conformer: Conformer::new(video, standard)? })
-    }
-
-    fn convert(&mut self, decoded: &Field, field: &mut Field) {
-        let picture = self.video.picture(decoded.bytes(), None, decoded.parity);
-        self.conformer.convert(picture.expect("it is a field of that video"), field);
-    }
 }

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::coding::{Coding, sample};
+use super::converter::{Converter, usual_standard};
 use super::options::Options;
 use super::sidecar::{self, Sidecar};
-use super::{Converter, usual_standard};
 use crate::composite::{Receiver, Scan};
 use crate::devices::conform::{Layout, Video};
 use crate::devices::{Reading, Source, Spec, files};

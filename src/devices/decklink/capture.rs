@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::clock::CardClock;
 use super::driver::{Arrival, Captured, Card, Input, Mode, Signal};
 use super::options::Options;
-use super::{WAIT, Watchdog};
+use super::watchdog::{WAIT, Watchdog};
 use crate::devices::conform::{Conformer, Layout, Video};
 use crate::devices::{Feed, Reading, Source, Spec, Stamp, now};
 use crate::fault::{Fault, Result};

@@ -10,8 +10,7 @@ mod queue;
 #[cfg(test)]
 mod tests;
 mod trim;
-
-use std::time::Duration;
+mod watchdog;
 
 use capture::Capture;
 use driver::{Card, Direction, Driver};
@@ -22,9 +21,6 @@ use playback::Playback;
 use super::{Listing, Sink, Source, Spec, sysfs};
 use crate::fault::{Fault, Result};
 use crate::signal::Standard;
-
-/// The longest that any one call waits for a card.
-const WAIT: Duration = Duration::from_millis(80);
 
 pub fn open_source(spec: &Spec, standard: Option<&'static Standard>) -> Result<Box<dyn Source>> {
     source(Driver::installed, spec, standard)
@@ -90,29 +86,4 @@ fn set_up(
         options.apply(&card, direction).map(|()| card)
     };
     Ok((card().map_err(|fault: Fault| fault.at(spec))?, options))
-}
-
-/// Notices a card that has been unplugged or has hung: one that works calls back for every frame,
-/// signal or none. It counts waits and not time, so that a stall of our own is not blamed on it.
-#[derive(Default)]
-struct Watchdog {
-    waits: u32,
-}
-
-impl Watchdog {
-    const PATIENCE: Duration = Duration::from_secs(2);
-
-    fn heard(&mut self) {
-        self.waits = 0;
-    }
-
-    /// Notes a whole [`WAIT`] with no word from the card.
-    fn waited(&mut self) -> Result<()> {
-        self.waits += 1;
-        if WAIT * self.waits < Self::PATIENCE { Ok(()) } else { Err(gone()) }
-    }
-}
-
-fn gone() -> Fault {
-    Fault::new("the DeckLink card has stopped", "check its Thunderbolt or USB cable, and its power")
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::clock::CardClock;
 use super::driver::{Event, Frame, Outcome, Output};
-use super::{WAIT, Watchdog};
+use super::watchdog::{WAIT, Watchdog, gone};
 use crate::devices::Playout;
 use crate::fault::{Fault, Result};
 use crate::signal::Parity;
@@ -103,7 +103,7 @@ impl Queue {
         loop {
             let (outcome, ended, heard) = match self.output.events.recv_timeout(WAIT) {
                 Ok(Event::Completed { outcome, ended, heard }) => (outcome, ended, heard),
-                Ok(Event::Stopped) => return Err(super::gone()),
+                Ok(Event::Stopped) => return Err(gone()),
                 Err(_) => {
                     watchdog.waited()?;
                     continue;

@@ -12,7 +12,7 @@ use super::input::Input;
 use super::stall;
 use super::y4m::{self, Header};
 use crate::devices::conform::{Conformer, Video};
-use crate::devices::{Reading, Source};
+use crate::devices::{Reading, Source, Stamp};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, Parity, PixelFormat, Scan, Standard};
 
@@ -262,6 +262,13 @@ impl Source for Clip {
         let is_top = turn == 0 && self.reel.frames == 1;
         self.progress.note(video.field_time(self.fields).as_secs_f64(), is_top);
         self.fields += 1;
-        Ok(super::reading(video, self.fields - 1))
+        Ok(reading(video, self.fields - 1))
     }
+}
+
+/// The reading for a file's field of this number.
+pub fn reading(video: &Video, field_number: u64) -> Reading {
+    let time = video.field_time(field_number);
+    let period = video.field_time(field_number + 1) - time;
+    Reading::Field(Stamp { time, period, ..Stamp::default() })
 }

@@ -8,6 +8,7 @@ pub mod fuzz;
 mod gamut;
 mod input;
 mod null;
+mod place;
 mod png;
 mod progress;
 mod recorder;
@@ -18,22 +19,22 @@ mod wav;
 mod y4m;
 
 use std::fs::File;
-use std::io::{self, IsTerminal};
-use std::os::fd::AsFd;
 use std::path::Path;
 use std::sync::Arc;
 
 pub use self::png::{encode_png, read_png};
+pub(super) use clip::reading;
 use clip::{Clip, Contents, Repeat};
 pub use ffmpeg::SoundTrack;
 pub use frame::Frame;
 use input::Input;
+use place::extension;
+pub(super) use place::{create, pipe_cannot_loop, piped};
 pub use progress::Progress;
 use recorder::Recorder;
 pub use stall::stop_waiting_on;
 
-use super::conform::Video;
-use super::{Reading, Sink, Source, Spec, Stamp};
+use super::{Sink, Source, Spec};
 use crate::fault::{Fault, Result};
 use crate::signal::{PixelFormat, Scan, Standard};
 
@@ -170,36 +171,4 @@ pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sin
         Kind::Wav => Box::new(wav::Wav::new(spec, create(spec)?)?),
         Kind::Other => Box::new(ffmpeg::encode(spec, standard, depth()?)?),
     })
-}
-
-fn extension(spec: &Spec) -> String {
-    Path::new(&spec.place).extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
-}
-
-/// The reading for a file's field of this number.
-pub(super) fn reading(video: &Video, field_number: u64) -> Reading {
-    let time = video.field_time(field_number);
-    let period = video.field_time(field_number + 1) - time;
-    Reading::Field(Stamp { time, period, ..Stamp::default() })
-}
-
-pub(super) fn pipe_cannot_loop(name: &str) -> Fault {
-    Fault::new(format!("{name} is a pipe, which cannot loop"), "remove `loop`, or name a file")
-}
-
-pub(super) fn create(spec: &Spec) -> Result<File> {
-    if spec.place == "-" {
-        return piped(io::stdout(), "standard output");
-    }
-    File::create(&spec.place).map_err(|error| Fault::io(format_args!("write {spec}"), &error))
-}
-
-/// Standard input or output as a plain file, without the copying that their buffers would do.
-pub(super) fn piped(stream: impl AsFd + IsTerminal, name: &str) -> Result<File> {
-    if stream.is_terminal() {
-        let remedy = "join it to another program with `|`, or name a file in place of `-`";
-        return Err(Fault::new(format!("{name} is a terminal, which cannot carry video"), remedy));
-    }
-    let descriptor = stream.as_fd().try_clone_to_owned();
-    descriptor.map(File::from).map_err(|error| Fault::io(format_args!("use {name}"), &error))
 }

@@ -5,6 +5,7 @@ use ::png::{BitDepth, ColorType};
 use tempfile::TempDir;
 
 use super::*;
+use crate::devices::{Reading, Stamp};
 use crate::signal::{Field, Parity};
 
 fn spec(folder: &TempDir, name: &str) -> Spec {

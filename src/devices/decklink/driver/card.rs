@@ -4,8 +4,7 @@ use std::ffi::CStr;
 use std::ptr;
 
 use super::abi::*;
-use super::check;
-use super::com::{Object, call, fetch, iid};
+use super::com::{Object, call, check, fetch, iid};
 use crate::fault::{Fault, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,6 +6,7 @@ use std::ptr::{self, NonNull};
 use std::sync::Arc;
 
 use super::abi::*;
+use crate::fault::{Fault, Result};
 
 /// Calls a method from an [`Object`]'s table. The caller vouches for the arguments.
 macro_rules! call {
@@ -116,6 +117,16 @@ impl Object<DlList> {
 pub fn fetch<T: Default>(method: impl FnOnce(*mut T) -> DlResult) -> Option<T> {
     let mut value = T::default();
     (method(&mut value) == DL_OK).then_some(value)
+}
+
+/// `action` completes "the card will not …".
+pub fn check(result: DlResult, action: impl std::fmt::Display) -> Result<()> {
+    let remedy = match result {
+        DL_OK => return Ok(()),
+        DL_IN_USE => "close whatever else is using it; some cards cannot capture and play at once",
+        _ => "check that it is plugged in, and that Desktop Video Setup offers this for it",
+    };
+    Err(Fault::new(format!("the card will not {action} (error {result:#x})"), remedy))
 }
 
 /// Reads a UUID as the header writes it.

@@ -9,10 +9,10 @@ use std::time::Duration;
 use crossbeam::channel::{Receiver, Sender, TrySendError, bounded};
 
 use super::abi::*;
-use super::com::{Listener, Object, call, iid};
+use super::com::{Listener, Object, call, check, iid};
 use super::frame::pixels;
 use super::sound::SoundPacket;
-use super::{Captured, Card, Direction, Mode, check};
+use super::{Captured, Card, Direction, Mode};
 use crate::devices::conform::Layout;
 use crate::devices::now;
 use crate::fault::Result;

@@ -28,7 +28,7 @@ pub use output::{Event, Outcome, Output};
 pub use sound::SOUND_CONNECTIONS;
 
 use crate::fault::{Fault, Result};
-use abi::{DL_IN_USE, DL_LIST_CARDS, DL_OK, DlList, DlResult};
+use abi::{DL_LIST_CARDS, DlList};
 use com::Object;
 
 const LIBRARY: &str = "libDeckLinkAPI.so";
@@ -80,14 +80,4 @@ impl Driver {
             .map(|(index, card)| Card::new(index, card))
             .collect())
     }
-}
-
-/// `action` completes "the card will not …".
-fn check(result: DlResult, action: impl std::fmt::Display) -> Result<()> {
-    let remedy = match result {
-        DL_OK => return Ok(()),
-        DL_IN_USE => "close whatever else is using it; some cards cannot capture and play at once",
-        _ => "check that it is plugged in, and that Desktop Video Setup offers this for it",
-    };
-    Err(Fault::new(format!("the card will not {action} (error {result:#x})"), remedy))
 }

@@ -8,10 +8,10 @@ use std::time::Duration;
 use crossbeam::channel::{Receiver, Sender, bounded};
 
 use super::abi::*;
-use super::com::{Listener, Object, call, fetch, iid};
+use super::com::{Listener, Object, call, check, fetch, iid};
 use super::frame::{duration, pixels};
 use super::sound::SoundClock;
-use super::{Card, Direction, Frame, Mode, NANOSECONDS, check};
+use super::{Card, Direction, Frame, Mode, NANOSECONDS};
 use crate::devices::now;
 use crate::fault::{Fault, Result};
 use crate::signal::{PixelFormat, Sound, Standard};

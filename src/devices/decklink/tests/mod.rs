@@ -6,6 +6,8 @@ mod playback;
 #[path = "../../../../tests/decklink/simulator.rs"]
 mod simulator;
 
+use std::time::Duration;
+
 use simulator::{LIBRARY, Simulator, eventually};
 
 use super::*;
