@@ -1,4 +1,4 @@
-//! Hands on the instrument: bytes in, commands and voltages out.
+//! Controllers: bytes in, commands and voltages out.
 
 mod address;
 mod command;

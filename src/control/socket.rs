@@ -17,7 +17,7 @@ use super::{Command, Remote};
 use crate::fault::{Fault, Result};
 
 const LONGEST_LINE: u64 = 16 << 20;
-const MOST_CALLERS: usize = 64;
+const MOST_CLIENTS: usize = 64;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -69,16 +69,16 @@ impl Socket {
     pub fn server(&self, remote: Remote) -> impl FnOnce() + use<> {
         let (listener, remote) = (Arc::clone(&self.listener), Arc::new(remote));
         move || {
-            for caller in listener.incoming() {
-                match caller {
-                    Ok(caller) if Arc::strong_count(&remote) > MOST_CALLERS => {
-                        let cause = format!("{MOST_CALLERS} programs are connected already");
-                        _ = answer(&caller, Err(Fault::new(cause, "close some of them")));
+            for client in listener.incoming() {
+                match client {
+                    Ok(client) if Arc::strong_count(&remote) > MOST_CLIENTS => {
+                        let cause = format!("{MOST_CLIENTS} programs are connected already");
+                        _ = answer(&client, Err(Fault::new(cause, "close some of them")));
                     }
-                    Ok(caller) => {
+                    Ok(client) => {
                         let remote = Arc::clone(&remote);
-                        let attend = move || _ = attend(&caller, &remote);
-                        _ = thread::Builder::new().name("ctl".to_owned()).spawn(attend);
+                        let serve_client = move || _ = serve_client(&client, &remote);
+                        _ = thread::Builder::new().name("ctl".to_owned()).spawn(serve_client);
                     }
                     Err(_) => thread::sleep(Duration::from_millis(100)),
                 }
@@ -99,19 +99,19 @@ fn listen(path: &Path) -> io::Result<UnixListener> {
         net::socket_with(AddressFamily::UNIX, SocketType::STREAM, SocketFlags::CLOEXEC, None)?;
     net::bind(&socket, &SocketAddrUnix::new(path)?)?;
     fs::set_permissions(path, Permissions::from_mode(0o600))?;
-    net::listen(&socket, MOST_CALLERS as i32)?;
+    net::listen(&socket, MOST_CLIENTS as i32)?;
     Ok(socket.into())
 }
 
-fn attend(caller: &UnixStream, remote: &Remote) -> io::Result<()> {
-    let mut lines = BufReader::new(caller);
+fn serve_client(client: &UnixStream, remote: &Remote) -> io::Result<()> {
+    let mut lines = BufReader::new(client);
     loop {
         let mut line = Vec::new();
         match (&mut lines).take(LONGEST_LINE).read_until(b'\n', &mut line)? as u64 {
             0 => return Ok(()),
             LONGEST_LINE => {
                 let cause = format!("a command is over {} MiB", LONGEST_LINE >> 20);
-                return answer(caller, Err(Fault::new(cause, "end each command with a newline")));
+                return answer(client, Err(Fault::new(cause, "end each command with a newline")));
             }
             _ => {}
         }
@@ -119,13 +119,13 @@ fn attend(caller: &UnixStream, remote: &Remote) -> io::Result<()> {
             let remedy = "send one line of JSON, such as {\"command\": \"status\"}";
             Fault::new(format!("this is no command that the studio knows: {error}"), remedy)
         });
-        answer(caller, command.and_then(|command| remote.ask(command)))?;
+        answer(client, command.and_then(|command| remote.ask(command)))?;
     }
 }
 
-fn answer(caller: &UnixStream, outcome: Result<Value>) -> io::Result<()> {
+fn answer(client: &UnixStream, outcome: Result<Value>) -> io::Result<()> {
     let fault = |Fault { cause, remedy }| Answer::Fault { cause, remedy };
-    send(caller, &outcome.map_or_else(fault, Answer::Ok))
+    send(client, &outcome.map_or_else(fault, Answer::Ok))
 }
 
 fn send(mut socket: &UnixStream, message: &impl Serialize) -> io::Result<()> {

@@ -13,7 +13,7 @@ use crossbeam::channel::{self, Receiver, RecvTimeoutError, Sender};
 use nokhwa::utils::{CameraFormat, CameraIndex, FrameFormat, RequestedFormat, RequestedFormatType};
 use nokhwa::{Buffer, Camera, NokhwaError};
 
-use super::v4l2::{Arrival, Capture, Card, Direction, Framing, PATIENCE, Unpacker, Watchdog};
+use super::v4l2::{Arrival, Capture, Card, Direction, Framing, LONGEST_WAIT, Unpacker, Watchdog};
 use super::{FieldOrder, Reading, Source, Spec, now};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, Standard};
@@ -95,7 +95,7 @@ impl Source for Webcam {
         if let Some(stamp) = unpacker.next(field) {
             return Ok(Reading::Field(stamp));
         }
-        match feed.frames.recv_timeout(PATIENCE) {
+        match feed.frames.recv_timeout(LONGEST_WAIT) {
             Ok((frame, arrival)) => {
                 watchdog.feed(now());
                 unpacker.load(&[frame.buffer()], &arrival, now());
@@ -104,7 +104,7 @@ impl Source for Webcam {
             Err(RecvTimeoutError::Disconnected) => return Err(stopped()),
         }
         let reading = unpacker.next(field).map_or(watchdog.reading(), Reading::Field);
-        if watchdog.barks(now())
+        if watchdog.expires(now())
             && let Some((stalled, unpacker, watchdog)) = self.stream.take()
         {
             drop(stalled);

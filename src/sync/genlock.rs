@@ -8,10 +8,10 @@ use crate::signal::Standard;
 
 /// How long past its time a field waits for the reference, in frames. More than a half, so that a
 /// tape's phase may jump by any amount without a frame being lost.
-const PATIENCE: f64 = 0.625;
+const LONGEST_WAIT: f64 = 0.625;
 
 /// Frames behind time at which the studio stops trying to catch up.
-const HOPELESS: f64 = 4.0;
+const MOST_BEHIND: f64 = 4.0;
 
 /// Paces the studio, and holds the pictures of its live inputs. `T` is a picture.
 /// Only `new` allocates.
@@ -112,11 +112,11 @@ impl<T> Genlock<T> {
                     Some(_) if self.state() == LockState::Locked => expected - WINDOW,
                     // Until then an early picture waits for the clock, so the output never jumps.
                     Some(_) => expected,
-                    None => expected + frame * PATIENCE,
+                    None => expected + frame * LONGEST_WAIT,
                 }
             }
             Some(Reference::Input(input)) if self.inputs[input].awaits_field() => {
-                expected + frame * PATIENCE / 2.0
+                expected + frame * LONGEST_WAIT / 2.0
             }
             Some(Reference::Input(_)) => self.frame_due.min(now),
             _ => expected,
@@ -163,7 +163,7 @@ impl<T> Genlock<T> {
             None => None,
         };
         let behind = (now - self.clock.next_frame()) / frame;
-        let missed = if self.number > 0 && behind > HOPELESS { behind as u64 } else { 0 };
+        let missed = if self.number > 0 && behind > MOST_BEHIND { behind as u64 } else { 0 };
         if self.number == 0 {
             let input_pulse = pulse.filter(|_| matches!(self.reference, Some(Reference::Input(_))));
             self.clock.start(input_pulse.unwrap_or(now).max(now - frame));
@@ -175,7 +175,7 @@ impl<T> Genlock<T> {
             _ if self.number == 0 => now,
             Some(Reference::Input(input)) => {
                 let picture = self.inputs[input].next_frame();
-                picture.map_or(on_time + frame * PATIENCE, |picture| picture.time.max(on_time))
+                picture.map_or(on_time + frame * LONGEST_WAIT, |picture| picture.time.max(on_time))
             }
             _ => on_time,
         };

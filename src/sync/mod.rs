@@ -18,7 +18,7 @@ mod tests;
 pub use clock::LockState;
 pub use genlock::Genlock;
 pub use load::Load;
-pub use playhead::{Playhead, Servo, Sighting, Stretch};
+pub use playhead::{Observation, Playhead, Servo, Stretch};
 pub use slack::{OutputSync, Slip};
 pub use sound::SoundSync;
 pub use synchronizer::{Arrival, Fate};

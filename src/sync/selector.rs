@@ -10,7 +10,7 @@ const GONE: f64 = 3.5;
 const STABLE: Seconds = 2.0;
 
 /// How long the clock flywheels, in case its source comes back, before it turns to a lesser one.
-const LOYALTY: Seconds = 0.5;
+const HOLDOVER: Seconds = 0.5;
 
 /// A stray pulse adds two to the doubt about a source, and a regular one takes one off. So a jump
 /// in phase, or one late frame, is forgiven. Noise is not, until five good pulses come in a row.
@@ -20,13 +20,13 @@ const TRUST: u32 = 1;
 pub struct Selector {
     frame: Seconds,
     /// The best first.
-    sources: Vec<Watch>,
+    sources: Vec<Candidate>,
     chosen: Option<usize>,
     /// When the chosen source was last fit to follow.
     last_fit: Seconds,
 }
 
-struct Watch {
+struct Candidate {
     reference: Reference,
     last_pulse: Option<Seconds>,
     doubt: u32,
@@ -36,8 +36,14 @@ struct Watch {
 
 impl Selector {
     pub fn new(priorities: &[Reference], frame: Seconds) -> Self {
-        let watch = |&reference| Watch { reference, last_pulse: None, doubt: 0, trusted: None };
-        Self { frame, sources: priorities.iter().map(watch).collect(), chosen: None, last_fit: 0.0 }
+        let candidate =
+            |&reference| Candidate { reference, last_pulse: None, doubt: 0, trusted: None };
+        Self {
+            frame,
+            sources: priorities.iter().map(candidate).collect(),
+            chosen: None,
+            last_fit: 0.0,
+        }
     }
 
     pub fn pulse(&mut self, reference: Reference, time: Seconds) {
@@ -87,7 +93,7 @@ impl Selector {
             Some(chosen) if fit_for(chosen).is_some() => all.find(|&index| {
                 index == chosen || fit_for(index).is_some_and(|time| time >= STABLE)
             }),
-            Some(_) if now - self.last_fit < LOYALTY => return None,
+            Some(_) if now - self.last_fit < HOLDOVER => return None,
             _ => all.find(|&index| fit_for(index).is_some()),
         };
         self.last_fit = now;
@@ -95,7 +101,7 @@ impl Selector {
     }
 }
 
-impl Watch {
+impl Candidate {
     fn is_present(&self, now: Seconds, frame: Seconds) -> bool {
         self.last_pulse.is_some_and(|last| now - last <= GONE * frame)
     }

@@ -12,14 +12,14 @@ const FORGETTING: f64 = 0.98;
 const MARGIN: Seconds = 0.001;
 
 #[derive(Default)]
-pub struct SlackWatch {
+pub struct SlackHistory {
     frames: u32,
     least: Seconds,
     most: Seconds,
     jitter: Seconds,
 }
 
-impl SlackWatch {
+impl SlackHistory {
     /// Notes one frame's slack, and says whether a wait of `surplus` could now be cut out of it
     /// with the jitter still covered. That margin is why a drop is never followed by a repeat.
     pub fn can_spare(&mut self, slack: Seconds, surplus: Seconds) -> bool {
@@ -52,13 +52,13 @@ pub enum Slip {
 /// The frame synchronizer of an output card, whose own queue is the store.
 pub struct OutputSync {
     frame: Seconds,
-    watch: SlackWatch,
+    history: SlackHistory,
     mean_slack: Seconds,
 }
 
 impl OutputSync {
     pub fn new(frame: Seconds) -> Self {
-        Self { frame, watch: SlackWatch::default(), mean_slack: frame / 2.0 }
+        Self { frame, history: SlackHistory::default(), mean_slack: frame / 2.0 }
     }
 
     /// Call as each frame is handed over, to learn what to do with the next. `spare_frames` is how
@@ -67,10 +67,10 @@ impl OutputSync {
         let slack = (spare_frames + 1) as f64 * self.frame - elapsed.min(self.frame);
         self.mean_slack += (slack - self.mean_slack) / f64::from(BLOCK);
         if slack < 0.0 {
-            self.watch.restart();
+            self.history.restart();
             return Some(Slip::Repeat);
         }
-        self.watch.can_spare(slack, self.frame).then_some(Slip::Drop)
+        self.history.can_spare(slack, self.frame).then_some(Slip::Drop)
     }
 
     /// Parts per million by which to speed the card up, so that it need never slip.

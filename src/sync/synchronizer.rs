@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use super::Seconds;
 use super::clock::PULL;
-use super::slack::SlackWatch;
+use super::slack::SlackHistory;
 use crate::signal::{Parity, Standard};
 
 /// Frames of backlog beyond which the oldest are dropped at once.
@@ -38,7 +38,7 @@ pub enum Fate {
 pub struct Synchronizer<T> {
     standard: &'static Standard,
     queue: VecDeque<Arrival<T>>,
-    watch: SlackWatch,
+    history: SlackHistory,
     /// How many pictures to move on by in each field of this frame.
     steps: [usize; 2],
     /// The source's pictures in one of the studio's frames.
@@ -58,7 +58,7 @@ impl<T> Synchronizer<T> {
         Self {
             standard,
             queue: VecDeque::with_capacity(capacity),
-            watch: SlackWatch::default(),
+            history: SlackHistory::default(),
             steps: [0; 2],
             rate: 1.0,
             credit: None,
@@ -133,14 +133,14 @@ impl<T> Synchronizer<T> {
         if self.queue.len() < if is_reference { 1 } else { wanted } {
             self.steps = [0; 2];
             self.repeated += u64::from(self.started);
-            return self.watch.restart();
+            return self.history.restart();
         }
 
         if is_reference {
-            self.watch.restart();
+            self.history.restart();
         } else if let Some(last) = wanted.checked_sub(1) {
             let surplus = self.standard.frame_seconds() * (frame as f64 / self.rate).max(1.0);
-            if self.watch.can_spare(now - self.queue[last].time, surplus)
+            if self.history.can_spare(now - self.queue[last].time, surplus)
                 && self.queue.len() >= wanted + frame
             {
                 self.drop_frame(frame, &mut skip);
@@ -175,7 +175,7 @@ impl<T> Synchronizer<T> {
             }
         }
         self.dropped += u64::from(self.started);
-        self.watch.restart();
+        self.history.restart();
     }
 
     fn begins_frame(&self, arrival: &Arrival<T>) -> bool {

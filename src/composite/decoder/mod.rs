@@ -18,10 +18,10 @@ use crate::signal::Field;
 use crate::signal::simd::Level;
 
 /// Lines by which vertical sync may miss its time and still belong to the field that was due.
-const LATITUDE: f64 = 3.0;
+const VERTICAL_TOLERANCE: f64 = 3.0;
 
 /// Lines kept before a field, and needed after it to recognize the next.
-const BEFORE: f64 = LATITUDE + 1.0;
+const BEFORE: f64 = VERTICAL_TOLERANCE + 1.0;
 const AFTER: f64 = 20.0;
 
 /// Stands in for what lies beyond the ends of a recording. It is the highest level, so never sync.
@@ -102,7 +102,7 @@ impl Decoder {
             if let Some((start, turn)) = vertical {
                 let late = start - std::mem::replace(&mut self.start, start);
                 (self.turn, self.skipped) = (turn, self.skipped + late);
-                if late > LATITUDE * self.line_lock.period {
+                if late > VERTICAL_TOLERANCE * self.line_lock.period {
                     self.move_to(start);
                     continue;
                 }
@@ -134,7 +134,7 @@ impl Decoder {
     /// The start and the turn of the first field that has vertical sync, before the next is due.
     fn find_vertical(&self, pulses: &Pulses) -> Option<(f64, u64)> {
         let period = self.line_lock.period;
-        let earliest = self.start - LATITUDE * period;
+        let earliest = self.start - VERTICAL_TOLERANCE * period;
         let mut fields = pulses.verticals.iter().map(|broad| {
             // In a first field the broad pulses begin with a line, and in a second, half way along.
             let after = pulses.from(broad.end).iter().take(5);
@@ -167,7 +167,7 @@ impl Decoder {
             + (self.field_lines() + 1 - top - scans.len()) as f64 * period;
         let skipped = std::mem::take(&mut self.skipped);
         Decoded {
-            is_locked: has_vertical && skipped.abs() <= LATITUDE * period,
+            is_locked: has_vertical && skipped.abs() <= VERTICAL_TOLERANCE * period,
             length: skipped + self.end_field(end.clamp(usual - 4.0 * period, usual + 4.0 * period)),
             lost: scans.iter().filter(|scan| scan.is_lost).count() as f32 / scans.len() as f32,
         }

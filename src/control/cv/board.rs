@@ -1,4 +1,4 @@
-//! The thread that holds the serial port open, and keeps up the conversation with the board.
+//! The thread that holds the serial port open, and speaks the protocol with the board.
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::unix::fs::FileTypeExt;
@@ -21,7 +21,7 @@ use crate::fault::{Fault, Result};
 const RING: usize = 1024;
 
 /// The longest wait for bytes, and so for the thread to stop.
-const GLANCE: Duration = Duration::from_millis(20);
+const READ_TIMEOUT: Duration = Duration::from_millis(20);
 const RETRY: Duration = Duration::from_millis(250);
 const BETWEEN_HELLOS: Duration = Duration::from_millis(100);
 
@@ -57,12 +57,13 @@ pub struct Board {
 
 impl Board {
     pub fn start(port: &Path, meters: Arc<Meters>, prepare: fn()) -> Result<(Self, Rings)> {
-        let (conversation, rings) = Conversation::new(meters);
+        let (protocol, rings) = Protocol::new(meters);
         let stop = Arc::<AtomicBool>::default();
-        let mut keeper = Keeper { path: port.to_owned(), conversation, stop: Arc::clone(&stop) };
+        let mut port_thread =
+            PortThread { path: port.to_owned(), protocol, stop: Arc::clone(&stop) };
         let thread = thread::Builder::new().name("cv".to_owned()).spawn(move || {
             prepare();
-            keeper.run();
+            port_thread.run();
         });
         let thread = thread.map_err(|error| {
             Fault::new(format!("cannot start a thread: {error}"), "close other programs")
@@ -81,29 +82,29 @@ impl Drop for Board {
     }
 }
 
-struct Keeper {
+struct PortThread {
     path: PathBuf,
-    conversation: Conversation,
+    protocol: Protocol,
     stop: Arc<AtomicBool>,
 }
 
-impl Keeper {
+impl PortThread {
     fn run(&mut self) {
         let mut last_warning = None;
         while !self.stop.load(Relaxed) {
             let outcome = self.open().and_then(|mut port| {
-                self.conversation.begin();
+                self.protocol.begin();
                 let outcome = self.listen(&mut port);
                 // Closing would otherwise wait for unsent bytes to drain.
                 _ = port.clear(ClearBuffer::Output);
                 outcome
             });
             let Err(fault) = outcome else { return };
-            let warning = Some((self.conversation.session(), fault.clone()));
+            let warning = Some((self.protocol.session(), fault.clone()));
             if std::mem::replace(&mut last_warning, warning) != last_warning {
                 log::warn!("CV: {fault}");
             }
-            self.conversation.end();
+            self.protocol.end();
             thread::park_timeout(RETRY);
         }
     }
@@ -111,7 +112,7 @@ impl Keeper {
     fn open(&self) -> Result<TTYPort> {
         // Some boards send nothing until DTR is raised.
         let port = serialport::new(self.path.to_string_lossy(), packet::BAUD).dtr_on_open(true);
-        let port = port.timeout(GLANCE).open_native();
+        let port = port.timeout(READ_TIMEOUT).open_native();
         // A driver that refuses has no such delay to shorten.
         port.inspect(|port| _ = low_latency::request(port)).map_err(|error| {
             let remedy = match error.kind() {
@@ -139,7 +140,7 @@ impl Keeper {
                 read => or_nothing(read),
             };
             let (length, now) = (length.map_err(unplugged)?, Instant::now());
-            if self.conversation.hear(&bytes[..length], now, &mut answer) {
+            if self.protocol.receive(&bytes[..length], now, &mut answer) {
                 heard = now;
             } else if now - heard > SILENCE {
                 let remedy = "check the port, and upload drivers/owego_cv with the Arduino IDE";
@@ -167,32 +168,32 @@ fn or_nothing(moved: io::Result<usize>) -> io::Result<usize> {
 
 /// Owego's side of the protocol. It never speaks first, so it cannot confuse a bootloader, or some
 /// other device on a port that was named by mistake.
-pub struct Conversation {
+pub struct Protocol {
     reader: Reader,
-    /// When the board was last greeted, once it has said a hello that Owego understands.
-    greeted: Option<Instant>,
+    /// When the board was last sent a hello, once it has sent one that Owego understands.
+    hello_sent: Option<Instant>,
     scans: HeapProd<(u32, Scan)>,
     steps: HeapCons<Step>,
     meters: Arc<Meters>,
 }
 
-impl Conversation {
+impl Protocol {
     pub fn new(meters: Arc<Meters>) -> (Self, Rings) {
         let (scans, their_scans) = HeapRb::new(RING).split();
         let (their_steps, steps) = HeapRb::new(RING).split();
-        let conversation = Self { reader: Reader::new(), greeted: None, scans, steps, meters };
-        (conversation, Rings { scans: their_scans, steps: their_steps })
+        let protocol = Self { reader: Reader::new(), hello_sent: None, scans, steps, meters };
+        (protocol, Rings { scans: their_scans, steps: their_steps })
     }
 
     /// Adds what is to be sent to `answer`, and says whether there was a packet in `bytes`.
-    pub fn hear(&mut self, bytes: &[u8], now: Instant, answer: &mut Vec<u8>) -> bool {
+    pub fn receive(&mut self, bytes: &[u8], now: Instant, answer: &mut Vec<u8>) -> bool {
         let (mut heard, mut newest) = (false, None);
         for &byte in bytes {
             let packet = self.reader.push(byte);
             heard |= matches!(packet, Ok(Some(_)));
             match packet {
-                Ok(Some(Packet::Hello { version })) => self.meet(version, now, answer),
-                Ok(Some(Packet::Scan(scan))) if self.greeted.is_some() => {
+                Ok(Some(Packet::Hello { version })) => self.receive_hello(version, now, answer),
+                Ok(Some(Packet::Scan(scan))) if self.hello_sent.is_some() => {
                     self.pass_on(scan);
                     newest = Some(scan.number);
                 }
@@ -203,8 +204,8 @@ impl Conversation {
             }
         }
         if let Some(newest) = newest {
-            if self.greeted.is_some_and(|greeted| now - greeted >= BETWEEN_HELLOS) {
-                self.greet(now, answer);
+            if self.hello_sent.is_some_and(|hello_sent| now - hello_sent >= BETWEEN_HELLOS) {
+                self.send_hello(now, answer);
             }
             self.send_steps(newest, answer);
         }
@@ -212,7 +213,7 @@ impl Conversation {
     }
 
     fn begin(&mut self) {
-        (self.reader, self.greeted) = (Reader::new(), None);
+        (self.reader, self.hello_sent) = (Reader::new(), None);
         self.meters.state.store(State::Starting);
     }
 
@@ -224,12 +225,12 @@ impl Conversation {
         self.meters.sessions.load(Relaxed) as u32
     }
 
-    fn meet(&mut self, version: u8, now: Instant, answer: &mut Vec<u8>) {
+    fn receive_hello(&mut self, version: u8, now: Instant, answer: &mut Vec<u8>) {
         if version == VERSION {
             self.meters.state.store(State::Starting);
-            return self.greet(now, answer);
+            return self.send_hello(now, answer);
         }
-        self.greeted = None;
+        self.hello_sent = None;
         if self.meters.state.swap(State::WrongVersion) != State::WrongVersion {
             let cause =
                 format!("the firmware speaks version {version}, and Owego version {VERSION}");
@@ -238,8 +239,8 @@ impl Conversation {
         }
     }
 
-    fn greet(&mut self, now: Instant, answer: &mut Vec<u8>) {
-        self.greeted = Some(now);
+    fn send_hello(&mut self, now: Instant, answer: &mut Vec<u8>) {
+        self.hello_sent = Some(now);
         packet::write_hello(answer);
     }
 
@@ -250,7 +251,7 @@ impl Conversation {
             self.steps.clear();
             log::info!("CV: listening to {}", self.meters.port);
         }
-        // The ring fills only while no fields are drawn, and the tape then sees a gap.
+        // The ring fills only while no fields are drawn, and the history then sees a gap.
         _ = self.scans.try_push((self.session(), scan));
     }
 

@@ -21,7 +21,7 @@ const STEADY: f32 = 0.02;
 /// A reading this near to either rail may have been cut off there.
 const RAIL: f32 = 2.0 / 1024.0;
 
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIMEOUT: Duration = Duration::from_secs(10);
 
 pub struct Voltmeter {
     rings: Rings,
@@ -65,7 +65,7 @@ impl Voltmeter {
 
     fn next_reading(&mut self, input: usize) -> Result<f32> {
         let asked = Instant::now();
-        while asked.elapsed() < PATIENCE {
+        while asked.elapsed() < TIMEOUT {
             match self.rings.scans.try_pop() {
                 Some((_, scan)) => return Ok(scan.reading(input)),
                 None => std::thread::sleep(Duration::from_millis(5)),

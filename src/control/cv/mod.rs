@@ -1,16 +1,16 @@
 //! The Arduino control voltage interface.
 //!
 //! A thread talks to the [`board`] in [`packet`]s, and passes its scans to the field thread. There
-//! they go onto a [`tape`], and a [`Playhead`] lays each field's stretch of it over the raster.
+//! they go into a [`history`], and a [`Playhead`] lays each field's stretch of it over the raster.
 //! The [`outputs`] go back the same way, marked with the scan at which the board is to play them.
 
 mod board;
+mod history;
 mod low_latency;
 mod measure;
 mod meters;
 mod outputs;
 mod packet;
-mod tape;
 #[cfg(test)]
 pub mod tests;
 
@@ -23,15 +23,15 @@ pub use meters::{Meters, Status};
 use ringbuf::traits::{Consumer, Observer};
 
 use self::board::{Board, Rings};
+use self::history::{ScanHistory, follow};
 use self::outputs::Outputs;
 use self::packet::{GATES, INPUTS, SCAN_SECONDS};
-use self::tape::{Tape, follow};
 use crate::engine::Engine;
 use crate::fault::Result;
 use crate::patch::TieLine;
 use crate::rig::{Calibration, CvRig};
 use crate::signal::Raster;
-use crate::sync::{Playhead, Servo, Sighting, Stretch};
+use crate::sync::{Observation, Playhead, Servo, Stretch};
 
 /// No clock is read: as each field begins, the newest scan tells the board's time.
 const SERVO: Servo = Servo {
@@ -56,9 +56,9 @@ const MOST_LATE_EDGES: u64 = 16;
 pub struct Interface {
     rings: Rings,
     calibrations: [Calibration; INPUTS],
-    tape: Tape,
+    history: ScanHistory,
     playhead: Playhead,
-    /// The present field's part of the tape.
+    /// The present field's part of the history.
     stretch: Option<Stretch>,
     /// How many changes of each gate have been played. An odd number means that it is on.
     played: [u64; GATES],
@@ -85,7 +85,7 @@ impl Interface {
         Self {
             rings,
             calibrations,
-            tape: Tape::new(),
+            history: ScanHistory::new(),
             playhead: Playhead::new(&SERVO),
             stretch: None,
             played: [0; GATES],
@@ -102,13 +102,14 @@ impl Interface {
     /// Fills the `cv` tie lines that the patch uses. Call it just before each field is rendered.
     pub fn begin_field(&mut self, raster: &Raster, engine: &Engine) {
         self.collect();
-        let Some(newest) = self.tape.newest() else { return };
-        let sighting = Sighting { clock: newest as f64, newest: newest as f64, least_margin: 0.0 };
-        let stretch = self.playhead.advance(sighting, raster.seconds(), raster.ticks(), 0.0);
+        let Some(newest) = self.history.newest() else { return };
+        let observation =
+            Observation { clock: newest as f64, newest: newest as f64, least_margin: 0.0 };
+        let stretch = self.playhead.advance(observation, raster.seconds(), raster.ticks(), 0.0);
         self.stretch = Some(stretch);
 
         let end = stretch.at(raster.ticks());
-        let mut played = std::array::from_fn(|gate| self.tape.edges(gate, end));
+        let mut played = std::array::from_fn(|gate| self.history.edges(gate, end));
         for (line, track) in engine.tie_lines() {
             match line {
                 TieLine::Cv(input) => {
@@ -119,7 +120,7 @@ impl Interface {
                     track.fill(raster, |tick| {
                         let is_on = follow(
                             &mut played[gate],
-                            self.tape.edges(gate, stretch.at(tick)),
+                            self.history.edges(gate, stretch.at(tick)),
                             MOST_LATE_EDGES,
                         );
                         if is_on { GATE_VOLTS } else { 0.0 }
@@ -141,7 +142,7 @@ impl Interface {
     pub fn end_field(&mut self, raster: &Raster, engine: &Engine) {
         if let Some(stretch) = self.stretch {
             self.outputs.keep_ahead(self.playhead.delay() / SCAN_SECONDS, raster);
-            self.outputs.send(raster, engine, stretch, &self.tape, &mut self.rings.steps);
+            self.outputs.send(raster, engine, stretch, &self.history, &mut self.rings.steps);
         }
     }
 
@@ -149,7 +150,7 @@ impl Interface {
         // Only those already here, so that a flood of them cannot hold a field up.
         let waiting = self.rings.scans.occupied_len();
         for (session, scan) in self.rings.scans.pop_iter().take(waiting) {
-            match self.tape.record(session, &scan) {
+            match self.history.record(session, &scan) {
                 Some(lost) => _ = self.meters.lost.fetch_add(lost, Relaxed),
                 None => self.playhead.lose_track(),
             }
@@ -157,6 +158,6 @@ impl Interface {
     }
 
     fn volts(&self, input: usize, position: f64) -> f32 {
-        self.calibrations[input].volts(self.tape.reading(input, position))
+        self.calibrations[input].volts(self.history.reading(input, position))
     }
 }

@@ -3,14 +3,14 @@
 use ringbuf::HeapProd;
 use ringbuf::traits::Producer;
 
+use super::history::{ScanHistory, follow};
 use super::packet::{GATES, SCAN_SECONDS, Step};
-use super::tape::{Tape, follow};
 use crate::engine::Engine;
 use crate::signal::{Raster, Track};
 use crate::sync::Stretch;
 
 /// Scans allowed for USB, there and back.
-const JOURNEY: f64 = 0.007 / SCAN_SECONDS;
+const ROUND_TRIP: f64 = 0.007 / SCAN_SECONDS;
 
 /// Each change of the lead stretches or shortens the outputs by a scan, so it has this much play.
 const BACKLASH: u64 = 2;
@@ -20,7 +20,7 @@ const VOLTAGES: usize = 2;
 
 #[derive(Default)]
 pub struct Outputs {
-    /// From a place on the tape to the scan at which the board plays what was made there.
+    /// From a place in the history to the scan at which the board plays what was made there.
     lead: u64,
     /// The scan that is being gathered, with the sum of each voltage over its ticks so far.
     scan: u64,
@@ -35,7 +35,7 @@ pub struct Outputs {
 impl Outputs {
     /// `delay` is that of the inputs. A field may take its own length to draw.
     pub fn keep_ahead(&mut self, delay: f64, raster: &Raster) {
-        let least = (delay + raster.seconds() / SCAN_SECONDS + JOURNEY).ceil() as u64;
+        let least = (delay + raster.seconds() / SCAN_SECONDS + ROUND_TRIP).ceil() as u64;
         self.lead = self.lead.clamp(least, least + BACKLASH);
     }
 
@@ -44,7 +44,7 @@ impl Outputs {
         raster: &Raster,
         engine: &Engine,
         stretch: Stretch,
-        tape: &Tape,
+        history: &ScanHistory,
         steps: &mut HeapProd<Step>,
     ) {
         let tracks: [Option<&Track>; VOLTAGES + GATES] =
@@ -54,7 +54,7 @@ impl Outputs {
         for tick in 0..raster.ticks() {
             let scan = stretch.at(tick) as u64;
             if scan != self.scan && self.ticks > 0 {
-                let step = self.close(tape.number_on_board(scan + self.lead));
+                let step = self.close(history.number_on_board(scan + self.lead));
                 let last = std::mem::replace(&mut self.last_sent, step);
                 if std::mem::take(&mut is_due)
                     || (step.duties, step.gates) != (last.duties, last.gates)

@@ -121,11 +121,11 @@ fn is_sweep(message: Message, values: &[u16]) -> bool {
     }
     // Some endless knobs count up a position, and send it again and again at either end.
     let between = values.iter().filter(|&&value| value != 0 && value != message.steps());
-    let counts = tally(between.map(|value| value / (message.steps() / 128 + 1)));
+    let counts = histogram(between.map(|value| value / (message.steps() / 128 + 1)));
     // An encoder that speeds up sends a few values too, but stays near the one that it repeats.
     let repeats = values.chunk_by(u16::eq).any(|run| run.len() >= LEAST_CLICKS);
     let least = if repeats { LEAST_VALUES_WITH_REPEATS } else { LEAST_VALUES };
-    counts.len() >= least && !has_favourite(&counts)
+    counts.len() >= least && !has_dominant_value(&counts)
 }
 
 /// An encoder says how far it has turned, and so repeats one small step each way. Both ways are
@@ -141,19 +141,19 @@ fn encoding(values: &[u16]) -> Option<Encoder> {
         };
         repeats(1)
             && repeats(-1)
-            && has_favourite(&tally(clicks.iter().map(|it| it.unsigned_abs())))
+            && has_dominant_value(&histogram(clicks.iter().map(|it| it.unsigned_abs())))
     })
 }
 
 /// How often each of the values comes.
-fn tally(values: impl Iterator<Item = u16>) -> Vec<usize> {
+fn histogram(values: impl Iterator<Item = u16>) -> Vec<usize> {
     let mut values = Vec::from_iter(values);
     values.sort_unstable();
     values.chunk_by(u16::eq).map(<[u16]>::len).collect()
 }
 
 /// Whether one value makes up over a quarter of them all.
-fn has_favourite(counts: &[usize]) -> bool {
+fn has_dominant_value(counts: &[usize]) -> bool {
     let all: usize = counts.iter().sum();
     counts.iter().any(|count| 4 * count > all)
 }

@@ -1,10 +1,10 @@
-//! MIDI learn: tells from a short spell of messages which control has been moved.
+//! MIDI learn: tells from a short run of messages which control has been moved.
 
 use super::{Move, PortId, Seconds};
 use crate::patch::Message;
 
 /// Long enough for every part of a pair or an NRPN to come.
-const SPELL: Seconds = 0.1;
+const WINDOW: Seconds = 0.1;
 
 #[derive(Default)]
 pub struct Learner {
@@ -26,7 +26,7 @@ impl Learner {
     }
 
     pub fn verdict(&self, now: Seconds) -> Option<(PortId, Move)> {
-        let (port, _) = self.began.filter(|(_, began)| now - began >= SPELL)?;
+        let (port, _) = self.began.filter(|(_, began)| now - began >= WINDOW)?;
         let rank = |moved: &&Move| match moved.message {
             Message::Nrpn(_) => 0,
             Message::CcPair(it) if self.has(Message::Cc(it)) && self.has(Message::Cc(it + 32)) => 1,

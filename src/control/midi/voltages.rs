@@ -25,7 +25,7 @@ const GLIDE_FIELDS: f32 = 3.0;
 const NOTES_PER_FIELD: usize = 64;
 
 /// Further than this from the clock, in beats, the studio jumps instead of catching up.
-const ADRIFT: f64 = 0.25;
+const MOST_BEAT_ERROR: f64 = 0.25;
 
 const _: () = assert!(AtomicCell::<f32>::is_lock_free());
 
@@ -147,7 +147,7 @@ impl Voltages {
         self.beat = self.tempo.map(|Tempo { time, beat }| {
             let (at_end, seconds) = (beat.after(end - time), raster.seconds());
             let on_time = at_end.after(-seconds);
-            if (on_time.position - free.position).abs() > ADRIFT {
+            if (on_time.position - free.position).abs() > MOST_BEAT_ERROR {
                 on_time
             } else if beat.per_second == 0.0 {
                 Beat { per_second: 0.0, ..free }

@@ -17,14 +17,14 @@ const SEARCHED: usize = 32 << 20;
 const SEARCH_TIME: Duration = Duration::from_secs(1);
 
 /// The longest that one read takes.
-const PATIENCE: Duration = Duration::from_millis(50);
+const LONGEST_READ: Duration = Duration::from_millis(50);
 
 /// Fields with no sync through which a live input keeps time, before it says that it has no signal.
 const FLYWHEEL: u32 = 30;
 
 /// How much faster than their rate samples are taken while more are waiting. That follows any
 /// crystal and works off a delay, and yet holds back a program that has no clock.
-const HASTE: f64 = 1.001;
+const CATCH_UP_SPEED: f64 = 1.001;
 
 pub struct Capture {
     spec: Spec,
@@ -75,7 +75,7 @@ fn find_norm(stream: &mut Stream, options: &Options) -> Result<Option<System>> {
     let (mut read, mut found, give_up) = (Vec::new(), None, now() + SEARCH_TIME);
     let mut has_ended = false;
     while found.is_none() && !has_ended && read.len() < SEARCHED / CHUNK {
-        match stream.next(PATIENCE)? {
+        match stream.next(LONGEST_READ)? {
             _ if stream.is_live && now() > give_up => break,
             Flow::Waiting => continue,
             Flow::Ended => has_ended = true,
@@ -129,7 +129,7 @@ impl Source for Capture {
 
     fn read(&mut self, field: &mut Field) -> Result<Reading> {
         let playing = self.playing.as_mut().expect("a source is started before it is read");
-        let (is_live, give_up) = (self.stream.is_live, now() + PATIENCE);
+        let (is_live, give_up) = (self.stream.is_live, now() + LONGEST_READ);
         if is_live && playing.due.is_none() {
             playing.due = Some(now());
             self.stream.catch_up()?;
@@ -169,8 +169,9 @@ impl Playing {
         // A pipe has no timestamps, and delivers in bursts. So fields are timed by the count of
         // their samples, and that clock is put back whenever one comes late.
         if let Some(due) = &mut self.due {
-            let length = Duration::from_secs_f64(decoded.length.max(0.0) / self.rate / HASTE);
-            *due = (*due + length.min(PATIENCE)).max(now());
+            let length =
+                Duration::from_secs_f64(decoded.length.max(0.0) / self.rate / CATCH_UP_SPEED);
+            *due = (*due + length.min(LONGEST_READ)).max(now());
             thread::sleep(due.saturating_sub(now()));
             time = due.saturating_sub(period);
             if self.adrift.is_none_or(|fields| fields > FLYWHEEL) {

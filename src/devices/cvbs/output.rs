@@ -32,10 +32,10 @@ pub struct Output {
     bytes: Vec<u8>,
     /// Kept to complete a frame with.
     last: Field,
-    outlet: Outlet,
+    destination: Destination,
 }
 
-enum Outlet {
+enum Destination {
     Stream(File),
     Tbc(File, sidecar::Writer),
     Dac(Dac),
@@ -46,14 +46,14 @@ impl Output {
         let (level, system) = (Level::best()?, options.adjust(System::akin_to(standard)));
         let file = if spec.is_sample_pipe() { join_pipe(spec)? } else { files::create(spec)? };
         let mut sampling = Sampling { per_line: options.line(&system), delay: 0.0 };
-        let outlet = if spec.kind != Kind::Cvbs {
+        let destination = if spec.kind != Kind::Cvbs {
             sampling = sidecar::sampling(&system);
-            Outlet::Tbc(file, sidecar::Writer::create(spec, system)?)
+            Destination::Tbc(file, sidecar::Writer::create(spec, system)?)
         } else if options.live == Some(true) {
-            Outlet::Dac(Dac::start(spec, file)?)
+            Destination::Dac(Dac::start(spec, file)?)
         } else {
             widen(&file);
-            Outlet::Stream(file)
+            Destination::Stream(file)
         };
         Ok(Self {
             name: spec.to_string(),
@@ -63,7 +63,7 @@ impl Output {
             encoder: Encoder::new(level, system, sampling),
             bytes: Vec::new(),
             last: Field::black(standard, Encoder::FORMAT, standard.parity(0)),
-            outlet,
+            destination,
         })
     }
 
@@ -74,8 +74,8 @@ impl Output {
         let encoded = self.encoder.encode(&self.last, |line| {
             coding.write(level, &system, line, at, bytes);
             at += line.len() as u32;
-            match &mut self.outlet {
-                Outlet::Stream(file) if bytes.len() >= PIECE => {
+            match &mut self.destination {
+                Destination::Stream(file) if bytes.len() >= PIECE => {
                     file.write_all(bytes.drain(..).as_slice())
                 }
                 _ => Ok(()),
@@ -83,17 +83,17 @@ impl Output {
         });
         encoded.map_err(fault)?;
         let ends_frame = self.encoder.fields().is_multiple_of(2);
-        match &mut self.outlet {
-            Outlet::Stream(file) => file.write_all(bytes).map_err(fault)?,
-            Outlet::Tbc(file, sidecar) => {
+        match &mut self.destination {
+            Destination::Stream(file) => file.write_all(bytes).map_err(fault)?,
+            Destination::Tbc(file, sidecar) => {
                 if ends_frame {
                     coding.write(level, &system, &vec![0.0; sidecar::shape(&system).0], at, bytes);
                 }
                 file.write_all(bytes).map_err(fault)?;
                 sidecar.add_field()?;
             }
-            Outlet::Dac(dac) if ends_frame => dac.play(mem::take(bytes)).map_err(fault)?,
-            Outlet::Dac(_) => return Ok(()),
+            Destination::Dac(dac) if ends_frame => dac.play(mem::take(bytes)).map_err(fault)?,
+            Destination::Dac(_) => return Ok(()),
         }
         bytes.clear();
         Ok(())
@@ -124,7 +124,7 @@ impl Sink for Output {
     }
 
     fn playout(&mut self) -> Option<Playout> {
-        if let Outlet::Dac(dac) = &self.outlet { Some(dac.playout()) } else { None }
+        if let Destination::Dac(dac) = &self.destination { Some(dac.playout()) } else { None }
     }
 
     fn write(&mut self, field: &mut Field) -> Result<()> {
@@ -136,7 +136,7 @@ impl Sink for Output {
         if !self.encoder.fields().is_multiple_of(2) {
             self.send_last()?;
         }
-        let Outlet::Dac(dac) = &mut self.outlet else { return Ok(()) };
+        let Destination::Dac(dac) = &mut self.destination else { return Ok(()) };
         dac.finish().map_err(|error| Fault::io(format_args!("write {}", self.name), &error))
     }
 }

@@ -76,11 +76,11 @@ impl Stream {
         Ok(Self { size, is_live, again: VecDeque::new(), chunks })
     }
 
-    pub fn next(&mut self, patience: Duration) -> Result<Flow> {
+    pub fn next(&mut self, timeout: Duration) -> Result<Flow> {
         if let Some(bytes) = self.again.pop_front() {
             return Ok(Flow::Bytes(bytes));
         }
-        match self.chunks.recv_timeout(patience) {
+        match self.chunks.recv_timeout(timeout) {
             Ok(bytes) => bytes.map(Flow::Bytes),
             Err(RecvTimeoutError::Timeout) => Ok(Flow::Waiting),
             Err(RecvTimeoutError::Disconnected) => Ok(Flow::Ended),

@@ -18,9 +18,9 @@ use crate::signal::simd::Level;
 use crate::signal::{Field, Standard};
 
 pub struct Tbc {
-    composite: Reel,
+    composite: FieldFile,
     /// The chroma, if it was recorded apart from the luma, as on VHS.
-    chroma: Option<Reel>,
+    chroma: Option<FieldFile>,
     sidecar: Sidecar,
     looping: bool,
     receiver: Receiver,
@@ -31,7 +31,7 @@ pub struct Tbc {
 }
 
 /// A file of fields.
-struct Reel {
+struct FieldFile {
     path: PathBuf,
     file: File,
     /// Whole fields. One that a crash has cut short does not count.
@@ -40,7 +40,7 @@ struct Reel {
     samples: Vec<f32>,
 }
 
-impl Reel {
+impl FieldFile {
     fn open(path: &Path, (width, height): (usize, usize)) -> Result<Self> {
         let size = size_of_file(path)?;
         let file = File::open(path).map_err(|error| cannot_read(path, &error))?;
@@ -88,8 +88,8 @@ impl Tbc {
         name.push("_chroma.tbc");
         let chroma = Some(path.with_file_name(name)).filter(|path| path.exists());
         Ok(Self {
-            composite: Reel::open(path, shape)?,
-            chroma: chroma.map(|path| Reel::open(&path, shape)).transpose()?,
+            composite: FieldFile::open(path, shape)?,
+            chroma: chroma.map(|path| FieldFile::open(&path, shape)).transpose()?,
             receiver: Receiver::new(Level::best()?, sidecar.system, shape.0 as f64),
             sidecar,
             looping: options.looping,

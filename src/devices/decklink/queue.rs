@@ -81,7 +81,7 @@ impl Queue {
     pub fn play_out(&self) -> Result<()> {
         let mut state = self.lock();
         state.closing = true;
-        self.wait_while(state, Watchdog::PATIENCE, |state| !state.scheduled.is_empty()).check()
+        self.wait_while(state, Watchdog::TIMEOUT, |state| !state.scheduled.is_empty()).check()
     }
 
     /// Stops the card, after which [`Queue::feed`] returns.

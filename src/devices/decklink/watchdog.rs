@@ -15,7 +15,7 @@ pub struct Watchdog {
 }
 
 impl Watchdog {
-    pub const PATIENCE: Duration = Duration::from_secs(2);
+    pub const TIMEOUT: Duration = Duration::from_secs(2);
 
     pub fn heard(&mut self) {
         self.waits = 0;
@@ -24,7 +24,7 @@ impl Watchdog {
     /// Notes a whole [`WAIT`] with no word from the card.
     pub fn waited(&mut self) -> Result<()> {
         self.waits += 1;
-        if WAIT * self.waits < Self::PATIENCE { Ok(()) } else { Err(gone()) }
+        if WAIT * self.waits < Self::TIMEOUT { Ok(()) } else { Err(gone()) }
     }
 }
 

@@ -33,7 +33,7 @@ pub enum Repeat {
 }
 
 pub struct Clip {
-    reel: Reel,
+    reader: FrameReader,
     /// The user's word on the field order, which overrules the file's.
     order: Option<Scan>,
     gamut_map: Option<GamutMap>,
@@ -45,7 +45,7 @@ pub struct Clip {
 }
 
 /// The frames of a stream, one after another.
-struct Reel {
+struct FrameReader {
     input: Input,
     contents: Contents,
     repeat: Repeat,
@@ -76,9 +76,9 @@ impl Clip {
             let cause = format!("{} holds no frames", input.name);
             return Err(Fault::new(cause, "check that whatever made it ran to the end"));
         }
-        let reel = Reel { input, contents, repeat, frames: 0, has_warned: false };
+        let reader = FrameReader { input, contents, repeat, frames: 0, has_warned: false };
         Ok(Self {
-            reel,
+            reader,
             order,
             gamut_map: None,
             playing: None,
@@ -97,7 +97,7 @@ impl Clip {
     }
 }
 
-impl Reel {
+impl FrameReader {
     /// Reads the next frame into `slices`, and says whether there was one.
     fn next_frame(&mut self, slices: &mut [IoSliceMut]) -> Result<bool> {
         self.read_or_repeat(slices).or_else(|fault| stall::gave_up().then_some(false).ok_or(fault))
@@ -183,7 +183,7 @@ impl Reel {
 
 impl Source for Clip {
     fn native_standard(&self) -> Option<&'static Standard> {
-        match self.reel.contents {
+        match self.reader.contents {
             Contents::Raw(_) => None,
             Contents::Y4m(header) => Some(self.in_order(header.video).nearest_standard()),
         }
@@ -195,35 +195,35 @@ impl Source for Clip {
 
     /// That of a raw file is known only once it has started.
     fn duration(&self) -> Option<Duration> {
-        match self.reel.contents {
-            _ if !matches!(self.reel.repeat, Repeat::Never) => None,
+        match self.reader.contents {
+            _ if !matches!(self.reader.repeat, Repeat::Never) => None,
             Contents::Y4m(header) => header.duration,
             Contents::Raw(_) => {
                 let (video, _) = self.playing.as_ref()?;
-                let frames = self.reel.input.size? / video.frame_bytes() as u64;
+                let frames = self.reader.input.size? / video.frame_bytes() as u64;
                 Some(video.field_time(frames * video.scan.fields().len() as u64))
             }
         }
     }
 
     fn progress(&self, standard: &Standard) -> Option<Arc<Progress>> {
-        let Contents::Y4m(header) = self.reel.contents else { return None };
+        let Contents::Y4m(header) = self.reader.contents else { return None };
         let speed = self.in_order(header.video).field_for_field(standard);
         speed.into_iter().for_each(|speed| _ = self.progress.speed.set(speed));
         Some(Arc::clone(&self.progress))
     }
 
     fn start(&mut self, standard: &'static Standard) -> Result<Field> {
-        let (video, alpha_bytes) = match self.reel.contents {
+        let (video, alpha_bytes) = match self.reader.contents {
             Contents::Y4m(header) => (header.video, header.alpha_bytes),
             Contents::Raw(format) => {
-                self.reel.check_fit(format, standard)?;
+                self.reader.check_fit(format, standard)?;
                 (Video::of(standard, format.into()), 0)
             }
         };
         let video = self.in_order(video);
         let conformer =
-            Conformer::new(video, standard).map_err(|fault| fault.at(&self.reel.input.name))?;
+            Conformer::new(video, standard).map_err(|fault| fault.at(&self.reader.input.name))?;
         let black = conformer.black();
         let store = if conformer.changes_nothing() {
             Store::Ready(Frame::black(standard, video.scan, black.format()))
@@ -240,9 +240,9 @@ impl Source for Clip {
         let turn = (self.fields % parities.len() as u64) as usize;
         let ready = turn > 0
             || match store {
-                Store::Ready(frame) => self.reel.next_frame(&mut frame.slices_mut())?,
+                Store::Ready(frame) => self.reader.next_frame(&mut frame.slices_mut())?,
                 Store::ToConform(bytes, _) => {
-                    let is_read = self.reel.next_frame(&mut [IoSliceMut::new(bytes)])?;
+                    let is_read = self.reader.next_frame(&mut [IoSliceMut::new(bytes)])?;
                     if let Some(map) = self.gamut_map.as_ref().filter(|_| is_read) {
                         map.apply(bytes);
                     }
@@ -259,7 +259,7 @@ impl Source for Clip {
                 conformer.convert(frame.field(parities[turn]), field);
             }
         }
-        let is_top = turn == 0 && self.reel.frames == 1;
+        let is_top = turn == 0 && self.reader.frames == 1;
         self.progress.note(video.field_time(self.fields).as_secs_f64(), is_top);
         self.fields += 1;
         Ok(reading(video, self.fields - 1))

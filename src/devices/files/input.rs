@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, IoSliceMut, Read, Seek, SeekFrom};
 
 use super::ffmpeg::Ffmpeg;
-use super::stall::Tap;
+use super::stall::StoppableReader;
 use crate::devices::Spec;
 use crate::fault::{Fault, Result};
 
@@ -17,7 +17,7 @@ pub struct Input {
     pub size: Option<u64>,
     /// Bytes read so far.
     pub position: u64,
-    reader: BufReader<Tap>,
+    reader: BufReader<StoppableReader>,
     decoder: Option<Ffmpeg>,
 }
 
@@ -35,7 +35,8 @@ impl Input {
     /// Waits for the first byte, and fails if there is none.
     pub fn new(name: String, file: File, decoder: Option<Ffmpeg>) -> Result<Self> {
         let size = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
-        let reader = BufReader::with_capacity(BUFFER_BYTES, Tap::new(file, size.is_none()));
+        let reader =
+            BufReader::with_capacity(BUFFER_BYTES, StoppableReader::new(file, size.is_none()));
         let mut input = Self { name, size, position: 0, reader, decoder };
         if input.has_ended()? {
             let cause = format!("{} is empty", input.name);

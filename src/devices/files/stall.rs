@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 /// How long a pipe is waited for between looks at [`STOP`].
-const GLANCE_MS: i32 = 100;
+const STOP_CHECK_MS: i32 = 100;
 
 /// There is one for the process, as there is one Ctrl-C.
 static STOP: OnceLock<Arc<AtomicBool>> = OnceLock::new();
@@ -24,12 +24,12 @@ pub fn gave_up() -> bool {
 }
 
 /// A file or pipe to read from. A plain read would carry on through a signal.
-pub struct Tap {
+pub struct StoppableReader {
     file: File,
     is_pipe: bool,
 }
 
-impl Tap {
+impl StoppableReader {
     pub fn new(file: File, is_pipe: bool) -> Self {
         Self { file, is_pipe }
     }
@@ -39,7 +39,7 @@ impl Tap {
         let mut entry =
             libc::pollfd { fd: self.file.as_raw_fd(), events: libc::POLLIN, revents: 0 };
         // SAFETY: the pointer is to one live entry.
-        while self.is_pipe && unsafe { libc::poll(&mut entry, 1, GLANCE_MS) } < 1 {
+        while self.is_pipe && unsafe { libc::poll(&mut entry, 1, STOP_CHECK_MS) } < 1 {
             if STOP.get().is_some_and(|stop| stop.load(Relaxed)) {
                 GAVE_UP.store(true, Relaxed);
                 return Err(io::Error::other("Owego was stopped while it waited for more"));
@@ -49,7 +49,7 @@ impl Tap {
     }
 }
 
-impl Read for Tap {
+impl Read for StoppableReader {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         self.wait().and_then(|()| self.file.read(bytes))
     }
@@ -59,7 +59,7 @@ impl Read for Tap {
     }
 }
 
-impl Seek for Tap {
+impl Seek for StoppableReader {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.file.seek(to)
     }

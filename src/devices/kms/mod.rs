@@ -1,11 +1,11 @@
 //! A display connector as an output, by the kernel's mode setting. `docs/displays.md` has the options.
 
 mod card;
+mod display_thread;
 mod find;
 mod mode;
 mod norm;
 mod painter;
-mod projector;
 mod screen;
 mod sequence;
 
@@ -14,10 +14,10 @@ use std::thread::{self, JoinHandle};
 
 use crossbeam::channel::{self, Receiver, Sender};
 
+use self::display_thread::{Counters, DisplayThread};
 pub use self::find::{is_absent, list};
 use self::mode::Options;
 use self::painter::Painter;
-use self::projector::{Projector, Tally};
 use self::screen::Screen;
 use self::sequence::Sequence;
 use super::{Playout, Sink, Spec};
@@ -27,17 +27,17 @@ use crate::signal::{Field, PixelFormat, Standard};
 
 const FORMAT: PixelFormat = PixelFormat::Planar10;
 
-/// Enough for what the projector holds, and for what comes while it paints and flips.
+/// Enough for what the thread holds, and for what comes while it paints and flips.
 const POOL: usize = sequence::KEPT + 3;
 
 pub struct Output {
     identity: Spec,
     standard: &'static Standard,
-    /// Dropping it stops the projector.
+    /// Dropping it stops the thread.
     fields: Option<Sender<Field>>,
     spares: Receiver<Field>,
-    projector: Option<JoinHandle<Result<()>>>,
-    tally: Arc<Mutex<Tally>>,
+    thread: Option<JoinHandle<Result<()>>>,
+    counters: Arc<Mutex<Counters>>,
     /// Whether the present frame is being left out, and how many have been.
     skipping: bool,
     skipped: u64,
@@ -61,39 +61,39 @@ impl Output {
         let painter = Painter::new(Level::best()?, standard, timing, aspect);
         let later_field =
             painter.weaves().then(|| options.order.unwrap_or(timing.scan).fields()[1]);
-        let tally = Arc::<Mutex<Tally>>::default();
-        let projector = Projector {
+        let counters = Arc::<Mutex<Counters>>::default();
+        let display = DisplayThread {
             standard,
             painter,
             sequence: Sequence::new(later_field, standard.field_rate()),
             arrivals,
             returns,
-            tally: Arc::clone(&tally),
+            counters: Arc::clone(&counters),
         };
         let name = identity.to_string();
-        let projector = thread::Builder::new()
+        let thread = thread::Builder::new()
             .name("display".to_owned())
-            .spawn(move || projector.run(screen).map_err(|fault| fault.at(name)))
+            .spawn(move || display.run(screen).map_err(|fault| fault.at(name)))
             .map_err(|error| Fault::io("start a thread", &error))?;
-        let (fields, projector) = (Some(fields), Some(projector));
+        let (fields, thread) = (Some(fields), Some(thread));
         Ok(Self {
             identity,
             standard,
             fields,
             spares,
-            projector,
-            tally,
+            thread,
+            counters,
             skipping: false,
             skipped: 0,
         })
     }
 
-    /// Gives the connector up, and says why the projector stopped if it already had.
+    /// Gives the connector up, and says why the thread stopped if it already had.
     fn stop(&mut self) -> Result<()> {
         self.fields = None;
         let panicked =
             |_| Err(Fault::new("a thread failed", "report this, with the message above"));
-        self.projector.take().map_or(Ok(()), |thread| thread.join().unwrap_or_else(panicked))
+        self.thread.take().map_or(Ok(()), |thread| thread.join().unwrap_or_else(panicked))
     }
 }
 
@@ -106,20 +106,20 @@ impl Sink for Output {
         Some(self.identity.clone())
     }
 
-    /// It has no queue to be kept full, since the projector slips single fields by itself.
+    /// It has no queue to be kept full, since the thread slips single fields by itself.
     fn playout(&mut self) -> Option<Playout> {
-        let tally = *self.tally.lock().unwrap_or_else(PoisonError::into_inner);
+        let counters = *self.counters.lock().unwrap_or_else(PoisonError::into_inner);
         let frames = |fields: u64| fields / self.standard.fields_per_frame() as u64;
         Some(Playout {
-            last_frame: tally.last_frame,
-            repeated: frames(tally.repeated),
-            dropped: frames(tally.dropped) + self.skipped,
+            last_frame: counters.last_frame,
+            repeated: frames(counters.repeated),
+            dropped: frames(counters.dropped) + self.skipped,
             ..Playout::default()
         })
     }
 
     fn write(&mut self, field: &mut Field) -> Result<()> {
-        if self.projector.as_ref().is_some_and(JoinHandle::is_finished) {
+        if self.thread.as_ref().is_some_and(JoinHandle::is_finished) {
             return self.stop();
         }
         if field.parity == self.standard.parity(0) {

@@ -126,7 +126,7 @@ impl Shared {
         mut pcm: Pcm,
         mut transfer: impl FnMut(&mut Pcm) -> alsa::Result<bool>,
     ) -> alsa::Result<()> {
-        find::hush();
+        find::silence_errors();
         // The field thread has already said so if this is refused.
         _ = realtime::raise(Priority::Card);
         while !self.must_stop.load(Relaxed) {
@@ -147,14 +147,14 @@ impl Shared {
 
 impl SoundStream {
     /// A card that has moved no sound for this long has hung.
-    const PATIENCE: Duration = Duration::from_secs(2);
+    const TIMEOUT: Duration = Duration::from_secs(2);
 
     pub fn is_alive(&mut self) -> bool {
         if self.shared.has_moved_sound.swap(false, Relaxed) {
             self.last_heard = now();
         }
         let has_failed = self.thread.as_ref().is_none_or(JoinHandle::is_finished);
-        !has_failed && now() - self.last_heard < Self::PATIENCE
+        !has_failed && now() - self.last_heard < Self::TIMEOUT
     }
 
     /// How often, since last asked, the card's own buffer ran over or dry.

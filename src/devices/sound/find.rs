@@ -49,7 +49,7 @@ fn is_listed(name: &str) -> bool {
 }
 
 /// Keeps ALSA from writing its own complaints to standard error, on this thread.
-pub fn hush() {
+pub fn silence_errors() {
     _ = alsa::Output::local_error_handler();
 }
 
@@ -72,7 +72,7 @@ fn sockets_of(card: alsa::Card) -> Option<Vec<Socket>> {
 }
 
 fn sockets() -> Vec<Socket> {
-    hush();
+    silence_errors();
     alsa::card::Iter::new().flatten().filter_map(sockets_of).flatten().collect()
 }
 

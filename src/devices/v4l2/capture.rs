@@ -7,12 +7,12 @@ use v4l::v4l_sys::*;
 
 use super::cadence::Arrival;
 use super::card::Card;
+use super::detector::{LONGEST_WAIT, SignalDetector, Watchdog};
 use super::format::Framing;
 use super::node::{self, Direction};
 use super::queue::Queue;
 use super::timing::{self, Geometry, Timing};
 use super::unpacker::Unpacker;
-use super::watch::{PATIENCE, Watch, Watchdog};
 use crate::devices::{FieldOrder, Reading, Source, Spec, now};
 use crate::fault::Result;
 use crate::signal::{Field, Parity, Standard};
@@ -20,7 +20,7 @@ use crate::signal::{Field, Parity, Standard};
 /// They add no delay, since each is taken as soon as it is full. They only cover our own stalls.
 const FRAMES_OF_BUFFERS: u32 = 4;
 /// Most cards send no event when the signal goes, and have to be asked.
-const LOOK_EVERY: Duration = Duration::from_millis(100);
+const QUERY_EVERY: Duration = Duration::from_millis(100);
 
 pub struct Capture {
     card: Card,
@@ -35,9 +35,9 @@ struct Stream {
     /// None between a failure and the next attempt.
     queue: Option<Queue>,
     unpacker: Unpacker,
-    watch: Watch,
+    detector: SignalDetector,
     watchdog: Watchdog,
-    next_look: Duration,
+    next_query: Duration,
     /// Of a picture whose norm the card cannot name.
     has_warned: bool,
 }
@@ -119,15 +119,15 @@ impl Source for Capture {
             Unpacker::new(&self.framing, standard).map_err(|it| it.at(&self.card.spec))?;
         let queue = Some(start_queue(&self.card, &self.framing)?);
         let (black, time) = (unpacker.black(), now());
-        let watch = Watch::new(self.card.timing, time);
+        let detector = SignalDetector::new(self.card.timing, time);
         let watchdog = Watchdog::new(unpacker.cadence.period(), time);
         self.stream = Some(Stream {
             standard,
             queue,
             unpacker,
-            watch,
+            detector,
             watchdog,
-            next_look: time,
+            next_query: time,
             has_warned: false,
         });
         Ok(black)
@@ -146,11 +146,12 @@ impl Source for Capture {
             stream.unpacker.cadence.restart();
         }
 
-        // A routine look comes before the wait, when it holds up no field.
-        let mut change = (now() >= stream.next_look).then(|| stream.look(card, false)).flatten();
-        card.node.wait(Direction::Capture, PATIENCE);
+        // A routine query comes before the wait, when it holds up no field.
+        let mut change =
+            (now() >= stream.next_query).then(|| stream.query_input(card, false)).flatten();
+        card.node.wait(Direction::Capture, LONGEST_WAIT);
         if node::enumerate(|_| card.node.ask(node::DQEVENT, |_| ())).count() > 0 {
-            change = change.or(stream.look(card, true));
+            change = change.or(stream.query_input(card, true));
         }
         match change {
             Some(timing) if card.is_fixed() => {
@@ -166,18 +167,18 @@ impl Source for Capture {
             None => {}
         }
 
-        let blank = stream.watch.blank(now());
+        let blank = stream.detector.blank(now());
         match stream.take_buffer(card, blank.is_none()) {
             Err(error) if node::is_unplugged(&error) => return Err(card.failed("read")(error)),
             Err(error) => {
                 log::debug!("{}: starting the stream again after: {error}", card.spec);
                 stream.queue = None;
                 // A driver that keeps failing must not take a whole core.
-                thread::sleep(PATIENCE / 4);
+                thread::sleep(LONGEST_WAIT / 4);
             }
             Ok(()) => {}
         }
-        if stream.watchdog.barks(now()) {
+        if stream.watchdog.expires(now()) {
             log::debug!("{}: starting the stream again, as it has stalled", card.spec);
             stream.queue = None;
         }
@@ -187,11 +188,11 @@ impl Source for Capture {
 }
 
 impl Stream {
-    fn look(&mut self, card: &Card, has_changed: bool) -> Option<Timing> {
-        let sight = card.look(has_changed || !self.watch.is_content());
-        self.next_look = now() + LOOK_EVERY;
-        let change = self.watch.see(sight, now());
-        if self.watch.has_unnamed_picture(now())
+    fn query_input(&mut self, card: &Card, has_changed: bool) -> Option<Timing> {
+        let status = card.query_input(has_changed || !self.detector.is_as_expected());
+        self.next_query = now() + QUERY_EVERY;
+        let change = self.detector.update(status, now());
+        if self.detector.has_unnamed_picture(now())
             && !card.is_fixed()
             && !mem::replace(&mut self.has_warned, true)
         {
@@ -214,13 +215,13 @@ impl Stream {
             // A dongle's driver numbers only the frames that it had a buffer for.
             self.unpacker.cadence.restart();
         }
-        if is_wanted || self.watch.needs_pictures() {
+        if is_wanted || self.detector.needs_pictures() {
             let has_stale_field = arrival.follows_pause && card.node.driver.starts_mid_frame;
             let arrival = Arrival { flagged: arrival.flagged || has_stale_field, ..arrival };
             self.unpacker.load(&queue.contents(&buffer), &arrival, time);
         }
-        if self.watch.needs_pictures() {
-            self.watch.see_picture(self.unpacker.is_blank());
+        if self.detector.needs_pictures() {
+            self.detector.note_picture(self.unpacker.is_blank());
         }
         if !is_wanted {
             self.unpacker.discard();

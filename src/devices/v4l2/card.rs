@@ -6,11 +6,11 @@ use std::{io, thread};
 
 use v4l::v4l_sys::*;
 
+use super::detector::{InputStatus, LONGEST_WAIT, SETTLING, Signal};
 use super::node::{self, Connector, Direction, Node};
 use super::options::{Choice, Options, squash};
 use super::queue::Queue;
 use super::timing::{self, Geometry, NTSC, PAL, Timing, current_timing};
-use super::watch::{PATIENCE, SETTLING, Sight, Signal};
 use super::{controls, find};
 use crate::devices::{Spec, now};
 use crate::fault::{Fault, Result};
@@ -96,35 +96,35 @@ impl Card {
 
     /// What the input has on it. Asking for the norm is slow on some cards, so unless `closely`
     /// that is left out while a card that would speak up reports nothing amiss.
-    pub(super) fn look(&self, closely: bool) -> Sight {
+    pub(super) fn query_input(&self, closely: bool) -> InputStatus {
         let Ok(input) = self.node.current_connector(Direction::Capture) else {
-            return Sight { signal: Signal::Present, timing: None };
+            return InputStatus { signal: Signal::Present, timing: None };
         };
         let signal = match input.status {
             status if status & NO_PICTURE != 0 => Signal::Absent,
             status if status & V4L2_IN_ST_NO_H_LOCK != 0 => Signal::Unlocked,
             _ => Signal::Present,
         };
-        let mut sight = Sight { signal, timing: None };
+        let mut status = InputStatus { signal, timing: None };
         if !closely && input.status == 0 && !self.node.driver.must_be_asked {
-            return sight;
+            return status;
         }
         if input.has_dv_timings {
             match self.node.ask(node::QUERY_DV_TIMINGS, |_| ()).map_err(|it| it.raw_os_error()) {
-                Ok(timings) => sight.timing = Timing::dv(node::read_timings(timings)),
+                Ok(timings) => status.timing = Timing::dv(node::read_timings(timings)),
                 Err(Some(libc::ENOLINK | libc::ENOLCK | libc::ERANGE)) => {
-                    sight.signal = Signal::Absent;
+                    status.signal = Signal::Absent;
                 }
                 Err(_) => {}
             }
         } else if input.norms != 0 {
             match self.node.ask(node::QUERYSTD, |_| ()) {
-                Ok(0) if signal == Signal::Present => sight.signal = Signal::Unrecognized,
-                Ok(norms) => sight.timing = Timing::norm(norms & input.norms),
+                Ok(0) if signal == Signal::Present => status.signal = Signal::Unrecognized,
+                Ok(norms) => status.timing = Timing::norm(norms & input.norms),
                 Err(_) => {}
             }
         }
-        sight
+        status
     }
 
     fn select_connector(&self) -> Result<()> {
@@ -238,11 +238,11 @@ impl Card {
         }
         let deadline = now() + if standard.is_none() { SETTLING } else { Duration::ZERO };
         loop {
-            let sight = self.look(true);
-            if sight.signal == Signal::Present || sight.timing.is_some() || now() >= deadline {
-                return sight.timing;
+            let status = self.query_input(true);
+            if status.signal == Signal::Present || status.timing.is_some() || now() >= deadline {
+                return status.timing;
             }
-            thread::sleep(PATIENCE);
+            thread::sleep(LONGEST_WAIT);
         }
     }
 }

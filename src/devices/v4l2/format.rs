@@ -5,7 +5,7 @@ use v4l::v4l_sys::*;
 use super::card::Card;
 use super::coding::{CODINGS, Coding};
 use super::colour;
-use super::modes::{self, Aim, Mode};
+use super::modes::{self, Mode, Preference};
 use super::node::Format;
 use super::options::{FieldMode, Options};
 use super::packing::{self, ALTERNATE, Packing, usual_scan};
@@ -46,19 +46,23 @@ impl Framing {
             return Self::negotiate(card, codings[0], timing.geometry());
         }
         let Options { size, rate, .. } = card.options;
-        let aim = Aim::new(&card.options, standard);
-        let wish = size.unwrap_or(aim.size);
+        let preference = Preference::new(&card.options, standard);
+        let wish = size.unwrap_or(preference.size);
         let offered: Vec<Mode> =
             codings.iter().flat_map(|coding| modes::offered(&card.node, coding, wish)).collect();
         let is_analog = card.node.driver.hides_fields
             && card.options.field != Some(FieldMode::Progressive)
             && modes::are_of_an_analog_stick(&offered);
-        let aim = if is_analog { Aim::for_analog_stick(&card.options, standard) } else { aim };
+        let preference = if is_analog {
+            Preference::for_analog_stick(&card.options, standard)
+        } else {
+            preference
+        };
         let allowed = offered.iter().copied().filter(|mode| {
             size.is_none_or(|size| size == mode.size)
                 && rate.is_none_or(|rate| (hertz(mode.rate) / rate - 1.0).abs() < 0.01)
         });
-        let mode = match aim.best(allowed) {
+        let mode = match preference.best(allowed) {
             Some(mode) => mode,
             // A loopback device lists no modes, and gives whatever is written into it.
             None if offered.is_empty() => Mode { coding: codings[0], size: wish, rate: 30.into() },

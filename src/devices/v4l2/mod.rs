@@ -9,6 +9,7 @@ mod card;
 mod coding;
 mod colour;
 mod controls;
+mod detector;
 mod driver;
 mod find;
 mod format;
@@ -23,7 +24,6 @@ mod packing;
 mod queue;
 mod timing;
 mod unpacker;
-mod watch;
 mod weave;
 
 pub use capture::Capture;
@@ -37,10 +37,10 @@ use crate::signal::Standard;
 pub(super) use {
     cadence::Arrival,
     card::Card,
+    detector::{LONGEST_WAIT, Watchdog},
     format::Framing,
     node::Direction,
     unpacker::Unpacker,
-    watch::{PATIENCE, Watchdog},
 };
 
 pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {

@@ -17,13 +17,13 @@ pub struct Mode {
 
 /// The size and rate that would suit best.
 #[derive(Clone, Copy)]
-pub struct Aim {
+pub struct Preference {
     pub size: (usize, usize),
     aspect: f64,
     rate: f64,
 }
 
-impl Aim {
+impl Preference {
     pub fn new(options: &Options, standard: Option<&Standard>) -> Self {
         let Some(standard) = standard else {
             return Self { size: (1280, 720), aspect: 16.0 / 9.0, rate: 60.0 };
@@ -118,7 +118,7 @@ mod tests {
             let coding = CODINGS.iter().find(|coding| coding.name == name).unwrap();
             Mode { coding, size, rate: Fraction::from(rate) }
         });
-        let best = Aim::new(options, Standard::named(standard).ok()).best(modes).unwrap();
+        let best = Preference::new(options, Standard::named(standard).ok()).best(modes).unwrap();
         (best.coding.name, best.size, best.rate.to_integer())
     }
 
@@ -144,8 +144,8 @@ mod tests {
             (Some((720, 576)), "ntsc", 3),
         ] {
             let options = Options { size, ..Options::default() };
-            let aim = Aim::for_analog_stick(&options, Standard::named(standard).ok());
-            assert_eq!(aim.best(stick), Some(stick[expected]), "{standard}");
+            let preference = Preference::for_analog_stick(&options, Standard::named(standard).ok());
+            assert_eq!(preference.best(stick), Some(stick[expected]), "{standard}");
         }
     }
 

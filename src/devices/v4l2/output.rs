@@ -7,12 +7,12 @@ use v4l::v4l_sys::*;
 
 use super::cadence::Cadence;
 use super::card::Card;
+use super::detector::{LONGEST_WAIT, Watchdog};
 use super::format::Framing;
 use super::node::Direction;
 use super::packing::Packing;
 use super::queue::{Buffer, Queue};
 use super::timing::Geometry;
-use super::watch::{PATIENCE, Watchdog};
 use crate::devices::{Playout, Sink, Spec, now};
 use crate::fault::Result;
 use crate::signal::{Field, Parity, PixelFormat, Scan, Standard};
@@ -135,7 +135,7 @@ impl Output {
 
     /// Sets aside all of a frame's buffers or none, so that the card never gets half of one.
     fn begin_frame(&mut self) -> io::Result<()> {
-        let (wanted, deadline) = (self.buffers_per_frame(), now() + PATIENCE);
+        let (wanted, deadline) = (self.buffers_per_frame(), now() + LONGEST_WAIT);
         self.free.append(&mut self.filling);
         self.reclaim()?;
         while self.free.len() < wanted && now() < deadline {
@@ -144,7 +144,7 @@ impl Output {
         }
         if let Some(spare) = self.free.len().checked_sub(wanted) {
             self.filling.extend(self.free.drain(spare..));
-        } else if self.watchdog.barks(now()) {
+        } else if self.watchdog.expires(now()) {
             return Err(io::Error::other("it has stopped playing"));
         } else {
             self.dropped_buffers += wanted as u64;
@@ -202,9 +202,9 @@ impl Output {
     fn play_out(&mut self) -> io::Result<()> {
         self.put(&self.earlier.clone(), 1)?;
         // The card never lets go of the last frame, so stop when only that is left.
-        let deadline = now() + self.cadence.period() * self.queue.lent() as u32 + PATIENCE;
+        let deadline = now() + self.cadence.period() * self.queue.lent() as u32 + LONGEST_WAIT;
         while self.queue.lent() > self.buffers_per_frame() && now() < deadline {
-            self.card.node.wait(Direction::Output, PATIENCE);
+            self.card.node.wait(Direction::Output, LONGEST_WAIT);
             self.reclaim()?;
         }
         Ok(())

@@ -5,7 +5,7 @@
 mod tests;
 
 use super::Seconds;
-use super::playhead::{Playhead, Servo, Sighting, Stretch};
+use super::playhead::{Observation, Playhead, Servo, Stretch};
 use crate::signal::{Sinc, Sound, Tape};
 
 const RATE: f64 = Sound::RATE as f64;
@@ -103,12 +103,12 @@ impl SoundSync {
         }
 
         let recorded = self.tapes[0].recorded() as f64;
-        let sighting = Sighting {
+        let observation = Observation {
             clock: recorded + (time - self.end_time) * RATE,
             newest: recorded - Sinc::REACH as f64 - 3.0,
             least_margin: (time - self.sure_until).max(0.0),
         };
-        let stretch = self.playhead.advance(sighting, seconds, count, self.wanted_delay);
+        let stretch = self.playhead.advance(observation, seconds, count, self.wanted_delay);
         self.gaps += u64::from(stretch.is_broken && before.is_some_and(|it| !it.is_broken));
         self.stretch = (self.settling == 0).then_some(stretch);
         self.settling = self.settling.saturating_sub(1);

@@ -57,7 +57,7 @@ impl End {
     }
 }
 
-struct Room {
+struct Simulation {
     recorder: End,
     player: End,
     sync: SoundSync,
@@ -76,7 +76,7 @@ struct Heard {
     wow: f64,
 }
 
-impl Room {
+impl Simulation {
     fn new(recorder: End, player: End, delay: Seconds) -> Self {
         let (sync, random) = (SoundSync::new(2, 0.3), Rng::with_seed(7));
         let samples = Vec::with_capacity(2 * 4800);
@@ -142,41 +142,52 @@ impl Room {
 }
 
 /// A sample lost or heard twice would be a wow of 0.12% in a field, and 0.4% in a card's block.
-fn hour(room: impl Fn(f64) -> Room, delay: Seconds) {
+fn hour(simulation: impl Fn(f64) -> Simulation, delay: Seconds) {
     for ppm in [-100.0, 100.0] {
-        let mut room = room(ppm);
-        room.wait(0.5);
-        let (start, rest) = (room.listen(20.0), room.listen(3580.0));
+        let mut simulation = simulation(ppm);
+        simulation.wait(0.5);
+        let (start, rest) = (simulation.listen(20.0), simulation.listen(3580.0));
         println!("{ppm} ppm: {start:?}, then {rest:?}");
         for heard in [&start, &rest] {
             assert!(heard.least_delay > delay - 0.002, "{heard:?}");
             assert!(heard.most_delay < delay + 1.0 / 60.0, "{heard:?}");
         }
         assert!(start.wow < 0.0035 && rest.wow < 0.001, "{start:?} {rest:?}");
-        assert_eq!(room.sync.gaps(), 0);
-        let expected = room.recorder.ppm - room.player.ppm;
-        assert!((room.sync.drift() * 1e6 - expected).abs() < 15.0, "{}", room.sync.drift());
+        assert_eq!(simulation.sync.gaps(), 0);
+        let expected = simulation.recorder.ppm - simulation.player.ppm;
+        assert!(
+            (simulation.sync.drift() * 1e6 - expected).abs() < 15.0,
+            "{}",
+            simulation.sync.drift()
+        );
     }
 }
 
 /// A captured frame is drawn as soon as it has ended, so its picture is just over a frame old.
 #[test]
 fn for_an_hour_a_drifting_card_is_heard_within_a_field_of_the_picture_with_no_gap() {
-    hour(|ppm| Room::new(End::card(ppm), End::studio(2), 0.035), 0.035);
+    hour(|ppm| Simulation::new(End::card(ppm), End::studio(2), 0.035), 0.035);
 }
 
 #[test]
 fn for_an_hour_a_drifting_card_plays_within_a_field_of_the_picture_with_no_gap() {
-    hour(|ppm| Room::new(End::studio(2), End::card(ppm), 0.07), 0.07);
+    hour(|ppm| Simulation::new(End::studio(2), End::card(ppm), 0.07), 0.07);
 }
 
 /// Asks for the least delay that there can be, which leaves the least to spare. Returns that delay.
 fn gapless_delay(recorder: End, player: End) -> Seconds {
     let delay = |seed| {
-        let mut room = Room { random: Rng::with_seed(seed), ..Room::new(recorder, player, 0.0) };
-        room.wait(0.6);
-        let heard = room.listen(120.0);
-        assert_eq!(room.sync.gaps(), 0, "{} to {}, seed {seed}", recorder.len(), player.len());
+        let mut simulation =
+            Simulation { random: Rng::with_seed(seed), ..Simulation::new(recorder, player, 0.0) };
+        simulation.wait(0.6);
+        let heard = simulation.listen(120.0);
+        assert_eq!(
+            simulation.sync.gaps(),
+            0,
+            "{} to {}, seed {seed}",
+            recorder.len(),
+            player.len()
+        );
         assert!(heard.wow < 0.0035, "{heard:?}");
         heard.most_delay
     };
@@ -220,52 +231,53 @@ fn a_card_that_takes_sound_in_bursts_has_no_gap_and_waits_little_longer_than_one
 
 #[test]
 fn sound_follows_a_picture_that_slips_a_frame_with_no_gap() {
-    let mut room = Room::new(End::card(50.0), End::studio(1), 0.08);
-    room.wait(5.0);
-    room.delay -= 1.0 / 30.0;
-    assert!(room.listen(20.0).wow < 0.0035);
-    assert!((room.listen(1.0).most_delay - room.delay).abs() < 0.002);
-    assert_eq!(room.sync.gaps(), 0);
+    let mut simulation = Simulation::new(End::card(50.0), End::studio(1), 0.08);
+    simulation.wait(5.0);
+    simulation.delay -= 1.0 / 30.0;
+    assert!(simulation.listen(20.0).wow < 0.0035);
+    assert!((simulation.listen(1.0).most_delay - simulation.delay).abs() < 0.002);
+    assert_eq!(simulation.sync.gaps(), 0);
 }
 
 #[test]
 fn an_outage_is_one_gap_of_silence_after_which_the_delay_is_as_before() {
-    let mut room = Room::new(End::card(0.0), End::studio(1), 0.05);
+    let mut simulation = Simulation::new(End::card(0.0), End::studio(1), 0.05);
     let usage = allocations::during(|| {
-        room.wait(2.0);
-        room.is_unplugged = true;
-        room.wait(1.0);
-        assert_eq!(room.turn(), None);
-        room.is_unplugged = false;
-        room.wait(0.2);
-        let heard = room.listen(1.0);
+        simulation.wait(2.0);
+        simulation.is_unplugged = true;
+        simulation.wait(1.0);
+        assert_eq!(simulation.turn(), None);
+        simulation.is_unplugged = false;
+        simulation.wait(0.2);
+        let heard = simulation.listen(1.0);
         assert!(heard.least_delay > 0.048 && heard.most_delay < 0.052, "{heard:?}");
     });
-    assert_eq!((room.sync.gaps(), usage.calls), (1, 0));
+    assert_eq!((simulation.sync.gaps(), usage.calls), (1, 0));
 }
 
 /// Half a minute in which one end loses `lost` seconds at a time, at random `intervals`.
 fn keeps_its_pitch_through_breaks(
-    mut room: Room,
-    end: fn(&mut Room) -> &mut End,
+    mut simulation: Simulation,
+    end: fn(&mut Simulation) -> &mut End,
     lost: Range<Seconds>,
     intervals: Range<Seconds>,
 ) {
-    let (expected, mut random) = (room.recorder.ppm - room.player.ppm, Rng::with_seed(11));
+    let (expected, mut random) =
+        (simulation.recorder.ppm - simulation.player.ppm, Rng::with_seed(11));
     let mut pick = |range: &Range<Seconds>| range.start + (range.end - range.start) * random.f64();
-    room.wait(20.0);
-    let until = room.player.time(room.player.block) + 30.0;
-    while room.player.time(room.player.block) < until {
-        end(&mut room).origin += pick(&lost);
-        room.wait(pick(&intervals));
+    simulation.wait(20.0);
+    let until = simulation.player.time(simulation.player.block) + 30.0;
+    while simulation.player.time(simulation.player.block) < until {
+        end(&mut simulation).origin += pick(&lost);
+        simulation.wait(pick(&intervals));
         // A semitone is 59,000 parts in a million.
-        let error = room.sync.drift() * 1e6 - expected;
+        let error = simulation.sync.drift() * 1e6 - expected;
         assert!(error.abs() < 300.0, "{error} ppm out, losing {lost:?} s every {intervals:?} s");
     }
-    room.wait(0.5);
-    let heard = room.listen(60.0);
+    simulation.wait(0.5);
+    let heard = simulation.listen(60.0);
     assert!(heard.wow < 0.0035, "{heard:?} after losing {lost:?} s every {intervals:?} s");
-    assert!((room.listen(1.0).most_delay - room.delay).abs() < 0.002);
+    assert!((simulation.listen(1.0).most_delay - simulation.delay).abs() < 0.002);
 }
 
 /// A card that has run dry starts again with two periods of silence.
@@ -276,16 +288,26 @@ fn a_card_that_keeps_running_dry_stays_in_tune() {
         (End { jitter: 0.006, ..End::card_with_period::<1024>(100.0) }, 0.043..0.06),
     ] {
         for intervals in [0.05..0.4, 0.5..3.0] {
-            let room = Room::new(End::studio(2), card, 0.08);
-            keeps_its_pitch_through_breaks(room, |room| &mut room.player, lost.clone(), intervals);
+            let simulation = Simulation::new(End::studio(2), card, 0.08);
+            keeps_its_pitch_through_breaks(
+                simulation,
+                |simulation| &mut simulation.player,
+                lost.clone(),
+                intervals,
+            );
         }
     }
 }
 
 #[test]
 fn a_card_that_keeps_losing_what_it_captures_stays_in_tune() {
-    let room = Room::new(End::card(-100.0), End::studio(1), 0.08);
-    keeps_its_pitch_through_breaks(room, |room| &mut room.recorder, 0.005..0.02, 0.5..3.0);
+    let simulation = Simulation::new(End::card(-100.0), End::studio(1), 0.08);
+    keeps_its_pitch_through_breaks(
+        simulation,
+        |simulation| &mut simulation.recorder,
+        0.005..0.02,
+        0.5..3.0,
+    );
 }
 
 /// An overloaded studio leaves out four frames or more, and a tape's phase may jump either way.
@@ -296,23 +318,33 @@ fn sound_stays_in_tune_both_ways_when_the_studio_misses_frames_or_its_phase_jump
     for (lost, intervals) in
         [(0.133..0.2, 0.2..1.0), (0.012..0.021, 1.0..4.0), (-0.016..-0.012, 1.0..4.0)]
     {
-        let room = Room::new(End::studio(2), card, 0.08);
+        let simulation = Simulation::new(End::studio(2), card, 0.08);
         let (each, every) = (lost.clone(), intervals.clone());
-        keeps_its_pitch_through_breaks(room, |room| &mut room.recorder, each, every);
-        let room = Room::new(card, End::studio(2), 0.08);
-        keeps_its_pitch_through_breaks(room, |room| &mut room.player, lost, intervals);
+        keeps_its_pitch_through_breaks(
+            simulation,
+            |simulation| &mut simulation.recorder,
+            each,
+            every,
+        );
+        let simulation = Simulation::new(card, End::studio(2), 0.08);
+        keeps_its_pitch_through_breaks(
+            simulation,
+            |simulation| &mut simulation.player,
+            lost,
+            intervals,
+        );
     }
 }
 
 #[test]
 fn sound_follows_a_raster_that_a_tape_begins_to_pull() {
     for ppm in [-10_000.0, -1000.0, 1000.0, 10_000.0] {
-        let mut room = Room::new(End::card(0.0), End::studio(2), 0.08);
-        room.wait(40.0);
-        room.player.change_speed(ppm);
-        room.wait(90.0);
-        let error = room.sync.drift() * 1e6 - (1e6 / (1.0 + ppm / 1e6) - 1e6);
+        let mut simulation = Simulation::new(End::card(0.0), End::studio(2), 0.08);
+        simulation.wait(40.0);
+        simulation.player.change_speed(ppm);
+        simulation.wait(90.0);
+        let error = simulation.sync.drift() * 1e6 - (1e6 / (1.0 + ppm / 1e6) - 1e6);
         assert!(error.abs() < 0.01 * ppm.abs() + 15.0, "{error} ppm out at {ppm}");
-        assert_eq!(room.sync.gaps(), 0, "at {ppm}");
+        assert_eq!(simulation.sync.gaps(), 0, "at {ppm}");
     }
 }

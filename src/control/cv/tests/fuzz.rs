@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::{HELLO, frame, scan_frame};
 use crate::control::cv::Interface;
-use crate::control::cv::board::Conversation;
+use crate::control::cv::board::Protocol;
 use crate::control::cv::meters::{Meters, State};
 use crate::engine::{Engine, Monitor, Schedule, Wiring};
 use crate::fault::Fault;
@@ -48,11 +48,11 @@ fn any_bytes_give_voltages_within_the_rails() {
 
     campaign("serial", 300, any_stream, |path, random| {
         let (bytes, meters) = (std::fs::read(path).unwrap(), Arc::<Meters>::default());
-        let (mut conversation, rings) = Conversation::new(Arc::clone(&meters));
+        let (mut protocol, rings) = Protocol::new(Arc::clone(&meters));
         let mut interface = Interface::new(rings, Default::default(), Arc::clone(&meters), None);
         let (start, per_field) = (Instant::now(), *pick(random, &[90, 490, 5000]));
         for (bytes, field) in bytes.chunks(per_field).zip(0..) {
-            conversation.hear(bytes, start + Duration::from_millis(17 * field), &mut Vec::new());
+            protocol.receive(bytes, start + Duration::from_millis(17 * field), &mut Vec::new());
             let raster = Raster::new(Standard::NTSC, field);
             interface.begin_field(&raster, &engine);
             for (line, track) in engine.tie_lines() {

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use ringbuf::traits::Observer;
 
 use super::{HELLO, frame, scan_frame};
-use crate::control::cv::board::Conversation;
+use crate::control::cv::board::Protocol;
 use crate::control::cv::meters::{Meters, State};
 use crate::control::cv::packet::{self, Packet, Reader, Scan, Step};
 
@@ -84,16 +84,16 @@ fn sound_packets_of_any_type_and_length_are_not_damage() {
 #[test]
 fn owego_speaks_only_to_a_board_of_its_own_version() {
     let meters = Arc::<Meters>::default();
-    let (mut conversation, rings) = Conversation::new(Arc::clone(&meters));
+    let (mut protocol, rings) = Protocol::new(Arc::clone(&meters));
     let (now, mut answer, scan) = (Instant::now(), Vec::new(), scan_frame(1, 0, [0; 6]));
 
     for unwelcome in [b"AT\r\nOK\r\n", &scan[..], &frame(b"HOWCV\x02 and more"), &scan] {
-        conversation.hear(unwelcome, now, &mut answer);
+        protocol.receive(unwelcome, now, &mut answer);
     }
     assert_eq!((answer.len(), rings.scans.occupied_len()), (0, 0));
     assert_eq!(meters.status().state, State::WrongVersion);
 
-    conversation.hear(&[&frame(HELLO)[..], &scan, b"noise", &scan].concat(), now, &mut answer);
+    protocol.receive(&[&frame(HELLO)[..], &scan, b"noise", &scan].concat(), now, &mut answer);
     assert_eq!((answer, rings.scans.occupied_len()), (frame(HELLO), 2));
     assert_eq!((meters.status().state, meters.status().damaged), (State::Running, 1));
 }

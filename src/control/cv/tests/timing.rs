@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 
 use super::{HELLO, frame, scan_frame};
-use crate::control::cv::board::Conversation;
+use crate::control::cv::board::Protocol;
 use crate::control::cv::meters::Meters;
 use crate::control::cv::{Interface, Status};
 use crate::engine::{Engine, Monitor, Schedule, Wiring};
@@ -14,7 +14,7 @@ use crate::signal::simd::Level;
 use crate::signal::{Field, PixelFormat, Raster, Standard, allocations};
 
 /// A board, a USB cable and a studio, with the studio's time in seconds.
-struct Room {
+struct Simulation {
     /// What is on every analog input, and on the first gate, at a time.
     volts: fn(f64) -> f64,
     gate: fn(f64) -> bool,
@@ -36,13 +36,13 @@ struct Room {
     sent: Vec<(u64, Vec<u8>)>,
     rng: Rng,
     epoch: Instant,
-    conversation: Conversation,
+    protocol: Protocol,
     interface: Interface,
     wiring: Wiring,
     engine: Engine,
 }
 
-impl Room {
+impl Simulation {
     fn new(standard: &str, patch: &str, drift: f64) -> Self {
         let wiring = Wiring {
             standard: Standard::named(standard).unwrap(),
@@ -52,9 +52,8 @@ impl Room {
             outputs: [Monitor::Preview(0)].into(),
         };
         let meters = Arc::<Meters>::default();
-        let ((mut conversation, rings), epoch) =
-            (Conversation::new(Arc::clone(&meters)), Instant::now());
-        conversation.hear(&frame(HELLO), epoch, &mut Vec::new());
+        let ((mut protocol, rings), epoch) = (Protocol::new(Arc::clone(&meters)), Instant::now());
+        protocol.receive(&frame(HELLO), epoch, &mut Vec::new());
         Self {
             volts: |_| 0.0,
             gate: |_| false,
@@ -70,7 +69,7 @@ impl Room {
             sent: Vec::new(),
             rng: Rng::with_seed(8),
             epoch,
-            conversation,
+            protocol,
             interface: Interface::new(rings, Default::default(), meters, None),
             engine: Engine::new(&wiring, compile(patch, &wiring), || ()).unwrap(),
             wiring,
@@ -101,7 +100,7 @@ impl Room {
         let newest = ((now - self.rng.f64() * self.jitter) / self.period) as u64;
         while self.scans < newest && !self.is_stalled {
             let (bytes, mut answer) = (self.scan(), Vec::new());
-            self.conversation.hear(&bytes, self.epoch + Duration::from_secs_f64(now), &mut answer);
+            self.protocol.receive(&bytes, self.epoch + Duration::from_secs_f64(now), &mut answer);
             self.sent.push((self.scans, answer));
         }
         self.interface.begin_field(&raster, &self.engine);
@@ -157,9 +156,10 @@ fn rises(ticks: &[(f64, f64)]) -> Vec<f64> {
 #[test]
 fn two_hundred_hertz_draws_bars() {
     for (standard, line_rate) in [("ntsc", 15_734.27), ("pal", 15_625.0), ("720p60", 45_000.0)] {
-        let mut room = Room { volts: tone, ..Room::new(standard, "preview.in1 = 'cv.1'", 0.003) };
-        room.play(TieLine::Cv(0), 20.0);
-        let column = room.draw();
+        let mut simulation =
+            Simulation { volts: tone, ..Simulation::new(standard, "preview.in1 = 'cv.1'", 0.003) };
+        simulation.play(TieLine::Cv(0), 20.0);
+        let column = simulation.draw();
         // ±4 V is 40% of the 219 codes either side of gray.
         let error = |phase: f64| {
             let expected =
@@ -177,31 +177,31 @@ fn two_hundred_hertz_draws_bars() {
 #[test]
 fn a_tone_keeps_its_pitch_and_has_no_break_however_the_board_drifts() {
     for (drift, draws_in_pairs) in [(-0.005, false), (0.0, false), (0.005, false), (0.005, true)] {
-        let room = Room::new("ntsc", "preview.in1 = 'cv.3'", drift);
-        let mut room = Room { volts: tone, draws_in_pairs, ..room };
-        room.play(TieLine::Cv(2), 30.0);
+        let simulation = Simulation::new("ntsc", "preview.in1 = 'cv.3'", drift);
+        let mut simulation = Simulation { volts: tone, draws_in_pairs, ..simulation };
+        simulation.play(TieLine::Cv(2), 30.0);
         // Twice round the board's 16-bit count of scans.
         for _ in 0..10 {
-            let rises = rises(&room.play(TieLine::Cv(2), 10.0));
+            let rises = rises(&simulation.play(TieLine::Cv(2), 10.0));
             let worst =
                 rises.windows(2).map(|it| (it[1] - it[0] - 0.005).abs()).fold(0.0, f64::max);
             assert!(worst < 25e-6, "{drift}: a cycle is out by {worst} s");
             let slip = rises[rises.len() - 1] - rises[0] - 0.005 * (rises.len() - 1) as f64;
             assert!(slip.abs() < 0.5e-3, "{drift}: it slips by {slip} s");
         }
-        let measured = room.status().drift_ppm;
+        let measured = simulation.status().drift_ppm;
         assert!((measured - drift * 1e6).abs() < 30.0, "{drift}: {measured} ppm");
     }
 }
 
 #[test]
 fn jumps_in_the_phase_of_the_raster_are_not_taken_for_the_speed_of_the_board() {
-    let mut room = Room::new("ntsc", "preview.in1 = 'cv.1'", 0.003);
-    room.play(TieLine::Cv(0), 10.0);
+    let mut simulation = Simulation::new("ntsc", "preview.in1 = 'cv.1'", 0.003);
+    simulation.play(TieLine::Cv(0), 10.0);
     for _ in 0..10 {
-        room.time += 0.015;
-        room.play(TieLine::Cv(0), 3.0);
-        let measured = room.status().drift_ppm;
+        simulation.time += 0.015;
+        simulation.play(TieLine::Cv(0), 3.0);
+        let measured = simulation.status().drift_ppm;
         assert!((measured - 3000.0).abs() < 500.0, "{measured} ppm");
     }
 }
@@ -209,11 +209,12 @@ fn jumps_in_the_phase_of_the_raster_are_not_taken_for_the_speed_of_the_board() {
 #[test]
 fn the_delay_is_a_field_and_the_jitter_and_little_more() {
     let square = |time: f64| if time.fract() < 0.5 { 4.0 } else { -4.0 };
-    let mut room = Room { volts: square, ..Room::new("ntsc", "preview.in1 = 'cv.1'", -0.004) };
+    let mut simulation =
+        Simulation { volts: square, ..Simulation::new("ntsc", "preview.in1 = 'cv.1'", -0.004) };
     for jitter in [0.001, 0.012, 0.004] {
-        room.jitter = jitter;
-        room.play(TieLine::Cv(0), 90.0);
-        for delay in rises(&room.play(TieLine::Cv(0), 10.0)).into_iter().map(f64::fract) {
+        simulation.jitter = jitter;
+        simulation.play(TieLine::Cv(0), 90.0);
+        for delay in rises(&simulation.play(TieLine::Cv(0), 10.0)).into_iter().map(f64::fract) {
             let spare = delay - 1.0 / 59.94 - jitter;
             assert!((0.0..0.004).contains(&spare), "with {jitter} s of jitter: {delay} s");
         }
@@ -223,9 +224,10 @@ fn the_delay_is_a_field_and_the_jitter_and_little_more() {
 #[test]
 fn an_input_is_placed_at_its_own_instant_within_the_scan() {
     let patch = "preview.in1 = 'm'\n[m]\ntype = 'mixer'\nin1 = 'cv.1'\nin2 = 'cv.6'";
-    let mut room = Room { volts: tone, ..Room::new("ntsc", patch, 0.0) };
-    room.play(TieLine::Cv(0), 1.0);
-    let [first, last] = room.engine.tie_lines().map(|(_, track)| track).collect::<Vec<_>>()[..]
+    let mut simulation = Simulation { volts: tone, ..Simulation::new("ntsc", patch, 0.0) };
+    simulation.play(TieLine::Cv(0), 1.0);
+    let [first, last] =
+        simulation.engine.tie_lines().map(|(_, track)| track).collect::<Vec<_>>()[..]
     else {
         panic!("only the lines that the patch uses have tracks");
     };
@@ -235,51 +237,57 @@ fn an_input_is_placed_at_its_own_instant_within_the_scan() {
 
 #[test]
 fn no_trigger_is_lost_with_its_packet_or_in_a_stall() {
-    let room = Room::new("ntsc", "preview.in1 = 'cv.gate1'", 0.0);
+    let simulation = Simulation::new("ntsc", "preview.in1 = 'cv.gate1'", 0.0);
     // One slot in every 20 ms, from the first second to the ninth.
     let gate = |time: f64| (1.0..9.0).contains(&time) && (time * 8000.0).round() % 160.0 == 80.0;
-    let mut room = Room { gate, loses: |scan| scan % 7 == 0 || scan % 1000 > 900, ..room };
+    let mut simulation =
+        Simulation { gate, loses: |scan| scan % 7 == 0 || scan % 1000 > 900, ..simulation };
     let mut ticks = Vec::new();
     for _ in 0..10 {
-        room.is_stalled = false;
-        ticks.extend(room.play(TieLine::CvGate(0), 1.0));
-        room.is_stalled = true;
-        ticks.extend(room.play(TieLine::CvGate(0), 0.04));
+        simulation.is_stalled = false;
+        ticks.extend(simulation.play(TieLine::CvGate(0), 1.0));
+        simulation.is_stalled = true;
+        ticks.extend(simulation.play(TieLine::CvGate(0), 0.04));
     }
     assert_eq!(rises(&ticks).len(), 400);
     assert!(ticks.iter().all(|&(_, volts)| volts == 0.0 || volts == 5.0));
-    let last_heard = (1..=room.scans).rfind(|&scan| !(room.loses)(scan)).unwrap();
-    let lost = (1..last_heard).filter(|&scan| (room.loses)(scan)).count();
-    assert_eq!(room.status().lost, lost as u64);
+    let last_heard = (1..=simulation.scans).rfind(|&scan| !(simulation.loses)(scan)).unwrap();
+    let lost = (1..last_heard).filter(|&scan| (simulation.loses)(scan)).count();
+    assert_eq!(simulation.status().lost, lost as u64);
 }
 
 #[test]
 fn a_voltage_holds_while_the_board_is_away_and_across_patches() {
-    let mut room = Room { volts: |_| 2.5, ..Room::new("ntsc", "preview.in1 = 'cv.1'", 0.0) };
-    assert!(room.draw().iter().all(|code| (125..=126).contains(code)), "0 V before the first scan");
-    room.play(TieLine::Cv(0), 1.0);
-    room.is_stalled = true;
-    assert!(room.play(TieLine::Cv(0), 5.0).iter().all(|&(_, volts)| volts == 2.5));
-    drop(room.engine.swap(compile("preview.in1 = 'cv.4'", &room.wiring)));
-    assert!(room.draw().iter().all(|&code| code == 180), "16 + 0.75 × 219");
+    let mut simulation =
+        Simulation { volts: |_| 2.5, ..Simulation::new("ntsc", "preview.in1 = 'cv.1'", 0.0) };
+    assert!(
+        simulation.draw().iter().all(|code| (125..=126).contains(code)),
+        "0 V before the first scan"
+    );
+    simulation.play(TieLine::Cv(0), 1.0);
+    simulation.is_stalled = true;
+    assert!(simulation.play(TieLine::Cv(0), 5.0).iter().all(|&(_, volts)| volts == 2.5));
+    drop(simulation.engine.swap(compile("preview.in1 = 'cv.4'", &simulation.wiring)));
+    assert!(simulation.draw().iter().all(|&code| code == 180), "16 + 0.75 × 219");
 
     // It comes back with its count of scans somewhere else.
-    room.conversation.hear(&frame(HELLO), room.epoch, &mut Vec::new());
-    (room.scans, room.is_stalled, room.volts) =
-        ((room.time / room.period) as u64 - 10, false, |_| -2.5);
-    room.play(TieLine::Cv(3), 0.05);
-    assert!(room.play(TieLine::Cv(3), 1.0).iter().all(|&(_, volts)| volts == -2.5));
-    assert_eq!((room.status().reconnects, room.status().lost), (1, 0));
+    simulation.protocol.receive(&frame(HELLO), simulation.epoch, &mut Vec::new());
+    (simulation.scans, simulation.is_stalled, simulation.volts) =
+        ((simulation.time / simulation.period) as u64 - 10, false, |_| -2.5);
+    simulation.play(TieLine::Cv(3), 0.05);
+    assert!(simulation.play(TieLine::Cv(3), 1.0).iter().all(|&(_, volts)| volts == -2.5));
+    assert_eq!((simulation.status().reconnects, simulation.status().lost), (1, 0));
 }
 
 #[test]
 fn the_field_threads_part_never_allocates() {
-    let mut room = Room::new("ntsc", "preview.in1 = 'cv.1'\ncv.gate1 = 'cv.gate1'", 0.0);
+    let mut simulation =
+        Simulation::new("ntsc", "preview.in1 = 'cv.1'\ncv.gate1 = 'cv.gate1'", 0.0);
     for number in 0..10 {
-        let scans: Vec<u8> = (0..22).flat_map(|_| room.scan()).collect();
-        room.conversation.hear(&scans, room.epoch, &mut Vec::new());
-        let (raster, Room { interface, engine, .. }) =
-            (Raster::new(Standard::NTSC, number), &mut room);
+        let scans: Vec<u8> = (0..22).flat_map(|_| simulation.scan()).collect();
+        simulation.protocol.receive(&scans, simulation.epoch, &mut Vec::new());
+        let (raster, Simulation { interface, engine, .. }) =
+            (Raster::new(Standard::NTSC, number), &mut simulation);
         let usage = allocations::during(|| {
             interface.begin_field(&raster, engine);
             engine.render(number, &[], &mut [None]);
@@ -291,19 +299,20 @@ fn the_field_threads_part_never_allocates() {
 
 #[test]
 fn any_sound_scans_in_any_order_give_finite_voltages() {
-    let mut room = Room::new("1080p23.98", "preview.in1 = 'cv.6'\ncv.gate1 = 'cv.gate4'", 0.0);
+    let mut simulation =
+        Simulation::new("1080p23.98", "preview.in1 = 'cv.6'\ncv.gate1 = 'cv.gate4'", 0.0);
     let (mut rng, mut number) = (Rng::with_seed(10), 0_u16);
     for field in 0..500 {
         for _ in 0..rng.usize(..3).pow(rng.u32(1..11)) {
             number = number.wrapping_add([1, 1, 1, 0, rng.u16(..600), rng.u16(..)][rng.usize(..6)]);
             let scan = scan_frame(number, rng.u16(..), std::array::from_fn(|_| rng.u16(..)));
-            room.conversation.hear(&scan, room.epoch, &mut Vec::new());
+            simulation.protocol.receive(&scan, simulation.epoch, &mut Vec::new());
         }
-        let raster = Raster::new(room.wiring.standard, field);
-        room.interface.begin_field(&raster, &room.engine);
-        room.interface.end_field(&raster, &room.engine);
+        let raster = Raster::new(simulation.wiring.standard, field);
+        simulation.interface.begin_field(&raster, &simulation.engine);
+        simulation.interface.end_field(&raster, &simulation.engine);
         // The curve between readings overshoots by an eighth of their range at most.
-        assert!(room.status().volts.iter().all(|volts| volts.abs() <= 6.25));
+        assert!(simulation.status().volts.iter().all(|volts| volts.abs() <= 6.25));
     }
 }
 
@@ -311,15 +320,15 @@ fn any_sound_scans_in_any_order_give_finite_voltages() {
 fn outputs_reach_the_board_early_and_evenly() {
     let patch = "lfo = { type = 'oscillator', frequency = 100 }\n\
                  cv = { out2 = 2.5, gate1 = 'lfo.square', gate2 = 'sync.v' }";
-    let mut room = Room::new("ntsc", patch, 0.005);
+    let mut simulation = Simulation::new("ntsc", patch, 0.005);
     for _ in 0..120 {
-        room.sent.clear();
-        room.draw();
+        simulation.sent.clear();
+        simulation.draw();
     }
-    (0..60).for_each(|_| drop(room.draw()));
+    (0..60).for_each(|_| drop(simulation.draw()));
 
     let (mut gates, mut rises) = (0xf, [Vec::new(), Vec::new()]);
-    for (scans, bytes) in &room.sent {
+    for (scans, bytes) in &simulation.sent {
         for frame in bytes.split(|&byte| byte == 0).filter(|frame| frame.len() == 10) {
             let mut packet = frame.to_vec();
             cobs::decode_in_place(&mut packet).unwrap();

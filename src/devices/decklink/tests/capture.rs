@@ -43,17 +43,17 @@ impl Reader {
     }
 
     /// Each field's gray and the fields lost before it, up to `last`. A loss of signal is 0.
-    fn story(&mut self, last: u8) -> Vec<(u8, u32)> {
-        let mut story = Vec::new();
-        while story.last().is_none_or(|&(gray, _)| gray < last) {
-            story.push(match self.next() {
+    fn history(&mut self, last: u8) -> Vec<(u8, u32)> {
+        let mut history = Vec::new();
+        while history.last().is_none_or(|&(gray, _)| gray < last) {
+            history.push(match self.next() {
                 Reading::Field(stamp) => (self.gray(), stamp.lost),
                 _ => (0, 0),
             });
-            assert!(story.len() < 500, "{story:?}");
+            assert!(history.len() < 500, "{history:?}");
         }
-        story.dedup();
-        story
+        history.dedup();
+        history
     }
 }
 
@@ -175,7 +175,7 @@ fn locking_is_waited_out_and_lost_frames_and_lost_signal_are_told_apart() {
         (26, 0), (27, 0), (32, 4), (33, 0), (36, 2), (37, 0),
         (0, 0), (44, 0), (45, 0),
     ];
-    assert_eq!(reader.story(45), expected);
+    assert_eq!(reader.history(45), expected);
     assert_eq!(reader.next(), Reading::NoSignal);
     simulator.tell("0 input-fault none");
     assert!(reader.next_field().lost >= 2 * 6);
@@ -188,10 +188,10 @@ fn a_glitch_of_another_mode_is_not_shown_and_a_lasting_change_is_conformed() {
     let script = "0 signal ntsc; 0 input-fault announce 1 2; 0 signal pal 3 6; 0 signal pal 10";
     let (simulator, mut reader) = patient(script, "0", "ntsc");
     // The frame that brings each change is lost to it.
-    assert_eq!(reader.story(39), [unbroken(20..=25), vec![(0, 0)], unbroken(34..=39)].concat());
+    assert_eq!(reader.history(39), [unbroken(20..=25), vec![(0, 0)], unbroken(34..=39)].concat());
     assert_eq!(reader.source.native_standard(), Some(standard("ntsc486")));
 
-    assert_eq!(reader.story(67), [vec![(0, 0)], unbroken(64..=67)].concat());
+    assert_eq!(reader.history(67), [vec![(0, 0)], unbroken(64..=67)].concat());
     assert_eq!(
         (reader.field.parity, reader.field.width(), reader.field.height()),
         (Parity::Whole, 720, 480)
@@ -242,10 +242,10 @@ fn a_late_callback_keeps_its_true_time_on_the_hosts_clock() {
 #[test]
 fn a_reader_that_stalls_gets_the_newest_frames_and_a_count_of_the_rest() {
     let (simulator, mut reader) = patient("0 signal pal", "0", "pal");
-    assert_eq!(reader.story(21), unbroken(20..=21));
+    assert_eq!(reader.history(21), unbroken(20..=21));
     simulator.tell("0 paused yes 12; 0 patient no");
     eventually(|| (simulator.logged("0 captured").len() == 12).then_some(()));
-    assert_eq!(reader.story(43), [vec![(38, 16)], unbroken(39..=43)].concat());
+    assert_eq!(reader.history(43), [vec![(38, 16)], unbroken(39..=43)].concat());
 }
 
 #[test]

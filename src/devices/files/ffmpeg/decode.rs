@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use super::treatment::{self, Treatment};
+use super::filters::{self, FilterChain};
 use super::{Ffmpeg, Job, STILLS, command, compatibility, ending, name_input, orientation};
 use crate::devices::Spec;
 use crate::devices::conform::{Chroma, Layout, Range};
@@ -33,10 +33,10 @@ pub fn decode(
     let mut media = if is_pipe { Media::unknown(spec) } else { Media::probe(spec, standard)? };
     if looping && STILLS.contains(&extension(spec).as_str()) {
         // A pass is one frame, and no machine starts a decoder that often.
-        media.treatment.filters.push("tpad=stop=-1:stop_mode=clone".to_owned());
+        media.chain.filters.push("tpad=stop=-1:stop_mode=clone".to_owned());
     }
     let (input, header) = media.open(media.spawn()?)?;
-    let gamut_map = media.treatment.gamut_map.take();
+    let gamut_map = media.chain.gamut_map.take();
     let repeat = if looping {
         // ffmpeg's own looping spins for ever on some files. So each pass has a new decoder, which
         // is started a pass ahead so that the picture does not wait for it.
@@ -54,7 +54,7 @@ pub fn decode(
 /// A file, and what is known of it that y4m has no tag for.
 struct Media {
     spec: Spec,
-    treatment: Treatment,
+    chain: FilterChain,
     duration: Option<Duration>,
     /// Where it ends, if that is known to be too soon.
     truncation: Option<String>,
@@ -69,7 +69,7 @@ impl Media {
     fn unknown(spec: &Spec) -> Self {
         Self {
             spec: spec.clone(),
-            treatment: Treatment::new(&Value::Null, None),
+            chain: FilterChain::new(&Value::Null, None),
             duration: None,
             truncation: None,
             whole_frames: None,
@@ -87,7 +87,7 @@ impl Media {
         ffprobe.arg(format!(
             "stream=codec_type,start_time,{}:stream_side_data_list:\
              format=format_name,start_time,duration",
-            treatment::ENTRIES
+            filters::ENTRIES
         ));
         // If ffprobe fails, so will ffmpeg, and say why.
         let json = ffprobe.stdout(Stdio::piped()).output().map_or(Vec::new(), |ran| ran.stdout);
@@ -114,14 +114,14 @@ impl Media {
             let mut list = stream["side_data_list"].as_array().into_iter().flatten();
             list.find_map(|data| data.get(name)).unwrap_or(&Value::Null)
         };
-        let mut treatment = Treatment::new(&about, standard);
+        let mut chain = FilterChain::new(&about, standard);
         let start_offset = compatibility::start_offset(&about).to_string();
         let mut options = vec!["-itsoffset", &start_offset];
         if let Some(turn) =
             file.and_then(|it| orientation::upright(side_data("displaymatrix"), &it))
         {
             options.push("-noautorotate");
-            treatment.filters.insert(0, turn.to_owned());
+            chain.filters.insert(0, turn.to_owned());
         }
         if !side_data("crop_top").is_null() {
             options.extend(compatibility::whole_picture());
@@ -134,7 +134,7 @@ impl Media {
         }
         Ok(Self {
             spec: spec.clone(),
-            treatment,
+            chain,
             duration: seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
             truncation,
             whole_frames,
@@ -146,7 +146,7 @@ impl Media {
     fn spawn(&self) -> Result<(File, Ffmpeg)> {
         let mut ffmpeg = command("ffmpeg");
         name_input(ffmpeg.arg("-nostdin").args(&self.options), &self.spec);
-        ffmpeg.args(["-map", "0:V:0", "-vf", &self.treatment.filters.join(",")]);
+        ffmpeg.args(["-map", "0:V:0", "-vf", &self.chain.filters.join(",")]);
         if let Some(frames) = self.whole_frames {
             ffmpeg.args(["-frames:v", &frames.to_string()]);
         }
@@ -160,12 +160,12 @@ impl Media {
     fn open(&self, (pipe, decoder): (File, Ffmpeg)) -> Result<(Input, Header)> {
         let mut input = Input::new(self.spec.to_string(), pipe, Some(decoder))?;
         let mut header = Header::read(&mut input)?;
-        header.video.matrix = self.treatment.matrix.unwrap_or(header.video.matrix);
+        header.video.matrix = self.chain.matrix.unwrap_or(header.video.matrix);
         // From 8, ffmpeg calls all 4:2:0 centred. In limited range, hardly any is.
         if header.video.layout == Layout::Planar(Chroma::C420Centred, 8) {
             let usual =
                 (self.is_pipe && header.video.range == Range::Limited).then_some(Chroma::C420);
-            let siting = self.treatment.siting.or(usual).unwrap_or(Chroma::C420Centred);
+            let siting = self.chain.siting.or(usual).unwrap_or(Chroma::C420Centred);
             header.video.layout = Layout::Planar(siting, 8);
         }
         header.duration = self.duration;

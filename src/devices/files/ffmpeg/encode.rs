@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use rustix::process::{self, Pid};
 
-use super::recipe::Recipe;
+use super::preset::Preset;
 use super::{Ffmpeg, Job, avi, command, url};
 use crate::devices::files::extension;
 use crate::devices::files::frame::Frame;
@@ -45,9 +45,9 @@ pub fn encode(
     standard: &'static Standard,
     depth: Option<PixelFormat>,
 ) -> Result<Encoder> {
-    let recipe = Recipe::new(&extension(spec), standard, depth, spec.is_live);
+    let preset = Preset::new(&extension(spec), standard, depth, spec.is_live);
     let mut ffmpeg = command("ffmpeg");
-    ffmpeg.args(["-nostdin", "-y"]).args(INPUT.split(' ')).args(recipe.arguments());
+    ffmpeg.args(["-nostdin", "-y"]).args(INPUT.split(' ')).args(preset.arguments());
     ffmpeg.args(["-protocol_whitelist", "file", &url(spec)]);
     let (pipe, ffmpeg) = Ffmpeg::spawn(Job::Encode, spec, ffmpeg)?;
     if spec.is_live {
@@ -58,13 +58,13 @@ pub fn encode(
         name: spec.to_string(),
         pipe,
         ffmpeg: Some(ffmpeg),
-        frame: Frame::black(standard, standard.scan, recipe.format),
+        frame: Frame::black(standard, standard.scan, preset.format),
         standard,
         frames: 0,
         sound: Vec::new(),
-        takes_gaps: recipe.takes_gaps,
+        takes_gaps: preset.takes_gaps,
     };
-    encoder.send(&avi::header(standard, recipe.format))?;
+    encoder.send(&avi::header(standard, preset.format))?;
     if spec.is_live {
         encoder.wait_until_read();
     }

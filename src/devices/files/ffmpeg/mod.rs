@@ -5,10 +5,10 @@ mod compatibility;
 mod decode;
 mod encode;
 mod ending;
+mod filters;
 mod orientation;
-mod recipe;
+mod preset;
 mod track;
-mod treatment;
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, PipeReader};
@@ -42,7 +42,7 @@ pub struct Ffmpeg {
     job: Job,
     name: String,
     child: Child,
-    complaints: Option<JoinHandle<Vec<String>>>,
+    stderr_lines: Option<JoinHandle<Vec<String>>>,
     /// Where the file stops short, if we know that it does.
     truncation: Option<String>,
 }
@@ -89,11 +89,11 @@ impl Ffmpeg {
             };
             let (errors, their_errors) = io::pipe()?;
             let listener = thread::Builder::new().name("ffmpeg".to_owned());
-            let complaints = Some(listener.spawn(|| first_and_last_lines(errors))?);
+            let stderr_lines = Some(listener.spawn(|| first_and_last_lines(errors))?);
             let child = command.stderr(their_errors).spawn()?;
             Ok((
                 ours.into(),
-                Self { job, name: spec.to_string(), child, complaints, truncation: None },
+                Self { job, name: spec.to_string(), child, stderr_lines, truncation: None },
             ))
         };
         start().map_err(|error: io::Error| {
@@ -107,7 +107,8 @@ impl Ffmpeg {
     /// Waits for it to end, once its pipe has been closed, and says what went wrong.
     pub fn wait(mut self) -> Result<()> {
         let status = self.child.wait().map_err(|error| Fault::io("wait for ffmpeg", &error))?;
-        let lines = self.complaints.take().and_then(|lines| lines.join().ok()).unwrap_or_default();
+        let lines =
+            self.stderr_lines.take().and_then(|lines| lines.join().ok()).unwrap_or_default();
         let said = if lines.is_empty() { status.to_string() } else { lines.join("; ") };
         let noticed = TRUNCATED.iter().any(|words| said.contains(words));
         if let Some(how) = self.truncation.take().or(noticed.then(|| format!("ffmpeg says {said}")))

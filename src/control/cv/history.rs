@@ -8,7 +8,7 @@ use crate::signal::resident;
 /// Scans that are kept: more than the longest field and the longest delay together.
 const LENGTH: u64 = 512;
 
-pub struct Tape {
+pub struct ScanHistory {
     scans: Vec<Recorded>,
     /// The position of the newest scan, which is also how many there have been.
     newest: u64,
@@ -23,7 +23,7 @@ struct Recorded {
     edges: [[u64; GATES]; INPUTS],
 }
 
-impl Tape {
+impl ScanHistory {
     pub fn new() -> Self {
         Self { scans: resident(LENGTH as usize, Recorded::default()), newest: 0, label: None }
     }
@@ -83,7 +83,7 @@ impl Tape {
         newest.wrapping_add(position.wrapping_sub(self.newest) as u16)
     }
 
-    /// Past either end of the tape, the scan at that end holds.
+    /// Past either end of the history, the scan at that end holds.
     fn scan(&self, position: i64) -> &Recorded {
         let oldest = self.newest.saturating_sub(LENGTH - 1).max(1);
         &self.scans

@@ -27,11 +27,11 @@ const FASTEST: f64 = 125.0;
 /// The mean rate of these formats depends on the version. From 6.1, that of DV is 60000.
 const NO_MEAN_RATE: [&str; 5] = ["dv", "gif", "h264", "hevc", "mpegvideo"];
 
-/// The entries of ffprobe's `stream` that [`Treatment::new`] looks at.
+/// The entries of ffprobe's `stream` that [`FilterChain::new`] looks at.
 pub const ENTRIES: &str = "codec_name,width,height,pix_fmt,color_space,color_transfer,\
                            color_primaries,chroma_location,r_frame_rate,avg_frame_rate";
 
-pub struct Treatment {
+pub struct FilterChain {
     pub filters: Vec<String>,
     /// That of the result, if it is known. y4m has no tag for it.
     pub matrix: Option<Matrix>,
@@ -41,7 +41,7 @@ pub struct Treatment {
     pub gamut_map: Option<GamutMap>,
 }
 
-impl Treatment {
+impl FilterChain {
     /// `about` is what ffprobe says, or null. `standard` is None if that is yet to be chosen.
     pub fn new(about: &Value, standard: Option<&Standard>) -> Self {
         let stream = &about["streams"][0];

@@ -7,7 +7,7 @@ use crate::signal::{PixelFormat, Scan, Standard};
 const LIVE_MATROSKA: &str = "-cluster_time_limit 250";
 const LIVE_QUICKTIME: &str = "-movflags +delay_moov -frag_duration 500000";
 
-pub struct Recipe {
+pub struct Preset {
     options: Vec<&'static str>,
     filters: Vec<String>,
     pub format: PixelFormat,
@@ -15,7 +15,7 @@ pub struct Recipe {
     pub takes_gaps: bool,
 }
 
-impl Recipe {
+impl Preset {
     pub fn new(
         extension: &str,
         standard: &Standard,
@@ -23,14 +23,14 @@ impl Recipe {
         is_live: bool,
     ) -> Self {
         let usual = if extension == "mov" { PixelFormat::Planar10 } else { PixelFormat::Planar8 };
-        let mut recipe = Self {
+        let mut preset = Self {
             options: vec![sound_codec(extension)],
             filters: vec![tags(extension, standard)],
             format: depth.unwrap_or(usual),
             takes_gaps: false,
         };
-        if recipe.choose_picture(extension, standard, is_live) {
-            recipe.options.extend(match standard.scan {
+        if preset.choose_picture(extension, standard, is_live) {
+            preset.options.extend(match standard.scan {
                 Scan::Progressive => None,
                 Scan::BottomFirst => Some("-flags +ildct+ilme -field_order bb"),
                 // DV has been turned bottom first.
@@ -39,9 +39,9 @@ impl Recipe {
             });
         }
         if is_live {
-            recipe.go_live(extension);
+            preset.go_live(extension);
         }
-        recipe
+        preset
     }
 
     /// Those that go between ffmpeg's input and its output.

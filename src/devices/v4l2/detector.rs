@@ -6,7 +6,7 @@ use super::timing::Timing;
 use crate::devices::Reading;
 
 /// The longest that one read or write waits for the driver.
-pub const PATIENCE: Duration = Duration::from_millis(80);
+pub const LONGEST_WAIT: Duration = Duration::from_millis(80);
 /// How long a decoder may take to lock before its "no signal" is believed.
 pub const SETTLING: Duration = Duration::from_secs(1);
 /// How long another norm must hold to be more than a glitch on a tape.
@@ -26,38 +26,38 @@ pub enum Signal {
 
 /// What a card says is on its input.
 #[derive(Clone, Copy)]
-pub struct Sight {
+pub struct InputStatus {
     pub signal: Signal,
     /// If it can tell.
     pub timing: Option<Timing>,
 }
 
-pub struct Watch {
+pub struct SignalDetector {
     /// What the card is set to.
     timing: Option<Timing>,
-    /// Until a signal is first seen, when patience with the decoder runs out.
+    /// Until a signal is first seen, when the time allowed for the decoder runs out.
     settles_at: Option<Duration>,
     showable: bool,
     /// What the card last said.
     signal: Signal,
-    /// Whether anything but an even dark field has come since the last look.
+    /// Whether anything but an even dark field has come since the last query.
     has_seen_picture: bool,
     /// Since when there has been reason to think the signal gone, though not to be sure.
     shaky_since: Option<Duration>,
     unnamed_since: Option<Duration>,
-    stranger: Option<Stranger>,
+    mismatch: Option<Mismatch>,
 }
 
 /// A signal that the card is not set for.
 #[derive(Clone, Copy)]
-struct Stranger {
+struct Mismatch {
     timing: Timing,
     since: Duration,
     last_seen: Duration,
     lasting: bool,
 }
 
-impl Watch {
+impl SignalDetector {
     pub fn new(timing: Option<Timing>, now: Duration) -> Self {
         Self {
             timing,
@@ -67,7 +67,7 @@ impl Watch {
             has_seen_picture: false,
             shaky_since: None,
             unnamed_since: None,
-            stranger: None,
+            mismatch: None,
         }
     }
 
@@ -81,17 +81,17 @@ impl Watch {
         self.unnamed_since.is_some_and(|since| now >= since + LASTING)
     }
 
-    pub fn see_picture(&mut self, is_blank: bool) {
+    pub fn note_picture(&mut self, is_blank: bool) {
         self.has_seen_picture |= !is_blank;
     }
 
     /// Returns the signal's timing, once, when that has differed from the card's for long enough.
-    pub fn see(&mut self, sight: Sight, now: Duration) -> Option<Timing> {
-        let was_lasting = self.stranger.filter(|known| known.lasting).map(|known| known.since);
-        self.stranger = self.stranger_after(sight, now);
-        self.signal = sight.signal;
+    pub fn update(&mut self, status: InputStatus, now: Duration) -> Option<Timing> {
+        let was_lasting = self.mismatch.filter(|known| known.lasting).map(|known| known.since);
+        self.mismatch = self.mismatch_after(status, now);
+        self.signal = status.signal;
         let has_seen_picture = std::mem::take(&mut self.has_seen_picture);
-        let is_shaky = match sight.signal {
+        let is_shaky = match status.signal {
             Signal::Unlocked => true,
             Signal::Unrecognized => !has_seen_picture,
             Signal::Present | Signal::Absent => false,
@@ -101,39 +101,39 @@ impl Watch {
         self.unnamed_since = is_unnamed.then(|| self.unnamed_since.unwrap_or(now));
         let is_present = match self.shaky_since {
             Some(since) => self.showable && now < since + SHAKY,
-            None => sight.signal != Signal::Absent,
+            None => status.signal != Signal::Absent,
         };
 
         // The wrong colour system still gives a picture, in gray. The wrong raster gives none, but
         // an analog card that says so for a moment is usually mistaken.
-        let garbled = self.stranger.zip(self.timing).is_some_and(|(stranger, own)| {
-            let is_sure = stranger.lasting || matches!(own, Timing::Dv(..));
-            is_sure && !own.geometry().is_like(&stranger.timing.geometry())
+        let garbled = self.mismatch.zip(self.timing).is_some_and(|(mismatch, own)| {
+            let is_sure = mismatch.lasting || matches!(own, Timing::Dv(..));
+            is_sure && !own.geometry().is_like(&mismatch.timing.geometry())
         });
         self.showable = is_present && !garbled;
         self.settles_at = self.settles_at.filter(|_| !self.showable || is_shaky);
 
-        let news = self.stranger.filter(|it| it.lasting && Some(it.since) != was_lasting);
-        news.map(|stranger| stranger.timing)
+        let news = self.mismatch.filter(|it| it.lasting && Some(it.since) != was_lasting);
+        news.map(|mismatch| mismatch.timing)
     }
 
-    fn stranger_after(&self, sight: Sight, now: Duration) -> Option<Stranger> {
-        let Some(timing) = sight.timing else {
+    fn mismatch_after(&self, status: InputStatus, now: Duration) -> Option<Mismatch> {
+        let Some(timing) = status.timing else {
             // A shaky tape is recognized only now and then.
-            let is_shaky = matches!(sight.signal, Signal::Unrecognized | Signal::Unlocked);
-            return self.stranger.filter(|known| is_shaky && now < known.last_seen + SHAKY);
+            let is_shaky = matches!(status.signal, Signal::Unrecognized | Signal::Unlocked);
+            return self.mismatch.filter(|known| is_shaky && now < known.last_seen + SHAKY);
         };
-        let known = self.stranger.filter(|known| known.timing.agrees_with(&timing));
+        let known = self.mismatch.filter(|known| known.timing.agrees_with(&timing));
         let since = known.map_or(now, |known| known.since);
-        let stranger = Stranger { timing, since, last_seen: now, lasting: now >= since + LASTING };
-        self.timing.is_some_and(|own| !own.agrees_with(&timing)).then_some(stranger)
+        let mismatch = Mismatch { timing, since, last_seen: now, lasting: now >= since + LASTING };
+        self.timing.is_some_and(|own| !own.agrees_with(&timing)).then_some(mismatch)
     }
 
-    /// Whether the last look found the signal that the card is set for.
-    pub fn is_content(&self) -> bool {
+    /// Whether the last query found the signal that the card is set for.
+    pub fn is_as_expected(&self) -> bool {
         self.showable
             && self.signal == Signal::Present
-            && self.stranger.is_none()
+            && self.mismatch.is_none()
             && self.settles_at.is_none()
     }
 
@@ -148,7 +148,7 @@ impl Watch {
 pub struct Watchdog {
     timeout: Duration,
     deadline: Duration,
-    has_barked: bool,
+    has_expired: bool,
 }
 
 impl Watchdog {
@@ -157,25 +157,25 @@ impl Watchdog {
 
     pub fn new(buffer_period: Duration, now: Duration) -> Self {
         let timeout = Duration::from_secs(1).max(buffer_period * 4);
-        Self { timeout, deadline: now + timeout + Self::WARM_UP, has_barked: false }
+        Self { timeout, deadline: now + timeout + Self::WARM_UP, has_expired: false }
     }
 
     pub fn feed(&mut self, now: Duration) {
-        (self.deadline, self.has_barked) = (now + self.timeout, false);
+        (self.deadline, self.has_expired) = (now + self.timeout, false);
     }
 
     /// Whether it is time to start the stream again.
-    pub fn barks(&mut self, now: Duration) -> bool {
+    pub fn expires(&mut self, now: Duration) -> bool {
         let is_due = now >= self.deadline;
         if is_due {
-            (self.deadline, self.has_barked) = (now + self.timeout + Self::WARM_UP, true);
+            (self.deadline, self.has_expired) = (now + self.timeout + Self::WARM_UP, true);
         }
         is_due
     }
 
     /// What to report while no buffer comes.
     pub fn reading(&self) -> Reading {
-        if self.has_barked { Reading::NoSignal } else { Reading::Waiting }
+        if self.has_expired { Reading::NoSignal } else { Reading::Waiting }
     }
 }
 
@@ -195,7 +195,7 @@ mod tests {
     /// Shows an NTSC card these norms, each for some tenths of a second; 0 is no signal. Returns
     /// the changes that it reports, and a letter for each tenth: picture, waiting or no signal.
     fn play(script: &[(u64, usize)]) -> (Vec<String>, String) {
-        let mut watch = Watch::new(Timing::norm(NTSC), Duration::ZERO);
+        let mut detector = SignalDetector::new(Timing::norm(NTSC), Duration::ZERO);
         let (mut changes, mut states) = (Vec::new(), String::new());
         let norms = script.iter().flat_map(|&(norm, tenths)| vec![norm; tenths]);
         for (norm, now) in norms.zip((0..).map(|tenth| TENTH * tenth)) {
@@ -205,12 +205,12 @@ mod tests {
                 UNNAMED | BLANK => Signal::Unrecognized,
                 _ => Signal::Present,
             };
-            if watch.needs_pictures() {
-                watch.see_picture(norm == BLANK);
+            if detector.needs_pictures() {
+                detector.note_picture(norm == BLANK);
             }
-            let change = watch.see(Sight { signal, timing: Timing::norm(norm) }, now);
+            let change = detector.update(InputStatus { signal, timing: Timing::norm(norm) }, now);
             changes.extend(change.map(|timing| timing.to_string()));
-            states.push(match watch.blank(now) {
+            states.push(match detector.blank(now) {
                 None => 'p',
                 Some(Reading::Waiting) => 'w',
                 Some(_) => 'n',
@@ -258,7 +258,7 @@ mod tests {
     fn a_stream_is_restarted_after_a_second_of_silence_and_then_given_time_to_warm_up() {
         let mut watchdog = Watchdog::new(TENTH / 3, Duration::ZERO);
         watchdog.feed(TENTH * 5);
-        let barks: Vec<u32> = (5..99).filter(|&tenth| watchdog.barks(TENTH * tenth)).collect();
-        assert_eq!((barks, watchdog.reading()), (vec![15, 55, 95], Reading::NoSignal));
+        let expiries: Vec<u32> = (5..99).filter(|&tenth| watchdog.expires(TENTH * tenth)).collect();
+        assert_eq!((expiries, watchdog.reading()), (vec![15, 55, 95], Reading::NoSignal));
     }
 }

@@ -27,23 +27,23 @@ const FLIP_NOTICE: Duration = Duration::from_millis(2);
 
 /// How the display is getting on. The counts are of fields.
 #[derive(Clone, Copy, Default)]
-pub struct Tally {
+pub struct Counters {
     /// When it last began a frame, if it runs at the studio's rate.
     pub last_frame: Option<Duration>,
     pub repeated: u64,
     pub dropped: u64,
 }
 
-pub struct Projector {
+pub struct DisplayThread {
     pub standard: &'static Standard,
     pub painter: Painter,
     pub sequence: Sequence,
     pub arrivals: Receiver<Field>,
     pub returns: Sender<Field>,
-    pub tally: Arc<Mutex<Tally>>,
+    pub counters: Arc<Mutex<Counters>>,
 }
 
-impl Projector {
+impl DisplayThread {
     /// Runs until no more fields can come.
     pub fn run(mut self, screen: Screen) -> Result<()> {
         _ = realtime::raise(Priority::Field);
@@ -52,7 +52,7 @@ impl Projector {
         let pages: Result<Vec<_>, _> = pages.collect();
         let mut pages = pages.map_err(|error| failed("reach its memory", &error))?;
 
-        let (mut last_flip, mut last_call, mut checked) = (None, None, now());
+        let (mut last_flip, mut deadline, mut checked) = (None, None, now());
         for page in [1, 0].into_iter().cycle() {
             let (began, is_new) = loop {
                 if now() > checked + CABLE_CHECK {
@@ -68,7 +68,7 @@ impl Projector {
                     break (began, true);
                 }
                 let wait =
-                    last_call.map_or(CABLE_CHECK, |call: Duration| call.saturating_sub(began));
+                    deadline.map_or(CABLE_CHECK, |time: Duration| time.saturating_sub(began));
                 if wait.is_zero()
                     && let Some(picture) = self.sequence.hold()
                 {
@@ -78,7 +78,7 @@ impl Projector {
                 match self.arrivals.recv_timeout(wait) {
                     Ok(field) => self.keep(field),
                     Err(RecvTimeoutError::Timeout) => {
-                        last_call = last_call.filter(|_| !wait.is_zero())
+                        deadline = deadline.filter(|_| !wait.is_zero())
                     }
                     Err(RecvTimeoutError::Disconnected) => return Ok(()),
                 }
@@ -87,7 +87,7 @@ impl Projector {
             let flip = screen.flip(page)?;
             let period = self.count(last_flip.replace(flip), flip, is_new, &screen);
             let period = period.filter(|_| self.sequence.must_change());
-            last_call = period.map(|period| (flip.time + period).saturating_sub(notice));
+            deadline = period.map(|period| (flip.time + period).saturating_sub(notice));
         }
         Ok(())
     }
@@ -104,8 +104,8 @@ impl Projector {
         is_new: bool,
         screen: &Screen,
     ) -> Option<Duration> {
-        let mut tally = self.tally.lock().unwrap_or_else(PoisonError::into_inner);
-        tally.dropped = self.sequence.dropped;
+        let mut counters = self.counters.lock().unwrap_or_else(PoisonError::into_inner);
+        counters.dropped = self.sequence.dropped;
         let intervals = flip.count.wrapping_sub(before?.count);
         let period = flip.time.checked_sub(before?.time)?.checked_div(intervals)?;
         self.sequence.set_period(period.as_secs_f64());
@@ -115,11 +115,11 @@ impl Projector {
         let (scans_to_a_field, fields_to_a_scan) =
             (fields.recip().round().max(1.0), fields.round().max(1.0));
         let stale = u64::from(intervals) / scans_to_a_field as u64;
-        tally.repeated += stale.saturating_sub(is_new.into()) * fields_to_a_scan as u64;
+        counters.repeated += stale.saturating_sub(is_new.into()) * fields_to_a_scan as u64;
         if screen.timing.has_rate_of(self.standard) {
             let per_frame =
                 (self.standard.fields_per_frame() as u32 / fields_to_a_scan as u32).max(1);
-            tally.last_frame = flip.time.checked_sub(period * (flip.count % per_frame));
+            counters.last_frame = flip.time.checked_sub(period * (flip.count % per_frame));
         }
         Some(period)
     }
