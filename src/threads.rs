@@ -64,6 +64,11 @@ impl<T> Stoppable<T> {
         self.thread.iter().for_each(|thread| thread.thread().unpark());
     }
 
+    /// For waking the thread by other means than [`Stoppable::wake`], such as a signal.
+    pub fn handle(&self) -> &JoinHandle<T> {
+        self.thread.as_ref().expect("only `finish` and `drop` take the thread")
+    }
+
     pub fn request_stop(&self) {
         self.stop.0.store(true, Release);
         self.wake();

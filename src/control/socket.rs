@@ -15,6 +15,7 @@ use serde_json::Value;
 
 use super::{Command, Remote};
 use crate::fault::{Fault, Result};
+use crate::threads;
 
 const LONGEST_LINE: u64 = 16 << 20;
 const MOST_CLIENTS: usize = 64;
@@ -77,8 +78,7 @@ impl Socket {
                     }
                     Ok(client) => {
                         let remote = Arc::clone(&remote);
-                        let serve_client = move || _ = serve_client(&client, &remote);
-                        _ = thread::Builder::new().name("ctl".to_owned()).spawn(serve_client);
+                        _ = threads::spawn("ctl", move || _ = serve_client(&client, &remote));
                     }
                     Err(_) => thread::sleep(Duration::from_millis(100)),
                 }

@@ -3,10 +3,10 @@
 //! It waits for a frame with no timeout, so it has a thread to itself, which a signal can wake.
 //! Finding the camera, its controls and the choice of mode are as for any V4L2 device.
 
+use std::fmt::Display;
 use std::os::unix::thread::JoinHandleExt;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Once};
-use std::thread::{self, JoinHandle};
+use std::thread;
 use std::time::{Duration, UNIX_EPOCH};
 
 use crossbeam::channel::{self, Receiver, RecvTimeoutError, Sender};
@@ -17,6 +17,7 @@ use super::v4l2::{Arrival, Capture, Card, Direction, Framing, LONGEST_WAIT, Unpa
 use super::{FieldOrder, Reading, Source, Spec, now};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, Standard};
+use crate::threads::{StopFlag, Stoppable};
 
 /// Ignored by default and of no other use here, so a handler for it takes nothing away.
 const WAKE: i32 = libc::SIGURG;
@@ -50,7 +51,7 @@ impl Webcam {
         let coding = frame_format(self.framing.coding.fourcc).unwrap_or(FrameFormat::YUYV);
         let (width, height, rate) = (video.width as u32, video.height as u32, video.frame_rate);
         let format = CameraFormat::new_from(width, height, coding, rate.round().to_integer());
-        Feed::start(self.number, format).map_err(|error| {
+        Feed::start(self.number, format, |error| {
             let remedy =
                 format!("close what else is using it, or try v4l2:/dev/video{}", self.number);
             Fault::new(format!("cannot start {}: {error}", self.spec), remedy)
@@ -127,31 +128,30 @@ fn frame_format(fourcc: [u8; 4]) -> Option<FrameFormat> {
 
 /// A streaming camera. Its channel closes when the camera fails.
 struct Feed {
+    thread: Stoppable,
     frames: Receiver<(Buffer, Arrival)>,
-    stop: Arc<AtomicBool>,
-    thread: Option<JoinHandle<()>>,
 }
 
 impl Feed {
-    fn start(number: u32, format: CameraFormat) -> Result<Self, Box<dyn std::error::Error>> {
+    /// `explain` makes a fault of the reason why the camera did not open.
+    fn start(
+        number: u32,
+        format: CameraFormat,
+        explain: impl Fn(&dyn Display) -> Fault,
+    ) -> Result<Self> {
         static HANDLER: Once = Once::new();
         HANDLER.call_once(|| drop(signal_hook::flag::register(WAKE, Arc::default())));
 
         let ((report, outcome), (sender, frames)) = (channel::bounded(1), channel::bounded(2));
-        let stop = Arc::new(AtomicBool::new(false));
-        let stopped = stop.clone();
-        let thread =
-            thread::Builder::new().name("webcam".into()).spawn(move || {
-                match open_camera(number, format) {
-                    Ok(camera) => {
-                        let _ = report.send(Ok(()));
-                        forward(camera, &sender, &stopped);
-                    }
-                    Err(error) => drop(report.send(Err(error))),
-                }
-            })?;
-        let feed = Self { frames, stop, thread: Some(thread) };
-        outcome.recv()??;
+        let thread = Stoppable::start("webcam", move |stop| match open_camera(number, format) {
+            Ok(camera) => {
+                let _ = report.send(Ok(()));
+                forward(camera, &sender, &stop);
+            }
+            Err(error) => drop(report.send(Err(error))),
+        })?;
+        let feed = Self { thread, frames };
+        outcome.recv().map_err(|error| explain(&error))?.map_err(|error| explain(&error))?;
         Ok(feed)
     }
 }
@@ -159,15 +159,13 @@ impl Feed {
 impl Drop for Feed {
     #[expect(unsafe_code, reason = "only a signal ends a wait for a frame that never comes")]
     fn drop(&mut self) {
-        self.stop.store(true, Ordering::Relaxed);
-        let Some(thread) = self.thread.take() else { return };
+        self.thread.request_stop();
         // A signal that comes just before the wait is missed, so keep sending it.
-        while !thread.is_finished() {
+        while !self.thread.is_finished() {
             // SAFETY: the thread has not been joined, so its id is still valid.
-            unsafe { libc::pthread_kill(thread.as_pthread_t(), WAKE) };
+            unsafe { libc::pthread_kill(self.thread.handle().as_pthread_t(), WAKE) };
             thread::sleep(Duration::from_millis(5));
         }
-        let _ = thread.join();
     }
 }
 
@@ -179,8 +177,8 @@ fn open_camera(number: u32, format: CameraFormat) -> Result<Camera, NokhwaError>
     Ok(camera)
 }
 
-fn forward(mut camera: Camera, frames: &Sender<(Buffer, Arrival)>, stop: &AtomicBool) {
-    while !stop.load(Ordering::Relaxed)
+fn forward(mut camera: Camera, frames: &Sender<(Buffer, Arrival)>, stop: &StopFlag) {
+    while !stop.is_set()
         && let Ok(frame) = camera.frame()
     {
         // `nokhwa` turns the driver's stamp into the time of day, so turn it back.

@@ -18,6 +18,7 @@ use crate::patch::Folders;
 use crate::rig::Codec;
 use crate::signal::simd::Level;
 use crate::signal::{Field, Standard};
+use crate::threads;
 
 const GOVERNORS: &str = "/sys/devices/system/cpu/cpufreq";
 const INSTALL_FFMPEG: &str = "sudo apt install ffmpeg";
@@ -45,8 +46,8 @@ pub fn processor() -> Vec<Finding> {
 
 pub fn real_time() -> Vec<Finding> {
     // Asking is the only sure way to know, and on a thread of its own it changes nothing else.
-    let asked = thread::Builder::new().spawn(|| realtime::raise(Priority::Card).is_ok());
-    let has_priority = asked.is_ok_and(|thread| thread.join().unwrap_or(false));
+    let asked = threads::spawn("priority", || realtime::raise(Priority::Card).is_ok());
+    let has_priority = asked.and_then(threads::join).unwrap_or(false);
     let limit = |resource| getrlimit(resource).current.unwrap_or(u64::MAX);
     let is_root = geteuid().is_root();
     let raise = |name: &str, value: &str| {

@@ -4,8 +4,8 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::thread::{self, JoinHandle};
+use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
 use std::time::{Duration, Instant};
 
 use ringbuf::traits::{Consumer, Producer, Split};
@@ -16,6 +16,7 @@ use super::low_latency;
 use super::meters::{Meters, State};
 use super::packet::{self, Damaged, Packet, Reader, Scan, Step, VERSION};
 use crate::fault::{Fault, Result};
+use crate::threads::{StopFlag, Stoppable};
 
 /// Room for three quarters of a second.
 const RING: usize = 1024;
@@ -51,47 +52,31 @@ pub struct Rings {
 
 /// Dropping it closes the port.
 pub struct Board {
-    stop: Arc<AtomicBool>,
-    thread: Option<JoinHandle<()>>,
+    _thread: Stoppable,
 }
 
 impl Board {
     pub fn start(port: &Path, meters: Arc<Meters>, prepare: fn()) -> Result<(Self, Rings)> {
         let (protocol, rings) = Protocol::new(meters);
-        let stop = Arc::<AtomicBool>::default();
-        let mut port_thread =
-            PortThread { path: port.to_owned(), protocol, stop: Arc::clone(&stop) };
-        let thread = thread::Builder::new().name("cv".to_owned()).spawn(move || {
+        let path = port.to_owned();
+        let thread = Stoppable::start("cv", move |stop| {
             prepare();
-            port_thread.run();
-        });
-        let thread = thread.map_err(|error| {
-            Fault::new(format!("cannot start a thread: {error}"), "close other programs")
+            PortThread { path, protocol, stop }.run();
         })?;
-        Ok((Self { stop, thread: Some(thread) }, rings))
-    }
-}
-
-impl Drop for Board {
-    fn drop(&mut self) {
-        self.stop.store(true, Relaxed);
-        if let Some(thread) = self.thread.take() {
-            thread.thread().unpark();
-            _ = thread.join();
-        }
+        Ok((Self { _thread: thread }, rings))
     }
 }
 
 struct PortThread {
     path: PathBuf,
     protocol: Protocol,
-    stop: Arc<AtomicBool>,
+    stop: StopFlag,
 }
 
 impl PortThread {
     fn run(&mut self) {
         let mut last_warning = None;
-        while !self.stop.load(Relaxed) {
+        while !self.stop.is_set() {
             let outcome = self.open().and_then(|mut port| {
                 self.protocol.begin();
                 let outcome = self.listen(&mut port);
@@ -134,7 +119,7 @@ impl PortThread {
             Fault::new(format!("lost {name}: {error}"), remedy)
         };
         let (mut bytes, mut answer, mut heard) = ([0; 1024], Vec::new(), Instant::now());
-        while !self.stop.load(Relaxed) {
+        while !self.stop.is_set() {
             let length = match port.read(&mut bytes) {
                 Ok(0) => Err(ErrorKind::UnexpectedEof.into()),
                 read => or_nothing(read),

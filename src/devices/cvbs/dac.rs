@@ -5,13 +5,14 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use crossbeam::channel::{self, Sender};
 
 use crate::devices::{Playout, Spec, now};
 use crate::fault::{Fault, Result};
+use crate::threads;
 
 /// Frames that wait behind the one being played, so that the pipe never runs dry.
 const NEEDED: usize = 1;
@@ -36,13 +37,12 @@ impl Dac {
         let (frames, queue) = channel::bounded::<Vec<u8>>(MOST);
         let last_frame = Arc::<AtomicU64>::default();
         let began = Arc::clone(&last_frame);
-        let writer = thread::Builder::new().name("samples out".to_owned()).spawn(move || {
+        let writer = threads::spawn("samples out", move || {
             queue.iter().try_for_each(|frame| {
                 began.store(now().as_nanos() as u64, Relaxed);
                 pipe.write_all(&frame)
             })
-        });
-        let writer = writer.map_err(|error| Fault::io(format_args!("write {spec}"), &error))?;
+        })?;
         Ok(Self { frames: Some(frames), writer: Some(writer), last_frame })
     }
 
@@ -61,7 +61,7 @@ impl Dac {
     /// Waits for what is queued to be played, and says what stopped it if something did.
     pub fn finish(&mut self) -> io::Result<()> {
         self.frames = None;
-        let ended = self.writer.take().map_or(Ok(Ok(())), JoinHandle::join);
+        let ended = self.writer.take().map_or(Ok(Ok(())), threads::join);
         ended.unwrap_or_else(|_| Err(io::Error::other("its thread failed")))
     }
 }

@@ -5,7 +5,6 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
-use std::thread;
 use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver, RecvTimeoutError, Sender};
@@ -13,6 +12,7 @@ use crossbeam::channel::{self, Receiver, RecvTimeoutError, Sender};
 use super::options::Options;
 use crate::devices::{Spec, files};
 use crate::fault::{Fault, Result};
+use crate::threads;
 
 /// Bytes in a chunk: about two milliseconds.
 pub const CHUNK: usize = 1 << 16;
@@ -66,13 +66,12 @@ impl Stream {
         };
 
         let (sender, chunks) = channel::bounded(AHEAD);
-        let fault_in_thread = fault.clone();
         // Opening a named pipe waits for its writer, so that is for the thread to do too.
         let reader = move || {
             let read = read_all(stdin, &path, then, &sender);
-            _ = read.map_err(|error| sender.send(Err(fault_in_thread(error))));
+            _ = read.map_err(|error| sender.send(Err(fault(error))));
         };
-        thread::Builder::new().name("samples in".to_owned()).spawn(reader).map_err(fault)?;
+        threads::spawn("samples in", reader)?;
         Ok(Self { size, is_live, again: VecDeque::new(), chunks })
     }
 

@@ -1,7 +1,7 @@
 //! A card's output as a [`Sink`].
 
 use std::sync::Arc;
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 
 use super::driver::{Card, Frame, Output};
 use super::options::{MOST_TRIM, Options};
@@ -9,8 +9,9 @@ use super::queue::{Queue, SPARE_FRAMES};
 use super::trim::{Finding, TrimCalibration};
 use crate::devices::conform::EXTRA_ROWS_ABOVE;
 use crate::devices::{Playout, Sink, Spec};
-use crate::fault::{Fault, Result};
+use crate::fault::Result;
 use crate::signal::{Field, Parity, PixelFormat, Sound, Standard, Stereo};
+use crate::threads;
 
 /// A card may ask for fewer, but one of these is on the air, and another may be with its hardware.
 const LEAST_PREROLL: usize = 3;
@@ -73,10 +74,7 @@ impl Playback {
             steered: None,
         };
         let queue = Arc::clone(&playback.queue);
-        let feeder = thread::Builder::new().name("decklink".into()).spawn(move || queue.feed());
-        playback.feeder = Some(feeder.map_err(|error| {
-            Fault::new(format!("cannot start a thread: {error}"), "close other programs")
-        })?);
+        playback.feeder = Some(threads::spawn("decklink", move || queue.feed())?);
         Ok(playback)
     }
 }
@@ -162,6 +160,6 @@ impl Drop for Playback {
     fn drop(&mut self) {
         self.queue.stop();
         // The feeder ends when the card says that it has stopped, or has said nothing for a while.
-        drop(self.feeder.take().map(JoinHandle::join));
+        drop(self.feeder.take().map(threads::join));
     }
 }

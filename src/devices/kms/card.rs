@@ -3,17 +3,18 @@
 
 use std::collections::HashMap;
 use std::fs::File;
+use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
-use std::{io, thread};
 
 use crossbeam::channel::{self, Receiver, Sender};
 use drm::control::{Device, Event, connector, crtc};
 
 use crate::devices::realtime::{self, Priority};
 use crate::fault::{Fault, Result};
+use crate::threads;
 
 static OPEN: Mutex<Vec<(PathBuf, Weak<Card>)>> = Mutex::new(Vec::new());
 
@@ -52,11 +53,10 @@ impl Card {
         }
         let card = Arc::new(Self { file: open_node(node)?, users: Mutex::default() });
         let watched = Arc::downgrade(&card);
-        let listener = thread::Builder::new().name("flips".to_owned()).spawn(move || {
+        threads::spawn("flips", move || {
             _ = realtime::raise(Priority::Card);
             while watched.upgrade().is_some_and(|card| card.pass_flips_on().is_ok()) {}
-        });
-        listener.map_err(|error| Fault::io("start a thread", &error))?;
+        })?;
         open.push((node.to_owned(), Arc::downgrade(&card)));
         Ok(card)
     }

@@ -10,7 +10,7 @@ mod screen;
 mod sequence;
 
 use std::sync::{Arc, Mutex, PoisonError};
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 
 use crossbeam::channel::{self, Receiver, Sender};
 
@@ -21,9 +21,10 @@ use self::painter::Painter;
 use self::screen::Screen;
 use self::sequence::Sequence;
 use super::{Playout, Sink, Spec};
-use crate::fault::{Fault, Result};
+use crate::fault::Result;
 use crate::signal::simd::Level;
 use crate::signal::{Field, PixelFormat, Standard};
+use crate::threads;
 
 const FORMAT: PixelFormat = PixelFormat::Planar10;
 
@@ -71,10 +72,8 @@ impl Output {
             counters: Arc::clone(&counters),
         };
         let name = identity.to_string();
-        let thread = thread::Builder::new()
-            .name("display".to_owned())
-            .spawn(move || display.run(screen).map_err(|fault| fault.at(name)))
-            .map_err(|error| Fault::io("start a thread", &error))?;
+        let thread =
+            threads::spawn("display", move || display.run(screen).map_err(|fault| fault.at(name)))?;
         let (fields, thread) = (Some(fields), Some(thread));
         Ok(Self {
             identity,
@@ -91,9 +90,7 @@ impl Output {
     /// Gives the connector up, and says why the thread stopped if it already had.
     fn stop(&mut self) -> Result<()> {
         self.fields = None;
-        let panicked =
-            |_| Err(Fault::new("a thread failed", "report this, with the message above"));
-        self.thread.take().map_or(Ok(()), |thread| thread.join().unwrap_or_else(panicked))
+        self.thread.take().map_or(Ok(()), |thread| threads::join(thread)?)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::thread::{self, JoinHandle};
+use std::thread;
 use std::time::Duration;
 
 use alsa::Direction;
@@ -14,6 +14,7 @@ use crate::devices::{Spec, now};
 use crate::fault::{Fault, Result};
 use crate::signal::{Sound, Stereo};
 use crate::sync::Seconds;
+use crate::threads::{StopFlag, Stoppable};
 
 /// What `alsa:CARD?…` asks for. The card need not be there.
 #[derive(Clone)]
@@ -30,12 +31,11 @@ pub struct SoundCard {
 pub struct SoundStream {
     shared: Arc<Shared>,
     last_heard: Duration,
-    thread: Option<JoinHandle<()>>,
+    thread: Stoppable,
 }
 
 #[derive(Default)]
 struct Shared {
-    must_stop: AtomicBool,
     has_moved_sound: AtomicBool,
     overruns: AtomicU64,
 }
@@ -93,11 +93,9 @@ impl SoundCard {
         }
         let shared = Arc::<Shared>::default();
         let theirs = Arc::clone(&shared);
-        let thread = thread::Builder::new()
-            .name("sound card".to_owned())
-            .spawn(move || _ = theirs.run(pcm, transfer))
-            .map_err(|error| Fault::io("start a thread", &error))?;
-        Ok(SoundStream { shared, last_heard: now(), thread: Some(thread) })
+        let thread =
+            Stoppable::start("sound card", move |stop| _ = theirs.run(&stop, pcm, transfer))?;
+        Ok(SoundStream { shared, last_heard: now(), thread })
     }
 
     fn fault(&self, error: &alsa::Error) -> Fault {
@@ -123,13 +121,14 @@ impl Shared {
     /// The card's thread. It ends if the card fails.
     fn run(
         &self,
+        stop: &StopFlag,
         mut pcm: Pcm,
         mut transfer: impl FnMut(&mut Pcm) -> alsa::Result<bool>,
     ) -> alsa::Result<()> {
         find::silence_errors();
         // The field thread has already said so if this is refused.
         _ = realtime::raise(Priority::Card);
-        while !self.must_stop.load(Relaxed) {
+        while !stop.is_set() {
             match transfer(&mut pcm) {
                 Ok(moved) => _ = self.has_moved_sound.fetch_or(moved, Relaxed),
                 Err(error) => {
@@ -153,19 +152,11 @@ impl SoundStream {
         if self.shared.has_moved_sound.swap(false, Relaxed) {
             self.last_heard = now();
         }
-        let has_failed = self.thread.as_ref().is_none_or(JoinHandle::is_finished);
-        !has_failed && now() - self.last_heard < Self::TIMEOUT
+        !self.thread.is_finished() && now() - self.last_heard < Self::TIMEOUT
     }
 
     /// How often, since last asked, the card's own buffer ran over or dry.
     pub fn take_overruns(&self) -> u64 {
         self.shared.overruns.swap(0, Relaxed)
-    }
-}
-
-impl Drop for SoundStream {
-    fn drop(&mut self) {
-        self.shared.must_stop.store(true, Relaxed);
-        drop(self.thread.take().map(JoinHandle::join));
     }
 }

@@ -15,7 +15,7 @@ use std::io::{self, BufRead, BufReader, PipeReader};
 use std::os::fd::OwnedFd;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, Stdio};
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 
 pub use decode::decode;
 pub use encode::encode;
@@ -24,6 +24,7 @@ pub use track::SoundTrack;
 use crate::devices::Spec;
 use crate::devices::files::extension;
 use crate::fault::{Fault, Result};
+use crate::threads;
 
 /// Extensions for which ffmpeg would take a `%` in the name as the place for a frame number.
 const STILLS: [&str; 7] = ["jpg", "jpeg", "bmp", "tif", "tiff", "tga", "ppm"];
@@ -75,40 +76,38 @@ fn name_input(command: &mut Command, spec: &Spec) {
 impl Ffmpeg {
     /// Starts `command`, and returns it with our end of the pipe that carries the video.
     fn spawn(job: Job, spec: &Spec, mut command: Command) -> Result<(File, Self)> {
-        let mut start = move || {
-            let (reader, writer) = io::pipe()?;
-            let ours: OwnedFd = match job {
-                Job::Decode => {
-                    command.stdout(writer);
-                    reader.into()
-                }
-                Job::Encode => {
-                    command.stdin(reader);
-                    writer.into()
-                }
-            };
-            let (errors, their_errors) = io::pipe()?;
-            let listener = thread::Builder::new().name("ffmpeg".to_owned());
-            let stderr_lines = Some(listener.spawn(|| first_and_last_lines(errors))?);
-            let child = command.stderr(their_errors).spawn()?;
-            Ok((
-                ours.into(),
-                Self { job, name: spec.to_string(), child, stderr_lines, truncation: None },
-            ))
-        };
-        start().map_err(|error: io::Error| {
+        let failed = |error: io::Error| {
             Fault::new(
                 format!("{spec} needs ffmpeg, which cannot be started: {error}"),
                 "install it (`sudo apt install ffmpeg`), or use a .y4m file",
             )
-        })
+        };
+        let (reader, writer) = io::pipe().map_err(failed)?;
+        let ours: OwnedFd = match job {
+            Job::Decode => {
+                command.stdout(writer);
+                reader.into()
+            }
+            Job::Encode => {
+                command.stdin(reader);
+                writer.into()
+            }
+        };
+        let (errors, their_errors) = io::pipe().map_err(failed)?;
+        let stderr_lines = Some(threads::spawn("ffmpeg", || first_and_last_lines(errors))?);
+        let child = command.stderr(their_errors).spawn().map_err(failed)?;
+        let name = spec.to_string();
+        Ok((ours.into(), Self { job, name, child, stderr_lines, truncation: None }))
     }
 
     /// Waits for it to end, once its pipe has been closed, and says what went wrong.
     pub fn wait(mut self) -> Result<()> {
         let status = self.child.wait().map_err(|error| Fault::io("wait for ffmpeg", &error))?;
-        let lines =
-            self.stderr_lines.take().and_then(|lines| lines.join().ok()).unwrap_or_default();
+        let lines = self
+            .stderr_lines
+            .take()
+            .and_then(|lines| threads::join(lines).ok())
+            .unwrap_or_default();
         let said = if lines.is_empty() { status.to_string() } else { lines.join("; ") };
         let noticed = TRUNCATED.iter().any(|words| said.contains(words));
         if let Some(how) = self.truncation.take().or(noticed.then(|| format!("ffmpeg says {said}")))
