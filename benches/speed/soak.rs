@@ -69,7 +69,7 @@ fn play(folder: &Path, standard: &str, size: (usize, usize), minutes: f64) {
 }
 
 /// Outranks the studio, so that it is delayed only by the system.
-#[expect(unsafe_code, reason = "std does not set priorities")]
+#[expect(unsafe_code, reason = "neither std nor rustix has `sched_setscheduler`")]
 fn wake_up_delays(done: &AtomicBool) -> Vec<Duration> {
     // SAFETY: the pointer is to a live value.
     if unsafe {

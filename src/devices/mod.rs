@@ -11,6 +11,7 @@ mod interface;
 mod kind;
 mod kms;
 mod listing;
+mod poll;
 pub mod realtime;
 mod serial;
 mod sound;

@@ -12,6 +12,7 @@ use std::time::{Duration, UNIX_EPOCH};
 use crossbeam::channel::{self, Receiver, RecvTimeoutError, Sender};
 use nokhwa::utils::{CameraFormat, CameraIndex, FrameFormat, RequestedFormat, RequestedFormatType};
 use nokhwa::{Buffer, Camera, NokhwaError};
+use rustix::process::Signal;
 
 use super::v4l2::{Arrival, Capture, Card, Direction, Framing, LONGEST_WAIT, Unpacker, Watchdog};
 use super::{FieldOrder, Reading, Source, Spec, now};
@@ -20,7 +21,7 @@ use crate::signal::{Field, Standard};
 use crate::threads::{StopFlag, Stoppable};
 
 /// Ignored by default and of no other use here, so a handler for it takes nothing away.
-const WAKE: i32 = libc::SIGURG;
+const WAKE: i32 = Signal::URG.as_raw();
 
 pub fn open(spec: &Spec, standard: Option<&Standard>) -> Result<Box<dyn Source>> {
     let card = Card::open(spec, Direction::Capture, standard)?;
@@ -162,6 +163,7 @@ impl Drop for Feed {
         self.thread.request_stop();
         // A signal that comes just before the wait is missed, so keep sending it.
         while !self.thread.is_finished() {
+            // rustix cannot signal one thread.
             // SAFETY: the thread has not been joined, so its id is still valid.
             unsafe { libc::pthread_kill(self.thread.handle().as_pthread_t(), WAKE) };
             thread::sleep(Duration::from_millis(5));

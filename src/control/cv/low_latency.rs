@@ -1,4 +1,6 @@
 //! Asks a serial port's driver to pass bytes on as they come.
+//!
+//! This goes through libc: rustix has neither request, and takes no raw descriptor.
 #![expect(unsafe_code, reason = "`serialport` does not have these two ioctls")]
 
 use std::ffi::c_int;

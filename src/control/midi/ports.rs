@@ -9,6 +9,7 @@ use crossbeam::channel::{Receiver, RecvTimeoutError, Sender};
 use midir::os::unix::VirtualInput;
 use midir::{Ignore, MidiInput, MidiInputConnection, MidiInputPort};
 use midir::{MidiOutput, MidiOutputConnection};
+use rustix::io::Errno;
 
 use super::Seconds;
 use super::decoder::{Decoder, Event};
@@ -135,7 +136,7 @@ impl Ports {
                 }
                 Ok(_) => continue,
                 // Announcements were lost, so any port may have gone.
-                Err(error) if error.errno() == libc::ENOSPC => None,
+                Err(error) if error.errno() == Errno::NOSPC.raw_os_error() => None,
                 Err(_) => return,
             };
             let has_gone = |port: &mut Connection| departed.iter().all(|it| *it == port.address);

@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io::Write;
 use std::mem;
-use std::os::fd::AsRawFd;
 
 use rustix::fs::{Mode, OFlags};
 use rustix::io::Errno;
@@ -112,10 +111,9 @@ fn join_pipe(spec: &Spec) -> Result<File> {
 }
 
 /// Lets a pipe hold a field or two, so that its ends need not wake each other for every piece.
-#[expect(unsafe_code, reason = "std cannot size a pipe")]
 fn widen(pipe: &File) {
-    // SAFETY: the descriptor is open, and no memory is passed. Anything but a pipe just refuses.
-    unsafe { libc::fcntl(pipe.as_raw_fd(), libc::F_SETPIPE_SZ, 1 << 20) };
+    // Anything but a pipe just refuses.
+    _ = rustix::pipe::fcntl_setpipe_size(pipe, 1 << 20);
 }
 
 impl Sink for Output {

@@ -2,12 +2,16 @@
 
 use std::fs::File;
 use std::io::{self, IoSliceMut, Read, Seek, SeekFrom};
-use std::os::fd::AsRawFd;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use rustix::event::PollFlags;
+
+use crate::devices::poll::wait_for;
 
 /// How long a pipe is waited for between looks at [`STOP`].
-const STOP_CHECK_MS: i32 = 100;
+const STOP_CHECK: Duration = Duration::from_millis(100);
 
 /// There is one for the process, as there is one Ctrl-C.
 static STOP: OnceLock<Arc<AtomicBool>> = OnceLock::new();
@@ -34,12 +38,8 @@ impl StoppableReader {
         Self { file, is_pipe }
     }
 
-    #[expect(unsafe_code, reason = "std cannot wait for a pipe with a time limit")]
     fn wait(&self) -> io::Result<()> {
-        let mut entry =
-            libc::pollfd { fd: self.file.as_raw_fd(), events: libc::POLLIN, revents: 0 };
-        // SAFETY: the pointer is to one live entry.
-        while self.is_pipe && unsafe { libc::poll(&mut entry, 1, STOP_CHECK_MS) } < 1 {
+        while self.is_pipe && !wait_for(&self.file, PollFlags::IN, STOP_CHECK) {
             if STOP.get().is_some_and(|stop| stop.load(Relaxed)) {
                 GAVE_UP.store(true, Relaxed);
                 return Err(io::Error::other("Owego was stopped while it waited for more"));

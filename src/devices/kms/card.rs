@@ -1,17 +1,19 @@
 //! An open graphics card. Only one open file may drive it, so outputs on its connectors share that.
-#![expect(unsafe_code, reason = "waiting for the card with a time limit is a bare system call")]
 
 use std::collections::HashMap;
 use std::fs::File;
 use std::io;
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::os::fd::{AsFd, BorrowedFd};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver, Sender};
 use drm::control::{Device, Event, connector, crtc};
+use rustix::event::PollFlags;
+use rustix::io::Errno;
 
+use crate::devices::poll::wait_for;
 use crate::devices::realtime::{self, Priority};
 use crate::fault::{Fault, Result};
 use crate::threads;
@@ -19,7 +21,7 @@ use crate::threads;
 static OPEN: Mutex<Vec<(PathBuf, Weak<Card>)>> = Mutex::new(Vec::new());
 
 /// How long a card stays open after its last output has gone, at most.
-const LINGER_MS: i32 = 100;
+const LINGER: Duration = Duration::from_millis(100);
 
 pub struct Card {
     file: File,
@@ -84,10 +86,7 @@ impl Card {
     }
 
     fn pass_flips_on(&self) -> io::Result<()> {
-        let mut entry =
-            libc::pollfd { fd: self.file.as_raw_fd(), events: libc::POLLIN, revents: 0 };
-        // SAFETY: the pointer is to one live entry.
-        if unsafe { libc::poll(&mut entry, 1, LINGER_MS) } < 1 {
+        if !wait_for(&self.file, PollFlags::IN, LINGER) {
             return Ok(());
         }
         for event in self.receive_events()? {
@@ -119,12 +118,12 @@ pub fn open_node(node: &Path) -> Result<File> {
 
 /// Explains a driver's refusal. `action` completes "cannot …".
 pub fn failed(action: &str, error: &io::Error) -> Fault {
-    match error.raw_os_error() {
-        Some(libc::EACCES) => Fault::new(
+    match Errno::from_io_error(error) {
+        Some(Errno::ACCESS) => Fault::new(
             "a desktop or another program is driving its card",
             "close that, or run Owego from a text console (Ctrl-Alt-F3)",
         ),
-        Some(libc::ENODEV) => Fault::new("its card has been unplugged", "plug it in again"),
+        Some(Errno::NODEV) => Fault::new("its card has been unplugged", "plug it in again"),
         _ => Fault::new(
             format!("cannot {action}: {error}"),
             "try another `mode`; `sudo dmesg` shows what its driver says",

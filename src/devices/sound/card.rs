@@ -6,8 +6,9 @@ use std::thread;
 use std::time::Duration;
 
 use alsa::Direction;
+use rustix::io::Errno;
 
-use super::pcm::Pcm;
+use super::pcm::{Pcm, errno};
 use super::{Feed, find};
 use crate::devices::realtime::{self, Priority};
 use crate::devices::{Spec, now};
@@ -100,15 +101,15 @@ impl SoundCard {
 
     fn fault(&self, error: &alsa::Error) -> Fault {
         /// The kernel's own code for "not supported", which some drivers let out.
-        const ENOTSUPP: i32 = 524;
-        let (cause, remedy) = match error.errno() {
-            libc::ENODEV | libc::ENOENT | ENOTSUPP => {
+        const ENOTSUPP: Errno = Errno::from_raw_os_error(524);
+        let (cause, remedy) = match errno(error) {
+            Some(Errno::NODEV | Errno::NOENT | ENOTSUPP) => {
                 ("is not there".to_owned(), "plug it in; `owego devices` lists the sound cards")
             }
-            libc::EBUSY | libc::EAGAIN => {
+            Some(Errno::BUSY | Errno::AGAIN) => {
                 ("is in use".to_owned(), "close what is using it, or share it as alsa:default")
             }
-            libc::EPERM | libc::EACCES => {
+            Some(Errno::PERM | Errno::ACCESS) => {
                 ("may not be opened".to_owned(), "join the audio group, and log in again")
             }
             _ => (format!("will not start: {error}"), "try another `period`, or another card"),

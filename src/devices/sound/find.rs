@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use alsa::ctl::DeviceIter;
 use alsa::device_name::HintIter;
 use alsa::{Ctl, Direction, PCM};
+use rustix::io::Errno;
 
 use crate::devices::Listing;
 
@@ -31,7 +32,7 @@ pub fn open(place: &str, direction: Direction) -> alsa::Result<PCM> {
         _ if place.eq_ignore_ascii_case("default") => "default".to_owned(),
         Some(socket) => format!("hw:{},{}", socket.card, socket.device),
         None if is_listed(place) => place.to_owned(),
-        None => return Err(alsa::Error::new("snd_pcm_open", libc::ENOENT)),
+        None => return Err(alsa::Error::new("snd_pcm_open", Errno::NOENT.raw_os_error())),
     };
     // With `plug`, ALSA makes up for a device that lacks our format, rate or number of channels.
     let quoted = name.replace('\\', r"\\").replace('\'', r"\'");
@@ -117,7 +118,7 @@ mod tests {
         for name in ["file:FILE=@", "tee:null,@", "plug:tee:null,@", "null:' file:'@"] {
             let name = name.replace('@', file.to_str().unwrap());
             let error = open(&name, Direction::Playback).err().map(|error| error.errno());
-            assert_eq!(error, Some(libc::ENOENT), "{name}");
+            assert_eq!(error, Some(Errno::NOENT.raw_os_error()), "{name}");
         }
         assert!(!file.exists());
     }

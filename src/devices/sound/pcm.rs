@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use alsa::pcm::{Access, Format, Frames, HwParams, PCM, State};
 use alsa::{Direction, ValueOr};
+use rustix::io::Errno;
 
 use crate::devices::now;
 use crate::signal::Sound;
@@ -87,8 +88,8 @@ impl Pcm {
     /// Starts again after the buffer has run over or dry, or the machine has slept. Any other error
     /// is passed back.
     pub fn recover(&mut self, error: alsa::Error) -> alsa::Result<()> {
-        match error.errno() {
-            libc::EPIPE | libc::ESTRPIPE => self.restart(),
+        match errno(&error) {
+            Some(Errno::PIPE | Errno::STRPIPE) => self.restart(),
             _ => Err(error),
         }
     }
@@ -138,9 +139,14 @@ fn configure(
     Ok((buffer as usize, period.max(1) as usize))
 }
 
+/// None for a code of ALSA's own, on which `Errno::from_raw_os_error` would panic.
+pub fn errno(error: &alsa::Error) -> Option<Errno> {
+    Errno::from_io_error(&std::io::Error::from_raw_os_error(error.errno()))
+}
+
 /// A device may say that it is ready and then not be.
 fn moved(result: alsa::Result<usize>) -> alsa::Result<usize> {
-    result.or_else(|error| if error.errno() == libc::EAGAIN { Ok(0) } else { Err(error) })
+    result.or_else(|error| if errno(&error) == Some(Errno::AGAIN) { Ok(0) } else { Err(error) })
 }
 
 fn seconds(samples: usize) -> Seconds {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 use std::{io, thread};
 
+use rustix::io::Errno;
 use v4l::v4l_sys::*;
 
 use super::detector::{InputStatus, LONGEST_WAIT, SETTLING, Signal};
@@ -90,8 +91,9 @@ impl Card {
 
     /// Whether the driver can say what norm a signal has.
     pub(super) fn detects_norm(&self) -> bool {
-        let error = self.node.ask(node::QUERYSTD, |_| ()).err().and_then(|it| it.raw_os_error());
-        !matches!(error, Some(libc::ENOTTY | libc::ENODATA | libc::EINVAL))
+        let error =
+            self.node.ask(node::QUERYSTD, |_| ()).err().and_then(|it| Errno::from_io_error(&it));
+        !matches!(error, Some(Errno::NOTTY | Errno::NODATA | Errno::INVAL))
     }
 
     /// What the input has on it. Asking for the norm is slow on some cards, so unless `closely`
@@ -110,9 +112,13 @@ impl Card {
             return status;
         }
         if input.has_dv_timings {
-            match self.node.ask(node::QUERY_DV_TIMINGS, |_| ()).map_err(|it| it.raw_os_error()) {
+            match self
+                .node
+                .ask(node::QUERY_DV_TIMINGS, |_| ())
+                .map_err(|it| Errno::from_io_error(&it))
+            {
                 Ok(timings) => status.timing = Timing::dv(node::read_timings(timings)),
-                Err(Some(libc::ENOLINK | libc::ENOLCK | libc::ERANGE)) => {
+                Err(Some(Errno::NOLINK | Errno::NOLCK | Errno::RANGE)) => {
                     status.signal = Signal::Absent;
                 }
                 Err(_) => {}

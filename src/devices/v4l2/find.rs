@@ -4,6 +4,7 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use rustix::fs::{major, minor};
 use v4l::v4l_sys::{V4L2_CAP_IO_MC, V4L2_CAP_VIDEO_M2M, V4L2_CAP_VIDEO_M2M_MPLANE};
 
 use super::driver::Driver;
@@ -153,7 +154,7 @@ fn at_path(path: &Path, direction: Direction) -> Result<Found, Miss> {
     };
     // Merely opening some other devices has effects, so look first.
     let metadata = fs::metadata(path).map_err(miss)?;
-    let (major, minor) = (libc::major(metadata.rdev()), libc::minor(metadata.rdev()));
+    let (major, minor) = (major(metadata.rdev()), minor(metadata.rdev()));
     let number = fs::read_link(format!("/sys/dev/char/{major}:{minor}")).ok();
     let number = number.as_deref().and_then(number_of).or_else(|| number_of(path));
     let is_video = metadata.file_type().is_char_device() && major == VIDEO_MAJOR;

@@ -8,9 +8,13 @@ use std::path::Path;
 use std::time::Duration;
 use std::{io, mem, ptr};
 
+use rustix::event::PollFlags;
+use rustix::fs::OFlags;
+use rustix::io::Errno;
 use v4l::v4l_sys::*;
 
 use super::driver::Driver;
+use crate::devices::poll::wait_for;
 
 /// The numbers of the requests, as in `videodev2.h`. The `v4l` crate lacks half of them.
 mod request {
@@ -102,8 +106,8 @@ pub struct Node {
 
 impl Node {
     pub fn open(path: &Path) -> io::Result<Self> {
-        let file =
-            File::options().read(true).write(true).custom_flags(libc::O_NONBLOCK).open(path)?;
+        let flags = OFlags::NONBLOCK.bits() as i32;
+        let file = File::options().read(true).write(true).custom_flags(flags).open(path)?;
         let node = Self {
             file,
             card: String::new(),
@@ -141,6 +145,8 @@ impl Node {
         unsafe { self.ioctl(request.0, &mut argument) }.map(|()| argument)
     }
 
+    /// This goes through libc, since rustix's wrappers need the request at compile time.
+    ///
     /// # Safety
     /// `T` must be the argument of `request`, and any pointer in it valid for the kernel's use.
     pub unsafe fn ioctl<T>(&self, request: libc::Ioctl, argument: &mut T) -> io::Result<()> {
@@ -156,10 +162,8 @@ impl Node {
 
     /// Waits for a finished buffer, an event or an error, and leaves the caller to see which.
     pub fn wait(&self, direction: Direction, timeout: Duration) {
-        let ready = if direction == Direction::Capture { libc::POLLIN } else { libc::POLLOUT };
-        let mut entry = libc::pollfd { fd: self.fd(), events: ready | libc::POLLPRI, revents: 0 };
-        // SAFETY: the pointer is to one live entry.
-        unsafe { libc::poll(&mut entry, 1, timeout.as_millis() as i32) };
+        let ready = if direction == Direction::Capture { PollFlags::IN } else { PollFlags::OUT };
+        wait_for(&self.file, ready | PollFlags::PRI, timeout);
     }
 
     /// The type of its buffers, if it streams that way. A codec or scaler does not count.
@@ -300,7 +304,7 @@ pub fn is_multiplanar(kind: v4l2_buf_type) -> bool {
 }
 
 pub fn is_unplugged(error: &io::Error) -> bool {
-    matches!(error.raw_os_error(), Some(libc::ENOENT | libc::ENODEV | libc::ENXIO))
+    matches!(Errno::from_io_error(error), Some(Errno::NOENT | Errno::NODEV | Errno::NXIO))
 }
 
 /// Asks for entry 0, 1, 2… until the driver refuses, or past all reason.

@@ -3,8 +3,9 @@
 
 use std::sync::Arc;
 use std::time::Duration;
-use std::{io, mem, ptr, slice};
+use std::{io, mem};
 
+use memmap2::{MmapMut, MmapOptions};
 use v4l::v4l_sys::*;
 use v4l::v4l2::vidioc::{VIDIOC_DQBUF, VIDIOC_QBUF, VIDIOC_QUERYBUF};
 
@@ -27,7 +28,7 @@ pub struct Queue {
     node: Arc<Node>,
     kind: v4l2_buf_type,
     /// The pieces of each buffer.
-    memory: Vec<Vec<Mapping>>,
+    memory: Vec<Vec<MmapMut>>,
     /// Since when the driver has had each buffer, so that a faulty one cannot hand one back twice.
     lent: Vec<Option<Duration>>,
     /// When it last finished with one.
@@ -60,8 +61,8 @@ impl Queue {
         for index in 0..count {
             let (buffer, planes) = queue.exchange(VIDIOC_QUERYBUF, index, |_, _| ())?;
             let pieces = if node::is_multiplanar(kind) { buffer.length as usize } else { 1 };
-            let map = |plane: &v4l2_plane| Mapping::new(&queue.node, plane);
-            let pieces = planes.iter().take(pieces).map(map).collect::<io::Result<_>>()?;
+            let pieces = planes.iter().take(pieces).map(|plane| map(&queue.node, plane));
+            let pieces = pieces.collect::<io::Result<_>>()?;
             queue.memory.push(pieces);
         }
         Ok((queue, (0..count).map(|index| Buffer { index, used: Default::default() }).collect()))
@@ -102,9 +103,7 @@ impl Queue {
     /// What the driver put in each piece of a buffer.
     pub fn contents(&self, buffer: &Buffer) -> [&[u8]; MOST_PIECES] {
         std::array::from_fn(|piece| {
-            let Some(mapping) = self.memory[buffer.index].get(piece) else { return &[][..] };
-            // SAFETY: it is mapped while `self` lives, and the driver does not have this buffer.
-            let bytes = unsafe { slice::from_raw_parts(mapping.start, mapping.length) };
+            let Some(bytes) = self.memory[buffer.index].get(piece) else { return &[][..] };
             let (from, to) = buffer.used[piece];
             bytes.get(from..to.min(bytes.len())).unwrap_or_default()
         })
@@ -112,9 +111,7 @@ impl Queue {
 
     /// All of a buffer's first piece, which is all there is of a packed format.
     pub fn memory_mut(&mut self, buffer: &Buffer) -> &mut [u8] {
-        let Some(mapping) = self.memory[buffer.index].first() else { return &mut [] };
-        // SAFETY: as in `contents`, and `self` is borrowed exclusively.
-        unsafe { slice::from_raw_parts_mut(mapping.start, mapping.length) }
+        self.memory[buffer.index].first_mut().map_or(&mut [], |piece| piece)
     }
 
     /// Makes a request about one buffer. A single-planar buffer is shown as having one plane.
@@ -184,32 +181,12 @@ fn arrival(buffer: &v4l2_buffer) -> Arrival {
     }
 }
 
-struct Mapping {
-    start: *mut u8,
-    length: usize,
-}
-
-// SAFETY: a mapping belongs to the process, not to a thread, and this is its only owner.
-unsafe impl Send for Mapping {}
-
-impl Mapping {
-    fn new(node: &Node, plane: &v4l2_plane) -> io::Result<Self> {
-        let (length, access) = (plane.length as usize, libc::PROT_READ | libc::PROT_WRITE);
-        // SAFETY: `mem_offset` is the member for mapped buffers, and the kernel picks the address.
-        let start = unsafe {
-            let offset = plane.m.mem_offset as libc::off_t;
-            libc::mmap(ptr::null_mut(), length, access, libc::MAP_SHARED, node.fd(), offset)
-        };
-        if start == libc::MAP_FAILED {
-            return Err(io::Error::last_os_error());
-        }
-        Ok(Self { start: start.cast(), length })
-    }
-}
-
-impl Drop for Mapping {
-    fn drop(&mut self) {
-        // SAFETY: this is the range that was mapped, and every slice of it borrowed the queue.
-        unsafe { libc::munmap(self.start.cast(), self.length) };
+fn map(node: &Node, plane: &v4l2_plane) -> io::Result<MmapMut> {
+    // SAFETY: `mem_offset` is the member for mapped buffers.
+    let offset = unsafe { plane.m.mem_offset };
+    // SAFETY: the driver touches a buffer only while it is lent. The memory is reached only by way
+    // of a `Buffer`, which lending gives up.
+    unsafe {
+        MmapOptions::new().offset(offset.into()).len(plane.length as usize).map_mut(node.fd())
     }
 }

@@ -58,6 +58,7 @@ impl Card {
         unsafe {
             if call!(object, name(&mut text)) == DL_OK && !text.is_null() {
                 name = CStr::from_ptr(text).to_string_lossy().into_owned();
+                // It comes from C's allocator, which only libc can give it back to.
                 libc::free(text.cast_mut().cast());
             }
         }

@@ -17,6 +17,9 @@ use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, Stdio};
 use std::thread::JoinHandle;
 
+use rustix::io::Errno;
+use rustix::process::Signal;
+
 pub use decode::decode;
 pub use encode::encode;
 pub use track::SoundTrack;
@@ -119,17 +122,16 @@ impl Ffmpeg {
         }
         let name = &self.name;
         match self.job {
-            Job::Encode if status.signal() == Some(libc::SIGXFSZ) => {
+            Job::Encode if status.signal() == Some(Signal::XFSZ.as_raw()) => {
                 Err(Fault::io(format_args!("write {name}"), &io::ErrorKind::FileTooLarge.into()))
             }
             Job::Encode if status.signal().is_some() => Err(Fault::new(
                 format!("ffmpeg died while writing {name} ({status})"),
                 "record again; `sudo dmesg` shows whether memory ran out",
             )),
-            Job::Encode if said.contains("No space left") => Err(Fault::io(
-                format_args!("write {name}"),
-                &io::Error::from_raw_os_error(libc::ENOSPC),
-            )),
+            Job::Encode if said.contains("No space left") => {
+                Err(Fault::io(format_args!("write {name}"), &Errno::NOSPC.into()))
+            }
             // Some versions end well even though the last of the file could not be written.
             Job::Encode if !status.success() || said.contains("Error") => Err(Fault::new(
                 format!("ffmpeg cannot write {name}: {said}"),
