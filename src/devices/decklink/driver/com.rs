@@ -1,7 +1,6 @@
 //! The driver's reference-counted objects, and the objects of ours that it calls.
 
 use std::ffi::{c_ulong, c_void};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::{self, NonNull};
 use std::sync::Arc;
 
@@ -165,14 +164,15 @@ impl<T, State: Send + Sync> Listener<T, State> {
         Arc::as_ptr(self).cast_mut().cast()
     }
 
-    /// Runs the body of a callback. A panic stops here, short of the driver's own frames.
+    /// Runs the body of a callback. A panic never unwinds into the driver: the program's panic
+    /// hook aborts, as would the `extern "C"` function that calls this.
     ///
     /// # Safety
     /// `this` came from [`Listener::as_ptr`], and the driver holds a reference to it.
     pub unsafe fn answer(this: *mut c_void, body: impl FnOnce(&State)) -> DlResult {
         // SAFETY: the caller vouches for the pointer.
-        let state = unsafe { &(*this.cast::<Self>()).state };
-        catch_unwind(AssertUnwindSafe(|| body(state))).map_or(DL_FAILED, |()| DL_OK)
+        body(unsafe { &(*this.cast::<Self>()).state });
+        DL_OK
     }
 
     unsafe extern "C" fn query(
