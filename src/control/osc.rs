@@ -192,7 +192,7 @@ mod tests {
     }
 
     #[test]
-    fn any_bytes_give_few_commands_and_leave_the_next_packet_readable() {
+    fn any_bytes_give_few_commands_and_leave_the_rest_of_a_bundle_readable() {
         let mut random = fastrand::Rng::with_seed(5);
         let sound = bundle(&[GOOD, &bundle(&[GOOD, b"/a/b\0\0\0\0,[sb]\0\0\0x\0\0\0\0\0\0\0"])]);
         for _ in 0..20_000 {
@@ -202,8 +202,14 @@ mod tests {
                 packet[place] = random.u8(..);
             }
             packet.extend((0..random.usize(..40)).map(|_| random.u8(..)));
-            assert!(read(&packet).len() <= 1 + packet.len() / 8);
-            assert_eq!(read(GOOD), [half()]);
+            let alone = read(&packet).len();
+            assert!(alone <= 1 + packet.len() / 8);
+            // A size under four bytes is taken for damage to the bundle itself, and ends it.
+            if packet.len() >= 4 {
+                let commands = read(&bundle(&[GOOD, &packet, GOOD]));
+                assert_eq!(commands.len(), alone + 2, "{packet:?}");
+                assert_eq!([&commands[0], &commands[alone + 1]], [&half(); 2], "{packet:?}");
+            }
         }
     }
 
