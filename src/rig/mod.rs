@@ -3,13 +3,15 @@
 mod audio;
 mod cv;
 mod file;
+mod port;
 mod profile;
 mod profiles;
 mod record;
 
 pub use audio::AudioRig;
 pub use cv::{Calibration, CvRig};
-pub use file::{Port, Rig, SetList};
+pub use file::{Rig, SetList};
+pub use port::Port;
 pub use profile::{Physical, Profile};
 pub use profiles::{OwnProfiles, Profiles};
 pub use record::{Codec, RecordRig};

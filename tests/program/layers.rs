@@ -46,8 +46,8 @@ const STUDIO: Order = &[
     &["pipeline"],
     &["record"],
     &["take"],
-    &["sound"],
     &["session"],
+    &["sound"],
     &["ports"],
     &["counters"],
 ];
@@ -55,7 +55,7 @@ const STUDIO: Order = &[
 const ENGINE: Order = &[&["run", "compile"], &["program"], &["wiring"]];
 
 /// The only folders whose files may import each other in a circle. Their subfolders may not.
-const WITH_CIRCLES: [&str; 4] = ["cli", "patch", "rig", "signal"];
+const WITH_CIRCLES: [&str; 3] = ["cli", "patch", "signal"];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
