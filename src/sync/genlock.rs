@@ -29,7 +29,7 @@ pub struct Genlock<T> {
 }
 
 /// What became of the studio's time as a field began.
-pub struct Cue {
+pub struct FieldTiming {
     pub number: u64,
     /// When it must be finished.
     pub deadline: Seconds,
@@ -128,7 +128,7 @@ impl<T> Genlock<T> {
         &mut self,
         now: Seconds,
         mut deal: impl FnMut(usize, Fate, Arrival<T>),
-    ) -> Cue {
+    ) -> FieldTiming {
         let fields = self.standard.fields_per_frame();
         let field = self.number as usize % fields;
         let mut missed = 0;
@@ -145,7 +145,7 @@ impl<T> Genlock<T> {
         self.number += 1;
         self.committed = false;
         let deadline = self.frame_due + self.clock.period() * (field + 1) as f64 / fields as f64;
-        Cue { number: self.number - 1, deadline, missed }
+        FieldTiming { number: self.number - 1, deadline, missed }
     }
 
     /// Moves the clock on by a frame. Returns how many whole frames it had to leave out.

@@ -16,7 +16,7 @@ mod synchronizer;
 mod tests;
 
 pub use clock::LockState;
-pub use genlock::Genlock;
+pub use genlock::{FieldTiming, Genlock};
 pub use load::Load;
 pub use playhead::{Observation, Playhead, Servo, Stretch};
 pub use slack::{OutputSync, Slip};

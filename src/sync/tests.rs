@@ -151,7 +151,7 @@ impl Studio {
         }
         let (parity, now) = (Standard::NTSC.parity(self.genlock.number()), EPOCH + self.now);
         let turn = usize::from(!self.genlock.begins_frame());
-        let cue = self.genlock.begin_field(now, |input, fate, arrival| {
+        let timing = self.genlock.begin_field(now, |input, fate, arrival| {
             let seen = &mut self.seen[input];
             assert!(
                 seen.last.replace(arrival.picture) < Some(arrival.picture),
@@ -163,7 +163,7 @@ impl Studio {
                 seen.shown[turn] += 1;
             }
         });
-        assert!(self.may_be_late || cue.missed == 0 && cue.deadline > now);
+        assert!(self.may_be_late || timing.missed == 0 && timing.deadline > now);
     }
 
     fn run_until(&mut self, time: Seconds) {

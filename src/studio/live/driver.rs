@@ -54,11 +54,11 @@ impl Driver for LiveDriver {
     }
 
     fn advance_inputs(&mut self, raster: &Raster) -> Result<Option<FieldPlan>, Infallible> {
-        let cue = self.inputs.advance(raster, self.started);
-        assert_eq!(cue.number, raster.number, "the genlock and the pipeline count alike");
-        self.timing.late.add(cue.missed);
+        let timing = self.inputs.advance(raster, self.started);
+        assert_eq!(timing.number, raster.number, "the genlock and the pipeline count alike");
+        self.timing.late.add(timing.missed);
         let partner = self.sound.partner.map(|slot| self.inputs.as_partner(slot));
-        self.sound.advance(raster, cue.deadline, partner.unwrap_or_default());
+        self.sound.advance(raster, timing.deadline, partner.unwrap_or_default());
 
         let is_rest = self.overload.is_resting();
         if raster.begins_frame() {
@@ -68,7 +68,7 @@ impl Driver for LiveDriver {
             }
         }
         let arrived = self.inputs.reference_arrived();
-        Ok(Some(FieldPlan { is_rest, deadline: cue.deadline, arrived }))
+        Ok(Some(FieldPlan { is_rest, deadline: timing.deadline, arrived }))
     }
 
     fn fill_voltages(&mut self, raster: &Raster, plan: &FieldPlan, engine: &mut Engine) {

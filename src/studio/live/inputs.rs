@@ -9,7 +9,7 @@ use crate::studio::ports::{
     Captured, FieldPool, INPUT_POOL, InputHandle, Player, PortMeters, PortState,
 };
 use crate::studio::sound::PartnerPicture;
-use crate::sync::{Arrival, Cue, Fate, Genlock, Reference, Seconds};
+use crate::sync::{Arrival, Fate, FieldTiming, Genlock, Reference, Seconds};
 
 /// While the first field waits, a live input keeps only this many of its latest pictures.
 const PREROLL_PICTURES: usize = 3;
@@ -79,9 +79,9 @@ impl LiveInputs {
     }
 
     /// Gives each input its picture for the field that is due.
-    pub fn advance(&mut self, raster: &Raster, now: Seconds) -> Cue {
+    pub fn advance(&mut self, raster: &Raster, now: Seconds) -> FieldTiming {
         self.slots.values_mut().for_each(|input| input.arrival = None);
-        let cue = self.genlock.begin_field(now, |slot, fate, arrival| {
+        let timing = self.genlock.begin_field(now, |slot, fate, arrival| {
             let input = &mut self.slots[Slot(slot)];
             match fate {
                 Fate::Skipped => input.pool.give_back(arrival.picture),
@@ -97,7 +97,7 @@ impl LiveInputs {
             input.meters.dropped.set(dropped);
             input.meters.repeated.set(repeated);
         }
-        cue
+        timing
     }
 
     /// When the reference's picture arrived, if it has a new one in this field.
