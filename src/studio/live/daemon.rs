@@ -61,10 +61,11 @@ impl DaemonHandle {
 impl Daemon {
     pub fn new(session: &Session) -> Result<Self> {
         let (patch, previews) = (session.played_patch()?, Arc::<Previews>::default());
+        let prepared = start_up::prepare(session, &patch)?;
         let (converter, voltages) = Converter::new();
         let midi = MidiRouter::open(&session.rig, &patch, converter)?;
         let Started { field_thread, handle, meters, threads } =
-            start_up::start(session, &patch, voltages, Arc::clone(&previews))?;
+            start_up::start(prepared, session, &patch, voltages, Arc::clone(&previews))?;
         let dispatcher = Dispatcher::new(patch, &session.rig, midi, handle)?;
 
         let (remote, watchers) = (dispatcher.remote(), dispatcher.watchers());

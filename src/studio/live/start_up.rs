@@ -13,7 +13,7 @@ use super::status::{LiveMeters, TimingMeters};
 use crate::control::cv;
 use crate::control::midi::Voltages;
 use crate::devices::realtime::{self, Priority};
-use crate::engine::{Engine, Monitor, SLOTS, Schedule, Slots, Wiring};
+use crate::engine::{Engine, Monitor, SLOTS, Schedule, Slot, Slots, Wiring};
 use crate::fault::Result;
 use crate::patch::Patch;
 use crate::studio::commands::{Outbox, PipelineHandle};
@@ -23,7 +23,7 @@ use crate::studio::ports::{
 };
 use crate::studio::record::{Recorder, Stills};
 use crate::studio::session::Session;
-use crate::studio::sound::LiveSound;
+use crate::studio::sound::{LiveSound, Route};
 use crate::studio::status::StatusSources;
 use crate::studio::take::{TakeFile, Tracer};
 use crate::sync::Reference;
@@ -49,21 +49,35 @@ pub struct IoThreads {
     take_writer: Option<JoinHandle<Result<()>>>,
 }
 
-/// Opening an output may empty a file, so whatever is likely to fail is done before that.
+/// The first half of starting: the inputs are open, the standard is known, and the patch fits.
+pub struct Prepared {
+    ports: Ports,
+    route: Route,
+    wiring: Arc<Wiring>,
+    engine: Engine,
+    /// The outputs that are not the rig's: for the recorder, for stills and for the panel.
+    own_slots: [Slot; 3],
+}
+
+pub fn prepare(session: &Session, patch: &Patch) -> Result<Prepared> {
+    let (mut ports, route) = session.plan()?;
+    let mut wiring = session.open_inputs(&mut ports, true)?;
+    const { assert!(MOST_OUTPUTS + 3 <= SLOTS) };
+    let own_slots = [Monitor::Program; 3].map(|monitor| wiring.outputs.add(monitor));
+    let engine = Engine::new(&wiring, Schedule::compile(patch, &wiring)?, prepare_worker)?;
+    ports.warn_of_missing_inputs(patch);
+    Ok(Prepared { ports, route, wiring: Arc::new(wiring), engine, own_slots })
+}
+
+/// The second half. Opening an output may empty a file, so call it after all else that can fail.
 pub fn start(
+    Prepared { mut ports, route, wiring, engine, own_slots }: Prepared,
     session: &Session,
     patch: &Patch,
     midi: Voltages,
     previews: Arc<Previews>,
 ) -> Result<Started> {
-    let (mut ports, route) = session.plan()?;
-    let mut wiring = session.open_inputs(&mut ports, true)?;
-    const { assert!(MOST_OUTPUTS + 3 <= SLOTS) };
-    let [recorder_slot, still_slot, preview_slot] =
-        [Monitor::Program; 3].map(|it| wiring.outputs.add(it));
-    let (standard, wiring) = (wiring.standard, Arc::new(wiring));
-    let engine = Engine::new(&wiring, Schedule::compile(patch, &wiring)?, prepare_worker)?;
-    ports.warn_of_missing_inputs(patch);
+    let (standard, [recorder_slot, still_slot, preview_slot]) = (wiring.standard, own_slots);
     let take = session.take.as_deref().map(TakeFile::open).transpose()?;
 
     let (pipeline_meters, mut threads) = (Arc::<PipelineMeters>::default(), IoThreads::default());
