@@ -38,7 +38,7 @@ pub struct Clip {
     order: Option<Scan>,
     gamut_map: Option<GamutMap>,
     /// Set once it has started.
-    playing: Option<(Video, Store)>,
+    playing: Option<(Video, FrameBuffer)>,
     /// Fields delivered in all.
     fields: u64,
     progress: Arc<Progress>,
@@ -55,7 +55,7 @@ struct FrameReader {
 }
 
 /// Where the current frame is held.
-enum Store {
+enum FrameBuffer {
     /// In fields that are ready to hand over.
     Ready(Frame),
     ToConform(Vec<u8>, Conformer),
@@ -226,9 +226,9 @@ impl Source for Clip {
             Conformer::new(video, standard).map_err(|fault| fault.at(&self.reader.input.name))?;
         let black = conformer.black();
         let store = if conformer.changes_nothing() {
-            Store::Ready(Frame::black(standard, video.scan, black.format()))
+            FrameBuffer::Ready(Frame::black(standard, video.scan, black.format()))
         } else {
-            Store::ToConform(vec![0; video.frame_bytes() + alpha_bytes], conformer)
+            FrameBuffer::ToConform(vec![0; video.frame_bytes() + alpha_bytes], conformer)
         };
         self.playing = Some((video, store));
         Ok(black)
@@ -240,8 +240,8 @@ impl Source for Clip {
         let turn = (self.fields % parities.len() as u64) as usize;
         let ready = turn > 0
             || match store {
-                Store::Ready(frame) => self.reader.next_frame(&mut frame.slices_mut())?,
-                Store::ToConform(bytes, _) => {
+                FrameBuffer::Ready(frame) => self.reader.next_frame(&mut frame.slices_mut())?,
+                FrameBuffer::ToConform(bytes, _) => {
                     let is_read = self.reader.next_frame(&mut [IoSliceMut::new(bytes)])?;
                     if let Some(map) = self.gamut_map.as_ref().filter(|_| is_read) {
                         map.apply(bytes);
@@ -253,8 +253,8 @@ impl Source for Clip {
             return Ok(Reading::Ended);
         }
         match store {
-            Store::Ready(frame) => frame.take(parities[turn], field),
-            Store::ToConform(bytes, conformer) => {
+            FrameBuffer::Ready(frame) => frame.take(parities[turn], field),
+            FrameBuffer::ToConform(bytes, conformer) => {
                 let frame = video.picture(bytes, None, Parity::Whole).expect("it holds a frame");
                 conformer.convert(frame.field(parities[turn]), field);
             }

@@ -4,7 +4,8 @@ use fastrand::Rng;
 
 use super::harness::Harness;
 use super::random::random_patches;
-use crate::engine::{Retention, Schedule, Taps, Turn};
+use crate::engine::compile::compile;
+use crate::engine::{Retention, Schedule, Taps, Turn, Wiring};
 use crate::patch::Patch;
 use crate::signal::simd::Level;
 use crate::signal::{Field, Raster, Standard, allocations};
@@ -187,5 +188,20 @@ fn rendering_turning_and_swapping_never_allocate() {
         });
         assert!(retired.is_some());
         assert_eq!((used.calls, allocations::by_workers()), (0, 0), "{text}");
+    }
+}
+
+/// Compiling asserts the rule of `keep_rule.rs`, and takes no memory, so it can try many more.
+#[test]
+fn no_patch_compiles_to_a_pass_that_reads_a_store_while_writing_it() {
+    let standards = ["ntsc", "720p60"].map(|name| Standard::named(name).unwrap());
+    let wiring = Harness::ntsc(&Patch::empty()).wiring;
+    for ((text, patch), standard) in random_patches(6, 40).zip(standards.into_iter().cycle()) {
+        let wires: Vec<_> = (0..).zip(["m0", "m1", "m2"].map(String::from)).collect();
+        let taps = Taps { pictures: wires.clone(), traces: wires, marks: true, may_wake: true };
+        let wiring = Wiring { standard, ..wiring.clone() };
+        for taps in [Taps::default(), taps] {
+            assert!(compile(&patch, &wiring, &taps).is_ok(), "{text}");
+        }
     }
 }
