@@ -106,7 +106,7 @@ fn an_upward_import_is_caught_however_it_is_written() {
         upward_imports("engine", 2, "use crate::signal::Field; use crate::studio::Meters;"),
         ["studio"]
     );
-    assert_eq!(upward_imports("engine", 2, "use super::desk; use super::super::cli;"), ["cli"]);
+    assert_eq!(upward_imports("engine", 2, "use super::run; use super::super::cli;"), ["cli"]);
     assert_eq!(upward_imports("engine", 1, "use crate::{signal, cli};"), [""]);
 }
 
