@@ -33,7 +33,7 @@ pub struct OutputHandle {
 }
 
 impl OutputHandle {
-    /// `may_trim` says whether its clock may be steered, which it must not be if the studio follows it.
+    /// `may_trim` says whether its clock may be steered. It must not be if the studio follows it.
     pub fn start(output: Output, standard: &'static Standard, may_trim: bool) -> Result<Self> {
         let Output { spec, sink, meters, .. } = output;
         let format = sink.as_ref().map_or(PixelFormat::Uyvy, |sink| sink.format());
