@@ -6,6 +6,8 @@ mod edit;
 mod ffmpeg;
 mod flood;
 mod footage;
+mod large_patch;
+mod live;
 mod modules;
 mod order;
 mod panel;
@@ -37,6 +39,9 @@ fn main() {
     }
     if wanted("modules") {
         modules::list_costs(folder.path());
+    }
+    if wanted("large") {
+        large_patch::measure(folder.path());
     }
     if wanted("boxes") {
         boxes::measure(folder.path());

@@ -73,7 +73,7 @@ fn describe(file: &Path, wiring: &Wiring, with_cost: bool) -> Result<String> {
     }
     if Rig::recognizes(&toml)? {
         let rig = Rig::read(&toml)?;
-        check_rig(&rig, file).map_err(|fault| fault.at(file.display()))?;
+        check_rig(&rig, file, wiring).map_err(|fault| fault.at(file.display()))?;
         return Ok(format!(
             "a good rig, with {} in and {} out",
             rig.inputs.len(),
@@ -81,11 +81,8 @@ fn describe(file: &Path, wiring: &Wiring, with_cost: bool) -> Result<String> {
         ));
     }
     let patch = Patch::read(&toml)?;
-    let inputs = patch.inputs();
-    let wiring = Wiring { inputs: inputs.iter().take(SLOTS).cloned().collect(), ..wiring.clone() };
-    let outputs = [Monitor::Program].into_iter().chain((0..4).map(Monitor::Preview)).collect();
-    Schedule::compile(&patch, &Wiring { outputs, ..wiring.clone() })
-        .map_err(|fault| fault.at(file.display()))?;
+    check_size(&patch, file, wiring)?;
+    let (inputs, wiring) = (patch.inputs(), with_inputs_of(&patch, wiring));
     let description = match inputs.join(", ") {
         inputs if inputs.is_empty() => "a good patch, which needs no input".to_owned(),
         inputs => format!("a good patch, which takes input {inputs}"),
@@ -97,13 +94,31 @@ fn describe(file: &Path, wiring: &Wiring, with_cost: bool) -> Result<String> {
     })
 }
 
-fn check_rig(rig: &Rig, file: &Path) -> Result<()> {
+fn with_inputs_of(patch: &Patch, wiring: &Wiring) -> Wiring {
+    Wiring { inputs: patch.inputs().into_iter().take(SLOTS).collect(), ..wiring.clone() }
+}
+
+/// With every input plugged in and every preview shown, which is the most that it can need.
+fn check_size(patch: &Patch, file: &Path, wiring: &Wiring) -> Result<()> {
+    let outputs = [Monitor::Program].into_iter().chain((0..4).map(Monitor::Preview)).collect();
+    Schedule::check(patch, &Wiring { outputs, ..with_inputs_of(patch, wiring) })
+        .map_err(|fault| fault.at(file.display()))
+}
+
+fn check_rig(rig: &Rig, file: &Path, wiring: &Wiring) -> Result<()> {
     rig.osc.as_deref().map(Osc::address).transpose()?;
     rig.panel.as_deref().map(Panel::address).transpose()?;
     studio::check_rig(rig)?;
-    // These are faults of other files, which may be only on the machine that the rig is for.
-    let patches = rig.set_list.patches.iter().filter_map(|it| rig.folders.load_patch(it).err());
-    for fault in patches.chain(Profiles::load(rig).err()) {
+    let wiring = Wiring { standard: rig.standard.unwrap_or(wiring.standard), ..wiring.clone() };
+    let mut absent = Vec::new();
+    for piece in &rig.set_list.patches {
+        match rig.folders.load_patch(piece) {
+            Err(fault) if !piece.exists() => absent.push(fault),
+            patch => check_size(&patch?, piece, &wiring)?,
+        }
+    }
+    // These files may be only on the machine that the rig is for.
+    for fault in absent.into_iter().chain(Profiles::load(rig).err()) {
         log::warn!("{fault}\n  Until then, {} will not start here", file.display());
     }
     Ok(())

@@ -50,6 +50,10 @@ enum Verb {
         #[arg(long)]
         force: bool,
     },
+    /// Play a copy of work that was left unsaved, or list the copies
+    Restore { name: Option<String> },
+    /// Delete such a copy
+    Discard { name: String },
     /// Save a picture that a module keeps, such as a cartograph's outline or color, as PNG
     Export {
         #[arg(value_name = "MODULE.STORE")]
@@ -121,6 +125,9 @@ impl Ctl {
                         values.iter().map(|(target, value)| format!("{target} = {value}")).collect()
                     }
                 },
+                (Command::Unsaved, Value::Array(copies)) => {
+                    copies.iter().map(|it| plain(&it["name"])).collect()
+                }
                 (_, Value::Array(names)) => names.iter().map(plain).collect(),
                 (_, answer) => vec![plain(&answer)],
             };
@@ -141,6 +148,9 @@ impl Verb {
             Self::Save { file, force } => {
                 Command::Save { file: file.as_deref().map(absolute).transpose()?, force }
             }
+            Self::Restore { name: None } => Command::Unsaved,
+            Self::Restore { name: Some(name) } => Command::Restore { name },
+            Self::Discard { name } => Command::Discard { name },
             Self::Export { target, file, force } => {
                 Command::Export { target, file: absolute(&file)?, force }
             }

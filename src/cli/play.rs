@@ -20,7 +20,7 @@ use crate::fault::{Fault, Result};
 use crate::panel::Panel;
 use crate::patch::Patch;
 use crate::rig::{Port, Rig};
-use crate::studio::{Daemon, Recovery, Renderer, Replay, Resume, Service, Session, Status};
+use crate::studio::{Daemon, Recovery, Renderer, Replay, Resume, Session, Status};
 use crate::threads::spawn;
 
 /// What plays when there is neither a patch nor an input.
@@ -107,7 +107,7 @@ pub struct Render {
 }
 
 impl Run {
-    pub fn run(mut self) -> Result<()> {
+    pub fn run(self) -> Result<()> {
         let mut rig = self.rig.as_deref().map(Rig::load).transpose()?.unwrap_or_default();
         if !self.midi.is_empty() {
             rig.midi = self.midi;
@@ -123,21 +123,19 @@ impl Run {
         let osc = self.osc.or(rig.osc.take()).map_or(Ok(None), |text| Osc::address(&text))?;
         let socket_path = self.socket.path();
         let socket = Socket::bind(socket_path.as_deref())?;
-        // Without the socket, the record may be that of another studio.
-        let mut recovery = socket
-            .is_some()
-            .then(|| Recovery::new(&rig.folders, socket_path.as_deref(), self.resume));
-        let patch = first_patch(self.patch, &rig, recovery.as_mut(), &mut self.common.assignments)?;
-        let session = Session { take: self.take, ..self.common.session(patch, rig)? };
+        let mut recovery =
+            Recovery::new(&rig.folders, socket_path.as_deref(), socket.is_some(), self.resume);
+        let session = self.common.live_session(self.patch.as_deref(), rig, &mut recovery)?;
+        let session = Session { take: self.take, ..session };
         let panel = match address {
             Some(None) => None,
             given => Some(Panel::bind(given.flatten(), self.panel_token, &session.rig.folders)?),
         };
         let osc = osc.map(Osc::bind).transpose()?;
 
-        let daemon = Daemon::new(&session)?;
+        let mut daemon = Daemon::new(&session)?;
         catch_signals(&session.stop)?;
-        let service = Service::start(self.rig, recovery)?;
+        let service = daemon.start_service(self.rig, recovery)?;
         let handle = daemon.handle();
         let remote = handle.remote.clone();
         socket.as_ref().map(|socket| spawn("socket", socket.server(remote.clone()))).transpose()?;
@@ -162,9 +160,9 @@ impl Render {
         let mut take = self.take.as_deref().map(Replay::open).transpose()?;
         take.iter_mut().for_each(|take| take.keeps_rests &= !self.every_frame);
         let rig = Rig { standard: take.as_ref().map(|take| take.standard), ..Rig::default() };
-        let patch = self.patch.map(|name| rig.folders.load_patch(&name)).transpose()?;
-        let patch = patch.or_else(|| take.as_ref().map(|take| take.patch.clone()));
-        let session = self.common.session(patch, rig)?;
+        let patch = take.as_ref().map(|take| Ok(take.patch.clone()));
+        let patch = patch.unwrap_or_else(|| load_patch(self.patch.as_deref(), &rig))?;
+        let session = self.common.session(patch, self.common.laid_over(rig)?)?;
         let mut renderer = Renderer::new(&session, take)?;
         catch_signals(&session.stop)?;
         let bar = progress_bar(renderer.expected_fields());
@@ -175,7 +173,8 @@ impl Render {
 }
 
 impl Common {
-    fn session(&self, patch: Option<Patch>, mut rig: Rig) -> Result<Session> {
+    /// The rig, with the flags laid over it.
+    fn laid_over(&self, mut rig: Rig) -> Result<Rig> {
         self.standard.as_deref().map_or(Ok(()), |name| rig.set_standard(name))?;
         if let Some(sound) = &self.audio_in {
             rig.audio.input = Some(Port::new("in", sound)?);
@@ -200,19 +199,35 @@ impl Common {
                 |(device, number): (&String, usize)| Port::new(&format!("out{number}"), device);
             rig.outputs = self.outputs.iter().zip(1..).map(output).collect::<Result<_>>()?;
         }
+        Ok(rig)
+    }
 
-        let patch = match patch {
-            Some(patch) => patch,
-            None if rig.inputs.is_empty() => {
-                rig.folders.load_patch(&rig.folders.patch_library().file(WELCOME))?
-            }
-            None => Patch::parse("the built-in patch", "")?,
+    /// Plays what the last run left, or else the piece that it had got to, or else the one named.
+    fn live_session(
+        &self,
+        named: Option<&Path>,
+        rig: Rig,
+        recovery: &mut Recovery,
+    ) -> Result<Session> {
+        let (rig, mut assignments) = (self.laid_over(rig)?, self.assignments.clone());
+        let resumed = recovery.resume(named, &rig.set_list.patches, &mut assignments);
+        let last_piece = recovery.last_piece().and_then(|file| rig.folders.load_patch(file).ok());
+        let Some(patch) = resumed.or_else(|| last_piece.clone()) else {
+            return self.session(load_patch(named, &rig)?, rig);
         };
+        let others = last_piece.into_iter().chain(load_patch(named, &rig).ok());
+        let fallbacks =
+            others.filter_map(|it| it.with_assignments(&self.assignments).ok()).collect();
+        Ok(Session { assignments, fallbacks: Some(fallbacks), ..self.session(patch, rig)? })
+    }
+
+    fn session(&self, patch: Patch, rig: Rig) -> Result<Session> {
         Ok(Session {
             patch,
             take: None,
             report: self.report.as_deref().map(check_report).transpose()?,
             assignments: self.assignments.clone(),
+            fallbacks: None,
             rig,
             level: self.machine.level()?,
             threads: self.machine.threads(),
@@ -230,22 +245,15 @@ impl Common {
     }
 }
 
-/// What the last run left, or else the patch that is named, or else the first of the set list.
-fn first_patch(
-    named: Option<PathBuf>,
-    rig: &Rig,
-    recovery: Option<&mut Recovery>,
-    assignments: &mut Vec<String>,
-) -> Result<Option<Patch>> {
-    let set_list = &rig.set_list.patches;
-    if let Some(patch) = recovery.and_then(|it| it.resume(named.as_deref(), set_list, assignments))
-    {
-        // The show is under way, and one bad patch must not keep it from coming back.
-        _ = rig.check_set_list().inspect_err(|fault| log::error!("{fault}"));
-        return Ok(Some(patch));
+/// With no name, the first of the set list, or else what plays when there is no patch.
+fn load_patch(name: Option<&Path>, rig: &Rig) -> Result<Patch> {
+    match name.or(rig.set_list.patches.first().map(PathBuf::as_path)) {
+        Some(name) => rig.folders.load_patch(name),
+        None if rig.inputs.is_empty() => {
+            rig.folders.load_patch(&rig.folders.patch_library().file(WELCOME))
+        }
+        None => Patch::parse("the built-in patch", ""),
     }
-    rig.check_set_list()?;
-    named.as_ref().or(set_list.first()).map(|name| rig.folders.load_patch(name)).transpose()
 }
 
 /// `NAME=SPEC`, or a bare spec for input `a`.

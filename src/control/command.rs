@@ -80,6 +80,16 @@ pub enum Command {
         #[serde(default)]
         shipped: bool,
     },
+    /// Lists the copies of unsaved work that have been kept.
+    Unsaved,
+    /// Plays one of those.
+    Restore {
+        name: String,
+    },
+    /// Deletes one of those.
+    Discard {
+        name: String,
+    },
     /// Saves in the patch folder.
     SaveAs {
         name: String,

@@ -19,6 +19,11 @@ use crate::fault::Result;
 use crate::patch::Patch;
 
 impl Schedule {
+    /// Finds what compiling would refuse, and takes none of the patch's memory.
+    pub fn check(patch: &Patch, wiring: &Wiring) -> Result<()> {
+        compile::compile(patch, wiring, &Taps::default()).map(drop)
+    }
+
     /// A schedule that starts fresh, whatever it replaces.
     pub fn compile(patch: &Patch, wiring: &Wiring) -> Result<Box<Self>> {
         Self::compile_after(&Inventory::default(), patch, wiring, &Taps::default())

@@ -42,6 +42,7 @@ pub fn permitted(command: Value) -> Result<Command> {
         | command
         @ (Add { .. } | Remove { .. } | Rename { .. } | Duplicate { .. } | Title { .. })
         | command @ (New | Open { .. } | Save { file: None, .. } | SaveAs { .. })
+        | command @ (Unsaved | Restore { .. } | Discard { .. })
         | command @ (Scene { .. } | StoreScene { .. } | DeleteScene { .. })
         | command @ (Learn { .. } | CancelLearn | Next | Previous | Cue { .. })
         | command @ (Grab | Record { .. }) => Ok(command),

@@ -35,7 +35,7 @@ pub fn changes(was: Option<&Arc<Playing>>, now: &Arc<Playing>) -> Option<Value> 
     let controls: Map<_, _> =
         changed.map(|(at, _)| (patch.target(at), patch.describe_control(at))).collect();
     Some(json!({
-        "type": "controls", "controls": controls, "unsaved": patch.is_unsaved(),
+        "type": "controls", "controls": controls, "unsaved": patch.needs_saving(),
         "undo": undo, "redo": redo,
     }))
 }

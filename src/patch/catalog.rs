@@ -1,6 +1,6 @@
 //! The patches that can be opened by name, for those who may not give a path.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -14,8 +14,8 @@ const LONGEST_NAME: usize = 200;
 
 #[derive(Serialize)]
 pub struct Listed {
-    name: String,
-    title: String,
+    pub name: String,
+    pub title: String,
     /// The comment that the file begins with.
     about: String,
     shipped: bool,
@@ -26,9 +26,7 @@ pub struct Listed {
 impl Folders {
     /// The user's come first. One that is broken is listed too, and says why when it is opened.
     pub fn list_patches(&self) -> Vec<Listed> {
-        let own = self.patch_library().own_files().filter_map(|file| {
-            Some(Listed::new(file.file_stem()?.to_str()?, TomlFile::load(&file).ok(), false))
-        });
+        let own = self.patch_library().own_files().filter_map(|file| Listed::of_file(&file));
         let shipped = shipped_names().map(|name| Listed::new(name, shipped(name).ok(), true));
         own.chain(shipped).collect()
     }
@@ -69,6 +67,10 @@ fn shipped(name: &str) -> Result<TomlFile> {
 }
 
 impl Listed {
+    pub fn of_file(file: &Path) -> Option<Self> {
+        Some(Self::new(file.file_stem()?.to_str()?, TomlFile::load(file).ok(), false))
+    }
+
     fn new(name: &str, toml: Option<TomlFile>, shipped: bool) -> Self {
         let lines = toml.iter().flat_map(|toml| toml.text().lines()).map(str::trim);
         let comment = lines.skip_while(|line| !line.starts_with(['#', '[']));
@@ -80,7 +82,7 @@ impl Listed {
             })
         };
         let title = toml.as_ref().and_then(|toml| title(toml).ok()).unwrap_or_default();
-        let patch = toml.as_ref().and_then(|toml| Patch::read(toml).ok());
+        let patch = toml.as_ref().and_then(|toml| Patch::read_text(toml).ok());
         let inputs = patch.map(|patch| patch.inputs()).unwrap_or_default();
         Self { name: name.to_owned(), title, about: about.join(" "), shipped, inputs }
     }

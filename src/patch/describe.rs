@@ -1,9 +1,11 @@
 //! Declarations and patches as JSON, for `owego modules` and the panel. The keys are a promise.
 
+use std::sync::Arc;
+
 use serde_json::{Map, Value, json};
 
 use super::setting::takes_cable;
-use super::{Address, MainControl, Patch};
+use super::{Address, MainControl, Patch, Unit};
 use crate::modules::BUILT_IN;
 use crate::modules::kit::{Control, ControlKind, Feel, Lock, ModuleType, OutputJack, Signal};
 
@@ -55,7 +57,7 @@ fn declared_control(control: &Control) -> Value {
 
 impl Patch {
     pub fn describe(&self) -> Value {
-        let module = |(module, unit): (usize, &super::Unit)| {
+        let module = |(module, unit): (usize, &Arc<Unit>)| {
             let control = |(control, declared): (usize, &Control)| {
                 (declared.name.clone(), self.describe_control(Address { module, control }))
             };
@@ -71,7 +73,7 @@ impl Patch {
             "title": self.title,
             "name": file.and_then(|file| file.file_stem()).map(|name| name.to_string_lossy()),
             "file": file.map(|file| file.to_string_lossy()),
-            "unsaved": self.is_unsaved(),
+            "unsaved": self.needs_saving(),
             "main_controls": self.main_controls.iter().map(|it| self.describe_main(it)).collect::<Value>(),
             "scenes": self.scenes.iter().map(scene).collect::<Value>(),
             "modules": self.modules.iter().enumerate().map(module).collect::<Value>(),

@@ -25,7 +25,9 @@ pub enum Part {
 impl Patch {
     pub fn commit(&mut self, edits: Edits) {
         for (at, setting) in edits {
-            self.modules[at.module].settings[at.control] = setting;
+            if *self.setting(at) != setting {
+                *self.setting_mut(at) = setting;
+            }
         }
     }
 
@@ -38,17 +40,26 @@ impl Patch {
             })?;
             let at = self.address(target)?;
             let is_text = matches!(self.control(at).kind, ControlKind::Text { .. });
+            let plain = if is_text { value } else { value.trim() };
             // A shell has usually taken the quotes off a word, and text may look like a number.
             let item = Item::Value(match value.trim().parse::<toml_edit::Value>() {
                 Ok(parsed) if parsed.is_str() || !is_text => parsed,
-                _ if is_text => value.into(),
-                _ => value.trim().into(),
+                _ => json_string(value.trim())?.unwrap_or_else(|| plain.to_owned()).into(),
             });
             let earlier = edits.iter().rfind(|(other, _)| *other == at);
             let from = earlier.map_or(self.setting(at), |(_, setting)| setting);
             edits.push((at, self.altered(at, from, &item).map_err(|located| located.fault)?));
         }
         Ok(edits)
+    }
+
+    /// With each `--set` made in turn.
+    pub fn with_assignments(mut self, assignments: &[String]) -> Result<Self> {
+        for assignment in assignments {
+            let edits = self.assigned(&[assignment]);
+            self.commit(edits.map_err(|fault| fault.at(format_args!("--set {assignment}")))?);
+        }
+        Ok(self)
     }
 
     /// Moves a control as near to a number as it goes. A switch counts its positions from 0.
@@ -114,12 +125,10 @@ impl Patch {
         Ok(edits.collect::<Result<Vec<_>>>()?.concat())
     }
 
-    /// The patch with a mapping back that was taken off while it played, if this is that one.
-    pub fn remapped(&self, target: &str, mapping: Mapping) -> Option<Self> {
+    /// Puts back a mapping that was taken off while it played, if this is that one.
+    pub fn remapped(&self, target: &str, mapping: Mapping) -> Option<Edits> {
         let at = self.address(target).ok().filter(|&at| self.written(at).midi == Some(mapping))?;
-        let mut patch = self.clone();
-        patch.modules[at.module].settings[at.control].midi = Some(mapping);
-        Some(patch)
+        Some(vec![(at, Setting { midi: Some(mapping), ..self.setting(at).clone() })])
     }
 
     /// The number that [`Patch::turned`] makes into this value.
@@ -135,5 +144,17 @@ impl Patch {
             }
             _ => value,
         }
+    }
+}
+
+/// JSON has escapes that TOML lacks: `\/`, and pairs of `\u` for one character.
+fn json_string(text: &str) -> Result<Option<String>> {
+    let is_quoted = text.starts_with('"') && text.ends_with('"');
+    match serde_json::from_str(text) {
+        Err(error) if is_quoted && text.contains("\\u") => Err(Fault::new(
+            format!("this text has an escape that cannot be read: {error}"),
+            "give both halves of a pair such as \\ud83d\\ude00, or write \\\\ for a backslash",
+        )),
+        read => Ok(read.ok()),
     }
 }

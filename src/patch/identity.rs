@@ -4,11 +4,12 @@
 //! holds no identities, so a patch that has just been read shares none with any other.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use serde::{Deserialize, Serialize};
 
-use super::Patch;
+use super::{Patch, Unit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ModuleId(u64);
@@ -35,17 +36,25 @@ impl Patch {
 
     pub fn set_ids(&mut self, ids: &ModuleIds) {
         for unit in &mut self.modules {
-            unit.id = ids.get(&unit.name).copied().unwrap_or(unit.id);
+            Arc::make_mut(unit).id = ids.get(&unit.name).copied().unwrap_or(unit.id);
         }
     }
 
     /// Gives each module the identity of the one in `earlier` that has its name and type.
     pub fn take_ids_by_name(&mut self, earlier: &Self) {
-        let ids: HashMap<_, _> =
-            earlier.modules.iter().map(|it| ((it.name.as_str(), it.kind.name), it.id)).collect();
-        for unit in &mut self.modules {
-            unit.id = ids.get(&(unit.name.as_str(), unit.kind.name)).copied().unwrap_or(unit.id);
+        let units: HashMap<_, _> = earlier.modules.iter().map(|it| (&it.name, it)).collect();
+        for module in 0..self.modules.len() {
+            let Unit { name, kind, .. } = &*self.modules[module];
+            if let Some(old) = units.get(name).filter(|old| old.kind.name == kind.name) {
+                self.identify(module, old);
+            }
         }
+    }
+
+    /// Makes a module a later version of `old`. Its pictures go with its identity.
+    pub fn identify(&mut self, module: usize, old: &Unit) {
+        let unit = Arc::make_mut(&mut self.modules[module]);
+        (unit.id, unit.pictures) = (old.id, old.pictures.clone());
     }
 
     /// Makes this a later version of `earlier`, after its file has been edited. If as many modules
@@ -58,7 +67,7 @@ impl Patch {
                 continue;
             };
             for (&new, &old) in come.iter().zip(gone) {
-                self.modules[new].id = earlier.modules[old].id;
+                self.identify(new, &earlier.modules[old]);
             }
         }
     }

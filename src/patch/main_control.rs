@@ -37,8 +37,8 @@ impl Patch {
     pub(super) fn read_main_controls(&mut self, list: &Entry) -> Result<(), LocatedFault> {
         for row in list.rows(EXAMPLE)? {
             let main = self.read_main_control(&row).map_err(|located| row.blame(located))?;
-            self.modules[main.at.module].settings[main.at.control].is_main = true;
-            self.main_controls.push(main);
+            self.setting_mut(main.at).is_main = true;
+            self.main_controls = self.main_controls.iter().cloned().chain([main]).collect();
         }
         Ok(())
     }

@@ -1,15 +1,19 @@
 //! The patch format, and the reading and saving of TOML that rigs and profiles share with it.
 
+pub mod album_file;
 mod catalog;
 mod comparison;
 pub mod describe;
 mod edit;
 mod encoding;
 mod folders;
+mod footprint;
+mod gray_png;
 mod identity;
 mod library;
 mod main_control;
 pub mod mapping;
+mod pictures;
 mod read;
 mod rework;
 mod save;
@@ -18,6 +22,7 @@ mod setting;
 mod tie_line;
 pub mod toml_file;
 mod typing;
+mod unsaved;
 mod versions;
 mod write;
 
@@ -26,14 +31,18 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use self::toml_file::TomlFile;
+pub use catalog::Listed;
 pub use edit::{Edits, Part};
 pub use folders::{Folders, resolve};
+pub use footprint::Footprint;
+pub use gray_png::GrayPng;
 pub use identity::{ModuleId, ModuleIds};
 pub use library::{PROFILES, find_in};
 pub use main_control::MainControl;
 pub use mapping::{Button, Encoder, Mapping, Message, Source};
+pub use pictures::{Album, Pictures};
 pub use read::is_name;
-pub use save::save;
+pub use save::{Replacement, UNFINISHED, save};
 pub use scene::{LONGEST_MORPH, Scene};
 pub use setting::{Cable, Setting};
 pub use tie_line::{MidiLine, TieLine};
@@ -42,17 +51,20 @@ pub use typing::plain;
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{Control, ModuleType};
 
-/// The most modules in one patch.
+/// The most modules in one patch, besides the built-in ones.
 pub const MOST_MODULES: usize = 1000;
 
 /// A checked patch: every name in it exists, and every value is in range.
+///
+/// A clone shares all its parts, and copies a module only to change it. So it is quick to make, and
+/// a hundred versions take little more memory than one.
 #[derive(Clone)]
 pub struct Patch {
     pub title: String,
     /// In the file's order, then whichever built-in ones it does not mention.
-    pub modules: Vec<Unit>,
-    pub scenes: Vec<Scene>,
-    pub main_controls: Vec<MainControl>,
+    pub modules: Vec<Arc<Unit>>,
+    pub scenes: Arc<Vec<Scene>>,
+    pub main_controls: Arc<[MainControl]>,
     pub origin: Arc<Origin>,
 }
 
@@ -63,10 +75,16 @@ pub struct Origin {
     /// Its name, if it is a shipped patch. Then `file` is where it would be saved.
     pub shipped: Option<String>,
     /// What `modules` was read from.
-    text: String,
+    text: Arc<str>,
     /// What the file holds. That is `text`, until the rack or the title is changed.
-    pub saved: String,
-    modules: Vec<Unit>,
+    pub saved: Arc<str>,
+    modules: Vec<Arc<Unit>>,
+    /// The pictures that are beside the file.
+    pub album: Arc<Album>,
+    /// Those of them that no module took. They are saved again, since they may be the only copies.
+    strays: Arc<Album>,
+    /// The copy of unsaved work that it was restored from, which can go once it has been saved.
+    pub restored: Option<PathBuf>,
 }
 
 impl Origin {
@@ -84,6 +102,7 @@ pub struct Unit {
     pub kind: &'static ModuleType,
     /// One for each of the type's controls.
     pub settings: Vec<Setting>,
+    pub pictures: Pictures,
 }
 
 /// One control of one of a patch's modules.
@@ -98,14 +117,17 @@ impl Patch {
         Self::read(&TomlFile::load(path)?)
     }
 
-    /// What its origin becomes once `text` has been written for it.
-    pub fn saved_as(&self, file: Option<PathBuf>, text: String) -> Arc<Origin> {
+    /// What its origin becomes once `text` and its pictures have been written for it.
+    pub fn saved_as(&self, file: Option<PathBuf>, text: &str) -> Arc<Origin> {
+        let text = Arc::<str>::from(text);
         Arc::new(Origin {
             file,
-            shipped: None,
-            saved: text.clone(),
+            saved: Arc::clone(&text),
             text,
             modules: self.modules.clone(),
+            album: Arc::new(self.album()),
+            strays: Arc::clone(&self.origin.strays),
+            ..Origin::default()
         })
     }
 
@@ -119,6 +141,10 @@ impl Patch {
         self.modules.iter().position(|unit| unit.name == name)
     }
 
+    pub fn unit(&self, id: ModuleId) -> Option<&Unit> {
+        self.modules.iter().map(Arc::as_ref).find(|unit| unit.id == id)
+    }
+
     /// Every control of every module.
     pub fn settings(&self) -> impl Iterator<Item = (Address, &Setting)> {
         self.modules.iter().enumerate().flat_map(|(module, unit)| {
@@ -129,6 +155,10 @@ impl Patch {
 
     pub fn setting(&self, at: Address) -> &Setting {
         &self.modules[at.module].settings[at.control]
+    }
+
+    fn setting_mut(&mut self, at: Address) -> &mut Setting {
+        &mut Arc::make_mut(&mut self.modules[at.module]).settings[at.control]
     }
 
     fn written(&self, at: Address) -> &Setting {

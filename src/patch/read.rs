@@ -5,7 +5,8 @@ use std::sync::Arc;
 use toml_edit::TableLike;
 
 use super::toml_file::{Entry, LocatedFault, TomlFile};
-use super::{Address, MOST_MODULES, ModuleId, Origin, Patch, Setting, Unit, main_control};
+use super::{Address, Album, MOST_MODULES, ModuleId, Origin, Patch, Pictures, Setting, Unit};
+use super::{album_file, main_control};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{ControlKind, ModuleType};
 use crate::modules::{self, BUILT_IN};
@@ -14,7 +15,26 @@ use crate::modules::{self, BUILT_IN};
 const RESERVED: [&str; 3] = ["in", "sync", "midi"];
 
 impl Patch {
+    /// With the pictures that are beside its file.
     pub fn read(toml: &TomlFile) -> Result<Self> {
+        let mut patch = Self::read_text(toml)?;
+        if toml.shipped.is_none() {
+            patch.load_album()?;
+        }
+        Ok(patch)
+    }
+
+    /// Gives it the pictures that are beside its file.
+    pub fn load_album(&mut self) -> Result<()> {
+        let Some(file) = &self.origin.file else { return Ok(()) };
+        let album = Arc::new(album_file::load(&album_file::beside(file))?);
+        let strays = Arc::new(self.take_album(Album::clone(&album)));
+        let origin = Arc::make_mut(&mut self.origin);
+        (origin.album, origin.strays) = (album, strays);
+        Ok(())
+    }
+
+    pub(super) fn read_text(toml: &TomlFile) -> Result<Self> {
         if let Err(fault) = toml.check_written() {
             log::warn!("{fault}\n  Input a will pass through");
         }
@@ -22,8 +42,8 @@ impl Patch {
             let mut patch = Self {
                 title: String::new(),
                 modules: Vec::new(),
-                scenes: Vec::new(),
-                main_controls: Vec::new(),
+                scenes: Arc::default(),
+                main_controls: Arc::default(),
                 origin: Default::default(),
             };
             let (mut tables, mut main_controls) = (Vec::new(), None);
@@ -56,12 +76,14 @@ impl Patch {
             if let Some(list) = main_controls {
                 patch.read_main_controls(list)?;
             }
+            let text = Arc::<str>::from(toml.text());
             patch.origin = Arc::new(Origin {
                 file: toml.file.clone(),
                 shipped: toml.shipped.clone(),
-                text: toml.text().to_owned(),
-                saved: toml.text().to_owned(),
+                saved: Arc::clone(&text),
+                text,
                 modules: patch.modules.clone(),
+                ..Origin::default()
             });
             Ok(patch)
         })
@@ -72,7 +94,10 @@ impl Patch {
         header: &Entry,
         table: &'a dyn TableLike,
     ) -> Result<Vec<Entry<'a>>, LocatedFault> {
-        if self.modules.len() == MOST_MODULES {
+        // Turning a knob of `[out]` may add its table, which must not take a file over the limit.
+        let is_own = |name: &str| !BUILT_IN.contains(&name);
+        let own = || self.modules.iter().filter(|unit| is_own(&unit.name)).count();
+        if self.modules.len() >= MOST_MODULES && is_own(&header.key) && own() == MOST_MODULES {
             let cause = format!("this is one module more than the limit of {MOST_MODULES}");
             return Err(header.blame(Fault::new(cause, "divide the piece into several patches")));
         }
@@ -100,7 +125,8 @@ impl Patch {
         for module in 0..self.modules.len() {
             for (index, control) in self.modules[module].kind.controls.iter().enumerate() {
                 if let ControlKind::Jack { normal: Some(cable), .. } = control.kind {
-                    self.modules[module].settings[index].cable = Some(self.cable(cable)?);
+                    self.setting_mut(Address { module, control: index }).cable =
+                        Some(self.cable(cable)?);
                 }
             }
         }
@@ -109,13 +135,14 @@ impl Patch {
 }
 
 impl Unit {
-    fn new(name: &str, kind: &'static ModuleType) -> Self {
-        Self {
+    fn new(name: &str, kind: &'static ModuleType) -> Arc<Self> {
+        Arc::new(Self {
             id: ModuleId::unique(),
             name: name.to_owned(),
             kind,
             settings: kind.controls.iter().map(Setting::new).collect(),
-        }
+            pictures: Pictures::default(),
+        })
     }
 }
 

@@ -93,7 +93,7 @@ impl Patch {
         self.follow_in_main_controls(&mut document, module, Some(&name));
         rename_key(document.as_table_mut(), old, Some(&name));
         let mut patch = self.reworded(&document.to_string())?;
-        patch.set_ids(&[(name.clone(), self.modules[module].id)].into());
+        patch.identify(patch.find_module(&name)?, &self.modules[module]);
         Ok((patch, name))
     }
 

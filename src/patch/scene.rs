@@ -1,6 +1,8 @@
 //! Scenes: named snapshots of a patch's knobs, under `[scenes.NAME]`.
 
-use toml_edit::Item;
+use std::sync::Arc;
+
+use toml_edit::{Item, Value};
 
 use super::mapping::{Mapping, whole_number};
 use super::read::is_name;
@@ -23,7 +25,45 @@ pub struct Scene {
     pub midi: Option<Mapping>,
     /// From 1 to 128, as instruments show it.
     program: Option<u8>,
-    values: Vec<(Address, Item)>,
+    pub(super) values: Arc<Vec<(Address, Literal)>>,
+}
+
+/// A value as the file has it. An `Item` also holds its comments, and is six times the size.
+#[derive(Clone, PartialEq)]
+pub(super) enum Literal {
+    Integer(i64),
+    Float(f64),
+    Boolean(bool),
+    Text(Box<str>),
+}
+
+impl Literal {
+    fn of(item: &Item) -> Option<Self> {
+        Some(match item.as_value()? {
+            Value::Integer(number) => Self::Integer(*number.value()),
+            Value::Float(number) => Self::Float(*number.value()),
+            Value::Boolean(on) => Self::Boolean(*on.value()),
+            value => Self::Text(value.as_str()?.into()),
+        })
+    }
+
+    fn item(&self) -> Item {
+        match self {
+            Self::Integer(number) => toml_edit::value(*number),
+            Self::Float(number) => toml_edit::value(*number),
+            Self::Boolean(on) => toml_edit::value(*on),
+            Self::Text(text) => toml_edit::value(&**text),
+        }
+    }
+}
+
+impl Scene {
+    /// The memory that its values take.
+    pub(super) fn bytes(&self) -> usize {
+        let text =
+            |(_, it): &(_, Literal)| if let Literal::Text(it) = it { it.len() + 16 } else { 0 };
+        size_of_val(&self.values[..]) + self.values.iter().map(text).sum::<usize>()
+    }
 }
 
 impl Patch {
@@ -47,10 +87,20 @@ impl Patch {
 
     /// What recalling a scene would change.
     pub fn recalled(&self, name: &str) -> Result<Edits> {
-        let recall = |(at, item): &(Address, Item)| {
-            Ok((*at, self.altered(*at, self.setting(*at), item).map_err(|located| located.fault)?))
+        let recall = |(at, value): &(Address, Literal)| {
+            let setting = self.altered(*at, self.setting(*at), &value.item());
+            Ok((*at, setting.map_err(|located| located.fault)?))
         };
         self.scene(name)?.values.iter().map(recall).collect()
+    }
+
+    /// Shares the values of each scene that an earlier version has too, to save memory.
+    pub(super) fn share_scenes_with(&mut self, earlier: &Self) {
+        for (scene, old) in Arc::make_mut(&mut self.scenes).iter_mut().zip(earlier.scenes.iter()) {
+            if scene.values == old.values {
+                scene.values = Arc::clone(&old.values);
+            }
+        }
     }
 
     pub(super) fn read_scenes(&mut self, scenes: &Entry) -> Result<(), LocatedFault> {
@@ -60,10 +110,8 @@ impl Patch {
         }
         for entry in scenes.entries("calm.key.clip = 0.3")? {
             let scene = self.read_scene(&entry).map_err(|located| entry.blame(located))?;
-            for (at, _) in &scene.values {
-                self.modules[at.module].settings[at.control].in_scene = true;
-            }
-            self.scenes.push(scene);
+            scene.values.iter().for_each(|&(at, _)| self.setting_mut(at).in_scene = true);
+            Arc::make_mut(&mut self.scenes).push(scene);
         }
         Ok(())
     }
@@ -71,10 +119,12 @@ impl Patch {
     fn read_scene(&self, header: &Entry) -> Result<Scene, LocatedFault> {
         check_name(&header.key)?;
         let name = header.key.clone();
-        let mut scene = Scene { name, morph: 0.0, midi: None, program: None, values: Vec::new() };
+        let mut scene =
+            Scene { name, morph: 0.0, midi: None, program: None, values: Arc::default() };
         for entry in header.entries(EXAMPLE)? {
             self.read_scene_key(&mut scene, &entry).map_err(|located| entry.blame(located))?;
         }
+        Arc::make_mut(&mut scene.values).shrink_to_fit();
         Ok(scene)
     }
 
@@ -84,7 +134,8 @@ impl Patch {
             (module, Some(table)) => {
                 for entry in Entry::all(table)? {
                     let value = self.scene_value(&format!("{module}.{}", entry.key), entry.item);
-                    scene.values.push(value.map_err(|located| entry.blame(located))?);
+                    Arc::make_mut(&mut scene.values)
+                        .push(value.map_err(|located| entry.blame(located))?);
                 }
             }
             ("morph", _) => scene.morph = in_range("morph", entry.item, 0.0, LONGEST_MORPH)?,
@@ -96,21 +147,21 @@ impl Patch {
                 }
             }
             (target, _) if target.contains('.') => {
-                scene.values.push(self.scene_value(target, entry.item)?);
+                Arc::make_mut(&mut scene.values).push(self.scene_value(target, entry.item)?);
             }
             _ => return Err(entry.unknown("a scene", &["morph", "program", "midi", "MODULE.KEY"])),
         }
         Ok(())
     }
 
-    fn scene_value(&self, target: &str, item: &Item) -> Result<(Address, Item), LocatedFault> {
+    fn scene_value(&self, target: &str, item: &Item) -> Result<(Address, Literal), LocatedFault> {
         let at = self.address(target)?;
         if item.is_table_like() {
             let remedy = format!("write one value, as in {EXAMPLE}");
             return Err(Fault::new("a scene cannot hold a knob's table", remedy).into());
         }
         self.altered(at, self.setting(at), item)?;
-        Ok((at, item.clone()))
+        Ok((at, Literal::of(item).expect("no control takes any other kind of value")))
     }
 }
 

@@ -198,6 +198,15 @@ impl TomlFile {
     }
 }
 
+/// Refuses a text that [`TomlFile::load`] would not read back.
+pub fn check_size(text: &str) -> Result<()> {
+    if text.len() as u64 <= MOST_BYTES {
+        return Ok(());
+    }
+    let cause = format!("the patch would be over {} MiB, which is the limit", MOST_BYTES >> 20);
+    Err(Fault::new(cause, "delete some scenes, or shorten the comments in its file"))
+}
+
 fn check_format(entries: &[Entry]) -> Result<(), LocatedFault> {
     let Some(entry) = entries.iter().find(|entry| entry.key == "format") else { return Ok(()) };
     Err(entry.blame(match (entry.item.as_integer(), entry.item.as_float()) {

@@ -3,14 +3,27 @@
 use toml_edit::{DocumentMut, InlineTable, Item, Table, TableLike, Value};
 
 use super::setting::literal;
-use super::{Address, Cable, Mapping, Patch, Setting, scene};
+use super::{Address, Cable, Mapping, Patch, Setting, scene, toml_file};
 use crate::fault::Result;
 use crate::modules::kit::{ControlKind, Lock};
 
 impl Patch {
     /// The text that it was read from, with every change since.
     pub fn text(&self) -> String {
+        if self.settings().all(|(at, now)| now == self.written(at)) {
+            return self.origin.text.to_string();
+        }
         self.played_document().to_string()
+    }
+
+    /// That text, if a file that held it would open again.
+    pub fn text_to_save(&self) -> Result<String> {
+        // An empty file is taken for one that was cut short.
+        let text = Some(self.text()).filter(|text| !text.trim().is_empty());
+        let text = text.unwrap_or_else(|| Self::empty().text());
+        toml_file::check_size(&text)?;
+        Self::parse("the patch as it would be saved", &text)?;
+        Ok(text)
     }
 
     pub(super) fn played_document(&self) -> DocumentMut {

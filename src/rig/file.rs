@@ -92,11 +92,6 @@ impl Rig {
         Self::read(&Folders::default().rig_library().open(name)?)
     }
 
-    /// Better now than half way through the show.
-    pub fn check_set_list(&self) -> Result<()> {
-        self.set_list.patches.iter().try_for_each(|file| self.folders.load_patch(file).map(drop))
-    }
-
     /// Tells a rig from a patch, whose tables are modules and so have a type.
     pub fn recognizes(toml: &TomlFile) -> Result<bool> {
         let is_module = |entry: &Entry| {

@@ -13,10 +13,12 @@ pub struct Usage {
     pub bytes: usize,
     /// The most in one allocation.
     pub largest: usize,
+    /// Bytes allocated, less those freed.
+    pub kept: isize,
 }
 
 thread_local! {
-    static USAGE: Cell<Usage> = const { Cell::new(Usage { calls: 0, bytes: 0, largest: 0 }) };
+    static USAGE: Cell<Usage> = const { Cell::new(Usage { calls: 0, bytes: 0, largest: 0, kept: 0 }) };
     static IS_WORKER: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -27,23 +29,24 @@ struct Counting;
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
 
-fn count(bytes: usize) {
+fn count(bytes: usize, freed: usize) {
     let usage = USAGE.get();
     let largest = usage.largest.max(bytes);
-    USAGE.set(Usage { calls: usage.calls + 1, bytes: usage.bytes + bytes, largest });
+    let kept = usage.kept.wrapping_add_unsigned(bytes).wrapping_sub_unsigned(freed);
+    USAGE.set(Usage { calls: usage.calls + 1, bytes: usage.bytes + bytes, largest, kept });
 }
 
 // SAFETY: the system's allocator does the work, and counting allocates nothing.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        count(layout.size());
+        count(layout.size(), 0);
         BY_WORKERS.fetch_add(IS_WORKER.get().into(), Relaxed);
         // SAFETY: the caller's promises are passed on.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
-        count(0);
+        count(0, layout.size());
         // SAFETY: the caller's promises are passed on.
         unsafe { System.dealloc(memory, layout) }
     }
@@ -68,5 +71,5 @@ pub fn by_workers() -> usize {
 #[test]
 fn an_allocation_and_its_free_are_both_seen() {
     let usage = during(|| drop(std::hint::black_box(vec![0_u8; 100])));
-    assert_eq!((usage.calls, usage.bytes), (2, 100));
+    assert_eq!((usage.calls, usage.bytes, usage.kept), (2, 100, 0));
 }

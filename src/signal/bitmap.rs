@@ -62,6 +62,29 @@ impl Bitmap<u8> {
         }
     }
 
+    /// At another size. Where it shrinks, each sample takes the most ink that it covers, so that no
+    /// gap opens in a thin line.
+    pub fn stretched(self, width: usize, height: usize) -> Self {
+        if (width, height) == (self.width, self.height) {
+            return self;
+        }
+        let covered = |at: usize, size: usize, of: usize| {
+            let first = at * of / size;
+            first..((at + 1) * of / size).max(first + 1)
+        };
+        let mut stretched = Self::new(width, height);
+        for row in 0..height {
+            for source in covered(row, height, self.height).map(|row| self.row(row)) {
+                for (x, sample) in stretched.row_mut(row).iter_mut().enumerate() {
+                    *sample = source[covered(x, width, self.width)]
+                        .iter()
+                        .fold(*sample, |a, &b| a.max(b));
+                }
+            }
+        }
+        stretched
+    }
+
     /// Blurs down the columns, so that both fields get the same ink and fine lines do not flicker.
     pub fn soften(&mut self) {
         let sharp = self.clone();

@@ -24,7 +24,7 @@ mod tests;
 pub use commands::{Playing, Watchers};
 pub use live::{Daemon, DaemonHandle, Lineup, PreviewInfo, Previews, line_up};
 pub use offline::{Estimate, Renderer, estimate};
-pub use service::{Recovery, Resume, Service};
+pub use service::{Recovery, Resume};
 pub use session::{Session, check_rig};
 pub use status::Status;
 pub use take::Replay;

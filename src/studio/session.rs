@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::ports::{Ports, file_names};
 use super::sound::Route;
-use crate::engine::Wiring;
+use crate::engine::{Schedule, Wiring};
 use crate::fault::Result;
 use crate::patch::Patch;
 use crate::rig::Rig;
@@ -17,6 +17,8 @@ pub struct Session {
     pub patch: Patch,
     /// `MODULE.KEY=VALUE`, laid over the patch.
     pub assignments: Vec<String>,
+    /// If `patch` has been recovered, those to try in turn should it no longer play.
+    pub fallbacks: Option<Vec<Patch>>,
     pub rig: Rig,
     /// Where to write a take.
     pub take: Option<PathBuf>,
@@ -53,13 +55,31 @@ impl Session {
 
     /// The patch as it is to be played.
     pub(super) fn played_patch(&self) -> Result<Patch> {
-        let mut patch = self.patch.clone();
-        for assignment in &self.assignments {
-            let edits = patch.assigned(&[assignment]);
-            patch.commit(edits.map_err(|fault| fault.at(format_args!("--set {assignment}")))?);
-        }
-        Ok(patch)
+        self.patch.clone().with_assignments(&self.assignments)
     }
+
+    /// The patch that a live studio starts with, once the set list is known to play too.
+    pub(super) fn first_patch(&self, wiring: &Wiring) -> Result<Patch> {
+        let set_list = check_set_list(&self.rig, wiring);
+        let Some(fallbacks) = &self.fallbacks else { return set_list.and(self.played_patch()) };
+        // The show is under way, and one bad patch must not keep it from coming back.
+        _ = set_list.inspect_err(|fault| log::error!("{fault}"));
+        let fitting = |patch: Patch| Schedule::check(&patch, wiring).map(|()| patch);
+        self.played_patch().and_then(fitting).or_else(|fault| {
+            let found = fallbacks.iter().find_map(|patch| fitting(patch.clone()).ok());
+            found
+                .inspect(|_| log::warn!("{fault}\n  The last run's patch is not resumed"))
+                .ok_or(fault)
+        })
+    }
+}
+
+/// Better now than half way through the show.
+pub fn check_set_list(rig: &Rig, wiring: &Wiring) -> Result<()> {
+    rig.set_list.patches.iter().try_for_each(|file| {
+        let patch = rig.folders.load_patch(file)?;
+        Schedule::check(&patch, wiring).map_err(|fault| fault.at(file.display()))
+    })
 }
 
 /// Checks all that can be checked without touching a device.

@@ -10,7 +10,7 @@ use std::time::Duration;
 use serialport::{SerialPort, TTYPort};
 
 use super::ports::PortState;
-use super::{Daemon, Service, Session, Status};
+use super::{Daemon, Recovery, Resume, Session, Status};
 use crate::control::Command;
 use crate::control::cv::tests::{HELLO, frame, scan_frame};
 use crate::devices::{self, Spec};
@@ -26,7 +26,7 @@ fn patch(gain: f32) -> String {
         "v = {{ type = 'mixer', in1 = 'v', in2 = 'in.a', in3 = 'midi.gate', in4 = 'audio.left', \
                 gain = {{ knob = {gain}, midi = 'cc 1' }} }}\n\
          out = {{ in = 'v', pedestal = 'cv.1', gain = 'in.live' }}\n\
-         audio.left = 'audio.right'\ncv.out1 = 'cv.gate1'"
+         map = {{ type = 'cartograph' }}\npreview.in1 = 'map'\naudio.left = 'audio.right'\ncv.out1 = 'cv.gate1'"
     )
 }
 
@@ -73,7 +73,11 @@ fn session(folder: &Path, board: &str) -> Session {
             port("live", "cvbs:@/live.s16?live=true&loop=true"),
         ],
         outputs: vec![port("out", "null")],
-        folders: Folders { recordings: folder.to_owned(), ..Folders::default() },
+        folders: Folders {
+            recordings: folder.to_owned(),
+            state: folder.to_owned(),
+            ..Folders::default()
+        },
         audio: AudioRig {
             input: Some(port("in", "@/a.wav?loop=true")),
             output: Some(port("out", "alsa:absent")),
@@ -86,6 +90,7 @@ fn session(folder: &Path, board: &str) -> Session {
         report: None,
         take: Some(folder.join("p.take")),
         assignments: Vec::new(),
+        fallbacks: None,
         rig,
         level: Level::best().unwrap(),
         threads: 2,
@@ -101,7 +106,9 @@ fn the_field_thread_and_its_workers_never_allocate_whatever_is_plugged_in_or_don
     write_patch(1.0);
     write_inputs(folder.path());
     let session = session(folder.path(), &board);
-    let daemon = Daemon::new(&session).unwrap();
+    let mut daemon = Daemon::new(&session).unwrap();
+    let recovery = Recovery::new(&session.rig.folders, None, false, Resume::Never);
+    let service = daemon.start_service(None, recovery).unwrap();
     let (studio, pictures) = (daemon.handle(), vec![(1, "v".to_owned())]);
     studio.watchers.set_taps(Taps {
         traces: pictures.clone(),
@@ -112,7 +119,6 @@ fn the_field_thread_and_its_workers_never_allocate_whatever_is_plugged_in_or_don
     studio.previews.show_program(true);
     let (report, usage) = std::sync::mpsc::channel();
     let running = thread::spawn(|| {
-        let service = Service::start(None, None).unwrap();
         daemon.run_around(service, move |play| report.send(allocations::during(play)).unwrap())
     });
 

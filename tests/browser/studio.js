@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -63,8 +63,8 @@ export class Studio {
     });
   }
 
-  async stop() {
-    if (this.#child?.kill("SIGTERM")) await once(this.#child, "exit");
+  async stop(signal = "SIGTERM") {
+    if (this.#child?.kill(signal)) await once(this.#child, "exit");
   }
 
   /** Works the studio from outside the page. */
@@ -91,6 +91,13 @@ export class Studio {
     const count = async () => (await this.command({ command: "status" })).fields;
     const before = await count();
     await eventually(async () => assert.ok((await count()) > before + 1));
+  }
+
+  /** What the next run would recover from. */
+  record() {
+    const state = ".local/state/owego";
+    const name = readdirSync(join(this.folder, state)).find((it) => it.endsWith(".json"));
+    return this.read(join(state, name));
   }
 
   read(path) {

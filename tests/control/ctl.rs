@@ -153,3 +153,25 @@ fn with_no_runtime_folder_the_socket_goes_only_in_a_private_one() {
     std::fs::set_permissions(private, PermissionsExt::from_mode(0o755)).unwrap();
     assert_eq!(command("ctl status").output().unwrap().status.code(), Some(2));
 }
+
+#[test]
+fn text_with_any_json_escape_is_stored_as_typed_and_saved_so() {
+    let studio = Studio::play("words.type = 'text'", "");
+    let mut browser = studio.browser();
+    for quoted in [r#""AC\/DC""#, r#""Hi \ud83d\ude00""#, r#""\u00e9\n\"\\ '''""#] {
+        let typed: serde_json::Value = serde_json::from_str(quoted).unwrap();
+        browser.set(&format!("words.page0={quoted}"));
+        studio.ctl("save");
+        browser.ask(serde_json::json!({ "command": "new" }));
+        studio.ctl("load p.toml");
+        browser.ask(serde_json::json!({ "command": "status" }));
+        assert_eq!(browser.control("words.page0")["value"], typed);
+    }
+    assert!(studio.refuse(r#"set words.page0="\ud83d""#).contains("escape"));
+
+    let title = "a\r\n\u{8}\u{c}\t\0\u{7f}\"\"\"b";
+    browser.ask(serde_json::json!({ "command": "title", "title": title }));
+    studio.ctl("save");
+    studio.ctl("load p.toml");
+    assert_eq!(studio.status()["title"], title);
+}

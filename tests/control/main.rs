@@ -14,6 +14,7 @@ mod main_controls;
 mod memory;
 mod monitors;
 mod osc;
+mod pictures;
 mod recording;
 mod scenes;
 mod stores;

@@ -9,7 +9,7 @@ const PATCH: &str = "ring = { type = 'vca', in = 'ring', gain = 0, pedestal = 0.
                      pages = { type = 'buffer', in = 0.4, depth = '8' }\nout.in = 'pages'\n";
 
 #[test]
-fn pictures_outlast_edits_and_not_a_change_of_piece_and_a_take_replays_that() {
+fn pictures_outlast_edits_and_only_saved_ones_a_change_of_piece_and_a_take_replays_that() {
     let mut studio = Studio::play(PATCH, "--take t.take --out live.uyvy");
     let mut browser = studio.browser();
     // Whatever is wrong has a few fields in which to show.
@@ -38,6 +38,8 @@ fn pictures_outlast_edits_and_not_a_change_of_piece_and_a_take_replays_that() {
 
     studio.ctl("save again.toml");
     studio.ctl("load again.toml");
+    expect(0.4);
+    browser.set("out.in=pages");
     expect(0.0);
     assert!(studio.daemon.stop("INT").success());
 

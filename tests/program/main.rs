@@ -14,3 +14,5 @@ mod messages;
 mod overload;
 mod recovery;
 mod service;
+mod set_list;
+mod unsaved;

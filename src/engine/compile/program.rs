@@ -15,8 +15,10 @@ pub fn compile(patch: &Patch, wiring: &Wiring, taps: &Taps) -> Result<Program> {
     let (mut modules, mut needs) = (Vec::new(), Vec::new());
     for unit in &patch.modules {
         let (instance, (its_needs, answers)) = set_up(unit, wiring.standard, |it| it.finish());
-        let (id, kind, bytes) = (unit.id, unit.kind, its_needs.bytes);
-        modules.push(ModulePlan { id, kind, instance, answers, bytes, running: None });
+        let (id, kind, pictures) = (unit.id, unit.kind, unit.pictures.clone());
+        // A page keeps the size that it was stored at, which may be more than was asked for.
+        let bytes = its_needs.bytes.max(pictures.samples());
+        modules.push(ModulePlan { id, kind, instance, answers, bytes, pictures, running: None });
         needs.push(its_needs);
     }
 
@@ -26,7 +28,7 @@ pub fn compile(patch: &Patch, wiring: &Wiring, taps: &Taps) -> Result<Program> {
     let stores = StorePlan::new(&graph, &analysis, wiring.standard);
     let in_use: Vec<usize> =
         analysis.order.iter().copied().filter(|&node| node < modules.len()).collect();
-    let bytes = stores.bytes() + in_use.iter().map(|&module| needs[module].bytes).sum::<usize>();
+    let bytes = stores.bytes() + in_use.iter().map(|&module| modules[module].bytes).sum::<usize>();
     check_size(bytes, wiring)?;
 
     let planner = Planner { graph: &graph, analysis: &analysis, stores: &stores };

@@ -6,7 +6,7 @@ mod steps;
 pub use steps::{Op, PREFETCH_PARTS, Pass, Step, Target, ZERO};
 
 use crate::modules::kit::{Answer, AnyModule, ModuleType, Operand, Pace};
-use crate::patch::{ModuleId, TieLine};
+use crate::patch::{ModuleId, Pictures, TieLine};
 use crate::signal::wire::Picture;
 
 /// The most memory that a patch's loops, stores and pages may take.
@@ -40,6 +40,8 @@ pub struct ModulePlan {
     pub answers: Vec<Answer>,
     /// What it would take in `power_up`.
     pub bytes: usize,
+    /// What its stores begin with, unless they are handed over.
+    pub pictures: Pictures,
     /// None if no output or tap depends on it.
     pub running: Option<Running>,
 }

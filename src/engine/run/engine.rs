@@ -10,7 +10,7 @@ use super::workers::Workers;
 use crate::engine::program::TapNumber;
 use crate::engine::wiring::{Slot, Wiring};
 use crate::fault::Result;
-use crate::modules::kit::StoreImage;
+use crate::modules::kit::AnyModule;
 use crate::patch::{ModuleId, TieLine};
 use crate::signal::{Beat, Field, Raster, Standard, Track};
 
@@ -57,9 +57,9 @@ impl Engine {
         self.schedule.turn(turn, self.standard);
     }
 
-    /// Moves a picture into a module's store or out of it, and says whether the module could.
-    pub fn exchange(&mut self, module: ModuleId, image: &mut StoreImage) -> bool {
-        self.schedule.instances.exchange(module, image)
+    /// A module of the patch or one that is kept for Undo, so that its stores can be read.
+    pub fn module(&self, id: ModuleId) -> Option<&dyn AnyModule> {
+        self.schedule.instances.module(id)
     }
 
     /// The tie lines that the patch uses. Whatever drives one must [`Track::fill`] its track before

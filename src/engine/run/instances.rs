@@ -6,8 +6,8 @@ use super::executor::{Executor, Shared};
 use super::inventory::{Handover, HeldModule, Inventory, Predecessor};
 use super::profiler::Profiler;
 use crate::engine::program::{ModulePlan, Pass, Running};
-use crate::modules::kit::{AnyModule, FieldIo, Memory, Pace, StoreImage};
-use crate::patch::ModuleId;
+use crate::modules::kit::{AnyModule, FieldIo, Memory, Pace};
+use crate::patch::{ModuleId, Pictures};
 use crate::signal::{Raster, Standard, resident};
 
 /// Lines that a worker takes at a time: few, so that workers finish together.
@@ -38,12 +38,16 @@ impl Instances {
         handover: &Handover,
         standard: &Standard,
     ) -> Self {
-        let mut plans = plans.into_iter().map(|plan| (plan.instance, plan.running));
+        let mut plans = plans.into_iter().map(|plan| (plan.instance, plan.running, plan.pictures));
         let instance = |(held, old): (&HeldModule, &Option<Predecessor>)| {
             // A module that has left the patch has no plan, and only needs its place held.
-            let (mut module, running) = plans.next().unwrap_or_else(|| ((held.kind.build)(), None));
+            let placeholder = || ((held.kind.build)(), None, Pictures::default());
+            let (mut module, running, pictures) = plans.next().unwrap_or_else(placeholder);
             if running.is_some() && !old.is_some_and(|old| old.is_reused) {
                 module.power_up();
+                if !old.is_some_and(|old| old.has_stores) {
+                    pictures.iter().for_each(|(index, it)| module.load_store(index, it.decode()));
+                }
             }
             let (running, memory) = (running.unwrap_or_default(), Memory::default());
             let lines =
@@ -58,19 +62,19 @@ impl Instances {
 
     pub fn take_over(&mut self, old: &mut Self, handover: &Handover) {
         for (module, from) in handover.modules.iter().enumerate() {
-            let Some(Predecessor { place, is_reused }) = *from else { continue };
+            let Some(Predecessor { place, is_reused, has_stores }) = *from else { continue };
             if is_reused {
                 std::mem::swap(&mut self.modules[module], &mut old.modules[place]);
             } else {
-                self.modules[module].inherit(old.modules[place].as_mut());
+                self.modules[module].inherit(old.modules[place].as_mut(), has_stores);
             }
             self.states[module].memory = old.states[place].memory;
         }
     }
 
-    pub fn exchange(&mut self, id: ModuleId, image: &mut StoreImage) -> bool {
-        let module = self.states.iter().position(|state| state.id == id);
-        module.is_some_and(|module| self.modules[module].exchange(image))
+    pub fn module(&self, id: ModuleId) -> Option<&dyn AnyModule> {
+        let module = self.states.iter().position(|state| state.id == id)?;
+        Some(self.modules[module].as_ref())
     }
 
     pub fn begin_field(&mut self, shared: &Shared, modules: &[usize]) {

@@ -46,6 +46,8 @@ pub(super) struct HeldModule {
     pub id: ModuleId,
     pub kind: &'static ModuleType,
     answers: Vec<Answer>,
+    /// That of the pictures that its stores began with.
+    edition: u64,
     /// What it has taken, if it has been powered up.
     bytes: Option<usize>,
 }
@@ -72,6 +74,8 @@ pub(super) struct Predecessor {
     pub place: usize,
     /// Whether it runs on as it is. If not, a new instance inherits from it.
     pub is_reused: bool,
+    /// Whether it has stores that are still wanted, which they are not if the patch brings others.
+    pub has_stores: bool,
 }
 
 impl Inventory {
@@ -139,13 +143,16 @@ impl Inventory {
         let mut room = MOST_BYTES - program.bytes;
         for plan in &program.modules {
             let place = unclaimed.take(&(plan.id, plan.kind.name));
-            let reused = place.map(|place| &self.modules[place]).filter(|old| match plan.running {
+            let old = place.map(|place| &self.modules[place]);
+            let old = old.filter(|old| old.edition == plan.pictures.edition);
+            let has_stores = old.is_some_and(|old| old.bytes.is_some() || !may_reuse);
+            let reused = old.filter(|old| match plan.running {
                 Some(_) => may_reuse && old.bytes.is_some() && old.answers == plan.answers,
                 None => holds_work(old) && old.fits(&mut room),
             });
             modules.push(reused.cloned().unwrap_or_else(|| HeldModule::new(plan)));
-            predecessors
-                .push(place.map(|place| Predecessor { place, is_reused: reused.is_some() }));
+            let is_reused = reused.is_some();
+            predecessors.push(place.map(|place| Predecessor { place, is_reused, has_stores }));
         }
 
         let mut room = MOST_REMOVED_BYTES;
@@ -154,7 +161,7 @@ impl Inventory {
         });
         for place in removed.take(MOST_REMOVED_MODULES) {
             modules.push(self.modules[place].clone());
-            predecessors.push(Some(Predecessor { place, is_reused: true }));
+            predecessors.push(Some(Predecessor { place, is_reused: true, has_stores: true }));
         }
         (modules, predecessors)
     }
@@ -163,7 +170,8 @@ impl Inventory {
 impl HeldModule {
     fn new(plan: &ModulePlan) -> Self {
         let bytes = plan.running.is_some().then_some(plan.bytes);
-        Self { id: plan.id, kind: plan.kind, answers: plan.answers.clone(), bytes }
+        let (answers, edition) = (plan.answers.clone(), plan.pictures.edition);
+        Self { id: plan.id, kind: plan.kind, answers, edition, bytes }
     }
 
     /// Takes its size out of `room`, if there is that much.

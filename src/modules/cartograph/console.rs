@@ -4,10 +4,10 @@
 //! the area that it encloses. All writing is done between fields.
 
 use super::disc::{FULL, Shades};
-use super::easel::{COLOR, Easel, OUTLINE};
+use super::easel::Easel;
 use super::pen::{self, Pen, Point};
 use crate::modules::kit::*;
-use crate::signal::Standard;
+use crate::signal::{Bitmap, Standard};
 
 /// The pen's width is given in the rows of an NTSC picture, and is in proportion elsewhere.
 const NTSC_ROWS: f32 = 480.0;
@@ -75,7 +75,12 @@ impl Button {
 impl Module for Cartograph {
     const TYPE: &str = "cartograph";
     const SUMMARY: &str = "Stores or draws an outline, and colours it in with a pen.";
-    const STORES: &[&str] = &[OUTLINE, COLOR];
+    const STORES: StoreSet = StoreSet {
+        count: 4,
+        name: |index| ["outline", "red", "green", "blue"][index].to_owned(),
+        pictures: &[("outline", &[0]), ("color", &[1, 2, 3])],
+        written_by: &["x", "y", "down", "store", "clear", "clear_color"],
+    };
     const HOLDS_WORK: bool = true;
     type Memory = ();
 
@@ -141,21 +146,33 @@ impl Module for Cartograph {
         self.easel = Some(Box::new(Easel::new(self.standard)));
     }
 
-    /// The drawing outlasts even an edit that leaves the cartograph unplugged for a while.
     fn inherit(&mut self, old: &mut Self) {
+        self.state = old.state;
+    }
+
+    /// The drawing outlasts even an edit that leaves the cartograph unplugged for a while.
+    fn inherit_stores(&mut self, old: &mut Self) {
         if old.easel.is_some() {
             std::mem::swap(&mut self.easel, &mut old.easel);
-            self.state = old.state;
         }
     }
 
-    fn exchange(&mut self, image: &mut StoreImage) -> bool {
-        self.easel.as_mut().is_some_and(|easel| easel.exchange(image))
+    fn load_store(&mut self, index: usize, picture: Bitmap<u8>) {
+        if let Some(easel) = &mut self.easel {
+            easel.disc.load(index, picture);
+        }
+    }
+
+    fn store(&self, index: usize) -> Option<(StoreInfo, &[u8])> {
+        let Easel { disc, revisions, .. } = self.easel.as_deref()?;
+        let (width, height, revision) = (disc.width, disc.height, revisions[index.min(1)]);
+        Some((StoreInfo { width, height, blank: 0, revision, is_live: false }, disc.track(index)))
     }
 
     fn begin_field(&mut self, field: &FieldIo, (): &mut ()) {
         let Some(mut easel) = self.easel.take() else { return };
         self.state.selected = self.selects.map(|select| field.value(select) > 0.5);
+        easel.begin_field(field.raster);
         field.level.vectorize(
             #[inline(always)]
             || {
@@ -200,7 +217,7 @@ impl Cartograph {
         }
         let clear = state.clear.is_pressed(field.ticks(self.clear));
         if clear {
-            easel.disc.outline.fill(0);
+            easel.clear_outline();
         }
 
         // A press opens the gate at the next vertical drive, and is ignored while it is open.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::modules::kit::Stored;
-use crate::signal::{Standard, resident};
+use crate::signal::{Bitmap, Standard, resident};
 
 /// The code of white, and of a whole outline.
 pub const FULL: u8 = u8::MAX;
@@ -25,6 +25,16 @@ impl Disc {
     pub fn new(&Standard { width, height, .. }: &Standard) -> Self {
         let track = || resident(width * height, 0);
         Self { width, height, outline: track(), colors: [track(), track(), track()] }
+    }
+
+    /// The outline, and then each colour.
+    pub fn track(&self, index: usize) -> &[u8] {
+        index.checked_sub(1).map_or(&self.outline, |color| &self.colors[color])
+    }
+
+    pub fn load(&mut self, index: usize, picture: Bitmap<u8>) {
+        let track = index.checked_sub(1).map_or(&mut self.outline, |it| &mut self.colors[it]);
+        *track = picture.stretched(self.width, self.height).samples;
     }
 
     /// Adds one field of a picture to the outline. `rows` are the rows of the frame that it has.

@@ -6,8 +6,8 @@ use super::pen::{Point, Stroke};
 use crate::modules::kit::*;
 use crate::signal::{Raster, Standard};
 
-pub const OUTLINE: &str = "outline";
-pub const COLOR: &str = "color";
+const OUTLINE: usize = 0;
+const COLORS: usize = 1;
 
 pub struct Easel {
     standard: &'static Standard,
@@ -16,6 +16,10 @@ pub struct Easel {
     fill: Fill,
     /// Where the pen has asked for a fill that has not begun.
     wanted: Option<Point>,
+    /// When the outline was last written, and the colours. See [`StoreInfo::revision`].
+    pub revisions: [u64; 2],
+    /// The revision of whatever is written in this field.
+    now: u64,
 }
 
 impl Easel {
@@ -25,45 +29,30 @@ impl Easel {
 
     pub fn new(standard: &'static Standard) -> Self {
         let (disc, ink, fill) = (Disc::new(standard), Ink::new(standard), Fill::new(standard));
-        Self { standard, disc, ink, fill, wanted: None }
+        Self { standard, disc, ink, fill, wanted: None, revisions: [0; 2], now: 0 }
+    }
+
+    pub fn begin_field(&mut self, raster: &Raster) {
+        self.now = raster.number + 1;
     }
 
     #[inline(always)]
     pub fn store(&mut self, picture: Stored, Raster { parity, .. }: &Raster) {
         let rows = (parity.first_row()..self.disc.height).step_by(parity.row_step());
         self.disc.store(picture, rows);
+        self.revisions[OUTLINE] = self.now;
+    }
+
+    pub fn clear_outline(&mut self) {
+        self.disc.outline.fill(0);
+        self.revisions[OUTLINE] = self.now;
     }
 
     pub fn clear_colors(&mut self, shades: Shades) {
         self.stop_filling();
+        self.revisions[COLORS] = self.now;
         let selected = self.disc.colors.iter_mut().zip(shades).filter(|(_, shade)| shade.is_some());
         selected.for_each(|(track, _)| track.fill(0));
-    }
-
-    pub fn exchange(&mut self, StoreImage { store, direction, planes }: &mut StoreImage) -> bool {
-        let Disc { outline, colors, .. } = &mut self.disc;
-        match (*store, *direction) {
-            (OUTLINE, Direction::Export) => {
-                planes.iter_mut().for_each(|it| it.copy_from_slice(outline))
-            }
-            (OUTLINE, Direction::Import) => {
-                let [red, green, blue] = &*planes;
-                for (line, ((red, green), blue)) in
-                    outline.iter_mut().zip(red.iter().zip(green).zip(blue))
-                {
-                    *line = *red.max(green).max(blue);
-                }
-            }
-            (COLOR, Direction::Export) => {
-                planes.iter_mut().zip(colors).for_each(|(it, track)| it.copy_from_slice(track));
-            }
-            (COLOR, Direction::Import) => {
-                std::mem::swap(colors, planes);
-                self.stop_filling();
-            }
-            _ => return false,
-        }
-        true
     }
 
     fn stop_filling(&mut self) {
@@ -73,6 +62,7 @@ impl Easel {
 
     #[inline(always)]
     pub fn draw(&mut self, stroke: Stroke, nib: f32, erase: bool) {
+        self.revisions[OUTLINE] = self.now;
         let Disc { width, outline, .. } = &mut self.disc;
         stroke.cover(self.standard, nib, |column, row, share| {
             let (old, new) = (&mut outline[row * *width + column], code(share));
@@ -83,6 +73,7 @@ impl Easel {
     /// Colour has a hard edge, since a pen at rest would soon fill in a soft one.
     #[inline(always)]
     pub fn write(&mut self, stroke: Stroke, nib: f32, shades: Shades) {
+        self.revisions[COLORS] = self.now;
         let (Disc { width, colors, .. }, rows) = (&mut self.disc, self.standard.fields_per_frame());
         let shift = rows.ilog2();
         stroke.cover(self.standard, nib, |column, row, share| {
@@ -110,6 +101,9 @@ impl Easel {
                 [(x as usize).min(self.disc.width - 1), (y as usize).min(self.disc.height - 1)];
             self.ink.mix(shades);
             self.fill.start(&self.disc, seed, gap);
+        }
+        if !self.fill.is_idle() {
+            self.revisions[COLORS] = self.now;
         }
         self.fill.advance(&mut self.disc, &self.ink);
     }

@@ -1,15 +1,14 @@
 //! What modules are built from. A module's file begins with `use crate::modules::kit::*`.
 
 mod control;
-mod image;
 mod io;
 mod module;
 mod panel;
 mod setup;
+mod stores;
 
 pub use bytemuck::{Pod, Zeroable};
 pub use control::{Control, ControlKind, Dial, Feel, Lock, OutputJack, Signal};
-pub use image::{Direction, StoreImage};
 pub use io::{FieldHistory, FieldIo, Flat, Io, KernelArgs, Operand, SPARE_PLANES};
 pub use module::{AnyModule, Memory, Module, ModuleType};
 pub use panel::{
@@ -17,6 +16,7 @@ pub use panel::{
     Toggle,
 };
 pub use setup::{Answer, ControlSetup, Needs, Pace, Reading, Setup};
+pub use stores::{StoreInfo, StoreSet};
 
 pub use crate::signal::blocks::Blocks;
 pub use crate::signal::simd::{Lanes, Simd};

@@ -7,17 +7,18 @@ use bytemuck::Pod;
 use super::io::{FieldIo, Io, KernelArgs};
 use super::panel::Panel;
 use super::setup::Setup;
-use super::{Control, OutputJack, StoreImage};
+use super::{Control, OutputJack, StoreInfo, StoreSet};
+use crate::signal::Bitmap;
 use crate::signal::simd::{Kernel, Level, Simd, run_tick};
 
-/// `new`, `set_up` and `power_up` run when a patch is compiled. The rest run on the field thread
-/// and its workers, and must not allocate.
+/// `new`, `set_up`, `power_up` and `load_store` run when a patch is compiled. The rest run on the
+/// field thread and its workers, and must not allocate.
 pub trait Module: Send + Sync + Sized + 'static {
     const TYPE: &'static str;
     const SUMMARY: &'static str;
 
-    /// The pictures that it keeps, and that [`Module::exchange`] can take in or give out.
-    const STORES: &'static [&'static str] = &[];
+    /// The pictures that it keeps, which are saved with the patch.
+    const STORES: StoreSet = StoreSet::NONE;
 
     /// Whether it holds something that the artist made, such as a drawing. It is then kept whole
     /// while no output shows it, and after it is removed, for Undo.
@@ -40,10 +41,15 @@ pub trait Module: Send + Sync + Sized + 'static {
     /// none: a module runs on as it is unless `set_up` would be told something new.
     fn inherit(&mut self, _: &mut Self) {}
 
-    /// Fills a store from an image, or an image from a store, between two fields. Says whether it
-    /// could, which it cannot if it has no such store or was never powered up.
-    fn exchange(&mut self, _: &mut StoreImage) -> bool {
-        false
+    /// Also takes over its stores. This is left out when the patch brings other pictures for them.
+    fn inherit_stores(&mut self, _: &mut Self) {}
+
+    /// Fills a store that has just been powered up. The picture may be of another standard.
+    fn load_store(&mut self, _index: usize, _: Bitmap<u8>) {}
+
+    /// A store and its rows, end to end. There is none until the module has been powered up.
+    fn store(&self, _index: usize) -> Option<(StoreInfo, &[u8])> {
+        None
     }
 
     /// Runs once before the field's spans, and after any stores that it reads are complete.
@@ -71,8 +77,9 @@ pub trait AnyModule: Any + Send + Sync {
     fn set_up(&mut self, setup: &mut Setup);
     fn power_up(&mut self);
     /// Takes nothing from a module of another type.
-    fn inherit(&mut self, old: &mut dyn AnyModule);
-    fn exchange(&mut self, image: &mut StoreImage) -> bool;
+    fn inherit(&mut self, old: &mut dyn AnyModule, with_stores: bool);
+    fn load_store(&mut self, index: usize, picture: Bitmap<u8>);
+    fn store(&self, index: usize) -> Option<(StoreInfo, &[u8])>;
     fn begin_field(&mut self, field: &FieldIo, memory: &mut Memory);
     fn render(&self, level: Level, args: &KernelArgs, memory: &mut Memory);
     fn tick(&self, args: &KernelArgs, memory: &mut Memory);
@@ -91,14 +98,20 @@ impl<M: Module> AnyModule for Erased<M> {
         self.0.power_up();
     }
 
-    fn inherit(&mut self, old: &mut dyn AnyModule) {
-        if let Some(old) = (old as &mut dyn Any).downcast_mut::<Self>() {
-            self.0.inherit(&mut old.0);
+    fn inherit(&mut self, old: &mut dyn AnyModule, with_stores: bool) {
+        let Some((old,)) = (old as &mut dyn Any).downcast_mut::<Self>() else { return };
+        self.0.inherit(old);
+        if with_stores {
+            self.0.inherit_stores(old);
         }
     }
 
-    fn exchange(&mut self, image: &mut StoreImage) -> bool {
-        self.0.exchange(image)
+    fn load_store(&mut self, index: usize, picture: Bitmap<u8>) {
+        self.0.load_store(index, picture);
+    }
+
+    fn store(&self, index: usize) -> Option<(StoreInfo, &[u8])> {
+        self.0.store(index)
     }
 
     fn begin_field(&mut self, field: &FieldIo, memory: &mut Memory) {
@@ -132,7 +145,7 @@ pub struct ModuleType {
     pub summary: &'static str,
     pub controls: Vec<Control>,
     pub outputs: Vec<OutputJack>,
-    pub stores: &'static [&'static str],
+    pub stores: StoreSet,
     pub holds_work: bool,
     pub build: fn() -> Box<dyn AnyModule>,
 }

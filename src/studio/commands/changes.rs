@@ -6,8 +6,7 @@ use crossbeam::channel::Sender;
 use ringbuf::traits::{Consumer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
-use super::transfer::Transfer;
-use crate::control::Reply;
+use super::store_reader::{StoreReader, StoreServer};
 use crate::engine::{Engine, Schedule, Turn};
 use crate::patch::Patch;
 use crate::studio::take::Note;
@@ -21,19 +20,13 @@ enum Change {
     Swap(Box<Schedule>),
     /// The same patch with other taps, which is no part of the performance.
     Retap(Box<Schedule>),
-    Transfer(Box<Transfer>, Reply),
-}
-
-/// What has come back, and is too slow for the dispatcher to free or to finish.
-pub enum Spent {
-    Schedule(Box<Schedule>),
-    Transfer(Box<Transfer>, Reply),
 }
 
 /// The field thread's end.
 pub struct Inbox {
     changes: HeapCons<Change>,
     spent: HeapProd<Change>,
+    stores: StoreServer,
 }
 
 /// The dispatcher's end. It never waits and never loses the last word on a knob.
@@ -45,31 +38,31 @@ pub struct Outbox {
     /// Those with no room yet, each with the patch that it brings if there is a take.
     backlog: VecDeque<(Change, Option<Patch>)>,
     take: Option<Sender<Note>>,
+    /// Until the thread that reads the modules' stores takes it.
+    pub(super) store_reader: Option<StoreReader>,
 }
 
 impl Inbox {
     /// `made` is told of each change to the patch, and whether it was a swap.
     pub fn apply(&mut self, engine: &mut Engine, mut made: impl FnMut(bool)) {
-        // Only those already here, so that a flood of them cannot hold a field up.
-        for change in self.changes.pop_iter() {
-            let spent = match change {
-                Change::Swap(schedule) => {
-                    made(true);
-                    Change::Swap(engine.swap(schedule))
-                }
-                Change::Retap(schedule) => Change::Swap(engine.swap(schedule)),
-                Change::Transfer(mut transfer, reply) => {
-                    transfer.make(engine);
-                    Change::Transfer(transfer, reply)
-                }
-                Change::Turns(turns) => {
-                    made(false);
-                    turns.iter().for_each(|&turn| engine.turn(turn));
-                    Change::Turns(turns)
-                }
-            };
-            assert!(self.spent.try_push(spent).is_ok(), "no more go out than can come back");
-        }
+        self.stores.serve(engine, |engine| {
+            // Only those already here, so that a flood of them cannot hold a field up.
+            for change in self.changes.pop_iter() {
+                let spent = match change {
+                    Change::Swap(schedule) => {
+                        made(true);
+                        Change::Swap(engine.swap(schedule))
+                    }
+                    Change::Retap(schedule) => Change::Swap(engine.swap(schedule)),
+                    Change::Turns(turns) => {
+                        made(false);
+                        turns.iter().for_each(|&turn| engine.turn(turn));
+                        Change::Turns(turns)
+                    }
+                };
+                assert!(self.spent.try_push(spent).is_ok(), "no more go out than can come back");
+            }
+        });
     }
 }
 
@@ -78,9 +71,17 @@ impl Outbox {
         // The field thread frees its places in the first ring only after its last change.
         let (changes, their_changes) = HeapRb::new(2 * CHANGES).split();
         let (their_spent, spent) = HeapRb::new(CHANGES).split();
+        let (reader, stores) = StoreReader::new();
         (
-            Self { changes, spent, away: 0, backlog: VecDeque::new(), take },
-            Inbox { changes: their_changes, spent: their_spent },
+            Self {
+                changes,
+                spent,
+                away: 0,
+                backlog: VecDeque::new(),
+                take,
+                store_reader: Some(reader),
+            },
+            Inbox { changes: their_changes, spent: their_spent, stores },
         )
     }
 
@@ -109,24 +110,19 @@ impl Outbox {
         self.take.is_some()
     }
 
-    pub fn transfer(&mut self, transfer: Box<Transfer>, reply: Reply) {
-        self.backlog.push_back((Change::Transfer(transfer, reply), None));
-        self.send();
-    }
-
     /// Takes back what the field thread has finished with, and sends whatever was waiting for room.
-    pub fn collect(&mut self) -> Vec<Spent> {
+    /// Gives the old schedules, which are too slow for the dispatcher to free.
+    pub fn collect(&mut self) -> impl Iterator<Item = Box<Schedule>> + use<> {
         let mut spent = Vec::new();
         for change in self.spent.pop_iter() {
             self.away -= 1;
             match change {
                 Change::Turns(_) => {}
-                Change::Swap(old) | Change::Retap(old) => spent.push(Spent::Schedule(old)),
-                Change::Transfer(transfer, reply) => spent.push(Spent::Transfer(transfer, reply)),
+                Change::Swap(old) | Change::Retap(old) => spent.push(old),
             }
         }
         self.send();
-        spent
+        spent.into_iter()
     }
 
     fn send(&mut self) {
@@ -134,7 +130,7 @@ impl Outbox {
             && let Some((change, patch)) = self.backlog.pop_front()
         {
             if let Some(take) = &self.take
-                && !matches!(change, Change::Transfer(..) | Change::Retap(_))
+                && !matches!(change, Change::Retap(_))
             {
                 let turns = if let Change::Turns(turns) = &change { &turns[..] } else { &[] };
                 // A take that cannot keep up says so itself.

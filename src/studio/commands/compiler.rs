@@ -1,23 +1,39 @@
-//! The thread that makes schedules and frees them. It touches no file, so no disk holds up an edit.
+//! The thread that makes patches and schedules, and frees schedules. It touches no file, so no disk
+//! holds up an edit.
 
 use std::sync::Arc;
 
 use crossbeam::channel::{self, Receiver, Sender};
+use serde_json::Value;
 
+use super::requests::Recipe;
 use crate::engine::{Inventory, Schedule, Taps, Wiring};
 use crate::fault::Result;
 use crate::patch::Patch;
 use crate::threads::spawn;
 
+/// The patch that `recipe` makes of `base` is to be compiled.
+pub struct CompileJob {
+    pub recipe: Recipe,
+    pub base: Patch,
+    pub taps: Taps,
+}
+
+pub struct Compiled {
+    pub patch: Patch,
+    pub answer: Value,
+    pub schedule: Box<Schedule>,
+}
+
 enum Job {
-    Compile { patch: Patch, taps: Taps, wiring: Arc<Wiring>, previous: Arc<Inventory> },
+    Compile(CompileJob, Arc<Wiring>, Arc<Inventory>),
     Free(Box<Schedule>),
 }
 
 /// The thread ends when this is dropped.
 pub struct Compiler {
     jobs: Sender<Job>,
-    pub compiled: Receiver<Result<Box<Schedule>>>,
+    pub compiled: Receiver<Result<Compiled>>,
 }
 
 impl Compiler {
@@ -27,12 +43,8 @@ impl Compiler {
         spawn("compiler", move || {
             for job in their_jobs {
                 match job {
-                    Job::Compile { patch, taps, wiring, previous } => {
-                        let compile =
-                            |taps| Schedule::compile_after(&previous, &patch, &wiring, taps);
-                        // What is watched must not be the reason that a patch is too large to play.
-                        let no_taps = Taps::default();
-                        _ = results.send(compile(&taps).or_else(|_| compile(&no_taps)));
+                    Job::Compile(job, wiring, previous) => {
+                        _ = results.send(compile(&job, &wiring, &previous));
                     }
                     Job::Free(schedule) => drop(schedule),
                 }
@@ -42,18 +54,20 @@ impl Compiler {
     }
 
     /// `previous` is the inventory of the schedule that the new one will replace.
-    pub fn compile(
-        &self,
-        patch: Patch,
-        taps: Taps,
-        wiring: &Arc<Wiring>,
-        previous: &Arc<Inventory>,
-    ) {
-        let (wiring, previous) = (Arc::clone(wiring), Arc::clone(previous));
-        _ = self.jobs.send(Job::Compile { patch, taps, wiring, previous });
+    pub fn compile(&self, job: CompileJob, wiring: &Arc<Wiring>, previous: &Arc<Inventory>) {
+        _ = self.jobs.send(Job::Compile(job, Arc::clone(wiring), Arc::clone(previous)));
     }
 
     pub fn free(&self, schedule: Box<Schedule>) {
         _ = self.jobs.send(Job::Free(schedule));
     }
+}
+
+fn compile(job: &CompileJob, wiring: &Wiring, previous: &Inventory) -> Result<Compiled> {
+    let (patch, answer) = (job.recipe)(&job.base)?;
+    let compile = |taps| Schedule::compile_after(previous, &patch, wiring, taps);
+    // What is watched must not be the reason that a patch is too large to play.
+    let no_taps = Taps::default();
+    let schedule = compile(&job.taps).or_else(|_| compile(&no_taps))?;
+    Ok(Compiled { patch, answer, schedule })
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::changes::Outbox;
-use super::editor::{Editor, MOST_WAITING, too_many_waiting};
+use super::editor::Editor;
 use super::loader::{Job, Loader};
 use super::midi_router::MidiRouter;
+use super::requests::{MOST_WAITING, too_many_waiting};
 use super::set_list::SetListCursor;
 use super::undo::Way;
 use super::watchers::Watchers;
@@ -16,7 +17,7 @@ use crate::engine::{Inventory, Wiring};
 use crate::fault::Result;
 use crate::patch::Patch;
 use crate::rig::Rig;
-use crate::studio::record::{Recorder, Stills};
+use crate::studio::record::{Recorder, RecordingStatus, Stills};
 use crate::studio::status::NowPlaying;
 
 /// The dispatcher's end of a pipeline. Nothing else that it has depends on the standard.
@@ -37,7 +38,8 @@ pub struct Context {
     pub watchers: Arc<Watchers>,
     /// The scene last recalled from this patch.
     pub scene: Option<String>,
-    pub set_list: SetListCursor,
+    /// The recording that the last run's crash cut short, which the status shows until there is another.
+    pub interrupted: Option<RecordingStatus>,
     /// Held back until those who watch have been shown what was done.
     answers: Vec<(Reply, Result<Value>)>,
     unheard_faults: ThrottledLog,
@@ -50,14 +52,15 @@ impl Context {
         midi: MidiRouter,
         pipeline: PipelineHandle,
     ) -> Result<Self> {
+        let set_list = SetListCursor::new(&rig.set_list.patches, patch.origin.file.as_deref());
         let context = Self {
             loader: Loader::start(&patch, &rig.folders)?,
             midi,
             pipeline,
             watchers: Arc::new(Watchers::new(&patch)),
             scene: None,
-            set_list: SetListCursor::new(rig.set_list.patches.clone(), &patch),
-            editor: Editor::new(patch),
+            interrupted: None,
+            editor: Editor::new(patch, set_list),
             answers: Vec::new(),
             unheard_faults: ThrottledLog::default(),
         };
@@ -66,7 +69,7 @@ impl Context {
     }
 
     pub fn playing(&self) -> &Patch {
-        self.editor.drafts.playing()
+        self.editor.playing()
     }
 
     /// Gives the loader a job that is none of the editor's, unless it is far behind.
@@ -105,7 +108,7 @@ impl Context {
     }
 
     pub fn next_steps(&self) -> [Option<&str>; 2] {
-        [Way::Undo, Way::Redo].map(|way| self.editor.history.next(way))
+        [Way::Undo, Way::Redo].map(|way| Some(self.editor.history.next(way).ok()?.label.as_str()))
     }
 
     pub fn publish(&self) {
@@ -115,10 +118,10 @@ impl Context {
             patch: patch.origin.name(),
             title: patch.title.clone(),
             scene: self.scene.clone(),
-            cue: Some(self.set_list.place).filter(|&place| place > 0),
+            cue: Some(self.editor.set_list.place()).filter(|&place| place > 0),
             learning: self.midi.learning(),
             controllers: self.midi.names(),
-            recording: self.pipeline.recorder.status(),
+            recording: self.pipeline.recorder.status().or_else(|| self.interrupted.clone()),
         });
     }
 }

@@ -5,23 +5,29 @@ use std::time::{Duration, Instant};
 
 use crossbeam::channel::{self, Receiver, select};
 
-use super::changes::Spent;
-use super::compiler::Compiler;
+use super::compiler::{Compiled, Compiler};
 use super::context::{Context, PipelineHandle};
-use super::drafts::{Action, Reason};
+use super::copier::Copier;
+use super::editor::{Abandoned, Action, Swap};
 use super::loader::{Done, Job};
 use super::midi_router::MidiRouter;
-use super::set_list::SetListCursor;
+use super::requests::{Amendment, Asker, Change};
+use super::set_list::Bookmark;
+use super::snapshot::Snapshot;
 use super::watchers::Watchers;
 use crate::control::{Remote, Request};
-use crate::engine::Schedule;
+use crate::engine::Wiring;
 use crate::fault::Result;
 use crate::patch::Patch;
 use crate::rig::{Profiles, Rig, SetList};
+use crate::studio::record::RecordingStatus;
 use crate::studio::status::Status;
 
 /// How often it sends feedback and takes back what the field thread has finished with.
 const POLL: Duration = Duration::from_millis(15);
+
+/// How often it looks for pictures that have changed by other means than a command.
+const PICTURE_INTERVAL: Duration = Duration::from_millis(500);
 
 /// The parts of a rig that can change during a show.
 pub struct RigReload {
@@ -32,9 +38,12 @@ pub struct RigReload {
 pub struct Dispatcher {
     context: Context,
     compiler: Compiler,
+    copier: Copier,
     remote: Remote,
     requests: Receiver<Request>,
     polls: Receiver<Instant>,
+    picture_polls: Receiver<Instant>,
+    abandoned: Vec<Abandoned>,
 }
 
 impl Dispatcher {
@@ -42,16 +51,20 @@ impl Dispatcher {
         patch: Patch,
         rig: &Rig,
         midi: MidiRouter,
-        pipeline: PipelineHandle,
+        mut pipeline: PipelineHandle,
     ) -> Result<Self> {
+        let reader = pipeline.outbox.store_reader.take().expect("a pipeline has one dispatcher");
         let (context, (remote, requests)) =
             (Context::new(patch, rig, midi, pipeline)?, Remote::new());
         Ok(Self {
             context,
             compiler: Compiler::start()?,
+            copier: Copier::start(reader)?,
             remote,
             requests,
             polls: channel::tick(POLL),
+            picture_polls: channel::tick(PICTURE_INTERVAL),
+            abandoned: Vec::new(),
         })
     }
 
@@ -65,6 +78,31 @@ impl Dispatcher {
 
     pub fn playing(&self) -> &Patch {
         self.context.playing()
+    }
+
+    pub fn wiring(&self) -> Arc<Wiring> {
+        Arc::clone(&self.context.pipeline.wiring)
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            patch: self.playing().clone(),
+            bookmark: self.context.editor.set_list.bookmark.clone(),
+            recording: self.context.pipeline.recorder.status(),
+        }
+    }
+
+    /// Takes up the last run's place in the set list, and word of a recording that it did not finish.
+    pub fn carry_on(&mut self, bookmark: Option<Bookmark>, interrupted: Option<RecordingStatus>) {
+        let Context { editor, .. } = &mut self.context;
+        bookmark.into_iter().for_each(|bookmark| editor.set_list.bookmark = bookmark);
+        self.context.interrupted = interrupted;
+        self.context.publish();
+    }
+
+    /// The patches that have left the screen since this was last called.
+    pub fn take_abandoned(&mut self) -> Vec<Abandoned> {
+        std::mem::take(&mut self.abandoned)
     }
 
     /// Works for this long, and says so, unless `ended` closes first.
@@ -82,19 +120,23 @@ impl Dispatcher {
                 recv(self.requests) -> request => if let Ok(request) = request {
                     self.context.obey(request, status);
                 },
-                recv(self.compiler.compiled) -> schedule => if let Ok(schedule) = schedule {
-                    self.swap(schedule);
+                recv(self.compiler.compiled) -> compiled => if let Ok(compiled) = compiled {
+                    self.swap(compiled);
+                },
+                recv(self.copier.done) -> copies => if let Ok(copies) = copies {
+                    self.context.editor.copied(copies);
                 },
                 recv(self.context.loader.done) -> done => if let Ok(done) = done {
                     self.receive(done);
                 },
                 recv(self.context.midi.heard) -> heard => if let Ok(heard) = heard {
                     let context = &mut self.context;
-                    for command in context.midi.hear(heard, context.editor.drafts.playing()) {
+                    for command in context.midi.hear(heard, context.editor.playing()) {
                         context.obey(command.into(), status);
                     }
                 },
                 recv(self.polls) -> _ => self.poll(),
+                recv(self.picture_polls) -> _ => self.context.editor.refresh_pictures(),
             }
             self.act();
         }
@@ -105,11 +147,25 @@ impl Dispatcher {
         let context = &mut self.context;
         context.loader.send(Job::Reread);
         let Some(RigReload { profiles, set_list }) = rig else { return };
-        if context.set_list.files != set_list.patches {
-            context.set_list = SetListCursor::new(set_list.patches.clone(), context.playing());
-        }
+        let playing = context.playing().origin.file.clone();
+        context.editor.set_list.set_files(&set_list.patches, playing.as_deref());
         context.midi.refit(profiles, set_list);
         log::info!("reloaded the set list and the controller profiles");
+    }
+
+    /// Ends what has been asked for, and copies the modules' pictures for the last time. It takes
+    /// no new command. The field thread has ended, so `make_changes` must do its part.
+    pub fn wind_up(&mut self, patience: Duration, mut make_changes: impl FnMut()) {
+        let give_up = Instant::now() + patience;
+        self.context.editor.enqueue(Change::CopyPictures, Asker::default());
+        while !self.context.editor.is_idle() && Instant::now() < give_up {
+            make_changes();
+            self.compiler.compiled.try_recv().into_iter().for_each(|it| self.swap(it));
+            self.context.loader.done.try_recv().into_iter().for_each(|it| self.receive(it));
+            self.copier.done.try_recv().into_iter().for_each(|it| self.context.editor.copied(it));
+            self.act();
+            std::thread::sleep(Duration::from_millis(1));
+        }
     }
 
     /// Finishes any recording. Call it once the field thread has ended.
@@ -126,34 +182,35 @@ impl Dispatcher {
             Done::File(outcome) => context.editor.file_done(outcome),
             Done::PatchChanged(patch) => context.editor.file_changed(patch),
             Done::ProfilesChanged(own) => context.midi.update_profiles(own),
-            Done::Prepared(transfer, reply) => context.pipeline.outbox.transfer(transfer, reply),
             Done::Answer(reply, outcome) => context.answer(reply, outcome),
         }
     }
 
     /// Sends the field thread a schedule that the compiler has finished.
-    fn swap(&mut self, schedule: Result<Box<Schedule>>) {
-        let context = &mut self.context;
-        let reason = context.editor.drafts.compiled(schedule.as_ref().err());
-        let mut schedule = match schedule {
-            Ok(schedule) => schedule,
-            Err(fault) => return log::error!("{fault}\n  The last good patch is still playing"),
-        };
-        let patch = context.editor.drafts.playing();
+    fn swap(&mut self, compiled: Result<Compiled>) {
+        let (context, mut schedule) = (&mut self.context, None);
+        let made = compiled.map(|it| {
+            schedule = Some(it.schedule);
+            (it.patch, it.answer)
+        });
+        let swap = context.editor.compiled(made, context.pipeline.wiring.standard);
+        let Some(mut schedule) = schedule else { return };
+        let Some(swap) = swap else { return self.compiler.free(schedule) };
+        let patch = context.editor.playing();
         schedule.catch_up(patch);
         context.watchers.set_gauges(schedule.gauges());
         context.pipeline.inventory = schedule.inventory();
-        if reason == Reason::Taps {
+        if swap == Swap::Taps {
             return context.pipeline.outbox.retap(schedule);
         }
         context.pipeline.outbox.swap(schedule, patch);
         context.midi.follow(patch);
         context.scene.take_if(|scene| patch.scene(scene).is_err());
-        if reason == Reason::AnotherPiece {
+        if swap == Swap::AnotherPiece {
             context.scene = None;
             context.midi.take_over_softly();
             patch.origin.name().inspect(|name| log::info!("playing {name}"));
-        } else if reason == Reason::Reload {
+        } else if swap == Swap::Reload {
             log::info!("reloaded the patch");
         }
     }
@@ -163,15 +220,18 @@ impl Dispatcher {
         if let Some(mut taps) = context.watchers.take_taps() {
             // A module that ran only for being watched would be in another state in a replay.
             taps.may_wake &= !context.pipeline.outbox.has_take();
-            context.editor.drafts.set_taps(taps);
+            context.editor.set_taps(taps);
         }
         if let Some((frame, reply)) = context.pipeline.stills.collect() {
             let standard = context.pipeline.wiring.standard;
             context.order(|reply| Job::SaveStill(frame, standard, reply), reply);
         }
-        context.midi.send_feedback(context.editor.drafts.playing(), context.scene.as_deref());
+        context.midi.send_feedback(context.editor.playing(), context.scene.as_deref());
         match context.midi.learnt() {
-            Some((reply, Ok((target, mapping)))) => context.editor.map(target, mapping, reply),
+            Some((reply, Ok((target, mapping)))) => {
+                let change = Change::Amend(Amendment::Mapping(target, mapping));
+                context.editor.enqueue(change, Asker { reply, ..Asker::default() });
+            }
             Some((reply, Err(fault))) => context.answer(reply, Err(fault)),
             None => {}
         }
@@ -181,24 +241,17 @@ impl Dispatcher {
     /// Follows every event: takes back what is spent, does what the editor asks, and answers.
     fn act(&mut self) {
         let context = &mut self.context;
-        for spent in context.pipeline.outbox.collect() {
-            match spent {
-                Spent::Schedule(old) => {
-                    self.compiler.free(old);
-                    context.editor.drafts.swapped();
-                }
-                Spent::Transfer(transfer, reply) => {
-                    context.loader.send(Job::Finish(transfer, reply))
-                }
-            }
+        for old in context.pipeline.outbox.collect() {
+            self.compiler.free(old);
+            context.editor.swapped();
         }
-        for action in context.editor.drafts.take_actions() {
+        for action in context.editor.take_actions(context.pipeline.wiring.standard) {
             let PipelineHandle { wiring, inventory, outbox, .. } = &mut context.pipeline;
             match action {
                 Action::Turn(turns) => outbox.turn(turns),
-                Action::Compile(patch, taps) => {
-                    self.compiler.compile(patch, taps, wiring, inventory)
-                }
+                Action::Compile(job) => self.compiler.compile(job, wiring, inventory),
+                Action::Copy(job) => self.copier.send(job),
+                Action::Keep(work) => self.abandoned.push(work),
                 Action::File(job) => context.loader.send(Job::File(job)),
                 Action::Watch(origin) => context.loader.send(Job::Watch(origin)),
                 Action::Answer(reply, outcome) => context.answer(reply, outcome),

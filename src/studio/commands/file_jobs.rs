@@ -1,36 +1,47 @@
-//! What the editor asks to have done with a patch's file, and what it is told in return.
+//! What the editor asks to have done with files, and what it is told in return.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::fault::Result;
-use crate::patch::{Mapping, Origin, Patch};
+use crate::patch::{GrayPng, Origin, Patch};
+use crate::signal::Standard;
 
 pub enum FileJob {
     Load(Source),
     Save(Patch, SaveOptions),
-    /// Writes one thing into the patch's file, and leaves its knobs as they were saved.
-    Amend(Patch, Amendment),
+    /// Finds whether the patch's file could be written.
+    Check(Arc<Origin>),
+    /// Writes the text that a patch was read from, so its knobs stay as they were saved.
+    WriteText(Arc<Origin>),
+    /// Writes one gray store, or red, green and blue. A blank one is None.
+    Export(Vec<Option<GrayPng>>, PictureFile),
+    /// Reads a picture for this many stores.
+    Import(usize, PictureFile),
 }
 
 pub enum FileOutcome {
     Loaded(Patch),
     Saved(Arc<Origin>),
-    /// The patch as its text now has it, with none of what has been played.
-    Amended(Patch),
+    Imported(Vec<Option<GrayPng>>),
+    Done,
 }
 
+#[derive(Clone)]
 pub enum Source {
     Place(Place),
     Shipped(String),
+    /// A copy of unsaved work.
+    Unsaved(String),
 }
 
+#[derive(Clone)]
 pub enum Place {
     Path(PathBuf),
     /// A name in the patch folder.
     Name(String),
 }
 
+#[derive(Clone)]
 pub struct SaveOptions {
     /// None is the patch's own file.
     pub place: Option<Place>,
@@ -39,21 +50,9 @@ pub struct SaveOptions {
 }
 
 #[derive(Clone)]
-pub enum Amendment {
-    Mapping(String, Mapping),
-    Scene(String),
-    NoScene(String),
-}
-
-impl Amendment {
-    /// The text that `patch` was read from, with only this change.
-    pub fn text(&self, patch: &Patch) -> Result<String> {
-        match self {
-            Self::Scene(name) => patch.text_with_scene(name),
-            Self::NoScene(name) => patch.text_without_scene(name),
-            Self::Mapping(target, mapping) => {
-                Ok(patch.text_with_mapping(patch.address(target)?, *mapping))
-            }
-        }
-    }
+pub struct PictureFile {
+    pub path: PathBuf,
+    pub standard: &'static Standard,
+    /// Whether an export may replace the file.
+    pub force: bool,
 }

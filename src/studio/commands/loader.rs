@@ -9,7 +9,6 @@ use serde_json::{Value, json};
 use super::file_jobs::{FileJob, FileOutcome};
 use super::patch_file::PatchFile;
 use super::profile_watcher::ProfileWatcher;
-use super::transfer::{Transfer, TransferRequest};
 use crate::control::Reply;
 use crate::fault::Result;
 use crate::patch::{Folders, Origin, Patch};
@@ -26,16 +25,15 @@ pub enum Job {
     Watch(Arc<Origin>),
     Reread,
     List(Reply),
+    ListUnsaved(Reply),
+    Discard(String, Reply),
     SaveStill(Vec<Field>, &'static Standard, Reply),
-    Prepare(TransferRequest, Patch, &'static Standard, Reply),
-    Finish(Box<Transfer>, Reply),
 }
 
 pub enum Done {
     File(Result<FileOutcome>),
     PatchChanged(Patch),
     ProfilesChanged(OwnProfiles),
-    Prepared(Box<Transfer>, Reply),
     Answer(Reply, Result<Value>),
 }
 
@@ -93,14 +91,10 @@ fn work(job: Job, file: &mut PatchFile, folders: &Folders) -> Option<Done> {
             let file = save_still(frame, standard, folders);
             Done::Answer(reply, file.map(|file| file.to_string_lossy().into()))
         }
-        Job::Prepare(request, patch, standard, reply) => {
-            match Transfer::prepare(request, &patch, standard) {
-                Ok(transfer) => Done::Prepared(Box::new(transfer), reply),
-                Err(fault) => Done::Answer(reply, Err(fault)),
-            }
-        }
-        Job::Finish(transfer, reply) => {
-            Done::Answer(reply, transfer.finish().map(|()| Value::Null))
+        Job::ListUnsaved(reply) => Done::Answer(reply, Ok(json!(folders.list_unsaved()))),
+        Job::Discard(name, reply) => {
+            let discarded = folders.find_unsaved(&name).and_then(|it| folders.discard_unsaved(&it));
+            Done::Answer(reply, discarded.map(|()| Value::Null))
         }
     })
 }

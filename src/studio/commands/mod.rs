@@ -2,31 +2,40 @@
 //!
 //! The [`dispatcher`] takes every command and waits for nothing, and [`obey`] says what each does.
 //! Those that change the patch go to the [`editor`], a pure state machine. The dispatcher does what
-//! that asks: the [`compiler`] makes schedules, the [`loader`] reads and writes files, and
-//! [`changes`] go to the field thread.
+//! that asks: the [`compiler`] makes patches and schedules, the [`loader`] reads and writes files,
+//! the [`copier`] fetches the modules' pictures, and [`changes`] go to the field thread.
 
 mod changes;
 mod compiler;
 mod context;
+mod copier;
 mod dispatcher;
-mod drafts;
+mod draft;
 mod editor;
-#[cfg(test)]
-mod editor_tests;
 mod file_jobs;
 mod loader;
 mod midi_router;
 mod obey;
 mod patch_file;
+mod picture_files;
 mod profile_watcher;
 mod readings;
+mod recipes;
+mod requests;
 mod set_list;
-mod transfer;
+mod snapshot;
+mod store_reader;
+#[cfg(test)]
+mod tests;
 mod undo;
 mod watchers;
+mod write_watch;
 
 pub use changes::{Inbox, Outbox};
 pub use context::PipelineHandle;
 pub use dispatcher::{Dispatcher, RigReload};
+pub use editor::Abandoned;
 pub use midi_router::MidiRouter;
+pub use set_list::Bookmark;
+pub use snapshot::Snapshot;
 pub use watchers::{Playing, Watchers};

@@ -1,20 +1,21 @@
 //! What each command does.
 
+use std::sync::Arc;
+
 use serde_json::{Value, json};
 
 use super::context::Context;
-use super::drafts::Edit;
-use super::editor::{Asker, Queued};
-use super::file_jobs::{Amendment, Place, SaveOptions, Source};
+use super::file_jobs::{PictureFile, Place, SaveOptions, Source};
 use super::loader::Job;
 use super::readings::readings;
-use super::transfer::TransferRequest;
+use super::recipes::recipe;
+use super::requests::{Amendment, Asker, Change};
+use super::set_list::Cue;
 use super::undo::{self, Way};
 use super::watchers::Playing;
-use crate::control::{Command, Reply, Request};
+use crate::control::{Command, Request};
 use crate::fault::{Fault, Result};
-use crate::modules::kit::Direction;
-use crate::patch::LONGEST_MORPH;
+use crate::patch::{Edits, LONGEST_MORPH, Patch};
 use crate::studio::status::Status;
 
 impl Context {
@@ -24,41 +25,52 @@ impl Context {
         status: &dyn Fn() -> Status,
     ) {
         let label = reply.is_awaited().then(|| undo::label(&command)).flatten();
-        let (asker, editor) = (Asker { reply, label, gesture }, &mut self.editor);
-        let save = |place, force| Queued::Save(SaveOptions { place, force });
+        let (asker, standard) = (Asker { reply, label, gesture }, self.pipeline.wiring.standard);
+        let load = |source| Change::Load(source, None);
+        let save = |place, force| Change::Save(SaveOptions { place, force });
+        let png = |path, force| PictureFile { path, standard, force };
         match command {
-            Command::Set { assignments } => self.edit(&|it| it.assigned(&assignments), 0.0, asker),
-            Command::Turn { target, to, glide } => {
-                self.edit(&|it| it.turned(&target, to), glide, asker)
+            Command::Set { assignments } => {
+                self.edit(move |it| it.assigned(&assignments), 0.0, asker)
             }
-            Command::Unset { target, part } => self.edit(&|it| it.unset(&target, part), 0.0, asker),
+            Command::Turn { target, to, glide } => {
+                self.edit(move |it| it.turned(&target, to), glide, asker)
+            }
+            Command::Unset { target, part } => {
+                self.edit(move |it| it.unset(&target, part), 0.0, asker)
+            }
             Command::Pen { module, x, y, down } => {
-                self.edit(&|it| it.penned(&module, [x, y], down), 0.0, asker);
+                self.editor.pen((module, [x, y], down), standard, asker)
             }
             Command::Scene { name, morph } => self.recall(&name, morph, asker),
 
             Command::Add { kind, name } => {
-                editor.rework(|it| it.with_module(&kind, name.as_deref()), asker)
+                self.rework(move |it| it.with_module(&kind, name.as_deref()), asker)
             }
             Command::Remove { module } => {
-                editor.rework(|it| Ok((it.without_module(&module)?, ())), asker)
+                self.rework(move |it| Ok((it.without_module(&module)?, ())), asker)
             }
             Command::Rename { module, name } => {
-                editor.rework(|it| it.renamed(&module, &name), asker)
+                self.rework(move |it| it.renamed(&module, &name), asker)
             }
             Command::Duplicate { module, name } => {
-                editor.rework(|it| it.with_copy(&module, name.as_deref()), asker)
+                self.rework(move |it| it.with_copy(&module, name.as_deref()), asker)
             }
-            Command::Title { title } => editor.rework(|it| Ok((it.retitled(&title)?, ())), asker),
+            Command::Title { title } => {
+                self.rework(move |it| Ok((it.retitled(&title)?, ())), asker)
+            }
 
-            Command::Undo => self.enqueue(Queued::Go(Way::Undo), asker),
-            Command::Redo => self.enqueue(Queued::Go(Way::Redo), asker),
-            Command::New => self.enqueue(Queued::New, asker),
-            Command::Load { file } => self.enqueue(load(Place::Path(file)), asker),
-            Command::Open { name, shipped: false } => self.enqueue(load(Place::Name(name)), asker),
-            Command::Open { name, shipped: true } => {
-                self.enqueue(Queued::Load(Source::Shipped(name)), asker)
+            Command::Undo => self.enqueue(Change::Go(Way::Undo), asker),
+            Command::Redo => self.enqueue(Change::Go(Way::Redo), asker),
+            Command::New => self.enqueue(Change::Play(Patch::empty(), None), asker),
+            Command::Load { file } => self.enqueue(load(Source::Place(Place::Path(file))), asker),
+            Command::Open { name, shipped: false } => {
+                self.enqueue(load(Source::Place(Place::Name(name))), asker)
             }
+            Command::Open { name, shipped: true } => {
+                self.enqueue(load(Source::Shipped(name)), asker)
+            }
+            Command::Restore { name } => self.enqueue(load(Source::Unsaved(name)), asker),
             Command::Save { file, force } => {
                 self.enqueue(save(file.map(Place::Path), force), asker)
             }
@@ -66,14 +78,20 @@ impl Context {
                 self.enqueue(save(Some(Place::Name(name)), force), asker)
             }
             Command::StoreScene { name } => {
-                self.enqueue(Queued::Amend(Amendment::Scene(name.trim().to_lowercase())), asker);
+                self.enqueue(Change::Amend(Amendment::Scene(name.trim().to_lowercase())), asker);
             }
             Command::DeleteScene { name } => {
-                self.enqueue(Queued::Amend(Amendment::NoScene(name)), asker)
+                self.enqueue(Change::Amend(Amendment::NoScene(name)), asker)
             }
-            Command::Next => self.cue(self.set_list.place + 1, asker.reply),
-            Command::Previous => self.cue(self.set_list.place.saturating_sub(1), asker.reply),
-            Command::Cue { number } => self.cue(number, asker.reply),
+            Command::Next => self.enqueue(Change::Cue(Cue::Next), asker),
+            Command::Previous => self.enqueue(Change::Cue(Cue::Previous), asker),
+            Command::Cue { number } => self.enqueue(Change::Cue(Cue::Place(number)), asker),
+            Command::Export { target, file, force } => {
+                self.enqueue(Change::Export(target, png(file, force)), asker)
+            }
+            Command::Import { target, file } => {
+                self.enqueue(Change::Import(target, png(file, false)), asker)
+            }
 
             Command::Status => {
                 self.publish();
@@ -91,9 +109,11 @@ impl Context {
                 self.answer(asker.reply, Ok(names));
             }
             Command::Patches => self.order(Job::List, asker.reply),
+            Command::Unsaved => self.order(Job::ListUnsaved, asker.reply),
+            Command::Discard { name } => self.order(|it| Job::Discard(name, it), asker.reply),
 
             Command::Learn { target } => {
-                let refused = self.midi.learn(target, editor.drafts.playing(), asker.reply);
+                let refused = self.midi.learn(target, self.editor.playing(), asker.reply);
                 refused.into_iter().for_each(|(reply, fault)| self.answer(reply, Err(fault)));
             }
             Command::CancelLearn => {
@@ -111,20 +131,18 @@ impl Context {
                     self.answer(reply, Err(fault));
                 }
             }
-            Command::Export { target, file, force } => {
-                let direction = Direction::Export;
-                self.transfer(TransferRequest { target, direction, file, force }, asker.reply);
-            }
-            Command::Import { target, file } => {
-                let (direction, force) = (Direction::Import, false);
-                self.transfer(TransferRequest { target, direction, file, force }, asker.reply);
-            }
         }
     }
 
-    fn edit(&mut self, edit: Edit, glide: f32, asker: Asker) {
+    fn edit(
+        &mut self,
+        edit: impl Fn(&Patch) -> Result<Edits> + Send + Sync + 'static,
+        glide: f32,
+        asker: Asker,
+    ) {
+        let standard = self.pipeline.wiring.standard;
         match seconds(glide) {
-            Ok(glide) => self.editor.edit(edit, glide, self.pipeline.wiring.standard, asker),
+            Ok(glide) => self.editor.edit(Arc::new(edit), glide, standard, asker),
             Err(fault) => self.answer(asker.reply, Err(fault)),
         }
     }
@@ -133,38 +151,25 @@ impl Context {
         let scene = self.playing().scene(name);
         match scene.and_then(|it| Ok((it.name.clone(), seconds(morph.unwrap_or(it.morph))?))) {
             Ok((name, morph)) => {
-                self.edit(&|patch| patch.recalled(&name), morph, asker);
+                self.scene = Some(name.clone());
+                self.edit(move |patch| patch.recalled(&name), morph, asker);
                 self.midi.take_over_softly();
-                self.scene = Some(name);
             }
             Err(fault) => self.answer(asker.reply, Err(fault)),
         }
     }
 
-    fn enqueue(&mut self, request: Queued, asker: Asker) {
-        self.editor.enqueue(request, asker.reply);
+    fn rework<T: Into<Value>>(
+        &mut self,
+        make: impl Fn(&Patch) -> Result<(Patch, T)> + Send + Sync + 'static,
+        asker: Asker,
+    ) {
+        self.enqueue(Change::Rack(recipe(make)), asker);
     }
 
-    fn cue(&mut self, place: usize, reply: Reply) {
-        match self.set_list.file(place) {
-            // A patch that fails is passed too, or the show could not get beyond it.
-            Ok(file) => {
-                if self.editor.enqueue(load(Place::Path(file)), reply) {
-                    self.set_list.place = place;
-                }
-            }
-            Err(fault) => self.answer(reply, Err(fault)),
-        }
+    fn enqueue(&mut self, change: Change, asker: Asker) {
+        self.editor.enqueue(change, asker);
     }
-
-    fn transfer(&mut self, request: TransferRequest, reply: Reply) {
-        let (patch, standard) = (self.playing().clone(), self.pipeline.wiring.standard);
-        self.order(|reply| Job::Prepare(request, patch, standard, reply), reply);
-    }
-}
-
-fn load(place: Place) -> Queued {
-    Queued::Load(Source::Place(place))
 }
 
 fn seconds(morph: f32) -> Result<f32> {

@@ -3,14 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::file_jobs::{Amendment, FileJob, FileOutcome, Place, SaveOptions, Source};
+use super::file_jobs::{FileJob, FileOutcome, Place, SaveOptions, Source};
+use super::picture_files;
 use super::profile_watcher::{Fingerprint, fingerprint};
+use super::write_watch::WriteWatch;
 use crate::fault::{Fault, Result};
-use crate::patch::{Folders, Origin, Patch, TomlFile, save};
+use crate::patch::{Album, Folders, Origin, Patch, Replacement, TomlFile, album_file};
 
 pub struct PatchFile {
     folders: Folders,
     watched: Arc<Origin>,
+    writes: Option<WriteWatch>,
     /// None until the file has been compared with `watched`.
     loaded: Option<Fingerprint>,
     last_seen: Option<Fingerprint>,
@@ -18,24 +21,34 @@ pub struct PatchFile {
 
 impl PatchFile {
     pub fn new(folders: &Folders, watched: Arc<Origin>) -> Self {
-        Self { folders: folders.clone(), watched, loaded: None, last_seen: None }
+        let writes = watched.file.as_deref().and_then(WriteWatch::new);
+        Self { folders: folders.clone(), watched, writes, loaded: None, last_seen: None }
     }
 
     pub fn work(&mut self, job: FileJob) -> Result<FileOutcome> {
         Ok(match job {
-            FileJob::Load(Source::Shipped(name)) => FileOutcome::Loaded(Patch::shipped(&name)?),
-            FileJob::Load(Source::Place(place)) => {
-                FileOutcome::Loaded(load(&self.path(place)?, &self.folders)?)
-            }
+            FileJob::Load(source) => FileOutcome::Loaded(self.load(source)?),
             FileJob::Save(patch, options) => FileOutcome::Saved(self.save(&patch, options)?),
-            FileJob::Amend(patch, amendment) => {
-                FileOutcome::Amended(self.amend(&patch, &amendment)?)
+            FileJob::Check(origin) => amendable_file(&origin).map(|_| FileOutcome::Done)?,
+            FileJob::WriteText(origin) => {
+                self.prepare(amendable_file(&origin)?, origin.text())?.finish()?;
+                self.watch(origin.with_text_saved());
+                FileOutcome::Saved(Arc::clone(&self.watched))
+            }
+            FileJob::Export(stores, file) => {
+                picture_files::export(&stores, &file).map(|()| FileOutcome::Done)?
+            }
+            FileJob::Import(stores, file) => {
+                FileOutcome::Imported(picture_files::import(stores, &file)?)
             }
         })
     }
 
     /// Reloads this file, and no other, whenever it is saved.
     pub fn watch(&mut self, origin: Arc<Origin>) {
+        if origin.file != self.watched.file || self.writes.is_none() {
+            self.writes = origin.file.as_deref().and_then(WriteWatch::new);
+        }
         (self.watched, self.loaded) = (origin, None);
     }
 
@@ -48,8 +61,9 @@ impl PatchFile {
     pub fn look(&mut self) -> Option<Patch> {
         let path = self.watched.file.as_deref()?;
         let file = path.metadata().ok().filter(|file| file.is_file() && file.len() > 0);
-        let seen = file.as_ref().map(fingerprint);
-        // A file that is missing, empty or still changing is in the middle of being saved.
+        let is_open = self.writes.as_mut().is_some_and(WriteWatch::is_being_written);
+        let seen = file.as_ref().filter(|_| !is_open).map(fingerprint);
+        // A file that is missing, empty, open or still changing is in the middle of being saved.
         if std::mem::replace(&mut self.last_seen, seen) != seen || seen.is_none() {
             return None;
         }
@@ -71,63 +85,89 @@ impl PatchFile {
         }
     }
 
-    fn save(
-        &mut self,
-        patch: &Patch,
-        SaveOptions { place, force }: SaveOptions,
-    ) -> Result<Arc<Origin>> {
-        let file = place.map(|place| self.path(place)).transpose()?;
+    fn load(&self, source: Source) -> Result<Patch> {
+        let name = match source {
+            Source::Shipped(name) => return Patch::shipped(&name),
+            Source::Unsaved(name) => {
+                let copy = self.folders.find_unsaved(&name)?;
+                return Ok(Patch::load(&copy)?.restored_from(copy));
+            }
+            Source::Place(place) => self.path(place)?,
+        };
+        let file = self.folders.patch_library().locate(&name, Path::new(""));
+        // A pipe would hold up every later job.
+        if file.metadata().is_ok_and(|file| !file.is_file()) {
+            let cause = format!("{} is not a file", file.display());
+            return Err(Fault::new(cause, "name a patch file"));
+        }
+        self.folders.load_patch(&file)
+    }
+
+    fn save(&mut self, patch: &Patch, options: SaveOptions) -> Result<Arc<Origin>> {
+        let file = options.place.map(|place| self.path(place)).transpose()?;
         let file = file.or_else(|| patch.origin.file.clone()).ok_or_else(|| {
             Fault::new("this patch has no file", "name one, as in `owego ctl save piece.toml`")
         })?;
-        if !force && file.exists() && !still_holds(&file, &patch.origin) {
-            let cause = format!("{} holds something other than what was loaded", file.display());
-            return Err(Fault::new(cause, "save under another name, or add --force to replace it"));
+        let beside = album_file::beside(&file);
+        let (on_disk, album) = (album_file::load(&beside).ok(), patch.album());
+        if !options.force {
+            check_nothing_is_lost(&file, on_disk.as_ref(), &patch.origin)?;
         }
-        let text = patch.text();
-        replace_file(&file, &text, &self.folders)?;
-        let origin = patch.saved_as(Some(file), text);
-        self.watch(Arc::clone(&origin));
-        Ok(origin)
+        let text = patch.text_to_save()?;
+
+        // Both are written before either takes its name, so that a full disk changes neither.
+        let replacement = self.prepare(&file, &text)?;
+        if on_disk.as_ref() != Some(&album) {
+            check_writable(&beside)?;
+            album_file::save(&beside, &album)?;
+        }
+        replacement.finish()?;
+        if let Some(copy) = patch.origin.restored.as_ref().filter(|&copy| *copy != file) {
+            // It may have been discarded already.
+            _ = self.folders.discard_unsaved(copy);
+        }
+        self.watch(patch.saved_as(Some(file), &text));
+        Ok(Arc::clone(&self.watched))
     }
 
-    fn amend(&mut self, patch: &Patch, amendment: &Amendment) -> Result<Patch> {
-        let text = amendment.text(patch)?;
-        let mut amended = patch.reworded(&text)?;
-        // Changes to the rack are in that text too, and wait to be saved.
-        if let Some(file) = patch.origin.file.as_ref().filter(|_| !patch.origin.is_reworded()) {
-            if file.exists() && !still_holds(file, &patch.origin) {
-                let cause =
-                    format!("{} has been changed, and is not what is playing", file.display());
-                return Err(Fault::new(cause, "mend the file so that it loads, then try again"));
-            }
-            replace_file(file, &text, &self.folders)?;
-            amended.origin = amended.saved_as(Some(file.clone()), text);
-            self.watch(Arc::clone(&amended.origin));
-        }
-        Ok(amended)
+    fn prepare(&self, file: &Path, text: &str) -> Result<Replacement> {
+        check_writable(file)?;
+        self.folders.make_room_for(file)?;
+        Replacement::write(file, |it| it.write_all(text.as_bytes()))
     }
 }
 
-/// A pipe would hold up every later job.
-fn load(name: &Path, folders: &Folders) -> Result<Patch> {
-    let file = folders.patch_library().locate(name, Path::new(""));
-    if file.metadata().is_ok_and(|file| !file.is_file()) {
-        return Err(Fault::new(format!("{} is not a file", file.display()), "name a patch file"));
+/// `pictures` are those beside the file, unless they cannot be read.
+fn check_nothing_is_lost(file: &Path, pictures: Option<&Album>, origin: &Origin) -> Result<()> {
+    let other = if file.exists() && !still_holds(file, origin) {
+        file.to_owned()
+    } else if !pictures.is_some_and(|it| it.is_empty() || *it == *origin.album) {
+        album_file::beside(file)
+    } else {
+        return Ok(());
+    };
+    let cause = format!("{} holds something other than what was loaded", other.display());
+    Err(Fault::new(cause, "save under another name, or add --force to replace it"))
+}
+
+fn amendable_file(origin: &Origin) -> Result<&Path> {
+    let file = origin.file.as_deref().expect("only a patch that has a file is amended there");
+    if file.exists() && !still_holds(file, origin) {
+        let cause = format!("{} has been changed, and is not what is playing", file.display());
+        return Err(Fault::new(cause, "mend the file so that it loads, then try again"));
     }
-    folders.load_patch(&file)
+    check_writable(file).map(|()| file)
 }
 
 /// Replacing a file would go straight past its own protection.
-fn replace_file(file: &Path, text: &str, folders: &Folders) -> Result<()> {
+fn check_writable(file: &Path) -> Result<()> {
     if file.metadata().is_ok_and(|old| !old.is_file() || old.permissions().readonly()) {
         let cause = format!("{} is read-only, or no ordinary file", file.display());
         return Err(Fault::new(cause, "save under another name"));
     }
-    folders.make_room_for(file)?;
-    save(file, text)
+    Ok(())
 }
 
 fn still_holds(file: &Path, origin: &Origin) -> bool {
-    file.is_file() && TomlFile::load(file).is_ok_and(|toml| toml.text() == origin.saved)
+    file.is_file() && TomlFile::load(file).is_ok_and(|toml| toml.text() == &*origin.saved)
 }

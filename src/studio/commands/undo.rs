@@ -3,14 +3,17 @@
 
 use std::collections::VecDeque;
 
+use super::set_list::Bookmark;
 use crate::control::Command;
 use crate::fault::{Fault, Result};
-use crate::patch::Patch;
+use crate::patch::{Footprint, Patch};
 
-const MOST_STEPS: usize = 100;
+pub const MOST_STEPS: usize = 100;
 
-/// Very large patches get fewer steps: at most this many controls are kept, which is about 60 MB.
-const MOST_CONTROLS: usize = 500_000;
+/// A very long patch gets fewer steps, and so does one with many large pictures. The last step is
+/// kept whatever its size.
+pub const MOST_BYTES: usize = 32 << 20;
+pub const MOST_PICTURE_BYTES: usize = 128 << 20;
 
 #[derive(Default)]
 pub struct History {
@@ -20,10 +23,22 @@ pub struct History {
     gesture: Option<u64>,
 }
 
+#[derive(Clone)]
 pub struct Step {
     pub label: String,
+    pub kind: StepKind,
     pub before: Patch,
     pub after: Patch,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum StepKind {
+    Edit,
+    /// It went into the patch's file at once, and so does taking it back.
+    Amendment,
+    Reload,
+    /// With the place in the set list that the earlier piece had.
+    AnotherPiece(Bookmark),
 }
 
 #[derive(Clone, Copy)]
@@ -32,7 +47,7 @@ pub enum Way {
     Redo,
 }
 
-/// What the history calls a command that changes the patch at once.
+/// What the history calls a command that changes controls or the rack.
 pub fn label(command: &Command) -> Option<String> {
     Some(match command {
         Command::Turn { target, .. } => format!("turn {target}"),
@@ -44,16 +59,21 @@ pub fn label(command: &Command) -> Option<String> {
         Command::Duplicate { module, .. } => format!("duplicate {module}"),
         Command::Title { .. } => "change the title".to_owned(),
         Command::Scene { name, .. } => format!("recall {name}"),
+        Command::Import { target, .. } => format!("import {target}"),
         _ => return None,
     })
 }
 
 impl History {
+    /// A step that changes nothing is left out. Call [`History::trim`] afterwards.
     pub fn note(&mut self, step: Step, gesture: Option<u64>) {
+        if step.after.is_same_as(&step.before) {
+            return;
+        }
         let is_same_gesture = gesture.is_some() && gesture == self.gesture;
-        self.gesture = gesture;
+        self.gesture = gesture.filter(|_| step.kind == StepKind::Edit);
         self.redo.clear();
-        match self.undo.back_mut().filter(|_| is_same_gesture) {
+        match self.undo.back_mut().filter(|_| is_same_gesture && step.kind == StepKind::Edit) {
             Some(last) => {
                 // What was played in the middle of a drag is no part of it.
                 if !step.before.is_same_as(&last.after) {
@@ -63,38 +83,57 @@ impl History {
             }
             None => self.undo.push_back(step),
         }
-        let controls =
-            |patch: &Patch| patch.modules.iter().map(|it| it.settings.len()).sum::<usize>();
-        let kept = |steps: &VecDeque<Step>| -> usize {
-            steps.iter().map(|step| controls(&step.before) + controls(&step.after)).sum()
-        };
-        while self.undo.len() > MOST_STEPS
-            || self.undo.len() > 1 && kept(&self.undo) > MOST_CONTROLS
-        {
-            self.undo.pop_front();
-        }
     }
 
-    /// Gives the patch to play in place of `now`.
-    pub fn go(&mut self, way: Way, now: &Patch) -> Result<Patch> {
-        let (from, to, verb) = match way {
-            Way::Undo => (&mut self.undo, &mut self.redo, "undo"),
-            Way::Redo => (&mut self.redo, &mut self.undo, "redo"),
+    /// Forgets the earliest steps, until the rest are within the limits.
+    pub fn trim(&mut self, playing: &Patch) {
+        let mut footprint = Footprint::beyond(playing);
+        let newest_first = self.redo.iter().chain(self.undo.iter().rev());
+        let fitting = newest_first.take(MOST_STEPS).take_while(|step| {
+            footprint.add(&step.after);
+            footprint.add(&step.before);
+            footprint.rest <= MOST_BYTES && footprint.pictures <= MOST_PICTURE_BYTES
+        });
+        let kept = fitting.count().saturating_sub(self.redo.len()).max(1);
+        self.undo.drain(..self.undo.len().saturating_sub(kept));
+    }
+
+    /// The step that going this way would take back.
+    pub fn next(&self, way: Way) -> Result<&Step> {
+        let (steps, verb) = match way {
+            Way::Undo => (&self.undo, "undo"),
+            Way::Redo => (&self.redo, "redo"),
         };
         let nothing = || Fault::new(format!("there is nothing to {verb}"), "carry on from here");
-        let Step { label, before, after } = from.pop_back().ok_or_else(nothing)?;
-        let patch =
-            if before.piece() != after.piece() { before } else { now.undone(&before, &after) };
-        to.push_back(Step { label, before: now.clone(), after: patch.clone() });
-        self.gesture = None;
-        Ok(patch)
+        steps.back().ok_or_else(nothing)
     }
 
-    pub fn next(&self, way: Way) -> Option<&str> {
-        let steps = match way {
-            Way::Undo => &self.undo,
-            Way::Redo => &self.redo,
+    /// That step has been taken back, which led from `before` to `after`.
+    pub fn went(&mut self, way: Way, before: Patch, after: Patch, bookmark: &mut Bookmark) {
+        let (from, to) = match way {
+            Way::Undo => (&mut self.undo, &mut self.redo),
+            Way::Redo => (&mut self.redo, &mut self.undo),
         };
-        steps.back().map(|step| step.label.as_str())
+        let mut step = Step { before, after, ..from.pop_back().expect("`next` gave a step") };
+        if let StepKind::AnotherPiece(other) = &mut step.kind {
+            std::mem::swap(other, bookmark);
+        }
+        to.push_back(step);
+        self.gesture = None;
+    }
+
+    /// If the file was last read when only a part of `text` had been written, the patch from before.
+    pub fn before_partial_read(&self, text: &str) -> Option<&Patch> {
+        let steps = self.undo.iter().rev().filter(|it| !it.before.has_origin_of(&it.after));
+        let mut reads = steps.take_while(|it| {
+            it.kind == StepKind::Reload && text.starts_with(&*it.after.origin.saved)
+        });
+        let cut = reads.find(|it| it.after.origin.saved.len() < it.before.origin.saved.len())?;
+        Some(&cut.before)
+    }
+
+    #[cfg(test)]
+    pub fn steps(&self) -> usize {
+        self.undo.len()
     }
 }

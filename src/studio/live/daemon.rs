@@ -1,5 +1,6 @@
 //! The live studio: what lasts for the whole of a run, and the loop that looks after it.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
@@ -17,13 +18,16 @@ use crate::devices::realtime::{self, Priority};
 use crate::fault::{Fault, Result};
 use crate::signal::Standard;
 use crate::studio::commands::{Dispatcher, MidiRouter, Watchers};
-use crate::studio::service::Service;
+use crate::studio::service::{Recovery, Service};
 use crate::studio::session::Session;
 use crate::studio::status::Status;
 use crate::threads::{join, spawn};
 
 /// How often the daemon looks at the status.
 const ROUND: Duration = Duration::from_millis(250);
+
+/// How long a stop waits for edits and saves that are under way, and for the modules' pictures.
+const EDIT_PATIENCE: Duration = Duration::from_secs(2);
 
 /// A studio with everything open, and no picture running yet.
 pub struct Daemon {
@@ -60,8 +64,7 @@ impl DaemonHandle {
 
 impl Daemon {
     pub fn new(session: &Session) -> Result<Self> {
-        let (patch, previews) = (session.played_patch()?, Arc::<Previews>::default());
-        let prepared = start_up::prepare(session, &patch)?;
+        let ((prepared, patch), previews) = (start_up::prepare(session)?, Arc::default());
         let (converter, voltages) = Converter::new();
         let midi = MidiRouter::open(&session.rig, &patch, converter)?;
         let Started { field_thread, handle, meters, threads } =
@@ -78,6 +81,11 @@ impl Daemon {
 
     pub fn handle(&self) -> DaemonHandle {
         self.handle.clone()
+    }
+
+    /// `rig` is read again on SIGHUP.
+    pub fn start_service(&mut self, rig: Option<PathBuf>, recovery: Recovery) -> Result<Service> {
+        Service::start(rig, recovery, &mut self.dispatcher)
     }
 
     /// Plays until stopped, then finishes the outputs. Returns the first fault that was final.
@@ -97,6 +105,7 @@ impl Daemon {
             ask_for_real_time();
             around(&mut || field_thread.run(length, &their_stop));
             drop(playing);
+            field_thread
         })?;
 
         let (overload, mut log) = (&handle.status.meters.overload, StatusLog::default());
@@ -111,10 +120,11 @@ impl Daemon {
             stop.fetch_or(has_no_output, Relaxed);
         }
 
-        service.stop(&dispatcher, has_no_output);
+        let played = join(field_thread)
+            .map(|mut ended| dispatcher.wind_up(EDIT_PATIENCE, || ended.apply_changes()));
+        service.stop(&mut dispatcher, has_no_output);
         threads.request_stop();
         let recorded = dispatcher.close();
-        let played = join(field_thread);
         overload.announce();
         played.and(threads.finish()).and(recorded)
     }

@@ -33,6 +33,11 @@ impl FieldThread {
         }
     }
 
+    /// For the changes that come after the last field, which nobody sees and no take holds.
+    pub fn apply_changes(&mut self) {
+        self.driver.inbox.apply(self.pipeline.engine_mut(), |_| ());
+    }
+
     /// Waits for first pictures, so that a recording does not begin with black.
     fn preroll(&self, stop: &AtomicBool) {
         let give_up = now() + PREROLL;

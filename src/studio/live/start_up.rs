@@ -59,14 +59,16 @@ pub struct Prepared {
     own_slots: [Slot; 3],
 }
 
-pub fn prepare(session: &Session, patch: &Patch) -> Result<Prepared> {
+/// Also gives the patch that is to play.
+pub fn prepare(session: &Session) -> Result<(Prepared, Patch)> {
     let (mut ports, route) = session.plan()?;
     let mut wiring = session.open_inputs(&mut ports, true)?;
     const { assert!(MOST_OUTPUTS + 3 <= SLOTS) };
     let own_slots = [Monitor::Program; 3].map(|monitor| wiring.outputs.add(monitor));
-    let engine = Engine::new(&wiring, Schedule::compile(patch, &wiring)?, prepare_worker)?;
-    ports.warn_of_missing_inputs(patch);
-    Ok(Prepared { ports, route, wiring: Arc::new(wiring), engine, own_slots })
+    let patch = session.first_patch(&wiring)?;
+    let engine = Engine::new(&wiring, Schedule::compile(&patch, &wiring)?, prepare_worker)?;
+    ports.warn_of_missing_inputs(&patch);
+    Ok((Prepared { ports, route, wiring: Arc::new(wiring), engine, own_slots }, patch))
 }
 
 /// The second half. Opening an output may empty a file, so call it after all else that can fail.

@@ -40,6 +40,10 @@ impl Pipeline {
         Self { standard, engine, audio_lines, mixdown, outputs: OutputStage::new(outlets), meters }
     }
 
+    pub fn engine_mut(&mut self) -> &mut Engine {
+        &mut self.engine
+    }
+
     /// Whether to stop: at `length`, or between two frames if `is_asked`.
     pub fn is_done(&self, length: Option<u64>, is_asked: bool) -> bool {
         let next = Raster::new(self.standard, self.meters.fields.get());

@@ -8,5 +8,5 @@ mod recording;
 mod still;
 
 pub use recorder::Recorder;
-pub use recording::RecordingStatus;
+pub use recording::{RecordingStatus, State as RecordingState};
 pub use still::{Stills, save_still};

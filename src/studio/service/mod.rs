@@ -1,13 +1,16 @@
 //! What lets the studio run unattended: word to systemd, a reload on SIGHUP, and recovery.
 
+mod keeper;
 mod notifier;
+mod record;
 mod recovery;
 mod reload;
+mod reserve;
 
 use std::path::PathBuf;
 
+use self::keeper::KeeperHandle;
 use self::notifier::Notifier;
-use self::recovery::RecordWriter;
 pub use self::recovery::{Recovery, Resume};
 use self::reload::Reloader;
 use super::commands::Dispatcher;
@@ -17,16 +20,22 @@ use crate::fault::Result;
 pub struct Service {
     notifier: Notifier,
     reloader: Reloader,
-    writer: Option<RecordWriter>,
+    keeper: KeeperHandle,
+    resumes_always: bool,
 }
 
 impl Service {
     /// Comes last before playing, so that a start that fails leaves the record of a crash as it was.
-    pub fn start(rig: Option<PathBuf>, recovery: Option<Recovery>) -> Result<Self> {
+    pub(super) fn start(
+        rig: Option<PathBuf>,
+        recovery: Recovery,
+        dispatcher: &mut Dispatcher,
+    ) -> Result<Self> {
         Ok(Self {
             notifier: Notifier::default(),
-            reloader: Reloader::start(rig)?,
-            writer: recovery.map(Recovery::keep).transpose()?,
+            reloader: Reloader::start(rig, dispatcher.wiring())?,
+            resumes_always: recovery.when == Resume::Always,
+            keeper: recovery.keep(dispatcher)?,
         })
     }
 
@@ -37,11 +46,13 @@ impl Service {
             dispatcher.reload(reload);
         }
         self.notifier.report(status);
-        self.writer.iter_mut().for_each(|writer| writer.note(dispatcher.playing()));
+        self.keeper.note(dispatcher.take_abandoned(), dispatcher.snapshot());
     }
 
-    pub(super) fn stop(self, dispatcher: &Dispatcher, has_failed: bool) {
+    /// A stop that nobody asked for is resumed, as a crash is.
+    pub(super) fn stop(self, dispatcher: &mut Dispatcher, has_failed: bool) {
         self.notifier.stopping();
-        self.writer.into_iter().for_each(|writer| writer.finish(dispatcher.playing(), has_failed));
+        let is_to_resume = has_failed || self.resumes_always;
+        self.keeper.finish(dispatcher.take_abandoned(), dispatcher.snapshot(), is_to_resume);
     }
 }

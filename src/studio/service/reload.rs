@@ -3,16 +3,18 @@
 //! A terminal that closes sends the same signal, so a reload never touches a device or a knob.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crossbeam::channel::{self, Receiver};
 use signal_hook::consts::SIGHUP;
 use signal_hook::iterator::Signals;
 
+use crate::engine::Wiring;
 use crate::fault::{Fault, Result};
 use crate::patch::{Folders, TomlFile};
 use crate::rig::{Profiles, Rig};
 use crate::studio::commands::RigReload;
-use crate::studio::session::check_rig;
+use crate::studio::session::{check_rig, check_set_list};
 use crate::threads::spawn;
 
 /// The keys of a rig that need no device or socket to be opened again.
@@ -21,7 +23,7 @@ const LIVE_KEYS: [&str; 4] = ["format", "title", "profiles", "set_list"];
 pub struct Reloader(Receiver<Option<RigReload>>);
 
 impl Reloader {
-    pub fn start(rig: Option<PathBuf>) -> Result<Self> {
+    pub fn start(rig: Option<PathBuf>, wiring: Arc<Wiring>) -> Result<Self> {
         let mut hang_ups =
             Signals::new([SIGHUP]).map_err(|error| Fault::io("catch signals", &error))?;
         // A rig that came through a pipe cannot be read twice.
@@ -30,7 +32,8 @@ impl Reloader {
         let (sender, reloads) = channel::unbounded();
         spawn("reload", move || {
             for _ in hang_ups.forever() {
-                let reload = can_reread.then(|| read(rig.as_deref().zip(at_start.as_ref())));
+                let reload =
+                    can_reread.then(|| read(rig.as_deref().zip(at_start.as_ref()), &wiring));
                 _ = sender.send(reload.transpose().unwrap_or_else(|fault| {
                     log::error!("{fault}\n  The rig stays as it was");
                     None
@@ -47,13 +50,15 @@ impl Reloader {
 }
 
 /// Takes the rig's name and what it held at the start, if there is a rig.
-fn read(named: Option<(&Path, &TomlFile)>) -> Result<RigReload> {
-    let rig = named.map(|(name, _)| Rig::load(name)).transpose()?.unwrap_or_default();
+fn read(named: Option<(&Path, &TomlFile)>, wiring: &Wiring) -> Result<RigReload> {
+    let now = named.map(|(name, _)| toml(name)).transpose()?;
+    now.iter().try_for_each(TomlFile::check_written)?;
+    let rig = now.as_ref().map(Rig::read).transpose()?.unwrap_or_default();
     check_rig(&rig)?;
-    rig.check_set_list()?;
+    check_set_list(&rig, wiring)?;
     let profiles = Profiles::load(&rig)?;
-    if let Some((name, at_start)) = named {
-        let mut waiting = toml(name)?.keys_unlike(at_start)?;
+    if let Some(((name, at_start), now)) = named.zip(now) {
+        let mut waiting = now.keys_unlike(at_start)?;
         waiting.retain(|key| !LIVE_KEYS.contains(&key.as_str()));
         if !waiting.is_empty() {
             let cause =

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::pictures::PictureEvent;
 use super::{curve, sound};
 use crate::patch::ModuleIds;
 
@@ -30,6 +31,7 @@ pub struct Line {
 pub enum Event {
     /// The whole text of a patch.
     Patch(String),
+    Picture(PictureEvent),
     Turn {
         target: String,
         to: f32,

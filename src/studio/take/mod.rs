@@ -5,6 +5,7 @@
 
 mod curve;
 mod format;
+mod pictures;
 mod reader;
 mod replay;
 mod sound;

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::curve::Curve;
 use super::format::{Event, Line};
+use super::pictures::ToldPictures;
 use super::reader::{Start, TakeReader};
 use super::sound::Stretches;
 use crate::engine::{Engine, Retention, Schedule, Taps, Turn, Wiring, can_turn};
@@ -21,6 +22,7 @@ pub struct Replay {
     /// What the first schedule must be compiled with.
     pub retention: Retention,
     sound: Stretches,
+    pictures: ToldPictures,
     /// Whether to leave undrawn the frames that the live run did, if it left any.
     pub keeps_rests: bool,
     /// The frame that the latest rest began at.
@@ -54,6 +56,7 @@ impl Replay {
             patch,
             retention: if ids.is_some() { Retention::ByIdentity } else { Retention::ByName },
             sound: Stretches::default(),
+            pictures: ToldPictures::default(),
             keeps_rests,
             rest: None,
             fields,
@@ -80,6 +83,7 @@ impl Replay {
         {
             match event {
                 Event::Patch(text) => self.swap(&text, ids, engine, wiring),
+                Event::Picture(event) => self.pictures.hear(event),
                 Event::Turn { target, to, glide } => self.turn(&target, to, glide, engine, wiring),
                 Event::Beat { position, per_second } => {
                     let late = (start - place(field, 0)) as f64 / raster.ticks() as f64;
@@ -156,6 +160,7 @@ impl Replay {
             Some(ids) => patch.set_ids(&ids),
             None => guess_ids(&mut patch, &self.patch),
         }
+        self.pictures.give_to(&mut patch)?;
         self.patch = patch;
         self.compile(engine, wiring)
     }
@@ -199,7 +204,7 @@ fn guess_ids(patch: &mut Patch, earlier: &Patch) {
     if let ([new], [old]) = (&unmatched(patch, earlier)[..], &unmatched(earlier, patch)[..])
         && new == old
     {
-        patch.modules[*new].id = earlier.modules[*old].id;
+        patch.identify(*new, &earlier.modules[*old]);
     }
 }
 

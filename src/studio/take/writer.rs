@@ -15,6 +15,7 @@ use serde::Serialize;
 
 use super::curve::Corner;
 use super::format::{Event, FORMAT, Header, Line};
+use super::pictures::ToldPictures;
 use super::sound::Samples;
 use super::tracer::{Mark, Tracer};
 use crate::engine::{Turn, Wiring};
@@ -43,6 +44,7 @@ pub struct TakeFile {
 struct Writer {
     file: BufWriter<File>,
     patch: Patch,
+    pictures: ToldPictures,
     notes: Receiver<Note>,
     wiring: Arc<Wiring>,
     /// How many the studio has made.
@@ -81,6 +83,7 @@ impl TakeFile {
         let mut writer = Writer {
             file: BufWriter::new(self.file),
             patch: patch.clone(),
+            pictures: ToldPictures::default(),
             notes: their_notes,
             wiring,
             fields,
@@ -106,6 +109,10 @@ impl Writer {
         }
         self.line(&Header { format: FORMAT, standard: self.wiring.standard.name.to_owned() })?;
         self.write_patch(0)?;
+        // A take begins with a patch, so any pictures follow it, and then the same patch again.
+        if self.write_pictures(0, true)? {
+            self.write_patch(0)?;
+        }
         loop {
             let is_over = !marks.write_is_held();
             while let Some((field, mark)) = marks.try_pop() {
@@ -126,6 +133,7 @@ impl Writer {
             Mark::Change => match self.notes.try_recv().map_err(|_| too_slow())? {
                 Note::Patch(patch) => {
                     self.patch = patch;
+                    self.write_pictures(field, false)?;
                     self.write_patch(field)
                 }
                 Note::Turns(turns) => {
@@ -166,6 +174,14 @@ impl Writer {
 
     fn write(&mut self, field: u64, event: Event) -> io::Result<()> {
         self.line(&Line { field, event, ids: None })
+    }
+
+    /// Says whether there were any.
+    fn write_pictures(&mut self, field: u64, are_running: bool) -> io::Result<bool> {
+        let events = self.pictures.tell(&self.patch, are_running);
+        let has_any = !events.is_empty();
+        events.into_iter().try_for_each(|it| self.write(field, Event::Picture(it)))?;
+        Ok(has_any)
     }
 
     fn write_patch(&mut self, field: u64) -> io::Result<()> {

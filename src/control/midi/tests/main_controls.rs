@@ -118,7 +118,7 @@ fn every_shipped_patch_has_three_knobs_and_distinct_labels_and_starts_within_its
         let last = Source::Named("knob", Some(if name == "line-up" { 2 } else { 3 }));
         assert!(patch.main_controls.iter().any(|main| main.mapping.source == last), "{name}");
         let mut labels = std::collections::HashSet::new();
-        for MainControl { label, at, mapping, .. } in &patch.main_controls {
+        for MainControl { label, at, mapping, .. } in patch.main_controls.iter() {
             let (control, setting) = (patch.control(*at), patch.setting(*at));
             let reached = mapping.value_at(control, setting, mapping.travel(control, setting));
             let is_near = (reached - setting.value).abs() <= 1e-3 * setting.value.abs().max(1.0);

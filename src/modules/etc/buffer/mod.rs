@@ -9,7 +9,7 @@ mod transport;
 use self::page::{Channel, Digitizer, Grid, Plane, SIZES};
 use self::transport::{Controls, PAGES, Transport};
 use crate::modules::kit::*;
-use crate::signal::Standard;
+use crate::signal::{Bitmap, Standard};
 
 const CHANNELS: [Channel; 3] = [Channel::Luma, Channel::Chroma, Channel::Chroma];
 
@@ -31,6 +31,9 @@ pub struct Buffer {
     room: (Grid, usize),
     /// Each page's Y, then its Cb and Cr if it may need them.
     pages: Vec<Vec<Plane>>,
+    /// When each page was last written. See [`StoreInfo::revision`].
+    revisions: [u64; PAGES],
+    is_frozen: bool,
     digitizer: Digitizer,
     transport: Transport,
     in_color: bool,
@@ -39,6 +42,12 @@ pub struct Buffer {
 impl Module for Buffer {
     const TYPE: &str = "buffer";
     const SUMMARY: &str = "Digitizes, freezes and animates pictures on sixteen pages.";
+    const STORES: StoreSet = StoreSet {
+        count: PAGES * CHANNELS.len(),
+        name: |index| format!("page{}{}", index / 3, ["", "-cb", "-cr"][index % 3]),
+        pictures: &[],
+        written_by: &["freeze", "grab", "erase"],
+    };
     const HOLDS_WORK: bool = true;
     type Memory = ();
 
@@ -72,6 +81,8 @@ impl Module for Buffer {
             has_clip_in: false,
             room: Default::default(),
             pages: Vec::new(),
+            revisions: [0; PAGES],
+            is_frozen: false,
             digitizer: Digitizer::default(),
             transport: Transport::default(),
             in_color: false,
@@ -102,16 +113,38 @@ impl Module for Buffer {
     }
 
     fn inherit(&mut self, old: &mut Self) {
-        self.transport = old.transport;
+        (self.transport, self.is_frozen) = (old.transport, old.is_frozen);
+    }
+
+    fn inherit_stores(&mut self, old: &mut Self) {
+        self.revisions = old.revisions;
         for (page, old) in self.pages.iter_mut().zip(&mut old.pages) {
             page.iter_mut().zip(old).for_each(|(plane, old)| plane.inherit(old));
         }
+    }
+
+    fn load_store(&mut self, index: usize, picture: Bitmap<u8>) {
+        if let Some(plane) = self.pages[index / 3].get_mut(index % 3) {
+            plane.load(picture);
+        }
+    }
+
+    /// Chroma that it has no room for is blank.
+    fn store(&self, index: usize) -> Option<(StoreInfo, &[u8])> {
+        let plane = self.pages.get(index / 3)?.get(index % 3);
+        let ([width, height], codes) = plane.map_or(([0; 2], &[][..]), Plane::contents);
+        let (blank, revision) = (CHANNELS[index % 3].blank(), self.revisions[index / 3]);
+        Some((StoreInfo { width, height, blank, revision, is_live: !self.is_frozen }, codes))
     }
 
     fn begin_field(&mut self, field: &FieldIo, (): &mut ()) {
         let grid = Grid::new(field.position(self.size), self.standard);
         self.transport.follow(&self.controls, field, grid.fields(self.standard));
         self.in_color = field.is_on(self.color);
+        self.is_frozen = self.controls.is_frozen(field);
+        if self.transport.erasing || self.transport.writing {
+            self.revisions[self.transport.page] = field.raster.number + 1;
+        }
         let page = &mut self.pages[self.transport.page];
         if self.transport.erasing {
             page.iter_mut().for_each(Plane::erase);

@@ -1,7 +1,7 @@
 //! A page's memory, and the converters on the way in and out.
 
 use crate::modules::kit::*;
-use crate::signal::{Raster, Span, Standard, resident, split};
+use crate::signal::{Bitmap, Raster, Span, Standard, resident, split};
 
 pub const SIZES: [&str; 6] = ["32", "64", "128", "256", "field", "full"];
 
@@ -64,6 +64,10 @@ impl Channel {
         }
     }
 
+    pub fn blank(self) -> u8 {
+        self.coding().0 as u8
+    }
+
     /// Turns levels into codes, in place.
     #[inline(always)]
     fn quantize(self, bits: u32, levels: &mut [f32]) {
@@ -92,11 +96,21 @@ pub struct Plane {
 
 impl Plane {
     pub fn new(channel: Channel, grid: Grid) -> Self {
-        Self { channel, grid, codes: resident(grid.cells(), channel.coding().0 as u8) }
+        Self { channel, grid, codes: resident(grid.cells(), channel.blank()) }
     }
 
     pub fn erase(&mut self) {
-        self.codes.fill(self.channel.coding().0 as u8);
+        self.codes.fill(self.channel.blank());
+    }
+
+    /// Its columns and rows, and their codes.
+    pub fn contents(&self) -> ([usize; 2], &[u8]) {
+        ([self.grid.columns, self.grid.rows], &self.codes[..self.grid.cells()])
+    }
+
+    pub fn load(&mut self, Bitmap { width, height, samples }: Bitmap<u8>) {
+        let grid = Grid { columns: width, rows: height };
+        self.inherit(&mut Self { channel: self.channel, grid, codes: samples });
     }
 
     /// Takes over the old picture, whatever its size, without allocating.

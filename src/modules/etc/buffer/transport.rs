@@ -42,6 +42,10 @@ impl Controls {
         }
     }
 
+    pub fn is_frozen(&self, field: &FieldIo) -> bool {
+        field.is_on(self.freeze)
+    }
+
     pub fn set_up(&self, setup: &mut Setup) {
         for toggle in [self.freeze, self.grab, self.erase, self.run, self.step] {
             setup.read(toggle, Reading::PerField);
@@ -79,7 +83,7 @@ impl Transport {
             return;
         }
         let [grab, erase, step] = std::mem::take(&mut self.pressed);
-        (self.writing, self.erasing) = (grab || !field.is_on(controls.freeze), erase);
+        (self.writing, self.erasing) = (grab || !controls.is_frozen(field), erase);
 
         let pages = (field.value(controls.pages).round() as usize).clamp(1, PAGES);
         self.place %= pages;

@@ -1,6 +1,7 @@
 // The bar along the top: the patch, its history, saving and recording, with their shortcuts.
 
 import { browsePatches, retitle, save, saveAs } from "../dialogs/patches.js";
+import { unsavedButton } from "../dialogs/unsaved.js";
 import { describeFault, tell } from "../studio/connection.js";
 import { history, patch, status } from "../studio/state.js";
 import { button, el, setPressed, setText, takesTyping } from "../ui/dom.js";
@@ -25,6 +26,7 @@ export function patchBar() {
     el("h1", {}, "Owego"),
     button({}, browsePatches, "Patches"),
     patchTitle(),
+    unsavedButton(),
     el("div", { class: "group" }, undo, redo),
     el("div", { class: "group" }, button({}, save, "Save"), button({}, saveAs, "Save as")),
     el("div", { class: "group" }, button({}, grab, icon("still"), "Still"), recordButton()),

@@ -17,12 +17,12 @@ export async function browsePatches() {
     name: title || name,
     note: inputs.length > 0 ? `${name} · needs input ${inputs.join(", ")}` : name,
     about: shipped ? stripBackticks(about) : about,
-    pick: () => replace({ command: "open", name, shipped }),
+    pick: () => replacePatch({ command: "open", name, shipped }),
   }));
   cards.sort((a, b) => a.name.localeCompare(b.name));
   const start = () => {
     dialog.close();
-    replace({ command: "new" });
+    replacePatch({ command: "new" });
   };
   const dialog = openCatalogue("Patches", CATEGORIES, cards, button({}, start, "New empty patch"));
 }
@@ -64,7 +64,7 @@ async function listings() {
  * Asks nothing first, since a show cannot wait and undo loses nothing.
  * @param {import("../studio/types.js").Command} command
  */
-async function replace(command) {
+export async function replacePatch(command) {
   const { unsaved } = history.value;
   if ((await tell(command)) === undefined) return;
   selection.set(null);

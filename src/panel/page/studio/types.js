@@ -125,11 +125,13 @@
  *   | ({ type: "trace" } & Trace)} Message
  */
 
+/** @typedef {{ name: string, title: string, time: number }} UnsavedCopy */
+
 /** @typedef {"value" | "cable" | "midi"} SettingPart */
 
 /**
  * `Command` in src/control/command.rs, less what names a file, which the panel refuses.
- * @typedef {{ command: "status" | "patch" | "patches" | "scenes" }
+ * @typedef {{ command: "status" | "patch" | "patches" | "scenes" | "unsaved" }
  *   | { command: "get", targets?: string[] }
  *   | { command: "set", assignments: string[] }
  *   | { command: "turn", target: string, to: number, glide?: number }
@@ -142,6 +144,7 @@
  *   | { command: "title", title: string }
  *   | { command: "undo" | "redo" | "new" }
  *   | { command: "open", name: string, shipped?: boolean }
+ *   | { command: "restore" | "discard", name: string }
  *   | { command: "save", force?: boolean }
  *   | { command: "save_as", name: string, force?: boolean }
  *   | { command: "scene", name: string, morph?: number }

@@ -1,0 +1,59 @@
+//! A live studio with no output, and connections to its control socket.
+
+use std::io::{BufRead, BufReader, Write};
+use std::os::unix::net::UnixStream;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::Instant;
+
+use serde_json::Value;
+
+/// It is killed when this is dropped.
+pub struct Studio {
+    child: Child,
+    socket: PathBuf,
+}
+
+pub struct Connection(BufReader<UnixStream>);
+
+impl Studio {
+    pub fn start(folder: &Path, patch: &Path, standard: &str) -> Self {
+        let flags = "--threads 1 --out null --panel off --socket ctl --resume never";
+        let mut command = Command::new(env!("CARGO_BIN_EXE_owego"));
+        command.current_dir(folder).arg("run").arg(patch).args(["--standard", standard]);
+        command.args(flags.split(' ')).env_remove("OWEGO_LOG");
+        command.env("XDG_STATE_HOME", folder).env("XDG_DATA_HOME", folder);
+        let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+        let mut log = BufReader::new(child.stderr.take().unwrap()).lines().map_while(Result::ok);
+        assert!(log.any(|line| line.starts_with("playing in")), "the studio did not start");
+        std::thread::spawn(|| log.for_each(drop));
+        Self { child, socket: folder.join("ctl") }
+    }
+
+    pub fn connect(&self) -> Connection {
+        Connection(BufReader::new(UnixStream::connect(&self.socket).unwrap()))
+    }
+
+    pub fn resident_megabytes(&self) -> f64 {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
+        let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:")).unwrap();
+        line.trim().trim_end_matches(" kB").parse::<f64>().unwrap() * 1024.0 / 1e6
+    }
+}
+
+impl Drop for Studio {
+    fn drop(&mut self) {
+        self.child.kill().and_then(|()| self.child.wait()).unwrap();
+    }
+}
+
+impl Connection {
+    /// From sending a command to its answer.
+    pub fn milliseconds(&mut self, command: &Value) -> f64 {
+        let (line, mut answer, start) = (format!("{command}\n"), String::new(), Instant::now());
+        self.0.get_mut().write_all(line.as_bytes()).unwrap();
+        self.0.read_line(&mut answer).unwrap();
+        assert!(answer.contains("\"ok\""), "{command}: {answer}");
+        start.elapsed().as_secs_f64() * 1e3
+    }
+}
