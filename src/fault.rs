@@ -36,7 +36,7 @@ impl Fault {
 
     /// Says where the fault lies, such as a file and line, or an input's name.
     pub fn at(self, place: impl fmt::Display) -> Self {
-        Self { cause: format!("{place}: {}", self.cause), ..self }
+        Self { cause: format!("{}: {}", printable(&place.to_string()), self.cause), ..self }
     }
 
     /// A name that is none of `known`. The remedy is the near miss if there is one, else the list.
@@ -73,10 +73,17 @@ pub fn choose<T: Copy>(name: &str, word: &str, choices: &[(&str, T)]) -> Result<
     })
 }
 
-/// A message may quote a file, which must neither steer the terminal nor flood it.
-fn printable(text: &str) -> String {
+/// A message may quote a file or a name, which must not begin a line, steer the terminal or flood it.
+pub fn printable(text: &str) -> String {
     const AT_EACH_END: usize = 1000;
-    let shown = |c: char| if c.is_control() && !"\n\t".contains(c) { '\u{fffd}' } else { c };
+    let shown = |c: char| match c {
+        '\t' => c,
+        '\n' => '␤',
+        // These separate lines and paragraphs, or reverse the text that follows them.
+        '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+        _ if c.is_control() => '\u{fffd}',
+        _ => c,
+    };
     let mut letters: Vec<char> = text.chars().map(shown).collect();
     if letters.len() > 2 * AT_EACH_END {
         letters.splice(AT_EACH_END..letters.len() - AT_EACH_END, ['…']);

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Release};
 use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
 
 use crate::fault::{Fault, Result};
 
@@ -22,6 +23,18 @@ pub fn spawn<T: Send + 'static>(
 
 pub fn join<T>(thread: JoinHandle<T>) -> Result<T> {
     thread.join().map_err(|_| Fault::new("a thread failed", "report this, with the message above"))
+}
+
+/// Waits for something that wakes nobody, such as a thread's end, and says whether it came in time.
+pub fn wait_until(longest: Duration, mut has_come: impl FnMut() -> bool) -> bool {
+    let start = Instant::now();
+    while !has_come() {
+        if start.elapsed() >= longest {
+            return false;
+        }
+        thread::sleep(Duration::from_millis(1));
+    }
+    true
 }
 
 /// How a [`Stoppable`] thread learns that it is to end.

@@ -118,7 +118,8 @@ fn check_rig(rig: &Rig, file: &Path, wiring: &Wiring) -> Result<()> {
         }
     }
     // These files may be only on the machine that the rig is for.
-    for fault in absent.into_iter().chain(Profiles::load(rig).err()) {
+    absent.extend(Profiles::load(rig).err());
+    for fault in absent.into_iter().chain(studio::rig_file_faults(rig)) {
         log::warn!("{fault}\n  Until then, {} will not start here", file.display());
     }
     Ok(())

@@ -7,11 +7,14 @@ mod devices;
 mod doctor;
 mod generate;
 mod lineup;
+mod logger;
 mod machine;
 mod play;
 mod profile;
 mod reference;
+mod report;
 mod starting_rig;
+mod stop;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -74,7 +77,7 @@ enum Command {
 
 /// Runs `owego` with the process's arguments. Bad input of any kind gives status 2.
 pub fn main() -> ExitCode {
-    start_logging();
+    logger::start();
     let outcome = match Arguments::parse().command {
         Command::Run(run) => run.run(),
         Command::Render(render) => render.run(),
@@ -88,31 +91,15 @@ pub fn main() -> ExitCode {
         Command::Doctor { json } => doctor::run(json),
         Command::Generate(generate) => generate.run(),
     };
-    match outcome {
+    let code = match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(fault) => {
             log::error!("{fault}");
             ExitCode::from(2)
         }
-    }
-}
-
-fn start_logging() {
-    let format = |out: &mut env_logger::fmt::Formatter, record: &log::Record| match record.level() {
-        log::Level::Error => writeln!(out, "error: {}", record.args()),
-        log::Level::Warn => writeln!(out, "warning: {}", record.args()),
-        _ => writeln!(out, "{}", record.args()),
     };
-    env_logger::Builder::from_env(env_logger::Env::new().filter_or("OWEGO_LOG", "owego=info"))
-        .format(format)
-        .init();
-
-    // One dead thread would leave a frozen picture. Dying whole lets a supervisor restart it.
-    let report = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        report(panic);
-        std::process::abort();
-    }));
+    stop::before_exit();
+    code
 }
 
 /// Prints to standard output, where a reader that has seen enough is no fault.

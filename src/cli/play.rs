@@ -1,21 +1,18 @@
 //! `owego run` and `owego render`: from flags and files to a studio.
 
-use std::fs::File;
-use std::io::BufReader;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use serde_json::Value;
-use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 
 use super::ctl::SocketFlag;
 use super::machine::Machine;
+use super::stop::{BusyEncoder, catch_signals};
+use super::{logger, report};
 use crate::control::socket::Socket;
 use crate::control::{Osc, cv};
-use crate::devices;
 use crate::fault::{Fault, Result};
 use crate::panel::Panel;
 use crate::patch::Patch;
@@ -108,6 +105,7 @@ pub struct Render {
 
 impl Run {
     pub fn run(self) -> Result<()> {
+        logger::write_in_background()?;
         let mut rig = self.rig.as_deref().map(Rig::load).transpose()?.unwrap_or_default();
         if !self.midi.is_empty() {
             rig.midi = self.midi;
@@ -133,8 +131,13 @@ impl Run {
         };
         let osc = osc.map(Osc::bind).transpose()?;
 
-        let mut daemon = Daemon::new(&session)?;
-        catch_signals(&session.stop)?;
+        catch_signals(&session.stop, BusyEncoder::End)?;
+        let daemon = Daemon::new(&session);
+        if session.stop.load(Relaxed) {
+            log::info!("stopped before the first field");
+            return Ok(());
+        }
+        let mut daemon = daemon?;
         let service = daemon.start_service(self.rig, recovery)?;
         let handle = daemon.handle();
         let remote = handle.remote.clone();
@@ -163,8 +166,8 @@ impl Render {
         let patch = take.as_ref().map(|take| Ok(take.patch.clone()));
         let patch = patch.unwrap_or_else(|| load_patch(self.patch.as_deref(), &rig))?;
         let session = self.common.session(patch, self.common.laid_over(rig)?)?;
+        catch_signals(&session.stop, BusyEncoder::Wait)?;
         let mut renderer = Renderer::new(&session, take)?;
-        catch_signals(&session.stop)?;
         let bar = progress_bar(renderer.expected_fields());
         let outcome = renderer.run(|| bar.inc(1));
         bar.finish_and_clear();
@@ -225,7 +228,7 @@ impl Common {
         Ok(Session {
             patch,
             take: None,
-            report: self.report.as_deref().map(check_report).transpose()?,
+            report: self.report.as_deref().map(report::check).transpose()?,
             assignments: self.assignments.clone(),
             fallbacks: None,
             rig,
@@ -237,11 +240,7 @@ impl Common {
     }
 
     fn write_report(&self, status: &Status) -> Result<()> {
-        let write = |path: &Path| {
-            std::fs::write(path, format!("{:#}\n", serde_json::json!(status)))
-                .map_err(|error| Fault::io(format_args!("write {}", path.display()), &error))
-        };
-        self.report.as_deref().map_or(Ok(()), write)
+        self.report.as_deref().map_or(Ok(()), |path| report::write(path, status))
     }
 }
 
@@ -262,41 +261,6 @@ pub fn input(flag: &str) -> Result<Port> {
         Some((name, device)) if !name.contains(['?', ':', '/', '.']) => Port::new(name, device),
         _ => Port::new("a", flag),
     }
-}
-
-/// Only an earlier report may be written over, and it is better to find out before the show.
-fn check_report(path: &Path) -> Result<PathBuf> {
-    let is_report = || {
-        Some(
-            serde_json::from_reader::<_, Value>(BufReader::new(File::open(path).ok()?))
-                .ok()?
-                .get("render_ms")
-                .is_some(),
-        )
-    };
-    let has_contents = path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0);
-    if has_contents && !path.starts_with("/dev") && is_report() != Some(true) {
-        let cause = format!("{} is not a report, and would be destroyed", path.display());
-        return Err(Fault::new(cause, "name a new file, as in --report report.json"));
-    }
-    devices::check_writable(path).map(|()| path.to_owned())
-}
-
-/// The first SIGINT or SIGTERM asks for a clean stop, and a second does not wait for one. Call this
-/// once everything is open, so that a wait for a pipe can still be cut short.
-///
-/// SIGXFSZ is caught and no more, so that a file over its size limit is an error on that output and
-/// not the end of the show.
-fn catch_signals(stop: &Arc<AtomicBool>) -> Result<()> {
-    devices::stop_waiting_on(stop);
-    let register = || {
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register_conditional_default(signal, Arc::clone(stop))?;
-            signal_hook::flag::register(signal, Arc::clone(stop))?;
-        }
-        signal_hook::flag::register(SIGXFSZ, Arc::default()).map(drop)
-    };
-    register().map_err(|error| Fault::io("catch signals", &error))
 }
 
 /// Draws only on a terminal.

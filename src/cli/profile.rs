@@ -12,7 +12,7 @@ use super::print;
 use crate::control::midi::{self, Detector, Event, Heard, PortCallbacks, PortId, Ports};
 use crate::devices;
 use crate::fault::{Fault, Result};
-use crate::patch::{Folders, Source, plain, save};
+use crate::patch::{Folders, Source, TomlFile, plain, save};
 use crate::rig::{OwnProfiles, Physical, Profile};
 use crate::threads::spawn;
 
@@ -76,8 +76,11 @@ impl MakeProfile {
                 "see that `owego devices` lists the controller, and run this in a terminal";
             return Err(Fault::new("no control was moved, so nothing was saved", remedy));
         };
+        let text = Profile::text(&port_pattern(&device), &listener.controls);
+        // A profile that could not be read again must not replace one that can.
+        Profile::read(&TomlFile::parse("the new profile", text.clone())?)?;
         folders.make_room_for(&file)?;
-        save(&file, Profile::text(&port_pattern(&device), &listener.controls))?;
+        save(&file, text)?;
         print(&format!("Saved in {}. Owego uses it from now on.", file.display()))
     }
 

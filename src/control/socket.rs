@@ -1,7 +1,7 @@
 //! The control socket: a [`Command`] as one line of JSON, and one line in answer.
 
 use std::fs::{self, DirBuilder, Permissions};
-use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt, PermissionsExt};
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::path::{Path, PathBuf};
@@ -9,6 +9,7 @@ use std::sync::Arc;
 use std::time::Duration;
 use std::{env, thread};
 
+use rustix::io::Errno;
 use rustix::net::{self, AddressFamily, SocketAddrUnix, SocketFlags, SocketType};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -19,6 +20,9 @@ use crate::threads;
 
 const LONGEST_LINE: u64 = 16 << 20;
 const MOST_CLIENTS: usize = 64;
+
+/// How long a client may leave its answers unread, once they fill the socket, before it is dropped.
+const LONGEST_UNREAD: Duration = Duration::from_secs(5);
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -54,13 +58,10 @@ impl Socket {
             if !old.file_type().is_socket() {
                 return Err(failed(&"something else has that name"));
             }
-            match UnixStream::connect(&path) {
-                Ok(_) => return Err(failed(&"another studio has it")),
-                Err(error) if error.kind() == ErrorKind::ConnectionRefused => {
-                    fs::remove_file(&path).map_err(|error| failed(&error))?;
-                }
-                Err(error) => return Err(failed(&error)),
+            if has_listener(&path).map_err(|error| failed(&error))? {
+                return Err(failed(&"another studio has it"));
             }
+            fs::remove_file(&path).map_err(|error| failed(&error))?;
         }
         let listener = Arc::new(listen(&path).map_err(|error| failed(&error))?);
         Ok(Self { listener, path })
@@ -93,6 +94,17 @@ impl Drop for Socket {
     }
 }
 
+/// An ordinary connection would wait for ever for a studio that is suspended with a full queue.
+fn has_listener(path: &Path) -> io::Result<bool> {
+    let flags = SocketFlags::CLOEXEC | SocketFlags::NONBLOCK;
+    let socket = net::socket_with(AddressFamily::UNIX, SocketType::STREAM, flags, None)?;
+    match net::connect(&socket, &SocketAddrUnix::new(path)?) {
+        Ok(()) | Err(Errno::AGAIN) => Ok(true),
+        Err(Errno::CONNREFUSED) => Ok(false),
+        Err(error) => Err(error.into()),
+    }
+}
+
 /// Nobody can connect before `listen`, so the socket is never open to others.
 fn listen(path: &Path) -> io::Result<UnixListener> {
     let socket =
@@ -104,6 +116,7 @@ fn listen(path: &Path) -> io::Result<UnixListener> {
 }
 
 fn serve_client(client: &UnixStream, remote: &Remote) -> io::Result<()> {
+    client.set_write_timeout(Some(LONGEST_UNREAD))?;
     let mut lines = BufReader::new(client);
     loop {
         let mut line = Vec::new();

@@ -64,7 +64,7 @@ pub enum Reading {
     Field(Stamp),
     /// A live source had nothing yet.
     Waiting,
-    /// A live source is connected, but has no signal that it can show.
+    /// A live source is connected, but has no signal that it can show. Or a looping file is away.
     NoSignal,
     /// A file has played to its end.
     Ended,
@@ -90,6 +90,11 @@ pub trait Sink: Send {
     /// As [`Source::identity`], for when `write` fails.
     fn identity(&self) -> Option<Spec> {
         None
+    }
+
+    /// Whether `write` failed because its encoder had to be given up, so that another may do better.
+    fn has_stalled(&self) -> bool {
+        false
     }
 
     /// How a card that plays by its own clock is getting on. A file has no clock.

@@ -1,6 +1,8 @@
 //! Video in and out: one trait for each direction, and a [`Spec`] that names a device or file.
 
 pub mod access;
+mod check;
+mod child;
 mod clock;
 mod conform;
 mod cvbs;
@@ -20,11 +22,14 @@ pub mod sysfs;
 mod v4l2;
 mod webcam;
 
+pub use check::{check_sink_files, check_sink_options, check_source_files, check_source_options};
+pub use child::{end_children, is_any_child_busy};
 pub use clock::now;
 pub use field_order::{FieldOrder, OrderBasis};
-pub use files::check_writable;
-pub use files::{Progress, SoundTrack, open_sound_file, open_sound_of};
-pub use files::{encode_png, read_png, stop_waiting_on};
+pub use files::{Claim, Reuse, check_writable, check_writable_folder};
+pub use files::{LONGEST_IDLE, PipeWriter, has_stopped_waiting, is_stream, stop_waiting_on};
+pub use files::{Progress, SoundTrack, check_sound_file, open_sound_file, open_sound_of};
+pub use files::{encode_png, is_looping, read_png, version_of};
 pub use interface::{Playout, Reading, Sink, Source, Stamp};
 pub use kind::{Backlog, Kind, OnFailure};
 pub use listing::Listing;
@@ -32,14 +37,15 @@ pub use serial::{SerialPort, serial_ports};
 pub use sound::{Feed, SoundCard, SoundStream, list_sound_cards};
 pub use spec::Spec;
 
-use crate::fault::{Fault, Result};
+use self::check::{no_picture, not_an_input, not_an_output};
+use crate::fault::Result;
 use crate::signal::Standard;
 
 /// Opens an input. `standard` is the studio's, if already chosen, for a device that has modes.
 pub fn open_source(spec: &Spec, standard: Option<&'static Standard>) -> Result<Box<dyn Source>> {
     match spec.kind {
         Kind::DeckLink => decklink::open_source(spec, standard),
-        Kind::Kms => Err(Fault::new(format!("{spec} is not an input"), "give it to --out")),
+        Kind::Kms => Err(not_an_input(spec)),
         Kind::V4l2 => Ok(Box::new(v4l2::Capture::open(spec, standard)?)),
         Kind::Webcam => webcam::open(spec, standard),
         Kind::Alsa => Err(no_picture(spec, "--audio-in")),
@@ -48,16 +54,9 @@ pub fn open_source(spec: &Spec, standard: Option<&'static Standard>) -> Result<B
     }
 }
 
-/// Finds what it can wrong with an output and changes nothing, since opening a file empties it.
-pub fn check_sink(spec: &Spec, standard: &Standard) -> Result<()> {
-    if cvbs::claims(spec) {
-        return cvbs::check_sink(spec, standard);
-    }
-    if matches!(spec.kind, Kind::File | Kind::Null) {
-        files::check_sink(spec, standard)
-    } else {
-        Ok(())
-    }
+/// Whether opening an input waits until another program writes to it.
+pub fn waits_for_writer(spec: &Spec) -> bool {
+    spec.path("/dev/stdin").is_some_and(is_stream) && !cvbs::is_live_if_piped(spec)
 }
 
 pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {
@@ -65,15 +64,11 @@ pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sin
         Kind::DeckLink => decklink::open_sink(spec, standard),
         Kind::Kms => Ok(Box::new(kms::Output::open(spec, standard)?)),
         Kind::V4l2 => v4l2::open_sink(spec, standard),
-        Kind::Webcam => Err(Fault::new(format!("{spec} is not an output"), "give it to --in")),
+        Kind::Webcam => Err(not_an_output(spec)),
         Kind::Alsa => Err(no_picture(spec, "--audio-out")),
         Kind::Cvbs | Kind::File if cvbs::claims(spec) => cvbs::open_sink(spec, standard),
         Kind::Cvbs | Kind::File | Kind::Null => files::open_sink(spec, standard),
     }
-}
-
-fn no_picture(spec: &Spec, flag: &str) -> Fault {
-    Fault::new(format!("{spec} is a sound card"), format!("give it to {flag}, or a rig's [audio]"))
 }
 
 /// How many channels of sound come with an input's pictures, if it is a card that carries any.

@@ -6,7 +6,7 @@ use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 use std::str::FromStr;
 
-use super::kind::{Kind, OnFailure};
+use super::kind::Kind;
 use crate::fault::{Fault, Result, choose};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -52,14 +52,10 @@ impl Spec {
         self.kind.is_stream() && self.place != "-"
     }
 
-    /// Whether it is a show's named pipe of samples, whose other end may come and go like a card.
-    pub fn is_sample_pipe(&self) -> bool {
+    /// Whether it is a show's named pipe, whose other end may come and go like a card.
+    pub fn is_live_pipe(&self) -> bool {
         let is_pipe = |path: &Path| path.metadata().is_ok_and(|it| it.file_type().is_fifo());
-        self.is_live && self.kind == Kind::Cvbs && self.is_file() && is_pipe(self.place.as_ref())
-    }
-
-    pub fn on_failure(&self) -> OnFailure {
-        if self.is_sample_pipe() { OnFailure::Retry } else { self.kind.properties().on_failure }
+        self.is_live && self.is_file() && is_pipe(self.place.as_ref())
     }
 
     /// The file that this names, where `-` names `standard_stream`.

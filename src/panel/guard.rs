@@ -104,7 +104,9 @@ fn keep(file: &Path, token: &str) -> Result<()> {
     _ = fs::remove_file(file);
     let private = File::options().write(true).create_new(true).mode(0o600).open(file);
     let written = private.and_then(|mut file| file.write_all(token.as_bytes()));
-    written.map_err(|error| Fault::io(format_args!("write {}", file.display()), &error))
+    written
+        .inspect_err(|_| _ = fs::remove_file(file))
+        .map_err(|error| Fault::io(format_args!("write {}", file.display()), &error))
 }
 
 #[cfg(test)]

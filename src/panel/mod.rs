@@ -97,7 +97,8 @@ fn listen(address: SocketAddr) -> Result<TcpListener> {
 async fn accept(listener: tokio::net::TcpListener, router: Router) {
     let places = Arc::new(Semaphore::new(MOST_CONNECTIONS));
     let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(PATIENCE).max_buf_size(MOST_BYTES);
+    http.timer(TokioTimer::new()).header_read_timeout(PATIENCE);
+    http.max_header_size(MOST_BYTES).max_buf_size(MOST_BYTES);
     while let Ok(place) = Arc::clone(&places).acquire_owned().await {
         let Ok((stream, _)) = listener.accept().await else {
             tokio::time::sleep(Duration::from_millis(100)).await;

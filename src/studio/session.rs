@@ -6,8 +6,9 @@ use std::sync::atomic::AtomicBool;
 
 use super::ports::{Ports, file_names};
 use super::sound::Route;
+use crate::devices;
 use crate::engine::{Schedule, Wiring};
-use crate::fault::Result;
+use crate::fault::{Fault, Result};
 use crate::patch::Patch;
 use crate::rig::Rig;
 use crate::signal::simd::Level;
@@ -82,9 +83,28 @@ pub fn check_set_list(rig: &Rig, wiring: &Wiring) -> Result<()> {
     })
 }
 
-/// Checks all that can be checked without touching a device.
+/// Checks all that is the same on any machine, such as the options of each device. It touches none.
 pub fn check_rig(rig: &Rig) -> Result<()> {
     plan(rig, std::iter::empty()).map(drop)
+}
+
+/// What is wrong, on this machine, with the inputs, outputs, sound file and recordings folder of a
+/// rig that has passed [`check_rig`]. It changes nothing, and opens no device or pipe.
+pub fn rig_file_faults(rig: &Rig) -> Vec<Fault> {
+    let Ok((ports, route)) = plan(rig, std::iter::empty()) else { return Vec::new() };
+    ports
+        .file_faults()
+        .chain(route.file_fault())
+        .chain(check_recordings_folder(rig).err())
+        .collect()
+}
+
+/// The folder is made when it is first needed, in the nearest one that exists.
+pub(super) fn check_recordings_folder(rig: &Rig) -> Result<()> {
+    let folder = &rig.folders.recordings;
+    let nearest = folder.ancestors().find(|it| it.symlink_metadata().is_ok()).unwrap_or(folder);
+    devices::check_writable_folder(nearest)
+        .map_err(|error| Fault::io(format_args!("record in {}", folder.display()), &error))
 }
 
 /// A rig's ports and its sound, once it is known that no file would be written over another.

@@ -10,6 +10,7 @@ use super::pipeline::PipelineMeters;
 use super::ports::{PortMeters, PortStatus, Ports};
 use super::record::RecordingStatus;
 use super::sound::SoundStatus;
+use super::take::TakeStatus;
 use crate::control::cv;
 use crate::engine::{Cost, Slots, Wiring};
 use crate::sync::LockState;
@@ -34,6 +35,7 @@ pub struct Status {
     pub outputs: BTreeMap<String, PortStatus>,
     pub cv: Option<cv::Status>,
     pub audio: SoundStatus,
+    pub take: Option<TakeStatus>,
 }
 
 /// What is playing, and what it is played with.
@@ -101,6 +103,7 @@ impl StatusSources {
             outputs: by_name(&self.outputs),
             cv: None,
             audio: SoundStatus::default(),
+            take: None,
         }
     }
 }

@@ -4,8 +4,7 @@ use std::fs::{self, DirBuilder};
 use std::num::NonZero;
 use std::os::unix::fs::DirBuilderExt;
 use std::path::Path;
-use std::process::{self, Command};
-use std::{env, thread};
+use std::{env, process, thread};
 
 use rustix::fs::Access;
 use rustix::process::{Resource, geteuid, getrlimit};
@@ -73,16 +72,11 @@ pub fn real_time() -> Vec<Finding> {
 }
 
 pub fn ffmpeg() -> Vec<Finding> {
-    let version = |program: &str| {
-        let said = Command::new(program).arg("-version").output().ok()?;
-        let text = String::from_utf8(said.stdout).ok().filter(|_| said.status.success())?;
-        Some(text.split_whitespace().nth(2)?.to_owned())
-    };
     let missing = |program: &str| {
         let says = format!("{program} cannot be started, and compressed video files need it");
         Finding::problem(says, INSTALL_FFMPEG)
     };
-    match ["ffmpeg", "ffprobe"].map(version) {
+    match ["ffmpeg", "ffprobe"].map(devices::version_of) {
         [Some(version), Some(_)] => trial_recordings(&version),
         [None, _] => vec![missing("ffmpeg")],
         [_, None] => vec![missing("ffprobe")],

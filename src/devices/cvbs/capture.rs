@@ -7,7 +7,7 @@ use super::converter::{Converter, usual_standard};
 use super::options::{NORMS, Options};
 use super::stream::{CHUNK, Flow, Stream};
 use crate::composite::{Decoded, Decoder, System};
-use crate::devices::{Reading, Source, Spec, Stamp, now};
+use crate::devices::{Reading, Source, Spec, Stamp, files, now};
 use crate::fault::{Fault, Result};
 use crate::signal::simd::Level;
 use crate::signal::{Field, Standard};
@@ -77,7 +77,10 @@ fn find_norm(stream: &mut Stream, options: &Options) -> Result<Option<System>> {
     while found.is_none() && !has_ended && read.len() < SEARCHED / CHUNK {
         match stream.next(LONGEST_READ)? {
             _ if stream.is_live && now() > give_up => break,
-            Flow::Waiting => continue,
+            Flow::Waiting => {
+                files::check_stop().map_err(|error| Fault::io("read samples", &error))?;
+                continue;
+            }
             Flow::Ended => has_ended = true,
             Flow::Bytes(bytes) => read.push(bytes),
         }

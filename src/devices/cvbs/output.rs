@@ -4,16 +4,14 @@ use std::fs::File;
 use std::io::Write;
 use std::mem;
 
-use rustix::fs::{Mode, OFlags};
-use rustix::io::Errno;
-
 use super::coding::Coding;
 use super::dac::Dac;
 use super::options::Options;
 use super::sidecar;
 use crate::composite::{Encoder, Sampling, System};
 use crate::devices::Kind;
-use crate::devices::{Playout, Sink, Spec, files};
+use crate::devices::files::{self, OutputFile};
+use crate::devices::{Playout, Sink, Spec};
 use crate::fault::{Fault, Result};
 use crate::signal::simd::Level;
 use crate::signal::{Field, PixelFormat, Standard};
@@ -32,27 +30,31 @@ pub struct Output {
     /// Kept to complete a frame with.
     last: Field,
     destination: Destination,
+    /// Nothing may follow a field that was only partly written.
+    has_failed: bool,
 }
 
 enum Destination {
-    Stream(File),
-    Tbc(File, sidecar::Writer),
+    Stream(OutputFile),
+    Tbc(OutputFile, sidecar::Writer),
     Dac(Dac),
 }
 
 impl Output {
     pub fn create(spec: &Spec, options: Options, standard: &Standard) -> Result<Self> {
         let (level, system) = (Level::best()?, options.adjust(System::akin_to(standard)));
-        let file = if spec.is_sample_pipe() { join_pipe(spec)? } else { files::create(spec)? };
+        let output = files::create(spec)?;
         let mut sampling = Sampling { per_line: options.line(&system), delay: 0.0 };
         let destination = if spec.kind != Kind::Cvbs {
             sampling = sidecar::sampling(&system);
-            Destination::Tbc(file, sidecar::Writer::create(spec, system)?)
+            Destination::Tbc(output, sidecar::Writer::create(spec, system)?)
         } else if options.live == Some(true) {
-            Destination::Dac(Dac::start(spec, file)?)
+            let pipe = output.file.try_clone();
+            let pipe = pipe.map_err(|error| Fault::io(format_args!("write {spec}"), &error))?;
+            Destination::Dac(Dac::start(spec, pipe)?)
         } else {
-            widen(&file);
-            Destination::Stream(file)
+            widen(&output.file);
+            Destination::Stream(output)
         };
         Ok(Self {
             name: spec.to_string(),
@@ -63,6 +65,7 @@ impl Output {
             bytes: Vec::new(),
             last: Field::black(standard, Encoder::FORMAT, standard.parity(0)),
             destination,
+            has_failed: false,
         })
     }
 
@@ -74,8 +77,8 @@ impl Output {
             coding.write(level, &system, line, at, bytes);
             at += line.len() as u32;
             match &mut self.destination {
-                Destination::Stream(file) if bytes.len() >= PIECE => {
-                    file.write_all(bytes.drain(..).as_slice())
+                Destination::Stream(output) if bytes.len() >= PIECE => {
+                    output.file.write_all(bytes.drain(..).as_slice())
                 }
                 _ => Ok(()),
             }
@@ -83,13 +86,17 @@ impl Output {
         encoded.map_err(fault)?;
         let ends_frame = self.encoder.fields().is_multiple_of(2);
         match &mut self.destination {
-            Destination::Stream(file) => file.write_all(bytes).map_err(fault)?,
-            Destination::Tbc(file, sidecar) => {
+            Destination::Stream(output) => {
+                output.file.write_all(bytes).map_err(fault)?;
+                output.keep_written();
+            }
+            Destination::Tbc(output, sidecar) => {
                 if ends_frame {
                     coding.write(level, &system, &vec![0.0; sidecar::shape(&system).0], at, bytes);
                 }
-                file.write_all(bytes).map_err(fault)?;
+                output.file.write_all(bytes).map_err(fault)?;
                 sidecar.add_field()?;
+                output.keep_written();
             }
             Destination::Dac(dac) if ends_frame => dac.play(mem::take(bytes)).map_err(fault)?,
             Destination::Dac(_) => return Ok(()),
@@ -97,17 +104,6 @@ impl Output {
         bytes.clear();
         Ok(())
     }
-}
-
-/// Opens a named pipe only if it has a reader, since a show cannot wait for one.
-fn join_pipe(spec: &Spec) -> Result<File> {
-    let flags = OFlags::WRONLY | OFlags::NONBLOCK | OFlags::CLOEXEC;
-    let pipe = rustix::fs::open(&spec.place, flags, Mode::empty())
-        .and_then(|pipe| rustix::fs::fcntl_setfl(&pipe, OFlags::empty()).map(|()| pipe.into()));
-    pipe.map_err(|error| match error {
-        Errno::NXIO => Fault::new(format!("nothing is reading {spec}"), "start the DAC's program"),
-        _ => Fault::io(format_args!("write {spec}"), &error.into()),
-    })
 }
 
 /// Lets a pipe hold a field or two, so that its ends need not wake each other for every piece.
@@ -127,11 +123,11 @@ impl Sink for Output {
 
     fn write(&mut self, field: &mut Field) -> Result<()> {
         mem::swap(&mut self.last, field);
-        self.send_last()
+        self.send_last().inspect_err(|_| self.has_failed = true)
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {
-        if !self.encoder.fields().is_multiple_of(2) {
+        if !self.has_failed && !self.encoder.fields().is_multiple_of(2) {
             self.send_last()?;
         }
         let Destination::Dac(dac) = &mut self.destination else { return Ok(()) };

@@ -11,6 +11,7 @@ use serde_json::json;
 use super::coding::codes;
 use crate::composite::{Sampling, System};
 use crate::devices::Spec;
+use crate::devices::files::OutputFile;
 use crate::fault::{Fault, Result};
 
 /// Four hours of tape come to less than this. It is read as a stream, and a byte kept for each field.
@@ -160,24 +161,34 @@ fn brief(text: &str) -> String {
 /// The count of fields comes after their list, and so each write need only replace the end.
 pub struct Writer {
     name: String,
-    file: File,
+    output: OutputFile,
     system: System,
     fields: u64,
     /// Where the list of fields stops.
     end: u64,
+    is_full: bool,
 }
 
 impl Writer {
     pub fn create(spec: &Spec, system: System) -> Result<Self> {
         let name = path(spec).display().to_string();
-        let file = File::create(path(spec));
-        let file = file.map_err(|error| Fault::io(format_args!("write {name}"), &error))?;
-        let mut writer = Self { name, file, system, fields: 0, end: 0 };
-        writer.append("{\"fields\":[")?;
+        let output = OutputFile::create(&path(spec));
+        let output = output.map_err(|error| Fault::io(format_args!("write {name}"), &error))?;
+        let mut writer = Self { name, output, system, fields: 0, end: 0, is_full: false };
+        writer.append("{\"fields\":[", 0)?;
         Ok(writer)
     }
 
+    /// The list stops short of what could not be read again. Fields past its end still play.
     pub fn add_field(&mut self) -> Result<()> {
+        /// More than an entry and the ending come to.
+        const ROOM: u64 = 1024;
+        if self.end + ROOM > LARGEST {
+            if !std::mem::replace(&mut self.is_full, true) {
+                log::warn!("{} is full, so it lists only {} fields", self.name, self.fields);
+            }
+            return Ok(());
+        }
         let sequence = if self.system.swings { 8 } else { 4 };
         let entry = json!({
             "seqNo": self.fields + 1,
@@ -186,11 +197,29 @@ impl Writer {
             "syncConf": 100,
             "medianBurstIRE": (self.system.burst * 100.0).round(),
         });
-        self.fields += 1;
-        self.append(&format!("{}\n{entry}", if self.fields == 1 { "" } else { "," }))
+        let comma = if self.fields == 0 { "" } else { "," };
+        self.append(&format!("{comma}\n{entry}"), self.fields + 1)?;
+        self.output.keep_all();
+        Ok(())
     }
 
-    fn append(&mut self, text: &str) -> Result<()> {
+    /// Adds text to the list, which then has so many `fields`.
+    fn append(&mut self, text: &str, fields: u64) -> Result<()> {
+        let file = &self.output.file;
+        let new = format!("{text}{}", self.ending(fields));
+        if let Err(error) = file.write_all_at(new.as_bytes(), self.end) {
+            // The old ending needs no more room than it had, so even a full disk takes it back.
+            let old = self.ending(self.fields);
+            _ = file.write_all_at(old.as_bytes(), self.end);
+            _ = file.set_len(self.end + old.len() as u64);
+            return Err(Fault::io(format_args!("write {}", self.name), &error));
+        }
+        (self.end, self.fields) = (self.end + text.len() as u64, fields);
+        Ok(())
+    }
+
+    /// All that follows the list.
+    fn ending(&self, fields: u64) -> String {
         let Sidecar { system, black, white, .. } = Sidecar::usual(self.system);
         let (width, height) = shape(&system);
         let (burst, active) =
@@ -206,11 +235,23 @@ impl Writer {
             "colourBurstEnd": burst[1],
             "activeVideoStart": active[0],
             "activeVideoEnd": active[1],
-            "numberOfSequentialFields": self.fields,
+            "numberOfSequentialFields": fields,
         });
-        let ending = format!("{text}\n],\"videoParameters\":{parameters}}}\n");
-        let written = self.file.write_all_at(ending.as_bytes(), self.end);
-        self.end += text.len() as u64;
-        written.map_err(|error| Fault::io(format_args!("write {}", self.name), &error))
+        format!("\n],\"videoParameters\":{parameters}}}\n")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_recording_of_any_length_has_a_sidecar_that_is_small_enough_to_read() {
+        let folder = tempfile::tempdir().unwrap();
+        let spec = Spec::parse(&folder.path().join("x.tbc").to_string_lossy()).unwrap();
+        let mut writer = Writer::create(&spec, System::PAL).unwrap();
+        writer.end = LARGEST - 4000;
+        (0..100).for_each(|_| writer.add_field().unwrap());
+        assert!((LARGEST - 2000..=LARGEST).contains(&path(&spec).metadata().unwrap().len()));
     }
 }

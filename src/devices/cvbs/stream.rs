@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
+use std::thread;
 use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver, RecvTimeoutError, Sender};
@@ -93,6 +94,18 @@ impl Stream {
     }
 }
 
+/// Goes back to the top of whichever file has the name now, or else of the one that is open.
+fn rewind(mut file: File, path: &Path) -> io::Result<File> {
+    if path != Path::new("-") && path.is_file() {
+        file = File::open(path).unwrap_or(file);
+    }
+    // A file that is being copied over is empty for a while.
+    if file.metadata()?.len() == 0 {
+        thread::sleep(Duration::from_millis(50));
+    }
+    file.rewind().map(|()| file)
+}
+
 /// Returns as soon as nobody is listening.
 fn read_all(
     open: Option<File>,
@@ -110,7 +123,7 @@ fn read_all(
         match then {
             _ if !has_ended => {}
             Then::Stop => return Ok(()),
-            Then::Rewind => file.rewind()?,
+            Then::Rewind => file = rewind(file, path)?,
             Then::Reopen => file = File::open(path)?,
         }
     }

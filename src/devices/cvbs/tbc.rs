@@ -12,7 +12,8 @@ use super::options::Options;
 use super::sidecar::{self, Sidecar};
 use crate::composite::{Receiver, Scan};
 use crate::devices::conform::{Layout, Video};
-use crate::devices::{Reading, Source, Spec, files};
+use crate::devices::files::{self, FileVersion};
+use crate::devices::{Reading, Source, Spec};
 use crate::fault::{Fault, Result};
 use crate::signal::simd::Level;
 use crate::signal::{Field, Standard};
@@ -23,6 +24,8 @@ pub struct Tbc {
     chroma: Option<FieldFile>,
     sidecar: Sidecar,
     looping: bool,
+    /// A loop ends once its file is no longer this one.
+    version: FileVersion,
     receiver: Receiver,
     converter: Option<Converter>,
     /// The file's next field, and how many have been delivered.
@@ -78,6 +81,7 @@ fn cannot_read(path: &Path, error: &io::Error) -> Fault {
 impl Tbc {
     pub fn open(spec: &Spec, options: Options) -> Result<Self> {
         let path = Path::new(&spec.place);
+        let version = FileVersion::of(path);
         size_of_file(path)?;
         let sidecar = match options.norm {
             Some(system) => Sidecar::usual(system),
@@ -93,6 +97,7 @@ impl Tbc {
             receiver: Receiver::new(Level::best()?, sidecar.system, shape.0 as f64),
             sidecar,
             looping: options.looping,
+            version,
             converter: None,
             next: 0,
             fields: 0,
@@ -107,8 +112,12 @@ impl Tbc {
             let known = (field as usize).min(firsts.len().saturating_sub(1));
             firsts.get(known).is_none_or(|&it| it) == (field - known as u64).is_multiple_of(2)
         };
-        let again = 0..if self.looping { length } else { 0 };
-        (self.next..length).chain(again).find(|&it| is_first(it) == self.fields.is_multiple_of(2))
+        let is_in_turn = |&field: &u64| is_first(field) == self.fields.is_multiple_of(2);
+        (self.next..length).find(is_in_turn).or_else(|| {
+            // A new file starts with a first field, so the old one has to complete its frame.
+            let is_replaced = self.fields.is_multiple_of(2) && self.version.is_outdated();
+            (0..length).find(is_in_turn).filter(|_| self.looping && !is_replaced)
+        })
     }
 }
 

@@ -30,6 +30,14 @@ pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sin
     sink(Driver::installed, spec, standard)
 }
 
+pub fn check_source_options(spec: &Spec) -> Result<()> {
+    Options::read(spec, Direction::Input).map(drop)
+}
+
+pub fn check_sink_options(spec: &Spec) -> Result<()> {
+    Options::read(spec, Direction::Output).map(drop)
+}
+
 pub fn channels(spec: &Spec) -> Result<usize> {
     Ok(Options::read(spec, Direction::Input)?.channels)
 }

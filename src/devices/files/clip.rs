@@ -10,6 +10,7 @@ use super::frame::Frame;
 use super::gamut::GamutMap;
 use super::input::Input;
 use super::stall;
+use super::version::FileVersion;
 use super::y4m::{self, Header};
 use crate::devices::conform::{Conformer, Video};
 use crate::devices::{Reading, Source, Stamp};
@@ -49,6 +50,8 @@ struct FrameReader {
     input: Input,
     contents: Contents,
     repeat: Repeat,
+    /// A loop ends once its file is no longer this one.
+    version: Option<FileVersion>,
     /// Frames read since the top of the file.
     frames: u64,
     has_warned: bool,
@@ -76,7 +79,8 @@ impl Clip {
             let cause = format!("{} holds no frames", input.name);
             return Err(Fault::new(cause, "check that whatever made it ran to the end"));
         }
-        let reader = FrameReader { input, contents, repeat, frames: 0, has_warned: false };
+        let reader =
+            FrameReader { input, contents, repeat, version: None, frames: 0, has_warned: false };
         Ok(Self {
             reader,
             order,
@@ -92,6 +96,12 @@ impl Clip {
         Self { gamut_map, ..self }
     }
 
+    /// Makes it one of several openings of a file, which share their `progress`.
+    pub fn as_opening_of(mut self, version: FileVersion, progress: Arc<Progress>) -> Self {
+        self.reader.version = Some(version);
+        Self { progress, ..self }
+    }
+
     fn in_order(&self, video: Video) -> Video {
         Video { scan: self.order.unwrap_or(video.scan), ..video }
     }
@@ -100,15 +110,20 @@ impl Clip {
 impl FrameReader {
     /// Reads the next frame into `slices`, and says whether there was one.
     fn next_frame(&mut self, slices: &mut [IoSliceMut]) -> Result<bool> {
-        self.read_or_repeat(slices).or_else(|fault| stall::gave_up().then_some(false).ok_or(fault))
+        self.read_or_repeat(slices)
+            .or_else(|fault| stall::has_stopped_waiting().then_some(false).ok_or(fault))
     }
 
     fn read_or_repeat(&mut self, slices: &mut [IoSliceMut]) -> Result<bool> {
         let is_looping = !matches!(self.repeat, Repeat::Never);
-        match self.read_frame(slices) {
+        let read = self.read_frame(slices);
+        let is_replaced = || self.version.as_ref().is_some_and(FileVersion::is_outdated);
+        match read {
+            Ok(false) | Err(_) if is_looping && is_replaced() => return Ok(false),
             Ok(false) if is_looping => {}
+            Err(fault) if self.input.has_lost_decoder() => return Err(fault),
             // A loop is there to keep a picture going, so it makes do with the frames that it has.
-            Err(fault) if is_looping && self.frames > 0 && !stall::gave_up() => {
+            Err(fault) if is_looping && self.frames > 0 && !stall::has_stopped_waiting() => {
                 if !mem::replace(&mut self.has_warned, true) {
                     log::warn!("{fault}\n  Owego will loop as much of it as plays");
                 }
@@ -208,8 +223,7 @@ impl Source for Clip {
 
     fn progress(&self, standard: &Standard) -> Option<Arc<Progress>> {
         let Contents::Y4m(header) = self.reader.contents else { return None };
-        let speed = self.in_order(header.video).field_for_field(standard);
-        speed.into_iter().for_each(|speed| _ = self.progress.speed.set(speed));
+        self.progress.set_speed(self.in_order(header.video).field_for_field(standard));
         Some(Arc::clone(&self.progress))
     }
 
@@ -222,6 +236,7 @@ impl Source for Clip {
             }
         };
         let video = self.in_order(video);
+        self.progress.set_speed(video.field_for_field(standard));
         let conformer =
             Conformer::new(video, standard).map_err(|fault| fault.at(&self.reader.input.name))?;
         let black = conformer.black();
@@ -260,7 +275,8 @@ impl Source for Clip {
             }
         }
         let is_top = turn == 0 && self.reader.frames == 1;
-        self.progress.note(video.field_time(self.fields).as_secs_f64(), is_top);
+        let time = |field| video.field_time(field).as_secs_f64();
+        self.progress.note(time(self.fields)..time(self.fields + 1), is_top);
         self.fields += 1;
         Ok(reading(video, self.fields - 1))
     }

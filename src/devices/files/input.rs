@@ -3,8 +3,11 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, IoSliceMut, Read, Seek, SeekFrom};
 
+use rustix::fs::OFlags;
+
 use super::ffmpeg::Ffmpeg;
-use super::stall::StoppableReader;
+use super::pipe::{self, StoppableReader};
+use super::stall::StallTimer;
 use crate::devices::Spec;
 use crate::fault::{Fault, Result};
 
@@ -27,7 +30,7 @@ impl Input {
             let name = "standard input";
             return Self::new(name.to_owned(), super::piped(io::stdin(), name)?, None);
         }
-        let file = File::open(&spec.place);
+        let file = pipe::open_at_once(spec.place.as_ref(), OFlags::RDONLY);
         let file = file.map_err(|error| Fault::io(format_args!("read {spec}"), &error))?;
         Self::new(spec.to_string(), file, None)
     }
@@ -35,8 +38,9 @@ impl Input {
     /// Waits for the first byte, and fails if there is none.
     pub fn new(name: String, file: File, decoder: Option<Ffmpeg>) -> Result<Self> {
         let size = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
-        let reader =
-            BufReader::with_capacity(BUFFER_BYTES, StoppableReader::new(file, size.is_none()));
+        let timer = decoder.as_ref().map_or(StallTimer::UNLIMITED, |decoder| decoder.timer);
+        let reader = StoppableReader::new(file, size.is_none().then_some(timer));
+        let reader = BufReader::with_capacity(BUFFER_BYTES, reader);
         let mut input = Self { name, size, position: 0, reader, decoder };
         if input.has_ended()? {
             let cause = format!("{} is empty", input.name);
@@ -49,12 +53,17 @@ impl Input {
     pub fn has_ended(&mut self) -> Result<bool> {
         loop {
             match self.reader.fill_buf() {
-                Ok([]) => return self.decoder.take().map_or(Ok(()), Ffmpeg::wait).map(|()| true),
+                Ok([]) => return self.decoder.as_mut().map_or(Ok(()), Ffmpeg::wait).map(|()| true),
                 Ok(_) => return Ok(false),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => return Err(self.fault(&error)),
             }
         }
+    }
+
+    /// Whether its decoder has crashed or been given up, through no fault of the file.
+    pub fn has_lost_decoder(&self) -> bool {
+        self.decoder.as_ref().is_some_and(Ffmpeg::was_killed)
     }
 
     /// Reads through the next newline, or to the end, or `most` bytes, whichever comes first.
@@ -92,7 +101,10 @@ impl Input {
         BufReader::new(self.reader)
     }
 
-    fn fault(&self, error: &io::Error) -> Fault {
-        Fault::io(format_args!("read {}", self.name), error)
+    fn fault(&mut self, error: &io::Error) -> Fault {
+        match &mut self.decoder {
+            Some(decoder) => decoder.explain(error),
+            None => Fault::io(format_args!("read {}", self.name), error),
+        }
     }
 }

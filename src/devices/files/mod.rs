@@ -1,5 +1,6 @@
 //! Files and pipes as inputs and outputs. The extension chooses the format.
 
+mod claim;
 mod clip;
 mod ffmpeg;
 mod frame;
@@ -7,7 +8,10 @@ mod frame;
 pub mod fuzz;
 mod gamut;
 mod input;
+mod looping;
 mod null;
+mod output_file;
+mod pipe;
 mod place;
 mod png;
 mod progress;
@@ -15,24 +19,31 @@ mod recorder;
 mod stall;
 #[cfg(test)]
 mod tests;
+mod version;
 mod wav;
 mod y4m;
 
-use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
 pub use self::png::{encode_png, read_png};
+pub use claim::{Claim, Reuse};
 pub(super) use clip::reading;
 use clip::{Clip, Contents, Repeat};
-pub use ffmpeg::SoundTrack;
+pub use ffmpeg::{SoundTrack, version_of};
 pub use frame::Frame;
 use input::Input;
+pub(super) use looping::Looping;
+pub(super) use output_file::OutputFile;
+pub use pipe::{PipeWriter, is_stream};
 use place::extension;
+pub use place::{check_writable, check_writable_folder, is_looping};
 pub(super) use place::{create, pipe_cannot_loop, piped};
 pub use progress::Progress;
 use recorder::Recorder;
-pub use stall::stop_waiting_on;
+pub(super) use stall::check_stop;
+pub use stall::{LONGEST_IDLE, has_stopped_waiting, stop_waiting_on};
+pub(super) use version::FileVersion;
 
 use super::{Sink, Source, Spec};
 use crate::fault::{Fault, Result};
@@ -74,29 +85,66 @@ impl Kind {
     }
 }
 
-pub fn open_source(spec: &Spec, standard: Option<&Standard>) -> Result<Box<dyn Source>> {
-    let kind = Kind::of(spec);
-    spec.allow(if matches!(kind, Kind::Png) { &["loop"] } else { &["loop", "order"] })?;
-    let order = spec.choice("order", &ORDERS)?;
-    let looping = spec.parsed("loop", "true or false")?.unwrap_or(false);
-    let (input, contents) = match kind {
-        Kind::Null => {
-            let remedy = "leave the input out, and the patch will see black there";
-            return Err(Fault::new("`null` can only be an output", remedy));
+/// The options of an input.
+#[derive(Clone, Copy)]
+struct SourceOptions {
+    order: Option<Scan>,
+    looping: bool,
+}
+
+impl SourceOptions {
+    fn read(spec: &Spec) -> Result<Self> {
+        match Kind::of(spec) {
+            Kind::Null => {
+                let remedy = "leave the input out, and the patch will see black there";
+                return Err(Fault::new("`null` can only be an output", remedy));
+            }
+            Kind::Png => spec.allow(&["loop"])?,
+            _ => spec.allow(&["loop", "order"])?,
         }
-        Kind::Png => return Ok(Box::new(png::Still::read(Input::open(spec)?, looping)?)),
+        Ok(Self { order: spec.choice("order", &ORDERS)?, looping: is_looping(spec)? })
+    }
+}
+
+pub fn check_source_options(spec: &Spec) -> Result<()> {
+    SourceOptions::read(spec).map(drop)
+}
+
+/// Says now whether a file could be read later. A pipe is left alone.
+pub fn check_readable(spec: &Spec) -> Result<()> {
+    if pipe::is_stream(spec.place.as_ref()) { Ok(()) } else { Input::open(spec).map(drop) }
+}
+
+pub fn open_source(spec: &Spec, standard: Option<&Standard>) -> Result<Box<dyn Source>> {
+    let options = SourceOptions::read(spec)?;
+    if matches!(Kind::of(spec), Kind::Png) {
+        return Ok(Box::new(png::Still::read(Input::open(spec)?, options.looping)?));
+    } else if options.looping && spec.path("/dev/stdin").is_some_and(pipe::is_named_pipe) {
+        return Err(pipe_cannot_loop(if spec.is_file() { &spec.place } else { "standard input" }));
+    } else if !(options.looping && spec.is_file()) {
+        return Ok(Box::new(open_clip(spec, standard, options)?));
+    }
+    let (file, progress) = (spec.clone(), Arc::<Progress>::default());
+    let open = move |standard: Option<&Standard>| -> Result<Box<dyn Source>> {
+        let version = FileVersion::of(&file.place);
+        Ok(Box::new(open_clip(&file, standard, options)?.as_opening_of(version, progress.clone())))
+    };
+    Ok(Box::new(Looping::open(spec, standard, Box::new(open))?))
+}
+
+fn open_clip(spec: &Spec, standard: Option<&Standard>, options: SourceOptions) -> Result<Clip> {
+    let SourceOptions { order, looping } = options;
+    let (input, contents) = match Kind::of(spec) {
         Kind::Raw(format) => (Input::open(spec)?, Contents::Raw(format)),
         Kind::Y4m => {
             let mut input = Input::open(spec)?;
             let header = y4m::Header::read(&mut input)?;
             (input, Contents::Y4m(header))
         }
-        Kind::Wav | Kind::Other => {
-            return Ok(Box::new(ffmpeg::decode(spec, standard, order, looping)?));
-        }
+        _ => return ffmpeg::decode(spec, standard, order, looping),
     };
     let repeat = if looping { Repeat::Seek(input.position) } else { Repeat::Never };
-    Ok(Box::new(Clip::new(input, contents, order, repeat)?))
+    Clip::new(input, contents, order, repeat)
 }
 
 /// The sound track of an input, if it has one. A pipe's cannot be had without using the pipe up.
@@ -115,16 +163,20 @@ pub fn open_sound_of(
 
 /// A file that is played for its sound alone.
 pub fn open_sound_file(spec: &Spec) -> Result<Option<SoundTrack>> {
-    if Path::new(&spec.place).metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) {
+    check_sound_file(spec)?;
+    SoundTrack::open(spec, None, 0.0)
+}
+
+pub fn check_sound_file(spec: &Spec) -> Result<()> {
+    if pipe::is_stream(spec.place.as_ref()) {
         let cause = format!("{spec} is a pipe or a device, which cannot be read for its sound");
         return Err(Fault::new(cause, "name a file, or a card as in alsa:default"));
     }
     // A missing, forbidden or empty file gets the same words as in any other format.
-    Input::open(spec)?;
-    SoundTrack::open(spec, None, 0.0)
+    check_readable(spec)
 }
 
-pub fn check_sink(spec: &Spec, standard: &Standard) -> Result<()> {
+pub fn check_sink_options(spec: &Spec, standard: Option<&Standard>) -> Result<()> {
     spec.allow(match Kind::of(spec) {
         Kind::Null => &["format"],
         Kind::Y4m | Kind::Wav | Kind::Other => &["depth"],
@@ -135,27 +187,22 @@ pub fn check_sink(spec: &Spec, standard: &Standard) -> Result<()> {
         _ => _ = spec.choice("depth", &DEPTHS)?,
     }
     spec.choice("format", &FORMATS)?;
-    if extension(spec) == "dv" && (standard.is_hd() || standard.scan == Scan::Progressive) {
+    let is_dv = extension(spec) == "dv";
+    if let Some(standard) =
+        standard.filter(|it| is_dv && (it.is_hd() || it.scan == Scan::Progressive))
+    {
         let cause = format!("{spec} cannot hold {}, since DV is only NTSC or PAL", standard.name);
         return Err(Fault::new(cause, "name a .mkv or .mov file, or change --standard"));
     }
-    if spec.is_file() { check_writable(Path::new(&spec.place)) } else { Ok(()) }
-}
-
-/// Says now whether a file could be written later, and leaves it as it is.
-pub fn check_writable(path: &Path) -> Result<()> {
-    let tried = match path.metadata() {
-        // Opening a pipe and closing it again would send its reader away.
-        Ok(about) if !about.is_file() && !about.is_dir() => Ok(()),
-        Ok(_) => File::options().write(true).open(path).map(drop),
-        Err(_) if path.is_symlink() => Ok(()),
-        Err(_) => File::create_new(path).and_then(|_| std::fs::remove_file(path)),
-    };
-    tried.map_err(|error| Fault::io(format_args!("write {}", path.display()), &error))
+    if matches!(Kind::of(spec), Kind::Wav) && pipe::is_named_pipe(spec.place.as_ref()) {
+        let cause = format!("{spec} is a pipe, and the header of a WAV file has to be rewritten");
+        return Err(Fault::new(cause, "name a file, or a pipe whose name ends in .mkv"));
+    }
+    Ok(())
 }
 
 pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {
-    check_sink(spec, standard)?;
+    check_sink_options(spec, Some(standard))?;
     let kind = Kind::of(spec);
     let depth = || spec.choice("depth", &DEPTHS);
     Ok(match kind {

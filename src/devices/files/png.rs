@@ -9,6 +9,7 @@ use png::{BitDepth, ColorType, DecodingError, PixelDimensions, Transformations};
 
 use super::frame::Frame;
 use super::input::Input;
+use super::output_file::OutputFile;
 use crate::devices::conform::{Conformer, Layout, Video};
 use crate::devices::{Reading, Sink, Source, Spec};
 use crate::fault::{Fault, Result};
@@ -121,16 +122,18 @@ impl Source for Still {
 /// Keeps the latest frame, and writes it at the end.
 pub struct Snapshot {
     name: String,
-    file: File,
+    output: OutputFile,
     standard: &'static Standard,
     level: Level,
     frame: Frame,
+    has_picture: bool,
 }
 
 impl Snapshot {
-    pub fn new(spec: &Spec, file: File, standard: &'static Standard) -> Result<Self> {
+    pub fn new(spec: &Spec, output: OutputFile, standard: &'static Standard) -> Result<Self> {
         let frame = Frame::black(standard, standard.scan, PixelFormat::Planar10);
-        Ok(Self { name: spec.to_string(), file, standard, level: Level::best()?, frame })
+        let (name, level) = (spec.to_string(), Level::best()?);
+        Ok(Self { name, output, standard, level, frame, has_picture: false })
     }
 
     fn rgb(&self) -> Vec<u8> {
@@ -184,12 +187,17 @@ impl Sink for Snapshot {
 
     fn write(&mut self, field: &mut Field) -> Result<()> {
         self.frame.put(field);
+        self.has_picture = true;
         Ok(())
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {
-        self.frame.complete();
-        encode_png(&self.file, self.standard, &self.rgb())
-            .map_err(|error| Fault::io(format_args!("write {}", self.name), &error))
+        if self.has_picture {
+            self.frame.complete();
+            encode_png(&self.output.file, self.standard, &self.rgb())
+                .map_err(|error| Fault::io(format_args!("write {}", self.name), &error))?;
+            self.output.keep_all();
+        }
+        Ok(())
     }
 }

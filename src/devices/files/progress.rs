@@ -1,35 +1,98 @@
 //! How far a file's pictures have been read, so that its sound can loop when they do.
 
-use std::sync::OnceLock;
-
-use crossbeam::atomic::AtomicCell;
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::sync::Seconds;
 
-/// Times are the file's own, and run on from one pass to the next.
+/// Far more than the pictures can be ahead of the sound.
+const PASSES_KEPT: usize = 256;
+
+/// Times are those of the studio, and run on from one pass to the next. The field thread has no
+/// part in this.
 #[derive(Default)]
-pub struct Progress {
-    /// Set if it plays field for field, as 60 Hz material does at 59.94, a thousandth slow.
-    pub speed: OnceLock<f64>,
-    reached: AtomicCell<Seconds>,
-    pass: AtomicCell<Seconds>,
+pub struct Progress(Mutex<State>);
+
+#[derive(Default)]
+struct State {
+    speed: Option<f64>,
+    /// When the file's present opening began to play.
+    origin: Seconds,
+    /// When the latest picture is on show.
+    latest: Range<Seconds>,
+    passes: VecDeque<Pass>,
+}
+
+/// One playing of a file from its top.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pass {
+    pub number: u64,
+    pub start: Seconds,
+    /// How often the file had been opened again, after which it may hold anything.
+    pub reopenings: u64,
+}
+
+impl Pass {
+    pub const FIRST: Self = Self { number: 0, start: 0.0, reopenings: 0 };
 }
 
 impl Progress {
-    /// A picture that begins at this time has been read. `is_top` if it is the file's first.
-    pub fn note(&self, time: Seconds, is_top: bool) {
-        if is_top && self.pass().is_none() {
-            self.pass.store(time);
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// It is not 1 if the file plays field for field, as 60 Hz does at 59.94, a thousandth slow.
+    pub fn speed(&self) -> f64 {
+        self.state().speed.unwrap_or(1.0)
+    }
+
+    pub fn set_speed(&self, speed: Option<f64>) {
+        self.state().speed = speed;
+    }
+
+    /// A picture has been read. Its `times` are the file's own, counted from its latest opening.
+    /// `is_top` if it is the file's first.
+    pub fn note(&self, times: Range<Seconds>, is_top: bool) {
+        let (state, is_opening) = (&mut *self.state(), times.start == 0.0);
+        if is_opening {
+            state.origin = state.latest.end;
         }
-        self.reached.store(time);
+        let [start, end] =
+            [times.start, times.end].map(|time| state.origin + time / state.speed.unwrap_or(1.0));
+        state.latest = start..end;
+        if is_top {
+            let after = |last: &Pass| Pass {
+                number: last.number + 1,
+                start,
+                reopenings: last.reopenings + u64::from(is_opening),
+            };
+            state.passes.push_back(state.passes.back().map_or(Pass::FIRST, after));
+            if state.passes.len() > PASSES_KEPT {
+                state.passes.pop_front();
+            }
+        }
     }
 
+    /// When the latest picture begins.
     pub fn reached(&self) -> Seconds {
-        self.reached.load()
+        self.state().latest.start
     }
 
-    /// How long a pass lasts, once the pictures have come round.
-    pub fn pass(&self) -> Option<Seconds> {
-        Some(self.pass.load()).filter(|&pass| pass > 0.0)
+    /// The pass of this number if it has begun, or the oldest that is remembered.
+    pub fn begun(&self, number: u64) -> Option<Pass> {
+        self.state().passes.iter().find(|pass| pass.number >= number).copied()
+    }
+
+    /// As [`Progress::begun`], or else a forecast from the length of the last whole pass.
+    pub fn expected(&self, number: u64) -> Option<Pass> {
+        self.begun(number).or_else(|| {
+            let state = self.state();
+            let mut latest = state.passes.iter().rev();
+            let (last, before) = (latest.next()?, latest.next()?);
+            let start =
+                last.start + (last.start - before.start) * (number as f64 - last.number as f64);
+            (last.reopenings == before.reopenings).then_some(Pass { number, start, ..*last })
+        })
     }
 }

@@ -1,9 +1,9 @@
 //! Writes uncompressed frames, raw or y4m, to a file or a pipe.
 
-use std::fs::File;
 use std::io::{self, IoSlice, Write};
 
 use super::frame::Frame;
+use super::output_file::OutputFile;
 use super::y4m;
 use crate::devices::{Sink, Spec};
 use crate::fault::{Fault, Result};
@@ -11,23 +11,28 @@ use crate::signal::{Field, PixelFormat, Standard};
 
 pub struct Recorder {
     name: String,
-    file: File,
+    output: OutputFile,
     /// What goes before each frame.
     mark: &'static [u8],
     frame: Frame,
 }
 
 impl Recorder {
-    pub fn raw(spec: &Spec, file: File, standard: &Standard, format: PixelFormat) -> Self {
+    pub fn raw(spec: &Spec, output: OutputFile, standard: &Standard, format: PixelFormat) -> Self {
         let name = if spec.place == "-" { "standard output".to_owned() } else { spec.to_string() };
         let frame = Frame::black(standard, standard.scan, format);
-        Self { name, file, mark: b"", frame }
+        Self { name, output, mark: b"", frame }
     }
 
-    pub fn y4m(spec: &Spec, file: File, standard: &Standard, format: PixelFormat) -> Result<Self> {
+    pub fn y4m(
+        spec: &Spec,
+        output: OutputFile,
+        standard: &Standard,
+        format: PixelFormat,
+    ) -> Result<Self> {
         let mut recorder =
-            Self { mark: y4m::FRAME_MARK, ..Self::raw(spec, file, standard, format) };
-        let written = recorder.file.write_all(y4m::header_line(standard, format).as_bytes());
+            Self { mark: y4m::FRAME_MARK, ..Self::raw(spec, output, standard, format) };
+        let written = recorder.output.file.write_all(y4m::header_line(standard, format).as_bytes());
         written.map_err(|error| recorder.fault(&error))?;
         Ok(recorder)
     }
@@ -35,7 +40,9 @@ impl Recorder {
     fn write_frame(&mut self) -> Result<()> {
         let mut slices = vec![IoSlice::new(self.mark)];
         slices.extend(self.frame.slices());
-        write_slices(&self.file, &mut slices).map_err(|error| self.fault(&error))
+        write_slices(&self.output.file, &mut slices).map_err(|error| self.fault(&error))?;
+        self.output.keep_written();
+        Ok(())
     }
 
     fn fault(&self, error: &io::Error) -> Fault {
@@ -60,7 +67,7 @@ impl Sink for Recorder {
     }
 }
 
-pub fn write_slices(mut file: &File, mut slices: &mut [IoSlice]) -> io::Result<()> {
+pub fn write_slices(mut file: impl Write, mut slices: &mut [IoSlice]) -> io::Result<()> {
     while !slices.is_empty() {
         match file.write_vectored(slices) {
             Ok(0) => return Err(io::ErrorKind::WriteZero.into()),

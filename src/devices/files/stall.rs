@@ -1,17 +1,23 @@
-//! A pipe that has gone quiet must not keep Owego from stopping.
+//! When to stop waiting for another process: once it has stalled, or once Owego is stopping.
 
-use std::fs::File;
-use std::io::{self, IoSliceMut, Read, Seek, SeekFrom};
+use std::io;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use rustix::event::PollFlags;
+use rustix::process::Pid;
 
-use crate::devices::poll::wait_for;
+use crate::devices::child::is_busy;
 
-/// How long a pipe is waited for between looks at [`STOP`].
-const STOP_CHECK: Duration = Duration::from_millis(100);
+/// How long each wait lasts, before the waiter looks at whether to go on.
+pub const LOOK: Duration = Duration::from_millis(100);
+
+/// How long a process may do nothing at all.
+pub const LONGEST_IDLE: Duration = Duration::from_secs(5);
+
+/// How long a child may work and have nothing to show for it, as on a cold disk or a busy machine.
+const LONGEST_BUSY_LIVE: Duration = Duration::from_secs(30);
+const LONGEST_BUSY_OFFLINE: Duration = Duration::from_secs(300);
 
 /// There is one for the process, as there is one Ctrl-C.
 static STOP: OnceLock<Arc<AtomicBool>> = OnceLock::new();
@@ -22,45 +28,94 @@ pub fn stop_waiting_on(stop: &Arc<AtomicBool>) {
     _ = STOP.set(Arc::clone(stop));
 }
 
+/// Fails if Owego is stopping. Call it between the waits for a pipe.
+pub fn check_stop() -> io::Result<()> {
+    if STOP.get().is_some_and(|stop| stop.load(Relaxed)) {
+        GAVE_UP.store(true, Relaxed);
+        return Err(io::Error::other("Owego was stopped while it waited"));
+    }
+    Ok(())
+}
+
 /// Whether a read has failed only because Owego is stopping, which is no fault of its file.
-pub fn gave_up() -> bool {
+pub fn has_stopped_waiting() -> bool {
     GAVE_UP.load(Relaxed)
 }
 
-/// A file or pipe to read from. A plain read would carry on through a signal.
-pub struct StoppableReader {
-    file: File,
-    is_pipe: bool,
+/// Times the silence of another process. It counts waits and does not read a clock, so the time
+/// for which Owego itself is suspended does not count.
+#[derive(Clone, Copy)]
+pub struct StallTimer {
+    subject: Subject,
+    waited: Duration,
+    idle: Duration,
 }
 
-impl StoppableReader {
-    pub fn new(file: File, is_pipe: bool) -> Self {
-        Self { file, is_pipe }
+#[derive(Clone, Copy)]
+enum Subject {
+    Unlimited,
+    /// Nothing can be seen of it but its end of a pipe.
+    Unknown,
+    Child {
+        id: Pid,
+        longest_busy: Duration,
+    },
+}
+
+impl StallTimer {
+    /// For a pipe that may rightly be quiet for any time.
+    pub const UNLIMITED: Self = Self::of(Subject::Unlimited);
+    pub const OF_UNKNOWN_PROCESS: Self = Self::of(Subject::Unknown);
+
+    pub fn of_child(id: Pid, is_live: bool) -> Self {
+        let longest_busy = if is_live { LONGEST_BUSY_LIVE } else { LONGEST_BUSY_OFFLINE };
+        Self::of(Subject::Child { id, longest_busy })
     }
 
-    fn wait(&self) -> io::Result<()> {
-        while self.is_pipe && !wait_for(&self.file, PollFlags::IN, STOP_CHECK) {
-            if STOP.get().is_some_and(|stop| stop.load(Relaxed)) {
-                GAVE_UP.store(true, Relaxed);
-                return Err(io::Error::other("Owego was stopped while it waited for more"));
-            }
+    const fn of(subject: Subject) -> Self {
+        Self { subject, waited: Duration::ZERO, idle: Duration::ZERO }
+    }
+
+    /// The process has made progress.
+    pub fn reset(&mut self) {
+        *self = Self::of(self.subject);
+    }
+
+    /// Counts one [`LOOK`] with no progress, and fails with `TimedOut` once it has stalled.
+    pub fn count_wait(&mut self) -> io::Result<()> {
+        let (is_idle, longest) = match self.subject {
+            Subject::Unlimited => return Ok(()),
+            Subject::Unknown => (true, LONGEST_IDLE),
+            Subject::Child { id, longest_busy } => (!is_busy(id), longest_busy),
+        };
+        self.waited += LOOK;
+        self.idle += LOOK * u32::from(is_idle);
+        if self.idle < LONGEST_IDLE && self.waited < longest {
+            return Ok(());
         }
-        Ok(())
+        Err(io::Error::new(io::ErrorKind::TimedOut, "the program at the other end has stalled"))
     }
 }
 
-impl Read for StoppableReader {
-    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        self.wait().and_then(|()| self.file.read(bytes))
+#[cfg(test)]
+mod tests {
+    use std::process::Command;
+
+    use super::*;
+    use crate::devices::child::Child;
+    use crate::threads::wait_until;
+
+    /// How many waits a shell script is allowed, once it has settled down to being busy or not.
+    fn waits_allowed(script: &str, busy: bool) -> usize {
+        let child = Child::spawn(Command::new("sh").args(["-c", script])).unwrap();
+        assert!(wait_until(Duration::from_secs(60), || is_busy(child.id()) == busy));
+        let mut timer = StallTimer::of_child(child.id(), true);
+        (1..).find(|_| timer.count_wait().is_err()).unwrap()
     }
 
-    fn read_vectored(&mut self, slices: &mut [IoSliceMut]) -> io::Result<usize> {
-        self.wait().and_then(|()| self.file.read_vectored(slices))
-    }
-}
-
-impl Seek for StoppableReader {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.file.seek(to)
+    #[test]
+    fn a_child_has_five_seconds_if_it_is_suspended_and_thirty_if_it_works() {
+        assert_eq!(waits_allowed("kill -s STOP $$", false), 50);
+        assert_eq!(waits_allowed("while :; do :; done", true), 300);
     }
 }

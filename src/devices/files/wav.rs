@@ -5,6 +5,7 @@ use std::io::{self, BufWriter};
 
 use hound::{SampleFormat, WavSpec, WavWriter};
 
+use super::output_file::OutputFile;
 use crate::devices::{Sink, Spec};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, PixelFormat, Sound, Stereo};
@@ -14,9 +15,13 @@ const DEPTHS: [(&str, u16); 2] = [("16", 16), ("24", 24)];
 /// The format counts bytes in 32 bits. This leaves room for the header and one more field.
 const MOST_BYTES: u64 = (1 << 32) - (1 << 16);
 
+/// The longest header that is written.
+const HEADER_BYTES: u64 = 68;
+
 pub struct Wav {
     name: String,
     writer: WavWriter<BufWriter<File>>,
+    output: OutputFile,
 }
 
 impl Wav {
@@ -25,7 +30,7 @@ impl Wav {
         Ok(spec.choice("depth", &DEPTHS)?.unwrap_or(16))
     }
 
-    pub fn new(spec: &Spec, file: File) -> Result<Self> {
+    pub fn new(spec: &Spec, output: OutputFile) -> Result<Self> {
         let format = WavSpec {
             channels: 2,
             sample_rate: Sound::RATE,
@@ -33,8 +38,9 @@ impl Wav {
             sample_format: SampleFormat::Int,
         };
         let name = spec.to_string();
-        let writer = WavWriter::new(BufWriter::new(file), format);
-        Ok(Self { writer: writer.map_err(|error| fault(&name, error))?, name })
+        let file = output.file.try_clone().map_err(hound::Error::from);
+        let writer = file.and_then(|file| WavWriter::new(BufWriter::new(file), format));
+        Ok(Self { writer: writer.map_err(|error| fault(&name, error))?, name, output })
     }
 
     fn append(&mut self, sound: &[Stereo]) -> hound::Result<()> {
@@ -59,15 +65,25 @@ impl Sink for Wav {
             let cause = format!("{} is full, since a WAV file holds 4 GB", self.name);
             return Err(Fault::new(cause, "record anything longer to a .mkv file"));
         }
-        self.append(sound).map_err(|error| fault(&self.name, error))
+        let appended = self.append(sound);
+        keep_if_it_has_sound(&mut self.output);
+        appended.map_err(|error| fault(&self.name, error))
     }
 
     fn write(&mut self, _: &mut Field) -> Result<()> {
         Ok(())
     }
 
-    fn finish(self: Box<Self>) -> Result<()> {
-        self.writer.finalize().map_err(|error| fault(&self.name, error))
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        let finished = self.writer.finalize();
+        keep_if_it_has_sound(&mut self.output);
+        finished.map_err(|error| fault(&self.name, error))
+    }
+}
+
+fn keep_if_it_has_sound(output: &mut OutputFile) {
+    if output.file.metadata().is_ok_and(|about| about.len() > HEADER_BYTES) {
+        output.keep_all();
     }
 }
 

@@ -31,6 +31,10 @@ const FORMAT: PixelFormat = PixelFormat::Planar10;
 /// Enough for what the thread holds, and for what comes while it paints and flips.
 const POOL: usize = sequence::KEPT + 3;
 
+pub fn check_options(spec: &Spec) -> Result<()> {
+    Options::parse(spec).map(drop)
+}
+
 pub struct Output {
     identity: Spec,
     standard: &'static Standard,

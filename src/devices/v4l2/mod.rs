@@ -28,6 +28,7 @@ mod weave;
 
 pub use capture::Capture;
 pub use find::{is_absent, list};
+pub use options::check_options;
 
 use super::{Sink, Spec};
 use crate::fault::Result;

@@ -99,6 +99,26 @@ impl Options {
     }
 }
 
+/// Only the card knows its controls. But a name that is one slip from an option of Owego's, or is an
+/// option for the other direction, is none of them, and no control can do without a value.
+pub fn check_options(spec: &Spec, direction: Direction) -> Result<()> {
+    /// It is one slip from `node`, and a driver may well have a control of this name.
+    const POSSIBLE_CONTROL: &str = "mode";
+    Options::parse(spec, direction)?;
+    let own = Options::names(direction);
+    let all = [Direction::Capture, Direction::Output].map(Options::names).concat();
+    for (name, value) in spec.options().filter(|(name, _)| !own.contains(name)) {
+        if name != POSSIBLE_CONTROL && all.iter().any(|it| strsim::osa_distance(name, it) <= 1) {
+            let cause = format!("there is no option or control `{name}`");
+            return Err(Fault::unknown(cause, name, &own).at(spec));
+        } else if value.is_empty() {
+            let remedy = format!("write {name}=VALUE; `v4l2-ctl -L` lists a card's controls");
+            return Err(Fault::new(format!("`{name}` has no value"), remedy).at(spec));
+        }
+    }
+    Ok(())
+}
+
 fn read<T>(
     spec: &Spec,
     name: &str,

@@ -120,10 +120,12 @@ impl Daemon {
             stop.fetch_or(has_no_output, Relaxed);
         }
 
+        // This starts the limit on the whole stop, if no signal has. Neither line waits.
+        stop.store(true, Relaxed);
+        threads.request_stop();
         let played = join(field_thread)
             .map(|mut ended| dispatcher.wind_up(EDIT_PATIENCE, || ended.apply_changes()));
         service.stop(&mut dispatcher, has_no_output);
-        threads.request_stop();
         let recorded = dispatcher.close();
         overload.announce();
         played.and(threads.finish()).and(recorded)

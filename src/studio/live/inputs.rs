@@ -155,8 +155,11 @@ impl InputSlot {
     /// Plays a file on by one field, and covers for a signal that has gone.
     fn keep_up(&mut self, begins_frame: bool) {
         // Read before the queue is, since a file's last pictures are sent before it is marked ended.
-        let lost = !matches!(self.meters.state.load(), PortState::Starting | PortState::Running);
-        let starved = self.play(begins_frame, lost);
+        let state = self.meters.state.load();
+        let lost = !matches!(state, PortState::Starting | PortState::Running);
+        // A file that is only away stands still, so that it comes back in step with its sound.
+        let starved =
+            self.play(begins_frame, matches!(state, PortState::Ended | PortState::Failed));
         self.meters.repeated.add((begins_frame && self.is_stalled && !lost).into());
         if lost
             && starved

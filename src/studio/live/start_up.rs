@@ -1,8 +1,7 @@
 //! Builds everything in a live studio that belongs to one standard, and stops it again in order.
 
 use std::sync::Arc;
-use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::driver::LiveDriver;
 use super::field_thread::FieldThread;
@@ -19,15 +18,14 @@ use crate::patch::Patch;
 use crate::studio::commands::{Outbox, PipelineHandle};
 use crate::studio::pipeline::{Pipeline, PipelineMeters};
 use crate::studio::ports::{
-    InputHandle, MOST_OUTPUTS, OutputHandle, Player, PortState, Ports, standby_picture,
+    InputHandle, MOST_OUTPUTS, OutputHandle, Player, PortState, Ports, WindDown, standby_picture,
 };
 use crate::studio::record::{Recorder, Stills};
-use crate::studio::session::Session;
+use crate::studio::session::{Session, check_recordings_folder};
 use crate::studio::sound::{LiveSound, Route};
 use crate::studio::status::StatusSources;
-use crate::studio::take::{TakeFile, Tracer};
+use crate::studio::take::{TakeFile, TakeHandle, Tracer};
 use crate::sync::Reference;
-use crate::threads::join;
 
 /// How long inputs have to stop.
 const INPUT_PATIENCE: Duration = Duration::from_secs(1);
@@ -41,12 +39,14 @@ pub struct Started {
     pub threads: IoThreads,
 }
 
-/// The threads that read and write for a pipeline.
+/// The threads that read and write for a pipeline. If the start fails, dropping this waits for
+/// them, so that they remove the files in which they have written nothing.
 #[derive(Default)]
 pub struct IoThreads {
     inputs: Slots<InputHandle>,
     outputs: Slots<OutputHandle>,
-    take_writer: Option<JoinHandle<Result<()>>>,
+    take: Option<TakeHandle>,
+    wind_down: WindDown,
 }
 
 /// The first half of starting: the inputs are open, the standard is known, and the patch fits.
@@ -68,6 +68,9 @@ pub fn prepare(session: &Session) -> Result<(Prepared, Patch)> {
     let patch = session.first_patch(&wiring)?;
     let engine = Engine::new(&wiring, Schedule::compile(&patch, &wiring)?, prepare_worker)?;
     ports.warn_of_missing_inputs(&patch);
+    if let Err(fault) = check_recordings_folder(&session.rig) {
+        log::warn!("{fault}\n  Until then, recordings and stills will fail");
+    }
     Ok((Prepared { ports, route, wiring: Arc::new(wiring), engine, own_slots }, patch))
 }
 
@@ -86,19 +89,20 @@ pub fn start(
     let common = StatusSources::new(&wiring, &pipeline_meters, &ports);
     let sound = LiveSound::open(&route, &mut ports, patch, standard)?;
     let inputs = threads.start_inputs(&mut ports, &wiring)?;
-    ports.go_live(session.side_files());
+    ports.go_live(session.side_files())?;
     threads.start_outputs(&mut ports, &wiring)?;
     let cv = cv::Interface::open(&session.rig.cv, || _ = realtime::raise(Priority::Card))?;
 
     let fields_made = || Arc::clone(&pipeline_meters.fields);
     let (mut tracer, mut notes) = (Tracer::default(), None);
     if let Some(take) = take {
-        let (marks, sender, writer) = take.start(patch, Arc::clone(&wiring), fields_made())?;
-        (tracer, notes, threads.take_writer) = (marks, Some(sender), Some(writer));
+        let (marks, sender, writer) =
+            take.start(patch, Arc::clone(&wiring), fields_made(), threads.wind_down.clone())?;
+        (tracer, notes, threads.take) = (marks, Some(sender), Some(writer));
     }
     let (outbox, inbox) = Outbox::new(notes);
-    let (recorder, stills) =
-        (Recorder::new(&session.rig, standard, fields_made()), Stills::new(standard));
+    let recorder = Recorder::new(&session.rig, standard, fields_made(), threads.wind_down.clone());
+    let stills = Stills::new(standard);
     let mut outlets = threads.outputs.map(|output| output.outlet.clone());
     outlets.set(recorder_slot, recorder.outlet.clone());
     outlets.set(still_slot, stills.outlet.clone());
@@ -123,6 +127,7 @@ pub fn start(
         overload: Arc::clone(&driver.overload.meters),
         sound: Arc::clone(&driver.sound.meters),
         cv: driver.cv.as_ref().map(cv::Interface::meters),
+        take: threads.take.as_ref().map(|take| Arc::clone(&take.meters)),
     };
     let handle = PipelineHandle { wiring, inventory: engine.inventory(), outbox, recorder, stills };
     let pipeline = Pipeline::new(standard, engine, &outlets, pipeline_meters);
@@ -140,7 +145,7 @@ impl IoThreads {
     fn start_inputs(&mut self, ports: &mut Ports, wiring: &Wiring) -> Result<LiveInputs> {
         let mut slots = Slots::default();
         for (slot, input) in ports.inputs.drain() {
-            let is_file = input.source.as_ref().is_some_and(|source| !source.is_live());
+            let is_file = input.source.as_ref().map_or(input.opener.is_some(), |it| !it.is_live());
             let player = is_file.then(|| Player::new(wiring.standard));
             let standby = standby_picture(input.on_loss, wiring)?;
             let handle = InputHandle::start(input, wiring)?;
@@ -154,7 +159,9 @@ impl IoThreads {
         ports.open_outputs(wiring.standard, true)?;
         for (slot, output) in ports.outputs.drain() {
             let may_trim = !ports.references.contains(&Reference::Output(slot.0));
-            self.outputs.set(slot, OutputHandle::start(output, wiring.standard, may_trim)?);
+            let wind_down = self.wind_down.clone();
+            self.outputs
+                .set(slot, OutputHandle::start(output, wiring.standard, may_trim, wind_down)?);
         }
         Ok(())
     }
@@ -171,16 +178,25 @@ impl IoThreads {
 
     /// Call it once the last field has been made, so that they all wind up at once.
     pub fn request_stop(&self) {
+        self.wind_down.begin();
         self.inputs.values().for_each(InputHandle::request_stop);
         self.outputs.values().for_each(OutputHandle::request_stop);
     }
 
     /// Waits for them all, and returns the first fault that any ended with.
-    pub fn finish(mut self) -> Result<()> {
-        let written = self.outputs.drain().map(|(_, output)| output.finish());
-        let written = written.chain(self.take_writer.map(|thread| join(thread)?));
-        let written = written.fold(Ok(()), Result::and);
-        let give_up = Instant::now() + INPUT_PATIENCE;
-        self.inputs.drain().map(|(_, input)| input.finish(give_up)).fold(written, Result::and)
+    pub fn finish(&mut self) -> Result<()> {
+        self.request_stop();
+        let (wind_down, give_up) = (&self.wind_down, self.wind_down.begin() + INPUT_PATIENCE);
+        let read = self.inputs.drain().map(|(_, input)| input.finish(give_up));
+        let read = read.fold(Ok(()), Result::and);
+        let written = self.outputs.drain().map(|(_, output)| output.finish(wind_down));
+        let written = written.chain(self.take.take().map(|take| take.finish(wind_down)));
+        written.fold(Ok(()), Result::and).and(read)
+    }
+}
+
+impl Drop for IoThreads {
+    fn drop(&mut self) {
+        _ = self.finish();
     }
 }

@@ -13,6 +13,7 @@ use crate::studio::counters::Counter;
 use crate::studio::ports::{PortState, PortStatus};
 use crate::studio::sound::SoundMeters;
 use crate::studio::status::{Status, StatusSources, SyncStatus};
+use crate::studio::take::TakeMeters;
 use crate::sync::{LockState, Reference};
 
 /// How well the field thread is keeping time.
@@ -57,6 +58,7 @@ pub struct LiveMeters {
     pub overload: Arc<OverloadMeters>,
     pub sound: Arc<SoundMeters>,
     pub cv: Option<Arc<cv::Meters>>,
+    pub take: Option<Arc<TakeMeters>>,
 }
 
 pub struct LiveStatus {
@@ -68,7 +70,7 @@ pub struct LiveStatus {
 
 impl LiveStatus {
     pub fn read(&self) -> Status {
-        let LiveMeters { common, timing, overload, sound, cv } = &self.meters;
+        let LiveMeters { common, timing, overload, sound, cv, take } = &self.meters;
         let name = |place: u64| match timing.references[place as usize] {
             Reference::Input(slot) => common.inputs[Slot(slot)].name.clone(),
             Reference::Output(slot) => common.outputs[Slot(slot)].name.clone(),
@@ -84,6 +86,7 @@ impl LiveStatus {
             now_playing: self.watchers.now_playing(),
             cv: cv.as_ref().map(|cv| cv.status()),
             audio: sound.status(),
+            take: take.as_ref().map(|take| take.status()),
             ..common.read()
         };
         if self.has_panel.load(Relaxed) {

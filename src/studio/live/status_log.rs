@@ -14,6 +14,7 @@ use crate::sync::LockState;
 pub struct StatusLog {
     sync: SyncStatus,
     inputs: BTreeMap<String, PortStatus>,
+    outputs: BTreeMap<String, PortStatus>,
 }
 
 impl StatusLog {
@@ -24,7 +25,14 @@ impl StatusLog {
         for (name, input) in &now.inputs {
             log_input_changes(name, &self.inputs.remove(name).unwrap_or_default(), input);
         }
-        (self.sync, self.inputs) = (now.sync, now.inputs);
+        for (name, output) in &now.outputs {
+            log_output_change(
+                name,
+                self.outputs.remove(name).unwrap_or_default().state,
+                output.state,
+            );
+        }
+        (self.sync, self.inputs, self.outputs) = (now.sync, now.inputs, now.outputs);
     }
 }
 
@@ -54,9 +62,23 @@ fn log_input_changes(name: &str, before: &PortStatus, now: &PortStatus) {
         (_, PortState::NoSignal) => {
             log::warn!("input {name}: no signal; check its cable and its source")
         }
-        (PortState::NoSignal | PortState::Absent, PortState::Running) => {
+        (_, PortState::Stalled) => {
+            log::warn!("input {name} has stalled; check its disk, or the program that feeds it")
+        }
+        (PortState::NoSignal | PortState::Stalled | PortState::Absent, PortState::Running) => {
             log::info!("input {name}: picture is back")
         }
+        _ => {}
+    }
+}
+
+fn log_output_change(name: &str, before: PortState, now: PortState) {
+    match (before, now) {
+        (was, is) if was == is => {}
+        (_, PortState::Stalled) => {
+            log::warn!("output {name} has stalled; check its disk, or the program that reads it")
+        }
+        (PortState::Stalled, PortState::Running) => log::info!("output {name} is running again"),
         _ => {}
     }
 }

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::driver::{Length, OfflineDriver};
 use super::file_input::FileInput;
+use crate::devices::Claim;
 use crate::engine::{Engine, Inventory, Retention, Schedule, Slots, Taps};
 use crate::fault::{Fault, Result};
 use crate::signal::Field;
@@ -19,6 +20,8 @@ pub struct Renderer {
     pipeline: Pipeline,
     driver: OfflineDriver,
     status: StatusSources,
+    /// They come after the driver, so as to outlast its files.
+    _claims: Vec<Claim>,
 }
 
 impl Renderer {
@@ -44,7 +47,8 @@ impl Renderer {
 
         let meters = Arc::<PipelineMeters>::default();
         let status = StatusSources::new(&wiring, &meters, &ports);
-        let (mut inputs, mut outputs) = (Slots::default(), Slots::default());
+        let (mut inputs, mut outputs, mut claims) =
+            (Slots::default(), Slots::default(), Vec::new());
         for (slot, input) in ports.inputs.drain() {
             inputs.set(slot, FileInput::start(input, &wiring)?);
         }
@@ -57,6 +61,7 @@ impl Renderer {
             outlet.pool.stock(&Field::black(standard, sink.format(), standard.parity(0)));
             outlet.meters.state.store(PortState::Running);
             outputs.set(slot, (outlet, sink));
+            claims.extend(output.claim);
         }
 
         let outlets = outputs.map(|(outlet, _)| outlet.clone());
@@ -73,7 +78,7 @@ impl Renderer {
             meters,
             drawing_since,
         };
-        Ok(Self { pipeline, driver, status })
+        Ok(Self { pipeline, driver, status, _claims: claims })
     }
 
     pub fn status(&self) -> Status {

@@ -3,6 +3,7 @@
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
+use crate::devices::{self, Claim, Reuse};
 use crate::fault::{Fault, Result};
 
 /// What stays the same however a file is named.
@@ -52,18 +53,51 @@ pub fn names(path: &Path) -> impl Iterator<Item = PathBuf> {
     std::iter::once(path.to_owned()).chain((2..).map(numbered))
 }
 
-/// Announces the first of a file's [`names`] that holds no earlier recording and is not `reserved`.
-pub fn spare(path: &Path, reserved: &[PathBuf]) -> PathBuf {
+/// The name that [`claim_spare`] would give if there were no other studio. It makes no file.
+pub fn likely_spare(path: &Path) -> PathBuf {
+    let is_used = |name: &PathBuf| name.metadata().is_ok_and(|it| it.is_file() && it.len() > 0);
+    names(path).find(|name| !is_used(name)).unwrap_or_default()
+}
+
+/// Claims and announces the first of a file's [`names`] that holds no earlier recording, is no other
+/// studio's and is not `reserved`. A pipe or a device keeps its name, and needs no claim.
+pub fn claim_spare(path: &Path, reserved: &[PathBuf]) -> Result<(PathBuf, Option<Claim>)> {
     let reserved: Vec<Identity> = reserved.iter().filter_map(|path| identity(path)).collect();
-    let is_used = |name: &PathBuf| {
-        name.metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
-            || name != path && identity(name).is_some_and(|name| reserved.contains(&name))
+    let is_reserved = |name: &PathBuf| identity(name).is_some_and(|name| reserved.contains(&name));
+    let (name, claim) = if path.exists() && !path.is_file() {
+        (path.to_owned(), None)
+    } else {
+        let free = names(path).filter(|name| name == path || !is_reserved(name));
+        claim_first(free, Reuse::Empty).map(|(name, claim)| (name, Some(claim)))?
     };
-    let name = names(path).find(|name| !is_used(name)).unwrap_or_default();
     if name == path {
         log::info!("recording to {}", name.display());
     } else {
         log::warn!("{} exists already, so recording to {}", path.display(), name.display());
     }
-    name
+    Ok((name, claim))
+}
+
+/// Claims the first of a file's [`names`] that nothing has.
+pub fn claim_new(path: &Path) -> Result<(PathBuf, Claim)> {
+    claim_first(names(path), Reuse::Never)
+}
+
+/// Claims a file that is to be replaced. A pipe or a device needs no claim.
+pub fn claim_exactly(path: &Path) -> Result<Option<Claim>> {
+    let is_taken = || {
+        let cause = format!("another studio is writing {}", path.display());
+        Fault::new(cause, "name another file, or wait for that one to finish")
+    };
+    (!devices::is_stream(path)).then(|| claim(path, Reuse::Any)?.ok_or_else(is_taken)).transpose()
+}
+
+fn claim_first(mut names: impl Iterator<Item = PathBuf>, reuse: Reuse) -> Result<(PathBuf, Claim)> {
+    let try_name = |name: PathBuf| Some(claim(&name, reuse).transpose()?.map(|it| (name, it)));
+    names.find_map(try_name).expect("the names never run out")
+}
+
+fn claim(path: &Path, reuse: Reuse) -> Result<Option<Claim>> {
+    Claim::new(path, reuse)
+        .map_err(|error| Fault::io(format_args!("write {}", path.display()), &error))
 }

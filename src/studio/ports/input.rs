@@ -6,16 +6,17 @@ use std::time::{Duration, Instant};
 
 use super::corrections::Corrections;
 use super::meters::{PortMeters, PortState};
+use super::pipe_wait::PipeOpener;
 use super::plan::Input;
 use super::pool::FieldPool;
 use super::retry::{LastFailure, RETRY};
 use crate::devices::realtime::{self, Priority};
 use crate::devices::{self, Feed, Reading, Source, Spec, Stamp};
 use crate::engine::Wiring;
-use crate::fault::Result;
+use crate::fault::{Fault, Result};
 use crate::signal::simd::Level;
 use crate::signal::{Field, Standard};
-use crate::threads::{StopFlag, Stoppable};
+use crate::threads::{StopFlag, Stoppable, join, wait_until};
 
 /// Enough for the synchronizer's deepest queue, the picture on show and the one being read.
 pub const INPUT_POOL: usize = 12;
@@ -38,15 +39,18 @@ pub struct InputHandle {
 
 impl InputHandle {
     pub fn start(input: Input, wiring: &Wiring) -> Result<Self> {
-        let Input { spec, corrections, source, feed, meters, .. } = input;
+        let Input { spec, corrections, source, opener, feed, meters, .. } = input;
         let Wiring { standard, level, .. } = *wiring;
         let started = source.map(|source| start(source, standard)).transpose()?;
+        if started.is_none() {
+            meters.state.store(PortState::Absent);
+        }
         let pool = Arc::new(FieldPool::new(INPUT_POOL));
         let (their_pool, their_meters) = (Arc::clone(&pool), Arc::clone(&meters));
         let thread = Stoppable::start(&format!("in {}", meters.name), move |stop| {
             let (pool, meters) = (their_pool, their_meters);
             InputThread { spec, corrections, feed, standard, level, pool, meters, stop }
-                .run(started)
+                .run(started, opener)
         })?;
         Ok(Self { pool, meters, thread: thread.detached() })
     }
@@ -59,10 +63,8 @@ impl InputHandle {
     /// `give_up` is left behind.
     pub fn finish(self, give_up: Instant) -> Result<()> {
         self.request_stop();
-        while !self.thread.is_finished() && Instant::now() < give_up {
-            thread::sleep(Duration::from_millis(5));
-        }
-        if self.thread.is_finished() { self.thread.finish()? } else { Ok(()) }
+        let left = give_up.saturating_duration_since(Instant::now());
+        if wait_until(left, || self.thread.is_finished()) { self.thread.finish()? } else { Ok(()) }
     }
 }
 
@@ -86,7 +88,13 @@ fn start(mut source: Box<dyn Source>, standard: &'static Standard) -> Result<Sta
 
 impl InputThread {
     /// Only a file can fail for good. A device is waited for.
-    fn run(mut self, mut started: Option<Started>) -> Result<()> {
+    fn run(mut self, mut started: Option<Started>, opener: Option<PipeOpener>) -> Result<()> {
+        if let Some(opener) = opener {
+            started = self.wait_for_writer(opener).map_err(|fault| self.fail(fault))?;
+            if started.is_none() {
+                return Ok(());
+            }
+        }
         let mut stocked = false;
         while let Some((mut source, blank)) = started.take().or_else(|| self.wait_for_device()) {
             if self.spec.kind.properties().has_clock {
@@ -102,16 +110,32 @@ impl InputThread {
             }
             self.feed.iter().for_each(|feed| source.send_sound(feed));
             let Err(fault) = self.stream(source.as_mut(), blank) else { break };
-            let fault = fault.at(format_args!("input {}", self.meters.name));
             if !source.is_live() {
-                log::error!("{fault}");
-                self.meters.state.store(PortState::Failed);
-                return Err(fault);
+                return Err(self.fail(fault));
             }
-            log::warn!("{fault}\n  Owego will wait for it");
+            log::warn!("input {}: {fault}\n  Owego will wait for it", self.meters.name);
             self.spec = source.identity().unwrap_or(self.spec);
         }
         Ok(())
+    }
+
+    fn fail(&self, fault: Fault) -> Fault {
+        let fault = fault.at(format_args!("input {}", self.meters.name));
+        log::error!("{fault}");
+        self.meters.state.store(PortState::Failed);
+        fault
+    }
+
+    /// None if the studio stops first.
+    fn wait_for_writer(&self, opener: PipeOpener) -> Result<Option<Started>> {
+        while !opener.is_finished() && !self.stop.is_set() {
+            thread::park_timeout(RETRY / 10);
+        }
+        // The opener also ends when Owego is stopping, which is no fault of the pipe's.
+        if self.stop.is_set() || devices::has_stopped_waiting() {
+            return Ok(None);
+        }
+        start(self.corrections.apply(join(opener)??, self.level), self.standard).map(Some)
     }
 
     fn wait_for_device(&self) -> Option<Started> {
@@ -132,13 +156,13 @@ impl InputThread {
 
     fn stream(&self, source: &mut dyn Source, mut field: Field) -> Result<()> {
         let meters = &self.meters;
-        let (mut last_picture, mut lost_fields) = (devices::now(), 0);
+        let (mut last_picture, mut lost_fields, mut is_away) = (devices::now(), 0, false);
         while !self.stop.is_set() {
             if !source.is_live() && self.pool.spare() == 0 {
                 thread::sleep(self.standard.field_time(1) / 4);
                 continue;
             }
-            let reading = source.read(&mut field)?;
+            let reading = meters.timing(|| source.read(&mut field))?;
             meters.set_order(source.field_order());
             match reading {
                 Reading::Field(stamp) => {
@@ -159,7 +183,12 @@ impl InputThread {
                         .device_dropped
                         .add(lost_fields.div_ceil(per_frame) - lost_before.div_ceil(per_frame));
                     meters.concealed.add(stamp.concealed.into());
+                    meters.reconnects.add(std::mem::take(&mut is_away).into());
                     meters.state.store(PortState::Running);
+                }
+                Reading::NoSignal if !source.is_live() => {
+                    is_away = true;
+                    meters.state.store(PortState::Absent);
                 }
                 Reading::Waiting if devices::now() - last_picture < SILENCE => {}
                 Reading::Waiting | Reading::NoSignal => meters.state.store(PortState::NoSignal),

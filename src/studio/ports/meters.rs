@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use crossbeam::atomic::AtomicCell;
 use serde::Serialize;
 
-use crate::devices::{FieldOrder, OrderBasis};
+use crate::devices::{self, FieldOrder, OrderBasis};
 use crate::signal::Scan;
 use crate::studio::counters::{Counter, Histogram};
 use crate::sync::Seconds;
+
+/// How long one read or write may take before the status calls it a stall.
+pub const STALL: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -19,7 +23,9 @@ pub enum PortState {
     Starting,
     Running,
     NoSignal,
-    /// Unplugged, and being waited for.
+    /// Its pipe, disk, decoder or encoder is not answering.
+    Stalled,
+    /// Unplugged or missing, and being waited for.
     Absent,
     Ended,
     Failed,
@@ -30,6 +36,8 @@ pub enum PortState {
 pub struct PortMeters {
     pub name: String,
     pub state: AtomicCell<PortState>,
+    /// When the present read or write began, in nanoseconds, or 0.
+    waiting_since: Counter,
     pub reconnects: Counter,
     /// By the studio, to stay in step.
     pub dropped: Counter,
@@ -79,6 +87,23 @@ impl PortMeters {
         self.state.load() == PortState::Running
     }
 
+    /// Does a read or a write, which the status shows as a stall if it takes too long. Its thread
+    /// cannot say so itself, being stuck in it.
+    pub fn timing<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.waiting_since.set(devices::now().as_nanos() as u64);
+        let outcome = work();
+        self.waiting_since.set(0);
+        outcome
+    }
+
+    /// How long the present read or write has taken.
+    pub fn waited(&self) -> Duration {
+        match self.waiting_since.get() {
+            0 => Duration::ZERO,
+            since => devices::now().saturating_sub(Duration::from_nanos(since)),
+        }
+    }
+
     /// The basis is stored last and loaded first, so a guess is never reported as measured.
     pub(super) fn set_order(&self, order: Option<FieldOrder>) {
         self.scan.store(order.map(|order| order.scan));
@@ -89,7 +114,12 @@ impl PortMeters {
         let basis = self.order_basis.load();
         let order = basis.zip(self.scan.load()).map(|(basis, scan)| FieldOrder { scan, basis });
         PortStatus {
-            state: self.state.load(),
+            state: match self.state.load() {
+                PortState::Starting | PortState::Running if self.waited() > STALL => {
+                    PortState::Stalled
+                }
+                state => state,
+            },
             dropped: self.dropped.get() + self.device_dropped.get(),
             repeated: self.repeated.get() + self.device_repeated.get(),
             concealed: self.concealed.get(),

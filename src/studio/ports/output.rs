@@ -1,25 +1,28 @@
 //! An output's thread: hands fields over, slips frames for a card with its own clock, and finds
 //! the card again after an unplug. However slow it is, the field thread never waits for it.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use super::file_names;
 use super::meters::{PortMeters, PortState};
 use super::outlet::{Continuity, Finished, Outlet, file_pool, warn_of_loss};
 use super::plan::Output;
 use super::pool::FieldPool;
 use super::retry::{LastFailure, RETRY};
+use super::wind_down::{WindDown, left_unfinished};
 use crate::devices::realtime::{self, Priority};
-use crate::devices::{self, Backlog, OnFailure, Playout, Sink, Spec};
+use crate::devices::{self, Backlog, Claim, OnFailure, Playout, Sink, Spec};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, PixelFormat, Standard};
 use crate::sync::{OutputSync, Seconds, Slip};
 use crate::threads::{StopFlag, Stoppable};
 
-/// How long a pipe may take nothing, once the studio has stopped, before it is given up.
-const STALL: Duration = Duration::from_secs(3);
+/// A pipe that has taken nothing for this long is given up, once the studio has stopped.
+const LONGEST_UNREAD: Duration = Duration::from_secs(3);
 
 /// The pool of an output whose backlog is short.
 const SHORT_POOL: usize = 8;
@@ -34,8 +37,13 @@ pub struct OutputHandle {
 
 impl OutputHandle {
     /// `may_trim` says whether its clock may be steered. It must not be if the studio follows it.
-    pub fn start(output: Output, standard: &'static Standard, may_trim: bool) -> Result<Self> {
-        let Output { spec, sink, meters, .. } = output;
+    pub fn start(
+        output: Output,
+        standard: &'static Standard,
+        may_trim: bool,
+        wind_down: WindDown,
+    ) -> Result<Self> {
+        let Output { spec, sink, claim, named, meters, .. } = output;
         let format = sink.as_ref().map_or(PixelFormat::Uyvy, |sink| sink.format());
         let blank = Field::black(standard, format, standard.parity(0));
         let fields = match spec.kind.properties().backlog {
@@ -46,7 +54,20 @@ impl OutputHandle {
         outlet.pool.stock(&blank);
         let (Outlet { pool, meters }, their_spec) = (outlet.clone(), spec.clone());
         let thread = Stoppable::start(&format!("out {}", meters.name), move |stop| {
-            OutputThread { spec: their_spec, standard, pool, meters, stop, may_trim }.run(sink)
+            let (is_pipe, spec) = (their_spec.is_live_pipe(), their_spec);
+            OutputThread {
+                spec,
+                is_pipe,
+                claim,
+                named,
+                standard,
+                pool,
+                meters,
+                stop,
+                wind_down,
+                may_trim,
+            }
+            .run(sink)
         })?;
         Ok(Self { outlet, spec, thread: thread.detached(), has_warned: false })
     }
@@ -62,40 +83,42 @@ impl OutputHandle {
         }
     }
 
-    /// Call it once the last field has been sent. The thread ends when it has written that.
+    /// Call it once the wind-down has begun. The thread ends when it has written the last field.
     pub fn request_stop(&self) {
         self.thread.request_stop();
     }
 
     /// Waits for what is left to be written, unless it is going down a pipe that nobody reads.
-    pub fn finish(self) -> Result<()> {
+    pub fn finish(self, wind_down: &WindDown) -> Result<()> {
         self.request_stop();
-        let file = self.spec.path("/dev/stdout").and_then(|path| path.metadata().ok());
-        let (may_stall, pool) = (file.is_some_and(|file| !file.is_file()), &self.outlet.pool);
-        let (mut waiting, mut since) = (pool.waiting(), Instant::now());
-        while may_stall && !self.thread.is_finished() {
-            thread::sleep(Duration::from_millis(5));
-            if std::mem::replace(&mut waiting, pool.waiting()) != waiting {
-                since = Instant::now();
-            } else if since.elapsed() > STALL {
-                let cause =
-                    format!("{} was left unfinished, since nothing is reading it", self.spec);
-                return Err(Fault::new(cause, "check the program at the other end of the pipe"));
+        let is_pipe = self.spec.path("/dev/stdout").is_some_and(devices::is_stream);
+        let is_unread = || is_pipe && self.outlet.meters.waited() > LONGEST_UNREAD;
+        wind_down.wait_for(|| self.thread.is_finished() || is_unread());
+        if self.thread.is_finished() {
+            if let lost @ 1.. = self.lost_frames() {
+                log::warn!("{} is missing {lost} frames", self.spec);
             }
+            self.thread.finish()?
+        } else if is_pipe {
+            let cause = format!("{} was left unfinished, since nothing is reading it", self.spec);
+            Err(Fault::new(cause, "check the program at the other end of the pipe"))
+        } else {
+            Err(left_unfinished(&self.spec))
         }
-        if let lost @ 1.. = self.lost_frames() {
-            log::warn!("{} is missing {lost} frames", self.spec);
-        }
-        self.thread.finish()?
     }
 }
 
 struct OutputThread {
     spec: Spec,
+    /// Whether it was a named pipe at the start.
+    is_pipe: bool,
+    claim: Option<Claim>,
+    named: PathBuf,
     standard: &'static Standard,
     pool: Arc<FieldPool<Finished>>,
     meters: Arc<PortMeters>,
     stop: StopFlag,
+    wind_down: WindDown,
     may_trim: bool,
 }
 
@@ -112,7 +135,8 @@ struct Stream {
 }
 
 impl OutputThread {
-    /// Only a file can fail for good. A device is waited for, as is the program that drives a DAC.
+    /// Only a file can fail for good. A device is waited for, as is the reader of a named pipe, and
+    /// an encoder that has stalled is replaced.
     fn run(mut self, mut sink: Option<Box<dyn Sink>>) -> Result<()> {
         if self.spec.kind.properties().has_clock {
             // The field thread has already said so if this is refused.
@@ -130,43 +154,72 @@ impl OutputThread {
                 last_playout: Playout::default(),
             };
             let streamed = self.stream(&mut stream);
-            let is_pipe = self.spec.is_sample_pipe();
-            if streamed.is_ok() || self.spec.on_failure() == OnFailure::GiveUp {
+            let is_retried = self.is_pipe
+                || self.spec.kind.properties().on_failure == OnFailure::Retry
+                || stream.sink.has_stalled() && !self.stop.is_set();
+            if streamed.is_ok() || !is_retried {
+                let finished = self.meters.timing(|| stream.sink.finish());
                 // One Ctrl-C often stops both ends of a pipe, and nothing is lost by that.
-                let finished = stream.sink.finish().or_else(|it| is_pipe.then_some(()).ok_or(it));
+                let finished = finished.or_else(|it| self.is_pipe.then_some(()).ok_or(it));
                 return streamed.and(finished).inspect_err(|fault| {
                     log::error!("{fault}");
                     self.meters.state.store(PortState::Failed);
                 });
             }
-            streamed.unwrap_or_else(|fault| log::warn!("{fault}\n  Owego will wait for it"));
+            let plan =
+                if stream.sink.has_stalled() { "go on in a new file" } else { "wait for it" };
+            streamed.unwrap_or_else(|fault| log::warn!("{fault}\n  Owego will {plan}"));
             self.spec = stream.sink.identity().unwrap_or(self.spec);
+            self.claim = None;
         }
         Ok(())
     }
 
-    fn wait_for_device(&self) -> Option<Box<dyn Sink>> {
+    fn wait_for_device(&mut self) -> Option<Box<dyn Sink>> {
         let was_open = self.meters.state.swap(PortState::Absent) == PortState::Running;
         let mut last_failure = LastFailure::default();
-        while !self.stop.is_set() {
+        loop {
             thread::sleep(RETRY);
-            let sink = devices::open_sink(&self.spec, self.standard);
-            // What was rendered meanwhile would only add delay.
-            while let Some((field, _)) = self.pool.receive() {
-                self.pool.give_back(field);
+            if self.stop.is_set() {
+                return None;
             }
+            let sink = self.reopen();
+            // What was rendered meanwhile would only add delay.
+            self.discard_backlog();
             if let Some(sink) = last_failure.pass(sink, &self.spec) {
                 self.meters.reconnects.add(was_open.into());
                 return Some(sink);
             }
         }
-        None
+    }
+
+    /// A file is never opened twice, since that would empty it.
+    fn reopen(&mut self) -> Result<Box<dyn Sink>> {
+        if self.is_pipe && !self.spec.is_live_pipe() {
+            let cause = format!("the pipe {} has gone", self.spec);
+            return Err(Fault::new(cause, "make it again with `mkfifo`"));
+        } else if self.spec.is_file() && !self.is_pipe && self.claim.is_none() {
+            let name;
+            (name, self.claim) = file_names::claim_spare(&self.named, &[])?;
+            self.spec.place = name.to_string_lossy().into_owned();
+        }
+        devices::open_sink(&self.spec, self.standard)
+    }
+
+    /// Returns how many frames that was.
+    fn discard_backlog(&self) -> u64 {
+        let waiting = std::iter::from_fn(|| self.pool.receive()).take(self.pool.waiting());
+        let fields = waiting.map(|(field, _)| self.pool.give_back(field)).count();
+        fields.div_ceil(self.standard.fields_per_frame()) as u64
     }
 
     fn stream(&self, stream: &mut Stream) -> Result<()> {
         let mut continuity = Continuity::default();
         loop {
             let done = self.stop.is_set();
+            if self.wind_down.is_too_late_for_backlog() {
+                self.meters.dropped.add(self.discard_backlog());
+            }
             let Some((mut field, finished)) = self.pool.receive() else {
                 if done {
                     return Ok(());
@@ -181,8 +234,10 @@ impl OutputThread {
             if let Some(arrived) = finished.arrived {
                 self.meters.delay.add(devices::now().saturating_sub(arrived).as_secs_f64());
             }
-            let kept = continuity.keep(finished.number, self.standard, stream.sink.as_mut());
-            let played = kept.and_then(|()| self.play(stream, &mut field, &finished));
+            let played = self.meters.timing(|| {
+                continuity.keep(finished.number, self.standard, stream.sink.as_mut())?;
+                self.play(stream, &mut field, &finished)
+            });
             self.pool.give_back(field);
             played?;
         }

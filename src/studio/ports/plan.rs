@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::corrections::Corrections;
 use super::file_names;
 use super::meters::PortMeters;
+use super::pipe_wait::{PipeOpener, PipeWait};
 use super::standby::OnLoss;
-use crate::devices::{self, Feed, Sink, Source, Spec};
+use crate::devices::{self, Claim, Feed, Sink, Source, Spec};
 use crate::engine::{Monitor, SLOTS, Slot, Slots};
 use crate::fault::{Fault, Result};
 use crate::patch::{Patch, resolve};
@@ -15,6 +16,7 @@ use crate::rig::{Port, Rig};
 use crate::signal::Standard;
 use crate::signal::simd::Level;
 use crate::sync::Reference;
+use crate::threads::join;
 
 const MOST_INPUTS: usize = 16;
 pub const MOST_OUTPUTS: usize = 15;
@@ -27,6 +29,8 @@ pub struct Input {
     pub corrections: Corrections,
     /// None until it is opened, and while it is unplugged.
     pub source: Option<Box<dyn Source>>,
+    /// In place of the source, for a pipe that had brought nothing when the show had to start.
+    pub opener: Option<PipeOpener>,
     /// Where the sound that comes with its pictures is to go.
     pub feed: Option<Arc<Feed>>,
     from_rig: bool,
@@ -38,6 +42,10 @@ pub struct Output {
     pub monitor: Monitor,
     /// None until it is opened, and while it is unplugged.
     pub sink: Option<Box<dyn Sink>>,
+    /// For a file: the right to write it, which must outlast the sink.
+    pub claim: Option<Claim>,
+    /// The file that was asked for, which a show may have passed over for a numbered one.
+    pub named: PathBuf,
     from_rig: bool,
 }
 
@@ -47,6 +55,7 @@ pub struct Ports {
     pub outputs: Slots<Output>,
     /// The best first. Each names its port by the number of its slot.
     pub references: Vec<Reference>,
+    pipe_wait: PipeWait,
 }
 
 impl Ports {
@@ -57,8 +66,13 @@ impl Ports {
         }
         Ok(Self {
             inputs: rig.inputs.iter().map(Input::plan).collect::<Result<_>>()?,
-            outputs: rig.outputs.iter().map(Output::plan).collect::<Result<_>>()?,
+            outputs: rig
+                .outputs
+                .iter()
+                .map(|it| Output::plan(it, rig.standard))
+                .collect::<Result<_>>()?,
             references: references(rig)?,
+            pipe_wait: PipeWait::default(),
         })
     }
 
@@ -79,9 +93,22 @@ impl Ports {
             let rank = self.references.iter().position(|&it| it == Reference::Input(*slot));
             (patient.then(|| input.spec.kind.properties().opening), rank.unwrap_or(usize::MAX))
         });
-        for (_, Input { spec, corrections, source, meters, from_rig, .. }) in inputs {
+        for (_, Input { spec, corrections, source, opener, meters, from_rig, .. }) in inputs {
             spec.is_live = patient;
-            let opened = devices::open_source(spec, standard)
+            let opened = if patient && devices::waits_for_writer(spec) {
+                let thread = self.pipe_wait.open_source(spec, standard)?;
+                if !thread.is_finished() {
+                    let cause = format!("input {}: nothing has come from {spec}", meters.name);
+                    *source =
+                        wait(&Fault::new(cause, "start the program at the other end of the pipe"));
+                    *opener = Some(thread);
+                    continue;
+                }
+                join(thread)?
+            } else {
+                devices::open_source(spec, standard)
+            };
+            let opened = opened
                 .map(|source| corrections.apply(source, level))
                 .map_err(|fault| fault.at(format_args!("input {}", meters.name)));
             *source = wait_if_absent(opened, spec, patient && *from_rig)?;
@@ -92,17 +119,19 @@ impl Ports {
 
     /// Readies the outputs for a show, which is run night after night, and again at once after a
     /// crash. So a file that holds something is passed over for a numbered one.
-    pub fn go_live<'a>(&mut self, also_written: impl Iterator<Item = &'a Path>) {
+    pub fn go_live<'a>(&mut self, also_written: impl Iterator<Item = &'a Path>) -> Result<()> {
         let mut reserved: Vec<PathBuf> = also_written.map(Path::to_owned).collect();
         reserved.extend(self.outputs.values().map(|output| output.spec.place.clone().into()));
-        for Output { spec, .. } in self.outputs.values_mut() {
+        for Output { spec, claim, .. } in self.outputs.values_mut() {
             spec.is_live = true;
             if spec.is_file() {
-                let name = file_names::spare(spec.place.as_ref(), &reserved);
+                let name;
+                (name, *claim) = file_names::claim_spare(spec.place.as_ref(), &reserved)?;
                 spec.place = name.to_string_lossy().into_owned();
                 reserved.push(name);
             }
         }
+        Ok(())
     }
 
     /// Comes last of all that can fail, and cards before files, since it empties any file it names.
@@ -110,16 +139,37 @@ impl Ports {
         let mut closed: Vec<&mut Output> =
             self.outputs.values_mut().filter(|output| output.sink.is_none()).collect();
         closed.sort_by_key(|output| output.spec.kind.properties().opening);
-        for Output { spec, .. } in &closed {
-            devices::check_sink(spec, standard)?;
+        for Output { spec, claim, .. } in &mut closed {
+            devices::check_sink_options(spec, Some(standard))?;
+            devices::check_sink_files(spec)?;
+            if spec.is_file() && claim.is_none() {
+                *claim = file_names::claim_exactly(spec.place.as_ref())?;
+            }
         }
         for Output { spec, sink, from_rig, .. } in closed {
-            *sink = match devices::open_sink(spec, standard) {
-                Err(fault) if spec.is_sample_pipe() => wait(&fault),
-                opened => wait_if_absent(opened, spec, patient && *from_rig)?,
+            *sink = if spec.is_live_pipe() {
+                self.pipe_wait.open_sink(spec, standard).map_or_else(|fault| wait(&fault), Some)
+            } else {
+                wait_if_absent(devices::open_sink(spec, standard), spec, patient && *from_rig)?
             };
         }
         Ok(())
+    }
+
+    /// What is wrong with the files that it names, as they are on this machine.
+    pub fn file_faults(&self) -> impl Iterator<Item = Fault> {
+        let inputs = self.inputs.values().filter_map(|Input { spec, meters, .. }| {
+            Some(devices::check_source_files(spec).err()?.at(format_args!("input {}", meters.name)))
+        });
+        let outputs = self.outputs.values().filter_map(|Output { spec, meters, .. }| {
+            let mut spec = spec.clone();
+            if spec.is_file() {
+                spec.place =
+                    file_names::likely_spare(spec.place.as_ref()).to_string_lossy().into_owned();
+            }
+            Some(devices::check_sink_files(&spec).err()?.at(format_args!("output {}", meters.name)))
+        });
+        inputs.chain(outputs)
     }
 
     pub fn warn_of_missing_inputs(&self, patch: &Patch) {
@@ -167,12 +217,16 @@ impl Input {
         let choices =
             [("freeze", OnLoss::Freeze), ("black", OnLoss::Black), ("bars", OnLoss::Bars)];
         let on_loss = choice(&mut spec, "on_loss", &choices)?;
+        let corrections = Corrections::take(&mut spec)?;
+        devices::check_source_options(&spec)
+            .map_err(|it| it.at(format_args!("input {}", port.name)))?;
         Ok(Self {
             meters: PortMeters::named(&port.name),
-            corrections: Corrections::take(&mut spec)?,
+            corrections,
             spec,
             on_loss,
             source: None,
+            opener: None,
             feed: None,
             from_rig: port.rig_folder.is_some(),
         })
@@ -180,7 +234,7 @@ impl Input {
 }
 
 impl Output {
-    fn plan(port: &Port) -> Result<Self> {
+    fn plan(port: &Port, standard: Option<&Standard>) -> Result<Self> {
         let mut spec = spec_of(port)?;
         let choices = [
             ("program", Monitor::Program),
@@ -190,8 +244,11 @@ impl Output {
             ("preview4", Monitor::Preview(3)),
         ];
         let monitor = choice(&mut spec, "monitor", &choices)?;
+        devices::check_sink_options(&spec, standard)?;
         Ok(Self {
             meters: PortMeters::named(&port.name),
+            named: spec.place.clone().into(),
+            claim: None,
             spec,
             monitor,
             sink: None,

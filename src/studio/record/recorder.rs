@@ -12,7 +12,7 @@ use crate::patch::Folders;
 use crate::rig::{Codec, RecordRig, Rig};
 use crate::signal::Standard;
 use crate::studio::counters::Counter;
-use crate::studio::ports::{Outlet, PortState, warn_of_loss};
+use crate::studio::ports::{Outlet, PortState, WindDown, left_unfinished, warn_of_loss};
 use crate::threads::{join, spawn};
 
 pub struct Recorder {
@@ -22,6 +22,7 @@ pub struct Recorder {
     pub outlet: Outlet,
     /// How many fields the studio has made.
     fields_made: Arc<Counter>,
+    wind_down: WindDown,
     running: Option<Running>,
     /// Asked for while the one before was still being finished.
     next: Option<(Codec, Vec<Reply>)>,
@@ -40,13 +41,19 @@ struct Running {
 }
 
 impl Recorder {
-    pub fn new(rig: &Rig, standard: &'static Standard, fields_made: Arc<Counter>) -> Self {
+    pub fn new(
+        rig: &Rig,
+        standard: &'static Standard,
+        fields_made: Arc<Counter>,
+        wind_down: WindDown,
+    ) -> Self {
         Self {
             rig: rig.record.clone(),
             folders: rig.folders.clone(),
             standard,
             outlet: Outlet::new(MOST_FIELDS, Arc::default()),
             fields_made,
+            wind_down,
             running: None,
             next: None,
             last: None,
@@ -122,15 +129,20 @@ impl Recorder {
     pub fn finish(&mut self) -> Result<()> {
         self.next = None;
         let Some(running) = self.running.take() else { return Ok(()) };
-        running.recording.run_out();
-        self.close(running)
+        if self.wind_down.wait_for(|| running.thread.is_finished()) {
+            return self.close(running);
+        }
+        let fault = left_unfinished(running.status().file);
+        let waiting = running.starters.into_iter().chain(running.stoppers).collect();
+        self.conclude(&running.recording, Err(fault), waiting)
     }
 
     fn start(&mut self, format: Codec, starters: Vec<Reply>) {
         self.outlet.meters.state.store(PortState::Starting);
         self.outlet.meters.dropped.set(0);
+        let (outlet, wind_down) = (self.outlet.clone(), self.wind_down.clone());
         let recording =
-            Arc::new(Recording::new(format, &self.folders, self.outlet.clone(), self.standard));
+            Arc::new(Recording::new(format, &self.folders, outlet, self.standard, wind_down));
         let (theirs, folders, depth) =
             (Arc::clone(&recording), self.folders.clone(), self.rig.depth);
         match spawn("recorder", move || theirs.record(&folders, depth)) {
@@ -178,6 +190,7 @@ impl Recorder {
 impl Running {
     fn status(&self) -> RecordingStatus {
         self.recording.status(match (self.is_stopping, self.recording.is_rolling()) {
+            _ if self.recording.is_stalled() => State::Stalled,
             (true, _) => State::Finishing,
             (false, true) => State::Recording,
             (false, false) if self.recording.has_rolled() => State::Finishing,

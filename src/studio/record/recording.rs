@@ -1,11 +1,8 @@
 //! One recording, and the thread that writes it.
 
-use std::fs::{self, File};
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
 
@@ -17,7 +14,9 @@ use crate::patch::Folders;
 use crate::rig::Codec;
 use crate::signal::{Field, Standard};
 use crate::studio::counters::Counter;
-use crate::studio::ports::{Continuity, Finished, Outlet, PortState, file_names, file_pool};
+use crate::studio::ports::{
+    Continuity, Finished, Outlet, PortState, STALL, WindDown, file_names, file_pool,
+};
 
 /// The largest pool of any recording.
 pub const MOST_FIELDS: usize = 64;
@@ -43,6 +42,8 @@ pub struct RecordingStatus {
 pub enum State {
     Starting,
     Recording,
+    /// Its encoder or its disk is taking nothing.
+    Stalled,
     Finishing,
     Finished,
     Failed,
@@ -59,8 +60,7 @@ pub struct Recording {
     fields: Counter,
     /// The number of the first field that is not wanted.
     end: AtomicU64,
-    /// Set once the studio has sent its last field.
-    done: AtomicBool,
+    wind_down: WindDown,
 }
 
 impl Recording {
@@ -69,6 +69,7 @@ impl Recording {
         folders: &Folders,
         outlet: Outlet,
         standard: &'static Standard,
+        wind_down: WindDown,
     ) -> Self {
         let time = jiff::ZonedDateTime::now().strftime("%Y-%m-%d-%H%M%S");
         Self {
@@ -79,7 +80,7 @@ impl Recording {
             standard,
             fields: Counter::default(),
             end: AtomicU64::new(u64::MAX),
-            done: AtomicBool::new(false),
+            wind_down,
         }
     }
 
@@ -98,9 +99,8 @@ impl Recording {
         self.outlet.meters.state.store(PortState::Ended);
     }
 
-    /// Ends it with the fields that have been sent, since there will be no more.
-    pub fn run_out(&self) {
-        self.done.store(true, Release);
+    pub fn is_stalled(&self) -> bool {
+        self.outlet.meters.waited() > STALL
     }
 
     pub fn status(&self, state: State) -> RecordingStatus {
@@ -118,13 +118,8 @@ impl Recording {
     /// The thread's whole life.
     pub fn record(&self, folders: &Folders, depth: Option<i64>) -> Result<()> {
         folders.make_room_for(&self.dated)?;
-        let file = claim(&self.dated)?;
-        let file = self.claimed.get_or_init(|| file);
-        let recorded = self.write(file, depth);
-        if self.fields.get() == 0 || file.metadata().is_ok_and(|file| file.len() == 0) {
-            _ = fs::remove_file(file);
-        }
-        recorded
+        let (file, _claim) = file_names::claim_new(&self.dated)?;
+        self.write(self.claimed.get_or_init(|| file), depth)
     }
 
     fn write(&self, file: &Path, depth: Option<i64>) -> Result<()> {
@@ -149,7 +144,7 @@ impl Recording {
         let standard = self.standard;
         let (mut continuity, mut first) = (Continuity::default(), None);
         loop {
-            let done = self.done.load(Acquire);
+            let done = self.wind_down.has_begun();
             let Some((mut field, Finished { number, sound, .. })) = self.outlet.pool.receive()
             else {
                 if done {
@@ -158,12 +153,19 @@ impl Recording {
                 thread::sleep(POLL);
                 continue;
             };
-            let is_over = number >= self.end.load(Relaxed);
+            let is_wanted = number < self.end.load(Relaxed);
+            let is_over = !is_wanted || self.wind_down.is_too_late_for_backlog();
+            if is_wanted && is_over {
+                let fields = self.outlet.pool.waiting() + 1;
+                self.outlet.meters.dropped.add((fields / standard.fields_per_frame()) as u64);
+            }
             first = first.or((field.parity == standard.parity(0)).then_some(number));
             let written = first.filter(|_| !is_over).map_or(Ok(()), |first| {
-                continuity.keep(number, standard, sink)?;
-                sink.write_sound(&sound)?;
-                sink.write(&mut field).map(|()| self.fields.set(number + 1 - first))
+                self.outlet.meters.timing(|| {
+                    continuity.keep(number, standard, sink)?;
+                    sink.write_sound(&sound)?;
+                    sink.write(&mut field).map(|()| self.fields.set(number + 1 - first))
+                })
             });
             self.outlet.pool.give_back(field);
             if is_over || written.is_err() {
@@ -177,20 +179,9 @@ impl Recording {
         while pool > 0 {
             match self.outlet.pool.take().or_else(|| Some(self.outlet.pool.receive()?.0)) {
                 Some(_) => pool -= 1,
-                None if self.done.load(Acquire) => break,
+                None if self.wind_down.has_begun() => break,
                 None => thread::sleep(POLL),
             }
         }
     }
-}
-
-/// Makes a new, empty file of this name or a numbered one, which no other studio can then take.
-fn claim(name: &Path) -> Result<PathBuf> {
-    let create = |path: PathBuf| match File::create_new(&path) {
-        Err(error) if error.kind() == ErrorKind::AlreadyExists => None,
-        created => Some(created.map(|_| path)),
-    };
-    let claimed = file_names::names(name).find_map(create);
-    let claimed = claimed.unwrap_or_else(|| Err(ErrorKind::AlreadyExists.into()));
-    claimed.map_err(|error| Fault::io(format_args!("write {}", name.display()), &error))
 }

@@ -47,10 +47,9 @@ pub fn save_still(
     folders: &Folders,
 ) -> Result<PathBuf> {
     let name = jiff::ZonedDateTime::now().strftime("owego-%Y-%m-%d-%H%M%S.png").to_string();
-    let file = file_names::names(&folders.recordings.join(&name))
-        .find(|it| it.symlink_metadata().is_err())
-        .unwrap_or_default();
-    folders.make_room_for(&file)?;
+    let dated = folders.recordings.join(&name);
+    folders.make_room_for(&dated)?;
+    let (file, _claim) = file_names::claim_new(&dated)?;
     let mut spec = Spec::parse(&name)?;
     spec.place = file.to_string_lossy().into_owned();
     let mut sink = devices::open_sink(&spec, standard)?;

@@ -1,5 +1,8 @@
 //! Tells systemd how the studio is. Outside a service this does nothing.
 
+use std::env;
+use std::os::unix::net::UnixDatagram;
+
 use sd_notify::NotifyState;
 
 use crate::studio::status::Status;
@@ -21,8 +24,9 @@ impl Notifier {
         // A line break would begin another message.
         let patch = status.now_playing.patch.as_deref().unwrap_or("input a").replace('\n', " ");
         let playing = format!("Playing {patch} in {}", status.standard);
-        if self.playing.as_ref() != Some(&playing) {
-            notify(&[NotifyState::Ready, NotifyState::Status(&playing)]);
+        if self.playing.as_ref() != Some(&playing)
+            && notify(&[NotifyState::Ready, NotifyState::Status(&playing)])
+        {
             self.playing = Some(playing);
         }
         if sd_notify::watchdog_enabled().is_some() {
@@ -43,7 +47,14 @@ impl Notifier {
     }
 }
 
-/// A manager that has gone away is no reason to stop the picture.
-fn notify(states: &[NotifyState]) {
-    _ = sd_notify::notify(states);
+/// Says whether the message went. A manager that is gone or not reading must hold nothing up, and
+/// `sd_notify::notify` would wait for it.
+fn notify(states: &[NotifyState]) -> bool {
+    let Some(manager) = env::var_os("NOTIFY_SOCKET") else { return true };
+    let message: String = states.iter().map(|state| format!("{state}\n")).collect();
+    let sent = UnixDatagram::unbound().and_then(|socket| {
+        socket.set_nonblocking(true)?;
+        socket.send_to(message.as_bytes(), manager)
+    });
+    sent.is_ok()
 }

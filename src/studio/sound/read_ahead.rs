@@ -12,7 +12,7 @@ use super::meters::{EndMeters, SoundMeters};
 use crate::devices::SoundTrack;
 use crate::fault::Result;
 use crate::signal::{Sound, resident};
-use crate::studio::ports::PortState;
+use crate::studio::ports::{PortState, STALL};
 use crate::threads::spawn;
 
 /// Samples that are read at a time, and how many such parts are read before the first field.
@@ -59,8 +59,16 @@ impl ReadAhead {
         self.owed += samples.len() - if self.owed == 0 { self.ring.pop_slice(samples) } else { 0 };
         if self.owed > 0 && is_reading {
             meters.gaps.add((!was_behind).into());
-        } else if self.owed > 0 {
-            _ = meters.state.compare_exchange(PortState::Running, PortState::Ended);
+        }
+        let stall = STALL.as_secs() as usize * Sound::RATE as usize * self.channels;
+        let state = match self.owed {
+            1.. if !is_reading => PortState::Ended,
+            owed if owed > stall => PortState::Stalled,
+            _ => PortState::Running,
+        };
+        // A failure, which the reader's thread reports, is never overwritten.
+        for before in [PortState::Running, PortState::Stalled] {
+            _ = meters.state.compare_exchange(before, state);
         }
     }
 

@@ -45,6 +45,12 @@ impl Route {
         Ok(Self { source, speakers, named_speakers: rig.output.is_some() })
     }
 
+    /// What is wrong with its sound file, as it is on this machine.
+    pub fn file_fault(&self) -> Option<Fault> {
+        let Some(SoundSource::File(spec)) = &self.source else { return None };
+        devices::check_sound_file(spec).err().map(|fault| fault.at("sound in"))
+    }
+
     /// The file that it reads, if that is not one of the inputs.
     pub fn file(&self) -> Option<&Path> {
         if let Some(SoundSource::File(spec)) = &self.source {
@@ -105,7 +111,8 @@ fn source(port: &Port, ports: &Ports) -> Result<SoundSource> {
     match spec.kind {
         Kind::Alsa => SoundCard::input(spec).map(SoundSource::Card),
         _ if spec.is_file() && !is_a_word => {
-            spec.allow(&["loop"]).map(|()| SoundSource::File(spec))
+            spec.allow(&["loop"])?;
+            devices::is_looping(&spec).map(|_| SoundSource::File(spec))
         }
         _ => Err(Fault::new(
             format!("`{}` is no sound card, file or input", port.device),

@@ -8,6 +8,12 @@ use crate::patch::ModuleIds;
 
 pub const FORMAT: u64 = 1;
 
+/// In bytes, with its newline.
+pub const LONGEST_LINE: u64 = 32 << 20;
+
+/// Over two years.
+const MOST_FIELDS: u64 = 1 << 32;
+
 /// The first line.
 #[derive(Serialize, Deserialize)]
 pub struct Header {
@@ -24,6 +30,24 @@ pub struct Line {
     /// With a patch, the identity of each of its modules. Takes of early releases have none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ids: Option<ModuleIds>,
+}
+
+impl Line {
+    /// Why no take may hold it, after a line of the field `previous`. The writer and the reader
+    /// both ask, so that one never writes what the other refuses.
+    pub fn damage(&self, previous: u64) -> Option<&'static str> {
+        match &self.event {
+            _ if !(previous..MOST_FIELDS).contains(&self.field) => {
+                Some("its field is out of order")
+            }
+            Event::Beat { position, per_second }
+                if !(position.abs() <= 1e12 && (0.0..1e3).contains(per_second)) =>
+            {
+                Some("no music has such a beat")
+            }
+            _ => None,
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]

@@ -5,6 +5,8 @@
 
 mod curve;
 mod format;
+mod line_writer;
+mod meters;
 mod pictures;
 mod reader;
 mod replay;
@@ -12,6 +14,7 @@ mod sound;
 mod tracer;
 mod writer;
 
+pub use meters::{TakeMeters, TakeStatus};
 pub use replay::Replay;
 pub use tracer::Tracer;
-pub use writer::{Note, TakeFile};
+pub use writer::{Note, TakeFile, TakeHandle};

@@ -7,15 +7,11 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::format::{Event, FORMAT, Header, Line};
+use super::format::{Event, FORMAT, Header, LONGEST_LINE, Line};
+use crate::devices;
 use crate::fault::{Fault, Result};
 use crate::patch::{ModuleIds, Patch, TieLine};
 use crate::signal::Standard;
-
-const LONGEST_LINE: u64 = 32 << 20;
-
-/// Over two years.
-const MOST_FIELDS: u64 = 1 << 32;
 
 /// What a take begins with.
 pub struct Start {
@@ -35,6 +31,11 @@ pub struct TakeReader {
 impl TakeReader {
     /// Reads as far as the first patch.
     pub fn open(path: &Path) -> Result<(Self, Start)> {
+        if devices::is_stream(path) {
+            let cause =
+                format!("{} is a pipe or a device, and a take is read twice", path.display());
+            return Err(Fault::new(cause, "save the take in a file, and name that"));
+        }
         let file = File::open(path)
             .map_err(|error| Fault::io(format_args!("read {}", path.display()), &error))?;
         let cables = TieLine::all().map(|line| line.to_string()).collect();
@@ -65,22 +66,15 @@ impl TakeReader {
 
     pub fn next_line(&mut self) -> Result<Option<Line>> {
         let Some(line) = self.read::<Line>()? else { return Ok(None) };
-        let damage = match &line.event {
-            _ if !(self.field..MOST_FIELDS).contains(&line.field) => "its field is out of order",
-            Event::Voltage { cable, .. } if !self.cables.contains(cable) => {
-                "there is no such cable"
-            }
-            Event::Beat { position, per_second }
-                if position.abs() > 1e12 || !(0.0..1e3).contains(per_second) =>
-            {
-                "no music has such a beat"
-            }
-            _ => {
-                self.field = line.field;
-                return Ok(Some(line));
-            }
-        };
-        Err(self.blame(damaged(damage)))
+        let has_no_cable =
+            matches!(&line.event, Event::Voltage { cable, .. } if !self.cables.contains(cable));
+        if let Some(damage) =
+            line.damage(self.field).or(has_no_cable.then_some("there is no such cable"))
+        {
+            return Err(self.blame(damaged(damage)));
+        }
+        self.field = line.field;
+        Ok(Some(line))
     }
 
     /// Half a last line is what a power cut leaves, and is no fault.

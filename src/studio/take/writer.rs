@@ -2,32 +2,37 @@
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver, Sender};
-use ringbuf::traits::{Consumer, Observer, Split};
+use ringbuf::traits::{Consumer, Split};
 use ringbuf::{HeapCons, HeapRb};
-use serde::Serialize;
 
 use super::curve::Corner;
 use super::format::{Event, FORMAT, Header, Line};
+use super::line_writer::LineWriter;
+use super::meters::TakeMeters;
 use super::pictures::ToldPictures;
 use super::sound::Samples;
 use super::tracer::{Mark, Tracer};
+use crate::devices::{self, Claim};
 use crate::engine::{Turn, Wiring};
 use crate::fault::{Fault, Result};
 use crate::patch::{Patch, TieLine};
 use crate::signal::level;
 use crate::studio::counters::Counter;
-use crate::studio::ports::file_names;
-use crate::threads::spawn;
+use crate::studio::ports::{PortMeters, PortState, WindDown, file_names, left_unfinished};
+use crate::threads::{join, spawn};
 
 /// Covers several seconds of a stalled disk, with every input of the Arduino moving.
 const MARKS: usize = 1 << 17;
+
+/// Bytes that are gathered before they are written, when many lines come at once.
+const MOST_PENDING: usize = 64 << 10;
 
 /// What a change was. The dispatcher sends one ahead of each.
 pub enum Note {
@@ -35,14 +40,22 @@ pub enum Note {
     Turns(Vec<Turn>),
 }
 
-/// Open, and not yet written.
+/// Claimed, and not yet written.
 pub struct TakeFile {
-    file: File,
+    /// None for a pipe or a device.
+    claim: Option<Claim>,
     path: PathBuf,
 }
 
+/// The running thread, as its owner sees it.
+pub struct TakeHandle {
+    pub meters: Arc<TakeMeters>,
+    thread: JoinHandle<Result<()>>,
+}
+
 struct Writer {
-    file: BufWriter<File>,
+    lines: LineWriter,
+    meters: Arc<PortMeters>,
     patch: Patch,
     pictures: ToldPictures,
     notes: Receiver<Note>,
@@ -66,65 +79,112 @@ impl TakeFile {
             let cause = format!("{} is not a take, and would be destroyed", path.display());
             return Err(Fault::new(cause, "name a new file, such as show.take"));
         }
-        let path = file_names::spare(path, &[]);
-        let file = File::options().write(true).create(true).truncate(false).open(&path);
-        Ok(Self { file: file.map_err(failed)?, path })
+        if path.is_dir() {
+            return Err(failed(io::ErrorKind::IsADirectory.into()));
+        }
+        let (path, claim) = file_names::claim_spare(path, &[])?;
+        devices::check_writable(&path).map(|()| Self { claim, path })
     }
 
-    /// The thread ends once the tracer has been dropped.
+    /// The thread ends once the wind-down has begun.
     pub fn start(
         self,
         patch: &Patch,
         wiring: Arc<Wiring>,
         fields: Arc<Counter>,
-    ) -> Result<(Tracer, Sender<Note>, JoinHandle<Result<()>>)> {
+        wind_down: WindDown,
+    ) -> Result<(Tracer, Sender<Note>, TakeHandle)> {
         let ((marks, mut made), (notes, their_notes)) =
             (HeapRb::new(MARKS).split(), channel::bounded(MARKS));
-        let mut writer = Writer {
-            file: BufWriter::new(self.file),
-            patch: patch.clone(),
-            pictures: ToldPictures::default(),
-            notes: their_notes,
-            wiring,
-            fields,
-            corners: Vec::new(),
-            samples: Vec::new(),
-            levels: HashMap::new(),
-        };
+        let port = PortMeters::named(&self.path.to_string_lossy());
+        let meters = Arc::new(TakeMeters { port, fault: OnceLock::new() });
+        let (Self { claim, path }, patch, theirs) = (self, patch.clone(), Arc::clone(&meters));
         let thread = spawn("take", move || {
-            let failed = |error| Fault::io(format_args!("write {}", self.path.display()), &error);
-            let written = writer.run(&mut made).map_err(failed);
-            written.inspect_err(|fault| {
-                log::warn!("{fault}\n  The take has ended, and the show goes on")
-            })
+            let header = Header { format: FORMAT, standard: wiring.standard.name.to_owned() };
+            let opened = theirs.port.timing(|| LineWriter::open(&path, claim, &header));
+            let written = opened.and_then(|lines| {
+                let writer = Writer {
+                    lines,
+                    meters: Arc::clone(&theirs.port),
+                    patch,
+                    pictures: ToldPictures::default(),
+                    notes: their_notes,
+                    wiring,
+                    fields,
+                    corners: Vec::new(),
+                    samples: Vec::new(),
+                    levels: HashMap::new(),
+                };
+                writer.run(&mut made, &wind_down)
+            });
+            conclude(written, &theirs)
         })?;
-        Ok((Tracer { marks: Some(marks), overflowed: false }, notes, thread))
+        Ok((Tracer { marks: Some(marks), overflowed: false }, notes, TakeHandle { meters, thread }))
+    }
+}
+
+fn conclude(written: io::Result<()>, meters: &TakeMeters) -> Result<()> {
+    let TakeMeters { port, fault } = meters;
+    let Err(error) = written else {
+        port.state.store(PortState::Ended);
+        return Ok(());
+    };
+    let fault = fault.get_or_init(|| Fault::io(format_args!("write {}", port.name), &error));
+    port.state.store(PortState::Failed);
+    log::warn!("{fault}\n  The take has ended, and the show goes on");
+    Err(fault.clone())
+}
+
+impl TakeHandle {
+    pub fn finish(self, wind_down: &WindDown) -> Result<()> {
+        if wind_down.wait_for(|| self.thread.is_finished()) {
+            join(self.thread)?
+        } else {
+            Err(left_unfinished(&self.meters.port.name))
+        }
     }
 }
 
 impl Writer {
-    fn run(&mut self, marks: &mut HeapCons<(u64, Mark)>) -> io::Result<()> {
-        if self.file.get_ref().metadata()?.is_file() {
-            self.file.get_ref().set_len(0)?;
-        }
-        self.line(&Header { format: FORMAT, standard: self.wiring.standard.name.to_owned() })?;
+    fn run(mut self, marks: &mut HeapCons<(u64, Mark)>, wind_down: &WindDown) -> io::Result<()> {
+        self.meters.state.store(PortState::Running);
         self.write_patch(0)?;
         // A take begins with a patch, so any pictures follow it, and then the same patch again.
         if self.write_pictures(0, true)? {
             self.write_patch(0)?;
         }
+        let followed = self.follow(marks, wind_down);
+        // What came before a line that was refused is still good.
+        let flushed = self.flush();
+        if self.fields.get() == 0 {
+            self.lines.discard();
+        }
+        followed.and(flushed)
+    }
+
+    fn follow(
+        &mut self,
+        marks: &mut HeapCons<(u64, Mark)>,
+        wind_down: &WindDown,
+    ) -> io::Result<()> {
         loop {
-            let is_over = !marks.write_is_held();
+            let is_over = wind_down.has_begun();
             while let Some((field, mark)) = marks.try_pop() {
                 self.mark(field, mark)?;
+                if self.lines.pending_bytes() > MOST_PENDING {
+                    self.flush()?;
+                }
             }
             if is_over {
-                self.write(self.fields.get(), Event::End {})?;
-                return self.file.flush();
+                return self.write(self.fields.get(), Event::End {});
             }
-            self.file.flush()?;
+            self.flush()?;
             thread::sleep(Duration::from_millis(20));
         }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.meters.timing(|| self.lines.flush())
     }
 
     fn mark(&mut self, field: u64, mark: Mark) -> io::Result<()> {
@@ -173,7 +233,7 @@ impl Writer {
     }
 
     fn write(&mut self, field: u64, event: Event) -> io::Result<()> {
-        self.line(&Line { field, event, ids: None })
+        self.lines.push(&Line { field, event, ids: None })
     }
 
     /// Says whether there were any.
@@ -186,11 +246,6 @@ impl Writer {
 
     fn write_patch(&mut self, field: u64) -> io::Result<()> {
         let (event, ids) = (Event::Patch(self.patch.text()), Some(self.patch.ids()));
-        self.line(&Line { field, event, ids })
-    }
-
-    fn line(&mut self, line: &impl Serialize) -> io::Result<()> {
-        serde_json::to_writer(&mut self.file, line)?;
-        self.file.write_all(b"\n")
+        self.lines.push(&Line { field, event, ids })
     }
 }

@@ -1,11 +1,10 @@
 //! What has to be said differently to one version of ffmpeg than to another.
 
-use std::process::Stdio;
 use std::sync::OnceLock;
 
 use serde_json::Value;
 
-use super::command;
+use super::{command, process};
 
 /// Keeps each frame's own time. `-fps_mode` came with 5.1, and `-vsync` went with 9.
 pub fn variable_rate() -> &'static str {
@@ -49,7 +48,7 @@ pub fn is_streamed(about: &Value) -> bool {
 }
 
 pub fn has_encoder(name: &str) -> bool {
-    let list = answer(&["-encoders"]).unwrap_or_default();
+    let list = answer("ffmpeg", &["-encoders"]).unwrap_or_default();
     list.lines().any(|line| line.split_whitespace().nth(1) == Some(name))
 }
 
@@ -61,12 +60,20 @@ fn has_option(name: &str) -> bool {
 fn help() -> &'static str {
     static HELP: OnceLock<String> = OnceLock::new();
     // A failure is not remembered, as ffmpeg may yet be installed.
-    let help = HELP.get().or_else(|| answer(&["-h", "long"]).map(|it| HELP.get_or_init(|| it)));
+    let help =
+        HELP.get().or_else(|| answer("ffmpeg", &["-h", "long"]).map(|it| HELP.get_or_init(|| it)));
     help.map_or("", String::as_str)
 }
 
-/// What ffmpeg prints when it is run with just these arguments.
-fn answer(arguments: &[&str]) -> Option<String> {
-    let ran = command("ffmpeg").args(arguments).stdout(Stdio::piped()).output().ok()?;
-    ran.status.success().then(|| String::from_utf8_lossy(&ran.stdout).into_owned())
+/// That of ffmpeg or ffprobe. None if it does not run.
+pub fn version_of(program: &str) -> Option<String> {
+    answer(program, &["-version"])?.split_whitespace().nth(2).map(str::to_owned)
+}
+
+/// What it prints when it is run with just these arguments.
+fn answer(program: &str, arguments: &[&str]) -> Option<String> {
+    let mut command = command(program);
+    command.args(arguments);
+    let (status, printed) = process::run(command, true).ok()?;
+    status.success().then(|| String::from_utf8_lossy(&printed).into_owned())
 }

@@ -1,21 +1,21 @@
 //! Has ffmpeg decode a file, changing as little as it can on the way.
 
 use std::fs::File;
+use std::io::ErrorKind;
 use std::mem;
-use std::path::Path;
-use std::process::Stdio;
 use std::time::Duration;
 
 use serde_json::Value;
 
 use super::filters::{self, FilterChain};
-use super::{Ffmpeg, Job, STILLS, command, compatibility, ending, name_input, orientation};
+use super::process::{Ffmpeg, Job, stalled};
+use super::{STILLS, command, compatibility, ending, name_input, orientation, probe};
 use crate::devices::Spec;
 use crate::devices::conform::{Chroma, Layout, Range};
 use crate::devices::files::clip::{Clip, Contents, Repeat};
 use crate::devices::files::input::Input;
 use crate::devices::files::y4m::Header;
-use crate::devices::files::{extension, pipe_cannot_loop};
+use crate::devices::files::{extension, pipe, pipe_cannot_loop};
 use crate::fault::{Fault, Result};
 use crate::signal::{Scan, Standard};
 
@@ -26,7 +26,7 @@ pub fn decode(
     looping: bool,
 ) -> Result<Clip> {
     // Looking into a pipe would use up its beginning.
-    let is_pipe = Path::new(&spec.place).metadata().is_ok_and(|it| !it.is_file() && !it.is_dir());
+    let is_pipe = pipe::is_stream(spec.place.as_ref());
     if is_pipe && looping {
         return Err(pipe_cannot_loop(&spec.place));
     }
@@ -43,7 +43,12 @@ pub fn decode(
         let mut standby = media.spawn()?;
         Repeat::Reopen(Box::new(move || {
             let decoder = mem::replace(&mut standby, media.spawn()?);
-            Ok(media.open(decoder)?.0)
+            let (input, next) = media.open(decoder)?;
+            if next != header {
+                let cause = format!("{} has changed while it played", media.spec);
+                return Err(Fault::new(cause, "copy a new clip beside it, and then rename that"));
+            }
+            Ok(input)
         }))
     } else {
         Repeat::Never
@@ -81,17 +86,18 @@ impl Media {
     fn probe(spec: &Spec, standard: Option<&Standard>) -> Result<Self> {
         // A missing, forbidden or empty file gets the same words as in any other format.
         let size = Input::open(spec)?.size.unwrap_or_default();
-        let mut ffprobe = command("ffprobe");
-        name_input(&mut ffprobe, spec);
-        ffprobe.args(["-select_streams", "V:0", "-of", "json", "-show_entries"]);
-        ffprobe.arg(format!(
+        let entries = format!(
             "stream=codec_type,start_time,{}:stream_side_data_list:\
              format=format_name,start_time,duration",
             filters::ENTRIES
-        ));
-        // If ffprobe fails, so will ffmpeg, and say why.
-        let json = ffprobe.stdout(Stdio::piped()).output().map_or(Vec::new(), |ran| ran.stdout);
-        let about: Value = serde_json::from_slice(&json).unwrap_or_default();
+        );
+        let about = match probe(spec, &["-select_streams", "V:0", "-show_entries", &entries]) {
+            Err(error) if error.kind() == ErrorKind::TimedOut => {
+                return Err(stalled("ffprobe", spec));
+            }
+            // If ffprobe fails, so will ffmpeg, and say why.
+            about => about.unwrap_or_default(),
+        };
         if about["streams"].as_array().is_some_and(Vec::is_empty) {
             return Err(Fault::new(format!("{spec} holds no video"), "name a video or a picture"));
         }

@@ -1,20 +1,26 @@
 //! Has ffmpeg encode a file.
 
-use std::fs::File;
+use std::fs;
 use std::io::{self, IoSlice};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::path::Path;
+use std::time::Duration;
 
-use rustix::process::{self, Pid};
+use rustix::process;
 
 use super::preset::Preset;
-use super::{Ffmpeg, Job, avi, command, url};
-use crate::devices::files::extension;
+use super::process::{Ffmpeg, Job};
+use super::{avi, command, probe, url};
 use crate::devices::files::frame::Frame;
+use crate::devices::files::output_file::OutputFile;
+use crate::devices::files::pipe::PipeWriter;
 use crate::devices::files::recorder::write_slices;
+use crate::devices::files::stall::LOOK;
+use crate::devices::files::version::FileVersion;
+use crate::devices::files::{create, extension};
 use crate::devices::{Sink, Spec};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, PixelFormat, Sound, Standard, Stereo};
+use crate::threads::wait_until;
 
 /// Without this ffmpeg would study several frames before it began, to learn what the header says.
 const INPUT: &str = "-f avi -probesize 32 -analyzeduration 0 -c:v rawvideo -i pipe:0";
@@ -25,12 +31,19 @@ const NICENESS: i32 = 5;
 /// How long a live recording waits for ffmpeg to load, as it may from a cold disk.
 const LOADING: Duration = Duration::from_secs(10);
 
+/// A live file of this size has pictures in it, whatever ffprobe makes of it, and is never removed.
+const SURELY_PICTURES: u64 = 8 << 20;
+
+/// Dropping it closes the file, and removes that if it holds no picture.
 pub struct Encoder {
-    name: String,
-    /// Comes before `ffmpeg`, so that it is closed before ffmpeg is waited for.
-    pipe: File,
-    /// None once it has hung up.
-    ffmpeg: Option<Ffmpeg>,
+    spec: Spec,
+    /// None once it has failed or been closed.
+    pipe: Option<PipeWriter>,
+    ffmpeg: Ffmpeg,
+    /// What had the file's name before.
+    earlier: FileVersion,
+    /// A show's named pipe is opened here first, since ffmpeg would wait for its reader.
+    _named_pipe: Option<OutputFile>,
     standard: &'static Standard,
     frame: Frame,
     /// Frames so far, the missing ones too.
@@ -49,15 +62,20 @@ pub fn encode(
     let mut ffmpeg = command("ffmpeg");
     ffmpeg.args(["-nostdin", "-y"]).args(INPUT.split(' ')).args(preset.arguments());
     ffmpeg.args(["-protocol_whitelist", "file", &url(spec)]);
+    let named_pipe = spec.is_live_pipe().then(|| create(spec)).transpose()?;
+    let earlier = FileVersion::of(&spec.place);
     let (pipe, ffmpeg) = Ffmpeg::spawn(Job::Encode, spec, ffmpeg)?;
     if spec.is_live {
         let ours = process::getpriority_process(None).unwrap_or(0);
-        _ = process::setpriority_process(Some(Pid::from_child(&ffmpeg.child)), ours + NICENESS);
+        _ = process::setpriority_process(Some(ffmpeg.child.id()), ours + NICENESS);
     }
+    let pipe = PipeWriter::new(pipe, ffmpeg.timer);
     let mut encoder = Encoder {
-        name: spec.to_string(),
-        pipe,
-        ffmpeg: Some(ffmpeg),
+        spec: spec.clone(),
+        pipe: Some(pipe.map_err(|error| Fault::io(format_args!("write {spec}"), &error))?),
+        ffmpeg,
+        earlier,
+        _named_pipe: named_pipe,
         frame: Frame::black(standard, standard.scan, preset.format),
         standard,
         frames: 0,
@@ -74,17 +92,18 @@ pub fn encode(
 impl Encoder {
     /// Frames that were played while it loaded would be lost.
     fn wait_until_read(&mut self) {
-        let start = Instant::now();
-        while rustix::io::ioctl_fionread(&self.pipe).is_ok_and(|unread| unread > 0)
-            && self.ffmpeg.as_mut().is_some_and(|it| matches!(it.child.try_wait(), Ok(None)))
-            && start.elapsed() < LOADING
-        {
-            thread::sleep(Duration::from_millis(2));
+        let (mut timer, mut waited) = (self.ffmpeg.timer, Duration::ZERO);
+        let mut is_over = || {
+            !self.pipe.as_ref().is_some_and(PipeWriter::has_unread) || self.ffmpeg.child.has_ended()
+        };
+        while waited < LOADING && !wait_until(LOOK, &mut is_over) && timer.count_wait().is_ok() {
+            waited += LOOK;
         }
     }
 
     fn send(&mut self, bytes: &[u8]) -> Result<()> {
-        write_slices(&self.pipe, &mut [IoSlice::new(bytes)]).map_err(|error| self.fault(&error))
+        let Some(pipe) = &mut self.pipe else { return Ok(()) };
+        write_slices(pipe, &mut [IoSlice::new(bytes)]).map_err(|error| self.fail(&error))
     }
 
     /// Each frame gets just the samples that it lasts for, so the two can never drift apart.
@@ -103,20 +122,59 @@ impl Encoder {
         let mark = avi::mark(avi::PICTURE, self.frame.rows().map(<[u8]>::len).sum());
         let mut slices = vec![IoSlice::new(&sound), IoSlice::new(&mark)];
         slices.extend(self.frame.slices());
-        write_slices(&self.pipe, &mut slices).map_err(|error| self.fault(&error))
+        let Some(pipe) = &mut self.pipe else { return Ok(()) };
+        write_slices(pipe, &mut slices).map_err(|error| self.fail(&error))
     }
 
-    fn fault(&mut self, error: &io::Error) -> Fault {
-        // An encoder that has hung up knows better why.
-        let ffmpeg = self.ffmpeg.take_if(|_| error.kind() == io::ErrorKind::BrokenPipe);
-        let its_fault = ffmpeg.and_then(|ffmpeg| ffmpeg.wait().err());
-        its_fault.unwrap_or_else(|| Fault::io(format_args!("write {}", self.name), error))
+    fn fail(&mut self, error: &io::Error) -> Fault {
+        self.pipe = None;
+        let fault = self.ffmpeg.explain(error);
+        self.ffmpeg.child.kill();
+        self.remove_if_useless();
+        fault
+    }
+
+    fn close(&mut self) -> Result<()> {
+        if self.pipe.take().is_none() {
+            return Ok(());
+        } else if self.frames == 0 {
+            self.ffmpeg.child.kill();
+            self.remove_if_useless();
+            return Ok(());
+        }
+        self.ffmpeg.wait().inspect_err(|_| self.remove_if_useless())
+    }
+
+    /// An earlier file that ffmpeg never got as far as touching is left alone.
+    fn remove_if_useless(&self) {
+        let Ok(path) = Path::new(&self.spec.place).canonicalize() else { return };
+        let Ok(length) = path.metadata().map(|about| about.len()) else { return };
+        let has_no_picture = || {
+            let first = ["-select_streams", "V:0", "-read_intervals", "%+#1", "-show_packets"];
+            probe(&self.spec, &first).is_ok_and(|about| about["packets"][0].is_null())
+        };
+        let is_doubtful = !self.spec.is_live || length < SURELY_PICTURES;
+        if self.earlier.is_outdated()
+            && (self.frames == 0 || length == 0 || is_doubtful && has_no_picture())
+        {
+            _ = fs::remove_file(path);
+        }
+    }
+}
+
+impl Drop for Encoder {
+    fn drop(&mut self) {
+        _ = self.close();
     }
 }
 
 impl Sink for Encoder {
     fn format(&self) -> PixelFormat {
         self.frame.format()
+    }
+
+    fn has_stalled(&self) -> bool {
+        self.ffmpeg.has_stalled
     }
 
     fn write_sound(&mut self, sound: &[Stereo]) -> Result<()> {
@@ -141,7 +199,6 @@ impl Sink for Encoder {
         if self.frame.complete() {
             self.send_frame()?;
         }
-        drop(self.pipe);
-        self.ffmpeg.map_or(Ok(()), Ffmpeg::wait)
+        self.close()
     }
 }
