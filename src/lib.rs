@@ -14,6 +14,7 @@ mod fuzz;
 mod modules;
 mod panel;
 mod patch;
+mod queue;
 mod rig;
 mod scopes;
 mod signal;

@@ -20,7 +20,9 @@ type Edit = fn(usize) -> Vec<Value>;
 
 const EDITS: [(&str, Edit); 9] = [
     ("rename", |n| {
-        vec![json!({ "command": "rename", "module": format!("m{}", n + 5), "name": format!("q{n}") })]
+        vec![
+            json!({ "command": "rename", "module": format!("m{}", n + 5), "name": format!("q{n}") }),
+        ]
     }),
     ("add", |n| vec![json!({ "command": "add", "type": "vca", "name": format!("new{n}") })]),
     ("remove", |n| vec![json!({ "command": "remove", "module": format!("new{n}") })]),
@@ -33,7 +35,9 @@ const EDITS: [(&str, Edit); 9] = [
 ];
 
 pub fn measure(folder: &Path) {
-    println!("{MODULES} modules and {SCENES} scenes, in ms: each edit, and the longest wait of a turn");
+    println!(
+        "{MODULES} modules and {SCENES} scenes, in ms: each edit, and the longest wait of a turn"
+    );
     let studio = Studio::start(folder, &write(folder, &rack()), "ntsc");
     let (mut editor, mut hand) = (studio.connect(), studio.connect());
     let mut turns = (0..).map(turn);
@@ -69,7 +73,8 @@ pub fn measure(folder: &Path) {
             studio.resident_megabytes()
         };
         let [first, turned, edited] =
-            [vec![title(0)], (0..100).map(turn).collect(), (1..=40).map(title).collect()].map(&mut after);
+            [vec![title(0)], (0..100).map(turn).collect(), (1..=40).map(title).collect()]
+                .map(&mut after);
         println!("  {name:16}{first:8.0}{turned:8.0}{edited:8.0}");
     }
 }
@@ -85,7 +90,8 @@ fn title(number: usize) -> Value {
 /// A chain of amplifiers, with both knobs of each in every scene.
 fn rack() -> String {
     let module = |it: usize| format!("[m{it}]\ntype = 'vca'\nin = 'm{}'\n", it - 1);
-    let knobs: String = (1..MODULES).map(|it| format!("m{it}.gain = 0.5\nm{it}.pedestal = 0.1\n")).collect();
+    let knobs: String =
+        (1..MODULES).map(|it| format!("m{it}.gain = 0.5\nm{it}.pedestal = 0.1\n")).collect();
     let scenes = (0..SCENES).map(|it| format!("[scenes.s{it}]\n{knobs}"));
     let first = "[m0]\ntype = 'bars'\n[out]\nin = 'm0'\n".to_owned();
     [first].into_iter().chain((1..MODULES).map(module)).chain(scenes).collect()

@@ -10,6 +10,7 @@ mod large_patch;
 mod live;
 mod modules;
 mod order;
+mod overload;
 mod panel;
 mod plumbing;
 mod soak;
@@ -57,6 +58,9 @@ fn main() {
     }
     if wanted("flood") {
         flood::measure(folder.path());
+    }
+    if wanted("overload") {
+        overload::measure(folder.path());
     }
 }
 

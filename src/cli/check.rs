@@ -7,7 +7,7 @@ use clap::Args;
 use super::machine::Machine;
 use super::print;
 use crate::control::Osc;
-use crate::engine::{Cost, Monitor, SLOTS, Schedule, Slots, Wiring};
+use crate::engine::{Cost, Monitor, Rules, SLOTS, Schedule, Slots, Wiring};
 use crate::fault::{Fault, Result};
 use crate::panel::Panel;
 use crate::patch::{Folders, Patch, TomlFile};
@@ -101,7 +101,7 @@ fn with_inputs_of(patch: &Patch, wiring: &Wiring) -> Wiring {
 /// With every input plugged in and every preview shown, which is the most that it can need.
 fn check_size(patch: &Patch, file: &Path, wiring: &Wiring) -> Result<()> {
     let outputs = [Monitor::Program].into_iter().chain((0..4).map(Monitor::Preview)).collect();
-    Schedule::check(patch, &Wiring { outputs, ..with_inputs_of(patch, wiring) })
+    Schedule::check(Rules::Plain, patch, &Wiring { outputs, ..with_inputs_of(patch, wiring) })
         .map_err(|fault| fault.at(file.display()))
 }
 

@@ -39,7 +39,7 @@ impl RoundTrip {
     }
 
     fn lines(standard: &Standard) -> usize {
-        standard.field_height() / (standard.field_height() / LINES)
+        standard.field_height() / (standard.field_height() / LINES).max(1)
     }
 
     pub fn new(standard: &Standard) -> Self {

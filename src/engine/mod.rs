@@ -11,8 +11,8 @@ mod tests;
 mod wiring;
 
 pub use compile::{Taps, can_turn};
-pub use program::{Subject, TapNumber};
-pub use run::{Cost, Costs, Engine, Fields, Gauge, Inventory, Retention, Schedule, Turn};
+pub use program::{Retention, Rules, Subject, TapNumber};
+pub use run::{Cost, Costs, Engine, Fields, Gauge, Inventory, Schedule, Turn};
 pub use wiring::{Monitor, SLOTS, Slot, Slots, Wiring};
 
 use crate::fault::Result;
@@ -20,13 +20,18 @@ use crate::patch::Patch;
 
 impl Schedule {
     /// Finds what compiling would refuse, and takes none of the patch's memory.
-    pub fn check(patch: &Patch, wiring: &Wiring) -> Result<()> {
-        compile::compile(patch, wiring, &Taps::default()).map(drop)
+    pub fn check(rules: Rules, patch: &Patch, wiring: &Wiring) -> Result<()> {
+        compile::compile(patch, wiring, &Taps::default(), rules).map(drop)
     }
 
     /// A schedule that starts fresh, whatever it replaces.
     pub fn compile(patch: &Patch, wiring: &Wiring) -> Result<Box<Self>> {
-        Self::compile_after(&Inventory::default(), patch, wiring, &Taps::default())
+        Self::compile_first(Rules::Plain, patch, wiring)
+    }
+
+    /// The same, under rules that every schedule after it keeps to.
+    pub fn compile_first(rules: Rules, patch: &Patch, wiring: &Wiring) -> Result<Box<Self>> {
+        Self::compile_after(&Inventory::empty(rules), patch, wiring, &Taps::default())
     }
 
     /// A schedule to replace the one that holds `previous`. Each module that is in both keeps its
@@ -37,6 +42,7 @@ impl Schedule {
         wiring: &Wiring,
         taps: &Taps,
     ) -> Result<Box<Self>> {
-        Ok(Self::new(compile::compile(patch, wiring, taps)?, patch, wiring, previous))
+        let program = compile::compile(patch, wiring, taps, previous.rules)?;
+        Ok(Self::new(program, patch, wiring, previous))
     }
 }

@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use super::ports::{Ports, file_names};
 use super::sound::Route;
 use crate::devices;
-use crate::engine::{Schedule, Wiring};
+use crate::engine::{Rules, Schedule, Wiring};
 use crate::fault::{Fault, Result};
 use crate::patch::Patch;
 use crate::rig::Rig;
@@ -59,13 +59,18 @@ impl Session {
         self.patch.clone().with_assignments(&self.assignments)
     }
 
+    /// The rules that a live studio plays by.
+    pub(super) fn rules(&self) -> Rules {
+        if self.take.is_some() { Rules::Take } else { Rules::Plain }
+    }
+
     /// The patch that a live studio starts with, once the set list is known to play too.
     pub(super) fn first_patch(&self, wiring: &Wiring) -> Result<Patch> {
-        let set_list = check_set_list(&self.rig, wiring);
+        let set_list = check_set_list(&self.rig, self.rules(), wiring);
         let Some(fallbacks) = &self.fallbacks else { return set_list.and(self.played_patch()) };
         // The show is under way, and one bad patch must not keep it from coming back.
         _ = set_list.inspect_err(|fault| log::error!("{fault}"));
-        let fitting = |patch: Patch| Schedule::check(&patch, wiring).map(|()| patch);
+        let fitting = |patch: Patch| Schedule::check(self.rules(), &patch, wiring).map(|()| patch);
         self.played_patch().and_then(fitting).or_else(|fault| {
             let found = fallbacks.iter().find_map(|patch| fitting(patch.clone()).ok());
             found
@@ -76,10 +81,10 @@ impl Session {
 }
 
 /// Better now than half way through the show.
-pub fn check_set_list(rig: &Rig, wiring: &Wiring) -> Result<()> {
+pub fn check_set_list(rig: &Rig, rules: Rules, wiring: &Wiring) -> Result<()> {
     rig.set_list.patches.iter().try_for_each(|file| {
         let patch = rig.folders.load_patch(file)?;
-        Schedule::check(&patch, wiring).map_err(|fault| fault.at(file.display()))
+        Schedule::check(rules, &patch, wiring).map_err(|fault| fault.at(file.display()))
     })
 }
 

@@ -17,7 +17,7 @@ mod tests;
 
 pub use clock::LockState;
 pub use genlock::{FieldTiming, Genlock};
-pub use load::Load;
+pub use load::{Load, RealTimeBudget};
 pub use playhead::{Observation, Playhead, Servo, Stretch};
 pub use slack::{OutputSync, Slip};
 pub use sound::SoundSync;

@@ -6,7 +6,8 @@ use crate::studio::Studio;
 use crate::support::*;
 
 const MAP: &str = "map = { type = 'cartograph', pen_width = 12 }\nout.in = 'map'\n";
-const PAGES: &str = "pages = { type = 'buffer', in = 0.4, depth = '8', freeze = true }\nout.in = 'pages'\n";
+const PAGES: &str =
+    "pages = { type = 'buffer', in = 0.4, depth = '8', freeze = true }\nout.in = 'pages'\n";
 const STATE: &str = ".local/state/owego";
 
 fn bare(command: &str) -> Value {
@@ -29,7 +30,9 @@ fn press(browser: &mut Browser, studio: &Studio, target: &str, gesture: u32) {
 
 fn render(folder: &Folder, arguments: &str, format: Format) -> Clip {
     let standard = format.name;
-    folder.succeed(&format!("render {arguments} --standard {standard} --fields 2 --out o.y4m?depth=10"));
+    folder.succeed(&format!(
+        "render {arguments} --standard {standard} --fields 2 --out o.y4m?depth=10"
+    ));
     Clip::from_y4m(&folder.read("o.y4m"), format)
 }
 
@@ -44,7 +47,9 @@ fn a_drawing_is_saved_beside_its_patch_and_opens_anywhere_in_any_standard() {
     let studio = Studio::play(MAP, "");
     let mut browser = studio.browser();
     dot(&mut browser, 0.0);
-    browser.until("it to be unsaved", |it| it.patch["unsaved"] == true && it.patch["undo"] == "draw on map");
+    browser.until("it to be unsaved", |it| {
+        it.patch["unsaved"] == true && it.patch["undo"] == "draw on map"
+    });
     browser.ask(json!({ "command": "rename", "module": "map", "name": "chart" }));
     browser.ask(bare("save"));
     assert_eq!(browser.patch["unsaved"], false);
@@ -108,7 +113,10 @@ fn undo_takes_back_one_stroke_or_a_clear_and_a_take_replays_that() {
     studio.wait_for_gray(0.8);
     browser.ask(bare("undo"));
     studio.wait_for_gray(0.0);
-    assert_eq!((&browser.patch["undo"], studio.ctl("get out.gain")), (&json!("draw on map"), "0.8".into()));
+    assert_eq!(
+        (&browser.patch["undo"], studio.ctl("get out.gain")),
+        (&json!("draw on map"), "0.8".into())
+    );
     assert!(studio.daemon.stop("INT").success());
 
     std::fs::remove_file(studio.folder.path("p.pictures.tar")).unwrap();
@@ -143,7 +151,8 @@ fn pictures_made_by_a_controller_outlast_a_crash_and_those_of_the_last_moment_a_
     let mut studio = Studio::play(MAP, "--osc 0");
     studio.osc().number("/map/down", 1.0);
     eventually("the record", || {
-        let record = std::fs::read_to_string(studio.folder.path(STATE).join("playing.json")).ok()?;
+        let record =
+            std::fs::read_to_string(studio.folder.path(STATE).join("playing.json")).ok()?;
         record.contains("\"has_pictures\":true").then_some(())
     });
     studio.daemon.stop("KILL");

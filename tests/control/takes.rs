@@ -58,6 +58,29 @@ fn a_replay_gives_the_bytes_of_the_live_run_even_where_its_input_stalled() {
 }
 
 #[test]
+fn a_replay_is_the_same_whichever_previews_were_open_live_or_are_rendered() {
+    // The oscillator's phase shows for how long it has run, once it is put on the program.
+    let patch =
+        "o = { type = 'oscillator', frequency = 3.7 }\nout.in = 0.2\npreview.in1 = 'o.ramp'";
+    for preview in ["--out preview.uyvy?monitor=preview1", ""] {
+        let folder = Folder::default();
+        folder.write("p.toml", patch);
+        let line = format!("run p.toml --take t.take --out live.uyvy {preview}");
+        let mut daemon = Daemon::start(folder.command(line.split_whitespace()));
+        daemon.wait_fields(4);
+        folder.succeed("ctl set out.in=o.ramp");
+        daemon.wait_fields(4);
+        assert!(daemon.stop("INT").success());
+
+        for more in ["", "--out again.uyvy?monitor=preview1"] {
+            folder.succeed(format!("render --take t.take --out replay.uyvy {more}").trim_end());
+            assert!(folder.read("live.uyvy") == folder.read("replay.uyvy"), "{preview}, {more}");
+        }
+        assert!(preview.is_empty() || folder.read("preview.uyvy") == folder.read("again.uyvy"));
+    }
+}
+
+#[test]
 fn at_another_standard_everything_happens_at_the_same_time() {
     let folder = take(&[
         r#"{"field":0,"patch":"out.in = 0.2"}"#,

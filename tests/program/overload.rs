@@ -60,3 +60,33 @@ fn a_heavy_patch_pauses_for_whole_frames_keeps_its_time_and_names_its_costliest_
     folder.succeed("render heavy.toml --fields 20 --out plain.y4m");
     assert!(folder.read("whole.y4m") == folder.read("plain.y4m"));
 }
+
+#[test]
+fn every_press_of_a_button_counts_in_a_heavy_patch_and_in_its_replay() {
+    let folder = Folder::default();
+    let counter =
+        "count = { type = 'sequencer4', in1 = 0.1, in2 = 0.3, in3 = 0.5, in4 = 0.7, hold = true }";
+    let patch = heavy_patch(FAR_TOO_MANY).replace("fade.ramp", "count");
+    folder.write("heavy.toml", format!("{counter}\n{patch}"));
+    let line = "run heavy.toml --threads 1 --out o.y4m --take t.take";
+    let mut daemon = Daemon::start(folder.command(line.split(' ')));
+    daemon.wait_for_status("a rest", |status| status["overload"]["repeated"].as_u64() > Some(0));
+    for _ in 0..3 {
+        folder.succeed("ctl set count.step=true");
+        folder.succeed("ctl set count.step=false");
+    }
+    daemon.wait_for_status("more frames to be drawn", {
+        let drawn = |status: &serde_json::Value| {
+            let repeated = status["overload"]["repeated"].as_u64().unwrap();
+            (status["fields"].as_u64().unwrap() / 2).saturating_sub(repeated)
+        };
+        let before = drawn(&daemon.status());
+        move |status| drawn(status) > before + 6
+    });
+    assert!(daemon.stop("INT").success());
+
+    let clip = Clip::from_y4m(&folder.read("o.y4m"), NTSC);
+    assert_near(clip.fields().last().unwrap().y(360, 200), 0.7, 0.004);
+    folder.succeed("render --take t.take --out replay.y4m");
+    assert!(folder.read("replay.y4m") == folder.read("o.y4m"));
+}

@@ -8,7 +8,9 @@ const RIG: &str = "set_list.patches = ['a.toml', 'b.toml', 'a.toml', 'c.toml']\n
 
 /// It has loops enough to fit at NTSC, and too many for 1080i.
 fn large() -> String {
-    let mixer = |it: usize| format!("m{it} = {{ type = 'mixer', in1 = 'm{it}', in2 = 'm{}' }}\n", it.max(1) - 1);
+    let mixer = |it: usize| {
+        format!("m{it} = {{ type = 'mixer', in1 = 'm{it}', in2 = 'm{}' }}\n", it.max(1) - 1)
+    };
     (0..40).map(mixer).collect::<String>() + "out.in = 'm39'\n"
 }
 
@@ -42,7 +44,9 @@ fn the_second_playing_of_a_piece_is_still_the_second_after_a_crash_and_bad_reloa
     daemon.signal("HUP");
     daemon.wait_for_log("rig.toml is empty");
     assert_eq!(daemon.status()["cue"], 3);
-    for (rig, cue) in [("standard = 'ntsc'".to_owned(), None), (RIG.replace('[', "['c.toml', "), Some(4))] {
+    for (rig, cue) in
+        [("standard = 'ntsc'".to_owned(), None), (RIG.replace('[', "['c.toml', "), Some(4))]
+    {
         folder.write("rig.toml", rig);
         daemon.signal("HUP");
         daemon.wait_for_status("the cue", |status| status["cue"].as_u64() == cue);

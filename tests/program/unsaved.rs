@@ -27,7 +27,8 @@ fn limit_files(daemon: &Daemon, bytes: &str) {
 
 fn names(folder: &Folder, within: &str) -> Vec<String> {
     let entries = folder.path(within).read_dir().unwrap();
-    let mut names = Vec::from_iter(entries.map(|it| it.unwrap().file_name().into_string().unwrap()));
+    let mut names =
+        Vec::from_iter(entries.map(|it| it.unwrap().file_name().into_string().unwrap()));
     names.sort();
     names
 }

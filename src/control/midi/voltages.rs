@@ -6,11 +6,11 @@
 use std::sync::Arc;
 
 use crossbeam::atomic::AtomicCell;
-use crossbeam::queue::ArrayQueue;
 
 use super::clock::{Clock, PULSES_PER_BEAT, Tempo};
 use super::{Event, Move, PortId, Seconds};
 use crate::patch::{Message, MidiLine};
+use crate::queue::Queue;
 use crate::signal::{Beat, Raster, Track};
 
 const HIGH: f32 = 5.0;
@@ -39,8 +39,8 @@ struct Voice {
 
 struct Shared {
     wheels: [AtomicCell<f32>; WHEELS],
-    notes: ArrayQueue<(Seconds, Voice)>,
-    tempo: ArrayQueue<Tempo>,
+    notes: Queue<(Seconds, Voice)>,
+    tempo: Queue<Tempo>,
 }
 
 pub struct Converter {
@@ -72,8 +72,8 @@ impl Converter {
     pub fn new() -> (Self, Voltages) {
         let shared = Arc::new(Shared {
             wheels: [const { AtomicCell::new(0.0) }; WHEELS],
-            notes: ArrayQueue::new(NOTES_PER_FIELD),
-            tempo: ArrayQueue::new(1),
+            notes: Queue::new(NOTES_PER_FIELD),
+            tempo: Queue::new(1),
         });
         let mut voices = Vec::with_capacity(NOTES_PER_FIELD + 1);
         voices.push((0, Voice::default()));

@@ -36,7 +36,7 @@ pub struct Output {
 
 enum Destination {
     Stream(OutputFile),
-    Tbc(OutputFile, sidecar::Writer),
+    Tbc(OutputFile, Box<sidecar::Writer>),
     Dac(Dac),
 }
 
@@ -47,7 +47,7 @@ impl Output {
         let mut sampling = Sampling { per_line: options.line(&system), delay: 0.0 };
         let destination = if spec.kind != Kind::Cvbs {
             sampling = sidecar::sampling(&system);
-            Destination::Tbc(output, sidecar::Writer::create(spec, system)?)
+            Destination::Tbc(output, Box::new(sidecar::Writer::create(spec, system)?))
         } else if options.live == Some(true) {
             let pipe = output.file.try_clone();
             let pipe = pipe.map_err(|error| Fault::io(format_args!("write {spec}"), &error))?;

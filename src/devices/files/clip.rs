@@ -97,7 +97,7 @@ impl Clip {
     }
 
     /// Makes it one of several openings of a file, which share their `progress`.
-    pub fn as_opening_of(mut self, version: FileVersion, progress: Arc<Progress>) -> Self {
+    pub fn with_version(mut self, version: FileVersion, progress: Arc<Progress>) -> Self {
         self.reader.version = Some(version);
         Self { progress, ..self }
     }

@@ -127,7 +127,7 @@ pub fn open_source(spec: &Spec, standard: Option<&Standard>) -> Result<Box<dyn S
     let (file, progress) = (spec.clone(), Arc::<Progress>::default());
     let open = move |standard: Option<&Standard>| -> Result<Box<dyn Source>> {
         let version = FileVersion::of(&file.place);
-        Ok(Box::new(open_clip(&file, standard, options)?.as_opening_of(version, progress.clone())))
+        Ok(Box::new(open_clip(&file, standard, options)?.with_version(version, progress.clone())))
     };
     Ok(Box::new(Looping::open(spec, standard, Box::new(open))?))
 }

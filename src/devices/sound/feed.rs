@@ -1,9 +1,9 @@
 //! Stamped sound on its way between two threads, with no lock and no allocation.
 
 use crossbeam::atomic::AtomicCell;
-use crossbeam::queue::ArrayQueue;
 
 use crate::devices::now;
+use crate::queue::Queue;
 use crate::signal::Sound;
 use crate::sync::{Seconds, SoundSync};
 
@@ -20,7 +20,7 @@ struct Packet {
 
 /// It outlasts the devices at either end, which may be unplugged.
 pub struct Feed {
-    packets: ArrayQueue<Packet>,
+    packets: Queue<Packet>,
     channels: usize,
     /// Zero unless the sender has said how long its bursts are.
     burst: AtomicCell<Seconds>,
@@ -28,7 +28,7 @@ pub struct Feed {
 
 impl Feed {
     pub fn new(channels: usize) -> Self {
-        Self { packets: ArrayQueue::new(PACKETS * channels), channels, burst: AtomicCell::new(0.0) }
+        Self { packets: Queue::new(PACKETS * channels), channels, burst: AtomicCell::new(0.0) }
     }
 
     pub fn channels(&self) -> usize {

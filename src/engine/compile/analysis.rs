@@ -21,12 +21,12 @@ pub fn analyse(graph: &mut Graph) -> Analysis {
     tick_control_loops(graph, &pictures);
 
     let mut walk = Walk { pictures, marks: vec![Mark::New; graph.nodes.len()], order: Vec::new() };
-    let mut roots = graph.outputs.clone();
-    roots.extend(graph.sends.iter().map(|(_, port)| port.node));
-    let mut next = 0;
-    while let Some(&root) = roots.get(next) {
-        walk.visit(graph, root, &mut roots);
-        next += 1;
+    for mut roots in graph.roots() {
+        let mut next = 0;
+        while let Some(&root) = roots.get(next) {
+            walk.visit(graph, root, &mut roots);
+            next += 1;
+        }
     }
 
     let mut stages = vec![0; graph.nodes.len()];

@@ -72,6 +72,8 @@ pub struct Graph {
     pub nodes: Vec<Node>,
     /// The nodes that pack the studio's outputs.
     pub outputs: Vec<usize>,
+    /// Nodes that are never drawn, though all that feeds them runs: the program's, and the previews'.
+    pub kept: Option<(usize, Vec<usize>)>,
     /// The nodes from here on were added for taps.
     pub first_tap: usize,
     /// The voltages that leave the studio, each with the port whose track will hold it.
@@ -100,8 +102,13 @@ impl Graph {
                 draws: needs.draws,
                 in_place: needs.in_place.clone(),
             });
-        let mut graph =
-            Self { nodes: nodes.collect(), outputs: Vec::new(), first_tap: 0, sends: Vec::new() };
+        let mut graph = Self {
+            nodes: nodes.collect(),
+            outputs: Vec::new(),
+            kept: None,
+            first_tap: 0,
+            sends: Vec::new(),
+        };
         for (slot, name) in wiring.inputs.iter() {
             graph.add(format!("in.{name}"), Op::Unpack(slot), Vec::new(), Signal::Color);
         }
@@ -124,12 +131,33 @@ impl Graph {
         }
 
         for (slot, monitor) in wiring.outputs.iter() {
-            let picture = Input::new(graph.monitor(patch, *monitor), true);
-            graph.outputs.push(graph.nodes.len());
-            graph.add(String::new(), Op::Pack(Target::Output(slot)), vec![picture], Signal::Color);
+            let node = graph.pack(patch, *monitor, Target::Output(slot));
+            graph.outputs.push(node);
         }
         graph.first_tap = graph.nodes.len();
         graph
+    }
+
+    /// Makes the patch run as it would with an output for every monitor.
+    pub fn keep_every_monitor(&mut self, patch: &Patch) {
+        let previews = 0..patch.modules[built_in(patch, "preview")].settings.len();
+        let mut pack = |monitor| self.pack(patch, monitor, Target::Tap);
+        let program = pack(Monitor::Program);
+        self.kept = Some((program, previews.map(Monitor::Preview).map(pack).collect()));
+        self.first_tap = self.nodes.len();
+    }
+
+    /// What the analysis walks upstream from, each group to its end before the next. That order
+    /// decides where loops close, so a kept preview moves none that the program or the sound has.
+    pub fn roots(&self) -> [Vec<usize>; 2] {
+        let (outputs, sends) = (self.outputs.iter(), self.sends.iter().map(|(_, port)| &port.node));
+        match &self.kept {
+            None => [outputs.chain(sends).copied().collect(), Vec::new()],
+            Some((program, previews)) => [
+                [program].into_iter().chain(sends).copied().collect(),
+                previews.iter().chain(outputs).copied().collect(),
+            ],
+        }
     }
 
     pub fn source(&mut self, patch: &Patch, wiring: &Wiring, cable: &Cable) -> Source {
@@ -197,15 +225,17 @@ impl Graph {
         self.add(name, Op::Probe, vec![input], Signal::Steps);
     }
 
-    fn monitor(&mut self, patch: &Patch, monitor: Monitor) -> Source {
-        let built_in = |name| patch.module(name).expect("every patch has the built-in modules");
-        match monitor {
-            Monitor::Program => prompt(built_in("out"), 0),
+    /// Adds a node that packs what a monitor shows, and returns its place.
+    fn pack(&mut self, patch: &Patch, monitor: Monitor, target: Target) -> usize {
+        let picture = match monitor {
+            Monitor::Program => prompt(built_in(patch, "out"), 0),
             Monitor::Preview(index) => {
-                let wire = self.nodes[built_in("preview")].inputs[index];
+                let wire = self.nodes[built_in(patch, "preview")].inputs[index];
                 self.add(String::new(), Op::Limit, vec![wire], Signal::Color)
             }
-        }
+        };
+        self.add(String::new(), Op::Pack(target), vec![Input::new(picture, true)], Signal::Color);
+        self.nodes.len() - 1
     }
 
     pub fn add(&mut self, name: String, op: Op, inputs: Vec<Input>, output: Signal) -> Source {
@@ -230,6 +260,10 @@ impl Graph {
     pub fn signal(&self, port: Port) -> Signal {
         self.nodes[port.node].outputs[port.output]
     }
+}
+
+fn built_in(patch: &Patch, name: &str) -> usize {
+    patch.module(name).expect("every patch has the built-in modules")
 }
 
 fn prompt(node: usize, output: usize) -> Source {

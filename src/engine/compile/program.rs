@@ -4,14 +4,14 @@ use super::analysis::analyse;
 use super::graph::{Graph, first_controls};
 use super::passes::Planner;
 use super::set_up::set_up;
-use super::store_plan::StorePlan;
+use super::store_plan::{StorePlan, track_ports};
 use super::taps::Taps;
-use crate::engine::program::{MOST_BYTES, ModulePlan, Passes, Program, Running, Stage};
+use crate::engine::program::{MOST_BYTES, ModulePlan, Passes, Program, Rules, Running, Stage};
 use crate::engine::wiring::Wiring;
 use crate::fault::{Fault, Result};
 use crate::patch::Patch;
 
-pub fn compile(patch: &Patch, wiring: &Wiring, taps: &Taps) -> Result<Program> {
+pub fn compile(patch: &Patch, wiring: &Wiring, taps: &Taps, rules: Rules) -> Result<Program> {
     let (mut modules, mut needs) = (Vec::new(), Vec::new());
     for unit in &patch.modules {
         let (instance, (its_needs, answers)) = set_up(unit, wiring.standard, |it| it.finish());
@@ -23,7 +23,11 @@ pub fn compile(patch: &Patch, wiring: &Wiring, taps: &Taps) -> Result<Program> {
     }
 
     let mut graph = Graph::new(patch, &needs, wiring);
+    if rules.runs_every_monitor() {
+        graph.keep_every_monitor(patch);
+    }
     let mut analysis = analyse(&mut graph);
+    let untapped = (!taps.may_wake).then(|| track_ports(&graph, &analysis));
     let tapped = taps.attach(patch, wiring, &mut graph, &mut analysis);
     let stores = StorePlan::new(&graph, &analysis, wiring.standard);
     let in_use: Vec<usize> =
@@ -59,7 +63,7 @@ pub fn compile(patch: &Patch, wiring: &Wiring, taps: &Taps) -> Result<Program> {
     Ok(Program {
         piece: patch.piece(),
         modules,
-        stores: stores.list(&graph, tapped.gauges),
+        stores: stores.list(&graph, untapped.as_deref(), tapped.gauges),
         bytes,
         passes,
         first_controls,

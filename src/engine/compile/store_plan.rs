@@ -1,6 +1,6 @@
 //! Decides which wires need a store or a track, to reach a later pass or a later field.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::analysis::Analysis;
 use super::graph::{Delay, Graph, Input, Node, Port, Source};
@@ -38,17 +38,11 @@ impl StorePlan {
     pub fn new(graph: &Graph, analysis: &Analysis, standard: &'static Standard) -> Self {
         let (histories, tracks, history_of, relay_of, track_of) = Default::default();
         let mut plan = Self { histories, tracks, history_of, relay_of, track_of, standard };
-        let (sampled, last_stage) = (analysis.sampled(graph), analysis.last_stage());
-        let first_needed = relays::first_needed(graph, analysis);
-        let inputs = |&node: &usize| graph.nodes[node].inputs.iter().map(move |it| (node, it));
-        for (reader, input) in analysis.order.iter().flat_map(inputs) {
-            let Some(port) = input.port() else { continue };
-            let is_to_hand =
-                !sampled[reader] && input.prompt().is_some() && graph.tie_line(port).is_none();
-            if graph.nodes[port.node].pace == Pace::Ticks && !is_to_hand {
-                plan.add_track(port);
-            }
-            if let Some(age) = plan.age(input) {
+        track_ports(graph, analysis).into_iter().for_each(|port| plan.add_track(port));
+        let (first_needed, last_stage) =
+            (relays::first_needed(graph, analysis), analysis.last_stage());
+        for input in analysis.order.iter().flat_map(|&node| &graph.nodes[node].inputs) {
+            if let (Some(port), Some(age)) = (input.port(), plan.age(input)) {
                 let stage =
                     if age == 0 { analysis.stages[port.node] } else { first_needed[port.node] };
                 plan.add_histories(graph, input, port, age, stage);
@@ -59,7 +53,6 @@ impl StorePlan {
         let is_in_place =
             |planned: &&mut HistoryPlan| !planned.is_read_whole && planned.stage == last_stage;
         plan.histories.iter_mut().filter(is_in_place).for_each(|planned| planned.fields -= 1);
-        graph.sends.iter().for_each(|&(_, port)| plan.add_track(port));
         for (input, port, stage) in relays::choose(graph, analysis, &first_needed) {
             plan.add_relay(port, channels(graph, &input), stage);
         }
@@ -162,7 +155,13 @@ impl StorePlan {
             .sum()
     }
 
-    pub fn list(&self, graph: &Graph, gauges: Vec<Subject>) -> StoreList {
+    /// `untapped` are the tracks that there would be with no taps, if taps must change nothing.
+    pub fn list(
+        &self,
+        graph: &Graph,
+        untapped: Option<&[Port]>,
+        gauges: Vec<Subject>,
+    ) -> StoreList {
         let name = |Port { node, output }, channel| {
             let Node { owner, name, .. } = &graph.nodes[node];
             WireName { owner: *owner, node: name.clone(), output, channel }
@@ -175,15 +174,33 @@ impl StorePlan {
                 if let Op::Knob { rest, .. } = graph.nodes[port.node].op { rest } else { 0.0 };
             HistorySpec { wire: (!is_relay).then(|| name(port, channel)), fields, rest }
         };
+        // A track carries its last level through an edit, which one that only a tap has must not.
+        let untapped: Option<HashSet<_>> = untapped.map(|ports| ports.iter().collect());
+        let track = |port: &Port| {
+            untapped.as_ref().is_none_or(|it| it.contains(port)).then(|| name(*port, 0))
+        };
         let tie = |(track, &port)| Some((graph.tie_line(port)?, track));
         StoreList {
             histories: self.histories.iter().enumerate().map(history).collect(),
-            tracks: self.tracks.iter().map(|&port| name(port, 0)).collect(),
+            tracks: self.tracks.iter().map(track).collect(),
             ties: self.tracks.iter().enumerate().filter_map(tie).collect(),
             sends: graph.sends.iter().map(|&(jack, port)| (jack, self.track(port))).collect(),
             gauges,
         }
     }
+}
+
+/// The wires that need a track, some of them more than once.
+pub fn track_ports(graph: &Graph, analysis: &Analysis) -> Vec<Port> {
+    let sampled = analysis.sampled(graph);
+    let inputs = |&node: &usize| graph.nodes[node].inputs.iter().map(move |it| (node, it));
+    let tracked = analysis.order.iter().flat_map(inputs).filter_map(|(reader, input)| {
+        let port = input.port()?;
+        let is_to_hand =
+            !sampled[reader] && input.prompt().is_some() && graph.tie_line(port).is_none();
+        (graph.nodes[port.node].pace == Pace::Ticks && !is_to_hand).then_some(port)
+    });
+    tracked.chain(graph.sends.iter().map(|&(_, port)| port)).collect()
 }
 
 /// One if only Y travels down this cable, and three if chroma does too.

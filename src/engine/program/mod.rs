@@ -1,8 +1,10 @@
 //! What compiling makes and running takes: the passes of a field, and a list of the memory that
 //! they need. A program holds no picture, so it is quick to make at any standard.
 
+mod rules;
 mod steps;
 
+pub use rules::{Retention, Rules};
 pub use steps::{Op, PREFETCH_PARTS, Pass, Step, Target, ZERO};
 
 use crate::modules::kit::{Answer, AnyModule, ModuleType, Operand, Pace};
@@ -57,7 +59,8 @@ pub struct Running {
 /// The stores and tracks through which wires get from one pass, or one field, to another.
 pub struct StoreList {
     pub histories: Vec<HistorySpec>,
-    pub tracks: Vec<WireName>,
+    /// None for a track that starts afresh in each schedule.
+    pub tracks: Vec<Option<WireName>>,
     /// The tracks that are filled from outside, and those that are read from there.
     pub ties: Vec<(TieLine, usize)>,
     pub sends: Vec<(SendJack, usize)>,

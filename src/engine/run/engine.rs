@@ -28,7 +28,11 @@ pub struct Engine {
 impl Engine {
     /// `schedule` must follow no other. `prepare` runs first on each worker thread, to give it the
     /// priority of the caller's.
-    pub fn new(wiring: &Wiring, schedule: Box<Schedule>, prepare: fn()) -> Result<Self> {
+    pub fn new(
+        wiring: &Wiring,
+        schedule: Box<Schedule>,
+        prepare: impl Fn() + Clone + Send + 'static,
+    ) -> Result<Self> {
         assert!(schedule.inventory.may_follow(&Inventory::default()), "it lacks its memory");
         Ok(Self {
             standard: wiring.standard,
@@ -96,6 +100,7 @@ impl Engine {
     }
 
     /// Lets a field go by undrawn. Control voltages and sound carry on, and pictures stand still.
+    /// Triggers wait for the next field that is drawn.
     pub fn rest(&mut self, number: u64) {
         let raster = self.begin(number);
         self.schedule.render(&raster, None, None, Fields::default());

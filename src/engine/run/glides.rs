@@ -13,17 +13,20 @@ pub struct Turn {
     /// How long it takes to get there.
     pub seconds: f32,
     octaves: bool,
+    pub(super) is_two_way: bool,
 }
 
 impl Turn {
     /// To where `patch` now has the control. A switch has nothing between its positions.
     pub fn new(patch: &Patch, at: Address, seconds: f32) -> Self {
-        let (seconds, octaves) = match patch.control(at).kind {
+        let kind = &patch.control(at).kind;
+        let is_two_way = matches!(kind, ControlKind::Switch { positions: [_, _], .. });
+        let (seconds, octaves) = match *kind {
             ControlKind::Knob { dial, .. } => (seconds, dial.octaves),
             ControlKind::Jack { .. } => (seconds, false),
             ControlKind::Switch { .. } | ControlKind::Text { .. } => (0.0, false),
         };
-        Self { at, value: patch.setting(at).value, seconds, octaves }
+        Self { at, value: patch.setting(at).value, seconds, octaves, is_two_way }
     }
 }
 
@@ -62,9 +65,11 @@ impl Glides {
     }
 
     /// A glide goes on into a new patch that has the knob where it was heading.
-    pub fn inherit(&mut self, place: usize, value: f32, old: &Self, old_place: usize) {
+    /// Says whether one does.
+    pub fn inherit(&mut self, place: usize, value: f32, old: &Self, old_place: usize) -> bool {
         self.places[place] = old.places[old_place].filter(|glide| glide.to == value);
         self.moving |= self.places[place].is_some();
+        self.places[place].is_some()
     }
 
     /// Takes the step for the coming field. The last step lands exactly.

@@ -1,8 +1,10 @@
 //! A patch's modules with their memories, and the three ways of running a pass over them.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::executor::{Executor, Shared};
+use super::glides::Turn;
 use super::inventory::{Handover, HeldModule, Inventory, Predecessor};
 use super::profiler::Profiler;
 use crate::engine::program::{ModulePlan, Pass, Running};
@@ -21,6 +23,7 @@ pub struct Instances {
 
 struct State {
     id: ModuleId,
+    is_running: bool,
     running: Running,
     /// As the field began.
     memory: Memory,
@@ -43,7 +46,8 @@ impl Instances {
             // A module that has left the patch has no plan, and only needs its place held.
             let placeholder = || ((held.kind.build)(), None, Pictures::default());
             let (mut module, running, pictures) = plans.next().unwrap_or_else(placeholder);
-            if running.is_some() && !old.is_some_and(|old| old.is_reused) {
+            let is_running = running.is_some();
+            if is_running && !old.is_some_and(|old| old.is_reused) {
                 module.power_up();
                 if !old.is_some_and(|old| old.has_stores) {
                     pictures.iter().for_each(|(index, it)| module.load_store(index, it.decode()));
@@ -53,7 +57,7 @@ impl Instances {
             let lines =
                 if running.pace == Pace::ScanOrder { Raster::most_lines(standard) } else { 0 };
             let checkpoints = resident(lines, memory);
-            (module, State { id: held.id, running, memory, checkpoints, carried: None })
+            (module, State { id: held.id, is_running, running, memory, checkpoints, carried: None })
         };
         let (modules, states) =
             inventory.modules.iter().zip(&handover.modules).map(instance).unzip();
@@ -81,13 +85,21 @@ impl Instances {
         let mut stopwatch = shared.profile.map(Profiler::time_once);
         for &module in modules {
             let State { running, memory, .. } = &mut self.states[module];
-            let Running { field_inputs: inputs, cabled, .. } = running;
-            let Shared { raster, level, steady, stores, .. } = *shared;
-            let (tracks, histories) = (&stores.tracks[..], &stores.histories[..]);
-            let field = FieldIo { raster, level, inputs, cabled, steady, tracks, histories };
-            self.modules[module].begin_field(&field, memory);
+            self.modules[module].begin_field(&field_io(shared, running), memory);
             stopwatch.iter_mut().for_each(|stopwatch| stopwatch.lap(module));
         }
+    }
+
+    /// Tells the modules that draw of a field that goes undrawn.
+    pub fn rest(&mut self, shared: &Shared, modules: &[usize]) {
+        for &module in modules {
+            self.modules[module].rest(&field_io(shared, &self.states[module].running));
+        }
+    }
+
+    /// Tells a module of a turn, and says whether it keeps track of that control's moves itself.
+    pub fn note_turn(&mut self, Turn { at, value, .. }: Turn) -> bool {
+        self.states[at.module].is_running && self.modules[at.module].note_turn(at.control, value)
     }
 
     pub fn run_ticks(&mut self, shared: &Shared, pass: &Pass, executor: &mut Executor) {
@@ -120,6 +132,28 @@ impl Instances {
             }
         }
         self.carry(pass, executor, Pace::ScanOrder);
+    }
+
+    /// Moves the modules of a scan pass on by some lines, before their field begins.
+    pub fn catch_up(
+        &mut self,
+        shared: &Shared,
+        pass: &Pass,
+        executor: &mut Executor,
+        lines: Range<usize>,
+    ) {
+        let raster = shared.raster;
+        self.lend(pass, executor, None);
+        for span in lines.flat_map(|it| raster.blanking_spans(it).chain(raster.active_spans(it))) {
+            executor.run::<false>(shared, &self.modules, pass, &span);
+        }
+        for &module in &pass.modules {
+            let state = &mut self.states[module];
+            // One that an earlier stage has scanned has caught up already.
+            if state.running.pace == Pace::ScanOrder && state.carried.is_none() {
+                state.memory = executor.memories[module];
+            }
+        }
     }
 
     /// Takes bands of lines until none is left. No line depends on who drew the one before it.
@@ -173,4 +207,11 @@ impl Instances {
             }
         }
     }
+}
+
+fn field_io<'a>(shared: &Shared<'a>, running: &'a Running) -> FieldIo<'a> {
+    let Running { field_inputs: inputs, cabled, .. } = running;
+    let Shared { raster, level, steady, stores, .. } = *shared;
+    let (tracks, histories) = (&stores.tracks[..], &stores.histories[..]);
+    FieldIo { raster, level, inputs, cabled, steady, tracks, histories }
 }

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::engine::program::{MOST_BYTES, ModulePlan, Program, WireName};
+use crate::engine::program::{MOST_BYTES, ModulePlan, Program, Retention, Rules, WireName};
 use crate::modules::kit::{Answer, ModuleType};
 use crate::patch::ModuleId;
 use crate::signal::Standard;
@@ -15,20 +15,10 @@ use crate::signal::Standard;
 const MOST_REMOVED_BYTES: usize = 256 << 20;
 const MOST_REMOVED_MODULES: usize = 100;
 
-/// How memory passes from each version of a patch to the next.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum Retention {
-    #[default]
-    ByIdentity,
-    /// For takes that hold no identities, and were performed under these rules: a wire keeps its
-    /// store only while it keeps its name, and a module that is not running keeps no memory.
-    ByName,
-}
-
 /// The default one is empty, so a schedule that follows it starts fresh.
 #[derive(Default)]
 pub struct Inventory {
-    retention: Retention,
+    pub rules: Rules,
     /// Its own number, and that of the one that it follows. An empty one is 0.
     number: u64,
     follows: u64,
@@ -38,7 +28,7 @@ pub struct Inventory {
     pub(super) modules: Vec<HeldModule>,
     /// Each history's wire, unless it is a relay, and how many stores it has.
     histories: Vec<(Option<WireKey>, usize)>,
-    tracks: Vec<WireKey>,
+    tracks: Vec<Option<WireKey>>,
 }
 
 #[derive(Clone)]
@@ -79,8 +69,8 @@ pub(super) struct Predecessor {
 }
 
 impl Inventory {
-    pub fn empty(retention: Retention) -> Self {
-        Self { retention, ..Self::default() }
+    pub fn empty(rules: Rules) -> Self {
+        Self { rules, ..Self::default() }
     }
 
     /// Whether a schedule with this inventory may replace one with `old`.
@@ -92,40 +82,41 @@ impl Inventory {
     pub(super) fn pass_to(&self, program: &Program, standard: &Standard) -> (Self, Handover) {
         static NEXT: AtomicU64 = AtomicU64::new(1);
         if self.standard.is_some_and(|it| it != standard.name) {
-            return Self::empty(self.retention).pass_to(program, standard);
+            return Self::empty(self.rules).pass_to(program, standard);
         }
         let key = |wire: &WireName| self.key(wire);
         let histories = program.stores.histories.iter();
         let (modules, predecessors) = self.pass_modules(program);
         let new = Self {
-            retention: self.retention,
+            rules: self.rules,
             number: NEXT.fetch_add(1, Relaxed),
             follows: self.number,
             standard: Some(standard.name),
             piece: Some(program.piece),
             modules,
             histories: histories.map(|it| (it.wire.as_ref().map(key), it.fields)).collect(),
-            tracks: program.stores.tracks.iter().map(key).collect(),
+            tracks: program.stores.tracks.iter().map(|it| it.as_ref().map(key)).collect(),
         };
 
         // Inputs and tie lines have the same names in every piece, and must bring nothing along.
         let is_same_piece = self.piece == new.piece;
         let wires = self.histories.iter().map(|(wire, _)| wire);
         let mut histories = Pool::of(wires.map(|it| (is_same_piece || it.is_none()).then_some(it)));
-        let mut tracks = Pool::of(self.tracks.iter().map(|it| is_same_piece.then_some(it)));
+        let mut tracks =
+            Pool::of(self.tracks.iter().map(|it| it.as_ref().filter(|_| is_same_piece)));
         let history = |(wire, fields): &(Option<WireKey>, usize)| {
             histories.take(wire).map(|place| (place, self.histories[place].1.min(*fields)))
         };
         let handover = Handover {
             modules: predecessors,
             histories: new.histories.iter().map(history).collect(),
-            tracks: new.tracks.iter().map(|wire| tracks.take(wire)).collect(),
+            tracks: new.tracks.iter().map(|wire| tracks.take(wire.as_ref()?)).collect(),
         };
         (new, handover)
     }
 
     fn key(&self, WireName { owner, node, output, channel }: &WireName) -> WireKey {
-        let owner = owner.filter(|_| self.retention == Retention::ByIdentity);
+        let owner = owner.filter(|_| self.rules.retention() == Retention::ByIdentity);
         let part = match owner {
             Some(_) => node.split_once('.').map_or("", |(_, part)| part),
             None => node,
@@ -134,7 +125,7 @@ impl Inventory {
     }
 
     fn pass_modules(&self, program: &Program) -> (Vec<HeldModule>, Vec<Option<Predecessor>>) {
-        let may_reuse = self.retention == Retention::ByIdentity;
+        let may_reuse = self.rules.retention() == Retention::ByIdentity;
         let holds_work = |old: &HeldModule| may_reuse && old.kind.holds_work && old.bytes.is_some();
         let identities: Vec<_> = self.modules.iter().map(|it| (it.id, it.kind.name)).collect();
         let mut unclaimed = Pool::of(identities.iter().map(Some));

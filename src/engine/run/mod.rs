@@ -1,15 +1,18 @@
 //! From a program to fields.
 //!
-//! A [`schedule`] is a program with its memory: module [`instances`] and [`stores`]. It takes those
-//! over from the schedule before it wherever the [`inventory`] shows that it can. The [`engine`]
-//! plays one schedule, and each of its [`workers`] runs steps on an [`executor`].
+//! A [`schedule`] is a program with its memory: module [`instances`], [`stores`] and [`controls`].
+//! It takes those over from the schedule before it wherever the [`inventory`] shows that it can.
+//! The [`engine`] plays one schedule, and each of its [`workers`] runs steps on an [`executor`].
 
+mod controls;
 mod engine;
 mod executor;
+mod flips;
 mod glides;
 mod instances;
 mod inventory;
 mod kernels;
+mod missed_pulses;
 mod profiler;
 mod schedule;
 mod stores;
@@ -18,7 +21,7 @@ mod workers;
 
 pub use engine::Engine;
 pub use glides::Turn;
-pub use inventory::{Inventory, Retention};
+pub use inventory::Inventory;
 pub use profiler::{Cost, Costs};
 pub use schedule::{Fields, Schedule};
 pub use taps::Gauge;

@@ -1,13 +1,14 @@
 //! A program with all its memory, and the order of work within a field.
 
-use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
+use super::controls::Controls;
 use super::executor::{Canvas, Executor, Shared};
-use super::glides::{Glides, Turn};
+use super::glides::Turn;
 use super::instances::Instances;
 use super::inventory::{Handover, Inventory};
+use super::missed_pulses::MissedPulses;
 use super::profiler::{Clock, Costs, Profiler};
 use super::stores::Stores;
 use super::taps::{Gauge, RoundRobin};
@@ -16,7 +17,6 @@ use crate::engine::program::{Passes, Program, TapNumber};
 use crate::engine::wiring::{Slots, Wiring};
 use crate::patch::Patch;
 use crate::signal::simd::Level;
-use crate::signal::wire::Steady;
 use crate::signal::{Field, Raster, Standard};
 
 /// What one field is made from, and drawn on. An input that is missing is black, and an output
@@ -36,10 +36,8 @@ pub struct Schedule {
     pub(super) stores: Stores,
     pub(super) inventory: Arc<Inventory>,
     handover: Handover,
-    /// Zero, then every module's knobs, switches and steady jacks.
-    steady: Vec<Steady>,
-    first_controls: Vec<u32>,
-    glides: Glides,
+    controls: Controls,
+    missed: MissedPulses,
     round_robin: RoundRobin,
     /// One for each thread.
     executors: Vec<Executor>,
@@ -55,9 +53,8 @@ impl Schedule {
         previous: &Inventory,
     ) -> Box<Self> {
         let (inventory, handover) = previous.pass_to(&program, wiring.standard);
+        let missed = MissedPulses::new(&program);
         let Program { modules, stores, passes, first_controls, node_names, .. } = program;
-        let values = patch.settings().map(|(_, setting)| setting.value);
-        let steady: Vec<_> = std::iter::once(0.0).chain(values).map(Steady::new).collect();
         let executor = |_| Executor::new(passes.planes(), patch.modules.len());
         Box::new(Self {
             level: wiring.level,
@@ -67,9 +64,8 @@ impl Schedule {
             stores: Stores::new(stores, &handover, wiring.standard),
             inventory: Arc::new(inventory),
             handover,
-            glides: Glides::new(steady.len()),
-            steady,
-            first_controls,
+            controls: Controls::new(patch, first_controls),
+            missed,
             round_robin: RoundRobin::default(),
             costs: Arc::new(Costs::new(node_names)),
         })
@@ -93,32 +89,24 @@ impl Schedule {
 
     /// Catches up with the turns that its patch has had since it was compiled.
     pub fn catch_up(&mut self, patch: &Patch) {
-        for (steady, (_, setting)) in self.steady[1..].iter_mut().zip(patch.settings()) {
-            *steady = Steady::new(setting.value);
-        }
+        self.controls.catch_up(patch);
     }
 
     pub(super) fn take_over(&mut self, old: &mut Self) {
         assert!(self.inventory.may_follow(&old.inventory), "schedules are swapped in order");
         self.instances.take_over(&mut old.instances, &self.handover);
         self.stores.take_over(&mut old.stores, &self.handover);
-        for (module, from) in self.handover.modules.iter().enumerate() {
-            let old_controls = from.map_or(0..0, |from| old.controls(from.place));
-            for (place, old_place) in self.controls(module).zip(old_controls) {
-                self.glides.inherit(place, self.steady[place].get(), &old.glides, old_place);
-            }
-        }
-    }
-
-    /// A module's part of the steady table. One that has left the patch has none.
-    fn controls(&self, module: usize) -> Range<usize> {
-        let ends = self.first_controls.get(module..module + 2);
-        ends.map_or(0..0, |ends| ends[0] as usize..ends[1] as usize)
+        self.controls.take_over(&old.controls, &self.handover, self.inventory.rules);
+        self.missed.take_over(&old.missed, &self.handover);
     }
 
     pub(super) fn turn(&mut self, turn: Turn, standard: &Standard) {
-        let place = self.controls(turn.at.module).start + turn.at.control;
-        self.glides.start(place, self.steady[place].get(), turn, standard);
+        let may_wait = self.inventory.rules.keeps_triggers() && !self.instances.note_turn(turn);
+        if may_wait && turn.is_two_way {
+            self.controls.flip(turn);
+        } else {
+            self.controls.glide(turn, standard);
+        }
     }
 
     pub(super) fn next_tap(&mut self) -> Option<TapNumber> {
@@ -142,13 +130,13 @@ impl Schedule {
         if workers.is_some() {
             self.stores.advance();
         }
-        self.glides.advance(&mut self.steady);
+        self.controls.advance(workers.is_some());
 
-        let Self { passes, instances, executors, stores, .. } = self;
+        let Self { passes, instances, executors, stores, missed, .. } = self;
         let shared = &Shared {
             raster,
             level: self.level,
-            steady: &self.steady,
+            steady: &self.controls.steady,
             stores,
             inputs: &fields.inputs,
             outputs: &outputs,
@@ -159,16 +147,24 @@ impl Schedule {
         instances.run_ticks(shared, &passes.control, &mut executors[0]);
         let tapped = self.round_robin.chosen.take().map(|tap| &passes.taps[tap].pass);
         if let Some(workers) = workers {
+            missed.press_buttons(&stores.tracks, raster);
             for (stage, number) in passes.stages.iter().zip(1..) {
                 let is_last = number == passes.stages.len();
                 let picture = tapped.filter(|_| is_last).unwrap_or(&stage.picture);
                 instances.begin_field(shared, &stage.openers);
+                missed.replay_swings(&stores.tracks, raster, |lines| {
+                    instances.catch_up(shared, &stage.scan, &mut executors[0], lines);
+                });
                 instances.run_scan(shared, &stage.scan, &mut executors[0]);
                 let next_line = AtomicUsize::new(0);
                 workers.run(executors, |it| instances.run_bands(shared, picture, it, &next_line));
             }
+            missed.forget_swings();
             let middle = raster.picture_top + raster.standard.field_height() / 2;
             instances.run_line(shared, &passes.marks, &mut executors[0], middle);
+        } else if self.inventory.rules.keeps_triggers() {
+            missed.note(&stores.tracks, raster);
+            passes.stages.iter().for_each(|stage| instances.rest(shared, &stage.openers));
         }
         instances.end_field();
         stores.tracks.iter().for_each(|track| track.rewind(raster));

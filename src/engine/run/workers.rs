@@ -31,10 +31,10 @@ pub struct Workers {
 }
 
 impl Workers {
-    pub fn new(count: usize, prepare: fn()) -> Result<Self> {
+    pub fn new(count: usize, prepare: impl Fn() + Clone + Send + 'static) -> Result<Self> {
         let state = Arc::<JobState>::default();
         let start = |number| {
-            let state = Arc::clone(&state);
+            let (state, prepare) = (Arc::clone(&state), prepare.clone());
             Stoppable::start(&format!("band {number}"), move |stop| {
                 prepare();
                 state.serve(number, &stop);

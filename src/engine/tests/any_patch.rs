@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::harness::Harness;
 use super::random::random_patches;
 use crate::engine::compile::compile;
-use crate::engine::{Retention, Schedule, Taps, Turn, Wiring};
+use crate::engine::{Retention, Rules, Schedule, Taps, Turn, Wiring};
 use crate::patch::Patch;
 use crate::signal::simd::Level;
 use crate::signal::{Field, Raster, Standard, allocations};
@@ -59,11 +59,11 @@ fn any_patch_takes_tie_lines_and_sends_any_wire() {
 #[test]
 fn swapping_in_the_same_patch_changes_nothing() {
     // By name, every module is built again and must inherit all that matters.
-    let retentions = [Retention::ByName, Retention::ByIdentity];
-    let twice = |it: (String, Patch)| retentions.map(|retention| (it.clone(), retention));
-    for ((text, patch), retention) in random_patches(2, 2).flat_map(twice) {
+    let rules = [Rules::EarlyTake(Retention::ByName), Rules::Plain];
+    let twice = |it: (String, Patch)| rules.map(|rules| (it.clone(), rules));
+    for ((text, patch), rules) in random_patches(2, 2).flat_map(twice) {
         let [mut steady, mut swapped] = [(); 2].map(|()| Harness::ntsc(&patch));
-        swapped.restart(&patch, retention);
+        swapped.restart(&patch, rules);
         swapped.render(3);
         swapped.change_to(&patch);
         assert!(swapped.render(2) == steady.render(5), "{text}");
@@ -200,8 +200,10 @@ fn no_patch_compiles_to_a_pass_that_reads_a_store_while_writing_it() {
         let wires: Vec<_> = (0..).zip(["m0", "m1", "m2"].map(String::from)).collect();
         let taps = Taps { pictures: wires.clone(), traces: wires, marks: true, may_wake: true };
         let wiring = Wiring { standard, ..wiring.clone() };
-        for taps in [Taps::default(), taps] {
-            assert!(compile(&patch, &wiring, &taps).is_ok(), "{text}");
+        for (taps, rules) in
+            [(&Taps::default(), Rules::Plain), (&taps, Rules::Plain), (&taps, Rules::Take)]
+        {
+            assert!(compile(&patch, &wiring, taps, rules).is_ok(), "{text}");
         }
     }
 }

@@ -1,11 +1,26 @@
-//! An engine with two inputs and three outputs, which counts its fields.
+//! An engine with two inputs and some outputs, which counts its fields.
 
 use fastrand::Rng;
 
-use crate::engine::{Engine, Fields, Inventory, Monitor, Retention, Schedule, Taps, Wiring};
-use crate::patch::Patch;
+use crate::engine::{Engine, Fields, Monitor, Rules, Schedule, Taps, Turn, Wiring, can_turn};
+use crate::patch::{Edits, Patch, TieLine};
 use crate::signal::simd::Level;
-use crate::signal::{Field, Parity, PixelFormat, Standard, allocations};
+use crate::signal::{Field, Parity, PixelFormat, Raster, Standard, allocations};
+
+/// No narrower, since a buffer may have 256 columns.
+static SMALL: Standard = Standard {
+    name: "small",
+    width: 256,
+    height: 96,
+    line_samples: 304,
+    frame_lines: 141,
+    ..*Standard::NTSC
+};
+
+pub const EVERY_MONITOR: [Monitor; 5] = {
+    use Monitor::{Preview, Program};
+    [Program, Preview(0), Preview(1), Preview(2), Preview(3)]
+};
 
 pub struct Harness {
     pub wiring: Wiring,
@@ -17,8 +32,24 @@ pub struct Harness {
 
 impl Harness {
     pub fn new(patch: &Patch, standard: &'static Standard, level: Level, threads: usize) -> Self {
-        let inputs = ["a".into(), "b".into()].into();
-        let outputs = [Monitor::Program, Monitor::Preview(0), Monitor::Preview(1)].into();
+        let monitors = [Monitor::Program, Monitor::Preview(0), Monitor::Preview(1)];
+        Self::showing(&monitors, patch, standard, level, threads)
+    }
+
+    /// One with a small picture, for tests that render thousands of fields.
+    pub fn small(monitors: &[Monitor], patch: &Patch) -> Self {
+        Self::showing(monitors, patch, &SMALL, Level::best().unwrap(), 1)
+    }
+
+    fn showing(
+        monitors: &[Monitor],
+        patch: &Patch,
+        standard: &'static Standard,
+        level: Level,
+        threads: usize,
+    ) -> Self {
+        let (inputs, outputs) =
+            (["a".into(), "b".into()].into(), monitors.iter().copied().collect());
         let wiring = Wiring { standard, level, threads, inputs, outputs };
         let blank = |format, parity| Field::black(standard, format, parity);
         let (mut noise, mut stripes) =
@@ -27,7 +58,7 @@ impl Harness {
         stripes.bytes_mut().iter_mut().zip(0_u32..).for_each(|(byte, at)| *byte = (at / 7) as u8);
         let schedule = Schedule::compile(patch, &wiring).unwrap();
         let engine = Engine::new(&wiring, schedule, allocations::watch_worker).unwrap();
-        let outputs = vec![Some(blank(PixelFormat::Planar10, standard.parity(0))); 3];
+        let outputs = vec![Some(blank(PixelFormat::Planar10, standard.parity(0))); monitors.len()];
         Self { wiring, engine, inputs: vec![Some(noise), Some(stripes)], outputs, fields: 0 }
     }
 
@@ -35,12 +66,9 @@ impl Harness {
         Self::new(patch, Standard::NTSC, Level::best().unwrap(), 1)
     }
 
-    /// Starts `patch` afresh, under other rules for what each edit keeps.
-    pub fn restart(&mut self, patch: &Patch, retention: Retention) {
-        let (start, taps) = (Inventory::empty(retention), Taps::default());
-        drop(
-            self.engine.swap(Schedule::compile_after(&start, patch, &self.wiring, &taps).unwrap()),
-        );
+    /// Starts `patch` afresh, under other rules.
+    pub fn restart(&mut self, patch: &Patch, rules: Rules) {
+        drop(self.engine.swap(Schedule::compile_first(rules, patch, &self.wiring).unwrap()));
     }
 
     pub fn compile_next(&self, patch: &Patch, taps: &Taps) -> Box<Schedule> {
@@ -49,6 +77,35 @@ impl Harness {
 
     pub fn change_to(&mut self, patch: &Patch) {
         drop(self.engine.swap(self.compile_next(patch, &Taps::default())));
+    }
+
+    /// Makes edits as the studio does: by turns if it can, and otherwise by compiling.
+    pub fn edit(&mut self, patch: &mut Patch, edits: Edits, glide: f32) {
+        let standard = self.wiring.standard;
+        let are_turns = edits.iter().all(|(at, new)| can_turn(patch, *at, new, standard));
+        patch.commit(edits.clone());
+        if are_turns {
+            edits.iter().for_each(|&(at, _)| self.engine.turn(Turn::new(patch, at, glide)));
+        } else {
+            self.change_to(patch);
+        }
+    }
+
+    /// The timing of the next field.
+    pub fn raster(&self) -> Raster {
+        Raster::new(self.wiring.standard, self.fields)
+    }
+
+    /// Gives every tie line these volts at each tick of the next field.
+    pub fn feed(&self, volts: impl Fn(TieLine, usize) -> f32) {
+        for (line, track) in self.engine.tie_lines() {
+            track.fill(&self.raster(), |tick| volts(line, tick));
+        }
+    }
+
+    pub fn rest(&mut self) {
+        self.engine.rest(self.fields);
+        self.fields += 1;
     }
 
     pub fn render(&mut self, fields: usize) -> &[Option<Field>] {

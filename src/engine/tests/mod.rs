@@ -1,4 +1,7 @@
 mod any_patch;
+mod every_control;
 mod harness;
 mod memory;
+mod monitors;
 mod random;
+mod triggers;

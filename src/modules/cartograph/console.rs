@@ -6,6 +6,7 @@
 use super::disc::{FULL, Shades};
 use super::easel::Easel;
 use super::pen::{self, Pen, Point};
+use super::trail::{Mark, Trail};
 use crate::modules::kit::*;
 use crate::signal::{Bitmap, Standard};
 
@@ -40,6 +41,7 @@ pub struct Cartograph {
     standard: &'static Standard,
     easel: Option<Box<Easel>>,
     state: State,
+    trail: Trail,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -124,6 +126,7 @@ impl Module for Cartograph {
             standard: Standard::NTSC,
             easel: None,
             state: State::default(),
+            trail: Trail::new(),
         }
     }
 
@@ -181,6 +184,23 @@ impl Module for Cartograph {
             },
         );
         self.easel = Some(easel);
+    }
+
+    fn rest(&mut self, field: &FieldIo) {
+        let Some(mut easel) = self.easel.take() else { return };
+        self.move_pen(field, &mut easel);
+        self.easel = Some(easel);
+    }
+
+    fn note_turn(&mut self, control: usize, value: f32) -> bool {
+        if let Some(axis) = [self.x, self.y].iter().position(|knob| knob.index() == control) {
+            self.trail.move_to(axis, value);
+        } else if control == self.down.index() {
+            self.trail.mark(value > 0.5);
+        } else {
+            return false;
+        }
+        true
     }
 
     #[inline(always)]
@@ -245,7 +265,14 @@ impl Cartograph {
             is_down
                 .then(|| pen::point(standard, field.tick(self.x, tick), field.tick(self.y, tick)))
         });
-        for stroke in self.state.pen.strokes(ticks) {
+        // A control that has a cable is where the cable puts it, whatever the hand did.
+        let is_by_hand = field.flat(self.down).is_some();
+        let marks = self.trail.drain().filter(|_| is_by_hand).map(|Mark { place, is_down }| {
+            let [x, y] = [(self.x, place[0]), (self.y, place[1])]
+                .map(|(knob, turned)| field.flat(knob).and(turned).unwrap_or(field.tick(knob, 0)));
+            is_down.then(|| pen::point(standard, x, y))
+        });
+        for stroke in self.state.pen.strokes(marks, ticks) {
             if auto {
                 easel.ask_for_fill(stroke);
             } else if colors {

@@ -8,3 +8,4 @@ mod easel;
 mod fill;
 pub mod outliner;
 mod pen;
+mod trail;

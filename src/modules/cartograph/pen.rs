@@ -28,22 +28,25 @@ pub struct Stroke {
 }
 
 impl Pen {
-    /// The strokes of one field. `ticks` gives the pen's place at each, or `None` while it is up.
+    /// The strokes of one field. `marks` gives the places where a hand had the pen before the field,
+    /// and `ticks` its place at each tick. Either gives `None` while it is up.
     pub fn strokes(
         &mut self,
+        marks: impl Iterator<Item = Option<Point>>,
         ticks: impl ExactSizeIterator<Item = Option<Point>>,
     ) -> impl Iterator<Item = Stroke> {
         let (every, mut pressed_in) = (ticks.len().div_ceil(STROKES_PER_FIELD), None);
-        ticks.enumerate().filter_map(move |(tick, place)| {
+        let ticks = ticks.enumerate().map(|(tick, place)| (Some(tick), place));
+        marks.map(|place| (None, place)).chain(ticks).filter_map(move |(tick, place)| {
             let Some(to) = place else {
                 self.last = None;
                 return None;
             };
             let is_new = self.last.is_none();
-            let is_due = if is_new {
-                pressed_in.replace(tick / every) != Some(tick / every)
-            } else {
-                tick % every == 0
+            let is_due = match tick {
+                None => true,
+                Some(tick) if is_new => pressed_in.replace(tick / every) != Some(tick / every),
+                Some(tick) => tick % every == 0,
             };
             is_due.then(|| Stroke { from: self.last.replace(to).unwrap_or(to), to, is_new })
         })

@@ -62,6 +62,7 @@ impl Module for Composite {
 
     fn set_up(&mut self, setup: &mut Setup) {
         setup.read(self.input, Reading::Stored);
+        setup.read(self.filter, Reading::PerField);
         setup.read(self.bleed, Reading::PerField);
         self.standard = setup.standard;
         setup.needs.bytes = RoundTrip::bytes(setup.standard);

@@ -55,6 +55,16 @@ pub trait Module: Send + Sync + Sized + 'static {
     /// Runs once before the field's spans, and after any stores that it reads are complete.
     fn begin_field(&mut self, _: &FieldIo, _: &mut Self::Memory) {}
 
+    /// Runs in place of `begin_field` when a module that draws has a field go undrawn. Buttons need
+    /// nothing here, since the engine keeps their presses for the next field that is drawn.
+    fn rest(&mut self, _: &FieldIo) {}
+
+    /// Hears each turn of a control, of which `begin_field` sees only the last. It says whether it
+    /// has noted the turn. If not, the engine holds a two-way switch until a field has shown it.
+    fn note_turn(&mut self, _control: usize, _value: f32) -> bool {
+        false
+    }
+
     /// Computes one span, and must write every output. Mark it `#[inline(always)]`.
     fn render<S: Simd>(&self, io: &Io<S>, memory: &mut Self::Memory);
 }
@@ -81,6 +91,8 @@ pub trait AnyModule: Any + Send + Sync {
     fn load_store(&mut self, index: usize, picture: Bitmap<u8>);
     fn store(&self, index: usize) -> Option<(StoreInfo, &[u8])>;
     fn begin_field(&mut self, field: &FieldIo, memory: &mut Memory);
+    fn rest(&mut self, field: &FieldIo);
+    fn note_turn(&mut self, control: usize, value: f32) -> bool;
     fn render(&self, level: Level, args: &KernelArgs, memory: &mut Memory);
     fn tick(&self, args: &KernelArgs, memory: &mut Memory);
 }
@@ -116,6 +128,14 @@ impl<M: Module> AnyModule for Erased<M> {
 
     fn begin_field(&mut self, field: &FieldIo, memory: &mut Memory) {
         self.0.begin_field(field, memory.of::<M>());
+    }
+
+    fn rest(&mut self, field: &FieldIo) {
+        self.0.rest(field);
+    }
+
+    fn note_turn(&mut self, control: usize, value: f32) -> bool {
+        self.0.note_turn(control, value)
     }
 
     fn render(&self, level: Level, args: &KernelArgs, memory: &mut Memory) {

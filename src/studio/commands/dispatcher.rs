@@ -16,7 +16,7 @@ use super::set_list::Bookmark;
 use super::snapshot::Snapshot;
 use super::watchers::Watchers;
 use crate::control::{Remote, Request};
-use crate::engine::Wiring;
+use crate::engine::{Rules, Wiring};
 use crate::fault::Result;
 use crate::patch::Patch;
 use crate::rig::{Profiles, Rig, SetList};
@@ -82,6 +82,10 @@ impl Dispatcher {
 
     pub fn wiring(&self) -> Arc<Wiring> {
         Arc::clone(&self.context.pipeline.wiring)
+    }
+
+    pub fn rules(&self) -> Rules {
+        self.context.pipeline.inventory.rules
     }
 
     pub fn snapshot(&self) -> Snapshot {

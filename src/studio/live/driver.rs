@@ -43,6 +43,7 @@ impl Driver for LiveDriver {
 
     fn apply_changes(&mut self, raster: &Raster, engine: &mut Engine) -> Result<(), Infallible> {
         self.started = now();
+        self.overload.begin_field(self.started);
         self.inbox.apply(engine, |is_swap| {
             self.timing.patch_changes.add(is_swap.into());
             if is_swap {

@@ -25,6 +25,7 @@ pub struct FieldThread {
 
 impl FieldThread {
     pub fn run(&mut self, length: Option<u64>, stop: &AtomicBool) {
+        self.driver.overload.watchdog.drawing.add_current();
         self.driver.inputs.listen();
         self.preroll(stop);
         while !self.pipeline.is_done(length, stop.load(Relaxed)) {
@@ -56,6 +57,7 @@ impl FieldThread {
             if wait <= 0.0 {
                 return;
             }
+            self.driver.overload.wait();
             thread::park_timeout(Duration::from_secs_f64(wait));
         }
     }

@@ -14,6 +14,7 @@ mod previews;
 mod start_up;
 mod status;
 mod status_log;
+mod watchdog;
 
 pub use daemon::{Daemon, DaemonHandle};
 pub use lineup::{Lineup, line_up};

@@ -1,12 +1,12 @@
 //! What the studio does about a patch that is too heavy for the machine. It leaves a whole frame
-//! undrawn now and then, which is a rest, and finds out which modules cost most.
+//! undrawn now and then, which is a rest, tells the watchdog, and finds out which modules cost most.
 
 use std::sync::{Arc, Mutex};
 
-use crossbeam::queue::ArrayQueue;
-
+use super::watchdog::Watchdog;
 use crate::engine::{Cost, Costs, Engine};
 use crate::fault::Fault;
+use crate::queue::Queue;
 use crate::signal::Standard;
 use crate::studio::counters::Counter;
 use crate::studio::status::OverloadStatus;
@@ -21,6 +21,7 @@ const NAMED: usize = 5;
 /// The field thread's part.
 pub struct Overload {
     load: Load,
+    pub watchdog: Watchdog,
     /// Fields of this patch that have been profiled, once it has had to rest.
     profiled: Option<u32>,
     pub meters: Arc<OverloadMeters>,
@@ -28,13 +29,14 @@ pub struct Overload {
 
 pub struct OverloadMeters {
     repeated: Counter,
-    profiles: ArrayQueue<Arc<Costs>>,
+    profiles: Queue<Arc<Costs>>,
     costliest: Mutex<Vec<Cost>>,
 }
 
 impl Overload {
-    pub fn new(standard: &Standard) -> Self {
-        Self { load: Load::new(standard.frame_seconds()), profiled: None, meters: Arc::default() }
+    pub fn new(standard: &Standard, watchdog: Watchdog) -> Self {
+        let load = Load::new(standard.frame_seconds());
+        Self { load, watchdog, profiled: None, meters: Arc::default() }
     }
 
     pub fn is_resting(&self) -> bool {
@@ -47,6 +49,10 @@ impl Overload {
 
     pub fn patch_changed(&mut self) {
         self.profiled = None;
+    }
+
+    pub fn begin_field(&self, started: Seconds) {
+        self.watchdog.drawing.set_overloaded_from(self.load.overloaded_from(started));
     }
 
     pub fn end_field(&mut self, spent: Seconds, engine: &Engine) {
@@ -68,15 +74,18 @@ impl Overload {
             self.profiled.get_or_insert(0);
         }
     }
+
+    /// The field thread is about to sleep, and the time that it does so is no overload in itself.
+    pub fn wait(&self) {
+        if !self.load.is_overloaded() {
+            self.watchdog.drawing.set_overloaded_from(Seconds::INFINITY);
+        }
+    }
 }
 
 impl Default for OverloadMeters {
     fn default() -> Self {
-        Self {
-            repeated: Counter::default(),
-            profiles: ArrayQueue::new(1),
-            costliest: Mutex::default(),
-        }
+        Self { repeated: Counter::default(), profiles: Queue::new(1), costliest: Mutex::default() }
     }
 }
 

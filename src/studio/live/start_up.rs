@@ -9,6 +9,7 @@ use super::inputs::{InputSlot, LiveInputs};
 use super::overload::Overload;
 use super::previews::{PreviewSender, Previews};
 use super::status::{LiveMeters, TimingMeters};
+use super::watchdog::{DrawingThreads, Watchdog};
 use crate::control::cv;
 use crate::control::midi::Voltages;
 use crate::devices::realtime::{self, Priority};
@@ -55,6 +56,7 @@ pub struct Prepared {
     route: Route,
     wiring: Arc<Wiring>,
     engine: Engine,
+    watchdog: Watchdog,
     /// The outputs that are not the rig's: for the recorder, for stills and for the panel.
     own_slots: [Slot; 3],
 }
@@ -66,17 +68,20 @@ pub fn prepare(session: &Session) -> Result<(Prepared, Patch)> {
     const { assert!(MOST_OUTPUTS + 3 <= SLOTS) };
     let own_slots = [Monitor::Program; 3].map(|monitor| wiring.outputs.add(monitor));
     let patch = session.first_patch(&wiring)?;
-    let engine = Engine::new(&wiring, Schedule::compile(&patch, &wiring)?, prepare_worker)?;
+    let schedule = Schedule::compile_first(session.rules(), &patch, &wiring)?;
+    let watchdog = Watchdog::start(wiring.threads)?;
+    let drawing = Arc::clone(&watchdog.drawing);
+    let engine = Engine::new(&wiring, schedule, move || prepare_worker(&drawing))?;
     ports.warn_of_missing_inputs(&patch);
     if let Err(fault) = check_recordings_folder(&session.rig) {
         log::warn!("{fault}\n  Until then, recordings and stills will fail");
     }
-    Ok((Prepared { ports, route, wiring: Arc::new(wiring), engine, own_slots }, patch))
+    Ok((Prepared { ports, route, wiring: Arc::new(wiring), engine, watchdog, own_slots }, patch))
 }
 
 /// The second half. Opening an output may empty a file, so call it after all else that can fail.
 pub fn start(
-    Prepared { mut ports, route, wiring, engine, own_slots }: Prepared,
+    Prepared { mut ports, route, wiring, engine, watchdog, own_slots }: Prepared,
     session: &Session,
     patch: &Patch,
     midi: Voltages,
@@ -114,7 +119,7 @@ pub fn start(
         midi,
         sound,
         previews: PreviewSender::new(previews, preview_slot, &wiring),
-        overload: Overload::new(standard),
+        overload: Overload::new(standard, watchdog),
         tracer,
         timing: Arc::new(TimingMeters::new(&ports.references)),
         meters: Arc::clone(&pipeline_meters),
@@ -134,9 +139,10 @@ pub fn start(
     Ok(Started { field_thread: FieldThread { pipeline, driver, outputs }, handle, meters, threads })
 }
 
-fn prepare_worker() {
+fn prepare_worker(drawing: &DrawingThreads) {
     // The field thread says so if this is refused.
     _ = realtime::raise(Priority::Field);
+    drawing.add_current();
     #[cfg(test)]
     crate::signal::allocations::watch_worker();
 }

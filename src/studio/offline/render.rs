@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::driver::{Length, OfflineDriver};
 use super::file_input::FileInput;
 use crate::devices::Claim;
-use crate::engine::{Engine, Inventory, Retention, Schedule, Slots, Taps};
+use crate::engine::{Engine, Rules, Schedule, Slots};
 use crate::fault::{Fault, Result};
 use crate::signal::Field;
 use crate::studio::pipeline::{Pipeline, PipelineMeters};
@@ -40,8 +40,8 @@ impl Renderer {
             Fault::new(cause, "add --fields 600, or --in a=FILE")
         })?;
 
-        let start = Inventory::empty(take.as_ref().map_or(Retention::default(), |it| it.retention));
-        let schedule = Schedule::compile_after(&start, &patch, &wiring, &Taps::default())?;
+        let rules = take.as_ref().map_or(Rules::Plain, |take| take.rules);
+        let schedule = Schedule::compile_first(rules, &patch, &wiring)?;
         let engine = Engine::new(&wiring, schedule, || ())?;
         ports.warn_of_missing_inputs(&patch);
 

@@ -10,7 +10,7 @@ use super::pipe_wait::PipeOpener;
 use super::plan::Input;
 use super::pool::FieldPool;
 use super::retry::{LastFailure, RETRY};
-use crate::devices::realtime::{self, Priority};
+use crate::devices::realtime::{self, BusyLoopGuard, Priority};
 use crate::devices::{self, Feed, Reading, Source, Spec, Stamp};
 use crate::engine::Wiring;
 use crate::fault::{Fault, Result};
@@ -157,7 +157,9 @@ impl InputThread {
     fn stream(&self, source: &mut dyn Source, mut field: Field) -> Result<()> {
         let meters = &self.meters;
         let (mut last_picture, mut lost_fields, mut is_away) = (devices::now(), 0, false);
+        let mut guard = BusyLoopGuard::new();
         while !self.stop.is_set() {
+            guard.check();
             if !source.is_live() && self.pool.spare() == 0 {
                 thread::sleep(self.standard.field_time(1) / 4);
                 continue;

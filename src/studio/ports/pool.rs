@@ -3,24 +3,19 @@
 use std::sync::OnceLock;
 use std::thread::{self, Thread};
 
-use crossbeam::queue::ArrayQueue;
-
+use crate::queue::Queue;
 use crate::signal::Field;
 
 /// Each queue has room for the whole pool, so sending and returning never fail.
 pub struct FieldPool<T> {
-    full: ArrayQueue<(Field, T)>,
-    empty: ArrayQueue<Field>,
+    full: Queue<(Field, T)>,
+    empty: Queue<Field>,
     receiver: OnceLock<Thread>,
 }
 
 impl<T> FieldPool<T> {
     pub fn new(pool: usize) -> Self {
-        Self {
-            full: ArrayQueue::new(pool),
-            empty: ArrayQueue::new(pool),
-            receiver: OnceLock::new(),
-        }
+        Self { full: Queue::new(pool), empty: Queue::new(pool), receiver: OnceLock::new() }
     }
 
     /// Fills the pool with new fields. None of its earlier ones may still be going round.

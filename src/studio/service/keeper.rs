@@ -130,9 +130,12 @@ impl Keeper {
         if is_to_resume && self.path.is_some() {
             return self.keep(&snapshot);
         }
-        let copied = self.make_copies().and_then(|()| match snapshot.patch.is_unsaved() {
-            true => self.copy_piece(&snapshot.patch),
-            false => Ok(self.forget_copy(snapshot.patch.piece())),
+        let copied = self.make_copies().and_then(|()| {
+            if snapshot.patch.is_unsaved() {
+                return self.copy_piece(&snapshot.patch);
+            }
+            self.forget_copy(snapshot.patch.piece());
+            Ok(())
         });
         match copied {
             Ok(()) => self.path.iter().for_each(|path| remove_record(path)),

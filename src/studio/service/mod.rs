@@ -33,7 +33,7 @@ impl Service {
     ) -> Result<Self> {
         Ok(Self {
             notifier: Notifier::default(),
-            reloader: Reloader::start(rig, dispatcher.wiring())?,
+            reloader: Reloader::start(rig, dispatcher.rules(), dispatcher.wiring())?,
             resumes_always: recovery.when == Resume::Always,
             keeper: recovery.keep(dispatcher)?,
         })

@@ -73,7 +73,10 @@ impl Record {
     /// The same run's record at a later moment.
     pub fn updated(&self, Snapshot { patch, bookmark, recording }: &Snapshot) -> Self {
         let is_open = |it: &&RecordingStatus| {
-            matches!(it.state, RecordingState::Recording | RecordingState::Finishing)
+            matches!(
+                it.state,
+                RecordingState::Recording | RecordingState::Stalled | RecordingState::Finishing
+            )
         };
         Self {
             named: self.named.clone(),

@@ -9,7 +9,7 @@ use crossbeam::channel::{self, Receiver};
 use signal_hook::consts::SIGHUP;
 use signal_hook::iterator::Signals;
 
-use crate::engine::Wiring;
+use crate::engine::{Rules, Wiring};
 use crate::fault::{Fault, Result};
 use crate::patch::{Folders, TomlFile};
 use crate::rig::{Profiles, Rig};
@@ -23,7 +23,7 @@ const LIVE_KEYS: [&str; 4] = ["format", "title", "profiles", "set_list"];
 pub struct Reloader(Receiver<Option<RigReload>>);
 
 impl Reloader {
-    pub fn start(rig: Option<PathBuf>, wiring: Arc<Wiring>) -> Result<Self> {
+    pub fn start(rig: Option<PathBuf>, rules: Rules, wiring: Arc<Wiring>) -> Result<Self> {
         let mut hang_ups =
             Signals::new([SIGHUP]).map_err(|error| Fault::io("catch signals", &error))?;
         // A rig that came through a pipe cannot be read twice.
@@ -33,7 +33,7 @@ impl Reloader {
         spawn("reload", move || {
             for _ in hang_ups.forever() {
                 let reload =
-                    can_reread.then(|| read(rig.as_deref().zip(at_start.as_ref()), &wiring));
+                    can_reread.then(|| read(rig.as_deref().zip(at_start.as_ref()), rules, &wiring));
                 _ = sender.send(reload.transpose().unwrap_or_else(|fault| {
                     log::error!("{fault}\n  The rig stays as it was");
                     None
@@ -50,12 +50,12 @@ impl Reloader {
 }
 
 /// Takes the rig's name and what it held at the start, if there is a rig.
-fn read(named: Option<(&Path, &TomlFile)>, wiring: &Wiring) -> Result<RigReload> {
+fn read(named: Option<(&Path, &TomlFile)>, rules: Rules, wiring: &Wiring) -> Result<RigReload> {
     let now = named.map(|(name, _)| toml(name)).transpose()?;
     now.iter().try_for_each(TomlFile::check_written)?;
     let rig = now.as_ref().map(Rig::read).transpose()?.unwrap_or_default();
     check_rig(&rig)?;
-    check_set_list(&rig, wiring)?;
+    check_set_list(&rig, rules, wiring)?;
     let profiles = Profiles::load(&rig)?;
     if let Some(((name, at_start), now)) = named.zip(now) {
         let mut waiting = now.keys_unlike(at_start)?;

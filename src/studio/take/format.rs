@@ -8,6 +8,9 @@ use crate::patch::ModuleIds;
 
 pub const FORMAT: u64 = 1;
 
+/// Counts the changes to how a take is played, none of which changes how it is read.
+pub const REVISION: u64 = 1;
+
 /// In bytes, with its newline.
 pub const LONGEST_LINE: u64 = 32 << 20;
 
@@ -19,6 +22,9 @@ const MOST_FIELDS: u64 = 1 << 32;
 pub struct Header {
     pub format: u64,
     pub standard: String,
+    /// Takes of early releases have none.
+    #[serde(default)]
+    pub revision: u64,
 }
 
 /// Every other line. What it tells happens just before its field is rendered.

@@ -30,7 +30,8 @@ impl ToldPictures {
         for unit in patch.modules.iter().filter(|unit| unit.kind.stores.count > 0) {
             let told = self.0.insert(unit.id, unit.pictures.clone()).unwrap_or_default();
             let changes = told.changes_to(&unit.pictures);
-            let is_loaded = told.edition != unit.pictures.edition || are_running && !changes.is_empty();
+            let is_loaded =
+                told.edition != unit.pictures.edition || are_running && !changes.is_empty();
             events.extend(changes.into_iter().map(|(store, picture)| {
                 let png = picture.map_or_else(String::new, |it| BASE64_STANDARD.encode(it.bytes()));
                 PictureEvent::Copy { module: unit.id, store, png }
@@ -83,5 +84,8 @@ impl ToldPictures {
 }
 
 fn damaged() -> Fault {
-    Fault::new("a picture in the take is damaged", "mend it, or remove the lines that have a `picture`")
+    Fault::new(
+        "a picture in the take is damaged",
+        "mend it, or remove the lines that have a `picture`",
+    )
 }

@@ -8,7 +8,7 @@ use super::format::{Event, Line};
 use super::pictures::ToldPictures;
 use super::reader::{Start, TakeReader};
 use super::sound::Stretches;
-use crate::engine::{Engine, Retention, Schedule, Taps, Turn, Wiring, can_turn};
+use crate::engine::{Engine, Retention, Rules, Schedule, Taps, Turn, Wiring, can_turn};
 use crate::fault::Result;
 use crate::patch::{ModuleIds, Patch};
 use crate::signal::{Beat, Raster, Standard};
@@ -20,7 +20,7 @@ pub struct Replay {
     /// As the take has left it so far.
     pub patch: Patch,
     /// What the first schedule must be compiled with.
-    pub retention: Retention,
+    pub rules: Rules,
     sound: Stretches,
     pictures: ToldPictures,
     /// Whether to leave undrawn the frames that the live run did, if it left any.
@@ -48,13 +48,17 @@ impl Replay {
         if !has_end {
             log::warn!("{} was cut short, so it ends at its last move", path.display());
         }
-        let (mut lines, Start { standard, mut patch, ids }) = TakeReader::open(path)?;
+        let (mut lines, Start { standard, revision, mut patch, ids }) = TakeReader::open(path)?;
         ids.iter().for_each(|ids| patch.set_ids(ids));
         let (next, curves, holds) = (lines.next_line()?, HashMap::new(), HashMap::new());
         Ok(Self {
             standard,
             patch,
-            retention: if ids.is_some() { Retention::ByIdentity } else { Retention::ByName },
+            rules: match (revision, ids) {
+                (_, None) => Rules::EarlyTake(Retention::ByName),
+                (0, Some(_)) => Rules::EarlyTake(Retention::ByIdentity),
+                (_, Some(_)) => Rules::Take,
+            },
             sound: Stretches::default(),
             pictures: ToldPictures::default(),
             keeps_rests,

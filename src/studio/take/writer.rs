@@ -13,7 +13,7 @@ use ringbuf::traits::{Consumer, Split};
 use ringbuf::{HeapCons, HeapRb};
 
 use super::curve::Corner;
-use super::format::{Event, FORMAT, Header, Line};
+use super::format::{Event, FORMAT, Header, Line, REVISION};
 use super::line_writer::LineWriter;
 use super::meters::TakeMeters;
 use super::pictures::ToldPictures;
@@ -100,7 +100,8 @@ impl TakeFile {
         let meters = Arc::new(TakeMeters { port, fault: OnceLock::new() });
         let (Self { claim, path }, patch, theirs) = (self, patch.clone(), Arc::clone(&meters));
         let thread = spawn("take", move || {
-            let header = Header { format: FORMAT, standard: wiring.standard.name.to_owned() };
+            let standard = wiring.standard.name.to_owned();
+            let header = Header { format: FORMAT, standard, revision: REVISION };
             let opened = theirs.port.timing(|| LineWriter::open(&path, claim, &header));
             let written = opened.and_then(|lines| {
                 let writer = Writer {

@@ -10,7 +10,7 @@ use crate::support::project;
 use imports::{Imports, Order};
 
 /// Each may import only from those after it.
-const LAYERS: [&str; 17] = [
+const LAYERS: [&str; 18] = [
     "cli",
     "panel",
     "studio",
@@ -24,6 +24,7 @@ const LAYERS: [&str; 17] = [
     "scopes",
     "composite",
     "signal",
+    "queue",
     "threads",
     "fuzz",
     "fault",

@@ -4,16 +4,17 @@ import { browsePatches, retitle, save, saveAs } from "../dialogs/patches.js";
 import { unsavedButton } from "../dialogs/unsaved.js";
 import { describeFault, tell } from "../studio/connection.js";
 import { history, patch, status } from "../studio/state.js";
-import { button, el, setPressed, setText, takesTyping } from "../ui/dom.js";
+import { button, commitTyping, el, setPressed, setText, takesTyping } from "../ui/dom.js";
 import { icon, iconButton } from "../ui/icons.js";
 import { notify, notifyError } from "../ui/notices.js";
 
 export function patchBar() {
   const [undo, redo] = /** @type {const} */ (["undo", "redo"]).map(historyButton);
+  const [saveButton, saveAsButton] = [savingButton("Save", save), savingButton("Save as", saveAs)];
   document.addEventListener("keydown", (event) => {
     if (!(event.ctrlKey || event.metaKey) || document.querySelector("dialog")) return;
     const key = event.key.toLowerCase();
-    if (key === "s") (event.shiftKey ? saveAs : save)();
+    if (key === "s") (event.shiftKey ? saveAsButton : saveButton).click();
     else if (takesTyping(event.target)) return;
     else if (key === "z") (event.shiftKey ? redo : undo).click();
     else if (key === "y") redo.click();
@@ -28,9 +29,22 @@ export function patchBar() {
     patchTitle(),
     unsavedButton(),
     el("div", { class: "group" }, undo, redo),
-    el("div", { class: "group" }, button({}, save, "Save"), button({}, saveAs, "Save as")),
+    el("div", { class: "group" }, saveButton, saveAsButton),
     el("div", { class: "group" }, button({}, grab, icon("still"), "Still"), recordButton()),
   );
+}
+
+/**
+ * The studio takes commands in order, so a value that is still being typed is saved too.
+ * @param {string} label
+ * @param {() => unknown} write
+ */
+function savingButton(label, write) {
+  const press = () => {
+    commitTyping();
+    write();
+  };
+  return button({}, press, label);
 }
 
 function patchTitle() {

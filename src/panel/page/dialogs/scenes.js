@@ -2,7 +2,7 @@
 
 import { ask, tell } from "../studio/connection.js";
 import { patch } from "../studio/state.js";
-import { askName, openDialog } from "../ui/dialog.js";
+import { askName, choose, openDialog } from "../ui/dialog.js";
 import { button, el } from "../ui/dom.js";
 import { notify } from "../ui/notices.js";
 import { asKey } from "./modules.js";
@@ -13,7 +13,13 @@ export function storeScene() {
   while (names.includes(`scene${number}`)) number += 1;
   const note = "A scene keeps every knob and switch as it is now.";
   const question = { title: "Store a scene", value: `scene${number}`, verb: "Store", note };
-  return askName(question, (name) => ask({ command: "store_scene", name: asKey(name) }));
+  return askName(question, async (typed) => {
+    const name = asKey(typed.toLowerCase());
+    const isUsed = patch.value.scenes.some((scene) => scene.name === name);
+    const warning = `There is already a scene called ${name}.`;
+    if (isUsed && !(await choose("Replace it?", warning, "Replace"))) throw new Error(warning);
+    await ask({ command: "store_scene", name });
+  });
 }
 
 export function manageScenes() {
@@ -23,8 +29,12 @@ export function manageScenes() {
       dialog.close();
       if (answer !== undefined) notify(`${name} now holds the knobs as they are.`);
     };
+    let isDeleting = false;
     const remove = async () => {
+      if (isDeleting) return;
+      isDeleting = true;
       if ((await tell({ command: "delete_scene", name })) !== undefined) row.remove();
+      isDeleting = false;
       if (patch.value.scenes.length === 0) dialog.close();
     };
     const row = el(

@@ -3,6 +3,7 @@
 /** @import { Command, SettingPart } from "./types.js" */
 import { tell } from "./connection.js";
 import { find } from "./patch.js";
+import { patch } from "./state.js";
 
 // Browsers share one history, so each starts counting somewhere of its own.
 let lastGesture = Math.floor(Math.random() * 2 ** 30);
@@ -53,15 +54,31 @@ export function unset(target, part) {
 }
 
 /**
+ * The amounts of cables that were pulled out of knobs and switches, which the studio forgets.
+ * @type {Map<string, number | undefined>}
+ */
+const pulledAmounts = new Map();
+
+/**
+ * A cable that is put back has the amount that it was pulled out with.
  * @param {string} target
  * @param {string | null} wire Null pulls the cable out.
  * @param {number} [gesture]
  */
 export function plug(target, wire, gesture) {
-  const control = find(target)?.control;
+  const { control, setting } = find(target) ?? {};
   const quoted = JSON.stringify(wire);
-  if (wire)
-    return tell(assignment(target, control?.kind === "jack" ? quoted : `{cv=${quoted}}`, gesture));
-  // An empty jack would fall back to its default cable. A level holds that off.
-  return control?.kind === "jack" && control.default ? turn(target, 0) : unset(target, "cable");
+  if (control?.kind === "jack") {
+    if (wire) return tell(assignment(target, quoted, gesture));
+    // An empty jack would fall back to its default cable. A level holds that off.
+    return control.default ? turn(target, 0) : unset(target, "cable");
+  }
+  const place = `${target} in ${patch.value.title}`;
+  if (!wire) {
+    if (setting?.cable) pulledAmounts.set(place, setting.amount);
+    return unset(target, "cable");
+  }
+  const amount = setting?.cable ? undefined : pulledAmounts.get(place);
+  const table = amount === undefined ? `{cv=${quoted}}` : `{cv=${quoted},amount=${amount}}`;
+  return tell(assignment(target, table, gesture));
 }

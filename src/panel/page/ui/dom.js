@@ -83,6 +83,14 @@ export function takesTyping(target) {
   return target instanceof HTMLInputElement || target instanceof HTMLTextAreaElement;
 }
 
+/** Has a value that is being typed taken, as if Enter had been pressed. The focus stays. */
+export function commitTyping() {
+  const input = document.activeElement;
+  if (!(input instanceof HTMLInputElement)) return;
+  input.blur();
+  input.focus();
+}
+
 /**
  * @template {Element} E
  * @param {E} element

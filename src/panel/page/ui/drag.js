@@ -1,9 +1,11 @@
 // One way to follow a mouse, a finger or a stylus from press to release.
 
+import { isStrayClick } from "./double-click.js";
+
 /**
  * @typedef {object} Drag
  * @property {(event: PointerEvent) => void} move
- * @property {(completed: boolean) => void} end False if the browser took the pointer to scroll.
+ * @property {(completed: boolean) => void} end False if the press was not meant for it.
  */
 
 /**
@@ -14,6 +16,12 @@
 export function onDrag(element, begin) {
   /** @type {{ pointer: number, drag: Drag } | null} */
   let held = null;
+
+  const end = (/** @type {boolean} */ completed) => {
+    const drag = held?.drag;
+    held = null;
+    drag?.end(completed);
+  };
 
   element.addEventListener("pointerdown", (event) => {
     const drag = !held && event.button === 0 && begin(event);
@@ -26,10 +34,9 @@ export function onDrag(element, begin) {
   });
   for (const name of /** @type {const} */ (["pointerup", "pointercancel", "lostpointercapture"])) {
     element.addEventListener(name, (event) => {
-      if (held?.pointer !== event.pointerId) return;
-      const { drag } = held;
-      held = null;
-      drag.end(name === "pointerup");
+      if (held?.pointer === event.pointerId) end(name === "pointerup");
     });
   }
+  // Only the mouse event that follows a pointer's press counts the clicks.
+  element.addEventListener("mousedown", (event) => isStrayClick(event) && end(false));
 }

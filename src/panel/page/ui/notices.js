@@ -4,17 +4,23 @@ import { el } from "./dom.js";
 
 const SECONDS = { info: 4, fault: 8 };
 
+/** For this long a refusal stays beside good news, such as that the rest of the patch was saved. */
+const FRESH_MS = 2000;
+let refusedAt = -Infinity;
+
 const container = el("div", { class: "notices", role: "status" });
 document.body.append(container);
 
 /**
- * There is one notice at a time, so a refused drag does not bury the page.
+ * There is one notice of each kind at most, so a refused drag does not bury the page.
  * @param {string} text
  * @param {keyof typeof SECONDS} kind
  */
 export function notify(text, kind = "info") {
   const notice = el("p", { class: kind }, text);
-  container.replaceChildren(notice);
+  const isBeside = kind === "info" && performance.now() - refusedAt < FRESH_MS;
+  if (kind === "fault") refusedAt = performance.now();
+  container.replaceChildren(...(isBeside ? container.querySelectorAll(".fault") : []), notice);
   setTimeout(() => notice.remove(), SECONDS[kind] * 1000);
 }
 
