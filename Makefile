@@ -50,7 +50,8 @@ test-ffmpeg:
 	@scripts/packages build
 	@"$(FFMPEG)/ffmpeg" -version | sed -n 1p
 	$(WITH_FFMPEG) --test files --test everyday
-	$(WITH_FFMPEG) --test control --test modules -- recording:: sound_in::
+	$(WITH_FFMPEG) --test control --test modules --test program -- \
+		recording:: sound_in:: loops:: stalls:: whole_files::
 
 lint: $(NODE_TOOLS)
 	@scripts/packages test

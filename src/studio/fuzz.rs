@@ -79,7 +79,7 @@ fn a_patch_is_refused_or_plays_and_can_be_saved() {
     campaign("patch.toml", 300, make, |path, random| {
         let mut patch = Patch::read(&TomlFile::load(path)?)?;
         Harness::new(&patch, random)?.render(0);
-        for scene in patch.scenes.to_vec() {
+        for scene in Vec::clone(&patch.scenes) {
             patch.commit(patch.recalled(&scene.name)?);
         }
         let saved = Patch::parse("saved", &patch.text()).expect("what is saved can be read");

@@ -87,6 +87,16 @@ test("the status", async (t) => {
     },
   );
 
+  await t.test("what has stalled lights a lamp", async () => {
+    relay.alter = (status) => {
+      status.outputs.pipe = { ...status.outputs.panel, state: "stalled" };
+      status.recording = { state: "stalled", file: "a.mkv", seconds: 1, missing: 9, fault: null };
+      status.take = { state: "stalled", file: "night.take", fault: null };
+    };
+    for (const name of ["pipe", "recording", "take"]) await lamp("bad", `${name} stalled`);
+    await figures("is not answering. The file is night.take.");
+  });
+
   await t.test("Learn is called off in silence, or says what it has heard", async () => {
     await user.find("out.gain").click();
     await user.press("Learn");

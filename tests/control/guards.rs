@@ -143,8 +143,10 @@ fn what_is_too_large_or_too_many_is_refused_and_the_studio_plays_on() {
     eventually("the socket to close", || browser.socket.read().err());
     assert_eq!(studio.ctl("get out.gain"), "1.0");
     assert_eq!(call(daemon, "POST /api/command", host, &padded(65_536)).0, 200);
-    let long = format!("{host}Cookie: {}\r\n", "x".repeat(200_000));
-    assert_eq!(call(daemon, "GET /", &long, "").0, 431);
+    for (length, code) in [(65_000, 200), (66_000, 431), (100_000, 431), (200_000, 431)] {
+        let long = format!("{host}Cookie: {}\r\n", "x".repeat(length));
+        assert_eq!(call(daemon, "GET /", &long, "").0, code, "{length}");
+    }
 
     let mut browsers: Vec<Browser> = (0..16).map(|_| studio.browser()).collect();
     assert_eq!(call(daemon, "GET /api/socket", &format!("{host}{UPGRADE}"), "").0, 503);

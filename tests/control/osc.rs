@@ -34,6 +34,14 @@ fn numbers_turn_knobs_words_patch_cables_and_rubbish_is_passed_over() {
 }
 
 #[test]
+fn a_name_stays_text_in_the_log() {
+    let studio = Studio::play("", "--osc 0");
+    studio.osc().word("/scene", "x\nerror: made up\x1b[2J");
+    let log = studio.daemon.wait_for_log("made up");
+    assert!(!log.contains("\nerror: made up") && !log.contains('\x1b'), "{log}");
+}
+
+#[test]
 fn the_last_value_of_a_flood_stands_even_among_recompiles() {
     let patch =
         "out.in = 'm'\nm = { type = 'mixer', in1 = 0.0 }\nb = { type = 'bars', pattern = 'black' }";

@@ -55,13 +55,6 @@ impl Studio {
     fn wait_frames(&self, frames: f64) -> Value {
         self.wait_for("frames", |it| seconds(it) / NTSC_FRAME - missing(it) >= frames)
     }
-
-    /// The process ids of its children.
-    fn encoder(&self) -> String {
-        let threads = fs::read_dir(format!("/proc/{}/task", self.daemon.id())).unwrap();
-        let children = threads.flat_map(|it| fs::read_to_string(it?.path().join("children")));
-        children.collect::<String>().trim().to_owned()
-    }
 }
 
 fn seconds(recording: &Value) -> f64 {
@@ -70,11 +63,6 @@ fn seconds(recording: &Value) -> f64 {
 
 fn missing(recording: &Value) -> f64 {
     recording["missing"].as_f64().unwrap()
-}
-
-fn signal(signal: &str, processes: &str) {
-    let kill = format!("kill -s {signal} {processes}");
-    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
 
 /// Runs ffmpeg or ffprobe, and returns its output and its log.
@@ -194,11 +182,8 @@ fn after_a_kill_the_file_plays_up_to_the_last_two_seconds() {
     {
         let mut studio = Studio::stripes(NTSC, "");
         let file = studio.record(&format!("on --format {format}"));
-        let (encoder, last) = (studio.encoder(), studio.wait_frames(66.0));
-        signal(
-            "KILL",
-            &format!("{} {}", studio.daemon.id(), if ffmpeg_too { &encoder } else { "" }),
-        );
+        let (encoder, last) = (studio.daemon.children()[0], studio.wait_frames(66.0));
+        signal("KILL", &[studio.daemon.id(), encoder][..1 + usize::from(ffmpeg_too)]);
         studio.daemon.wait();
         let state = || fs::read_to_string(format!("/proc/{encoder}/stat"));
         eventually("ffmpeg to end", || {
@@ -219,13 +204,13 @@ fn a_stalled_disk_loses_counted_frames_and_the_rest_keep_their_time_and_their_so
     let whole = studio.folder.path("whole.mkv").display().to_string();
     let file = studio.record("on");
     studio.wait_frames(2.0);
-    signal("STOP", &studio.encoder());
+    signal("STOP", &studio.daemon.children());
     // The two queues need not fill at the same moment.
     studio.daemon.wait_for_log(&format!("{file} cannot keep up"));
     studio.daemon.wait_for_log("whole.mkv cannot keep up");
     let both_full = missing(&studio.recording());
     let stalled = studio.wait_for("missing frames", |it| missing(it) >= both_full + 15.0);
-    signal("CONT", &studio.encoder());
+    signal("CONT", &studio.daemon.children());
     studio.wait_for("the rest", |it| seconds(it) > seconds(&stalled) + 1.5);
     studio.record("off");
     let end = studio.recording();
@@ -265,7 +250,7 @@ fn a_dead_encoder_or_a_full_disk_ends_only_the_recording() {
     };
     let file = studio.record("on");
     studio.wait_frames(20.0);
-    signal("KILL", &studio.encoder());
+    signal("KILL", &studio.daemon.children());
     assert!(failure().contains("ffmpeg died"));
     assert!(!frame_times(&file).is_empty());
 

@@ -1,20 +1,8 @@
-//! ffmpeg, to make files and to give a second opinion on them.
-
-use std::process::Command;
+//! Short ways from a file to its pictures.
 
 use crate::support::*;
 
 impl Folder {
-    /// Runs ffmpeg with a command line that is split at spaces, and returns its standard output.
-    #[track_caller]
-    pub fn ffmpeg(&self, line: &str) -> Vec<u8> {
-        let mut ffmpeg = Command::new("ffmpeg");
-        ffmpeg.args(["-loglevel", "error", "-nostdin", "-y"]).args(line.split_whitespace());
-        let output = ffmpeg.current_dir(self.path(".")).output().unwrap();
-        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
-        output.stdout
-    }
-
     /// Renders an input of any name through a patch that does nothing, which is `pass.toml`.
     #[track_caller]
     pub fn show(&self, input: &str, flags: &str, format: Format) -> Clip {

@@ -92,6 +92,39 @@ fn what_is_past_a_limit_is_refused_with_the_figure() {
 }
 
 #[test]
+fn check_finds_a_wrong_option_of_a_device_that_is_not_there_and_warns_of_a_missing_file() {
+    let folder = Folder::default();
+    for (port, words) in [
+        ("inputs.a = 'v4l2:/dev/video63?nrom=pal'", "did you mean `norm`?"),
+        ("inputs.a = 'v4l2:/dev/video63?order=sideways'", "sideways"),
+        ("inputs.a = 'decklink:9?mode=1080i49'", "1080i49"),
+        ("inputs.a = 'clip.mkv?loop=often'", "true or false"),
+        ("inputs.a = 'kms:HDMI-A-9'", "is not an input"),
+        ("outputs.x = 'decklink:9?kyer=on'", "kyer"),
+        ("outputs.x = 'x.y4m?dept=10'", "did you mean `depth`?"),
+        ("standard = '720p50'\noutputs.x = 'x.dv'", "NTSC or PAL"),
+    ] {
+        folder.write("rig.toml", port);
+        for line in ["check rig.toml", "run --rig rig.toml --panel off --fields 2"] {
+            let message = folder.refuse(line);
+            assert!(message.contains(words), "{line} with {port}: {message}");
+        }
+    }
+    for (port, file) in [
+        ("inputs.a = 'gone.mkv'", "gone.mkv"),
+        ("outputs.x = 'nowhere/x.mkv'", "nowhere/x.mkv"),
+        ("audio.input = 'gone.wav'", "gone.wav"),
+        ("set_list.patches = ['gone.toml']", "gone.toml"),
+    ] {
+        folder.write("rig.toml", port);
+        let said = folder.command(["check", "rig.toml"]).output().unwrap().stderr;
+        let said = String::from_utf8(said).unwrap();
+        assert!(said.contains(file) && said.contains("will not start here"), "{port}: {said}");
+        assert!(folder.refuse("run --rig rig.toml --panel off --fields 2").contains(file));
+    }
+}
+
+#[test]
 fn a_bad_command_line_is_refused_before_any_file_is_touched() {
     let folder = Folder::default();
     folder.write("p.toml", "");

@@ -15,22 +15,10 @@ fn folder() -> Folder {
     folder
 }
 
-fn run(folder: &Folder, arguments: &str) -> Daemon {
-    Daemon::start(folder.command(format!("run {arguments}").split_whitespace()))
-}
-
 /// Sets the largest file that a running studio may write. At 0, that stands for a full disk.
 fn limit_files(daemon: &Daemon, bytes: &str) {
     let flags = [format!("--pid={}", daemon.id()), format!("--fsize={bytes}:unlimited")];
     assert!(Command::new("prlimit").args(flags).status().unwrap().success());
-}
-
-fn names(folder: &Folder, within: &str) -> Vec<String> {
-    let entries = folder.path(within).read_dir().unwrap();
-    let mut names =
-        Vec::from_iter(entries.map(|it| it.unwrap().file_name().into_string().unwrap()));
-    names.sort();
-    names
 }
 
 fn wait_for_text(folder: &Folder, file: &str, text: &str) {
@@ -42,16 +30,16 @@ fn wait_for_text(folder: &Folder, file: &str, text: &str) {
 fn what_a_stop_leaves_unsaved_is_offered_back_until_it_is_saved_or_discarded() {
     let folder = folder();
     for scene in ["first", "second"] {
-        let mut daemon = run(&folder, "p.toml");
+        let mut daemon = Daemon::run(&folder, "p.toml");
         daemon.post(ADD);
         folder.succeed(&format!("ctl scene {scene} --store"));
         assert!(daemon.stop("INT").success());
     }
     // What a flag has set is no work.
-    assert!(run(&folder, "p.toml --set out.gain=2").stop("INT").success());
-    assert_eq!(names(&folder, STATE), ["unsaved-p-2.toml", "unsaved-p.toml"]);
+    assert!(Daemon::run(&folder, "p.toml --set out.gain=2").stop("INT").success());
+    assert_eq!(folder.names(STATE), ["unsaved-p-2.toml", "unsaved-p.toml"]);
 
-    let mut daemon = run(&folder, "p.toml");
+    let mut daemon = Daemon::run(&folder, "p.toml");
     assert_eq!([folder.succeed("ctl restore"), folder.succeed("ctl scene")], ["p-2\np\n", ""]);
     folder.refuse("ctl discard ../../../p");
     folder.succeed("ctl restore p");
@@ -60,13 +48,13 @@ fn what_a_stop_leaves_unsaved_is_offered_back_until_it_is_saved_or_discarded() {
     assert_eq!(folder.succeed("ctl restore"), "p-2\n");
     folder.succeed("ctl discard p-2");
     assert!(daemon.stop("INT").success());
-    assert_eq!((names(&folder, STATE), folder.read("p.toml")), (vec![], PATCH.into()));
+    assert_eq!((folder.names(STATE), folder.read("p.toml")), (vec![], PATCH.into()));
 }
 
 #[test]
 fn work_on_a_piece_that_has_been_left_outlasts_a_crash_and_mere_playing_leaves_nothing() {
     let folder = folder();
-    let mut daemon = run(&folder, "p.toml");
+    let mut daemon = Daemon::run(&folder, "p.toml");
     folder.succeed("ctl set out.gain=2");
     daemon.post(r#"{"command": "open", "name": "box", "shipped": true}"#);
     folder.succeed("ctl scene finale --store");
@@ -79,7 +67,7 @@ fn work_on_a_piece_that_has_been_left_outlasts_a_crash_and_mere_playing_leaves_n
 #[test]
 fn modules_that_an_edit_of_the_file_takes_away_are_kept() {
     let folder = folder();
-    let daemon = run(&folder, "p.toml");
+    let daemon = Daemon::run(&folder, "p.toml");
     daemon.post(ADD);
     folder.write("p.toml", "out.in = 0.25");
     wait_for_text(&folder, "unsaved-p.toml", "[precious]");
@@ -88,15 +76,12 @@ fn modules_that_an_edit_of_the_file_takes_away_are_kept() {
 #[test]
 fn a_crashed_run_s_work_is_not_written_over_while_there_is_no_room_to_copy_it() {
     let folder = folder();
-    let mut daemon = run(&folder, "p.toml");
+    let mut daemon = Daemon::run(&folder, "p.toml");
     daemon.post(ADD);
     wait_for_text(&folder, "playing.json", "precious");
     daemon.stop("KILL");
 
-    let mut full = Command::new("prlimit");
-    full.args(["--fsize=0:unlimited", env!("CARGO_BIN_EXE_owego"), "run", "box"]);
-    at_home(&mut full, &folder.path(""));
-    let daemon = Daemon::start(full);
+    let daemon = Daemon::start(folder.command_with_room(0, "run box"));
     daemon.wait_for_log("a crash would lose");
     limit_files(&daemon, "unlimited");
     wait_for_text(&folder, "unsaved-p.toml", "[precious]");
@@ -106,13 +91,13 @@ fn a_crashed_run_s_work_is_not_written_over_while_there_is_no_room_to_copy_it() 
 #[test]
 fn a_save_that_fails_changes_no_file_and_leaves_none_behind() {
     let folder = folder();
-    let daemon = run(&folder, "p.toml");
+    let daemon = Daemon::run(&folder, "p.toml");
     daemon.post(ADD);
-    let before = names(&folder, "");
+    let before = folder.names("");
     limit_files(&daemon, "20");
     folder.refuse("ctl save");
     folder.refuse("ctl save other.toml");
-    let after = names(&folder, "");
+    let after = folder.names("");
     assert!(after.iter().all(|name| before.contains(name) || name == ".local"), "{after:?}");
     assert_eq!(folder.read("p.toml"), PATCH.as_bytes());
 }
@@ -124,7 +109,7 @@ fn nothing_is_saved_that_would_not_open_again() {
     for (text, fits) in [(comments, false), (modules, true)] {
         let folder = Folder::default();
         folder.write("p.toml", &text);
-        let mut daemon = run(&folder, "p.toml");
+        let mut daemon = Daemon::run(&folder, "p.toml");
         folder.succeed("ctl set out.gain=2");
         for line in ["ctl scene one --store", "ctl save"] {
             if fits {
@@ -139,7 +124,7 @@ fn nothing_is_saved_that_would_not_open_again() {
     }
     let folder = Folder::default();
     folder.write("p.toml", "amp.type = 'vca'");
-    let daemon = run(&folder, "p.toml");
+    let daemon = Daemon::run(&folder, "p.toml");
     daemon.post(r#"{"command": "remove", "module": "amp"}"#);
     folder.succeed("ctl save");
     folder.succeed("check p.toml");

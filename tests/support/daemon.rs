@@ -4,10 +4,12 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{Arc, Mutex};
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{fs, thread};
 
 use serde_json::Value;
+
+use super::Folder;
 
 /// Long enough for a slow and busy machine. Only a failing test waits it out.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -23,6 +25,13 @@ pub fn eventually<T>(what: &str, mut ask: impl FnMut() -> Option<T>) -> T {
         assert!(start.elapsed() < PATIENCE, "gave up waiting for {what}");
         thread::sleep(Duration::from_millis(20));
     }
+}
+
+/// Sends a signal such as `INT`.
+#[track_caller]
+pub fn signal(name: &str, processes: &[u32]) {
+    let kill = processes.iter().fold(format!("kill -s {name}"), |line, id| format!("{line} {id}"));
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
 
 pub struct Daemon {
@@ -55,6 +64,16 @@ impl Daemon {
             .unwrap()
             .clone_into(&mut daemon.address);
         daemon
+    }
+
+    /// Starts a command as it is, with no log to read and no panel.
+    pub fn start_unheard(mut command: Command) -> Self {
+        Self { child: command.spawn().unwrap(), log: Arc::default(), address: String::new() }
+    }
+
+    /// Runs `owego run` with these arguments, split at spaces.
+    pub fn run(folder: &Folder, arguments: &str) -> Self {
+        Self::start(folder.command(format!("run {arguments}").split_whitespace()))
     }
 
     pub fn log(&self) -> String {
@@ -100,6 +119,13 @@ impl Daemon {
         eventually(what, || Some(self.status()).filter(&holds))
     }
 
+    /// Waits for the part of the status at a path such as `/inputs/a` to be in this state.
+    #[track_caller]
+    pub fn wait_for_state(&self, part: &str, state: &str) -> Value {
+        let read = || self.status().pointer(part).filter(|it| it["state"] == state).cloned();
+        eventually(&format!("{part} to be {state}"), read)
+    }
+
     /// Waits until this many more fields have been rendered.
     #[track_caller]
     pub fn wait_fields(&self, fields: u64) {
@@ -111,10 +137,15 @@ impl Daemon {
         self.child.id()
     }
 
-    /// Sends a signal such as `INT`.
-    pub fn signal(&self, signal: &str) {
-        let kill = format!("kill -s {signal} {}", self.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    /// The process ids of its encoders and decoders.
+    pub fn children(&self) -> Vec<u32> {
+        let threads = fs::read_dir(format!("/proc/{}/task", self.id())).unwrap();
+        let children = threads.flat_map(|it| fs::read_to_string(it?.path().join("children")));
+        children.collect::<String>().split_whitespace().map(|id| id.parse().unwrap()).collect()
+    }
+
+    pub fn signal(&self, name: &str) {
+        signal(name, &[self.id()]);
     }
 
     pub fn stop(&mut self, signal: &str) -> ExitStatus {

@@ -1,7 +1,21 @@
-//! Lets the tests' own ffmpeg commands work in every version.
+//! ffmpeg of any version, to make files and to give a second opinion on them.
 
 use std::process::Command;
 use std::sync::LazyLock;
+
+use super::Folder;
+
+impl Folder {
+    /// Runs ffmpeg with a command line that is split at spaces, and returns its standard output.
+    #[track_caller]
+    pub fn ffmpeg(&self, line: &str) -> Vec<u8> {
+        let mut ffmpeg = Command::new("ffmpeg");
+        ffmpeg.args(["-loglevel", "error", "-nostdin", "-y"]).args(line.split_whitespace());
+        let output = ffmpeg.current_dir(self.path(".")).output().unwrap();
+        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+        output.stdout
+    }
+}
 
 /// The option that takes `vfr` or `passthrough`, whose name has changed.
 pub fn frame_timing() -> &'static str {

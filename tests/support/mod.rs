@@ -13,7 +13,7 @@ use std::process::{Command, Output};
 
 pub use browser::{Browser, Jpeg};
 pub use clip::{Clip, Format, HD, NTSC, PAL, PROGRESSIVE, View};
-pub use daemon::{Daemon, eventually};
+pub use daemon::{Daemon, eventually, signal};
 pub use ffmpeg::frame_timing;
 pub use home::at_home;
 use tempfile::TempDir;
@@ -45,8 +45,20 @@ impl Folder {
         std::fs::write(self.path(name), contents).unwrap();
     }
 
+    pub fn make_pipe(&self, name: &str) {
+        assert!(Command::new("mkfifo").arg(self.path(name)).status().unwrap().success());
+    }
+
     pub fn read(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.path(name)).unwrap()
+    }
+
+    /// What is in one of its folders, in order.
+    pub fn names(&self, within: &str) -> Vec<String> {
+        let name = |entry: std::fs::DirEntry| entry.file_name().into_string().unwrap();
+        let mut names = Vec::from_iter(self.path(within).read_dir().unwrap().flatten().map(name));
+        names.sort();
+        names
     }
 
     pub fn json(&self, name: &str) -> serde_json::Value {
@@ -57,6 +69,14 @@ impl Folder {
         let mut command = Command::new(env!("CARGO_BIN_EXE_owego"));
         command.current_dir(self.0.path()).args(arguments);
         at_home(&mut command, self.0.path());
+        command
+    }
+
+    /// A command line that may write no file of over so many bytes, which stands for a full disk.
+    pub fn command_with_room(&self, bytes: usize, line: &str) -> Command {
+        let mut command = Command::new("prlimit");
+        command.arg(format!("--fsize={bytes}:unlimited")).arg(env!("CARGO_BIN_EXE_owego"));
+        at_home(command.current_dir(self.0.path()).args(line.split(' ')), self.0.path());
         command
     }
 

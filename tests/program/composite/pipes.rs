@@ -9,7 +9,7 @@ use super::*;
 
 fn folder_with_pipe() -> Folder {
     let folder = Norm::folder();
-    assert!(Command::new("mkfifo").arg(folder.path("pipe")).status().unwrap().success());
+    folder.make_pipe("pipe");
     folder
 }
 

@@ -1,7 +1,7 @@
 // What the status means: for each part of the studio, its health in a word and in a sentence.
 
 import { describeFault } from "../studio/connection.js";
-/** @import { PortStatus, RecordingStatus, SoundStatus, Status } from "../studio/types.js" */
+/** @import { PortStatus, RecordingStatus, SoundStatus, Status, TakeStatus } from "../studio/types.js" */
 import { spaced } from "../ui/dom.js";
 
 /** @typedef {"good" | "idle" | "warning" | "bad"} Health */
@@ -27,8 +27,9 @@ const STATES = {
   starting: ["warning", "Starting"],
   running: ["good", "Running"],
   no_signal: ["warning", "No signal: look at the cable and the source"],
+  stalled: ["bad", "Stalled: its disk, or the program at its other end, is not answering"],
   ended: ["idle", "Played to its end"],
-  absent: ["bad", "Unplugged, and being waited for"],
+  absent: ["bad", "Unplugged or missing, and being waited for"],
   failed: ["bad", "Failed: the studio's log says why"],
   wrong_version: ["bad", "The board has other firmware: flash this version's"],
 };
@@ -41,7 +42,7 @@ const counts = new Map();
  * @returns {Lamp[]}
  */
 export function lampsOf(status) {
-  const { inputs, outputs, audio, controllers, cv, recording } = status;
+  const { inputs, outputs, audio, controllers, cv, recording, take } = status;
   const devices = Object.entries(outputs).filter(([name]) => name !== "panel");
   return [
     syncLamp(status),
@@ -52,6 +53,7 @@ export function lampsOf(status) {
     midiLamp(controllers),
     cv && stateLamp("Arduino", "CV", cv.state, `It is at ${cv.port}.`),
     recording && recordingLamp(recording),
+    take && takeLamp(take),
     ...timingLamps(status),
     loadLamp(status),
   ].flatMap((lamp) => lamp ?? []);
@@ -126,6 +128,7 @@ function recordingLamp({ state, file, seconds, missing, fault }) {
   const name = "Recording";
   if (fault)
     return { name, health: "bad", brief: "recording failed", detail: describeFault(fault) };
+  if (state === "stalled") return stateLamp(name, "recording", state, `The file is ${file}.`);
   const isOver = state === "finished";
   return {
     name,
@@ -133,6 +136,15 @@ function recordingLamp({ state, file, seconds, missing, fault }) {
     brief: missing > 0 && !isOver ? `${missing} not recorded` : "",
     detail: `${Math.round(seconds)} s in ${file}. Frames missing: ${missing}.`,
   };
+}
+
+/**
+ * @param {TakeStatus} take
+ * @returns {Lamp}
+ */
+function takeLamp({ state, file, fault }) {
+  const lamp = stateLamp("Take", "take", state, `The file is ${file}.`);
+  return fault ? { ...lamp, detail: describeFault(fault) } : lamp;
 }
 
 /**

@@ -89,7 +89,7 @@ function recordButton() {
   status.subscribe((now) => {
     const { state, seconds = 0, fault } = now?.recording ?? {};
     if (isRolling && fault) notifyError(describeFault(fault));
-    isRolling = state === "starting" || state === "recording";
+    isRolling = state === "starting" || state === "recording" || state === "stalled";
     setPressed(element, isRolling);
     setText(text, isRolling ? clock(seconds) : "Record");
   });

@@ -99,6 +99,7 @@
  * @property {number | null} cue
  * @property {string | null} learning
  * @property {RecordingStatus | null} recording
+ * @property {TakeStatus | null} take
  */
 
 /**
@@ -110,6 +111,7 @@
  * @property {Fault | null} fault
  */
 
+/** @typedef {{ state: string, file: string, fault: Fault | null }} TakeStatus */
 /** @typedef {{ device: string, state: string, peak: number, gaps: number }} SoundStatus */
 /** @typedef {{ standard: string, width: number, height: number, aspect: number }} VideoFormat */
 /** @typedef {{ monitor: number, line: number[], field: number[] }} Trace */
