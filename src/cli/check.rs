@@ -110,16 +110,10 @@ fn check_rig(rig: &Rig, file: &Path, wiring: &Wiring) -> Result<()> {
     rig.panel.as_deref().map(Panel::address).transpose()?;
     studio::check_rig(rig)?;
     let wiring = Wiring { standard: rig.standard.unwrap_or(wiring.standard), ..wiring.clone() };
-    let mut absent = Vec::new();
-    for piece in &rig.set_list.patches {
-        match rig.folders.load_patch(piece) {
-            Err(fault) if !piece.exists() => absent.push(fault),
-            patch => check_size(&patch?, piece, &wiring)?,
-        }
-    }
-    // These files may be only on the machine that the rig is for.
-    absent.extend(Profiles::load(rig).err());
-    for fault in absent.into_iter().chain(studio::rig_file_faults(rig)) {
+    let check_piece = |piece: &PathBuf| check_size(&rig.folders.load_patch(piece)?, piece, &wiring);
+    // These are faults of other files, which may be different on the machine that the rig is for.
+    let patches = rig.set_list.patches.iter().filter_map(|piece| check_piece(piece).err());
+    for fault in patches.chain(Profiles::load(rig).err()).chain(studio::rig_file_faults(rig)) {
         log::warn!("{fault}\n  Until then, {} will not start here", file.display());
     }
     Ok(())

@@ -11,7 +11,7 @@ fn large() -> String {
     let mixer = |it: usize| {
         format!("m{it} = {{ type = 'mixer', in1 = 'm{it}', in2 = 'm{}' }}\n", it.max(1) - 1)
     };
-    (0..40).map(mixer).collect::<String>() + "out.in = 'm39'\n"
+    (0..60).map(mixer).collect::<String>() + "out.in = 'm59'\n"
 }
 
 fn show() -> Folder {
@@ -62,21 +62,21 @@ fn a_patch_that_needs_too_much_memory_is_named_by_check_the_start_and_a_reload()
     assert!(daemon.wait_for_log("The rig stays as it was").contains("c.toml: this patch needs"));
     drop(daemon);
 
-    folder.succeed("check rig.toml");
+    assert_eq!(folder.warnings("check rig.toml"), "");
     folder.write("rig.toml", format!("standard = '1080i50'\n{RIG}"));
-    for line in ["check rig.toml", "run --rig rig.toml --panel off --resume never"] {
-        assert!(folder.refuse(line).contains("c.toml: this patch needs"));
-    }
+    assert!(folder.warnings("check rig.toml").contains("c.toml: this patch needs"));
+    let refusal = folder.refuse("run --rig rig.toml --panel off --resume never");
+    assert!(refusal.contains("c.toml: this patch needs"));
 }
 
 #[test]
 fn a_recovered_patch_that_no_longer_fits_is_set_aside_and_the_show_keeps_its_place() {
     let folder = show();
-    folder.write("b.toml", large().replace("'m39'\n", "0.5\n"));
+    folder.write("b.toml", large().replace("'m59'\n", "0.5\n"));
     let daemon = run(&folder, "");
     folder.succeed("ctl next");
-    folder.succeed("ctl set out.in=m39");
-    crash_once_recorded(&folder, daemon, "m39.out");
+    folder.succeed("ctl set out.in=m59");
+    crash_once_recorded(&folder, daemon, "m59.out");
 
     let daemon = run(&folder, "--standard 1080i50");
     assert!(daemon.log().contains("is not resumed") && daemon.status()["cue"] == 2);

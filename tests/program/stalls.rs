@@ -103,7 +103,7 @@ fn the_picture_starts_without_the_other_ends_of_its_pipes_and_takes_them_up_when
     for _ in 0..2 {
         let mut start = [0; 4000];
         File::open(folder.path("out.y4m")).unwrap().read_exact(&mut start).unwrap();
-        assert!(start.starts_with(b"YUV4MPEG2 ") && start[3999] == 147);
+        assert_eq!((&start[..10], start[3999]), (&b"YUV4MPEG2 "[..], 147));
         daemon.wait_for_state("/outputs/out1", "absent");
     }
     assert!(daemon.stop("INT").success());

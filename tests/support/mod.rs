@@ -88,6 +88,14 @@ impl Folder {
         String::from_utf8(output.stdout).unwrap()
     }
 
+    /// Runs a command line that must succeed, and returns its standard error.
+    #[track_caller]
+    pub fn warnings(&self, line: &str) -> String {
+        let output = self.command(line.split_whitespace()).output().unwrap();
+        assert!(output.status.success(), "owego {line}: {}", stderr(&output));
+        stderr(&output)
+    }
+
     /// Runs a command line that must be refused with a remedy, and returns the message.
     #[track_caller]
     pub fn refuse(&self, line: &str) -> String {

@@ -6,21 +6,32 @@
 use fastrand::Rng;
 
 use super::harness::{EVERY_MONITOR, Harness};
-use crate::engine::{Retention, Rules};
+use crate::engine::{Monitor, Retention, Rules};
 use crate::modules::kit::{Control, ControlKind, Feel, ModuleType, Signal, level};
 use crate::modules::{self, BUILT_IN, SENDERS};
 use crate::patch::Patch;
 
 const MOST_TRIES: u64 = 400;
 
+/// These act only on a signal, and a level that is set by hand is none.
+const SIGNAL_ONLY: [&str; 4] = ["contour.in", "oscillator.sync", "vectorscope.a", "vectorscope.b"];
+
+/// These read their cables a field late, so a cable cannot match the hand.
+const READ_LATE: [&str; 1] = ["random.seed"];
+
 /// What the module under test is fed, besides the inputs.
-const SOURCES: &str = "slow = { type = 'oscillator', frequency = 23 }\n\
+const SOURCES: &str = "drift = { type = 'oscillator', frequency = 2 }\n\
+                       slow = { type = 'oscillator', frequency = 23 }\n\
                        fast = { type = 'oscillator', frequency = 410 }\n";
 
 /// One control in one patch, with the values that it is to go through.
 struct Trial {
     control: &'static Control,
+    /// As `TYPE.KEY`, and as the patch has it.
+    name: String,
     target: String,
+    /// As many as the module has outputs.
+    monitors: &'static [Monitor],
     /// The patch, less that control.
     text: String,
     /// For each field, its value by hand, and the volts that should do the same on a cable.
@@ -34,8 +45,10 @@ impl Trial {
         let mut text = SOURCES.to_owned();
         // Some patches have few controls set, and some have many.
         let share = random.f32();
-        for other in kind.controls.iter().filter(|other| other.name != control.name) {
-            if let Some(value) = background(other, share, random) {
+        for other in &kind.controls {
+            // Each is drawn, so that a seed gives the same patch whichever control is tried.
+            let value = background(other, share, random);
+            if let Some(value) = value.filter(|_| other.name != control.name) {
                 text += &format!("{name}.{} = {value}\n", other.name);
             }
         }
@@ -50,7 +63,9 @@ impl Trial {
             text.extend(random.choice(voltages).map(|it| format!("cv.out1 = 'm.{}'\n", it.name)));
         }
         let target = format!("{name}.{}", control.name);
-        Self { control, target, text, values: values(control, random) }
+        let name = format!("{}.{}", kind.name, control.name);
+        let monitors = &EVERY_MONITOR[..if is_built_in { 5 } else { kind.outputs.len().min(5) }];
+        Self { control, name, target, monitors, text, values: values(control, random) }
     }
 
     /// The patch with the control at its first value, and with this much more in its table.
@@ -73,7 +88,7 @@ impl Trial {
         mut before_field: impl FnMut(&mut Harness, &mut Patch, (f32, f32)),
     ) -> Vec<f32> {
         let mut patch = self.patch(table);
-        let (mut harness, mut seen) = (Harness::small(&EVERY_MONITOR, &patch), Vec::new());
+        let (mut harness, mut seen) = (Harness::small(self.monitors, &patch), Vec::new());
         for &value in &self.values {
             before_field(&mut harness, &mut patch, value);
             let ticks = harness.raster().ticks();
@@ -117,7 +132,11 @@ impl Trial {
     /// What is wrong, or `None` if the control does nothing in this patch and so cannot be judged.
     fn faults(&self) -> Option<Vec<&'static str>> {
         const CABLE: &str = "{ cv = 'cv.gate1' }";
+        if SIGNAL_ONLY.contains(&self.name.as_str()) {
+            return (self.left_alone("'in.a'") != self.left_alone("'in.b'")).then(Vec::new);
+        }
         let (by_hand, cable) = match self.control.kind {
+            _ if READ_LATE.contains(&self.name.as_str()) => ("", None),
             ControlKind::Jack { .. } => ("", Some("'cv.gate1'")),
             ControlKind::Knob { dial, .. } if dial.octaves => {
                 ("", Some("{ cv = 'cv.gate1', amount = 0.2 }"))
@@ -143,8 +162,9 @@ impl Trial {
         if cable.is_some_and(|cable| distance(&self.cabled(cable), &compiled) > 0.1 * effect) {
             faults.push("a cable does not do what the hand does");
         }
-        if matches!(self.control.kind, ControlKind::Switch { or_cable: true, .. })
-            && self.cabled(CABLE) == self.left_alone(CABLE)
+        let is_selector = matches!(self.control.kind, ControlKind::Switch { or_cable: true, .. });
+        if (is_selector || READ_LATE.contains(&self.name.as_str()))
+            && self.left_alone("{ cv = 'fast' }") == self.left_alone("{ cv = 'in.a' }")
         {
             faults.push("a cable does nothing");
         }
@@ -164,10 +184,11 @@ fn values(control: &Control, random: &mut Rng) -> Vec<(f32, f32)> {
             let low = dial.at(random.f32()).min(1000.0) / 2.0;
             [(low, 0.0), (2.0 * low, 5.0)]
         }
-        // 5 V is half of a knob's range.
+        // 10 V is all of a knob's range. Half of it would turn an angle right round.
         ControlKind::Knob { dial, .. } => {
-            let travel = random.f32() / 2.0;
-            [(dial.at(travel), 0.0), (dial.at(travel + 0.5), 5.0)]
+            // Some knobs act only low in their travel, and some have a switch at its very end.
+            let travel = 0.01 + random.f32().powi(3) / 2.0;
+            [(dial.at(travel), 0.0), (dial.at(travel + 0.375), 3.75)]
         }
         ControlKind::Switch { positions, .. } if positions.len() > 2 => {
             let places = (0..positions.len()).cycle().take(positions.len().max(6));
@@ -175,20 +196,23 @@ fn values(control: &Control, random: &mut Rng) -> Vec<(f32, f32)> {
         }
         ControlKind::Switch { .. } | ControlKind::Text { .. } => [(0.0, 0.0), (1.0, 5.0)],
     };
-    [0, 0, 1, 1, 0, 1].map(|which| pair[which]).into()
+    [0, 0, 1, 0, 1, 1].map(|which| pair[which]).into()
 }
 
 /// A setting for one of the other controls. About `share` of them leave their defaults.
 fn background(control: &Control, share: f32, random: &mut Rng) -> Option<String> {
     let is_set = random.f32() < share;
     Some(match control.kind {
-        ControlKind::Text { .. } => format!("\"{}\\nTwo\\nand three\"", control.name),
+        ControlKind::Text { .. } if is_set && random.bool() || control.name.ends_with('0') => {
+            format!("\"{}\\nTwo\"", control.name)
+        }
+        ControlKind::Text { .. } => return None,
         ControlKind::Jack { signal, .. } if signal.is_picture() && (is_set || random.bool()) => {
             format!("'{}'", random.choice(["in.a", "in.b", "fast"])?)
         }
         _ if !is_set => return None,
         ControlKind::Jack { .. } => {
-            format!("'{}'", random.choice(["slow", "fast", "fast.square"])?)
+            format!("'{}'", random.choice(["drift", "slow", "fast", "fast.square"])?)
         }
         ControlKind::Switch { .. } if control.feel == Feel::Momentary => "'slow'".to_owned(),
         ControlKind::Switch { positions, .. } => format!("'{}'", random.choice(positions)?),
@@ -200,25 +224,27 @@ fn distance(a: &[f32], b: &[f32]) -> f32 {
     a.iter().zip(b).map(|(a, b)| (a - b).abs()).sum()
 }
 
+/// What is wrong with a type's controls, each in the first patch in which it does anything.
+fn report(kind: &'static ModuleType) -> String {
+    // A patch that has served one control is likely to serve its neighbours.
+    let (mut seeds, mut report) = (Vec::from_iter(0..MOST_TRIES), String::new());
+    for control in kind.controls.iter().filter(|it| !matches!(it.kind, ControlKind::Text { .. })) {
+        let found = seeds.iter().enumerate().find_map(|(place, &seed)| {
+            let trial = Trial::new(kind, control, &mut Rng::with_seed(seed));
+            Some((place, trial.faults()?, trial))
+        });
+        let Some((place, faults, Trial { name, text, .. })) = found else {
+            report += &format!("{}.{}: it does nothing in any patch\n", kind.name, control.name);
+            continue;
+        };
+        report.extend(faults.iter().map(|fault| format!("{name}: {fault} in {text:?}\n")));
+        seeds[..=place].rotate_right(1);
+    }
+    report
+}
+
 #[test]
 fn every_control_obeys_a_turn_as_it_does_a_compile_and_a_cable_as_it_does_the_hand() {
-    let mut report = String::new();
-    for kind in modules::types() {
-        for control in
-            kind.controls.iter().filter(|it| !matches!(it.kind, ControlKind::Text { .. }))
-        {
-            let mut trials =
-                (0..MOST_TRIES).map(|seed| Trial::new(kind, control, &mut Rng::with_seed(seed)));
-            let name = format!("{}.{}", kind.name, control.name);
-            match trials.find_map(|trial| Some((trial.faults()?, trial.text))) {
-                None => {
-                    report += &format!("{name}: no patch was found in which it does anything\n")
-                }
-                Some((faults, text)) => {
-                    report.extend(faults.iter().map(|it| format!("{name}: {it} in {text:?}\n")));
-                }
-            }
-        }
-    }
-    assert!(report.is_empty(), "{report}");
+    let reports: String = modules::types().iter().map(report).collect();
+    assert!(reports.is_empty(), "{reports}");
 }

@@ -7,15 +7,10 @@ use crate::patch::{Edits, Patch, TieLine};
 use crate::signal::simd::Level;
 use crate::signal::{Field, Parity, PixelFormat, Raster, Standard, allocations};
 
-/// No narrower, since a buffer may have 256 columns.
-static SMALL: Standard = Standard {
-    name: "small",
-    width: 256,
-    height: 96,
-    line_samples: 304,
-    frame_lines: 141,
-    ..*Standard::NTSC
-};
+/// No narrower, since a buffer may have 256 columns. It keeps all its lines, and so its ticks, since
+/// filters are made for that rate.
+static SMALL: Standard =
+    Standard { name: "small", width: 256, height: 192, line_samples: 304, ..*Standard::NTSC };
 
 pub const EVERY_MONITOR: [Monitor; 5] = {
     use Monitor::{Preview, Program};

@@ -215,6 +215,8 @@ impl OutputThread {
 
     fn stream(&self, stream: &mut Stream) -> Result<()> {
         let mut continuity = Continuity::default();
+        // A card's queue must be filled at once, with black if need be. A file waits for a picture.
+        let mut has_begun = self.spec.kind.properties().has_clock;
         loop {
             let done = self.stop.is_set();
             if self.wind_down.is_too_late_for_backlog() {
@@ -227,9 +229,15 @@ impl OutputThread {
                 thread::park();
                 continue;
             };
-            // A card that was absent, or has been replugged, may want another format.
-            if !field.has_shape_of(&stream.spare) {
+            // An output that was absent, or has been replugged, may want another format.
+            if field.has_shape_of(&stream.spare) {
+                has_begun |= field.parity == self.standard.parity(0);
+            } else {
                 field = Field::black(self.standard, stream.sink.format(), field.parity);
+            }
+            if !has_begun {
+                self.pool.give_back(field);
+                continue;
             }
             if let Some(arrived) = finished.arrived {
                 self.meters.delay.add(devices::now().saturating_sub(arrived).as_secs_f64());

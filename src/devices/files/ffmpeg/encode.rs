@@ -9,7 +9,7 @@ use rustix::process;
 
 use super::preset::Preset;
 use super::process::{Ffmpeg, Job};
-use super::{avi, command, probe, url};
+use super::{STILLS, avi, command, probe, url};
 use crate::devices::files::frame::Frame;
 use crate::devices::files::output_file::OutputFile;
 use crate::devices::files::pipe::PipeWriter;
@@ -154,8 +154,10 @@ impl Encoder {
             probe(&self.spec, &first).is_ok_and(|about| about["packets"][0].is_null())
         };
         let is_doubtful = !self.spec.is_live || length < SURELY_PICTURES;
+        // A still has only the picture that could not be written.
+        let is_still = STILLS.contains(&extension(&self.spec).as_str());
         if self.earlier.is_outdated()
-            && (self.frames == 0 || length == 0 || is_doubtful && has_no_picture())
+            && (self.frames == 0 || length == 0 || is_still || is_doubtful && has_no_picture())
         {
             _ = fs::remove_file(path);
         }

@@ -24,7 +24,8 @@ export function unsavedButton() {
     if (error) return;
     const known = copies.value[0]?.time ?? 0;
     await refresh();
-    if ((copies.value[0]?.time ?? 0) > known) notify("Press Unsaved work to get back what was not saved.");
+    if ((copies.value[0]?.time ?? 0) > known)
+      notify("Press Unsaved work to get back what was not saved.");
   });
   const followPiece = whenChanged(() => setTimeout(refresh, COPY_DELAY_MS));
   patch.subscribe(({ file, title }) => followPiece([file, title]));
@@ -50,7 +51,10 @@ async function browse() {
       await refresh();
       if (copies.value.length === 0) dialog.close();
     };
-    const when = new Date(time * 1000).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+    const when = new Date(time * 1000).toLocaleString([], {
+      dateStyle: "medium",
+      timeStyle: "short",
+    });
     const element = el(
       "div",
       { class: "actions" },
