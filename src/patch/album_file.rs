@@ -15,7 +15,12 @@ const MOST_BYTES: u64 = 2 << 30;
 /// `piece.pictures.tar` for `piece.toml`. Through a link, it is beside the file that is linked to.
 pub fn beside(patch: &Path) -> PathBuf {
     let target = patch.is_symlink().then(|| patch.canonicalize().ok()).flatten();
-    target.as_deref().unwrap_or(patch).with_extension("pictures.tar")
+    let patch = target.as_deref().unwrap_or(patch);
+    let is_toml = patch.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"));
+    let mut name =
+        if is_toml { patch.with_extension("") } else { patch.to_owned() }.into_os_string();
+    name.push(".pictures.tar");
+    name.into()
 }
 
 /// With no such file there are no pictures.

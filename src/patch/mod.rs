@@ -47,6 +47,7 @@ pub use scene::{LONGEST_MORPH, Scene};
 pub use setting::{Cable, Setting};
 pub use tie_line::{MidiLine, TieLine};
 pub use typing::plain;
+pub use unsaved::{CopyFile, KNOBS_ONLY};
 
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{Control, ModuleType};
@@ -81,10 +82,10 @@ pub struct Origin {
     modules: Vec<Arc<Unit>>,
     /// The pictures that are beside the file.
     pub album: Arc<Album>,
-    /// Those of them that no module took. They are saved again, since they may be the only copies.
+    /// Pictures that no module has taken.
     strays: Arc<Album>,
     /// The copy of unsaved work that it was restored from, which can go once it has been saved.
-    pub restored: Option<PathBuf>,
+    pub restored: Option<CopyFile>,
 }
 
 impl Origin {
@@ -126,7 +127,7 @@ impl Patch {
             text,
             modules: self.modules.clone(),
             album: Arc::new(self.album()),
-            strays: Arc::clone(&self.origin.strays),
+            strays: Arc::new(self.strays()),
             ..Origin::default()
         })
     }

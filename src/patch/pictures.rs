@@ -34,6 +34,10 @@ impl Pictures {
         self.stores.iter().map(|(&store, picture)| (store, picture))
     }
 
+    pub fn are_blank(&self) -> bool {
+        self.stores.is_empty()
+    }
+
     /// How many bytes they take once they are loaded.
     pub fn samples(&self) -> usize {
         self.stores.values().map(GrayPng::samples).sum()
@@ -96,6 +100,17 @@ impl Unit {
     fn store_keys(&self) -> impl Iterator<Item = String> {
         (0..self.kind.stores.count).map(|store| self.store_key(store))
     }
+
+    fn album(&self) -> impl Iterator<Item = (String, GrayPng)> {
+        self.pictures.iter().map(|(store, picture)| (self.store_key(store), picture.clone()))
+    }
+
+    /// Those of an album's pictures that have its name.
+    pub(super) fn pictures_in(&self, album: &Album) -> Pictures {
+        let found = |(store, key)| Some((store, album.get(&key)?.clone()));
+        let stores = self.store_keys().enumerate().filter_map(found).collect();
+        Pictures { stores, ..Pictures::default() }
+    }
 }
 
 impl Patch {
@@ -107,23 +122,54 @@ impl Patch {
 
     /// What saving would write.
     pub fn album(&self) -> Album {
-        let mut album = self.origin.strays.as_ref().clone();
-        for unit in &self.modules {
-            album.extend(
-                unit.pictures.iter().map(|(store, it)| (unit.store_key(store), it.clone())),
-            );
+        let mut album = self.strays();
+        album.extend(self.modules.iter().flat_map(|unit| unit.album()));
+        album
+    }
+
+    /// The pictures that belong to none of its modules. They are saved with the rest, since they may
+    /// be the only copies.
+    pub(super) fn strays(&self) -> Album {
+        self.unclaimed(Album::clone(&self.origin.strays))
+    }
+
+    fn unclaimed(&self, mut album: Album) -> Album {
+        if !album.is_empty() {
+            self.modules.iter().flat_map(|it| it.store_keys()).for_each(|it| _ = album.remove(&it));
         }
         album
     }
 
-    /// Gives every module its pictures from an album, and returns those that no module takes.
-    pub fn take_album(&mut self, mut album: Album) -> Album {
+    /// Gives every module its pictures from an album.
+    pub fn take_album(&mut self, album: Album) {
         for unit in self.modules.iter_mut().filter(|unit| unit.kind.stores.count > 0) {
-            let found = unit.store_keys().map(|key| album.remove(&key)).enumerate();
-            let stores = found.filter_map(|(store, picture)| Some((store, picture?))).collect();
-            Arc::make_mut(unit).pictures = Pictures { stores, ..Pictures::default() };
+            let pictures = unit.pictures_in(&album);
+            Arc::make_mut(unit).pictures = pictures;
         }
-        album
+        self.set_strays(album);
+    }
+
+    /// Gives each module that `earlier` lacks any stray pictures that have its name.
+    pub(super) fn adopt(&mut self, strays: &Album, earlier: &Self) {
+        for unit in self.modules.iter_mut().filter(|unit| unit.kind.stores.count > 0) {
+            let pictures = unit.pictures_in(strays);
+            if !pictures.are_blank() && earlier.unit(unit.id).is_none() {
+                Arc::make_mut(unit).pictures = pictures;
+            }
+        }
+    }
+
+    /// Keeps the pictures of the modules that have gone from `earlier`, in case they come back.
+    pub(super) fn keep_pictures_of(&mut self, earlier: &Self) {
+        let mut strays = earlier.strays();
+        let gone = earlier.modules.iter().filter(|unit| self.unit(unit.id).is_none());
+        strays.extend(gone.flat_map(|unit| unit.album()));
+        self.adopt(&strays, earlier);
+        self.set_strays(strays);
+    }
+
+    fn set_strays(&mut self, album: Album) {
+        Arc::make_mut(&mut self.origin).strays = Arc::new(self.unclaimed(album));
     }
 
     /// Finds a `MODULE.PICTURE` of `export` or `import`: its module, and the stores that make it up.

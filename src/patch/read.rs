@@ -28,9 +28,8 @@ impl Patch {
     pub fn load_album(&mut self) -> Result<()> {
         let Some(file) = &self.origin.file else { return Ok(()) };
         let album = Arc::new(album_file::load(&album_file::beside(file))?);
-        let strays = Arc::new(self.take_album(Album::clone(&album)));
-        let origin = Arc::make_mut(&mut self.origin);
-        (origin.album, origin.strays) = (album, strays);
+        self.take_album(Album::clone(&album));
+        Arc::make_mut(&mut self.origin).album = album;
         Ok(())
     }
 

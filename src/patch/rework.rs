@@ -93,7 +93,12 @@ impl Patch {
         self.follow_in_main_controls(&mut document, module, Some(&name));
         rename_key(document.as_table_mut(), old, Some(&name));
         let mut patch = self.reworded(&document.to_string())?;
-        patch.identify(patch.find_module(&name)?, &self.modules[module]);
+        let renamed = patch.find_module(&name)?;
+        if !patch.modules[renamed].pictures_in(&self.strays()).are_blank() {
+            let cause = format!("the patch still has the pictures of an earlier `{name}`");
+            return Err(Fault::new(cause, "choose another name, or add a module of that name"));
+        }
+        patch.identify(renamed, &self.modules[module]);
         Ok((patch, name))
     }
 

@@ -3,15 +3,21 @@
 
 use std::cmp::Reverse;
 use std::fs;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::time::UNIX_EPOCH;
+use std::time::{Duration, UNIX_EPOCH};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Album, Folders, Listed, Replacement, album_file, toml_file};
 use crate::fault::{Fault, Result};
 
 const PREFIX: &str = "unsaved-";
+
+/// Ends the name of a copy in which only knobs and switches had moved. Every performance leaves
+/// one, so only so many are kept for each patch.
+pub const KNOBS_ONLY: &str = ".knobs";
+const MOST_OF_KNOBS: usize = 5;
 
 /// In characters, which leaves room for a number and an extension on any file system.
 const LONGEST_STEM: usize = 50;
@@ -24,10 +30,54 @@ pub struct UnsavedCopy {
     time: f64,
 }
 
+/// One copy. A later one may take its name once it has gone, and is never mistaken for it.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct CopyFile {
+    pub path: PathBuf,
+    inode: u64,
+    /// Since 1970.
+    written: Duration,
+}
+
+impl CopyFile {
+    fn at(path: PathBuf) -> Option<Self> {
+        let about = path.metadata().ok().filter(|about| about.is_file())?;
+        let written = about.modified().ok()?.duration_since(UNIX_EPOCH).unwrap_or_default();
+        Some(Self { path, inode: about.ino(), written })
+    }
+
+    pub fn exists(&self) -> bool {
+        Self::at(self.path.clone()).as_ref() == Some(self)
+    }
+
+    /// Does nothing if it has gone already.
+    pub fn discard(&self) -> Result<()> {
+        if !self.exists() {
+            return Ok(());
+        }
+        fs::remove_file(&self.path)
+            .map_err(|error| Fault::io(format_args!("delete {}", self.path.display()), &error))?;
+        album_file::save(&album_file::beside(&self.path), &Album::new())
+    }
+
+    /// Its name, less any number that was added to make that a new one.
+    pub fn stem(&self) -> &str {
+        let name = name_of(&self.path).unwrap_or_default();
+        let numbered = name.rsplit_once('-').filter(|(_, number)| number.parse::<u64>().is_ok());
+        numbered.map_or(name, |(stem, _)| stem)
+    }
+}
+
 impl Folders {
-    /// Makes a copy whose name is like `like`, and replaces no earlier one.
-    pub fn keep_unsaved(&self, like: &str, text: &str, album: &Album) -> Result<PathBuf> {
-        let stem: String = like.chars().filter(|it| !it.is_control()).take(LONGEST_STEM).collect();
+    /// Makes a copy whose name is `like` and then `suffix`, and replaces no earlier one.
+    pub fn keep_unsaved(
+        &self,
+        [like, suffix]: [&str; 2],
+        text: &str,
+        album: &Album,
+    ) -> Result<CopyFile> {
+        let letters = like.trim_end_matches(KNOBS_ONLY).chars().filter(|it| !it.is_control());
+        let stem = letters.take(LONGEST_STEM).collect::<String>() + suffix;
         let name = |number: u64| match number {
             1 => self.state.join(format!("{PREFIX}{stem}.toml")),
             _ => self.state.join(format!("{PREFIX}{stem}-{number}.toml")),
@@ -41,38 +91,48 @@ impl Folders {
             let named = pictures.finish_as_new([album_file::beside(&file)]);
             named.inspect_err(|_| _ = fs::remove_file(&file))?;
         }
-        Ok(file)
+        if suffix == KNOBS_ONLY {
+            let older = self.copies().into_iter().filter(|it| it.stem() == stem && it.path != file);
+            older.skip(MOST_OF_KNOBS - 1).for_each(|copy| _ = copy.discard());
+        }
+        let has_gone = || Fault::new("the copy has been deleted", "save the patch");
+        CopyFile::at(file).ok_or_else(has_gone)
+    }
+
+    /// Whether there is a copy that holds just this.
+    pub fn has_unsaved(&self, text: &str, album: &Album) -> bool {
+        let text = within_limit(text);
+        self.copies().iter().any(|CopyFile { path, .. }| {
+            path.metadata().is_ok_and(|about| about.len() == text.len() as u64)
+                && fs::read(path).is_ok_and(|held| held == text.as_bytes())
+                && album_file::load(&album_file::beside(path)).is_ok_and(|held| held == *album)
+        })
     }
 
     /// The newest comes first.
     pub fn list_unsaved(&self) -> Vec<UnsavedCopy> {
-        let copy = |file: PathBuf| {
-            let time = file.metadata().ok()?.modified().ok()?.duration_since(UNIX_EPOCH).ok()?;
-            let (name, title) = (name_of(&file)?.to_owned(), Listed::of_file(&file)?.title);
-            Some((time, UnsavedCopy { name, title, time: time.as_secs_f64() }))
+        let listed = |CopyFile { path, written, .. }| {
+            let (name, title) = (name_of(&path)?.to_owned(), Listed::of_file(&path)?.title);
+            Some(UnsavedCopy { name, title, time: written.as_secs_f64() })
         };
-        let mut copies: Vec<_> = self.unsaved_files().filter_map(copy).collect();
-        copies.sort_by_key(|&(time, _)| Reverse(time));
-        copies.into_iter().map(|(_, copy)| copy).collect()
+        self.copies().into_iter().filter_map(listed).collect()
     }
 
     /// Only a name from the list finds a file, so that no other can be read or deleted by it.
-    pub fn find_unsaved(&self, name: &str) -> Result<PathBuf> {
-        self.unsaved_files().find(|file| name_of(file) == Some(name)).ok_or_else(|| {
+    pub fn find_unsaved(&self, name: &str) -> Result<CopyFile> {
+        self.copies().into_iter().find(|copy| name_of(&copy.path) == Some(name)).ok_or_else(|| {
             let cause = format!("there is no unsaved work called {name:?}");
             Fault::new(cause, "choose one of those that `owego ctl restore` lists")
         })
     }
 
-    pub fn discard_unsaved(&self, copy: &Path) -> Result<()> {
-        fs::remove_file(copy)
-            .map_err(|error| Fault::io(format_args!("delete {}", copy.display()), &error))?;
-        album_file::save(&album_file::beside(copy), &Album::new())
-    }
-
-    fn unsaved_files(&self) -> impl Iterator<Item = PathBuf> {
+    /// The newest comes first.
+    fn copies(&self) -> Vec<CopyFile> {
         let paths = self.state.read_dir().into_iter().flatten().flatten().map(|it| it.path());
-        paths.filter(|path| name_of(path).is_some() && path.is_file())
+        let mut copies: Vec<_> =
+            paths.filter(|path| name_of(path).is_some()).filter_map(CopyFile::at).collect();
+        copies.sort_by_key(|copy| Reverse(copy.written));
+        copies
     }
 }
 

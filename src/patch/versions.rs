@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Address, Edits, GrayPng, Origin, Patch, Setting, Unit, toml_file};
+use super::{Address, CopyFile, Edits, GrayPng, Origin, Patch, Setting, Unit, toml_file};
 use crate::fault::Result;
 use crate::modules::kit::ControlKind;
 
@@ -80,7 +80,7 @@ impl Patch {
     }
 
     /// Makes it a piece that has no file, and that has been restored from `copy`.
-    pub fn restored_from(mut self, copy: PathBuf) -> Self {
+    pub fn restored_from(mut self, copy: CopyFile) -> Self {
         let origin = Arc::make_mut(&mut self.origin);
         (origin.file, origin.restored) = (None, Some(copy));
         self
@@ -107,6 +107,7 @@ impl Patch {
         }
         let mut patch = Self::parse("the edited patch", text)?;
         patch.take_ids_by_name(self);
+        patch.adopt(&self.strays(), self);
         patch.share_scenes_with(self);
         Ok(patch.filed_with(&self.origin))
     }
@@ -242,9 +243,8 @@ impl Patch {
         self.take_ids_after_editing(playing);
         self.share_scenes_with(playing);
         self.carry_over(playing);
-        let origin = Arc::make_mut(&mut self.origin);
-        origin.album = Arc::clone(&playing.origin.album);
-        origin.strays = Arc::clone(&playing.origin.strays);
+        self.keep_pictures_of(playing);
+        Arc::make_mut(&mut self.origin).album = Arc::clone(&playing.origin.album);
     }
 }
 

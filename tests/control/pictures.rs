@@ -28,6 +28,11 @@ fn press(browser: &mut Browser, studio: &Studio, target: &str, gesture: u32) {
     }
 }
 
+fn wait_for_recorded_pictures(studio: &Studio) {
+    let record = || std::fs::read_to_string(studio.folder.path(STATE).join("playing.json")).ok();
+    eventually("the record", || record().filter(|it| it.contains("\"has_pictures\":true")));
+}
+
 fn render(folder: &Folder, arguments: &str, format: Format) -> Clip {
     let standard = format.name;
     folder.succeed(&format!(
@@ -150,11 +155,7 @@ fn a_drawing_comes_back_with_its_module_or_its_patch_and_a_grab_can_be_undone() 
 fn pictures_made_by_a_controller_outlast_a_crash_and_those_of_the_last_moment_a_stop() {
     let mut studio = Studio::play(MAP, "--osc 0");
     studio.osc().number("/map/down", 1.0);
-    eventually("the record", || {
-        let record =
-            std::fs::read_to_string(studio.folder.path(STATE).join("playing.json")).ok()?;
-        record.contains("\"has_pictures\":true").then_some(())
-    });
+    wait_for_recorded_pictures(&studio);
     studio.daemon.stop("KILL");
     std::fs::remove_file(studio.folder.path("monitor.uyvy")).unwrap();
 
@@ -186,4 +187,70 @@ fn pictures_that_the_studio_did_not_load_or_has_no_module_for_are_never_written_
     studio.folder.write("p.toml", MAP);
     studio.wait_for_gray(1.0);
     assert_eq!(dots(&studio.folder, "p.toml", NTSC), [true, false]);
+}
+
+#[test]
+fn a_drawing_outlasts_its_module_s_leaving_the_file_and_can_still_be_cleared() {
+    for is_saved in [false, true] {
+        let studio = Studio::play(MAP, "");
+        let mut browser = studio.browser();
+        dot(&mut browser, 0.0);
+        is_saved.then(|| studio.ctl("save"));
+        studio.folder.write("p.toml", "out.in = 0.5");
+        studio.wait_for_gray(0.5);
+        assert_eq!(browser.ask(bare("patch"))["unsaved"], !is_saved);
+        studio.ctl("save");
+        assert!(studio.folder.path("p.pictures.tar").exists());
+
+        browser.ask(json!({ "command": "add", "type": "cartograph", "name": "other" }));
+        browser.refuse(json!({ "command": "rename", "module": "other", "name": "map" }));
+        browser.ask(json!({ "command": "add", "type": "cartograph", "name": "map" }));
+        browser.set("out.in=map");
+        studio.wait_for_gray(1.0);
+        press(&mut browser, &studio, "map.clear", 1);
+        studio.ctl("save");
+        assert!(!studio.folder.path("p.pictures.tar").exists());
+    }
+}
+
+#[test]
+fn a_drawing_outlasts_a_crash_and_a_rename_in_the_file_and_then_a_restore_and_a_crash() {
+    let restart = |mut studio: Studio, signal, patch: &str| {
+        studio.daemon.stop(signal);
+        std::fs::remove_file(studio.folder.path("monitor.uyvy")).unwrap();
+        studio.folder.write("p.toml", patch);
+        Studio::start(studio.folder, "p.toml")
+    };
+    let (studio, renamed) = (Studio::play(MAP, ""), MAP.replace("map", "chart"));
+    // A client that goes away with its pen down must not keep the drawing from being noted.
+    studio
+        .browser()
+        .ask(json!({ "command": "pen", "module": "map", "x": 0, "y": 0, "down": true }));
+    studio.ctl("set map.down=false");
+    wait_for_recorded_pictures(&studio);
+    let studio = restart(studio, "KILL", &renamed);
+    studio.wait_for_gray(1.0);
+
+    let studio = restart(studio, "INT", &renamed);
+    studio.ctl("restore p");
+    wait_for_recorded_pictures(&studio);
+    let studio = restart(studio, "KILL", &renamed);
+    studio.ctl("save mine.toml");
+    assert_eq!(dots(&studio.folder, "mine.toml", NTSC), [true, false]);
+    assert_eq!(studio.ctl("restore"), "");
+}
+
+#[test]
+fn patches_whose_names_differ_only_in_their_endings_never_replace_each_other_s_pictures() {
+    let studio = Studio::play(MAP, "");
+    let mut browser = studio.browser();
+    dot(&mut browser, 0.0);
+    studio.ctl("save");
+    dot(&mut browser, 0.5);
+    assert!(studio.refuse("save p").contains("p.pictures.tar"));
+    studio.ctl("save p.v2");
+    assert_eq!(
+        ["p.toml", "p.v2"].map(|it| dots(&studio.folder, it, NTSC)),
+        [[true, false], [true; 2]]
+    );
 }

@@ -84,7 +84,7 @@ fn a_stop_ends_every_child_and_keeps_unsaved_work_however_many_have_hung() {
     let children = suspend_children(&daemon);
     assert_eq!(daemon.stop("TERM").code(), Some(2));
     assert_ended(&children);
-    assert_eq!(folder.names(".local/state/owego"), ["unsaved-patch.toml"]);
+    assert_eq!(folder.names(".local/state/owego"), ["unsaved-patch.knobs.toml"]);
 }
 
 #[test]

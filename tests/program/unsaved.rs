@@ -65,6 +65,61 @@ fn work_on_a_piece_that_has_been_left_outlasts_a_crash_and_mere_playing_leaves_n
 }
 
 #[test]
+fn work_that_is_playing_is_copied_again_if_its_copy_has_been_discarded() {
+    let (new, undo) = (r#"{"command": "new"}"#, r#"{"command": "undo"}"#);
+    let restore = r#"{"command": "restore", "name": "p"}"#;
+    let more = r#"{"command": "add", "type": "vca"}"#;
+    for commands in [&[undo][..], &[undo, more], &[restore]] {
+        let folder = folder();
+        let mut daemon = Daemon::run(&folder, "p.toml");
+        daemon.post(ADD);
+        daemon.post(new);
+        wait_for_text(&folder, "unsaved-p.toml", "[precious]");
+        daemon.post(commands[0]);
+        folder.succeed("ctl discard p");
+        commands[1..].iter().for_each(|command| _ = daemon.post(command));
+        assert!(daemon.stop("INT").success());
+        assert_eq!(folder.names(STATE), ["unsaved-p.toml"], "{commands:?}");
+        wait_for_text(&folder, "unsaved-p.toml", "[precious]");
+    }
+}
+
+#[test]
+fn the_knobs_of_the_last_five_performances_are_kept_and_no_copy_is_made_twice() {
+    let folder = folder();
+    let perform = |command: &str| {
+        let mut daemon = Daemon::run(&folder, "p.toml");
+        daemon.post(command);
+        assert!(daemon.stop("INT").success());
+    };
+    [ADD, ADD].into_iter().for_each(perform);
+    for tenths in 1..=6 {
+        perform(&format!(r#"{{"command": "turn", "target": "out.gain", "to": 0.{tenths}}}"#));
+    }
+    let copies = folder.names(STATE).into_iter().map(|it| folder.read(&format!("{STATE}/{it}")));
+    let copies = Vec::from_iter(copies.map(|text| String::from_utf8(text).unwrap()));
+    let count = |text| copies.iter().filter(|copy| copy.contains(text)).count();
+    assert_eq!(
+        (copies.len(), ["[precious]", "gain = 0.1", "gain = 0.2"].map(count)),
+        (6, [1, 0, 1])
+    );
+}
+
+#[test]
+fn a_patch_whose_file_has_gone_or_is_spoiled_comes_back_after_a_crash_and_is_kept_at_a_stop() {
+    for is_gone in [true, false] {
+        let folder = folder();
+        let mut daemon = Daemon::run(&folder, "p.toml");
+        wait_for_text(&folder, "playing.json", "Mine");
+        daemon.stop("KILL");
+        folder.write("p.toml", "[out");
+        is_gone.then(|| fs::remove_file(folder.path("p.toml")).unwrap());
+        assert!(Daemon::run(&folder, "p.toml").stop("INT").success());
+        assert_eq!(folder.read(&format!("{STATE}/unsaved-p.toml")), PATCH.as_bytes());
+    }
+}
+
+#[test]
 fn modules_that_an_edit_of_the_file_takes_away_are_kept() {
     let folder = folder();
     let daemon = Daemon::run(&folder, "p.toml");
@@ -120,7 +175,9 @@ fn nothing_is_saved_that_would_not_open_again() {
         }
         folder.succeed("check p.toml");
         assert!(daemon.stop("INT").success());
-        assert!(fits || folder.succeed(&format!("check {STATE}/unsaved-p.toml")).contains("good"));
+        assert!(
+            fits || folder.succeed(&format!("check {STATE}/unsaved-p.knobs.toml")).contains("good")
+        );
     }
     let folder = Folder::default();
     folder.write("p.toml", "amp.type = 'vca'");

@@ -93,7 +93,7 @@ fn work(job: Job, file: &mut PatchFile, folders: &Folders) -> Option<Done> {
         }
         Job::ListUnsaved(reply) => Done::Answer(reply, Ok(json!(folders.list_unsaved()))),
         Job::Discard(name, reply) => {
-            let discarded = folders.find_unsaved(&name).and_then(|it| folders.discard_unsaved(&it));
+            let discarded = folders.find_unsaved(&name).and_then(|it| it.discard());
             Done::Answer(reply, discarded.map(|()| Value::Null))
         }
     })

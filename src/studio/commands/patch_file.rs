@@ -90,7 +90,7 @@ impl PatchFile {
             Source::Shipped(name) => return Patch::shipped(&name),
             Source::Unsaved(name) => {
                 let copy = self.folders.find_unsaved(&name)?;
-                return Ok(Patch::load(&copy)?.restored_from(copy));
+                return Ok(Patch::load(&copy.path)?.restored_from(copy));
             }
             Source::Place(place) => self.path(place)?,
         };
@@ -111,7 +111,7 @@ impl PatchFile {
         let beside = album_file::beside(&file);
         let (on_disk, album) = (album_file::load(&beside).ok(), patch.album());
         if !options.force {
-            check_nothing_is_lost(&file, on_disk.as_ref(), &patch.origin)?;
+            check_nothing_is_lost(&file, on_disk.as_ref(), patch)?;
         }
         let text = patch.text_to_save()?;
 
@@ -122,9 +122,8 @@ impl PatchFile {
             album_file::save(&beside, &album)?;
         }
         replacement.finish()?;
-        if let Some(copy) = patch.origin.restored.as_ref().filter(|&copy| *copy != file) {
-            // It may have been discarded already.
-            _ = self.folders.discard_unsaved(copy);
+        if let Some(copy) = patch.origin.restored.as_ref().filter(|copy| copy.path != file) {
+            _ = copy.discard();
         }
         self.watch(patch.saved_as(Some(file), &text));
         Ok(Arc::clone(&self.watched))
@@ -138,10 +137,14 @@ impl PatchFile {
 }
 
 /// `pictures` are those beside the file, unless they cannot be read.
-fn check_nothing_is_lost(file: &Path, pictures: Option<&Album>, origin: &Origin) -> Result<()> {
+fn check_nothing_is_lost(file: &Path, pictures: Option<&Album>, patch: &Patch) -> Result<()> {
+    let origin = &patch.origin;
+    let is_own = file.exists() || origin.file.as_deref() == Some(file);
+    let is_known =
+        |it: &Album| it.is_empty() || is_own && *it == *origin.album || *it == patch.album();
     let other = if file.exists() && !still_holds(file, origin) {
         file.to_owned()
-    } else if !pictures.is_some_and(|it| it.is_empty() || *it == *origin.album) {
+    } else if !pictures.is_some_and(is_known) {
         album_file::beside(file)
     } else {
         return Ok(());

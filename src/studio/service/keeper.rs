@@ -12,7 +12,9 @@ use crossbeam::channel::{self, Receiver, Sender};
 use super::record::{Record, name_for_copy};
 use super::reserve::Reserve;
 use crate::fault::Result;
-use crate::patch::{Album, Folders, ModuleId, Patch, UNFINISHED, album_file};
+use crate::patch::{
+    Album, CopyFile, Folders, KNOBS_ONLY, ModuleId, Origin, Patch, TomlFile, UNFINISHED, album_file,
+};
 use crate::studio::commands::{Abandoned, Snapshot};
 use crate::threads::spawn;
 
@@ -40,8 +42,10 @@ pub struct Keeper {
     /// The last run's record, if it is not being resumed and has yet to be copied.
     inherited: Option<Record>,
     abandoned: VecDeque<Abandoned>,
+    /// The patch as the flags left it at the start, which is no work of anyone's.
+    first: Option<Patch>,
     /// The last copy of each piece, which its next copy or a save makes needless.
-    copies: HashMap<ModuleId, (Patch, Option<PathBuf>)>,
+    copies: HashMap<ModuleId, CopyFile>,
     reserve: Reserve,
     is_failing: bool,
 }
@@ -62,7 +66,7 @@ pub struct KeeperHandle {
 
 impl Keeper {
     pub fn new(folders: &Folders, path: Option<PathBuf>, record: Record) -> Self {
-        let (recorded, album, inherited, abandoned, copies, reserve) = Default::default();
+        let (recorded, album, inherited, abandoned, first, copies, reserve) = Default::default();
         Self {
             folders: folders.clone(),
             path,
@@ -72,6 +76,7 @@ impl Keeper {
             album_due: Instant::now(),
             inherited,
             abandoned,
+            first,
             copies,
             reserve,
             is_failing: false,
@@ -86,7 +91,7 @@ impl Keeper {
 
     /// For a run that starts from a file. What `--set` has done to that is no work to be kept.
     pub fn begin(mut self, first: &Patch, inherited: Option<Record>) -> Result<KeeperHandle> {
-        self.copies.insert(first.piece(), (first.clone(), None));
+        self.first = Some(first.clone());
         self.inherited = inherited;
         let outcome = self.copy_inherited();
         self.report(outcome);
@@ -116,8 +121,9 @@ impl Keeper {
     /// The copies come first, since the record may be all that holds their work until then.
     fn keep(&mut self, snapshot: &Snapshot) {
         let outcome = self.make_copies().and_then(|()| self.write_record(snapshot));
-        if !snapshot.patch.is_unsaved() && snapshot.patch.origin.file.is_some() {
-            self.forget_copy(snapshot.patch.piece());
+        let Snapshot { patch, .. } = snapshot;
+        if self.copies.contains_key(&patch.piece()) && is_in_its_file(patch) {
+            self.forget_copy(patch.piece());
         }
         self.report(outcome);
     }
@@ -131,11 +137,10 @@ impl Keeper {
             return self.keep(&snapshot);
         }
         let copied = self.make_copies().and_then(|()| {
-            if snapshot.patch.is_unsaved() {
-                return self.copy_piece(&snapshot.patch);
+            if is_in_its_file(&snapshot.patch) {
+                self.forget_copy(snapshot.patch.piece());
             }
-            self.forget_copy(snapshot.patch.piece());
-            Ok(())
+            self.copy_piece(&snapshot.patch, snapshot.patch.is_unsaved())
         });
         match copied {
             Ok(()) => self.path.iter().for_each(|path| remove_record(path)),
@@ -184,9 +189,8 @@ impl Keeper {
         self.copy_inherited()?;
         while let Some(work) = self.abandoned.front().cloned() {
             match &work {
-                Abandoned::Piece(patch) if patch.has_unsaved_work() => self.copy_piece(patch)?,
-                Abandoned::Piece(_) => {}
-                Abandoned::Rack(patch) => _ = self.copy_patch(patch)?,
+                Abandoned::Piece(patch) => self.copy_piece(patch, patch.has_unsaved_work())?,
+                Abandoned::Rack(patch) => _ = self.copy_patch(patch, "")?,
             }
             self.abandoned.pop_front();
         }
@@ -195,42 +199,67 @@ impl Keeper {
 
     fn copy_inherited(&mut self) -> Result<()> {
         let (Some(last), Some(path)) = (&self.inherited, &self.path) else { return Ok(()) };
-        if last.played != last.written || last.more.has_pictures {
+        if last.played != last.written || last.more.has_pictures || last.more.restored.is_some() {
             let stem =
                 last.file.as_deref().and_then(Path::file_stem).map(|it| it.to_string_lossy());
             let name = last.more.name.as_deref().or(stem.as_deref()).unwrap_or("patch");
             let album = last.album(path).inspect_err(|fault| log::warn!("{fault}"));
-            self.copy(name, &last.played, &album.unwrap_or_default())?;
+            self.copy([name, ""], &last.played, &album.unwrap_or_default())?;
         }
         remove_record(path);
         self.inherited = None;
         Ok(())
     }
 
-    fn copy_piece(&mut self, patch: &Patch) -> Result<()> {
-        if !self.copies.get(&patch.piece()).is_some_and(|(copied, _)| copied.is_same_as(patch)) {
-            let copy = self.copy_patch(patch)?;
+    /// It is copied if it `has_changes` worth keeping, or if no file holds it any more.
+    fn copy_piece(&mut self, patch: &Patch, has_changes: bool) -> Result<()> {
+        let is_untouched = self.first.as_ref().is_some_and(|first| first.is_same_as(patch));
+        let suffix = match has_changes && !is_untouched {
+            _ if has_lost_its_file(patch) => "",
+            true if patch.has_unsaved_work() => "",
+            true => KNOBS_ONLY,
+            false => return Ok(()),
+        };
+        if let Some(copy) = self.copy_patch(patch, suffix)? {
             self.forget_copy(patch.piece());
-            self.copies.insert(patch.piece(), (patch.clone(), Some(copy)));
+            self.copies.insert(patch.piece(), copy);
         }
         Ok(())
     }
 
-    fn copy_patch(&self, patch: &Patch) -> Result<PathBuf> {
-        self.copy(&name_for_copy(patch), &patch.text(), &patch.album())
+    fn copy_patch(&self, patch: &Patch, suffix: &str) -> Result<Option<CopyFile>> {
+        self.copy([&name_for_copy(patch), suffix], &patch.text(), &patch.album())
     }
 
-    fn copy(&self, name: &str, text: &str, album: &Album) -> Result<PathBuf> {
+    /// None if there is such a copy already.
+    fn copy(&self, name: [&str; 2], text: &str, album: &Album) -> Result<Option<CopyFile>> {
+        if self.folders.has_unsaved(text, album) {
+            return Ok(None);
+        }
         let copy = self.reserve.lend(|| self.folders.keep_unsaved(name, text, album))?;
-        log::info!("what was not saved is in {}, and the page offers it back", copy.display());
-        Ok(copy)
+        log::info!("what was not saved is in {}, and the page offers it back", copy.path.display());
+        Ok(Some(copy))
     }
 
     fn forget_copy(&mut self, piece: ModuleId) {
-        if let Some((_, Some(copy))) = self.copies.remove(&piece) {
-            _ = self.folders.discard_unsaved(&copy);
-        }
+        _ = self.copies.remove(&piece).map(|copy| copy.discard());
     }
+}
+
+fn is_in_its_file(patch: &Patch) -> bool {
+    patch.origin.file.is_some() && !patch.is_unsaved() && !has_lost_its_file(patch)
+}
+
+/// Whether the file or the copy that it was read from has since been deleted or spoiled.
+fn has_lost_its_file(patch: &Patch) -> bool {
+    let Origin { file, shipped, restored, saved, .. } = &*patch.origin;
+    let is_lost = |file: &PathBuf| match file.is_file() {
+        true => {
+            !TomlFile::load(file).is_ok_and(|it| it.text() == &**saved || Patch::read(&it).is_ok())
+        }
+        false => !file.exists() && shipped.is_none(),
+    };
+    file.as_ref().is_some_and(is_lost) || restored.as_ref().is_some_and(|copy| !copy.exists())
 }
 
 impl KeeperHandle {

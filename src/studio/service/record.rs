@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::fault::{Fault, Result};
-use crate::patch::{Album, Patch, album_file, save};
+use crate::patch::{Album, CopyFile, Patch, album_file, save};
 use crate::rig::Codec;
 use crate::studio::commands::{Bookmark, Snapshot};
 use crate::studio::ports::file_names;
@@ -39,6 +39,8 @@ pub struct More {
     /// What to call a copy of the patch.
     pub name: Option<String>,
     pub has_pictures: bool,
+    /// The copy of unsaved work that the patch came from.
+    pub restored: Option<CopyFile>,
     set_list: Vec<PathBuf>,
     cue: usize,
     /// The file that was being recorded.
@@ -88,7 +90,11 @@ impl Record {
             attempts: self.attempts,
             more: More {
                 name: Some(name_for_copy(patch)),
-                has_pictures: patch.has_unsaved_pictures(),
+                has_pictures: match patch.origin.file {
+                    Some(_) => patch.has_unsaved_pictures(),
+                    None => !patch.album().is_empty(),
+                },
+                restored: patch.origin.restored.clone(),
                 set_list: bookmark.files.iter().map(|file| absolute(file)).collect(),
                 cue: bookmark.place,
                 recording: recording
@@ -125,9 +131,9 @@ impl Record {
 
 pub fn name_for_copy(patch: &Patch) -> String {
     let origin = &patch.origin;
-    let stem = origin.file.as_ref().or(origin.restored.as_ref()).and_then(|file| file.file_stem());
-    let stem = stem.map(|stem| stem.to_string_lossy().trim_start_matches("unsaved-").to_owned());
-    stem.or_else(|| origin.shipped.clone()).unwrap_or_else(|| "patch".to_owned())
+    let stem = origin.file.as_deref().and_then(Path::file_stem).map(|stem| stem.to_string_lossy());
+    let restored = origin.restored.as_ref().map(CopyFile::stem);
+    stem.as_deref().or(restored).or(origin.shipped.as_deref()).unwrap_or("patch").to_owned()
 }
 
 /// The next run may be started in another folder.

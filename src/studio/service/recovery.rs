@@ -73,8 +73,14 @@ impl Recovery {
         set_list: &[PathBuf],
         assignments: &mut Vec<String>,
     ) -> Option<Patch> {
-        let locate =
-            |name: &Path| absolute(&self.folders.patch_library().locate(name, Path::new("")));
+        let locate = |name: &Path| {
+            // A bare name whose file has gone would now mean a patch of the library.
+            let here = [name.to_owned(), name.with_extension("toml")].map(|it| absolute(&it));
+            let was_named = self.last.as_ref().and_then(|last| last.named.clone());
+            was_named.filter(|file| here.contains(file) && !file.exists()).unwrap_or_else(|| {
+                absolute(&self.folders.patch_library().locate(name, Path::new("")))
+            })
+        };
         let wanted: Vec<PathBuf> = match named {
             Some(name) => vec![locate(name)],
             None => set_list.iter().map(|name| locate(name)).collect(),
@@ -95,11 +101,8 @@ impl Recovery {
             return None;
         }
         let mut patch = self.rebuild(last).inspect_err(|fault| log::warn!("{fault}")).ok()?;
-        if let Some(path) = self.path.as_deref().filter(|_| last.more.has_pictures) {
-            _ = last
-                .album(path)
-                .map(|it| patch.take_album(it))
-                .inspect_err(|it| log::warn!("{it}"));
+        if let Some(copy) = &last.more.restored {
+            patch = patch.restored_from(copy.clone());
         }
         if last.assignments == *assignments {
             assignments.clear();
@@ -121,23 +124,31 @@ impl Recovery {
         let mut written = Patch::as_written(last.file.clone(), &last.written)?;
         // If they are damaged, reading the file says so below.
         _ = written.load_album();
-        let left = match last.is_reworded {
+        let path = self.path.as_deref().filter(|_| last.more.has_pictures);
+        let album = path.and_then(|it| last.album(it).inspect_err(|it| log::warn!("{it}")).ok());
+        let with_pictures = |mut patch: Patch| {
+            album.iter().for_each(|album| patch.take_album(album.clone()));
+            patch
+        };
+        let left = with_pictures(match last.is_reworded {
             true => written.reworded(&last.played)?,
             false => written.played_into(&last.played)?,
-        };
+        });
         let is_readable = |file: &&PathBuf| !file.exists() || file.is_file();
         let mappings = |patch: &Patch| Vec::from_iter(patch.settings().map(|(_, it)| it.midi));
         let is_own_work = last.is_reworded || mappings(&left) != mappings(&written);
         match last.file.as_ref().filter(is_readable).map(|file| self.folders.load_patch(file)) {
             // A shipped patch changes with an upgrade, which is no edit of the user's.
             Some(Ok(now)) if is_own_work && now.origin.shipped.is_some() => {
-                now.reworded(&last.played)
+                now.reworded(&last.played).map(with_pictures)
             }
             Some(Ok(mut now)) if !last.is_reworded => {
-                now.carry_over(&left);
+                now.follow(&left);
                 Ok(now)
             }
-            Some(Ok(now)) if *now.origin.saved == last.written => now.reworded(&last.played),
+            Some(Ok(now)) if *now.origin.saved == last.written => {
+                now.reworded(&last.played).map(with_pictures)
+            }
             Some(Ok(_)) => Err(Fault::new(
                 "the last run had changed the patch's modules, and its file has changed since",
                 "compare the file, which will play, with the copy that is set aside",

@@ -40,6 +40,10 @@ impl Editor {
 
     /// Copies whatever has been drawn by MIDI, OSC or a voltage, unless that is being done already.
     pub fn refresh_pictures(&mut self) {
+        // A pen may have been lifted by other means than the command that put it down.
+        let is_down =
+            |unit: &Unit| unit.kind.control("down").is_some_and(|it| unit.settings[it].value > 0.0);
+        self.strokes.retain(|&id| self.playing.unit(id).is_some_and(is_down));
         let job = self.copy_job(made_by_hand);
         if !job.modules.is_empty() && !std::mem::replace(&mut self.is_copying, true) {
             self.actions.push(Action::Copy(job));
@@ -53,7 +57,9 @@ impl Editor {
         }
         let job = match &request.change {
             Change::Save(_) => self.copy_job(|_| Some(true)),
-            Change::Play(..) | Change::CopyPictures => self.copy_job(made_by_hand),
+            Change::Play(..) | Change::Reload(_) | Change::CopyPictures => {
+                self.copy_job(made_by_hand)
+            }
             Change::Drawn(module) => {
                 CopyJob { settles: true, ..self.copy_job(|it| (it.id == *module).then_some(false)) }
             }
@@ -104,7 +110,7 @@ impl Editor {
     /// As [`Patch::find_picture`], once the pictures have been asked for.
     pub(super) fn stored_picture(&self, target: &str) -> Result<(&Unit, &'static [usize])> {
         let (unit, stores) = self.playing.find_picture(target)?;
-        if self.never_run.contains(&unit.id) && unit.pictures.iter().next().is_none() {
+        if self.never_run.contains(&unit.id) && unit.pictures.are_blank() {
             return Err(Fault::new(
                 format!("`{}` has no stores yet, because no output shows it", unit.name),
                 "patch it to [out], or to a preview that has an output",
