@@ -116,6 +116,7 @@ fn check_rig(rig: &Rig, file: &Path, wiring: &Wiring) -> Result<()> {
     for fault in patches.chain(Profiles::load(rig).err()).chain(studio::rig_file_faults(rig)) {
         log::warn!("{fault}\n  Until then, {} will not start here", file.display());
     }
+    studio::warn_of_bad_recordings_folder(rig);
     Ok(())
 }
 

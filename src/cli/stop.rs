@@ -14,7 +14,7 @@ use crate::threads::spawn;
 
 /// Each part of the studio has an earlier limit of its own. With [`before_exit`], this one comes to
 /// less than ten seconds.
-const LONGEST_STOP: Duration = Duration::from_millis(9200);
+const LONGEST_STOP: Duration = Duration::from_secs(9);
 
 const LOOK: Duration = Duration::from_millis(50);
 
@@ -35,8 +35,10 @@ pub enum BusyEncoder {
 pub fn catch_signals(stop: &Arc<AtomicBool>, busy_encoder: BusyEncoder) -> Result<()> {
     devices::stop_waiting_on(stop);
     let register = || {
+        let has_come = Arc::default();
         for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register_conditional_default(signal, Arc::clone(stop))?;
+            signal_hook::flag::register_conditional_default(signal, Arc::clone(&has_come))?;
+            signal_hook::flag::register(signal, Arc::clone(&has_come))?;
             signal_hook::flag::register(signal, Arc::clone(stop))?;
         }
         signal_hook::flag::register(SIGXFSZ, Arc::default()).map(drop)
@@ -65,7 +67,12 @@ fn enforce_limit(stop: &AtomicBool, busy_encoder: BusyEncoder) {
     }
     let cause = "Owego did not stop in time, so a file may be unfinished";
     log::error!("{}", Fault::new(cause, "check the disks, cards and pipes that it was using"));
-    before_exit();
+    match busy_encoder {
+        BusyEncoder::End => before_exit(),
+        // A render may be stuck on one output, while the encoders of the others wait for more. They
+        // close their files once this process has gone.
+        BusyEncoder::Wait => logger::flush(),
+    }
     // The handlers that an ordinary exit runs could wait for the same thing.
     signal_hook::low_level::exit(2);
 }

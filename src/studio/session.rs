@@ -93,23 +93,21 @@ pub fn check_rig(rig: &Rig) -> Result<()> {
     plan(rig, std::iter::empty()).map(drop)
 }
 
-/// What is wrong, on this machine, with the inputs, outputs, sound file and recordings folder of a
-/// rig that has passed [`check_rig`]. It changes nothing, and opens no device or pipe.
+/// What is wrong, on this machine, with the inputs, outputs and sound file of a rig that has passed
+/// [`check_rig`]. It changes nothing, and opens no device or pipe.
 pub fn rig_file_faults(rig: &Rig) -> Vec<Fault> {
     let Ok((ports, route)) = plan(rig, std::iter::empty()) else { return Vec::new() };
-    ports
-        .file_faults()
-        .chain(route.file_fault())
-        .chain(check_recordings_folder(rig).err())
-        .collect()
+    ports.file_faults().chain(route.file_fault()).collect()
 }
 
 /// The folder is made when it is first needed, in the nearest one that exists.
-pub(super) fn check_recordings_folder(rig: &Rig) -> Result<()> {
+pub fn warn_of_bad_recordings_folder(rig: &Rig) {
     let folder = &rig.folders.recordings;
     let nearest = folder.ancestors().find(|it| it.symlink_metadata().is_ok()).unwrap_or(folder);
-    devices::check_writable_folder(nearest)
-        .map_err(|error| Fault::io(format_args!("record in {}", folder.display()), &error))
+    if let Err(error) = devices::check_writable_folder(nearest) {
+        let fault = Fault::io(format_args!("record in {}", folder.display()), &error);
+        log::warn!("{fault}\n  Until then, recordings and stills will fail");
+    }
 }
 
 /// A rig's ports and its sound, once it is known that no file would be written over another.

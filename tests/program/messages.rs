@@ -113,6 +113,7 @@ fn check_finds_a_wrong_option_of_a_device_that_is_not_there_and_warns_of_a_missi
     for (port, file) in [
         ("inputs.a = 'gone.mkv'", "gone.mkv"),
         ("outputs.x = 'nowhere/x.mkv'", "nowhere/x.mkv"),
+        ("outputs.x = 'nowhere/'", "nowhere/"),
         ("standard = 'pal'\naudio.in = 'gone.wav'", "gone.wav"),
         ("set_list.patches = ['gone.toml']", "gone.toml"),
     ] {

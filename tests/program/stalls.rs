@@ -1,8 +1,9 @@
 //! Another process that stops answering is shown, then restarted or given up, and ended.
 
 use std::fs::{self, File};
-use std::io::{Read, Write};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::os::unix::net::UnixDatagram;
+use std::process::Stdio;
 
 use crate::support::*;
 
@@ -107,6 +108,42 @@ fn the_picture_starts_without_the_other_ends_of_its_pipes_and_takes_them_up_when
         daemon.wait_for_state("/outputs/out1", "absent");
     }
     assert!(daemon.stop("INT").success());
+}
+
+#[test]
+fn standard_input_that_is_slow_to_begin_still_chooses_the_standard() {
+    let (folder, (theirs, mut input)) = (Folder::default(), std::io::pipe().unwrap());
+    let mut command =
+        folder.command("run --in a=- --panel off --fields 2 --report r.json".split(' '));
+    let mut run = command.stdin(theirs).stderr(Stdio::piped()).spawn().unwrap();
+    let mut log = BufReader::new(run.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(log.any(|line| line.contains("give --standard to start without it")));
+    input.write_all(&Clip::draw(PAL, 2, |_, _, _| [0.5, 0.0, 0.0]).to_y4m()).unwrap();
+    drop(input);
+    assert!(run.wait().unwrap().success() && folder.json("r.json")["standard"] == "pal");
+}
+
+#[test]
+fn a_render_that_is_stopped_while_one_output_is_stuck_leaves_the_others_whole() {
+    let (folder, (mut pictures, theirs)) = (Folder::default(), std::io::pipe().unwrap());
+    let mut command = folder.command("render box --fields 6000 --out - --out o.mp4".split(' '));
+    command.stdout(theirs);
+    let mut render = Daemon::start_unheard(command);
+    pictures.read_exact(&mut vec![0; 4 << 20]).unwrap();
+    let encoders = render.children();
+    assert_eq!(render.stop("INT").code(), Some(2));
+    assert_ended(&encoders);
+    assert!(has_pictures(&folder, "o.mp4"));
+}
+
+#[test]
+fn a_first_signal_after_the_last_field_does_not_cut_the_stop_short() {
+    let folder = Folder::default();
+    let mut daemon = Daemon::run(&folder, "--fields 120 --out o.mkv --report r.json");
+    suspend_children(&daemon);
+    daemon.wait_for_status("the last field", |status| status["fields"] == 120);
+    assert_eq!(daemon.stop("TERM").code(), Some(2));
+    assert_eq!(folder.json("r.json")["fields"], 120);
 }
 
 #[test]

@@ -44,6 +44,21 @@ fn a_file_that_runs_out_of_room_keeps_its_whole_frames_and_an_earlier_report_is_
 }
 
 #[test]
+fn an_encoded_file_that_runs_out_of_room_is_kept_if_it_plays_or_cannot_be_tried() {
+    let folder = Folder::default();
+    folder.write("p.toml", "o = { type = 'random' }\nout.in = 'o.white1'\naudio.left = 'o.white1'");
+    assert!(!run_with_room(&folder, 50_000, "render p.toml --fields 600 --out o.flac"));
+    assert_eq!(folder.read("o.flac").len(), 50_000);
+
+    // The first folder of the PATH has an ffprobe that fails.
+    std::os::unix::fs::symlink("/bin/false", folder.path("ffprobe")).unwrap();
+    let mut render = folder.command_with_room(1_000_000, "render p.toml --fields 600 --out o.mkv");
+    render.env("PATH", format!("{}:{}", folder.path("").display(), std::env::var("PATH").unwrap()));
+    assert_eq!(render.output().unwrap().status.code(), Some(2));
+    assert_eq!(folder.read("o.mkv").len(), 1_000_000);
+}
+
+#[test]
 fn a_start_that_fails_leaves_no_empty_recording_or_take() {
     let folder = Folder::default();
     folder.refuse("run --panel off --take t.take --out a.mkv --out b.y4m --out nowhere/c.y4m");

@@ -55,6 +55,9 @@ pub fn check_writable(path: &Path) -> Result<()> {
         Ok(_) if pipe::is_stream(path) => Ok(()),
         Ok(_) => File::options().write(true).open(path).map(drop),
         Err(_) if path.is_symlink() => Ok(()),
+        Err(_) if path.as_os_str().as_encoded_bytes().ends_with(b"/") => {
+            Err(io::ErrorKind::IsADirectory.into())
+        }
         Err(error) if error.kind() == io::ErrorKind::NotFound => {
             check_writable_folder(path.parent().unwrap_or(path))
         }

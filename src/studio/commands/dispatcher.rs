@@ -17,7 +17,7 @@ use super::snapshot::Snapshot;
 use super::watchers::Watchers;
 use crate::control::{Remote, Request};
 use crate::engine::{Rules, Wiring};
-use crate::fault::Result;
+use crate::fault::{Result, printable};
 use crate::patch::Patch;
 use crate::rig::{Profiles, Rig, SetList};
 use crate::studio::record::RecordingStatus;
@@ -213,7 +213,7 @@ impl Dispatcher {
         if swap == Swap::AnotherPiece {
             context.scene = None;
             context.midi.take_over_softly();
-            patch.origin.name().inspect(|name| log::info!("playing {name}"));
+            patch.origin.name().inspect(|name| log::info!("playing {}", printable(name)));
         } else if swap == Swap::Reload {
             log::info!("reloaded the patch");
         }

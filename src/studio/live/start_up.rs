@@ -22,7 +22,7 @@ use crate::studio::ports::{
     InputHandle, MOST_OUTPUTS, OutputHandle, Player, PortState, Ports, WindDown, standby_picture,
 };
 use crate::studio::record::{Recorder, Stills};
-use crate::studio::session::{Session, check_recordings_folder};
+use crate::studio::session::{Session, warn_of_bad_recordings_folder};
 use crate::studio::sound::{LiveSound, Route};
 use crate::studio::status::StatusSources;
 use crate::studio::take::{TakeFile, TakeHandle, Tracer};
@@ -73,9 +73,7 @@ pub fn prepare(session: &Session) -> Result<(Prepared, Patch)> {
     let drawing = Arc::clone(&watchdog.drawing);
     let engine = Engine::new(&wiring, schedule, move || prepare_worker(&drawing))?;
     ports.warn_of_missing_inputs(&patch);
-    if let Err(fault) = check_recordings_folder(&session.rig) {
-        log::warn!("{fault}\n  Until then, recordings and stills will fail");
-    }
+    warn_of_bad_recordings_folder(&session.rig);
     Ok((Prepared { ports, route, wiring: Arc::new(wiring), engine, watchdog, own_slots }, patch))
 }
 

@@ -99,10 +99,14 @@ impl Ports {
                 let thread = self.pipe_wait.open_source(spec, standard)?;
                 if !thread.is_finished() {
                     let cause = format!("input {}: nothing has come from {spec}", meters.name);
-                    *source =
-                        wait(&Fault::new(cause, "start the program at the other end of the pipe"));
-                    *opener = Some(thread);
-                    continue;
+                    // Standard input has its writer already, and may be all that knows the standard.
+                    if spec.place == "-" && standard.is_none() {
+                        wait::<()>(&Fault::new(cause, "give --standard to start without it"));
+                    } else {
+                        let remedy = "start the program at the other end of the pipe";
+                        (*source, *opener) = (wait(&Fault::new(cause, remedy)), Some(thread));
+                        continue;
+                    }
                 }
                 join(thread)?
             } else {

@@ -8,7 +8,7 @@ use crc::{CRC_32_ISO_HDLC, Crc};
 
 use super::keeper::{Keeper, KeeperHandle};
 use super::record::{Record, absolute};
-use crate::fault::{Fault, Result};
+use crate::fault::{Fault, Result, printable};
 use crate::patch::{Folders, ModuleId, Patch};
 use crate::studio::commands::Dispatcher;
 
@@ -107,7 +107,7 @@ impl Recovery {
         if last.assignments == *assignments {
             assignments.clear();
         }
-        let name = patch.origin.name().unwrap_or_else(|| "the patch".to_owned());
+        let name = printable(patch.origin.name().as_deref().unwrap_or("the patch"));
         log::info!("resuming {name} as it was left; --resume never starts afresh");
         self.resumed = Some(patch.piece());
         Some(patch)

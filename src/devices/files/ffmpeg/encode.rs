@@ -34,7 +34,7 @@ const LOADING: Duration = Duration::from_secs(10);
 /// A live file of this size has pictures in it, whatever ffprobe makes of it, and is never removed.
 const SURELY_PICTURES: u64 = 8 << 20;
 
-/// Dropping it closes the file, and removes that if it holds no picture.
+/// Dropping it closes the file, and removes that if nothing in it plays.
 pub struct Encoder {
     spec: Spec,
     /// None once it has failed or been closed.
@@ -149,15 +149,16 @@ impl Encoder {
     fn remove_if_useless(&self) {
         let Ok(path) = Path::new(&self.spec.place).canonicalize() else { return };
         let Ok(length) = path.metadata().map(|about| about.len()) else { return };
-        let has_no_picture = || {
-            let first = ["-select_streams", "V:0", "-read_intervals", "%+#1", "-show_packets"];
-            probe(&self.spec, &first).is_ok_and(|about| about["packets"][0].is_null())
+        let holds_nothing = || {
+            let about = probe(&self.spec, &["-read_intervals", "%+#1", "-show_packets"]);
+            // An ffprobe that has given no answer at all says nothing about the file.
+            about.is_ok_and(|about| about.is_object() && about["packets"][0].is_null())
         };
         let is_doubtful = !self.spec.is_live || length < SURELY_PICTURES;
         // A still has only the picture that could not be written.
         let is_still = STILLS.contains(&extension(&self.spec).as_str());
         if self.earlier.is_outdated()
-            && (self.frames == 0 || length == 0 || is_still || is_doubtful && has_no_picture())
+            && (self.frames == 0 || length == 0 || is_still || is_doubtful && holds_nothing())
         {
             _ = fs::remove_file(path);
         }
