@@ -83,6 +83,8 @@ fn a_buffer_s_pages_are_saved_in_colour_code_for_code() {
     let studio = Studio::play(patch, "");
     studio.daemon.wait_fields(4);
     studio.ctl("set pages.freeze=true");
+    // It finishes the frame that it is writing.
+    studio.daemon.wait_fields(4);
     studio.ctl("set pages.in=0 pages.page=0");
     studio.ctl("save frozen.toml");
     studio.folder.write("live.toml", patch);

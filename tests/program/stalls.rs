@@ -98,13 +98,13 @@ fn the_picture_starts_without_the_other_ends_of_its_pipes_and_takes_them_up_when
     daemon.wait_for_state("/outputs/out1", "absent");
     assert!(daemon.log().contains("nothing has come from in.y4m"));
 
-    folder.write("in.y4m", Clip::solid([0.6, 0.0, 0.0]).to_y4m());
+    folder.write("in.y4m", Clip::solid([1.0, 0.0, 0.0]).to_y4m());
     daemon.wait_for_state("/inputs/a", "ended");
     // A second reader is served as the first was, from a header.
     for _ in 0..2 {
         let mut start = [0; 4000];
         File::open(folder.path("out.y4m")).unwrap().read_exact(&mut start).unwrap();
-        assert_eq!((&start[..10], start[3999]), (&b"YUV4MPEG2 "[..], 147));
+        assert_eq!((&start[..10], start[3999]), (&b"YUV4MPEG2 "[..], 235));
         daemon.wait_for_state("/outputs/out1", "absent");
     }
     assert!(daemon.stop("INT").success());
