@@ -23,7 +23,7 @@ pub fn measure(folder: &Path) {
         (8, "1080p60", 1, 1),
         (8, "1080p60", 1, 8),
         (40, "1080p60", 1, 1),
-        (3, "480p", 1, 1),
+        (1, "480p", 1, 1),
     ] {
         let rescan = |n| format!("r{n} = {{ type = 'rescan', in = 'r{}', rotate = 1 }}\n", n + 1);
         let chain: String = (0..rescans).map(rescan).collect();

@@ -13,6 +13,7 @@ use super::stop::{BusyEncoder, catch_signals};
 use super::{logger, report};
 use crate::control::socket::Socket;
 use crate::control::{Osc, cv};
+use crate::devices;
 use crate::fault::{Fault, Result};
 use crate::panel::Panel;
 use crate::patch::Patch;
@@ -106,6 +107,7 @@ pub struct Render {
 impl Run {
     pub fn run(self) -> Result<()> {
         logger::write_in_background()?;
+        devices::keep_trimming_heap()?;
         let mut rig = self.rig.as_deref().map(Rig::load).transpose()?.unwrap_or_default();
         if !self.midi.is_empty() {
             rig.midi = self.midi;

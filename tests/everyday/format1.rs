@@ -106,3 +106,18 @@ fn the_set_list_and_the_scenes_lead_where_they_did() {
         assert!(values.contains(value), "no {value} in {values}");
     }
 }
+
+#[test]
+fn the_record_of_a_crash_is_resumed_or_else_offered_back() {
+    for flags in ["", "--resume never"] {
+        let folder = fixtures();
+        folder.write(".local/state/owego/playing.json", folder.read("playing.json"));
+        let _daemon = Daemon::run(&folder, flags);
+        if !flags.is_empty() {
+            folder.succeed("ctl restore patch");
+        }
+        assert_eq!(folder.succeed("ctl get amp.gain"), "0.75\n");
+        folder.succeed("ctl scene dim");
+        assert_eq!(folder.succeed("ctl get amp.gain"), "0.25\n");
+    }
+}

@@ -1,0 +1,32 @@
+//! Gives the system back the memory that the program has freed.
+
+use std::thread;
+use std::time::Duration;
+
+use crate::fault::Result;
+use crate::threads::spawn;
+
+const INTERVAL: Duration = Duration::from_secs(1);
+
+/// Reading a long patch briefly takes over fifty times its size. The C library would keep that much
+/// for each thread that has ever read one, unless it is asked. Locked memory it keeps all the same.
+pub fn keep_trimming_heap() -> Result<()> {
+    let trim_for_ever = || {
+        loop {
+            thread::sleep(INTERVAL);
+            trim();
+        }
+    };
+    spawn("heap", trim_for_ever).map(drop)
+}
+
+#[cfg(target_env = "gnu")]
+#[expect(unsafe_code, reason = "neither std nor rustix has `malloc_trim`")]
+fn trim() {
+    // SAFETY: it takes no pointer, and any thread may call it at any time.
+    unsafe { libc::malloc_trim(0) };
+}
+
+/// Other C libraries have no such call.
+#[cfg(not(target_env = "gnu"))]
+fn trim() {}
