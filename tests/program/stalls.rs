@@ -127,7 +127,7 @@ fn standard_input_that_is_slow_to_begin_still_chooses_the_standard() {
 fn a_render_that_is_stopped_while_one_output_is_stuck_leaves_the_others_whole() {
     let (folder, (mut pictures, theirs)) = (Folder::default(), std::io::pipe().unwrap());
     let mut command = folder.command("render box --fields 6000 --out - --out o.mp4".split(' '));
-    command.stdout(theirs);
+    command.stdout(theirs).stderr(Stdio::null());
     let mut render = Daemon::start_unheard(command);
     pictures.read_exact(&mut vec![0; 4 << 20]).unwrap();
     let encoders = render.children();

@@ -204,7 +204,10 @@ impl Keeper {
                 last.file.as_deref().and_then(Path::file_stem).map(|it| it.to_string_lossy());
             let name = last.more.name.as_deref().or(stem.as_deref()).unwrap_or("patch");
             let album = last.album(path).inspect_err(|fault| log::warn!("{fault}"));
-            self.copy([name, ""], &last.played, &album.unwrap_or_default())?;
+            let album = album.unwrap_or_default();
+            if !(last.more.restored.is_some() && self.folders.has_unsaved(&last.played, &album)) {
+                self.copy([name, ""], &last.played, &album)?;
+            }
         }
         remove_record(path);
         self.inherited = None;
@@ -227,18 +230,17 @@ impl Keeper {
         Ok(())
     }
 
+    /// None if there is such a copy already.
     fn copy_patch(&self, patch: &Patch, suffix: &str) -> Result<Option<CopyFile>> {
-        self.copy([&name_for_copy(patch), suffix], &patch.text(), &patch.album())
+        let (text, album) = (patch.text(), patch.album());
+        let copy = || self.copy([&name_for_copy(patch), suffix], &text, &album);
+        (!self.folders.has_unsaved(&text, &album)).then(copy).transpose()
     }
 
-    /// None if there is such a copy already.
-    fn copy(&self, name: [&str; 2], text: &str, album: &Album) -> Result<Option<CopyFile>> {
-        if self.folders.has_unsaved(text, album) {
-            return Ok(None);
-        }
+    fn copy(&self, name: [&str; 2], text: &str, album: &Album) -> Result<CopyFile> {
         let copy = self.reserve.lend(|| self.folders.keep_unsaved(name, text, album))?;
         log::info!("what was not saved is in {}, and the page offers it back", copy.path.display());
-        Ok(Some(copy))
+        Ok(copy)
     }
 
     fn forget_copy(&mut self, piece: ModuleId) {
