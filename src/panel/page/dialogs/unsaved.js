@@ -12,6 +12,9 @@ import { replacePatch } from "./patches.js";
 /** The studio copies a patch a moment after another has taken its place. */
 const COPY_DELAY_MS = 1000;
 
+/** How the studio names a copy in which only knobs and switches had moved. */
+const KNOBS_ONLY = /\.knobs(-\d+)?$/;
+
 const copies = new Observable(/** @type {UnsavedCopy[]} */ ([]));
 
 /** It shows only while there is something to offer. */
@@ -58,13 +61,22 @@ async function browse() {
     const element = el(
       "div",
       { class: "actions" },
-      el("b", {}, title || name, el("p", {}, when)),
+      el(
+        "b",
+        {},
+        title || name,
+        el("p", {}, KNOBS_ONLY.test(name) ? `${when} · knobs only` : when),
+      ),
       button({ "aria-label": `Restore ${name}` }, restore, "Restore"),
       button({ class: "danger", "aria-label": `Discard ${name}` }, discard, "Discard"),
     );
     return element;
   };
-  const note = el("p", {}, "Each stays here until you restore and save it, or discard it.");
+  const note = el(
+    "p",
+    {},
+    "Each stays until you restore and save it, or discard it. Of those with knobs only, a patch keeps its last five.",
+  );
   const body = el("div", { class: "body" }, note, ...copies.value.map(row));
   const dialog = openDialog("Unsaved work", "narrow", body);
 }
