@@ -69,7 +69,8 @@ pub fn measure(folder: &Path) {
         let mut editor = studio.connect();
         let mut after = |commands: Vec<Value>| {
             commands.iter().for_each(|command| _ = editor.milliseconds(command));
-            thread::sleep(Duration::from_secs(2));
+            // Freed memory goes back within two seconds of the last edit.
+            thread::sleep(Duration::from_secs(3));
             studio.resident_megabytes()
         };
         let [first, turned, edited] =

@@ -107,7 +107,6 @@ pub struct Render {
 impl Run {
     pub fn run(self) -> Result<()> {
         logger::write_in_background()?;
-        devices::keep_trimming_heap()?;
         let mut rig = self.rig.as_deref().map(Rig::load).transpose()?.unwrap_or_default();
         if !self.midi.is_empty() {
             rig.midi = self.midi;
@@ -142,6 +141,8 @@ impl Run {
         let mut daemon = daemon?;
         let service = daemon.start_service(self.rig, recovery)?;
         let handle = daemon.handle();
+        let mut playing = handle.watchers.follow();
+        devices::keep_trimming_heap(move || playing.borrow_and_update().has_changed())?;
         let remote = handle.remote.clone();
         socket.as_ref().map(|socket| spawn("socket", socket.server(remote.clone()))).transpose()?;
         osc.map(|osc| spawn("osc", move || osc.serve(&remote))).transpose()?;

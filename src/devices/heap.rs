@@ -10,11 +10,16 @@ const INTERVAL: Duration = Duration::from_secs(1);
 
 /// Reading a long patch briefly takes over fifty times its size. The C library would keep that much
 /// for each thread that has ever read one, unless it is asked. Locked memory it keeps all the same.
-pub fn keep_trimming_heap() -> Result<()> {
-    let trim_for_ever = || {
+///
+/// Giving it back can hold up other threads' allocations for 20 ms. So it waits for a second in which
+/// `was_in_use` says that nobody has played the studio.
+pub fn keep_trimming_heap(mut was_in_use: impl FnMut() -> bool + Send + 'static) -> Result<()> {
+    let trim_for_ever = move || {
         loop {
             thread::sleep(INTERVAL);
-            trim();
+            if !was_in_use() {
+                trim();
+            }
         }
     };
     spawn("heap", trim_for_ever).map(drop)
