@@ -88,7 +88,8 @@ impl Trial {
         mut before_field: impl FnMut(&mut Harness, &mut Patch, (f32, f32)),
     ) -> Vec<f32> {
         let mut patch = self.patch(table);
-        let (mut harness, mut seen) = (Harness::small(self.monitors, &patch), Vec::new());
+        let harness = if self.name == "text.shadow" { Harness::small } else { Harness::tiny };
+        let (mut harness, mut seen) = (harness(self.monitors, &patch), Vec::new());
         for &value in &self.values {
             before_field(&mut harness, &mut patch, value);
             let ticks = harness.raster().ticks();

@@ -11,6 +11,7 @@ use crate::signal::{Field, Parity, PixelFormat, Raster, Standard, allocations};
 /// filters are made for that rate.
 static SMALL: Standard =
     Standard { name: "small", width: 256, height: 192, line_samples: 304, ..*Standard::NTSC };
+static TINY: Standard = Standard { name: "tiny", height: 96, ..SMALL };
 
 pub const EVERY_MONITOR: [Monitor; 5] = {
     use Monitor::{Preview, Program};
@@ -34,6 +35,11 @@ impl Harness {
     /// One with a small picture, for tests that render thousands of fields.
     pub fn small(monitors: &[Monitor], patch: &Patch) -> Self {
         Self::showing(monitors, patch, &SMALL, Level::best().unwrap(), 1)
+    }
+
+    /// One with half of those rows, which is too few for letters to have shadows.
+    pub fn tiny(monitors: &[Monitor], patch: &Patch) -> Self {
+        Self::showing(monitors, patch, &TINY, Level::best().unwrap(), 1)
     }
 
     fn showing(
