@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
+use super::files::srt;
 use super::kind::Kind;
 use super::spec::Spec;
-use super::{cvbs, decklink, files, kms, v4l2};
+use super::{cvbs, decklink, demo, files, kms, v4l2, window};
 use crate::fault::{Fault, Result};
 use crate::signal::Standard;
 
@@ -12,7 +13,9 @@ use crate::signal::Standard;
 pub fn check_source_options(spec: &Spec) -> Result<()> {
     match spec.kind {
         Kind::DeckLink => decklink::check_source_options(spec),
-        Kind::Kms => Err(not_an_input(spec)),
+        Kind::Kms | Kind::Window => Err(not_an_input(spec)),
+        Kind::Demo => demo::check_options(spec),
+        Kind::Srt => srt::check_source_options(spec),
         Kind::V4l2 | Kind::Webcam => v4l2::check_options(spec, v4l2::Direction::Capture),
         Kind::Alsa => Err(no_picture(spec, "--audio-in")),
         Kind::Cvbs | Kind::File if cvbs::claims(spec) => cvbs::check_source_options(spec),
@@ -26,7 +29,9 @@ pub fn check_sink_options(spec: &Spec, standard: Option<&Standard>) -> Result<()
         Kind::DeckLink => decklink::check_sink_options(spec),
         Kind::Kms => kms::check_options(spec),
         Kind::V4l2 => v4l2::check_options(spec, v4l2::Direction::Output),
-        Kind::Webcam => Err(not_an_output(spec)),
+        Kind::Webcam | Kind::Demo => Err(not_an_output(spec)),
+        Kind::Window => window::check_options(spec),
+        Kind::Srt => srt::check_sink_options(spec),
         Kind::Alsa => Err(no_picture(spec, "--audio-out")),
         Kind::Cvbs | Kind::File if cvbs::claims(spec) => cvbs::check_sink_options(spec, standard),
         Kind::Cvbs | Kind::File | Kind::Null => files::check_sink_options(spec, standard),

@@ -64,8 +64,10 @@ pub enum Reading {
     Field(Stamp),
     /// A live source had nothing yet.
     Waiting,
-    /// A live source is connected, but has no signal that it can show. Or a looping file is away.
+    /// A live source is connected, but has no signal that it can show.
     NoSignal,
+    /// A looping file is missing, or a stream has no sender. The source goes on looking by itself.
+    Away,
     /// A file has played to its end.
     Ended,
 }
@@ -97,6 +99,11 @@ pub trait Sink: Send {
         false
     }
 
+    /// Whether anything is there to take what is written. While nothing is, `write` throws it away.
+    fn presence(&self) -> Presence {
+        Presence::There
+    }
+
     /// How a card that plays by its own clock is getting on. A file has no clock.
     fn playout(&mut self) -> Option<Playout> {
         None
@@ -125,6 +132,15 @@ pub trait Sink: Send {
 
     /// Completes a half-written frame and closes the file or device.
     fn finish(self: Box<Self>) -> Result<()>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Presence {
+    There,
+    /// A stream has no receiver just now. It goes on looking for one by itself.
+    Away,
+    /// The user has closed it, as a window can be.
+    Closed,
 }
 
 /// The state of an output that has its own clock.

@@ -13,6 +13,12 @@ pub enum Kind {
     File,
     /// An output that throws its pictures away.
     Null,
+    /// A built-in picture that stands in for a camera.
+    Demo,
+    /// A window on the desktop.
+    Window,
+    /// A stream on the network. Its place is the whole address, `srt://` and all.
+    Srt,
 }
 
 /// What the studio does when a port stops working.
@@ -52,9 +58,9 @@ pub struct Properties {
 }
 
 impl Kind {
-    const ALL: [Self; 8] = {
+    const ALL: [Self; 11] = {
         use Kind::*;
-        [V4l2, DeckLink, Webcam, Kms, Alsa, Cvbs, File, Null]
+        [V4l2, DeckLink, Webcam, Kms, Alsa, Cvbs, File, Null, Demo, Window, Srt]
     };
 
     pub fn properties(self) -> Properties {
@@ -68,6 +74,9 @@ impl Kind {
             Self::Cvbs => (Some("cvbs"), false, GiveUp, Long, Late),
             Self::File => (None, false, GiveUp, Long, Late),
             Self::Null => (None, false, GiveUp, Short, Late),
+            Self::Demo => (None, false, GiveUp, Short, Late),
+            Self::Window => (None, false, GiveUp, Short, Early),
+            Self::Srt => (None, false, Retry, Long, Early),
         };
         Properties { prefix, has_clock, on_failure, backlog, opening }
     }
@@ -76,6 +85,17 @@ impl Kind {
     pub fn with_prefix(word: &str) -> Option<Self> {
         let is_its = |prefix: &str| prefix.eq_ignore_ascii_case(word);
         Self::ALL.into_iter().find(|kind| kind.properties().prefix.is_some_and(is_its))
+    }
+
+    /// The kind that a spec with no prefix has, unless a file has its name.
+    pub fn of_place(place: &str) -> Self {
+        match place {
+            "null" => Self::Null,
+            "demo" => Self::Demo,
+            "window" => Self::Window,
+            _ if place.get(..6).is_some_and(|it| it.eq_ignore_ascii_case("srt://")) => Self::Srt,
+            _ => Self::File,
+        }
     }
 
     /// Whether its place is a path, or `-` for a standard stream.

@@ -7,6 +7,7 @@ mod clock;
 mod conform;
 mod cvbs;
 mod decklink;
+mod demo;
 mod field_order;
 mod files;
 mod heap;
@@ -22,6 +23,7 @@ mod spec;
 pub mod sysfs;
 mod v4l2;
 mod webcam;
+mod window;
 
 pub use check::{check_sink_files, check_sink_options, check_source_files, check_source_options};
 pub use child::{end_children, is_any_child_busy};
@@ -32,7 +34,7 @@ pub use files::{LONGEST_IDLE, PipeWriter, has_stopped_waiting, is_stream, stop_w
 pub use files::{Progress, SoundTrack, check_sound_file, open_sound_file, open_sound_of};
 pub use files::{encode_png, is_looping, read_png, version_of};
 pub use heap::keep_trimming_heap;
-pub use interface::{Playout, Reading, Sink, Source, Stamp};
+pub use interface::{Playout, Presence, Reading, Sink, Source, Stamp};
 pub use kind::{Backlog, Kind, OnFailure};
 pub use listing::Listing;
 pub use serial::{SerialPort, serial_ports};
@@ -40,6 +42,7 @@ pub use sound::{Feed, SoundCard, SoundStream, list_sound_cards};
 pub use spec::Spec;
 
 use self::check::{no_picture, not_an_input, not_an_output};
+use self::files::srt;
 use crate::fault::Result;
 use crate::signal::Standard;
 
@@ -47,7 +50,9 @@ use crate::signal::Standard;
 pub fn open_source(spec: &Spec, standard: Option<&'static Standard>) -> Result<Box<dyn Source>> {
     match spec.kind {
         Kind::DeckLink => decklink::open_source(spec, standard),
-        Kind::Kms => Err(not_an_input(spec)),
+        Kind::Kms | Kind::Window => Err(not_an_input(spec)),
+        Kind::Demo => demo::open(spec),
+        Kind::Srt => srt::open_source(spec, standard),
         Kind::V4l2 => Ok(Box::new(v4l2::Capture::open(spec, standard)?)),
         Kind::Webcam => webcam::open(spec, standard),
         Kind::Alsa => Err(no_picture(spec, "--audio-in")),
@@ -66,21 +71,32 @@ pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sin
         Kind::DeckLink => decklink::open_sink(spec, standard),
         Kind::Kms => Ok(Box::new(kms::Output::open(spec, standard)?)),
         Kind::V4l2 => v4l2::open_sink(spec, standard),
-        Kind::Webcam => Err(not_an_output(spec)),
+        Kind::Webcam | Kind::Demo => Err(not_an_output(spec)),
+        Kind::Window => window::open(spec, standard),
+        Kind::Srt => srt::open_sink(spec, standard),
         Kind::Alsa => Err(no_picture(spec, "--audio-out")),
         Kind::Cvbs | Kind::File if cvbs::claims(spec) => cvbs::open_sink(spec, standard),
         Kind::Cvbs | Kind::File | Kind::Null => files::open_sink(spec, standard),
     }
 }
 
-/// How many channels of sound come with an input's pictures, if it is a card that carries any.
+/// How many channels of sound come with an input's pictures, if it is live and carries any.
 pub fn embedded_channels(spec: &Spec) -> Result<Option<usize>> {
-    (spec.kind == Kind::DeckLink).then(|| decklink::channels(spec)).transpose()
+    match spec.kind {
+        Kind::DeckLink => decklink::channels(spec).map(Some),
+        Kind::Srt => Ok(Some(srt::CHANNELS)),
+        _ => Ok(None),
+    }
 }
 
 /// Every device that is plugged in.
 pub fn list() -> Vec<Listing> {
     [v4l2::list(), decklink::list(), kms::list()].concat()
+}
+
+/// What can always be plugged in, with no device.
+pub fn list_built_in() -> [Listing; 2] {
+    [demo::listing(), window::listing()]
 }
 
 /// Whether a spec is sound but names a device that is not plugged in, and so is worth waiting for.
@@ -89,6 +105,6 @@ pub fn is_absent(spec: &Spec) -> bool {
         Kind::V4l2 | Kind::Webcam => v4l2::is_absent(spec),
         Kind::DeckLink => decklink::is_absent(spec),
         Kind::Kms => kms::is_absent(spec),
-        Kind::Alsa | Kind::Cvbs | Kind::File | Kind::Null => false,
+        _ => false,
     }
 }

@@ -9,13 +9,18 @@ use std::str::FromStr;
 use super::kind::Kind;
 use crate::fault::{Fault, Result, choose};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Spec {
     pub kind: Kind,
     /// A path, or a card's name or number.
     pub place: String,
     /// Whether it is part of a show, which cannot wait for it and may end in a crash.
     pub is_live: bool,
+    /// Whether it is a file that anyone with the page may have put there, and so must not be able to
+    /// bring in any other.
+    pub is_confined: bool,
+    /// The second of a clip at which it is to begin. A loop then goes back to the top.
+    pub seek: f64,
     options: Vec<(String, String)>,
 }
 
@@ -40,9 +45,11 @@ impl Spec {
             (name.to_ascii_lowercase(), value.to_owned())
         });
         Ok(Self {
-            kind: if kind == Kind::File && place == "null" { Kind::Null } else { kind },
+            kind: if kind == Kind::File { Kind::of_place(place) } else { kind },
             place: place.to_owned(),
             is_live: false,
+            is_confined: false,
+            seek: 0.0,
             options: options.collect(),
         })
     }

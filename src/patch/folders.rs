@@ -13,6 +13,8 @@ pub struct Folders {
     pub profiles: PathBuf,
     pub rigs: PathBuf,
     pub recordings: PathBuf,
+    /// Clips and stills that the page may play, and add to.
+    pub media: PathBuf,
     /// What the studio keeps for itself from one run to the next.
     pub state: PathBuf,
 }
@@ -27,6 +29,7 @@ impl Default for Folders {
             profiles: config.join("controllers"),
             rigs: config.join("rigs"),
             recordings: data.join("recordings"),
+            media: data.join("media"),
             state: base("XDG_STATE_HOME", ".local/state"),
         }
     }
@@ -35,12 +38,21 @@ impl Default for Folders {
 impl Folders {
     /// Makes the folder that `file` is to go in, if it is one of these.
     pub fn make_room_for(&self, file: &Path) -> Result<()> {
-        let all = [&self.patches, &self.profiles, &self.rigs, &self.recordings, &self.state];
+        let Self { patches, profiles, rigs, recordings, media, state } = self;
+        let all = [patches, profiles, rigs, recordings, media, state];
         let Some(folder) = all.into_iter().find(|&folder| file.parent() == Some(folder)) else {
             return Ok(());
         };
         fs::create_dir_all(folder)
             .map_err(|error| Fault::io(format_args!("make {}", folder.display()), &error))
+    }
+
+    /// Whether a file is in the media folder, by whatever path it is named.
+    pub fn is_media(&self, file: &Path) -> bool {
+        let real = |path: &Path| path.canonicalize().ok();
+        let folders = [file.parent().and_then(|it| real(&absolute(it))), real(file)];
+        let is_within = |media: PathBuf| folders.iter().flatten().any(|it| it.starts_with(&media));
+        file.starts_with(&self.media) || real(&self.media).is_some_and(is_within)
     }
 
     /// Takes a rig's `[folders]`. A relative path starts from `rig_folder`.
@@ -49,7 +61,8 @@ impl Folders {
             let folder = match entry.key.as_str() {
                 "patches" => &mut self.patches,
                 "recordings" => &mut self.recordings,
-                _ => return Err(entry.unknown("[folders]", &["patches", "recordings"])),
+                "media" => &mut self.media,
+                _ => return Err(entry.unknown("[folders]", &["patches", "recordings", "media"])),
             };
             let written = entry.text()?.trim();
             // Such a folder would be made without a word, and a recording lost in it.

@@ -13,6 +13,7 @@ mod identity;
 mod library;
 mod main_control;
 pub mod mapping;
+mod media;
 mod pictures;
 mod read;
 mod rework;

@@ -15,7 +15,7 @@ const RETRY: Duration = Duration::from_millis(250);
 type Opener = dyn Fn(Option<&Standard>) -> Result<Box<dyn Source>> + Send;
 
 /// The file loops by itself. Whenever it ends or fails all the same, it is opened again from its
-/// name, and until that works the reading is `NoSignal`.
+/// name, and until that works the reading is `Away`.
 pub struct Looping {
     name: String,
     open: Box<Opener>,
@@ -128,7 +128,7 @@ impl Source for Looping {
                 self.note_outage(fault)?;
             }
             if !has_played {
-                return Ok(Reading::NoSignal);
+                return Ok(Reading::Away);
             }
         }
     }

@@ -30,6 +30,7 @@ pub use self::png::{encode_png, read_png};
 pub use claim::{Claim, Reuse};
 pub(super) use clip::reading;
 use clip::{Clip, Contents, Repeat};
+pub(super) use ffmpeg::srt;
 pub use ffmpeg::{SoundTrack, version_of};
 pub use frame::Frame;
 use input::Input;

@@ -54,8 +54,8 @@ impl FileInput {
                     self.meters.state.store(PortState::Running);
                     self.meters.concealed.add(stamp.concealed.into());
                 }
-                Reading::Waiting | Reading::NoSignal if stop.load(Relaxed) => break,
-                Reading::Waiting | Reading::NoSignal => {}
+                Reading::Waiting | Reading::NoSignal | Reading::Away if stop.load(Relaxed) => break,
+                Reading::Waiting | Reading::NoSignal | Reading::Away => {}
                 Reading::Ended => {
                     self.meters.state.store(PortState::Ended);
                     self.standby.take().into_iter().for_each(|standby| self.picture = standby);

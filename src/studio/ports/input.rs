@@ -157,7 +157,7 @@ impl InputThread {
     fn stream(&self, source: &mut dyn Source, mut field: Field) -> Result<()> {
         let meters = &self.meters;
         let (mut last_picture, mut lost_fields, mut is_away) = (devices::now(), 0, false);
-        let mut guard = BusyLoopGuard::new();
+        let (mut guard, mut has_played) = (BusyLoopGuard::new(), false);
         while !self.stop.is_set() {
             guard.check();
             if !source.is_live() && self.pool.spare() == 0 {
@@ -168,7 +168,7 @@ impl InputThread {
             meters.set_order(source.field_order());
             match reading {
                 Reading::Field(stamp) => {
-                    last_picture = devices::now();
+                    (last_picture, has_played) = (devices::now(), true);
                     let per_frame = field.parity.row_step() as u64;
                     let lost_before = lost_fields;
                     lost_fields += u64::from(stamp.lost);
@@ -188,8 +188,8 @@ impl InputThread {
                     meters.reconnects.add(std::mem::take(&mut is_away).into());
                     meters.state.store(PortState::Running);
                 }
-                Reading::NoSignal if !source.is_live() => {
-                    is_away = true;
+                Reading::Away => {
+                    is_away = has_played;
                     meters.state.store(PortState::Absent);
                 }
                 Reading::Waiting if devices::now() - last_picture < SILENCE => {}

@@ -15,7 +15,7 @@ use super::pool::FieldPool;
 use super::retry::{LastFailure, RETRY};
 use super::wind_down::{WindDown, left_unfinished};
 use crate::devices::realtime::{self, Priority};
-use crate::devices::{self, Backlog, Claim, OnFailure, Playout, Sink, Spec};
+use crate::devices::{self, Backlog, Claim, OnFailure, Playout, Presence, Sink, Spec};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, PixelFormat, Standard};
 use crate::sync::{OutputSync, Seconds, Slip};
@@ -144,7 +144,6 @@ impl OutputThread {
         }
         self.pool.listen();
         while let Some(sink) = sink.take().or_else(|| self.wait_for_device()) {
-            self.meters.state.store(PortState::Running);
             let mut stream = Stream {
                 spare: Field::black(self.standard, sink.format(), self.standard.parity(0)),
                 sink,
@@ -217,8 +216,20 @@ impl OutputThread {
         let mut continuity = Continuity::default();
         // A card's queue must be filled at once, with black if need be. A file waits for a picture.
         let mut has_begun = self.spec.kind.properties().has_clock;
+        let mut was_there = false;
         loop {
             let done = self.stop.is_set();
+            let state = match stream.sink.presence() {
+                Presence::There => PortState::Running,
+                Presence::Away => PortState::Absent,
+                Presence::Closed => PortState::Ended,
+            };
+            if self.meters.state.swap(state) != state && state == PortState::Running {
+                self.meters.reconnects.add(std::mem::replace(&mut was_there, true).into());
+            }
+            if state == PortState::Ended {
+                return Ok(());
+            }
             if self.wind_down.is_too_late_for_backlog() {
                 self.meters.dropped.add(self.discard_backlog());
             }

@@ -11,7 +11,7 @@ use super::standby::OnLoss;
 use crate::devices::{self, Claim, Feed, Sink, Source, Spec};
 use crate::engine::{Monitor, SLOTS, Slot, Slots};
 use crate::fault::{Fault, Result};
-use crate::patch::{Patch, resolve};
+use crate::patch::{Folders, Patch, resolve};
 use crate::rig::{Port, Rig};
 use crate::signal::Standard;
 use crate::signal::simd::Level;
@@ -65,7 +65,11 @@ impl Ports {
             return Err(Fault::new(cause, "leave some out"));
         }
         Ok(Self {
-            inputs: rig.inputs.iter().map(Input::plan).collect::<Result<_>>()?,
+            inputs: rig
+                .inputs
+                .iter()
+                .map(|it| Input::plan(it, &rig.folders))
+                .collect::<Result<_>>()?,
             outputs: rig
                 .outputs
                 .iter()
@@ -216,8 +220,9 @@ fn choice<T: Copy>(spec: &mut Spec, option: &str, choices: &[(&str, T)]) -> Resu
 }
 
 impl Input {
-    fn plan(port: &Port) -> Result<Self> {
+    fn plan(port: &Port, folders: &Folders) -> Result<Self> {
         let mut spec = spec_of(port)?;
+        spec.is_confined = spec.is_file() && folders.is_media(spec.place.as_ref());
         let choices =
             [("freeze", OnLoss::Freeze), ("black", OnLoss::Black), ("bars", OnLoss::Bars)];
         let on_loss = choice(&mut spec, "on_loss", &choices)?;

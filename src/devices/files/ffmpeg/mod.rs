@@ -10,6 +10,7 @@ mod orientation;
 mod preset;
 mod process;
 mod sound_decoder;
+pub mod srt;
 mod track;
 
 use std::io;

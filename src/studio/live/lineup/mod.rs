@@ -167,7 +167,7 @@ fn watch(
                     last_seen = Instant::now();
                 }
             }
-            Reading::Waiting | Reading::NoSignal => {}
+            Reading::Waiting | Reading::NoSignal | Reading::Away => {}
             Reading::Ended => break,
         }
     }
