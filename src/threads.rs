@@ -1,8 +1,8 @@
 //! Starting, stopping and joining threads.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Release};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -23,6 +23,11 @@ pub fn spawn<T: Send + 'static>(
 
 pub fn join<T>(thread: JoinHandle<T>) -> Result<T> {
     thread.join().map_err(|_| Fault::new("a thread failed", "report this, with the message above"))
+}
+
+/// What it guards is still of use after a thread has failed, and that thread has said why.
+pub fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Waits for something that wakes nobody, such as a thread's end, and says whether it came in time.
@@ -48,20 +53,36 @@ impl StopFlag {
     }
 }
 
+/// Tells when a [`Stoppable`] thread has ended, and has dropped all that it owned.
+#[derive(Clone)]
+pub struct ThreadEnd(Weak<()>);
+
+impl ThreadEnd {
+    /// Says whether it came in time.
+    pub fn wait(&self, longest: Duration) -> bool {
+        wait_until(longest, || self.0.strong_count() == 0)
+    }
+}
+
 /// A thread that runs until it is asked to stop. Dropping it asks, and waits for the thread to end.
 pub struct Stoppable<T = ()> {
     stop: StopFlag,
     /// None once it has been joined.
     thread: Option<JoinHandle<T>>,
+    end: ThreadEnd,
     is_joined_on_drop: bool,
 }
 
 impl<T: Send + 'static> Stoppable<T> {
     pub fn start(name: &str, work: impl FnOnce(StopFlag) -> T + Send + 'static) -> Result<Self> {
         let stop = StopFlag::default();
-        let theirs = stop.clone();
-        let thread = Some(spawn(name, move || work(theirs))?);
-        Ok(Self { stop, thread, is_joined_on_drop: true })
+        let (theirs, running) = (stop.clone(), Arc::new(()));
+        let end = ThreadEnd(Arc::downgrade(&running));
+        let thread = Some(spawn(name, move || {
+            let _running = running;
+            work(theirs)
+        })?);
+        Ok(Self { stop, thread, end, is_joined_on_drop: true })
     }
 }
 
@@ -79,7 +100,7 @@ impl<T> Stoppable<T> {
 
     /// For waking the thread by other means than [`Stoppable::wake`], such as a signal.
     pub fn handle(&self) -> &JoinHandle<T> {
-        self.thread.as_ref().expect("only `finish` and `drop` take the thread")
+        self.thread.as_ref().expect("only `join` and `drop` take the thread")
     }
 
     pub fn request_stop(&self) {
@@ -92,9 +113,19 @@ impl<T> Stoppable<T> {
     }
 
     /// Asks it to stop, and waits for what it returns.
-    pub fn finish(mut self) -> Result<T> {
+    pub fn finish(self) -> Result<T> {
         self.request_stop();
-        join(self.thread.take().expect("only `finish` and `drop` take the thread"))
+        self.join()
+    }
+
+    /// Waits for it to end by itself.
+    pub fn join(mut self) -> Result<T> {
+        join(self.thread.take().expect("only `join` and `drop` take the thread"))
+    }
+
+    /// For waiting until it has ended, once something else owns it or nothing does.
+    pub fn end(&self) -> ThreadEnd {
+        self.end.clone()
     }
 }
 

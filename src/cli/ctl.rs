@@ -6,7 +6,8 @@ use clap::{Args, Subcommand};
 use serde_json::Value;
 
 use super::print;
-use crate::control::{Command, socket};
+use crate::control::{Command, Plug, socket};
+use crate::devices::Spec;
 use crate::fault::{Fault, Result, choose};
 use crate::patch::find_in;
 use crate::rig::Codec;
@@ -99,6 +100,37 @@ enum Verb {
     Previous,
     /// Play a patch of the set list, counting from 1
     Cue { number: usize },
+    /// Print the inputs, the outputs and their options as JSON
+    Rig,
+    /// Plug something into an input, or with no SPEC unplug it
+    Input {
+        name: String,
+        /// As for --in, such as v4l2:/dev/video0, demo or clip.mp4?loop=true
+        spec: Option<String>,
+    },
+    /// Plug something into an output, or with no SPEC unplug it
+    Output {
+        name: String,
+        /// As for --out, such as window or take.mkv
+        spec: Option<String>,
+    },
+    /// Pause, play or wind the clip on an input
+    Transport {
+        input: String,
+        #[arg(long, conflicts_with = "play")]
+        pause: bool,
+        #[arg(long)]
+        play: bool,
+        /// Go to this second
+        #[arg(long, value_name = "SECONDS", required_unless_present_any = ["pause", "play"])]
+        seek: Option<f64>,
+    },
+    /// Change the standard, and keep the patch
+    Standard { standard: String },
+    /// Choose what to lock to, the best first. With no name the studio chooses
+    Reference { names: Vec<String> },
+    /// Write the rig to its file, and start with it from now on
+    SaveRig,
 }
 
 impl SocketFlag {
@@ -118,7 +150,7 @@ impl Ctl {
         let lines: Vec<String> =
             match (&command, socket::ask(self.socket.path().as_deref(), &command)?) {
                 (_, Value::Null) => Vec::new(),
-                (Command::Status, status) => vec![format!("{status:#}")],
+                (Command::Status | Command::Rig, status) => vec![format!("{status:#}")],
                 (Command::Get { targets }, Value::Object(values)) => match &targets[..] {
                     [one] if one.contains('.') => values.values().map(plain).collect(),
                     _ => {
@@ -166,8 +198,26 @@ impl Verb {
             Self::Next => Command::Next,
             Self::Previous => Command::Previous,
             Self::Cue { number } => Command::Cue { number },
+            Self::Rig => Command::Rig,
+            Self::Input { name, spec } => Command::Input(plug(name, spec, true)?),
+            Self::Output { name, spec } => Command::Output(plug(name, spec, false)?),
+            Self::Transport { seek: Some(seek), .. } if !seek.is_finite() => {
+                return Err(Fault::new("--seek must be a number", "give it in seconds"));
+            }
+            Self::Transport { input, pause, play, seek } => {
+                let paused = (pause || play).then_some(pause);
+                Command::Transport { input, paused, seek, clip: None }
+            }
+            Self::Standard { standard } => Command::Standard { standard },
+            Self::Reference { names } => Command::Reference { names },
+            Self::SaveRig => Command::SaveRig,
         })
     }
+}
+
+fn plug(name: String, spec: Option<String>, is_input: bool) -> Result<Plug> {
+    let spec = spec.map(|spec| Spec::anchored(&spec, is_input)).transpose()?;
+    Ok(Plug { name, spec, ..Plug::default() })
 }
 
 fn on_or_off(word: &str) -> Result<bool> {

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use serde_json::json;
 
 use super::{print, starting_rig};
 use crate::control::midi;
@@ -30,14 +29,12 @@ impl Devices {
 }
 
 fn list(json: bool) -> Result<()> {
-    let (video, midi) = (devices::list(), midi::port_names());
-    let (sound, serial) = (devices::list_sound_cards(), devices::serial_ports());
+    let video = devices::list();
     if json {
-        return print(&format!(
-            "{:#}",
-            json!({ "video": video, "audio": sound, "midi": midi.unwrap_or_default(), "serial": serial })
-        ));
+        return print(&format!("{:#}", devices::list_as_json(&video)));
     }
+    let (sound, midi) = (devices::list_sound_cards(), midi::port_names());
+    let serial = devices::serial_ports();
     let indented = |items: Vec<String>, none: &str| {
         let text = if items.is_empty() { none.to_owned() } else { items.join("\n") };
         text.lines().map(|line| format!("  {line}\n")).collect::<String>()

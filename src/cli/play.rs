@@ -16,8 +16,8 @@ use crate::control::{Osc, cv};
 use crate::devices;
 use crate::fault::{Fault, Result};
 use crate::panel::Panel;
-use crate::patch::Patch;
-use crate::rig::{Port, Rig};
+use crate::patch::{Folders, Patch};
+use crate::rig::{DefaultRig, Port, Rig};
 use crate::studio::{Daemon, Recovery, Renderer, Replay, Resume, Session, Status};
 use crate::threads::spawn;
 
@@ -53,11 +53,12 @@ struct Common {
 
 #[derive(Args)]
 pub struct Run {
-    /// A file or a name, reloaded whenever it is saved. With none, input a passes through, or
-    /// `welcome` plays
+    /// A file or a name, reloaded whenever it is saved. With none, the rig's plays, or input a
+    /// passes through, or `welcome` plays
     patch: Option<PathBuf>,
     /// The room's standard, inputs, outputs and controllers, by file or name. Flags override it
-    #[arg(long, value_name = "FILE")]
+    /// [default: the rig that was last saved, unless there is an --in or an --out]
+    #[arg(long, value_name = "FILE|off")]
     rig: Option<PathBuf>,
     /// Listen only to MIDI ports with this in their name [default: all]
     #[arg(long, value_name = "PATTERN")]
@@ -107,7 +108,7 @@ pub struct Render {
 impl Run {
     pub fn run(self) -> Result<()> {
         logger::write_in_background()?;
-        let mut rig = self.rig.as_deref().map(Rig::load).transpose()?.unwrap_or_default();
+        let (rig_name, mut rig) = self.load_rig()?;
         if !self.midi.is_empty() {
             rig.midi = self.midi;
         }
@@ -125,7 +126,7 @@ impl Run {
         let mut recovery =
             Recovery::new(&rig.folders, socket_path.as_deref(), socket.is_some(), self.resume);
         let session = self.common.live_session(self.patch.as_deref(), rig, &mut recovery)?;
-        let session = Session { take: self.take, ..session };
+        let session = Session { take: self.take, rig_name, ..session };
         let panel = match address {
             Some(None) => None,
             given => Some(Panel::bind(given.flatten(), self.panel_token, &session.rig.folders)?),
@@ -139,7 +140,7 @@ impl Run {
             return Ok(());
         }
         let mut daemon = daemon?;
-        let service = daemon.start_service(self.rig, recovery)?;
+        let service = daemon.start_service(recovery)?;
         let handle = daemon.handle();
         let mut playing = handle.watchers.follow();
         devices::keep_trimming_heap(move || playing.borrow_and_update().has_changed())?;
@@ -152,6 +153,25 @@ impl Run {
         }
         let outcome = daemon.run(service);
         outcome.and(self.common.write_report(&handle.status()))
+    }
+
+    /// With the name that reads it again. A command line that names its own ports means only those.
+    fn load_rig(&self) -> Result<(Option<PathBuf>, Rig)> {
+        let folders = Folders::default();
+        let is_off = |name: &Path| {
+            name.as_os_str().eq_ignore_ascii_case("off")
+                && !folders.rig_library().locate(name, Path::new("")).exists()
+        };
+        let has_ports = !(self.common.inputs.is_empty() && self.common.outputs.is_empty());
+        match (&self.rig, DefaultRig::new(&folders).file()) {
+            (Some(name), _) if !is_off(name) => Ok((Some(name.clone()), Rig::load(name)?)),
+            (None, Some(file)) if !has_ports => {
+                log::info!("starting with the rig {}; --rig off starts with none", file.display());
+                let rig = Rig { is_default: true, ..Rig::load(&file)? };
+                Ok((Some(file), rig))
+            }
+            _ => Ok((None, Rig::default())),
+        }
     }
 }
 
@@ -235,6 +255,7 @@ impl Common {
             assignments: self.assignments.clone(),
             fallbacks: None,
             rig,
+            rig_name: None,
             level: self.machine.level()?,
             threads: self.machine.threads(),
             fields: self.fields,
@@ -247,10 +268,15 @@ impl Common {
     }
 }
 
-/// With no name, the first of the set list, or else what plays when there is no patch.
+/// With no name, the first of the set list or the rig's own, or else what plays when there is none.
 fn load_patch(name: Option<&Path>, rig: &Rig) -> Result<Patch> {
-    match name.or(rig.set_list.patches.first().map(PathBuf::as_path)) {
-        Some(name) => rig.folders.load_patch(name),
+    if let Some(name) = name.or(rig.set_list.patches.first().map(PathBuf::as_path)) {
+        return rig.folders.load_patch(name);
+    }
+    // The patch that a rig was saved with may have been renamed since, which must not stop a start.
+    let saved_with = rig.patch.as_deref().map(|file| rig.folders.load_patch(file));
+    match saved_with.and_then(|it| it.inspect_err(|fault| log::warn!("{fault}")).ok()) {
+        Some(patch) => Ok(patch),
         None if rig.inputs.is_empty() => {
             rig.folders.load_patch(&rig.folders.patch_library().file(WELCOME))
         }

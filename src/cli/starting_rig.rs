@@ -90,7 +90,7 @@ fn monitor<'a>(cards: &[&'a Listing]) -> Option<&'a Listing> {
 fn entry(name: &str, card: &Listing, is_used: bool) -> String {
     let comment = |line: &str| format!("# {}\n", line.replace(char::is_control, " "));
     let notes: String = card.to_string().lines().map(comment).collect();
-    let spec = Value::from(card.lasting_spec.as_ref().unwrap_or(&card.spec));
+    let spec = Value::from(card.surest_spec());
     format!("{notes}{}{name} = {spec}\n", mark(is_used))
 }
 

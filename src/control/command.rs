@@ -1,5 +1,6 @@
 //! The one way to change a running studio. MIDI, OSC, `owego ctl` and the panel all use it.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use crossbeam::channel::{self, Receiver, Sender};
@@ -147,6 +148,69 @@ pub enum Command {
     Cue {
         number: usize,
     },
+    /// Lists what `device` may name.
+    Devices,
+    /// Lists the media folder.
+    Media,
+    /// The inputs, the outputs and their options, as `docs/api.md` describes them.
+    Rig,
+    Input(Plug),
+    Output(Plug),
+    /// Works a file input. `seek` is in seconds, and `clip` is counted from 1.
+    Transport {
+        input: String,
+        paused: Option<bool>,
+        seek: Option<f64>,
+        clip: Option<usize>,
+    },
+    Standard {
+        standard: String,
+    },
+    /// What to lock to, the best first. None leaves the choice to the studio.
+    Reference {
+        #[serde(default)]
+        names: Vec<String>,
+    },
+    /// Each is `auto`, `off` or a sound card that is listed. `in` may also name an input.
+    Sound {
+        #[serde(rename = "in")]
+        input: Option<String>,
+        #[serde(rename = "out")]
+        output: Option<String>,
+    },
+    SaveRig,
+}
+
+/// What an input or an output is to have. With nothing but a name, it is unplugged.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Plug {
+    pub name: String,
+    /// A spec that `devices` lists.
+    pub device: Option<String>,
+    /// The name of a file in the media folder, or of one in the recordings folder.
+    pub media: Option<String>,
+    pub recording: Option<String>,
+    /// Any spec at all.
+    pub spec: Option<String>,
+    /// By themselves, these change what is plugged in already. Null takes one away.
+    pub options: Option<BTreeMap<String, Value>>,
+}
+
+impl Command {
+    /// Whether it waits for a device, a file or a hand, so that later commands had better not wait
+    /// for it.
+    pub fn is_slow(&self) -> bool {
+        use Command::*;
+        matches!(self, Learn { .. } | Grab | Record { .. } | Devices | Media) || self.is_for_rig()
+    }
+
+    /// These are carried out one after another, apart from the rest.
+    pub fn is_for_rig(&self) -> bool {
+        use Command::*;
+        matches!(self, Rig | Input(_) | Output(_) | Transport { .. } | Standard { .. } | SaveRig)
+            || matches!(self, Reference { .. } | Sound { .. })
+    }
 }
 
 pub struct Request {
@@ -223,7 +287,7 @@ impl Remote {
     }
 }
 
-fn stopped() -> Fault {
+pub fn stopped() -> Fault {
     Fault::new("the studio has stopped", "start it again with `owego run`")
 }
 

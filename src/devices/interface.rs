@@ -20,6 +20,11 @@ pub trait Source: Send {
         None
     }
 
+    /// Where in a clip the last field was. A source that can say also obeys [`Spec::seek`].
+    fn clip_time(&self) -> Option<ClipTime> {
+        None
+    }
+
     /// A spec that finds this same device again, under any node, in the state that it is in now.
     /// When `read` fails, ask for it, drop the source, and try it until it opens. `start` may then
     /// return another shape.
@@ -70,6 +75,13 @@ pub enum Reading {
     Away,
     /// A file has played to its end.
     Ended,
+}
+
+/// In seconds from the top of a clip, however often it has looped.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct ClipTime {
+    pub position: f64,
+    pub length: Option<f64>,
 }
 
 /// A field's place in time.

@@ -1,6 +1,7 @@
 //! The kinds of input and output, and how the studio treats each.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Kind {
     V4l2,
     DeckLink,

@@ -23,6 +23,13 @@ pub struct Listing {
     pub problem: Option<String>,
 }
 
+impl Listing {
+    /// The spec to keep in a rig.
+    pub fn surest_spec(&self) -> &str {
+        self.lasting_spec.as_ref().unwrap_or(&self.spec)
+    }
+}
+
 impl fmt::Display for Listing {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:<20} {}", self.spec, self.name)?;

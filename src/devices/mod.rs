@@ -1,6 +1,7 @@
 //! Video in and out: one trait for each direction, and a [`Spec`] that names a device or file.
 
 pub mod access;
+mod adjust;
 mod check;
 mod child;
 mod clock;
@@ -15,6 +16,7 @@ mod interface;
 mod kind;
 mod kms;
 mod listing;
+mod offer;
 mod poll;
 pub mod realtime;
 mod serial;
@@ -25,18 +27,23 @@ mod v4l2;
 mod webcam;
 mod window;
 
+pub use adjust::{
+    OptionChange, is_same_device, set_picture_controls, sink_options, source_options,
+};
 pub use check::{check_sink_files, check_sink_options, check_source_files, check_source_options};
 pub use child::{end_children, is_any_child_busy};
 pub use clock::now;
 pub use field_order::{FieldOrder, OrderBasis};
+pub use files::stop_this_thread_waiting_on;
 pub use files::{Claim, Reuse, check_writable, check_writable_folder};
 pub use files::{LONGEST_IDLE, PipeWriter, has_stopped_waiting, is_stream, stop_waiting_on};
 pub use files::{Progress, SoundTrack, check_sound_file, open_sound_file, open_sound_of};
 pub use files::{encode_png, is_looping, read_png, version_of};
 pub use heap::keep_trimming_heap;
-pub use interface::{Playout, Presence, Reading, Sink, Source, Stamp};
-pub use kind::{Backlog, Kind, OnFailure};
+pub use interface::{ClipTime, Playout, Presence, Reading, Sink, Source, Stamp};
+pub use kind::{Backlog, Kind, OnFailure, Opening};
 pub use listing::Listing;
+pub use offer::{OfferedOption, Values};
 pub use serial::{SerialPort, serial_ports};
 pub use sound::{Feed, SoundCard, SoundStream, list_sound_cards};
 pub use spec::Spec;
@@ -64,6 +71,12 @@ pub fn open_source(spec: &Spec, standard: Option<&'static Standard>) -> Result<B
 /// Whether opening an input waits until another program writes to it.
 pub fn waits_for_writer(spec: &Spec) -> bool {
     spec.path("/dev/stdin").is_some_and(is_stream) && !cvbs::is_live_if_piped(spec)
+}
+
+/// Whether an input plays to the studio's clock, as a file does, for one that cannot be asked.
+pub fn is_read_on_demand(spec: &Spec) -> bool {
+    let says_live = spec.kind == Kind::Cvbs && spec.option("live") == Some("true");
+    spec.kind == Kind::Demo || spec.kind.is_stream() && !says_live
 }
 
 pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sink>> {
@@ -94,9 +107,16 @@ pub fn list() -> Vec<Listing> {
     [v4l2::list(), decklink::list(), kms::list()].concat()
 }
 
-/// What can always be plugged in, with no device.
-pub fn list_built_in() -> [Listing; 2] {
-    [demo::listing(), window::listing()]
+/// The same, and then what needs no device.
+pub fn list_with_built_in() -> Vec<Listing> {
+    [list(), vec![demo::listing(), window::listing()]].concat()
+}
+
+/// These, and the devices that carry no picture.
+pub fn list_as_json(video: &[Listing]) -> serde_json::Value {
+    let midi = crate::control::midi::port_names().unwrap_or_default();
+    let (audio, serial) = (list_sound_cards(), serial_ports());
+    serde_json::json!({ "video": video, "audio": audio, "midi": midi, "serial": serial })
 }
 
 /// Whether a spec is sound but names a device that is not plugged in, and so is worth waiting for.

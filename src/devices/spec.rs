@@ -8,6 +8,7 @@ use std::str::FromStr;
 
 use super::kind::Kind;
 use crate::fault::{Fault, Result, choose};
+use crate::patch::resolve;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Spec {
@@ -52,6 +53,30 @@ impl Spec {
             seek: 0.0,
             options: options.collect(),
         })
+    }
+
+    /// Makes it a file's spec, if its place is a word such as `demo` and `folder` has a file of that
+    /// name. Such files could be played before those words had a meaning.
+    pub fn prefer_file_in(&mut self, folder: &Path) {
+        let is_word = matches!(self.kind, Kind::Demo | Kind::Window | Kind::Srt);
+        if is_word && folder.join(&self.place).metadata().is_ok_and(|it| !it.is_dir()) {
+            self.kind = Kind::File;
+        }
+    }
+
+    /// The text of a spec that names the same thing from any folder.
+    pub fn anchored(text: &str, is_input: bool) -> Result<String> {
+        let mut spec = Self::parse(text)?;
+        if is_input {
+            spec.prefer_file_in(Path::new(""));
+        }
+        if !spec.is_file() {
+            return Ok(text.to_owned());
+        }
+        let path = std::path::absolute(resolve(Path::new(""), spec.place.as_ref()));
+        let path = path.map_err(|error| Fault::io(format_args!("find {spec}"), &error))?;
+        spec.place = path.to_string_lossy().into_owned();
+        Ok(spec.in_full())
     }
 
     /// Whether this names a file on disk.

@@ -8,7 +8,7 @@ use crate::signal::simd::Level;
 /// How many slots there are for inputs, and as many again for outputs.
 pub const SLOTS: usize = 18;
 
-/// What stays the same while patches come and go.
+/// What stays the same while patches come and go, and changes with the rig.
 #[derive(Clone)]
 pub struct Wiring {
     pub standard: &'static Standard,
@@ -32,7 +32,7 @@ pub enum Monitor {
 pub struct Slot(pub usize);
 
 /// Something for each slot that is in use. The table itself never allocates.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Slots<T>([Option<T>; SLOTS]);
 
 impl<T> Default for Slots<T> {
@@ -51,6 +51,15 @@ impl<T> Slots<T> {
 
     pub fn set(&mut self, slot: Slot, value: T) {
         self.0[slot.0] = Some(value);
+    }
+
+    /// Exchanges what a slot holds, or its emptiness, with `other`.
+    pub fn swap(&mut self, slot: Slot, other: &mut Option<T>) {
+        std::mem::swap(&mut self.0[slot.0], other);
+    }
+
+    pub fn take(&mut self, slot: Slot) -> Option<T> {
+        self.0[slot.0].take()
     }
 
     pub fn get(&self, slot: Slot) -> Option<&T> {

@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use tokio::sync::mpsc::{Receiver, Sender};
 
-use crate::control::{Command, Remote};
+use crate::control::{Command, Plug, Remote};
 use crate::fault::{Fault, Result};
 
 /// Commands that may wait their turn.
@@ -45,7 +45,15 @@ pub fn permitted(command: Value) -> Result<Command> {
         | command @ (Unsaved | Restore { .. } | Discard { .. })
         | command @ (Scene { .. } | StoreScene { .. } | DeleteScene { .. })
         | command @ (Learn { .. } | CancelLearn | Next | Previous | Cue { .. })
-        | command @ (Grab | Record { .. }) => Ok(command),
+        | command @ (Grab | Record { .. } | Devices | Media | Rig | SaveRig)
+        | command @ (Input(Plug { spec: None, .. }) | Output(Plug { spec: None, .. }))
+        | command @ (Transport { .. } | Standard { .. } | Reference { .. } | Sound { .. }) => {
+            Ok(command)
+        }
+        Input(_) | Output(_) => Err(Fault::new(
+            "the panel takes no `spec`, since that may name a file or an address",
+            "use `device` or `media`, or `owego ctl` on the studio's machine",
+        )),
         _ => Err(Fault::new(
             "the panel takes no command that names a file",
             "use `open` and `save_as`, or `owego ctl` on the studio's machine",
@@ -98,7 +106,7 @@ pub async fn carry_out(
                     report.await;
                 }
             };
-            if matches!(command, Command::Learn { .. } | Command::Grab | Command::Record { .. }) {
+            if command.is_slow() {
                 tokio::spawn(reports);
             } else {
                 reports.await;

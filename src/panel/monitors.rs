@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use axum::body::Bytes;
 use serde::Deserialize;
@@ -15,6 +15,7 @@ use super::view::{View, scope_patch};
 use crate::engine::{TapNumber, Taps};
 use crate::fault::{Fault, Result};
 use crate::studio::{DaemonHandle, Previews, Watchers};
+use crate::threads::lock;
 
 const MOST_VIEWERS: usize = 16;
 const MOST_MONITORS: usize = 12;
@@ -86,10 +87,6 @@ impl WatchRequest {
         }
         Ok(request)
     }
-}
-
-fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Screen {

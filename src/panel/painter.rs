@@ -36,7 +36,7 @@ pub fn painter(monitors: &Arc<Monitors>, previews: &Arc<Previews>) -> impl FnOnc
         let mut painter = Painter { monitors, scopes: Vec::new() };
         previews.pool.listen();
         loop {
-            match previews.pool.receive() {
+            match previews.receive() {
                 Some((field, info)) => {
                     let mut field = [Some(field)];
                     painter.paint(&field, info);

@@ -31,6 +31,8 @@ struct Session {
     viewer: Viewer,
     queue: mpsc::Sender<Queued>,
     playing: watch::Receiver<Arc<Playing>>,
+    /// The standard of the last `hello`.
+    standard: &'static str,
     /// The patch as this browser has it.
     shown: Option<Arc<Playing>>,
     /// The scene, and the knob being learnt, in the last status.
@@ -54,6 +56,7 @@ pub async fn attend(browser: WebSocket, site: Arc<Site>, viewer: Viewer) {
         viewer,
         queue,
         playing,
+        standard: "",
         shown: None,
         now_playing,
         unseen: 0,
@@ -65,7 +68,7 @@ pub async fn attend(browser: WebSocket, site: Arc<Site>, viewer: Viewer) {
 
 impl Session {
     async fn run(mut self, mut outcomes: mpsc::Receiver<Outcome>) -> Result<(), Error> {
-        self.send(messages::hello(self.site.studio.standard())).await?;
+        self.send_hello_if_changed().await?;
         self.send_patch().await?;
         let [mut gauges, mut statuses, mut pings] =
             [GAUGE_INTERVAL, STATUS_INTERVAL, PING_INTERVAL].map(|period| {
@@ -85,6 +88,7 @@ impl Session {
                     }
                 }
                 Some(outcome) = outcomes.recv() => {
+                    self.send_hello_if_changed().await?;
                     self.send_patch().await?;
                     self.send_status_if_changed().await?;
                     self.send_outcome(outcome).await?;
@@ -144,6 +148,14 @@ impl Session {
         self.send(answer).await
     }
 
+    async fn send_hello_if_changed(&mut self) -> Result<(), Error> {
+        let standard = self.site.studio.standard();
+        if std::mem::replace(&mut self.standard, standard.name) == standard.name {
+            return Ok(());
+        }
+        self.send(messages::hello(standard)).await
+    }
+
     async fn send_patch(&mut self) -> Result<(), Error> {
         let now = Arc::clone(&self.playing.borrow_and_update());
         let was = self.shown.replace(Arc::clone(&now));
@@ -162,6 +174,7 @@ impl Session {
     }
 
     async fn send_status(&mut self, status: Status) -> Result<(), Error> {
+        self.send_hello_if_changed().await?;
         self.now_playing = [status.now_playing.scene.clone(), status.now_playing.learning.clone()];
         self.send(serde_json::json!({ "type": "status", "status": status })).await
     }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use toml_edit::{DocumentMut, Item, Value};
+use toml_edit::Value;
 
 use super::{AudioRig, CvRig, Port};
 use crate::fault::{Fault, Result};
@@ -27,6 +27,7 @@ const KEYS: &[&str] = &[
     "set_list",
     "folders",
     "panel",
+    "patch",
 ];
 
 #[derive(Clone, Debug, Default)]
@@ -49,7 +50,12 @@ pub struct Rig {
     /// Likewise.
     pub panel: Option<String>,
     pub set_list: SetList,
+    /// What plays if neither the command line nor the set list names a patch.
+    pub patch: Option<PathBuf>,
     pub folders: Folders,
+    /// Whether nobody named it, and a plain `owego run` has started with it. Then nothing that is
+    /// missing may keep the page from coming up, since that is where it can be put right.
+    pub is_default: bool,
 }
 
 /// The patches of a performance, and the controls that go through them.
@@ -118,55 +124,10 @@ impl Rig {
         for file in &mut rig.profiles {
             *file = rig.folders.profile_library().locate(file, folder);
         }
-        for file in &mut rig.set_list.patches {
+        for file in rig.set_list.patches.iter_mut().chain(&mut rig.patch) {
             *file = rig.folders.patch_library().locate(file, folder);
         }
         Ok(rig)
-    }
-
-    /// Changes a rig file as it is now, and says where it was saved.
-    pub fn amend(
-        name: &Path,
-        edit: impl FnOnce(&mut DocumentMut) -> Result<()>,
-    ) -> Result<PathBuf> {
-        let folders = Folders::default();
-        let toml = folders.rig_library().open(name)?;
-        Self::read(&toml)?;
-        let file = toml.file.clone().unwrap_or_default();
-        let mut draft = toml.into_document();
-        edit(&mut draft)?;
-        folders.make_room_for(&file)?;
-        crate::patch::save(&file, draft.to_string()).map(|()| file)
-    }
-
-    /// Sets options of one input, and leaves the rest of the file as it is.
-    pub fn set_input_options(
-        draft: &mut DocumentMut,
-        input: &str,
-        options: Vec<(&str, Value)>,
-    ) -> Result<()> {
-        let port = child(draft.as_item_mut(), "inputs").and_then(|inputs| child(inputs, input));
-        let gone =
-            || Fault::new(format!("the rig no longer has an input {input}"), "line up again");
-        let port = port.ok_or_else(gone)?;
-        if let Some(device) = port.as_value_mut().filter(|value| value.is_str()) {
-            let comment = std::mem::take(device.decor_mut());
-            *device = Value::from_iter([("device", device.clone())]);
-            *device.decor_mut() = comment;
-        }
-        for (name, mut value) in options {
-            match child(port, name).and_then(Item::as_value_mut) {
-                Some(old) => {
-                    value.decor_mut().clone_from(old.decor());
-                    *old = value;
-                }
-                None => {
-                    _ = port.as_table_like_mut().ok_or_else(gone)?.insert(name, Item::Value(value))
-                }
-            }
-        }
-        port.as_inline_table_mut().into_iter().for_each(toml_edit::InlineTable::fmt);
-        Ok(())
     }
 
     /// Takes a standard's name, or `auto`.
@@ -195,6 +156,7 @@ impl Rig {
                     self.set_list.take(&entry).map_err(|located| entry.blame(located))?;
                 }
             }
+            "patch" => self.patch = Some(entry.text()?.trim().into()),
             "folders" => self.folders.take(entry, folder)?,
             "panel" => self.panel = Some(address(entry)?),
             _ => return Err(entry.unknown("a rig", KEYS)),
@@ -207,12 +169,6 @@ impl Rig {
 fn folder_of(toml: &TomlFile) -> &Path {
     let file = toml.file.as_deref().filter(|_| toml.shipped.is_none());
     file.and_then(Path::parent).unwrap_or(Path::new(""))
-}
-
-/// The value of a key, in whatever letter case it was written.
-fn child<'a>(table: &'a mut Item, key: &str) -> Option<&'a mut Item> {
-    let mut entries = table.as_table_like_mut()?.iter_mut();
-    entries.find(|(written, _)| written.trim().to_lowercase() == key).map(|(_, item)| item)
 }
 
 /// A port's number, or text.

@@ -2,14 +2,17 @@
 
 mod audio;
 mod cv;
+mod default;
 mod file;
 mod port;
 mod profile;
 mod profiles;
 mod record;
+mod write;
 
 pub use audio::AudioRig;
 pub use cv::{Calibration, CvRig};
+pub use default::DefaultRig;
 pub use file::{Rig, SetList};
 pub use port::Port;
 pub use profile::{Physical, Profile};

@@ -1,6 +1,7 @@
 //! An input or an output, as a rig or a flag names it.
 
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 use toml_edit::{Item, Value};
 
@@ -31,6 +32,17 @@ impl Port {
             options: Vec::new(),
             rig_folder: None,
         })
+    }
+
+    /// Where a relative path in it starts.
+    pub fn folder(&self) -> &Path {
+        self.rig_folder.as_deref().unwrap_or(Path::new(""))
+    }
+
+    /// Whether a rig would say the same of both.
+    pub fn reads_like(&self, other: &Self) -> bool {
+        let options = |port: &Self| BTreeMap::from_iter(port.options.clone());
+        (&self.name, &self.device, options(self)) == (&other.name, &other.device, options(other))
     }
 
     pub fn read(name: &str, item: &Item) -> Result<Self, LocatedFault> {

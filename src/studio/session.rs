@@ -21,6 +21,8 @@ pub struct Session {
     /// If `patch` has been recovered, those to try in turn should it no longer play.
     pub fallbacks: Option<Vec<Patch>>,
     pub rig: Rig,
+    /// The path or name that the rig was read by, if it has a file.
+    pub rig_name: Option<PathBuf>,
     /// Where to write a take.
     pub take: Option<PathBuf>,
     /// Where the status is to be written at the end.
@@ -38,13 +40,13 @@ impl Session {
         plan(&self.rig, self.side_files())
     }
 
-    /// Opens the inputs, which settle the standard. An absent device is waited for if `patient`.
-    pub(super) fn open_inputs(&self, ports: &mut Ports, patient: bool) -> Result<Wiring> {
+    /// Opens the inputs, which settle the standard.
+    pub(super) fn open_inputs(&self, ports: &mut Ports, is_live: bool) -> Result<Wiring> {
         Ok(Wiring {
-            standard: ports.open_inputs(self.rig.standard, self.level, patient)?,
+            standard: ports.open_inputs(self.rig.standard, self.level, is_live)?,
             level: self.level,
             threads: self.threads,
-            inputs: ports.inputs.map(|input| input.meters.name.clone()),
+            inputs: ports.input_names(),
             outputs: ports.outputs.map(|output| output.monitor),
         })
     }
@@ -93,6 +95,11 @@ pub fn check_rig(rig: &Rig) -> Result<()> {
     plan(rig, std::iter::empty()).map(drop)
 }
 
+/// The same, for a studio that also writes these files.
+pub(super) fn check_rig_beside(rig: &Rig, side_files: &[PathBuf]) -> Result<()> {
+    plan(rig, side_files.iter().map(PathBuf::as_path)).map(drop)
+}
+
 /// What is wrong, on this machine, with the inputs, outputs and sound file of a rig that has passed
 /// [`check_rig`]. It changes nothing, and opens no device or pipe.
 pub fn rig_file_faults(rig: &Rig) -> Vec<Fault> {
@@ -113,7 +120,7 @@ pub fn warn_of_bad_recordings_folder(rig: &Rig) {
 /// A rig's ports and its sound, once it is known that no file would be written over another.
 fn plan<'a>(rig: &Rig, also_written: impl Iterator<Item = &'a Path>) -> Result<(Ports, Route)> {
     let ports = Ports::plan(rig)?;
-    let route = Route::plan(&rig.audio, &ports)?;
+    let route = Route::plan(&rig.audio, &ports.input_names())?;
     let read = ports.inputs.values().filter_map(|input| input.spec.path("/dev/stdin"));
     let read: Vec<&Path> = read.chain(route.file()).collect();
     let mut written: Vec<&Path> =

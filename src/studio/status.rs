@@ -25,6 +25,7 @@ pub struct Status {
     pub late: u64,
     pub overload: OverloadStatus,
     pub patch_changes: u64,
+    pub rig_changes: u64,
     pub render_ms: Milliseconds,
     pub load: f64,
     pub delay_ms: Milliseconds,
@@ -63,6 +64,7 @@ pub struct OverloadStatus {
 }
 
 /// The parts that a live studio and a render both have.
+#[derive(Clone)]
 pub struct StatusSources {
     pub wiring: Arc<Wiring>,
     pub pipeline: Arc<PipelineMeters>,
@@ -94,6 +96,7 @@ impl StatusSources {
             late: 0,
             overload: OverloadStatus::default(),
             patch_changes: 0,
+            rig_changes: 0,
             render_ms: self.pipeline.render.read(),
             load: 0.0,
             delay_ms: first_output.map_or(&Histogram::default(), |output| &output.delay).read(),

@@ -92,6 +92,7 @@ fn session(folder: &Path, board: &str) -> Session {
         assignments: Vec::new(),
         fallbacks: None,
         rig,
+        rig_name: None,
         level: Level::best().unwrap(),
         threads: 2,
         fields: None,
@@ -108,7 +109,7 @@ fn the_field_thread_and_its_workers_never_allocate_whatever_is_plugged_in_or_don
     let session = session(folder.path(), &board);
     let mut daemon = Daemon::new(&session).unwrap();
     let recovery = Recovery::new(&session.rig.folders, None, false, Resume::Never);
-    let service = daemon.start_service(None, recovery).unwrap();
+    let service = daemon.start_service(recovery).unwrap();
     let (studio, pictures) = (daemon.handle(), vec![(1, "v".to_owned())]);
     studio.watchers.set_taps(Taps {
         traces: pictures.clone(),

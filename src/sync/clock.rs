@@ -74,6 +74,11 @@ impl FieldClock {
         self.next_frame = first_frame;
     }
 
+    /// Goes over to the internal clock at once, in the phase that it has.
+    pub fn release(&mut self) {
+        (self.state, self.period, self.run) = (LockState::Internal, self.nominal, 0);
+    }
+
     pub fn skip(&mut self, frames: u64) {
         self.next_frame += frames as f64 * self.period;
     }
@@ -122,7 +127,7 @@ impl FieldClock {
         }
         self.state = LockState::Flywheel;
         if !noise && self.next_frame - self.last_pulse > FLYWHEEL {
-            (self.state, self.period) = (LockState::Internal, self.nominal);
+            self.release();
         }
     }
 }

@@ -24,6 +24,8 @@ pub struct Genlock<T> {
     /// Whether the reference for the next frame has been selected.
     committed: bool,
     number: u64,
+    /// The number of its first field.
+    first: u64,
     /// When the present frame was due, or when its picture came if that was later.
     frame_due: Seconds,
 }
@@ -54,8 +56,40 @@ impl<T> Genlock<T> {
             reference: None,
             committed: false,
             number: 0,
+            first: 0,
             frame_due: 0.0,
         }
+    }
+
+    /// For one that takes over from another. The field of this number must begin a frame.
+    pub fn count_from(&mut self, first: u64) {
+        (self.first, self.number) = (first, first);
+    }
+
+    /// Call it between two frames. No source may be listed twice.
+    pub fn set_priorities(&mut self, priorities: &[Reference]) {
+        self.selector.set_priorities(priorities);
+        if self.reference.is_some_and(|reference| !priorities.contains(&reference)) {
+            self.let_go();
+        }
+    }
+
+    /// Call it between two frames, when a port is unplugged or changed. `skip` gets the pictures
+    /// that an input had waiting.
+    pub fn forget(&mut self, port: Reference, skip: impl FnMut(Arrival<T>)) {
+        if let Reference::Input(input) = port {
+            self.inputs[input].restart(skip);
+        }
+        self.selector.forget(port);
+        if self.reference == Some(port) {
+            self.let_go();
+        }
+    }
+
+    /// A reference that was taken away on purpose is not coming back, so there is no flywheel.
+    fn let_go(&mut self) {
+        self.reference = None;
+        self.clock.release();
     }
 
     pub fn state(&self) -> LockState {
@@ -102,7 +136,7 @@ impl<T> Genlock<T> {
             self.committed = true;
         }
         let expected = match self.begins_frame() {
-            _ if self.number == 0 => return now,
+            _ if self.number == self.first => return now,
             true => self.clock.next_frame(),
             false => self.frame_due + frame / 2.0,
         };
@@ -163,8 +197,9 @@ impl<T> Genlock<T> {
             None => None,
         };
         let behind = (now - self.clock.next_frame()) / frame;
-        let missed = if self.number > 0 && behind > MOST_BEHIND { behind as u64 } else { 0 };
-        if self.number == 0 {
+        let missed =
+            if self.number > self.first && behind > MOST_BEHIND { behind as u64 } else { 0 };
+        if self.number == self.first {
             let input_pulse = pulse.filter(|_| matches!(self.reference, Some(Reference::Input(_))));
             self.clock.start(input_pulse.unwrap_or(now).max(now - frame));
         }
@@ -172,7 +207,7 @@ impl<T> Genlock<T> {
 
         let on_time = self.clock.next_frame();
         self.frame_due = match self.reference {
-            _ if self.number == 0 => now,
+            _ if self.number == self.first => now,
             Some(Reference::Input(input)) => {
                 let picture = self.inputs[input].next_frame();
                 picture.map_or(on_time + frame * LONGEST_WAIT, |picture| picture.time.max(on_time))

@@ -17,6 +17,9 @@ const HOLDOVER: Seconds = 0.5;
 const DISTRUST: u32 = 6;
 const TRUST: u32 = 1;
 
+/// More than there are inputs and outputs.
+const MOST_REFERENCES: usize = 40;
+
 pub struct Selector {
     frame: Seconds,
     /// The best first.
@@ -36,13 +39,31 @@ struct Candidate {
 
 impl Selector {
     pub fn new(priorities: &[Reference], frame: Seconds) -> Self {
-        let candidate =
-            |&reference| Candidate { reference, last_pulse: None, doubt: 0, trusted: None };
-        Self {
-            frame,
-            sources: priorities.iter().map(candidate).collect(),
-            chosen: None,
-            last_fit: 0.0,
+        // While the priorities change, it holds both the old ones and the new.
+        let sources = Vec::with_capacity(2 * MOST_REFERENCES);
+        let mut selector = Self { frame, sources, chosen: None, last_fit: 0.0 };
+        selector.set_priorities(priorities);
+        selector
+    }
+
+    /// What is known of a source that stays is kept. No source may be listed twice.
+    pub fn set_priorities(&mut self, priorities: &[Reference]) {
+        let chosen = self.chosen.map(|index| self.sources[index].reference);
+        for (place, &reference) in priorities.iter().enumerate() {
+            match self.sources.iter().position(|source| source.reference == reference) {
+                Some(found) => self.sources.swap(place, found),
+                None => self.sources.insert(place, Candidate::new(reference)),
+            }
+        }
+        self.sources.truncate(priorities.len());
+        self.chosen = priorities.iter().position(|&reference| Some(reference) == chosen);
+    }
+
+    /// For a source that has been unplugged on purpose, and so is not waited for.
+    pub fn forget(&mut self, reference: Reference) {
+        if let Some(index) = self.sources.iter().position(|it| it.reference == reference) {
+            self.sources[index] = Candidate::new(reference);
+            self.chosen.take_if(|chosen| *chosen == index);
         }
     }
 
@@ -102,6 +123,10 @@ impl Selector {
 }
 
 impl Candidate {
+    fn new(reference: Reference) -> Self {
+        Self { reference, last_pulse: None, doubt: 0, trusted: None }
+    }
+
     fn is_present(&self, now: Seconds, frame: Seconds) -> bool {
         self.last_pulse.is_some_and(|last| now - last <= GONE * frame)
     }

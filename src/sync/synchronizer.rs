@@ -55,9 +55,19 @@ pub struct Synchronizer<T> {
 
 impl<T> Synchronizer<T> {
     pub fn new(standard: &'static Standard, capacity: usize) -> Self {
+        Self::with_queue(standard, VecDeque::with_capacity(capacity))
+    }
+
+    /// Starts afresh for another source, and hands back the pictures of the last.
+    pub fn restart(&mut self, skip: impl FnMut(Arrival<T>)) {
+        self.queue.drain(..).for_each(skip);
+        *self = Self::with_queue(self.standard, std::mem::take(&mut self.queue));
+    }
+
+    fn with_queue(standard: &'static Standard, queue: VecDeque<Arrival<T>>) -> Self {
         Self {
             standard,
-            queue: VecDeque::with_capacity(capacity),
+            queue,
             history: SlackHistory::default(),
             steps: [0; 2],
             rate: 1.0,

@@ -18,6 +18,7 @@ use find::find;
 use options::Options;
 use playback::Playback;
 
+use super::offer::{OfferedOption, Values};
 use super::{Listing, Sink, Source, Spec, sysfs};
 use crate::fault::{Fault, Result};
 use crate::signal::Standard;
@@ -52,6 +53,39 @@ pub fn list() -> Vec<Listing> {
 
 pub fn is_absent(spec: &Spec) -> bool {
     find::is_absent(Driver::installed(), spec)
+}
+
+pub fn is_same_card(one: &Spec, other: &Spec) -> bool {
+    let index = |spec| card_of(spec).map(|card| card.index).ok();
+    index(one).is_some_and(|one| Some(one) == index(other))
+}
+
+pub fn offered_source_options(spec: &Spec) -> Vec<OfferedOption> {
+    let modes = Values::choices(Standard::all().iter().map(|it| (it.name, it.name)));
+    let mut offered = offered_options(spec, Direction::Input);
+    offered.push(OfferedOption::new(spec, "mode", "Mode", modes));
+    offered
+}
+
+pub fn offered_sink_options(spec: &Spec) -> Vec<OfferedOption> {
+    offered_options(spec, Direction::Output)
+}
+
+fn offered_options(spec: &Spec, direction: Direction) -> Vec<OfferedOption> {
+    let sockets = card_of(spec).map(|card| card.connections(direction)).unwrap_or_default();
+    let sockets = Values::choices(sockets.iter().map(|it| (it.name, it.name)));
+    let setups = Values::choices([("0", "0 IRE"), ("7.5", "7.5 IRE")]);
+    let depths = Values::choices([("8", "8 bits"), ("10", "10 bits")]);
+    vec![
+        OfferedOption::new(spec, "connection", "Connector", sockets),
+        OfferedOption::field_order(spec),
+        OfferedOption::new(spec, "setup", "Black level", setups),
+        OfferedOption::new(spec, "depth", "Depth", depths).or(8),
+    ]
+}
+
+fn card_of(spec: &Spec) -> Result<Card> {
+    find(Driver::installed()?.cards()?, &spec.place)
 }
 
 fn source(

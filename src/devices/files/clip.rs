@@ -13,9 +13,12 @@ use super::stall;
 use super::version::FileVersion;
 use super::y4m::{self, Header};
 use crate::devices::conform::{Conformer, Video};
-use crate::devices::{Reading, Source, Stamp};
+use crate::devices::{ClipTime, Reading, Source, Stamp};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, Parity, PixelFormat, Scan, Standard};
+
+/// A frame's own time, once it has been rounded, must still find that frame.
+pub const ROUNDING: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
 pub enum Contents {
@@ -38,6 +41,10 @@ pub struct Clip {
     /// The user's word on the field order, which overrules the file's.
     order: Option<Scan>,
     gamut_map: Option<GamutMap>,
+    /// The second to begin at, if the stream has not been brought there already.
+    seek: f64,
+    /// Whether it is one picture, however long it is made to last.
+    is_still: bool,
     /// Set once it has started.
     playing: Option<(Video, FrameBuffer)>,
     /// Fields delivered in all.
@@ -52,8 +59,9 @@ struct FrameReader {
     repeat: Repeat,
     /// A loop ends once its file is no longer this one.
     version: Option<FileVersion>,
-    /// Frames read since the top of the file.
+    /// Frames read in this pass, and the second of the file at which the pass began.
     frames: u64,
+    first_second: f64,
     has_warned: bool,
 }
 
@@ -79,12 +87,15 @@ impl Clip {
             let cause = format!("{} holds no frames", input.name);
             return Err(Fault::new(cause, "check that whatever made it ran to the end"));
         }
+        let (version, frames, first_second, has_warned) = Default::default();
         let reader =
-            FrameReader { input, contents, repeat, version: None, frames: 0, has_warned: false };
+            FrameReader { input, contents, repeat, version, frames, first_second, has_warned };
         Ok(Self {
             reader,
             order,
             gamut_map: None,
+            seek: 0.0,
+            is_still: false,
             playing: None,
             fields: 0,
             progress: Arc::default(),
@@ -96,10 +107,33 @@ impl Clip {
         Self { gamut_map, ..self }
     }
 
+    /// Has it skip to this second when it starts. It must be a file, and not a pipe.
+    pub fn seeking(self, seek: f64) -> Self {
+        Self { seek, ..self }
+    }
+
+    /// For a decoder that has begun at this second. None says that the file is a still.
+    pub fn begun_at(mut self, second: Option<f64>) -> Self {
+        self.reader.first_second = second.unwrap_or(0.0);
+        Self { is_still: second.is_none(), ..self }
+    }
+
     /// Makes it one of several openings of a file, which share their `progress`.
     pub fn with_version(mut self, version: FileVersion, progress: Arc<Progress>) -> Self {
         self.reader.version = Some(version);
         Self { progress, ..self }
+    }
+
+    /// That of a raw file is known only once it has started.
+    fn length(&self) -> Option<Duration> {
+        match self.reader.contents {
+            Contents::Y4m(header) => header.duration,
+            Contents::Raw(_) => {
+                let (video, _) = self.playing.as_ref()?;
+                let frames = self.reader.input.size? / video.frame_bytes() as u64;
+                Some(video.field_time(frames * video.scan.fields().len() as u64))
+            }
+        }
     }
 
     fn in_order(&self, video: Video) -> Video {
@@ -135,8 +169,28 @@ impl FrameReader {
             Repeat::Seek(start) => self.input.seek(*start)?,
             Repeat::Reopen(open) => self.input = open()?,
         }
-        self.frames = 0;
+        (self.frames, self.first_second) = (0, 0.0);
         self.read_frame(slices)
+    }
+
+    /// Passes over the frames before this second, but never over the last.
+    fn skip_to(&mut self, second: f64, video: &Video, frame_bytes: u64) -> Result<()> {
+        let (size, mut skipped) = (self.input.size.unwrap_or(0), 0);
+        let time =
+            |frames| video.field_time(frames * video.scan.fields().len() as u64).as_secs_f64();
+        let mark = if let Contents::Y4m(_) = self.contents { y4m::FRAME_MARK.len() } else { 0 };
+        while time(skipped + 1) <= second + ROUNDING
+            && self.input.position + 2 * (mark as u64 + frame_bytes) <= size
+        {
+            // A mark may be longer than the usual one, so each has to be read.
+            if mark > 0 {
+                y4m::read_frame_mark(&mut self.input, skipped + 1)?;
+            }
+            self.input.seek(self.input.position + frame_bytes)?;
+            skipped += 1;
+        }
+        self.first_second += time(skipped);
+        Ok(())
     }
 
     fn read_frame(&mut self, slices: &mut [IoSliceMut]) -> Result<bool> {
@@ -208,22 +262,23 @@ impl Source for Clip {
         false
     }
 
-    /// That of a raw file is known only once it has started.
     fn duration(&self) -> Option<Duration> {
-        match self.reader.contents {
-            _ if !matches!(self.reader.repeat, Repeat::Never) => None,
-            Contents::Y4m(header) => header.duration,
-            Contents::Raw(_) => {
-                let (video, _) = self.playing.as_ref()?;
-                let frames = self.reader.input.size? / video.frame_bytes() as u64;
-                Some(video.field_time(frames * video.scan.fields().len() as u64))
-            }
-        }
+        self.length().filter(|_| matches!(self.reader.repeat, Repeat::Never))
+    }
+
+    fn clip_time(&self) -> Option<ClipTime> {
+        let (video, _) = self.playing.as_ref().filter(|_| !self.is_still)?;
+        let fields = self.reader.frames.saturating_sub(1) * video.scan.fields().len() as u64;
+        Some(ClipTime {
+            position: self.reader.first_second + video.field_time(fields).as_secs_f64(),
+            length: self.length().map(|length| length.as_secs_f64()),
+        })
     }
 
     fn progress(&self, standard: &Standard) -> Option<Arc<Progress>> {
         let Contents::Y4m(header) = self.reader.contents else { return None };
         self.progress.set_speed(self.in_order(header.video).field_for_field(standard));
+        self.progress.set_first_second(self.reader.first_second);
         Some(Arc::clone(&self.progress))
     }
 
@@ -236,7 +291,9 @@ impl Source for Clip {
             }
         };
         let video = self.in_order(video);
+        self.reader.skip_to(self.seek, &video, (video.frame_bytes() + alpha_bytes) as u64)?;
         self.progress.set_speed(video.field_for_field(standard));
+        self.progress.set_first_second(self.reader.first_second);
         let conformer =
             Conformer::new(video, standard).map_err(|fault| fault.at(&self.reader.input.name))?;
         let black = conformer.black();

@@ -5,7 +5,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::{Progress, stall};
-use crate::devices::{Reading, Source, Spec, Stamp};
+use crate::devices::{ClipTime, Reading, Source, Spec, Stamp};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, Standard};
 
@@ -96,6 +96,10 @@ impl Source for Looping {
 
     fn is_live(&self) -> bool {
         false
+    }
+
+    fn clip_time(&self) -> Option<ClipTime> {
+        self.source.as_ref()?.clip_time()
     }
 
     fn progress(&self, standard: &Standard) -> Option<Arc<Progress>> {

@@ -23,6 +23,7 @@ mod version;
 mod wav;
 mod y4m;
 
+use std::cell::Cell;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -43,9 +44,10 @@ pub(super) use place::{create, pipe_cannot_loop, piped};
 pub use progress::Progress;
 use recorder::Recorder;
 pub(super) use stall::check_stop;
-pub use stall::{LONGEST_IDLE, has_stopped_waiting, stop_waiting_on};
+pub use stall::{LONGEST_IDLE, has_stopped_waiting, stop_this_thread_waiting_on, stop_waiting_on};
 pub(super) use version::FileVersion;
 
+use super::offer::{OfferedOption, Values};
 use super::{Sink, Source, Spec};
 use crate::fault::{Fault, Result};
 use crate::signal::{PixelFormat, Scan, Standard};
@@ -111,6 +113,12 @@ pub fn check_source_options(spec: &Spec) -> Result<()> {
     SourceOptions::read(spec).map(drop)
 }
 
+pub fn offered_source_options(spec: &Spec) -> Vec<OfferedOption> {
+    let looping = OfferedOption::new(spec, "loop", "Loop", Values::on_or_off()).or(false);
+    let has_fields = !matches!(Kind::of(spec), Kind::Png);
+    [looping].into_iter().chain(has_fields.then(|| OfferedOption::field_order(spec))).collect()
+}
+
 /// Says now whether a file could be read later. A pipe is left alone.
 pub fn check_readable(spec: &Spec) -> Result<()> {
     if pipe::is_stream(spec.place.as_ref()) { Ok(()) } else { Input::open(spec).map(drop) }
@@ -126,8 +134,11 @@ pub fn open_source(spec: &Spec, standard: Option<&Standard>) -> Result<Box<dyn S
         return Ok(Box::new(open_clip(spec, standard, options)?));
     }
     let (file, progress) = (spec.clone(), Arc::<Progress>::default());
+    // A file that has been replaced begins at its top.
+    let seek = Cell::new(spec.seek);
     let open = move |standard: Option<&Standard>| -> Result<Box<dyn Source>> {
-        let version = FileVersion::of(&file.place);
+        let (version, mut file) = (FileVersion::of(&file.place), file.clone());
+        file.seek = seek.take();
         Ok(Box::new(open_clip(&file, standard, options)?.with_version(version, progress.clone())))
     };
     Ok(Box::new(Looping::open(spec, standard, Box::new(open))?))
@@ -145,7 +156,7 @@ fn open_clip(spec: &Spec, standard: Option<&Standard>, options: SourceOptions) -
         _ => return ffmpeg::decode(spec, standard, order, looping),
     };
     let repeat = if looping { Repeat::Seek(input.position) } else { Repeat::Never };
-    Clip::new(input, contents, order, repeat)
+    Ok(Clip::new(input, contents, order, repeat)?.seeking(spec.seek))
 }
 
 /// The sound track of an input, if it has one. A pipe's cannot be had without using the pipe up.

@@ -17,6 +17,8 @@ pub struct Progress(Mutex<State>);
 #[derive(Default)]
 struct State {
     speed: Option<f64>,
+    /// How much of the file its very first pass leaves out, by the file's own clock.
+    first_second: f64,
     /// When the file's present opening began to play.
     origin: Seconds,
     /// When the latest picture is on show.
@@ -37,6 +39,12 @@ impl Pass {
     pub const FIRST: Self = Self { number: 0, start: 0.0, reopenings: 0 };
 }
 
+impl State {
+    fn first_pass(&self) -> Pass {
+        Pass { start: -self.first_second / self.speed.unwrap_or(1.0), ..Pass::FIRST }
+    }
+}
+
 impl Progress {
     fn state(&self) -> MutexGuard<'_, State> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
@@ -49,6 +57,19 @@ impl Progress {
 
     pub fn set_speed(&self, speed: Option<f64>) {
         self.state().speed = speed;
+    }
+
+    /// For a file that begins part of the way through. It counts only before the first picture.
+    pub fn set_first_second(&self, second: f64) {
+        let mut state = self.state();
+        if state.passes.is_empty() {
+            state.first_second = second;
+        }
+    }
+
+    /// It starts before zero if it has been joined part of the way through.
+    pub fn first_pass(&self) -> Pass {
+        self.state().first_pass()
     }
 
     /// A picture has been read. Its `times` are the file's own, counted from its latest opening.
@@ -67,7 +88,7 @@ impl Progress {
                 start,
                 reopenings: last.reopenings + u64::from(is_opening),
             };
-            state.passes.push_back(state.passes.back().map_or(Pass::FIRST, after));
+            state.passes.push_back(state.passes.back().map_or(state.first_pass(), after));
             if state.passes.len() > PASSES_KEPT {
                 state.passes.pop_front();
             }

@@ -1,5 +1,6 @@
-//! When to stop waiting for another process: once it has stalled, or once Owego is stopping.
+//! When to stop waiting for another process: once it has stalled, or once nobody wants the result.
 
+use std::cell::RefCell;
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -8,6 +9,7 @@ use std::time::Duration;
 use rustix::process::Pid;
 
 use crate::devices::child::is_busy;
+use crate::threads::StopFlag;
 
 /// How long each wait lasts, before the waiter looks at whether to go on.
 pub const LOOK: Duration = Duration::from_millis(100);
@@ -23,23 +25,34 @@ const LONGEST_BUSY_OFFLINE: Duration = Duration::from_secs(300);
 static STOP: OnceLock<Arc<AtomicBool>> = OnceLock::new();
 static GAVE_UP: AtomicBool = AtomicBool::new(false);
 
+thread_local! {
+    /// That of an input's thread, which is stopped when the input is unplugged.
+    static THREAD_STOP: RefCell<StopFlag> = RefCell::default();
+}
+
 /// Once `stop` is set, a read that has to wait fails instead.
 pub fn stop_waiting_on(stop: &Arc<AtomicBool>) {
     _ = STOP.set(Arc::clone(stop));
 }
 
-/// Fails if Owego is stopping. Call it between the waits for a pipe.
+/// The same, for the calling thread alone.
+pub fn stop_this_thread_waiting_on(stop: &StopFlag) {
+    THREAD_STOP.set(stop.clone());
+}
+
+/// Fails if Owego or this thread is stopping. Call it between the waits for a pipe.
 pub fn check_stop() -> io::Result<()> {
-    if STOP.get().is_some_and(|stop| stop.load(Relaxed)) {
-        GAVE_UP.store(true, Relaxed);
+    let is_stopping = STOP.get().is_some_and(|stop| stop.load(Relaxed));
+    GAVE_UP.fetch_or(is_stopping, Relaxed);
+    if is_stopping || THREAD_STOP.with_borrow(StopFlag::is_set) {
         return Err(io::Error::other("Owego was stopped while it waited"));
     }
     Ok(())
 }
 
-/// Whether a read has failed only because Owego is stopping, which is no fault of its file.
+/// Whether a read has failed only because of such a stop, which is no fault of its file.
 pub fn has_stopped_waiting() -> bool {
-    GAVE_UP.load(Relaxed)
+    GAVE_UP.load(Relaxed) || THREAD_STOP.with_borrow(StopFlag::is_set)
 }
 
 /// Times the silence of another process. It counts waits and does not read a clock, so the time

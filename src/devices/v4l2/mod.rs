@@ -3,6 +3,7 @@
 //! The `v4l` crate's own streams cannot time out, and know nothing of norms or events, so this
 //! works through its raw bindings. Only [`node`] and [`queue`] are unsafe.
 
+mod adjust;
 mod cadence;
 mod capture;
 mod card;
@@ -26,6 +27,7 @@ mod timing;
 mod unpacker;
 mod weave;
 
+pub use adjust::{is_same_card, offered_options, set_controls};
 pub use capture::Capture;
 pub use find::{is_absent, list};
 pub use options::check_options;

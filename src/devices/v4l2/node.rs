@@ -45,6 +45,7 @@ mod request {
         G_STD = _IOR(23, u64);
         S_STD = _IOW(24, u64);
         ENUMINPUT = _IOWR(26, v4l2_input);
+        G_CTRL = _IOWR(27, v4l2_control);
         S_CTRL = _IOWR(28, v4l2_control);
         QUERYCTRL = _IOWR(36, v4l2_queryctrl);
         QUERYMENU = _IOWR(37, v4l2_querymenu);

@@ -12,11 +12,10 @@ use crate::engine::wiring::{Slot, Wiring};
 use crate::fault::Result;
 use crate::modules::kit::AnyModule;
 use crate::patch::{ModuleId, TieLine};
-use crate::signal::{Beat, Field, Raster, Standard, Track};
+use crate::signal::{Beat, Field, Raster, Track};
 
 /// Everything but `new` is safe on the field thread: it neither allocates, locks nor waits on I/O.
 pub struct Engine {
-    standard: &'static Standard,
     pub(in crate::engine) schedule: Box<Schedule>,
     workers: Workers,
     /// As the next field begins. Left alone, it keeps its tempo.
@@ -35,7 +34,6 @@ impl Engine {
     ) -> Result<Self> {
         assert!(schedule.inventory.may_follow(&Inventory::default()), "it lacks its memory");
         Ok(Self {
-            standard: wiring.standard,
             schedule,
             workers: Workers::new(wiring.threads - 1, prepare)?,
             beat: Beat::START,
@@ -43,7 +41,7 @@ impl Engine {
         })
     }
 
-    /// Changes patch. The new schedule must follow either the present one or none.
+    /// Changes patch, or standard. The new schedule must follow either the present one or none.
     /// Returns the old schedule, which must be dropped on another thread.
     #[must_use]
     pub fn swap(&mut self, mut schedule: Box<Schedule>) -> Box<Schedule> {
@@ -58,7 +56,7 @@ impl Engine {
 
     /// Moves a knob or a switch, from the next field on.
     pub fn turn(&mut self, turn: Turn) {
-        self.schedule.turn(turn, self.standard);
+        self.schedule.turn(turn);
     }
 
     /// A module of the patch or one that is kept for Undo, so that its stores can be read.
@@ -113,7 +111,7 @@ impl Engine {
 
     fn begin(&mut self, number: u64) -> Raster {
         crate::signal::simd::flush_denormals();
-        let mut raster = Raster::new(self.standard, number);
+        let mut raster = Raster::new(self.schedule.standard, number);
         (raster.beat, self.beat) = (self.beat, self.beat.after(raster.seconds()));
         raster
     }

@@ -30,6 +30,7 @@ pub struct Fields<'a> {
 }
 
 pub struct Schedule {
+    pub standard: &'static Standard,
     level: Level,
     passes: Passes,
     pub(super) instances: Instances,
@@ -57,6 +58,7 @@ impl Schedule {
         let Program { modules, stores, passes, first_controls, node_names, .. } = program;
         let executor = |_| Executor::new(passes.planes(), patch.modules.len());
         Box::new(Self {
+            standard: wiring.standard,
             level: wiring.level,
             executors: (0..wiring.threads).map(executor).collect(),
             passes,
@@ -100,12 +102,12 @@ impl Schedule {
         self.missed.take_over(&old.missed, &self.handover);
     }
 
-    pub(super) fn turn(&mut self, turn: Turn, standard: &Standard) {
+    pub(super) fn turn(&mut self, turn: Turn) {
         let may_wait = self.inventory.rules.keeps_triggers() && !self.instances.note_turn(turn);
         if may_wait && turn.is_two_way {
             self.controls.flip(turn);
         } else {
-            self.controls.glide(turn, standard);
+            self.controls.glide(turn, self.standard);
         }
     }
 

@@ -1,14 +1,16 @@
 //! How changes reach the field thread, and come back to be freed.
 
 use std::collections::{HashSet, VecDeque};
+use std::sync::Arc;
 
 use crossbeam::channel::Sender;
-use ringbuf::traits::{Consumer, Producer, Split};
+use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
 use super::store_reader::{StoreReader, StoreServer};
-use crate::engine::{Engine, Schedule, Turn};
+use crate::engine::{Engine, Schedule, Turn, Wiring};
 use crate::patch::Patch;
+use crate::signal::Standard;
 use crate::studio::take::Note;
 
 /// Changes that may wait for the next field.
@@ -20,6 +22,14 @@ enum Change {
     Swap(Box<Schedule>),
     /// The same patch with other taps, which is no part of the performance.
     Retap(Box<Schedule>),
+    /// The same patch for other ports, or for another standard.
+    Rewire(Box<Schedule>),
+}
+
+impl Change {
+    fn leaves(&self, standard: &Standard) -> bool {
+        matches!(self, Self::Rewire(schedule) if schedule.standard.name != standard.name)
+    }
 }
 
 /// The field thread's end.
@@ -35,25 +45,43 @@ pub struct Outbox {
     spent: HeapCons<Change>,
     /// How many have gone and not come back.
     away: usize,
-    /// Those with no room yet, each with the patch that it brings if there is a take.
-    backlog: VecDeque<(Change, Option<Patch>)>,
+    /// Those with no room yet, each with its note for the take if it brings a patch.
+    backlog: VecDeque<(Change, Option<Note>)>,
     take: Option<Sender<Note>>,
     /// Until the thread that reads the modules' stores takes it.
     pub(super) store_reader: Option<StoreReader>,
 }
 
 impl Inbox {
-    /// `made` is told of each change to the patch, and whether it was a swap.
-    pub fn apply(&mut self, engine: &mut Engine, mut made: impl FnMut(bool)) {
+    /// Whether its next change is a schedule for another standard than this.
+    pub fn waits_to_leave(&self, standard: &Standard) -> bool {
+        self.changes.try_peek().is_some_and(|change| change.leaves(standard))
+    }
+
+    /// `made` is told of each change that a take holds, and whether it was a new patch. A schedule
+    /// for another standard than the one given waits, and so do the changes behind it.
+    pub fn apply(
+        &mut self,
+        engine: &mut Engine,
+        standard: Option<&Standard>,
+        mut made: impl FnMut(bool),
+    ) {
+        let is_due = |change: &Change| !standard.is_some_and(|standard| change.leaves(standard));
         self.stores.serve(engine, |engine| {
             // Only those already here, so that a flood of them cannot hold a field up.
-            for change in self.changes.pop_iter() {
+            for _ in 0..self.changes.occupied_len() {
+                let is_due = self.changes.try_peek().is_some_and(is_due);
+                let Some(change) = is_due.then(|| self.changes.try_pop()).flatten() else { break };
                 let spent = match change {
                     Change::Swap(schedule) => {
                         made(true);
                         Change::Swap(engine.swap(schedule))
                     }
                     Change::Retap(schedule) => Change::Swap(engine.swap(schedule)),
+                    Change::Rewire(schedule) => {
+                        made(false);
+                        Change::Swap(engine.swap(schedule))
+                    }
                     Change::Turns(turns) => {
                         made(false);
                         turns.iter().for_each(|&turn| engine.turn(turn));
@@ -68,8 +96,7 @@ impl Inbox {
 
 impl Outbox {
     pub fn new(take: Option<Sender<Note>>) -> (Self, Inbox) {
-        // The field thread frees its places in the first ring only after its last change.
-        let (changes, their_changes) = HeapRb::new(2 * CHANGES).split();
+        let (changes, their_changes) = HeapRb::new(CHANGES).split();
         let (their_spent, spent) = HeapRb::new(CHANGES).split();
         let (reader, stores) = StoreReader::new();
         (
@@ -97,7 +124,14 @@ impl Outbox {
     }
 
     pub fn swap(&mut self, schedule: Box<Schedule>, patch: &Patch) {
-        self.backlog.push_back((Change::Swap(schedule), self.take.as_ref().map(|_| patch.clone())));
+        let note = self.has_take().then(|| Note::Patch(patch.clone()));
+        self.backlog.push_back((Change::Swap(schedule), note));
+        self.send();
+    }
+
+    pub fn rewire(&mut self, schedule: Box<Schedule>, patch: &Patch, wiring: &Arc<Wiring>) {
+        let note = self.has_take().then(|| Note::Wiring(Arc::clone(wiring), patch.clone()));
+        self.backlog.push_back((Change::Rewire(schedule), note));
         self.send();
     }
 
@@ -118,7 +152,7 @@ impl Outbox {
             self.away -= 1;
             match change {
                 Change::Turns(_) => {}
-                Change::Swap(old) | Change::Retap(old) => spent.push(old),
+                Change::Swap(old) | Change::Retap(old) | Change::Rewire(old) => spent.push(old),
             }
         }
         self.send();
@@ -127,14 +161,14 @@ impl Outbox {
 
     fn send(&mut self) {
         while self.away < CHANGES
-            && let Some((change, patch)) = self.backlog.pop_front()
+            && let Some((change, note)) = self.backlog.pop_front()
         {
             if let Some(take) = &self.take
                 && !matches!(change, Change::Retap(_))
             {
                 let turns = if let Change::Turns(turns) = &change { &turns[..] } else { &[] };
                 // A take that cannot keep up says so itself.
-                _ = take.try_send(patch.map_or_else(|| Note::Turns(turns.to_vec()), Note::Patch));
+                _ = take.try_send(note.unwrap_or_else(|| Note::Turns(turns.to_vec())));
             }
             assert!(self.changes.try_push(change).is_ok(), "there is room for all that are away");
             self.away += 1;

@@ -17,12 +17,15 @@ pub struct CompileJob {
     pub recipe: Recipe,
     pub base: Patch,
     pub taps: Taps,
+    /// In place of the one that plays.
+    pub wiring: Option<Arc<Wiring>>,
 }
 
 pub struct Compiled {
     pub patch: Patch,
     pub answer: Value,
     pub schedule: Box<Schedule>,
+    pub wiring: Arc<Wiring>,
 }
 
 enum Job {
@@ -44,7 +47,7 @@ impl Compiler {
             for job in their_jobs {
                 match job {
                     Job::Compile(job, wiring, previous) => {
-                        _ = results.send(compile(&job, &wiring, &previous));
+                        _ = results.send(compile(&job, wiring, &previous));
                     }
                     Job::Free(schedule) => drop(schedule),
                 }
@@ -55,7 +58,8 @@ impl Compiler {
 
     /// `previous` is the inventory of the schedule that the new one will replace.
     pub fn compile(&self, job: CompileJob, wiring: &Arc<Wiring>, previous: &Arc<Inventory>) {
-        _ = self.jobs.send(Job::Compile(job, Arc::clone(wiring), Arc::clone(previous)));
+        let wiring = Arc::clone(job.wiring.as_ref().unwrap_or(wiring));
+        _ = self.jobs.send(Job::Compile(job, wiring, Arc::clone(previous)));
     }
 
     pub fn free(&self, schedule: Box<Schedule>) {
@@ -63,11 +67,11 @@ impl Compiler {
     }
 }
 
-fn compile(job: &CompileJob, wiring: &Wiring, previous: &Inventory) -> Result<Compiled> {
+fn compile(job: &CompileJob, wiring: Arc<Wiring>, previous: &Inventory) -> Result<Compiled> {
     let (patch, answer) = (job.recipe)(&job.base)?;
-    let compile = |taps| Schedule::compile_after(previous, &patch, wiring, taps);
+    let compile = |taps| Schedule::compile_after(previous, &patch, &wiring, taps);
     // What is watched must not be the reason that a patch is too large to play.
     let no_taps = Taps::default();
     let schedule = compile(&job.taps).or_else(|_| compile(&no_taps))?;
-    Ok(Compiled { patch, answer, schedule })
+    Ok(Compiled { patch, answer, schedule, wiring })
 }

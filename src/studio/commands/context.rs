@@ -2,19 +2,22 @@
 
 use std::sync::Arc;
 
+use crossbeam::channel::Sender;
 use serde_json::Value;
 
 use super::changes::Outbox;
 use super::editor::Editor;
+use super::lister::start_lister;
 use super::loader::{Job, Loader};
 use super::midi_router::MidiRouter;
 use super::requests::{MOST_WAITING, too_many_waiting};
+use super::rig_link::RigLink;
 use super::set_list::SetListCursor;
 use super::undo::Way;
 use super::watchers::Watchers;
-use crate::control::{Reply, ThrottledLog};
+use crate::control::{Reply, Request, ThrottledLog};
 use crate::engine::{Inventory, Wiring};
-use crate::fault::Result;
+use crate::fault::{Fault, Result};
 use crate::patch::Patch;
 use crate::rig::Rig;
 use crate::studio::record::{Recorder, RecordingStatus, Stills};
@@ -22,17 +25,19 @@ use crate::studio::status::NowPlaying;
 
 /// The dispatcher's end of a pipeline. Nothing else that it has depends on the standard.
 pub struct PipelineHandle {
+    /// These are those of the last schedule to be sent.
     pub wiring: Arc<Wiring>,
-    /// That of the last schedule to be sent.
     pub inventory: Arc<Inventory>,
     pub outbox: Outbox,
     pub recorder: Recorder,
     pub stills: Stills,
+    pub rig: RigLink,
 }
 
 pub struct Context {
     pub editor: Editor,
     pub loader: Loader,
+    lister: Sender<Request>,
     pub midi: MidiRouter,
     pub pipeline: PipelineHandle,
     pub watchers: Arc<Watchers>,
@@ -40,6 +45,8 @@ pub struct Context {
     pub scene: Option<String>,
     /// The recording that the last run's crash cut short, which the status shows until there is another.
     pub interrupted: Option<RecordingStatus>,
+    /// Who waits for the recorder and the stills to be suspended.
+    pub suspension: Option<Reply>,
     /// Held back until those who watch have been shown what was done.
     answers: Vec<(Reply, Result<Value>)>,
     unheard_faults: ThrottledLog,
@@ -55,6 +62,8 @@ impl Context {
         let set_list = SetListCursor::new(&rig.set_list.patches, patch.origin.file.as_deref());
         let context = Self {
             loader: Loader::start(&patch, &rig.folders)?,
+            lister: start_lister(&rig.folders)?,
+            suspension: None,
             midi,
             pipeline,
             watchers: Arc::new(Watchers::new(&patch)),
@@ -81,9 +90,23 @@ impl Context {
         }
     }
 
+    /// Gives a command about the rig or the devices to the thread that answers it.
+    pub fn pass_on(&mut self, request: Request) {
+        let is_for_rig = request.command.is_for_rig();
+        let thread = if is_for_rig { &self.pipeline.rig.requests } else { &self.lister };
+        if let Err(refusal) = thread.try_send(request) {
+            let fault = Fault::new("too many commands are waiting for a device", "try again");
+            self.answer(refusal.into_inner().reply, Err(fault));
+        }
+    }
+
     pub fn poll_recorder(&mut self) {
         for (reply, outcome) in self.pipeline.recorder.poll() {
             self.answer(reply, outcome);
+        }
+        let is_idle = self.pipeline.recorder.is_idle() && self.pipeline.stills.is_idle();
+        if let Some(reply) = self.suspension.take_if(|_| is_idle) {
+            self.answer(reply, Ok(Value::Null));
         }
         self.midi.show_recording(self.pipeline.recorder.is_on());
         self.publish();

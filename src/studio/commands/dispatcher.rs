@@ -16,7 +16,7 @@ use super::set_list::Bookmark;
 use super::snapshot::Snapshot;
 use super::watchers::Watchers;
 use crate::control::{Remote, Request};
-use crate::engine::{Rules, Wiring};
+use crate::engine::Rules;
 use crate::fault::{Result, printable};
 use crate::patch::Patch;
 use crate::rig::{Profiles, Rig, SetList};
@@ -80,10 +80,6 @@ impl Dispatcher {
         self.context.playing()
     }
 
-    pub fn wiring(&self) -> Arc<Wiring> {
-        Arc::clone(&self.context.pipeline.wiring)
-    }
-
     pub fn rules(&self) -> Rules {
         self.context.pipeline.inventory.rules
     }
@@ -123,6 +119,10 @@ impl Dispatcher {
                 recv(over) -> _ => return true,
                 recv(self.requests) -> request => if let Ok(request) = request {
                     self.context.obey(request, status);
+                },
+                recv(self.context.pipeline.rig.orders) -> order => match order {
+                    Ok((order, reply)) => self.context.obey_rig(order, reply),
+                    Err(_) => self.context.pipeline.rig.orders = channel::never(),
                 },
                 recv(self.compiler.compiled) -> compiled => if let Ok(compiled) = compiled {
                     self.swap(compiled);
@@ -192,13 +192,14 @@ impl Dispatcher {
 
     /// Sends the field thread a schedule that the compiler has finished.
     fn swap(&mut self, compiled: Result<Compiled>) {
-        let (context, mut schedule) = (&mut self.context, None);
-        let made = compiled.map(|it| {
-            schedule = Some(it.schedule);
+        let (context, mut made) = (&mut self.context, None);
+        let standard = compiled.as_ref().map_or(&context.pipeline.wiring, |it| &it.wiring).standard;
+        let outcome = compiled.map(|it| {
+            made = Some((it.schedule, it.wiring));
             (it.patch, it.answer)
         });
-        let swap = context.editor.compiled(made, context.pipeline.wiring.standard);
-        let Some(mut schedule) = schedule else { return };
+        let swap = context.editor.compiled(outcome, standard);
+        let Some((mut schedule, wiring)) = made else { return };
         let Some(swap) = swap else { return self.compiler.free(schedule) };
         let patch = context.editor.playing();
         schedule.catch_up(patch);
@@ -206,6 +207,10 @@ impl Dispatcher {
         context.pipeline.inventory = schedule.inventory();
         if swap == Swap::Taps {
             return context.pipeline.outbox.retap(schedule);
+        } else if swap == Swap::Wiring {
+            context.pipeline.outbox.rewire(schedule, patch, &wiring);
+            context.pipeline.wiring = wiring;
+            return;
         }
         context.pipeline.outbox.swap(schedule, patch);
         context.midi.follow(patch);
@@ -226,8 +231,7 @@ impl Dispatcher {
             taps.may_wake &= !context.pipeline.outbox.has_take();
             context.editor.set_taps(taps);
         }
-        if let Some((frame, reply)) = context.pipeline.stills.collect() {
-            let standard = context.pipeline.wiring.standard;
+        if let Some((frame, standard, reply)) = context.pipeline.stills.collect() {
             context.order(|reply| Job::SaveStill(frame, standard, reply), reply);
         }
         context.midi.send_feedback(context.editor.playing(), context.scene.as_deref());

@@ -3,10 +3,13 @@
 //! Turns play at once, so the patch has moved on by the time that an edit is ready. Here the two are
 //! put in one order, which gives both the patch to play and the steps of the history.
 
+use std::sync::Arc;
+
 use serde_json::Value;
 
 use super::requests::{ControlId, Edit, Queued};
 use super::undo::{MOST_STEPS, Step, StepKind, Way};
+use crate::engine::Wiring;
 use crate::patch::Patch;
 
 pub struct Draft {
@@ -25,10 +28,18 @@ pub struct Draft {
 pub enum Purpose {
     /// Only what is watched has changed.
     Taps,
+    /// Only the ports or the standard have changed.
+    Rewire(Arc<Wiring>),
     /// A new step, if it has a label.
     Step(Option<String>, StepKind),
     /// Takes back a step of this kind.
     Go(Way, StepKind),
+}
+
+impl Purpose {
+    pub fn new_wiring(&self) -> Option<Arc<Wiring>> {
+        if let Self::Rewire(wiring) = self { Some(Arc::clone(wiring)) } else { None }
+    }
 }
 
 pub struct Overtaking {

@@ -10,10 +10,11 @@ use super::loader::Job;
 use super::readings::readings;
 use super::recipes::recipe;
 use super::requests::{Amendment, Asker, Change};
+use super::rig_link::RigOrder;
 use super::set_list::Cue;
 use super::undo::{self, Way};
 use super::watchers::Playing;
-use crate::control::{Command, Request};
+use crate::control::{Command, Reply, Request};
 use crate::fault::{Fault, Result};
 use crate::patch::{Edits, LONGEST_MORPH, Patch};
 use crate::studio::status::Status;
@@ -130,6 +131,34 @@ impl Context {
                     let fault = Fault::new("a still is being taken already", "try again");
                     self.answer(reply, Err(fault));
                 }
+            }
+
+            command @ (Command::Devices | Command::Media | Command::Rig | Command::SaveRig)
+            | command @ (Command::Input(_) | Command::Output(_) | Command::Transport { .. })
+            | command @ (Command::Standard { .. } | Command::Reference { .. })
+            | command @ Command::Sound { .. } => {
+                self.pass_on(Request { reply: asker.reply, ..command.into() })
+            }
+        }
+    }
+
+    pub fn obey_rig(&mut self, order: RigOrder, reply: Reply) {
+        let pipeline = &mut self.pipeline;
+        match order {
+            RigOrder::Rewire(wiring) => {
+                self.enqueue(Change::Rewire(wiring), Asker { reply, ..Asker::default() });
+            }
+            RigOrder::SuspendRecording => {
+                pipeline.recorder.suspend();
+                pipeline.stills.suspend();
+                self.suspension = Some(reply);
+                self.poll_recorder();
+            }
+            RigOrder::ResumeRecording => {
+                pipeline.recorder.resume(pipeline.wiring.standard);
+                pipeline.stills.resume(pipeline.wiring.standard);
+                self.poll_recorder();
+                self.answer(reply, Ok(Value::Null));
             }
         }
     }

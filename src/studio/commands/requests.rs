@@ -9,6 +9,7 @@ use super::file_jobs::{PictureFile, SaveOptions, Source};
 use super::set_list::{Bookmark, Cue};
 use super::undo::Way;
 use crate::control::Reply;
+use crate::engine::Wiring;
 use crate::fault::{Fault, Result};
 use crate::patch::{Edits, GrayPng, Mapping, ModuleId, Patch};
 
@@ -52,6 +53,8 @@ pub enum Change {
     WriteText(Option<Value>),
     /// Only brings the patch's pictures up to date.
     CopyPictures,
+    /// The same patch, for other ports or another standard.
+    Rewire(Arc<Wiring>),
 }
 
 /// A change that goes into the patch's file at once, unless the rack has unsaved changes too.
@@ -109,7 +112,7 @@ impl Queued {
     /// Whether it needs a file, or must not overtake a request that does.
     fn waits_for_disk(&self) -> bool {
         use Change::*;
-        !matches!(self.change, Controls(..) | Rack(_) | Drawn(_) | CopyPictures)
+        !matches!(self.change, Controls(..) | Rack(_) | Drawn(_) | CopyPictures | Rewire(_))
     }
 
     /// Whether `next` can be compiled along with it.

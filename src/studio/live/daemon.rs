@@ -1,6 +1,5 @@
 //! The live studio: what lasts for the whole of a run, and the loop that looks after it.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
@@ -9,7 +8,8 @@ use crossbeam::channel;
 
 use super::field_thread::FieldThread;
 use super::previews::Previews;
-use super::start_up::{self, IoThreads, Started};
+use super::rig::RigThread;
+use super::start_up::{self, Started};
 use super::status::LiveStatus;
 use super::status_log::StatusLog;
 use crate::control::Remote;
@@ -18,7 +18,7 @@ use crate::devices::realtime::{self, Priority};
 use crate::fault::{Fault, Result};
 use crate::signal::Standard;
 use crate::studio::commands::{Dispatcher, MidiRouter, Watchers};
-use crate::studio::service::{Recovery, Service};
+use crate::studio::service::{Recovery, RigFile, Service};
 use crate::studio::session::Session;
 use crate::studio::status::Status;
 use crate::threads::{join, spawn};
@@ -34,7 +34,8 @@ pub struct Daemon {
     dispatcher: Dispatcher,
     handle: DaemonHandle,
     field_thread: FieldThread,
-    threads: IoThreads,
+    rig: RigThread,
+    rig_file: Arc<RigFile>,
     length: Option<u64>,
     stop: Arc<AtomicBool>,
 }
@@ -54,7 +55,7 @@ impl DaemonHandle {
     }
 
     pub fn standard(&self) -> &'static Standard {
-        self.status.meters.common.wiring.standard
+        self.status.wiring().standard
     }
 
     pub fn list_panel(&self) {
@@ -67,7 +68,8 @@ impl Daemon {
         let ((prepared, patch), previews) = (start_up::prepare(session)?, Arc::default());
         let (converter, voltages) = Converter::new();
         let midi = MidiRouter::open(&session.rig, &patch, converter)?;
-        let Started { field_thread, handle, meters, threads } =
+        let rig_file = Arc::new(RigFile::new(session.rig_name.as_deref())?);
+        let Started { field_thread, handle, meters, rig } =
             start_up::start(prepared, session, &patch, voltages, Arc::clone(&previews))?;
         let dispatcher = Dispatcher::new(patch, &session.rig, midi, handle)?;
 
@@ -75,17 +77,18 @@ impl Daemon {
         let status =
             LiveStatus { meters, watchers: Arc::clone(&watchers), has_panel: false.into() };
         let handle = DaemonHandle { remote, watchers, previews, status: Arc::new(status) };
+        let rig = RigThread::start(rig, session, &rig_file, &handle.status)?;
         let (length, stop) = (session.fields, Arc::clone(&session.stop));
-        Ok(Self { dispatcher, handle, field_thread, threads, length, stop })
+        Ok(Self { dispatcher, handle, field_thread, rig, rig_file, length, stop })
     }
 
     pub fn handle(&self) -> DaemonHandle {
         self.handle.clone()
     }
 
-    /// `rig` is read again on SIGHUP.
-    pub fn start_service(&mut self, rig: Option<PathBuf>, recovery: Recovery) -> Result<Service> {
-        Service::start(rig, recovery, &mut self.dispatcher)
+    pub fn start_service(&mut self, recovery: Recovery) -> Result<Service> {
+        let (file, status) = (Arc::clone(&self.rig_file), Arc::clone(&self.handle.status));
+        Service::start(file, move || status.wiring(), recovery, &mut self.dispatcher)
     }
 
     /// Plays until stopped, then finishes the outputs. Returns the first fault that was final.
@@ -99,7 +102,7 @@ impl Daemon {
         mut service: Service,
         around: impl FnOnce(&mut dyn FnMut()) + Send + 'static,
     ) -> Result<()> {
-        let Self { mut dispatcher, handle, mut field_thread, mut threads, length, stop } = self;
+        let Self { mut dispatcher, handle, mut field_thread, rig, length, stop, .. } = self;
         let (their_stop, (playing, ended)) = (Arc::clone(&stop), channel::bounded::<()>(0));
         let field_thread = spawn("field", move || {
             ask_for_real_time();
@@ -115,20 +118,20 @@ impl Daemon {
             let status = handle.status();
             service.make_round(&mut dispatcher, &status);
             log.log_changes(status);
-            threads.warn_of_lost_frames();
-            has_no_output = threads.have_all_outputs_failed();
+            rig.io_threads().make_round();
+            has_no_output = rig.io_threads().have_all_outputs_failed();
             stop.fetch_or(has_no_output, Relaxed);
         }
 
         // This starts the limit on the whole stop, if no signal has. Neither line waits.
         stop.store(true, Relaxed);
-        threads.request_stop();
+        rig.io_threads().request_stop();
         let played = join(field_thread)
             .map(|mut ended| dispatcher.wind_up(EDIT_PATIENCE, || ended.apply_changes()));
         service.stop(&mut dispatcher, has_no_output);
         let recorded = dispatcher.close();
         overload.announce();
-        played.and(threads.finish()).and(recorded)
+        played.and(rig.finish()).and(recorded)
     }
 }
 

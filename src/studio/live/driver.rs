@@ -44,7 +44,7 @@ impl Driver for LiveDriver {
     fn apply_changes(&mut self, raster: &Raster, engine: &mut Engine) -> Result<(), Infallible> {
         self.started = now();
         self.overload.begin_field(self.started);
-        self.inbox.apply(engine, |is_swap| {
+        self.inbox.apply(engine, Some(raster.standard), |is_swap| {
             self.timing.patch_changes.add(is_swap.into());
             if is_swap {
                 self.overload.patch_changed();
@@ -58,7 +58,7 @@ impl Driver for LiveDriver {
         let timing = self.inputs.advance(raster, self.started);
         assert_eq!(timing.number, raster.number, "the genlock and the pipeline count alike");
         self.timing.late.add(timing.missed);
-        let partner = self.sound.partner.map(|slot| self.inputs.as_partner(slot));
+        let partner = self.sound.input.partner.and_then(|slot| self.inputs.as_partner(slot));
         self.sound.advance(raster, timing.deadline, partner.unwrap_or_default());
 
         let is_rest = self.overload.is_resting();

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::engine::{Fields, SLOTS, Slot, Slots};
 use crate::signal::{Field, Raster, Standard};
 use crate::studio::ports::{
-    Captured, FieldPool, INPUT_POOL, InputHandle, Player, PortMeters, PortState,
+    Captured, FieldPool, INPUT_POOL, InputHandle, Player, PortMeters, PortState, Transport,
 };
 use crate::studio::sound::PartnerPicture;
 use crate::sync::{Arrival, Fate, FieldTiming, Genlock, Reference, Seconds};
@@ -27,9 +27,14 @@ pub struct InputSlot {
     arrival: Option<(Seconds, Seconds)>,
     /// A file plays to the studio's clock. A live input goes through the genlock instead.
     player: Option<Player>,
+    /// Whether it is a file that stands still for this frame, being paused or behind.
     is_stalled: bool,
     standby: Option<Field>,
     is_on_standby: bool,
+}
+
+pub fn genlock(standard: &'static Standard, references: &[Reference]) -> Genlock<Field> {
+    Genlock::new(standard, SLOTS, INPUT_POOL, references)
 }
 
 impl LiveInputs {
@@ -38,7 +43,16 @@ impl LiveInputs {
         slots: Slots<InputSlot>,
         references: &[Reference],
     ) -> Self {
-        Self { genlock: Genlock::new(standard, SLOTS, INPUT_POOL, references), slots }
+        Self { genlock: genlock(standard, references), slots }
+    }
+
+    /// Call it between two frames. What comes out must be dropped on another thread.
+    pub fn swap(&mut self, slot: Slot, other: &mut Option<InputSlot>) {
+        other.iter().for_each(|new| new.pool.listen());
+        self.slots.swap(slot, other);
+        self.genlock.forget(Reference::Input(slot.0), |arrival| {
+            other.as_ref().expect("only an input has pictures").pool.give_back(arrival.picture);
+        });
     }
 
     /// From now on, each picture that arrives wakes the calling thread.
@@ -46,13 +60,8 @@ impl LiveInputs {
         self.slots.values().for_each(|input| input.pool.listen());
     }
 
-    /// Whether any has yet to show a picture, or is a file that has yet to fill its pool.
     pub fn are_starting(&self) -> bool {
-        self.slots.values().any(|input| match input.meters.state.load() {
-            PortState::Starting => true,
-            PortState::Running => input.player.is_some() && input.pool.spare() > 0,
-            _ => false,
-        })
+        self.slots.values().any(InputSlot::is_starting)
     }
 
     /// Keeps live inputs from piling up delay before the first field.
@@ -69,7 +78,7 @@ impl LiveInputs {
     /// Passes the genlock whatever has come from live inputs.
     pub fn collect(&mut self) {
         for (Slot(slot), input) in live(&self.slots) {
-            while let Some((picture, Captured { stamp, arrived })) = input.pool.receive() {
+            while let Some((picture, Captured { stamp, arrived, .. })) = input.pool.receive() {
                 let [time, period, stamp] =
                     [arrived, stamp.period, stamp.time].map(|time| time.as_secs_f64());
                 let parity = picture.parity;
@@ -106,16 +115,16 @@ impl LiveInputs {
         self.slots[Slot(slot)].arrival.map(|(_, arrived)| Duration::from_secs_f64(arrived))
     }
 
-    /// The files that stand still for this frame, waiting for their disks.
+    /// The files that stand still for this frame.
     pub fn stalled(&self) -> impl Iterator<Item = Slot> {
         self.slots.iter().filter(|(_, input)| input.is_stalled).map(|(slot, _)| slot)
     }
 
     /// What sound needs to know to stay in step with an input.
-    pub fn as_partner(&self, slot: Slot) -> PartnerPicture {
-        let input = &self.slots[slot];
+    pub fn as_partner(&self, slot: Slot) -> Option<PartnerPicture> {
+        let input = self.slots.get(slot)?;
         let scanned = input.arrival.map(|(stamp, _)| self.genlock.scanned(slot.0, stamp));
-        PartnerPicture { scanned, is_held: input.is_stalled }
+        Some(PartnerPicture { scanned, is_held: input.is_stalled })
     }
 
     pub fn lend<'a>(&'a self, fields: &mut Fields<'a>) {
@@ -130,17 +139,37 @@ fn live(slots: &Slots<InputSlot>) -> impl Iterator<Item = (Slot, &InputSlot)> {
 }
 
 impl InputSlot {
-    pub fn new(handle: &InputHandle, player: Option<Player>, standby: Option<Field>) -> Self {
+    pub fn new(handle: &InputHandle, standard: &'static Standard, standby: Option<Field>) -> Self {
         Self {
             pool: Arc::clone(&handle.pool),
             meters: Arc::clone(&handle.meters),
             picture: None,
             arrival: None,
-            player,
+            player: handle.meters.transport.get().map(|_| Player::new(standard)),
             is_stalled: false,
             standby,
             is_on_standby: false,
         }
+    }
+
+    /// Whether it has yet to show a picture, or is a file that has yet to fill its pool.
+    fn is_starting(&self) -> bool {
+        match self.meters.state.load() {
+            PortState::Starting => true,
+            PortState::Running => self.player.is_some() && self.pool.spare() > 0,
+            _ => false,
+        }
+    }
+
+    /// Whether it would leave a black frame if it were swapped in now.
+    pub fn is_short_of_pictures(&self) -> bool {
+        let is_coming =
+            matches!(self.meters.state.load(), PortState::Starting | PortState::Running);
+        is_coming && self.pool.waiting() < PREROLL_PICTURES + usize::from(self.player.is_some())
+    }
+
+    fn is_paused(&self) -> bool {
+        self.meters.transport.get().is_some_and(Transport::is_paused)
     }
 
     fn show(&mut self, field: Field) {
@@ -160,7 +189,8 @@ impl InputSlot {
         // A file that is only away stands still, so that it comes back in step with its sound.
         let starved =
             self.play(begins_frame, matches!(state, PortState::Ended | PortState::Failed));
-        self.meters.repeated.add((begins_frame && self.is_stalled && !lost).into());
+        let is_behind = self.is_stalled && !lost && !self.is_paused();
+        self.meters.repeated.add((begins_frame && is_behind).into());
         if lost
             && starved
             && let Some(standby) = self.standby.take()
@@ -175,11 +205,18 @@ impl InputSlot {
         let Some(mut player) = self.player.take() else { return true };
         // A slow disk or pipe pauses the file for a whole frame, so that its fields stay in turn.
         if begins_frame {
-            self.is_stalled = player.wants_picture() && self.pool.waiting() < 2 && !ended;
+            let is_behind = player.wants_picture() && self.pool.waiting() < 2 && !ended;
+            // One that is paused from the start plays a frame, so as to have something to show.
+            self.is_stalled = is_behind || self.is_paused() && self.picture.is_some();
         }
         while !self.is_stalled && player.wants_picture() {
             let Some((field, captured)) = self.pool.receive() else { break };
             player.show(field.parity, &captured.stamp);
+            self.meters
+                .transport
+                .get()
+                .zip(captured.clip_time)
+                .inspect(|(it, at)| it.set_time(*at));
             self.show(field);
         }
         let starved = player.wants_picture();

@@ -39,6 +39,10 @@ impl Overload {
         Self { load, watchdog, profiled: None, meters: Arc::default() }
     }
 
+    pub fn change_standard(&mut self, standard: &Standard) {
+        (self.load, self.profiled) = (Load::new(standard.frame_seconds()), None);
+    }
+
     pub fn is_resting(&self) -> bool {
         self.load.is_resting()
     }

@@ -1,20 +1,21 @@
 //! The status of a live studio, put together from the meters of its parts.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use crossbeam::atomic::AtomicCell;
 
 use super::overload::OverloadMeters;
 use crate::control::cv;
-use crate::engine::Slot;
+use crate::engine::{Slot, Slots, Wiring};
 use crate::studio::commands::Watchers;
 use crate::studio::counters::Counter;
-use crate::studio::ports::{PortState, PortStatus};
+use crate::studio::ports::{PortMeters, PortState, PortStatus};
 use crate::studio::sound::SoundMeters;
 use crate::studio::status::{Status, StatusSources, SyncStatus};
 use crate::studio::take::TakeMeters;
 use crate::sync::{LockState, Reference};
+use crate::threads::lock;
 
 /// How well the field thread is keeping time.
 #[derive(Default)]
@@ -25,18 +26,13 @@ pub struct TimingMeters {
     /// The share of a field's time that rendering has lately taken, in millionths.
     load: Counter,
     lock: AtomicCell<LockState>,
-    references: Vec<Reference>,
-    /// One more than the place of the present reference among `references`, or 0.
+    /// As a number, since a cell that held a `Reference` would need a lock.
     reference: Counter,
 }
 
 const _: () = assert!(AtomicCell::<LockState>::is_lock_free());
 
 impl TimingMeters {
-    pub fn new(references: &[Reference]) -> Self {
-        Self { references: references.to_vec(), ..Self::default() }
-    }
-
     /// Counts a field that took this share of its time.
     pub fn add_load(&self, share: f64) {
         /// How many fields the load takes to follow a change.
@@ -46,14 +42,29 @@ impl TimingMeters {
 
     pub fn set_sync(&self, lock: LockState, reference: Option<Reference>) {
         self.lock.store(lock);
-        let place = self.references.iter().position(|&listed| Some(listed) == reference);
-        self.reference.set(place.map_or(0, |place| place as u64 + 1));
+        self.reference.set(match reference {
+            None => 0,
+            Some(Reference::Station) => 1,
+            Some(Reference::Input(slot)) => 2 + 2 * slot as u64,
+            Some(Reference::Output(slot)) => 3 + 2 * slot as u64,
+        });
+    }
+
+    fn reference(&self) -> Option<Reference> {
+        match self.reference.get() as usize {
+            0 => None,
+            1 => Some(Reference::Station),
+            even if even % 2 == 0 => Some(Reference::Input(even / 2 - 1)),
+            odd => Some(Reference::Output(odd / 2 - 1)),
+        }
     }
 }
 
-/// The meters of one running pipeline, and of all that feeds it.
+/// The meters of the pipeline, and of all that feeds it.
 pub struct LiveMeters {
-    pub common: StatusSources,
+    /// Replaced when the rig changes, and never held for longer than that or a copy takes.
+    pub common: Mutex<StatusSources>,
+    pub rig_changes: Counter,
     pub timing: Arc<TimingMeters>,
     pub overload: Arc<OverloadMeters>,
     pub sound: Arc<SoundMeters>,
@@ -69,18 +80,25 @@ pub struct LiveStatus {
 }
 
 impl LiveStatus {
+    pub fn wiring(&self) -> Arc<Wiring> {
+        Arc::clone(&lock(&self.meters.common).wiring)
+    }
+
     pub fn read(&self) -> Status {
-        let LiveMeters { common, timing, overload, sound, cv, take } = &self.meters;
-        let name = |place: u64| match timing.references[place as usize] {
-            Reference::Input(slot) => common.inputs[Slot(slot)].name.clone(),
-            Reference::Output(slot) => common.outputs[Slot(slot)].name.clone(),
-            Reference::Station => "station".to_owned(),
-        };
-        let reference = timing.reference.get().checked_sub(1).map(name);
+        let LiveMeters { common, rig_changes, timing, overload, sound, cv, take } = &self.meters;
+        // It is read first, so that whoever sees it rise finds the ports changed too.
+        let (rig_changes, common) = (rig_changes.get(), lock(common).clone());
+        let name = |ports: &Slots<Arc<PortMeters>>, slot| Some(ports.get(Slot(slot))?.name.clone());
+        let reference = timing.reference().and_then(|reference| match reference {
+            Reference::Input(slot) => name(&common.inputs, slot),
+            Reference::Output(slot) => name(&common.outputs, slot),
+            Reference::Station => Some("station".to_owned()),
+        });
         let mut status = Status {
             late: timing.late.get(),
             overload: overload.status(),
             patch_changes: timing.patch_changes.get(),
+            rig_changes,
             load: (timing.load.get() / 1000) as f64 / 1e3,
             sync: SyncStatus { state: timing.lock.load(), reference },
             now_playing: self.watchers.now_playing(),

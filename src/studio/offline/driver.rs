@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use super::file_input::FileInput;
+use super::inputs::OfflineInputs;
 use crate::devices::{Sink, SoundTrack};
 use crate::engine::{Engine, Fields, Slot, Slots, Wiring};
 use crate::fault::{Fault, Result};
@@ -23,8 +23,8 @@ pub enum Length {
 }
 
 pub struct OfflineDriver {
-    pub wiring: Arc<Wiring>,
-    pub inputs: Slots<FileInput>,
+    pub wiring: Wiring,
+    pub inputs: OfflineInputs,
     pub outputs: Slots<(Outlet, Box<dyn Sink>)>,
     pub sound: OfflineSound,
     pub take: Option<Replay>,
@@ -39,7 +39,7 @@ impl OfflineDriver {
     fn has_run_out(&self) -> bool {
         match self.length {
             Length::Fields(_) => false,
-            Length::OfInput(slot) => self.inputs[slot].has_ended(),
+            Length::OfInput(slot) => self.inputs.playing[slot].has_ended(),
             Length::OfSound => self.sound.track.as_ref().is_none_or(SoundTrack::has_ended),
         }
     }
@@ -49,13 +49,16 @@ impl Driver for OfflineDriver {
     type Error = Fault;
 
     fn apply_changes(&mut self, raster: &Raster, engine: &mut Engine) -> Result<()> {
-        self.take.as_mut().map_or(Ok(()), |take| take.apply(raster.number, engine, &self.wiring))
+        let Some(take) = &mut self.take else { return Ok(()) };
+        take.apply(raster.number, engine, &mut self.wiring)?;
+        let due = if raster.begins_frame() { take.rig_events.len() } else { 0 };
+        take.rig_events.drain(..due).try_for_each(|event| self.inputs.follow(event, &self.wiring))
     }
 
     fn advance_inputs(&mut self, raster: &Raster) -> Result<Option<FieldPlan>> {
-        for input in self.inputs.values_mut() {
-            if let Some(take) = self.take.as_mut().filter(|_| raster.begins_frame()) {
-                input.is_held = take.holds(&input.meters.name);
+        for input in self.inputs.playing.values_mut() {
+            if let Some(take) = self.take.as_ref().filter(|_| raster.begins_frame()) {
+                input.is_held = take.holds(&input.meters.name, raster);
             }
             input.advance(&self.stop)?;
         }
@@ -80,7 +83,10 @@ impl Driver for OfflineDriver {
 
     fn lend<'a>(&'a mut self, _: &Raster, _: &mut Engine, fields: &mut Fields<'a>) {
         self.drawing_since = Some(Instant::now());
-        self.inputs.iter().for_each(|(slot, input)| fields.inputs.set(slot, &input.picture));
+        self.inputs
+            .playing
+            .iter()
+            .for_each(|(slot, input)| fields.inputs.set(slot, &input.picture));
     }
 
     fn after_drawing(&mut self, _: &Raster, _: &FieldPlan, _: &Engine) -> bool {

@@ -3,6 +3,7 @@
 mod driver;
 mod estimate;
 mod file_input;
+mod inputs;
 mod render;
 
 pub use estimate::{Estimate, estimate};

@@ -5,8 +5,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::driver::{Length, OfflineDriver};
 use super::file_input::FileInput;
+use super::inputs::OfflineInputs;
 use crate::devices::Claim;
-use crate::engine::{Engine, Rules, Schedule, Slots};
+use crate::engine::{Engine, Rules, Schedule, Slots, Wiring};
 use crate::fault::{Fault, Result};
 use crate::signal::Field;
 use crate::studio::pipeline::{Pipeline, PipelineMeters};
@@ -52,7 +53,7 @@ impl Renderer {
         for (slot, input) in ports.inputs.drain() {
             inputs.set(slot, FileInput::start(input, &wiring)?);
         }
-        ports.open_outputs(standard, false)?;
+        ports.open_outputs(standard)?;
         // A frame, and one more field to hold through a rest.
         let pool = standard.fields_per_frame() + usize::from(take.is_some());
         for (slot, output) in ports.outputs.drain() {
@@ -68,8 +69,8 @@ impl Renderer {
         let pipeline = Pipeline::new(standard, engine, &outlets, Arc::clone(&meters));
         let (stop, drawing_since) = (Arc::clone(&session.stop), None);
         let driver = OfflineDriver {
-            wiring,
-            inputs,
+            wiring: Wiring::clone(&wiring),
+            inputs: OfflineInputs::new(inputs, &session.rig),
             outputs,
             sound,
             take,
@@ -90,7 +91,7 @@ impl Renderer {
         let OfflineDriver { wiring, inputs, sound, length, .. } = &self.driver;
         let seconds = match *length {
             Length::Fields(fields) => return Some(fields),
-            Length::OfInput(slot) => inputs[slot].source.duration()?.as_secs_f64(),
+            Length::OfInput(slot) => inputs.playing[slot].source.duration()?.as_secs_f64(),
             Length::OfSound => sound.track.as_ref()?.duration?,
         };
         Some((seconds * wiring.standard.field_rate()).round() as u64)

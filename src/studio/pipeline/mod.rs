@@ -1,10 +1,11 @@
 //! The making of one field, written once for a live studio and for a render.
 //!
-//! A [`Pipeline`] is built for one standard. What differs between the two is in its [`Driver`].
+//! What differs between the two is in the [`Driver`] of a [`Pipeline`].
 
 mod driver;
 mod outputs;
 mod sequence;
 
 pub use driver::{Driver, FieldPlan};
-pub use sequence::{Pipeline, PipelineMeters};
+pub use outputs::OutputSlot;
+pub use sequence::{Pipeline, PipelineMeters, StandardParts};

@@ -1,13 +1,13 @@
 //! The output stage: gives each output a field to be drawn on, and sends it on when it is finished.
 
 use super::driver::FieldPlan;
-use crate::engine::{Fields, Slots};
+use crate::engine::{Fields, Slot, Slots};
 use crate::signal::{Field, Raster, Sound};
 use crate::studio::ports::{Finished, Outlet};
 
 pub struct OutputStage(Slots<OutputSlot>);
 
-struct OutputSlot {
+pub struct OutputSlot {
     outlet: Outlet,
     /// Whether it had room for the whole of the present frame.
     is_served: bool,
@@ -17,14 +17,24 @@ struct OutputSlot {
     held: Option<Field>,
 }
 
+impl OutputSlot {
+    pub fn new(outlet: &Outlet) -> Self {
+        Self { outlet: outlet.clone(), is_served: false, canvas: None, held: None }
+    }
+}
+
 impl OutputStage {
     pub fn new(outlets: &Slots<Outlet>) -> Self {
-        Self(outlets.map(|outlet| OutputSlot {
-            outlet: outlet.clone(),
-            is_served: false,
-            canvas: None,
-            held: None,
-        }))
+        Self(outlets.map(OutputSlot::new))
+    }
+
+    /// Call it between two frames. What comes out must be dropped on another thread.
+    pub fn swap(&mut self, slot: Slot, other: &mut Option<OutputSlot>) {
+        self.0.swap(slot, other);
+    }
+
+    pub fn outlets(&self) -> impl Iterator<Item = (Slot, &Outlet)> {
+        self.0.iter().map(|(slot, output)| (slot, &output.outlet))
     }
 
     /// An output that is behind loses a whole frame, never half of one.

@@ -20,12 +20,25 @@ pub struct PipelineMeters {
 
 /// Only `new` allocates.
 pub struct Pipeline {
-    standard: &'static Standard,
+    /// Those of another standard may be swapped in before a field of an even number, which begins a
+    /// frame in any. The driver must then bring a schedule and ports of that standard too.
+    pub parts: StandardParts,
+    pub outputs: OutputStage,
     engine: Engine,
+    meters: Arc<PipelineMeters>,
+}
+
+/// What a pipeline itself has that belongs to one standard.
+pub struct StandardParts {
+    pub standard: &'static Standard,
     audio_lines: AudioLines,
     mixdown: Mixdown,
-    outputs: OutputStage,
-    meters: Arc<PipelineMeters>,
+}
+
+impl StandardParts {
+    pub fn new(standard: &'static Standard) -> Self {
+        Self { standard, audio_lines: AudioLines::new(), mixdown: Mixdown::new(standard) }
+    }
 }
 
 impl Pipeline {
@@ -36,8 +49,12 @@ impl Pipeline {
         outlets: &Slots<Outlet>,
         meters: Arc<PipelineMeters>,
     ) -> Self {
-        let (audio_lines, mixdown) = (AudioLines::new(), Mixdown::new(standard));
-        Self { standard, engine, audio_lines, mixdown, outputs: OutputStage::new(outlets), meters }
+        let (parts, outputs) = (StandardParts::new(standard), OutputStage::new(outlets));
+        Self { parts, outputs, engine, meters }
+    }
+
+    pub fn next_field(&self) -> Raster {
+        Raster::new(self.parts.standard, self.meters.fields.get())
     }
 
     pub fn engine_mut(&mut self) -> &mut Engine {
@@ -46,20 +63,20 @@ impl Pipeline {
 
     /// Whether to stop: at `length`, or between two frames if `is_asked`.
     pub fn is_done(&self, length: Option<u64>, is_asked: bool) -> bool {
-        let next = Raster::new(self.standard, self.meters.fields.get());
+        let next = self.next_field();
         Some(next.number) == length || is_asked && next.begins_frame()
     }
 
     /// Makes the next field, and says so, unless the driver's inputs have run out.
     pub fn make_field<D: Driver>(&mut self, driver: &mut D) -> Result<bool, D::Error> {
-        let Self { engine, outputs, .. } = self;
-        let raster = &Raster::new(self.standard, self.meters.fields.get());
+        let raster = &self.next_field();
+        let Self { engine, outputs, parts: StandardParts { audio_lines, mixdown, .. }, .. } = self;
 
         driver.apply_changes(raster, engine)?;
         let Some(plan) = &driver.advance_inputs(raster)? else { return Ok(false) };
         driver.fill_voltages(raster, plan, engine);
         let read_sound = |channel, block: &mut [f32]| driver.read_sound(raster, channel, block);
-        let input_peak = self.audio_lines.fill(raster, engine, read_sound);
+        let input_peak = audio_lines.fill(raster, engine, read_sound);
 
         outputs.take_canvases(raster, plan);
         if plan.is_rest {
@@ -76,8 +93,8 @@ impl Pipeline {
             outputs.hold(may_rest);
         }
 
-        let out = self.mixdown.field(raster, engine);
-        let sound = FieldSound { out, is_patched: self.mixdown.is_patched(), input_peak };
+        let out = mixdown.field(raster, engine);
+        let sound = FieldSound { out, is_patched: mixdown.is_patched(), input_peak };
         outputs.send(raster, plan, &sound.out);
         driver.finish(raster, plan, engine, &sound)?;
         self.meters.fields.add(1);

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::devices::{Feed, FieldOrder, Progress, Reading, Source, Spec, Stamp};
+use crate::devices::{ClipTime, Feed, FieldOrder, Progress, Reading, Source, Spec, Stamp};
 use crate::fault::Result;
 use crate::signal::simd::Level;
 use crate::signal::{Field, Parity, Standard, pixels};
@@ -96,6 +96,10 @@ impl Source for Corrected {
 
     fn duration(&self) -> Option<Duration> {
         self.source.duration()
+    }
+
+    fn clip_time(&self) -> Option<ClipTime> {
+        self.source.clip_time()
     }
 
     fn identity(&self) -> Option<Spec> {

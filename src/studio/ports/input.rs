@@ -1,22 +1,23 @@
 //! An input's thread: reads fields into the pool, and finds its device again after an unplug.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use super::corrections::Corrections;
 use super::meters::{PortMeters, PortState};
 use super::pipe_wait::PipeOpener;
-use super::plan::Input;
 use super::pool::FieldPool;
-use super::retry::{LastFailure, RETRY};
+use super::port::Input;
+use super::retry::{RETRY, note_try, wait};
+use super::transport::Transport;
 use crate::devices::realtime::{self, BusyLoopGuard, Priority};
-use crate::devices::{self, Feed, Reading, Source, Spec, Stamp};
+use crate::devices::{self, ClipTime, Feed, OptionChange, Reading, Source, Spec, Stamp};
 use crate::engine::Wiring;
 use crate::fault::{Fault, Result};
 use crate::signal::simd::Level;
 use crate::signal::{Field, Standard};
-use crate::threads::{StopFlag, Stoppable, join, wait_until};
+use crate::threads::{StopFlag, Stoppable, ThreadEnd, lock, wait_until};
 
 /// Enough for the synchronizer's deepest queue, the picture on show and the one being read.
 pub const INPUT_POOL: usize = 12;
@@ -28,35 +29,62 @@ const SILENCE: Duration = Duration::from_millis(500);
 pub struct Captured {
     pub stamp: Stamp,
     pub arrived: Duration,
+    pub clip_time: Option<ClipTime>,
 }
 
 /// An input's running thread, as its owner sees it. Dropping it stops the thread.
 pub struct InputHandle {
     pub pool: Arc<FieldPool<Captured>>,
     pub meters: Arc<PortMeters>,
+    /// The standard nearest to the source's own, if it had one when it was opened.
+    pub native_standard: Option<&'static Standard>,
+    /// Finds its device again. The thread keeps it up to date.
+    spec: Arc<Mutex<Spec>>,
     thread: Stoppable<Result<()>>,
 }
 
 impl InputHandle {
     pub fn start(input: Input, wiring: &Wiring) -> Result<Self> {
-        let Input { spec, corrections, source, opener, feed, meters, .. } = input;
+        let Input { spec, corrections, source, opener, feed, meters, waiting, .. } = input;
         let Wiring { standard, level, .. } = *wiring;
-        let started = source.map(|source| start(source, standard)).transpose()?;
+        let native_standard = source.as_ref().and_then(|source| source.native_standard());
+        if source.as_ref().map_or_else(|| devices::is_read_on_demand(&spec), |it| !it.is_live()) {
+            meters.transport.get_or_init(Transport::default);
+        }
+        let started = source.map(|source| waiting.pass(start(source, standard), &spec, &meters));
+        let started = started.transpose()?.flatten();
         if started.is_none() {
             meters.state.store(PortState::Absent);
         }
+        let identity = started.as_ref().and_then(|(source, _)| source.identity());
+        let spec = Arc::new(Mutex::new(identity.unwrap_or(spec)));
         let pool = Arc::new(FieldPool::new(INPUT_POOL));
-        let (their_pool, their_meters) = (Arc::clone(&pool), Arc::clone(&meters));
+        let theirs = (Arc::clone(&spec), Arc::clone(&pool), Arc::clone(&meters));
         let thread = Stoppable::start(&format!("in {}", meters.name), move |stop| {
-            let (pool, meters) = (their_pool, their_meters);
+            let (spec, pool, meters) = theirs;
+            devices::stop_this_thread_waiting_on(&stop);
             InputThread { spec, corrections, feed, standard, level, pool, meters, stop }
                 .run(started, opener)
         })?;
-        Ok(Self { pool, meters, thread: thread.detached() })
+        Ok(Self { pool, meters, native_standard, spec, thread: thread.detached() })
     }
 
-    pub fn request_stop(&self) {
+    pub fn spec(&self) -> Spec {
+        lock(&self.spec).clone()
+    }
+
+    /// Has a card get these picture controls again if it is unplugged and comes back.
+    pub fn remember(&self, changes: &[OptionChange]) {
+        let mut spec = lock(&self.spec);
+        for (name, value) in changes {
+            spec.take(name);
+            value.iter().for_each(|value| spec.set(name, value));
+        }
+    }
+
+    pub fn request_stop(&self) -> ThreadEnd {
         self.thread.request_stop();
+        self.thread.end()
     }
 
     /// Returns the fault that ended it, if any. A thread that is still stuck reading a pipe at
@@ -69,7 +97,7 @@ impl InputHandle {
 }
 
 struct InputThread {
-    spec: Spec,
+    spec: Arc<Mutex<Spec>>,
     corrections: Corrections,
     feed: Option<Arc<Feed>>,
     standard: &'static Standard,
@@ -88,7 +116,7 @@ fn start(mut source: Box<dyn Source>, standard: &'static Standard) -> Result<Sta
 
 impl InputThread {
     /// Only a file can fail for good. A device is waited for.
-    fn run(mut self, mut started: Option<Started>, opener: Option<PipeOpener>) -> Result<()> {
+    fn run(self, mut started: Option<Started>, opener: Option<PipeOpener>) -> Result<()> {
         if let Some(opener) = opener {
             started = self.wait_for_writer(opener).map_err(|fault| self.fail(fault))?;
             if started.is_none() {
@@ -97,7 +125,7 @@ impl InputThread {
         }
         let mut stocked = false;
         while let Some((mut source, blank)) = started.take().or_else(|| self.wait_for_device()) {
-            if self.spec.kind.properties().has_clock {
+            if lock(&self.spec).kind.properties().has_clock {
                 let priority =
                     if source.decompresses() { Priority::Decoder } else { Priority::Card };
                 // The field thread has already said so if this is refused.
@@ -108,21 +136,35 @@ impl InputThread {
             } else {
                 self.pool.stock(&blank);
             }
+            let opened_with = lock(&self.spec).clone();
             self.feed.iter().for_each(|feed| source.send_sound(feed));
             let Err(fault) = self.stream(source.as_mut(), blank) else { break };
-            if !source.is_live() {
+            if self.stop.is_set() && source.is_live() {
+                break;
+            } else if !source.is_live() {
                 return Err(self.fail(fault));
             }
-            log::warn!("input {}: {fault}\n  Owego will wait for it", self.meters.name);
-            self.spec = source.identity().unwrap_or(self.spec);
+            wait::<()>(&fault.at(format_args!("input {}", self.meters.name)), &self.meters);
+            source.identity().into_iter().for_each(|it| self.follow(it, &opened_with));
         }
         Ok(())
     }
 
+    /// Takes up a device's latest identity, and keeps the controls that have been moved meanwhile.
+    fn follow(&self, mut identity: Spec, opened_with: &Spec) {
+        let mut spec = lock(&self.spec);
+        for (name, _) in spec.options().chain(opened_with.options()) {
+            if spec.option(name) != opened_with.option(name) {
+                identity.take(name);
+                spec.option(name).into_iter().for_each(|value| identity.set(name, value));
+            }
+        }
+        *spec = identity;
+    }
+
     fn fail(&self, fault: Fault) -> Fault {
         let fault = fault.at(format_args!("input {}", self.meters.name));
-        log::error!("{fault}");
-        self.meters.state.store(PortState::Failed);
+        self.meters.fail(&fault);
         fault
     }
 
@@ -135,23 +177,26 @@ impl InputThread {
         if self.stop.is_set() || devices::has_stopped_waiting() {
             return Ok(None);
         }
-        start(self.corrections.apply(join(opener)??, self.level), self.standard).map(Some)
+        start(self.corrections.apply(opener.join()??, self.level), self.standard).map(Some)
     }
 
     fn wait_for_device(&self) -> Option<Started> {
         self.meters.state.store(PortState::Absent);
-        let mut last_failure = LastFailure::default();
-        while !self.stop.is_set() {
-            thread::sleep(RETRY);
-            let started = devices::open_source(&self.spec, Some(self.standard))
-                .map(|source| self.corrections.apply(source, self.level))
-                .and_then(|source| start(source, self.standard));
-            if let Some(started) = last_failure.pass(started, &self.spec) {
+        loop {
+            thread::park_timeout(RETRY);
+            let spec = lock(&self.spec).clone();
+            let open = || {
+                let source = devices::open_source(&spec, Some(self.standard))?;
+                start(self.corrections.apply(source, self.level), self.standard)
+            };
+            // A stop cuts an opening short, which is no fault of the device's.
+            let started = (!self.stop.is_set()).then(open).filter(|_| !self.stop.is_set())?;
+            let started = started.map_err(|it| it.at(format_args!("input {}", self.meters.name)));
+            if let Some(started) = note_try(started, &spec, &self.meters) {
                 self.meters.state.store(PortState::Starting);
                 return Some(started);
             }
         }
-        None
     }
 
     fn stream(&self, source: &mut dyn Source, mut field: Field) -> Result<()> {
@@ -176,7 +221,8 @@ impl InputThread {
                         // After a replug or a change of signal, the pool has fields of the old shape.
                         Some(next) => {
                             let next = if next.has_shape_of(&field) { next } else { field.clone() };
-                            let captured = Captured { stamp, arrived: last_picture };
+                            let (arrived, clip_time) = (last_picture, source.clip_time());
+                            let captured = Captured { stamp, arrived, clip_time };
                             self.pool.send(std::mem::replace(&mut field, next), captured);
                         }
                         None => lost_fields += 1,

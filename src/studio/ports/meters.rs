@@ -1,16 +1,19 @@
 //! What each input and output counts, and what the status says of it.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use crossbeam::atomic::AtomicCell;
 use serde::Serialize;
 
+use super::transport::{Transport, TransportStatus};
 use crate::devices::{self, FieldOrder, OrderBasis};
+use crate::fault::Fault;
 use crate::signal::Scan;
 use crate::studio::counters::{Counter, Histogram};
 use crate::sync::Seconds;
+use crate::threads::lock;
 
 /// How long one read or write may take before the status calls it a stall.
 pub const STALL: Duration = Duration::from_secs(2);
@@ -36,6 +39,10 @@ pub enum PortState {
 pub struct PortMeters {
     pub name: String,
     pub state: AtomicCell<PortState>,
+    /// Why it last failed, or could not be opened. The field thread never looks.
+    fault: Mutex<Option<Fault>>,
+    /// Set for an input that plays to the studio's clock.
+    pub transport: OnceLock<Transport>,
     /// When the present read or write began, in nanoseconds, or 0.
     waiting_since: Counter,
     pub reconnects: Counter,
@@ -53,6 +60,8 @@ pub struct PortMeters {
     /// When an output card last began a frame, in nanoseconds, or 0.
     pub last_frame: Counter,
     pub genlocked: AtomicBool,
+    /// Whether the studio may follow an output's clock, which must not then be steered.
+    pub is_reference: AtomicBool,
     /// How long after its deadline a field goes on the air at an output card, or 0.
     pub air_delay: AtomicCell<Seconds>,
     /// From a reference picture's arrival until it is ready to be handed to this output.
@@ -76,6 +85,10 @@ pub struct PortStatus {
     pub order: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub order_from: Option<OrderBasis>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub transport: Option<TransportStatus>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fault: Option<Fault>,
 }
 
 impl PortMeters {
@@ -85,6 +98,23 @@ impl PortMeters {
 
     pub fn is_running(&self) -> bool {
         self.state.load() == PortState::Running
+    }
+
+    /// Says whether that is news.
+    pub fn set_fault(&self, fault: Option<&Fault>) -> bool {
+        std::mem::replace(&mut *lock(&self.fault), fault.cloned()).as_ref() != fault
+    }
+
+    /// None unless it has failed or is being waited for.
+    pub fn fault(&self) -> Option<Fault> {
+        let is_down = matches!(self.state.load(), PortState::Absent | PortState::Failed);
+        lock(&self.fault).clone().filter(|_| is_down)
+    }
+
+    pub fn fail(&self, fault: &Fault) {
+        log::error!("{fault}");
+        self.set_fault(Some(fault));
+        self.state.store(PortState::Failed);
     }
 
     /// Does a read or a write, which the status shows as a stall if it takes too long. Its thread
@@ -126,6 +156,8 @@ impl PortMeters {
             reconnects: self.reconnects.get(),
             order: order.map(|order| order.name()),
             order_from: order.map(|order| order.basis),
+            transport: self.transport.get().map(Transport::status),
+            fault: self.fault(),
         }
     }
 }

@@ -10,16 +10,16 @@ use std::time::Duration;
 use super::file_names;
 use super::meters::{PortMeters, PortState};
 use super::outlet::{Continuity, Finished, Outlet, file_pool, warn_of_loss};
-use super::plan::Output;
 use super::pool::FieldPool;
-use super::retry::{LastFailure, RETRY};
+use super::port::Output;
+use super::retry::{RETRY, note_try};
 use super::wind_down::{WindDown, left_unfinished};
 use crate::devices::realtime::{self, Priority};
 use crate::devices::{self, Backlog, Claim, OnFailure, Playout, Presence, Sink, Spec};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, PixelFormat, Standard};
 use crate::sync::{OutputSync, Seconds, Slip};
-use crate::threads::{StopFlag, Stoppable};
+use crate::threads::{StopFlag, Stoppable, ThreadEnd};
 
 /// A pipe that has taken nothing for this long is given up, once the studio has stopped.
 const LONGEST_UNREAD: Duration = Duration::from_secs(3);
@@ -30,19 +30,13 @@ const SHORT_POOL: usize = 8;
 /// An output's running thread, as its owner sees it. Dropping it stops the thread.
 pub struct OutputHandle {
     pub outlet: Outlet,
-    spec: Spec,
+    pub spec: Spec,
     thread: Stoppable<Result<()>>,
     has_warned: bool,
 }
 
 impl OutputHandle {
-    /// `may_trim` says whether its clock may be steered. It must not be if the studio follows it.
-    pub fn start(
-        output: Output,
-        standard: &'static Standard,
-        may_trim: bool,
-        wind_down: WindDown,
-    ) -> Result<Self> {
+    pub fn start(output: Output, standard: &'static Standard, wind_down: WindDown) -> Result<Self> {
         let Output { spec, sink, claim, named, meters, .. } = output;
         let format = sink.as_ref().map_or(PixelFormat::Uyvy, |sink| sink.format());
         let blank = Field::black(standard, format, standard.parity(0));
@@ -52,22 +46,14 @@ impl OutputHandle {
         };
         let outlet = Outlet::new(fields, meters);
         outlet.pool.stock(&blank);
+        if sink.is_none() {
+            outlet.meters.state.store(PortState::Absent);
+        }
         let (Outlet { pool, meters }, their_spec) = (outlet.clone(), spec.clone());
         let thread = Stoppable::start(&format!("out {}", meters.name), move |stop| {
             let (is_pipe, spec) = (their_spec.is_live_pipe(), their_spec);
-            OutputThread {
-                spec,
-                is_pipe,
-                claim,
-                named,
-                standard,
-                pool,
-                meters,
-                stop,
-                wind_down,
-                may_trim,
-            }
-            .run(sink)
+            OutputThread { spec, is_pipe, claim, named, standard, pool, meters, stop, wind_down }
+                .run(sink)
         })?;
         Ok(Self { outlet, spec, thread: thread.detached(), has_warned: false })
     }
@@ -83,9 +69,14 @@ impl OutputHandle {
         }
     }
 
-    /// Call it once the wind-down has begun. The thread ends when it has written the last field.
-    pub fn request_stop(&self) {
+    /// The thread ends when it has written the fields that it has been sent.
+    pub fn request_stop(&self) -> ThreadEnd {
         self.thread.request_stop();
+        self.thread.end()
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.thread.is_finished()
     }
 
     /// Waits for what is left to be written, unless it is going down a pipe that nobody reads.
@@ -119,7 +110,6 @@ struct OutputThread {
     meters: Arc<PortMeters>,
     stop: StopFlag,
     wind_down: WindDown,
-    may_trim: bool,
 }
 
 /// One spell of a sink being open.
@@ -160,13 +150,11 @@ impl OutputThread {
                 let finished = self.meters.timing(|| stream.sink.finish());
                 // One Ctrl-C often stops both ends of a pipe, and nothing is lost by that.
                 let finished = finished.or_else(|it| self.is_pipe.then_some(()).ok_or(it));
-                return streamed.and(finished).inspect_err(|fault| {
-                    log::error!("{fault}");
-                    self.meters.state.store(PortState::Failed);
-                });
+                return streamed.and(finished).inspect_err(|fault| self.meters.fail(fault));
             }
             let plan =
                 if stream.sink.has_stalled() { "go on in a new file" } else { "wait for it" };
+            self.meters.set_fault(streamed.as_ref().err());
             streamed.unwrap_or_else(|fault| log::warn!("{fault}\n  Owego will {plan}"));
             self.spec = stream.sink.identity().unwrap_or(self.spec);
             self.claim = None;
@@ -176,7 +164,6 @@ impl OutputThread {
 
     fn wait_for_device(&mut self) -> Option<Box<dyn Sink>> {
         let was_open = self.meters.state.swap(PortState::Absent) == PortState::Running;
-        let mut last_failure = LastFailure::default();
         loop {
             thread::sleep(RETRY);
             if self.stop.is_set() {
@@ -185,7 +172,7 @@ impl OutputThread {
             let sink = self.reopen();
             // What was rendered meanwhile would only add delay.
             self.discard_backlog();
-            if let Some(sink) = last_failure.pass(sink, &self.spec) {
+            if let Some(sink) = note_try(sink, &self.spec, &self.meters) {
                 self.meters.reconnects.add(was_open.into());
                 return Some(sink);
             }
@@ -310,7 +297,7 @@ impl OutputThread {
         stream.slip = stream
             .sync
             .hand_over(playout.queued as i64 - playout.needed as i64, elapsed.as_secs_f64());
-        if self.may_trim {
+        if !meters.is_reference.load(Relaxed) {
             stream.sink.trim(stream.sync.trim());
         }
     }

@@ -2,13 +2,13 @@
 //!
 //! One that is in time gets every frame, or sets the standard. The show starts without the rest.
 
-use std::thread::{self, JoinHandle};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::devices::{self, Sink, Source, Spec};
 use crate::fault::Result;
 use crate::signal::Standard;
-use crate::threads::{spawn, wait_until};
+use crate::threads::{Stoppable, wait_until};
 
 /// For all the pipes together.
 const LONGEST: Duration = Duration::from_secs(3);
@@ -17,7 +17,7 @@ const LONGEST: Duration = Duration::from_secs(3);
 const SHORTEST: Duration = Duration::from_millis(100);
 
 /// A thread that opens an input, and ends once the pipe's first picture has come.
-pub type PipeOpener = JoinHandle<Result<Box<dyn Source>>>;
+pub type PipeOpener = Stoppable<Result<Box<dyn Source>>>;
 
 /// Its time runs from when the first pipe is waited for.
 #[derive(Default)]
@@ -31,7 +31,11 @@ impl PipeWait {
         standard: Option<&'static Standard>,
     ) -> Result<PipeOpener> {
         let spec = spec.clone();
-        let opener = spawn("pipe opener", move || devices::open_source(&spec, standard))?;
+        let opener = Stoppable::start("pipe opener", move |stop| {
+            devices::stop_this_thread_waiting_on(&stop);
+            devices::open_source(&spec, standard)
+        });
+        let opener = opener?.detached();
         wait_until(self.left(), || opener.is_finished());
         Ok(opener)
     }

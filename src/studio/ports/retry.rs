@@ -2,23 +2,48 @@
 
 use std::time::Duration;
 
+use super::meters::PortMeters;
 use crate::devices::{self, Spec};
 use crate::fault::{Fault, Result};
 
 /// How often an unplugged device is looked for.
 pub const RETRY: Duration = Duration::from_millis(250);
 
-/// Says once why a device that has come back still cannot be used.
-#[derive(Default)]
-pub struct LastFailure(Option<Fault>);
+/// When a port that cannot be opened is waited for, and so does not refuse the whole request.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Waiting {
+    Never,
+    /// If all that is wrong is that its device is not plugged in.
+    IfAbsent,
+    Always,
+}
 
-impl LastFailure {
-    pub fn pass<T>(&mut self, opened: Result<T>, spec: &Spec) -> Option<T> {
-        let fault = opened.as_ref().err().filter(|_| !devices::is_absent(spec)).cloned();
-        if let Some(fault) = fault.as_ref().filter(|_| fault != self.0) {
-            log::warn!("{fault}");
+impl Waiting {
+    /// Gives None if the port is to be waited for.
+    pub fn pass<T>(self, opened: Result<T>, spec: &Spec, meters: &PortMeters) -> Result<Option<T>> {
+        match opened {
+            Err(fault) if self == Self::Always => Ok(wait(&fault, meters)),
+            Err(fault) if self == Self::IfAbsent && devices::is_absent(spec) => {
+                Ok(wait(&fault, meters))
+            }
+            opened => opened.map(Some),
         }
-        self.0 = fault;
-        opened.ok()
     }
+}
+
+pub fn wait<T>(fault: &Fault, meters: &PortMeters) -> Option<T> {
+    log::warn!("{fault}\n  Owego will wait for it");
+    meters.set_fault(Some(fault));
+    None
+}
+
+/// Takes the outcome of one more try, and says once why a device that is there cannot be used.
+pub fn note_try<T>(opened: Result<T>, spec: &Spec, meters: &PortMeters) -> Option<T> {
+    let fault = opened.as_ref().err();
+    if let (true, Some(fault)) = (meters.set_fault(fault), fault)
+        && !devices::is_absent(spec)
+    {
+        log::warn!("{fault}");
+    }
+    opened.ok()
 }

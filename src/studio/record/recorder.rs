@@ -26,6 +26,8 @@ pub struct Recorder {
     running: Option<Running>,
     /// Asked for while the one before was still being finished.
     next: Option<(Codec, Vec<Reply>)>,
+    /// While the standard is being changed, no recording starts.
+    is_suspended: bool,
     last: Option<RecordingStatus>,
     answers: Vec<(Reply, Result<Value>)>,
 }
@@ -56,6 +58,7 @@ impl Recorder {
             wind_down,
             running: None,
             next: None,
+            is_suspended: false,
             last: None,
             answers: Vec::new(),
         }
@@ -97,12 +100,31 @@ impl Recorder {
         }
     }
 
+    /// Closes the present recording, which is to go on in a new file after [`Recorder::resume`].
+    pub fn suspend(&mut self) {
+        self.is_suspended = true;
+        if let Some(running) = self.running.as_mut().filter(|running| !running.is_stopping) {
+            running.is_stopping = true;
+            self.next = Some((running.recording.format, Vec::new()));
+        }
+    }
+
+    /// Whether it has taken all its fields back from the field thread.
+    pub fn is_idle(&self) -> bool {
+        self.running.is_none()
+    }
+
+    pub fn resume(&mut self, standard: &'static Standard) {
+        (self.standard, self.is_suspended) = (standard, false);
+    }
+
     /// Moves things along, and returns the answers that have fallen due.
     pub fn poll(&mut self) -> Vec<(Reply, Result<Value>)> {
         if let Some(ended) = self.running.take_if(|running| running.thread.is_finished()) {
             _ = self.close(ended);
         }
-        if let Some((format, starters)) = self.next.take_if(|_| self.running.is_none()) {
+        let may_start = self.running.is_none() && !self.is_suspended;
+        if let Some((format, starters)) = self.next.take_if(|_| may_start) {
             self.start(format, starters);
         }
         if let Some(running) =

@@ -11,16 +11,20 @@ use crate::signal::{Field, PixelFormat, Standard};
 use crate::studio::ports::{Outlet, file_names};
 
 pub struct Stills {
-    standard: &'static Standard,
+    /// None while the standard is being changed.
+    standard: Option<&'static Standard>,
     pub outlet: Outlet,
-    /// Who waits for the frame that has been lent.
+    /// Who waits for a frame.
     waiting: Option<Reply>,
+    /// The standard of the frame that has been lent, if one has.
+    lent: Option<&'static Standard>,
 }
 
 impl Stills {
     pub fn new(standard: &'static Standard) -> Self {
-        let outlet = Outlet::new(standard.fields_per_frame(), Arc::default());
-        Self { standard, outlet, waiting: None }
+        // A frame has two fields at most.
+        let outlet = Outlet::new(2, Arc::default());
+        Self { standard: Some(standard), outlet, waiting: None, lent: None }
     }
 
     /// Asks for the next whole frame. Hands `reply` back if one has been asked for already.
@@ -28,16 +32,39 @@ impl Stills {
         if self.waiting.is_some() {
             return Some(reply);
         }
-        let blank = Field::black(self.standard, PixelFormat::Planar10, self.standard.parity(0));
-        self.outlet.pool.stock(&blank);
-        self.waiting.replace(reply)
+        self.waiting = Some(reply);
+        self.lend();
+        None
     }
 
-    /// The frame, once all of it has been drawn, and who waits for it.
-    pub fn collect(&mut self) -> Option<(Vec<Field>, Reply)> {
+    /// The frame, once all of it has been drawn, with its standard and who waits for it.
+    pub fn collect(&mut self) -> Option<(Vec<Field>, &'static Standard, Reply)> {
         let pool = &self.outlet.pool;
-        let reply = self.waiting.take_if(|_| pool.waiting() == self.standard.fields_per_frame())?;
-        Some((std::iter::from_fn(|| pool.receive()).map(|(field, _)| field).collect(), reply))
+        let standard = self.lent.take_if(|it| pool.waiting() == it.fields_per_frame())?;
+        let frame = std::iter::from_fn(|| pool.receive()).map(|(field, _)| field).collect();
+        Some((frame, standard, self.waiting.take()?))
+    }
+
+    /// Lends no frame until [`Stills::resume`].
+    pub fn suspend(&mut self) {
+        self.standard = None;
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.lent.is_none()
+    }
+
+    pub fn resume(&mut self, standard: &'static Standard) {
+        self.standard = Some(standard);
+        self.lend();
+    }
+
+    fn lend(&mut self) {
+        if let (Some(standard), Some(_), None) = (self.standard, &self.waiting, self.lent) {
+            let black = |&parity| Field::black(standard, PixelFormat::Planar10, parity);
+            standard.scan.fields().iter().for_each(|it| self.outlet.pool.give_back(black(it)));
+            self.lent = Some(standard);
+        }
     }
 }
 

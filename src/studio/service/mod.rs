@@ -6,15 +6,18 @@ mod record;
 mod recovery;
 mod reload;
 mod reserve;
+mod rig_file;
 
-use std::path::PathBuf;
+use std::sync::Arc;
 
 use self::keeper::KeeperHandle;
 use self::notifier::Notifier;
 pub use self::recovery::{Recovery, Resume};
 use self::reload::Reloader;
+pub use self::rig_file::RigFile;
 use super::commands::Dispatcher;
 use super::status::Status;
+use crate::engine::Wiring;
 use crate::fault::Result;
 
 pub struct Service {
@@ -27,13 +30,14 @@ pub struct Service {
 impl Service {
     /// Comes last before playing, so that a start that fails leaves the record of a crash as it was.
     pub(super) fn start(
-        rig: Option<PathBuf>,
+        rig: Arc<RigFile>,
+        wiring: impl Fn() -> Arc<Wiring> + Send + 'static,
         recovery: Recovery,
         dispatcher: &mut Dispatcher,
     ) -> Result<Self> {
         Ok(Self {
             notifier: Notifier::default(),
-            reloader: Reloader::start(rig, dispatcher.rules(), dispatcher.wiring())?,
+            reloader: Reloader::start(rig, dispatcher.rules(), wiring)?,
             resumes_always: recovery.when == Resume::Always,
             keeper: recovery.keep(dispatcher)?,
         })

@@ -2,38 +2,39 @@
 //!
 //! A terminal that closes sends the same signal, so a reload never touches a device or a knob.
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crossbeam::channel::{self, Receiver};
 use signal_hook::consts::SIGHUP;
 use signal_hook::iterator::Signals;
 
+use super::rig_file::{self, RigFile};
 use crate::engine::{Rules, Wiring};
 use crate::fault::{Fault, Result};
-use crate::patch::{Folders, TomlFile};
+use crate::patch::TomlFile;
 use crate::rig::{Profiles, Rig};
 use crate::studio::commands::RigReload;
 use crate::studio::session::{check_rig, check_set_list};
 use crate::threads::spawn;
 
 /// The keys of a rig that need no device or socket to be opened again.
-const LIVE_KEYS: [&str; 4] = ["format", "title", "profiles", "set_list"];
+const LIVE_KEYS: [&str; 5] = ["format", "title", "profiles", "set_list", "patch"];
 
 pub struct Reloader(Receiver<Option<RigReload>>);
 
 impl Reloader {
-    pub fn start(rig: Option<PathBuf>, rules: Rules, wiring: Arc<Wiring>) -> Result<Self> {
+    /// `wiring` gives the one that plays.
+    pub fn start(
+        file: Arc<RigFile>,
+        rules: Rules,
+        wiring: impl Fn() -> Arc<Wiring> + Send + 'static,
+    ) -> Result<Self> {
         let mut hang_ups =
             Signals::new([SIGHUP]).map_err(|error| Fault::io("catch signals", &error))?;
-        // A rig that came through a pipe cannot be read twice.
-        let can_reread = !rig.as_ref().is_some_and(|rig| rig.exists() && !rig.is_file());
-        let at_start = rig.as_deref().filter(|_| can_reread).map(toml).transpose()?;
         let (sender, reloads) = channel::unbounded();
         spawn("reload", move || {
             for _ in hang_ups.forever() {
-                let reload =
-                    can_reread.then(|| read(rig.as_deref().zip(at_start.as_ref()), rules, &wiring));
+                let reload = (!file.is_from_pipe).then(|| read(&file, rules, &wiring()));
                 _ = sender.send(reload.transpose().unwrap_or_else(|fault| {
                     log::error!("{fault}\n  The rig stays as it was");
                     None
@@ -49,16 +50,16 @@ impl Reloader {
     }
 }
 
-/// Takes the rig's name and what it held at the start, if there is a rig.
-fn read(named: Option<(&Path, &TomlFile)>, rules: Rules, wiring: &Wiring) -> Result<RigReload> {
-    let now = named.map(|(name, _)| toml(name)).transpose()?;
+fn read(file: &RigFile, rules: Rules, wiring: &Wiring) -> Result<RigReload> {
+    let known = file.known();
+    let now = known.as_ref().map(|(name, _)| rig_file::open(name)).transpose()?;
     now.iter().try_for_each(TomlFile::check_written)?;
     let rig = now.as_ref().map(Rig::read).transpose()?.unwrap_or_default();
     check_rig(&rig)?;
     check_set_list(&rig, rules, wiring)?;
     let profiles = Profiles::load(&rig)?;
-    if let Some(((name, at_start), now)) = named.zip(now) {
-        let mut waiting = now.keys_unlike(at_start)?;
+    if let Some(((name, known), now)) = known.zip(now) {
+        let mut waiting = now.keys_unlike(&known)?;
         waiting.retain(|key| !LIVE_KEYS.contains(&key.as_str()));
         if !waiting.is_empty() {
             let cause =
@@ -68,8 +69,4 @@ fn read(named: Option<(&Path, &TomlFile)>, rules: Rules, wiring: &Wiring) -> Res
         }
     }
     Ok(RigReload { profiles, set_list: rig.set_list })
-}
-
-fn toml(rig: &Path) -> Result<TomlFile> {
-    Folders::default().rig_library().open(rig)
 }

@@ -2,20 +2,15 @@
 
 use std::sync::Arc;
 
-use super::card::CardThread;
 use super::lines::{AudioLines, pick};
-use super::meters::SoundMeters;
+use super::meters::{EndMeters, SoundMeters};
 use super::mixdown::FieldSound;
 use super::read_ahead::ReadAhead;
-use super::route::{Route, SoundSource, warn_of_missing_channels};
-use crate::devices::{self, Feed};
+use crate::devices::Feed;
 use crate::engine::Slot;
-use crate::fault::Result;
-use crate::patch::Patch;
-use crate::signal::{Raster, Standard};
-use crate::studio::ports::{PortState, Ports};
+use crate::signal::Raster;
+use crate::studio::ports::PortState;
 use crate::sync::{Seconds, SoundSync};
-use crate::threads::Stoppable;
 
 /// A picture that seems older than this has a stamp from some other clock.
 const OLDEST_PICTURE: Seconds = 0.3;
@@ -29,23 +24,37 @@ pub struct PartnerPicture {
     pub is_held: bool,
 }
 
+/// Either end may be exchanged between two fields.
 pub struct LiveSound {
-    intake: Intake,
-    /// The input whose picture the sound goes with.
-    pub partner: Option<Slot>,
-    speakers: Option<Arc<Feed>>,
+    pub input: SoundIn,
+    pub output: SoundOut,
     pub meters: Arc<SoundMeters>,
-    /// They stop when this is dropped.
-    _card_threads: Vec<Stoppable>,
 }
 
-enum Intake {
+/// The default is silence.
+#[derive(Default)]
+pub struct SoundIn {
+    pub(super) intake: Intake,
+    /// The input whose picture the sound goes with.
+    pub partner: Option<Slot>,
+    pub(super) meters: Arc<EndMeters>,
+}
+
+#[derive(Default)]
+pub struct SoundOut {
+    pub(super) speakers: Option<Arc<Feed>>,
+    pub(super) meters: Arc<EndMeters>,
+}
+
+#[derive(Default)]
+pub(super) enum Intake {
+    #[default]
     Silence,
     Live(Box<Live>),
     File(ReadAhead),
 }
 
-struct Live {
+pub(super) struct Live {
     feed: Arc<Feed>,
     sync: SoundSync,
     /// How old the partner's picture last was, and the delay that the rig adds to that.
@@ -56,66 +65,10 @@ struct Live {
 }
 
 impl LiveSound {
-    /// An input whose sound is wanted is given a feed for it.
-    pub fn open(
-        route: &Route,
-        ports: &mut Ports,
-        patch: &Patch,
-        standard: &Standard,
-    ) -> Result<Self> {
-        let (meters, mut threads) = (Arc::<SoundMeters>::default(), Vec::new());
-        let card_thread = |card: &devices::SoundCard| CardThread {
-            feed: Arc::new(Feed::new(card.channels)),
-            card: card.clone(),
-            meters: Arc::clone(&meters),
-        };
-        let delay_of = |slot: Slot| ports.inputs[slot].corrections.delay(standard);
-        let file = |source, spec| Intake::file(source, spec, ports, standard, &meters);
-        let (intake, partner) = match &route.source {
-            None => (Intake::Silence, None),
-            Some(SoundSource::Card(card)) => {
-                let partner = ports.input_named("a").or(ports.inputs.find(|_| true));
-                let partner =
-                    partner.filter(|&it| ports.inputs[it].spec.kind.properties().has_clock);
-                let thread = card_thread(card);
-                let live =
-                    Intake::live(&thread.feed, card.delay + partner.map_or(0.0, delay_of), false);
-                threads.push(thread.listen()?);
-                (live, partner)
-            }
-            Some(source @ SoundSource::File(spec)) => (file(source, spec)?, None),
-            &Some(ref source @ SoundSource::Input { slot, .. }) => {
-                let spec = &ports.inputs[slot].spec;
-                let intake = match devices::embedded_channels(spec)? {
-                    Some(channels) => {
-                        meters.input.name(spec);
-                        let feed = Arc::new(Feed::new(channels));
-                        let live = Intake::live(&feed, delay_of(slot), true);
-                        ports.inputs[slot].feed = Some(feed);
-                        live
-                    }
-                    None => file(source, spec)?,
-                };
-                (intake, Some(slot))
-            }
-        };
-        warn_of_missing_channels(patch, intake.channels());
-
-        if route.speakers.is_none() && !route.named_speakers {
-            log::info!(
-                "no card plays, in case of feedback; name one with --audio-out alsa:default"
-            );
-        }
-        let thread = route.speakers.as_ref().map(card_thread);
-        let speakers = thread.as_ref().map(|thread| Arc::clone(&thread.feed));
-        threads.extend(thread.map(|thread| thread.play(route.named_speakers)).transpose()?);
-        Ok(Self { intake, partner, speakers, meters, _card_threads: threads })
-    }
-
     /// Moves on to the samples of the field that is beginning.
     pub fn advance(&mut self, raster: &Raster, deadline: Seconds, picture: PartnerPicture) {
-        let (count, meters) = (AudioLines::count(raster), &self.meters.input);
-        match &mut self.intake {
+        let (count, meters) = (AudioLines::count(raster), &self.input.meters);
+        match &mut self.input.intake {
             Intake::Silence => {}
             Intake::File(read_ahead) => read_ahead.advance(count, picture.is_held, meters),
             Intake::Live(live) => {
@@ -135,19 +88,19 @@ impl LiveSound {
 
     /// Writes one channel of those samples over a silent block.
     pub fn read(&self, channel: usize, block: &mut [f32]) {
-        self.intake.play(channel, block);
+        self.input.intake.play(channel, block);
     }
 
     /// Sends a field's sound to the speakers.
     pub fn play(&self, sound: &FieldSound, deadline: Seconds) {
-        let (samples, meters) = (sound.out.as_flattened(), &self.meters);
+        let (Self { input, output, meters }, samples) = (self, sound.out.as_flattened());
         if sound.is_patched {
             meters.is_patched.store(true);
         }
-        meters.input.peak.store(sound.input_peak);
-        meters.output.peak.store(samples.iter().fold(0.0, |peak, it| it.abs().max(peak)));
+        input.meters.peak.store(sound.input_peak);
+        output.meters.peak.store(samples.iter().fold(0.0, |peak, it| it.abs().max(peak)));
         // Stamped with the deadline, it has always arrived by its time, unless the field is late.
-        self.speakers.iter().for_each(|feed| feed.send(deadline, samples));
+        output.speakers.iter().for_each(|feed| feed.send(deadline, samples));
     }
 
     /// Has the speakers wait as long after each deadline as the picture takes to go on the air.
@@ -157,36 +110,12 @@ impl LiveSound {
 }
 
 impl Intake {
-    fn live(feed: &Arc<Feed>, extra: Seconds, is_embedded: bool) -> Self {
+    pub fn live(feed: &Arc<Feed>, extra: Seconds, is_embedded: bool) -> Self {
         let sync = SoundSync::new(feed.channels(), OLDEST_PICTURE + extra.max(0.0));
         Self::Live(Box::new(Live { feed: Arc::clone(feed), sync, age: 0.0, extra, is_embedded }))
     }
 
-    fn file(
-        source: &SoundSource,
-        spec: &devices::Spec,
-        ports: &Ports,
-        standard: &Standard,
-        meters: &Arc<SoundMeters>,
-    ) -> Result<Self> {
-        let track = source.open_track(ports, standard);
-        match track.and_then(|track| track.map(|track| ReadAhead::start(track, meters)).transpose())
-        {
-            Ok(Some(read_ahead)) => {
-                meters.input.name(spec);
-                Ok(Self::File(read_ahead))
-            }
-            Ok(None) => Ok(Self::Silence),
-            // Sound that nobody asked for is no reason to refuse a picture.
-            Err(fault) if matches!(source, SoundSource::Input { named: false, .. }) => {
-                log::warn!("{fault}\n  Owego will play it without its sound");
-                Ok(Self::Silence)
-            }
-            Err(fault) => Err(fault),
-        }
-    }
-
-    fn channels(&self) -> usize {
+    pub fn channels(&self) -> usize {
         match self {
             Self::Silence => 0,
             Self::Live(live) => live.sync.channels(),

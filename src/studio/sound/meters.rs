@@ -1,6 +1,6 @@
 //! What the status says of sound.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use crossbeam::atomic::AtomicCell;
 use serde::Serialize;
@@ -8,11 +8,13 @@ use serde::Serialize;
 use crate::studio::counters::Counter;
 use crate::studio::ports::PortState;
 use crate::sync::{Seconds, SoundSync};
+use crate::threads::lock;
 
 #[derive(Default)]
 pub struct SoundMeters {
-    pub(super) input: EndMeters,
-    pub(super) output: EndMeters,
+    /// Those of the ends that are plugged in. The field thread has its own way to them.
+    pub(super) input: Mutex<Arc<EndMeters>>,
+    pub(super) output: Mutex<Arc<EndMeters>>,
     /// How long after its deadline a field goes on the air, at an output that has a clock.
     pub(super) picture_delay: AtomicCell<Seconds>,
     /// Whether a patch has had a cable in `[audio]`.
@@ -52,7 +54,7 @@ struct EndStatus {
 
 impl SoundMeters {
     pub fn status(&self) -> SoundStatus {
-        SoundStatus { input: self.input.status(), output: self.output.status() }
+        SoundStatus { input: lock(&self.input).status(), output: lock(&self.output).status() }
     }
 }
 

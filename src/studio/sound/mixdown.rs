@@ -47,13 +47,15 @@ impl Mixdown {
         self.channels.iter().any(|channel| channel.was_patched)
     }
 
-    /// Call it after every field has been rendered, from the first.
+    /// Call it after every field has been rendered.
     pub fn field(&mut self, raster: &Raster, engine: &Engine) -> Sound {
         let mut sound = Sound::silence(raster.standard, raster.number);
         let first = Sound::first_sample(raster.standard, raster.number);
         let level = engine.sent("audio", LEVEL);
         for (side, Channel { tape, was_patched }) in self.channels.iter_mut().enumerate() {
             let track = engine.sent("audio", side);
+            // After a change of standard, its first field is not the studio's first.
+            tape.wind_to(raster.first_tick());
             for tick in 0..raster.ticks() {
                 let gain = level.map_or(1.0, |level| level.at(tick)) / Sound::VOLTS;
                 tape.record(track.map_or(0.0, |track| track.volts(tick) * gain));

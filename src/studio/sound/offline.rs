@@ -1,7 +1,7 @@
 //! Sound in a render, which reads a file's track on demand.
 
 use super::lines::{AudioLines, unweave};
-use super::route::{Route, SoundSource, warn_of_missing_channels};
+use super::route::{Route, SoundSource, open_track, open_track_of, warn_of_missing_channels};
 use crate::devices::SoundTrack;
 use crate::fault::{Fault, Result};
 use crate::patch::Patch;
@@ -29,7 +29,10 @@ impl OfflineSound {
                 return Err(Fault::new(cause, "name a file, or use `owego run`"));
             }
             Some(SoundSource::Input { named: false, .. }) if !listens => None,
-            Some(source) => source.open_track(ports, standard)?,
+            &Some(SoundSource::Input { slot, named }) => {
+                open_track_of(&ports.inputs[slot], named, standard)?
+            }
+            Some(SoundSource::File(spec)) => Some(open_track(spec)?),
             None => None,
         };
         if let Some(patch) = patch {

@@ -8,7 +8,7 @@ use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
 use super::lines::{AudioLines, unweave};
-use super::meters::{EndMeters, SoundMeters};
+use super::meters::EndMeters;
 use crate::devices::SoundTrack;
 use crate::fault::Result;
 use crate::signal::{Sound, resident};
@@ -30,18 +30,18 @@ pub struct ReadAhead {
 }
 
 impl ReadAhead {
-    pub fn start(mut track: SoundTrack, meters: &Arc<SoundMeters>) -> Result<Self> {
+    pub fn start(mut track: SoundTrack, meters: &Arc<EndMeters>) -> Result<Self> {
         let (channels, meters) = (track.channels, Arc::clone(meters));
         let (mut ahead, ring) = HeapRb::new(Sound::RATE as usize * channels).split();
         let mut first = vec![0.0; FIRST_PARTS * PART * channels];
         track.read(&mut first)?;
         ahead.push_slice(&first);
-        meters.input.state.store(PortState::Running);
+        meters.state.store(PortState::Running);
         spawn("sound file", move || {
             let outcome = read_ahead(&mut track, &mut ahead);
             if let Err(fault) = outcome {
                 log::warn!("{fault}\n  The sound has ended, and the show goes on");
-                meters.input.state.store(PortState::Failed);
+                meters.state.store(PortState::Failed);
             }
         })?;
         Ok(Self { ring, channels, samples: resident(AudioLines::LONGEST * channels, 0.0), owed: 0 })

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use super::lines::pick;
 use crate::devices::{self, Kind, SoundCard, SoundTrack, Spec};
-use crate::engine::Slot;
+use crate::engine::{Slot, Slots};
 use crate::fault::{Fault, Result};
 use crate::patch::Patch;
 use crate::rig::{AudioRig, Port};
 use crate::signal::Standard;
-use crate::studio::ports::{Input, Ports, spec_of};
+use crate::studio::ports::{Input, source_spec_of, spec_of};
 
 pub enum SoundSource {
     /// An input's own sound. It need have none, unless it was `named`.
@@ -29,11 +29,14 @@ pub struct Route {
 }
 
 impl Route {
-    pub fn plan(rig: &AudioRig, ports: &Ports) -> Result<Self> {
+    /// `inputs` has the name of each.
+    pub fn plan(rig: &AudioRig, inputs: &Slots<String>) -> Result<Self> {
         let source = match &rig.input {
-            None => ports.input_named("a").map(|slot| SoundSource::Input { slot, named: false }),
+            None => {
+                inputs.find(|it| it == "a").map(|slot| SoundSource::Input { slot, named: false })
+            }
             Some(port) if is_off(port) => None,
-            Some(port) => Some(source(port, ports).map_err(|fault| fault.at("sound in"))?),
+            Some(port) => Some(source(port, inputs).map_err(|fault| fault.at("sound in"))?),
         };
         let speakers = match &rig.output {
             // A microphone that is patched through would howl.
@@ -61,25 +64,27 @@ impl Route {
     }
 }
 
-impl SoundSource {
-    /// None unless it is a file that has sound.
-    pub fn open_track(&self, ports: &Ports, standard: &Standard) -> Result<Option<SoundTrack>> {
-        let (spec, track, named) = match self {
-            Self::Card(_) => return Ok(None),
-            Self::File(spec) => (spec, devices::open_sound_file(spec)?, true),
-            &Self::Input { slot, named } => {
-                let Input { spec, source, corrections, .. } = &ports.inputs[slot];
-                let pictures = source.as_ref().and_then(|source| source.progress(standard));
-                let track = devices::open_sound_of(spec, pictures, corrections.delay(standard))?;
-                (spec, track, named)
-            }
-        };
-        if named && track.is_none() {
-            let remedy = "name a file that has sound, or a card as in --audio-in alsa:default";
-            return Err(Fault::new(format!("{spec} has no sound that can be read"), remedy));
-        }
-        Ok(track)
+/// None unless the input is a file that has sound, which it must be if it was `named` for that.
+pub fn open_track_of(
+    input: &Input,
+    named: bool,
+    standard: &Standard,
+) -> Result<Option<SoundTrack>> {
+    let Input { spec, source, corrections, .. } = input;
+    let pictures = source.as_ref().and_then(|source| source.progress(standard));
+    match devices::open_sound_of(spec, pictures, corrections.delay(standard))? {
+        None if named => Err(no_sound(spec)),
+        track => Ok(track),
     }
+}
+
+pub fn open_track(file: &Spec) -> Result<SoundTrack> {
+    devices::open_sound_file(file)?.ok_or_else(|| no_sound(file))
+}
+
+fn no_sound(spec: &Spec) -> Fault {
+    let remedy = "name a file that has sound, or a card as in --audio-in alsa:default";
+    Fault::new(format!("{spec} has no sound that can be read"), remedy)
 }
 
 /// Says so if a patch listens to more than the `channels` that there are.
@@ -102,9 +107,9 @@ fn is_off(port: &Port) -> bool {
     port.device.trim().eq_ignore_ascii_case("off")
 }
 
-fn source(port: &Port, ports: &Ports) -> Result<SoundSource> {
-    let (spec, word) = (spec_of(port)?, port.device.trim().to_lowercase());
-    if let Some(slot) = ports.input_named(&word) {
+fn source(port: &Port, inputs: &Slots<String>) -> Result<SoundSource> {
+    let (spec, word) = (source_spec_of(port)?, port.device.trim().to_lowercase());
+    if let Some(slot) = inputs.find(|name| *name == word) {
         return spec.allow(&[]).map(|()| SoundSource::Input { slot, named: true });
     }
     let is_a_word = !word.contains(['.', '/']) && !Path::new(&spec.place).exists();

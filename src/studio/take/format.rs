@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::pictures::PictureEvent;
 use super::{curve, sound};
 use crate::patch::ModuleIds;
+use crate::signal::Standard;
 
 pub const FORMAT: u64 = 1;
 
@@ -51,6 +52,14 @@ impl Line {
             {
                 Some("no music has such a beat")
             }
+            Event::Rig(RigEvent::Input { seek, .. } | RigEvent::Seek { to: seek, .. })
+                if !(0.0..1e9).contains(seek) =>
+            {
+                Some("no clip has such a second")
+            }
+            Event::Standard(name) if Standard::named(name).is_err() => {
+                Some("there is no such standard")
+            }
             _ => None,
         }
     }
@@ -81,9 +90,33 @@ pub enum Event {
         channel: u8,
         samples: sound::Samples,
     },
-    /// A file input stood still for a frame, waiting for its disk.
+    /// A file input stood still for a frame, being paused or waiting for its disk.
     Hold(String),
     /// The frame went undrawn, since the patch was too heavy.
     Rest {},
+    Rig(RigEvent),
+    /// The patch was compiled with an input of this name, or without it.
+    AddInput(String),
+    RemoveInput(String),
+    /// The fields from here on are of this standard. A patch follows, whose modules start afresh.
+    Standard(String),
     End {},
+}
+
+/// A port changed, at the start of a frame. With no `spec` it was unplugged.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum RigEvent {
+    Input {
+        name: String,
+        spec: Option<String>,
+        /// Whether it is a file of the media folder, which may bring in no other.
+        #[serde(rename = "confined")]
+        is_confined: bool,
+        seek: f64,
+    },
+    /// What an input was playing was opened again at this second.
+    Seek { input: String, to: f64 },
+    /// A replay has outputs of its own, so this is only for the record.
+    Output { name: String, spec: Option<String> },
 }

@@ -11,10 +11,12 @@ mod pictures;
 mod reader;
 mod replay;
 mod sound;
+mod timeline;
 mod tracer;
 mod writer;
 
+pub use format::RigEvent;
 pub use meters::{TakeMeters, TakeStatus};
 pub use replay::Replay;
 pub use tracer::Tracer;
-pub use writer::{Note, TakeFile, TakeHandle};
+pub use writer::{Note, Notes, TakeFile, TakeHandle};

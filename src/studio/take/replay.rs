@@ -1,21 +1,25 @@
 //! Does in a render what a take says was done, at the same times whatever the standard.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::path::Path;
 
 use super::curve::Curve;
-use super::format::{Event, Line};
+use super::format::{Event, Line, RigEvent};
 use super::pictures::ToldPictures;
 use super::reader::{Start, TakeReader};
 use super::sound::Stretches;
-use crate::engine::{Engine, Retention, Rules, Schedule, Taps, Turn, Wiring, can_turn};
-use crate::fault::Result;
+use super::timeline::{Timeline, first_tick};
+use crate::engine::{
+    Engine, Inventory, Retention, Rules, SLOTS, Schedule, Taps, Turn, Wiring, can_turn,
+};
+use crate::fault::{Fault, Result};
 use crate::patch::{ModuleIds, Patch};
 use crate::signal::{Beat, Raster, Standard};
 use crate::studio::sound::AudioLines;
 
 pub struct Replay {
-    /// The one that it was recorded in.
+    /// The one that it began in.
     pub standard: &'static Standard,
     /// As the take has left it so far.
     pub patch: Patch,
@@ -27,22 +31,32 @@ pub struct Replay {
     pub keeps_rests: bool,
     /// The frame that the latest rest began at.
     rest: Option<u64>,
-    fields: u64,
+    /// How many fields it has, and the timeline as it is at the last of them.
+    end: (u64, Timeline),
+    timeline: Timeline,
+    /// Whether the next patch is to take nothing from the last.
+    starts_afresh: bool,
+    /// Changes of input that are due at the start of the next frame.
+    pub rig_events: Vec<RigEvent>,
     lines: TakeReader,
     next: Option<Line>,
     curves: HashMap<String, Curve>,
-    /// Frames that each input still has to stand still for.
-    holds: HashMap<String, u64>,
+    /// The ticks of the render for which each input last stood still.
+    holds: HashMap<String, Range<i64>>,
 }
 
 impl Replay {
     /// Reads it through once, so that a damaged one is refused before any output is touched.
     pub fn open(path: &Path) -> Result<Self> {
-        let (mut lines, ..) = TakeReader::open(path)?;
+        let (mut lines, start) = TakeReader::open(path)?;
+        let mut last_stretch = Timeline::new(start.standard);
         let (mut fields, mut has_end, mut keeps_rests) = (1, false, false);
         while let Some(Line { field, event, .. }) = lines.next_line()? {
             has_end = matches!(event, Event::End {});
             keeps_rests |= matches!(event, Event::Rest {});
+            if let Event::Standard(name) = &event {
+                last_stretch.change_standard(field, Standard::named(name)?);
+            }
             fields = field + u64::from(!has_end);
         }
         if !has_end {
@@ -63,7 +77,10 @@ impl Replay {
             pictures: ToldPictures::default(),
             keeps_rests,
             rest: None,
-            fields,
+            end: (fields, last_stretch),
+            timeline: Timeline::new(standard),
+            starts_afresh: false,
+            rig_events: Vec::new(),
             lines,
             next,
             curves,
@@ -72,19 +89,20 @@ impl Replay {
     }
 
     pub fn length(&self, standard: &Standard) -> u64 {
-        (self.fields as f64 * standard.field_rate() / self.standard.field_rate()).round() as u64
+        self.end.1.fields_before(self.end.0, standard)
     }
 
     /// Makes the changes that came before a field, and reads what else happened in it.
-    pub fn apply(&mut self, number: u64, engine: &mut Engine, wiring: &Wiring) -> Result<()> {
-        let (from, to) = (self.standard, wiring.standard);
+    pub fn apply(&mut self, number: u64, engine: &mut Engine, wiring: &mut Wiring) -> Result<()> {
+        let (to, raster) = (wiring.standard, Raster::new(wiring.standard, number));
         let (start, end) = (first_tick(to, number), first_tick(to, number + 1));
-        let place = |field, tick: u16| convert(first_tick(from, field) + i64::from(tick), from, to);
-        let raster = Raster::new(to, number);
         self.sound.forget_before(AudioLines::samples(to, number).start);
         while let Some(Line { field, event, ids }) =
-            self.next.take_if(|it| place(it.field, 0) < end)
+            self.next.take_if(|it| self.timeline.place(it.field, 0, to) < end)
         {
+            let (timeline, frame) =
+                (self.timeline, self.timeline.standard.fields_per_frame() as u64);
+            let place = |field, tick| timeline.place(field, tick, to);
             match event {
                 Event::Patch(text) => self.swap(&text, ids, engine, wiring),
                 Event::Picture(event) => self.pictures.hear(event),
@@ -102,18 +120,34 @@ impl Replay {
                     Ok(())
                 }
                 Event::Sound { channel, samples } => {
-                    let first = AudioLines::samples(from, field).start;
-                    self.sound.add(channel.into(), first, samples);
+                    self.sound.add(channel.into(), timeline.first_sample(field), samples);
                     Ok(())
                 }
                 Event::Hold(input) => {
-                    *self.holds.entry(input).or_default() += 1;
+                    let (from, until) = (place(field, 0), place(field + frame, 0));
+                    let held = self.holds.entry(input).or_insert(from..from);
+                    *held = if held.end < from { from..until } else { held.start..until };
                     Ok(())
                 }
                 Event::Rest {} => {
-                    self.rest = Some(field / from.fields_per_frame() as u64);
+                    self.rest = Some(field / frame).filter(|_| timeline.first_field == 0);
                     Ok(())
                 }
+                Event::Rig(event) => {
+                    self.rig_events.push(event);
+                    Ok(())
+                }
+                Event::AddInput(name) => {
+                    add_input(name, wiring).and_then(|()| self.compile(engine, wiring))
+                }
+                Event::RemoveInput(name) => {
+                    wiring.inputs.find(|it| *it == name).and_then(|it| wiring.inputs.take(it));
+                    self.compile(engine, wiring)
+                }
+                Event::Standard(name) => Standard::named(&name).map(|standard| {
+                    self.timeline.change_standard(field, standard);
+                    self.starts_afresh = true;
+                }),
                 Event::End {} => Ok(()),
             }
             .map_err(|fault| self.lines.blame(fault))?;
@@ -138,8 +172,8 @@ impl Replay {
     }
 
     /// Whether an input stands still for the frame that is beginning.
-    pub fn holds(&mut self, input: &str) -> bool {
-        self.holds.get_mut(input).filter(|frames| **frames > 0).map(|frames| *frames -= 1).is_some()
+    pub fn holds(&self, input: &str, raster: &Raster) -> bool {
+        self.holds.get(input).is_some_and(|held| held.contains(&(raster.first_tick() as i64)))
     }
 
     /// Whether a field goes undrawn. The frames of another standard are not the ones that did, and
@@ -169,9 +203,10 @@ impl Replay {
         self.compile(engine, wiring)
     }
 
-    fn compile(&self, engine: &mut Engine, wiring: &Wiring) -> Result<()> {
-        let schedule =
-            Schedule::compile_after(&engine.inventory(), &self.patch, wiring, &Taps::default())?;
+    fn compile(&mut self, engine: &mut Engine, wiring: &Wiring) -> Result<()> {
+        let (nothing, playing) = (Inventory::empty(self.rules), engine.inventory());
+        let previous = if std::mem::take(&mut self.starts_afresh) { &nothing } else { &*playing };
+        let schedule = Schedule::compile_after(previous, &self.patch, wiring, &Taps::default())?;
         drop(engine.swap(schedule));
         Ok(())
     }
@@ -197,6 +232,17 @@ impl Replay {
     }
 }
 
+/// The render may have been given an input of that name already.
+fn add_input(name: String, wiring: &mut Wiring) -> Result<()> {
+    if wiring.inputs.find(|input| *input == name).is_none() {
+        if wiring.inputs.values().count() == SLOTS {
+            return Err(Fault::new("there are too many inputs", "give fewer with --in"));
+        }
+        wiring.inputs.add(name);
+    }
+    Ok(())
+}
+
 /// Which module is which, by the rule of the releases whose takes do not say: it is the one of the
 /// same name, or else the only one whose name has changed, if that has kept its place in the patch.
 fn guess_ids(patch: &mut Patch, earlier: &Patch) {
@@ -210,21 +256,4 @@ fn guess_ids(patch: &mut Patch, earlier: &Patch) {
     {
         patch.identify(*new, &earlier.modules[*old]);
     }
-}
-
-/// Counted from the start of the first field.
-fn first_tick(standard: &'static Standard, field: u64) -> i64 {
-    Raster::new(standard, field).first_tick() as i64
-}
-
-/// The tick of one standard in which a tick of another begins.
-fn convert(tick: i64, from: &Standard, to: &Standard) -> i64 {
-    let lines_a_second = |it: &Standard| {
-        (
-            it.frame_lines as i128 * i128::from(*it.frame_rate.numer()),
-            i128::from(*it.frame_rate.denom()),
-        )
-    };
-    let (from, to) = (lines_a_second(from), lines_a_second(to));
-    (i128::from(tick) * to.0 * from.1 / (to.1 * from.0)) as i64
 }

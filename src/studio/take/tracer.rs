@@ -13,6 +13,8 @@ use crate::signal::{Beat, Raster};
 pub(super) enum Mark {
     /// The dispatcher's next change was made.
     Change,
+    /// The next change of rig was made.
+    RigChange,
     Beat(Beat),
     Hold(Slot),
     Rest,
@@ -37,6 +39,10 @@ pub struct Tracer {
 impl Tracer {
     pub fn change(&mut self, field: u64) {
         self.mark(field, Mark::Change);
+    }
+
+    pub fn rig_change(&mut self, field: u64) {
+        self.mark(field, Mark::RigChange);
     }
 
     pub fn beat(&mut self, field: u64, beat: Beat) {

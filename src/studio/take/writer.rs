@@ -13,7 +13,7 @@ use ringbuf::traits::{Consumer, Split};
 use ringbuf::{HeapCons, HeapRb};
 
 use super::curve::Corner;
-use super::format::{Event, FORMAT, Header, Line, REVISION};
+use super::format::{Event, FORMAT, Header, Line, REVISION, RigEvent};
 use super::line_writer::LineWriter;
 use super::meters::TakeMeters;
 use super::pictures::ToldPictures;
@@ -31,6 +31,9 @@ use crate::threads::{join, spawn};
 /// Covers several seconds of a stalled disk, with every input of the Arduino moving.
 const MARKS: usize = 1 << 17;
 
+/// There is at most one change of rig in a frame.
+const RIG_NOTES: usize = 1024;
+
 /// Bytes that are gathered before they are written, when many lines come at once.
 const MOST_PENDING: usize = 64 << 10;
 
@@ -38,6 +41,14 @@ const MOST_PENDING: usize = 64 << 10;
 pub enum Note {
     Patch(Patch),
     Turns(Vec<Turn>),
+    /// With the patch, whose pictures are up to date.
+    Wiring(Arc<Wiring>, Patch),
+}
+
+/// Where the two threads that change the studio say what they are about to do.
+pub struct Notes {
+    pub changes: Sender<Note>,
+    pub rig: Sender<Vec<RigEvent>>,
 }
 
 /// Claimed, and not yet written.
@@ -59,6 +70,7 @@ struct Writer {
     patch: Patch,
     pictures: ToldPictures,
     notes: Receiver<Note>,
+    rig_notes: Receiver<Vec<RigEvent>>,
     wiring: Arc<Wiring>,
     /// How many the studio has made.
     fields: Arc<Counter>,
@@ -93,9 +105,11 @@ impl TakeFile {
         wiring: Arc<Wiring>,
         fields: Arc<Counter>,
         wind_down: WindDown,
-    ) -> Result<(Tracer, Sender<Note>, TakeHandle)> {
+    ) -> Result<(Tracer, Notes, TakeHandle)> {
         let ((marks, mut made), (notes, their_notes)) =
             (HeapRb::new(MARKS).split(), channel::bounded(MARKS));
+        let (rig, rig_notes) = channel::bounded(RIG_NOTES);
+        let notes = Notes { changes: notes, rig };
         let port = PortMeters::named(&self.path.to_string_lossy());
         let meters = Arc::new(TakeMeters { port, fault: OnceLock::new() });
         let (Self { claim, path }, patch, theirs) = (self, patch.clone(), Arc::clone(&meters));
@@ -110,6 +124,7 @@ impl TakeFile {
                     patch,
                     pictures: ToldPictures::default(),
                     notes: their_notes,
+                    rig_notes,
                     wiring,
                     fields,
                     corners: Vec::new(),
@@ -197,6 +212,7 @@ impl Writer {
                     self.write_pictures(field, false)?;
                     self.write_patch(field)
                 }
+                Note::Wiring(wiring, patch) => self.write_wiring(field, wiring, patch),
                 Note::Turns(turns) => {
                     turns.into_iter().try_for_each(|Turn { at, value, seconds, .. }| {
                         let (target, to) = (self.patch.target(at), self.patch.number(at, value));
@@ -204,6 +220,10 @@ impl Writer {
                     })
                 }
             },
+            Mark::RigChange => {
+                let events = self.rig_notes.try_recv().map_err(|_| too_slow())?;
+                events.into_iter().try_for_each(|event| self.write(field, Event::Rig(event)))
+            }
             Mark::Beat(beat) => self
                 .write(field, Event::Beat { position: beat.position, per_second: beat.per_second }),
             Mark::Hold(input) => self.write(field, Event::Hold(self.wiring.inputs[input].clone())),
@@ -235,6 +255,24 @@ impl Writer {
 
     fn write(&mut self, field: u64, event: Event) -> io::Result<()> {
         self.lines.push(&Line { field, event, ids: None })
+    }
+
+    fn write_wiring(&mut self, field: u64, wiring: Arc<Wiring>, patch: Patch) -> io::Result<()> {
+        let old = std::mem::replace(&mut self.wiring, Arc::clone(&wiring));
+        let only_in = |one: &Wiring, other: &Wiring| -> Vec<String> {
+            let lacks = |name: &&String| other.inputs.find(|it| it == *name).is_none();
+            one.inputs.values().filter(lacks).cloned().collect()
+        };
+        let removed = only_in(&old, &wiring).into_iter().map(Event::RemoveInput);
+        let added = only_in(&wiring, &old).into_iter().map(Event::AddInput);
+        removed.chain(added).try_for_each(|event| self.write(field, event))?;
+        if old.standard.name == wiring.standard.name {
+            return Ok(());
+        }
+        self.patch = patch;
+        self.write(field, Event::Standard(wiring.standard.name.to_owned()))?;
+        self.write_pictures(field, false)?;
+        self.write_patch(field)
     }
 
     /// Says whether there were any.

@@ -12,7 +12,7 @@ use super::process::{Ffmpeg, Job, stalled};
 use super::{STILLS, command, compatibility, ending, name_input, orientation, probe};
 use crate::devices::Spec;
 use crate::devices::conform::{Chroma, Layout, Range};
-use crate::devices::files::clip::{Clip, Contents, Repeat};
+use crate::devices::files::clip::{Clip, Contents, ROUNDING, Repeat};
 use crate::devices::files::input::Input;
 use crate::devices::files::y4m::Header;
 use crate::devices::files::{extension, pipe, pipe_cannot_loop};
@@ -31,18 +31,19 @@ pub fn decode(
         return Err(pipe_cannot_loop(&spec.place));
     }
     let mut media = if is_pipe { Media::unknown(spec) } else { Media::probe(spec, standard)? };
-    if looping && STILLS.contains(&extension(spec).as_str()) {
+    if looping && media.is_still {
         // A pass is one frame, and no machine starts a decoder that often.
         media.chain.filters.push("tpad=stop=-1:stop_mode=clone".to_owned());
     }
-    let (input, header) = media.open(media.spawn()?)?;
+    let (input, header, first_second) = media.open_at(spec.seek)?;
+    let first_second = (!media.is_still).then_some(first_second);
     let gamut_map = media.chain.gamut_map.take();
     let repeat = if looping {
         // ffmpeg's own looping spins for ever on some files. So each pass has a new decoder, which
         // is started a pass ahead so that the picture does not wait for it.
-        let mut standby = media.spawn()?;
+        let mut standby = media.spawn(0.0)?;
         Repeat::Reopen(Box::new(move || {
-            let decoder = mem::replace(&mut standby, media.spawn()?);
+            let decoder = mem::replace(&mut standby, media.spawn(0.0)?);
             let (input, next) = media.open(decoder)?;
             if next != header {
                 let cause = format!("{} has changed while it played", media.spec);
@@ -53,7 +54,8 @@ pub fn decode(
     } else {
         Repeat::Never
     };
-    Ok(Clip::new(input, Contents::Y4m(header), order, repeat)?.with_gamut_map(gamut_map))
+    let clip = Clip::new(input, Contents::Y4m(header), order, repeat)?;
+    Ok(clip.with_gamut_map(gamut_map).begun_at(first_second))
 }
 
 /// A file, and what is known of it that y4m has no tag for.
@@ -61,6 +63,9 @@ struct Media {
     spec: Spec,
     chain: FilterChain,
     duration: Option<Duration>,
+    /// In seconds, or 0 if that is unknown.
+    frame_length: f64,
+    is_still: bool,
     /// Where it ends, if that is known to be too soon.
     truncation: Option<String>,
     /// How many of its frames are whole, where ffmpeg would make up the rest of the last.
@@ -76,6 +81,8 @@ impl Media {
             spec: spec.clone(),
             chain: FilterChain::new(&Value::Null, None),
             duration: None,
+            frame_length: 0.0,
+            is_still: false,
             truncation: None,
             whole_frames: None,
             options: compatibility::whole_picture().iter().map(ToString::to_string).collect(),
@@ -138,9 +145,16 @@ impl Media {
         if matches!(format, "avi" | "flv") || format.starts_with("mov,") {
             options.extend(["-fflags", "+discardcorrupt"]);
         }
+        let frame_length = || {
+            let (frames, seconds) = stream["r_frame_rate"].as_str()?.split_once('/')?;
+            Some(seconds.parse::<f64>().ok()? / frames.parse::<f64>().ok()?)
+        };
+        let is_picture_format = format == "image2" || format.ends_with("_pipe");
         Ok(Self {
             spec: spec.clone(),
             chain,
+            frame_length: frame_length().filter(|it| it.is_normal()).unwrap_or(0.0),
+            is_still: is_picture_format || STILLS.contains(&extension(spec).as_str()),
             duration: seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
             truncation,
             whole_frames,
@@ -149,12 +163,33 @@ impl Media {
         })
     }
 
-    fn spawn(&self) -> Result<(File, Ffmpeg)> {
+    /// Also gives the second at which it has really begun, which is the start of a frame.
+    fn open_at(&self, seek: f64) -> Result<(Input, Header, f64)> {
+        let length = self.duration.filter(|_| !self.is_still).unwrap_or_default().as_secs_f64();
+        let seek = seek.min(length - self.frame_length);
+        // The sound may go on for longer than the pictures, and then there are none near the end.
+        for second in [seek, seek - 1.0].into_iter().filter(|&second| second > ROUNDING) {
+            let into_frame = (second + ROUNDING) % self.frame_length - ROUNDING;
+            let second = second - if into_frame.is_nan() { 0.0 } else { into_frame };
+            if let Ok((mut input, header)) = self.open(self.spawn(second)?)
+                && input.has_ended() == Ok(false)
+            {
+                return Ok((input, header, second));
+            }
+        }
+        self.open(self.spawn(0.0)?).map(|(input, header)| (input, header, 0.0))
+    }
+
+    fn spawn(&self, second: f64) -> Result<(File, Ffmpeg)> {
         let mut ffmpeg = command("ffmpeg");
+        if second > ROUNDING {
+            ffmpeg.args(["-ss", &format!("{:.6}", second - ROUNDING)]);
+        }
         name_input(ffmpeg.arg("-nostdin").args(&self.options), &self.spec);
         ffmpeg.args(["-map", "0:V:0", "-vf", &self.chain.filters.join(",")]);
         if let Some(frames) = self.whole_frames {
-            ffmpeg.args(["-frames:v", &frames.to_string()]);
+            let skipped = (second / self.frame_length).round() as u64;
+            ffmpeg.args(["-frames:v", &frames.saturating_sub(skipped).to_string()]);
         }
         ffmpeg.args(["-strict", "unofficial", "-f", "yuv4mpegpipe", "pipe:1"]);
         let (pipe, mut decoder) = Ffmpeg::spawn(Job::Decode, &self.spec, ffmpeg)?;

@@ -1,4 +1,4 @@
-//! One decoding of a file's sound, from its top.
+//! One decoding of a file's sound.
 
 use std::io::{BufReader, ErrorKind, Read};
 
@@ -72,15 +72,21 @@ pub struct SoundDecoder {
     pipe: BufReader<StoppableReader>,
     pub ffmpeg: Ffmpeg,
     channels: usize,
-    /// How many samples of each channel it has given.
+    /// How many samples of each channel it has given or skipped.
     pub position: i64,
 }
 
 impl SoundDecoder {
-    /// The sound is mixed to so many `channels`, if the file has another number.
-    pub fn spawn(spec: &Spec, info: &SoundInfo, channels: usize) -> Result<Self> {
-        let SoundInfo { offset, start_offset, length, rate, .. } = info;
+    /// The sound is mixed to so many `channels`, if the file has another number. It begins with the
+    /// sample at `position`.
+    pub fn spawn(spec: &Spec, info: &SoundInfo, channels: usize, position: i64) -> Result<Self> {
+        let SoundInfo { mut offset, start_offset, length, rate, .. } = *info;
         let mut ffmpeg = command("ffmpeg");
+        if position > 0 {
+            ffmpeg.args(["-ss", &format!("{:.6}", position as f64 / rate)]);
+            // After a seek, ffmpeg counts the time of every stream from the same instant.
+            offset = 0.0;
+        }
         name_input(ffmpeg.args(["-itsoffset", &start_offset.to_string()]), spec);
         let trim = length.map(|it| format!("atrim=duration={it},")).unwrap_or_default();
         // Silence fills any gap in the timestamps, and the one before the first sample.
@@ -93,7 +99,7 @@ impl SoundDecoder {
         ffmpeg.args(["-f", "f32le", "pipe:1"]);
         let (pipe, ffmpeg) = Ffmpeg::spawn(Job::Decode, spec, ffmpeg)?;
         let pipe = BufReader::new(StoppableReader::new(pipe, Some(ffmpeg.timer)));
-        Ok(Self { pipe, ffmpeg, channels, position: 0 })
+        Ok(Self { pipe, ffmpeg, channels, position })
     }
 
     /// Writes the next samples over `block`, their channels interleaved. Returns how many of each

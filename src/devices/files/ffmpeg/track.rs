@@ -56,6 +56,7 @@ impl SoundTrack {
         let (looping, version) = (is_looping(spec)?, FileVersion::of(&spec.place));
         let speed = pictures.as_ref().map(|pictures| pictures.speed());
         let Some(info) = SoundInfo::probe(spec, speed)? else { return Ok(None) };
+        let pass = pictures.as_ref().map_or(Pass::FIRST, |pictures| pictures.first_pass());
         let mut track = Self {
             spec: spec.clone(),
             channels: info.channels,
@@ -69,9 +70,10 @@ impl SoundTrack {
             is_second_try: false,
             has_sounded: false,
             position: -(delay * RATE).round() as i64,
-            pass: Pass::FIRST,
+            pass,
         };
-        track.begin(Pass::FIRST)?;
+        track.standby = track.spawn_at(-top(&pass))?;
+        track.begin(pass)?;
         Ok(Some(track))
     }
 
@@ -175,7 +177,11 @@ impl SoundTrack {
     }
 
     fn spawn(&self) -> Result<Option<SoundDecoder>> {
-        let spawn = |info| SoundDecoder::spawn(&self.spec, info, self.channels);
+        self.spawn_at(0)
+    }
+
+    fn spawn_at(&self, sample: i64) -> Result<Option<SoundDecoder>> {
+        let spawn = |info| SoundDecoder::spawn(&self.spec, info, self.channels, sample);
         self.info.as_ref().map(spawn).transpose()
     }
 }

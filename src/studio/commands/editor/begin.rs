@@ -105,6 +105,10 @@ impl Editor {
                 let purpose = Purpose::Step(request.asker.label.clone(), StepKind::Edit);
                 Work::Compile(recipes::import(target, pictures), purpose)
             }
+            Change::Rewire(wiring) => {
+                let same = recipes::just(self.playing.clone(), Value::Null);
+                Work::Compile(same, Purpose::Rewire(wiring))
+            }
             Change::Reload(_) | Change::Drawn(_) | Change::CopyPictures => Work::Nothing,
             Change::Controls(..) | Change::WriteText(_) => unreachable!("these begin elsewhere"),
         })
@@ -165,9 +169,9 @@ impl Editor {
     }
 
     fn compile(&mut self, recipe: Recipe, purpose: Purpose, requests: Vec<Queued>) {
-        let (base, taps) = (self.playing.clone(), self.taps.clone());
+        let (base, taps, wiring) = (self.playing.clone(), self.taps.clone(), purpose.new_wiring());
         self.progress = Progress::Compiling(Box::new(Draft::new(base.clone(), purpose, requests)));
         self.has_new_taps = false;
-        self.actions.push(Action::Compile(CompileJob { recipe, base, taps }));
+        self.actions.push(Action::Compile(CompileJob { recipe, base, taps, wiring }));
     }
 }

@@ -21,6 +21,8 @@ use crate::studio::commands::undo::{Step, StepKind};
 pub enum Swap {
     /// Only what is watched has changed.
     Taps,
+    /// Only the ports or the standard have.
+    Wiring,
     Edit,
     Reload,
     AnotherPiece,
@@ -62,6 +64,7 @@ impl Editor {
                 recipe,
                 base,
                 taps: self.taps.clone(),
+                wiring: draft.purpose.new_wiring(),
             }));
             draft.made = Some((made, answer));
             self.progress = Progress::Compiling(draft);
@@ -95,7 +98,7 @@ impl Editor {
             Purpose::Step(Some(label), kind) => {
                 self.history.note(Step { label, kind, before, after }, gesture);
             }
-            Purpose::Step(None, _) | Purpose::Taps => {}
+            Purpose::Step(None, _) | Purpose::Taps | Purpose::Rewire(_) => {}
         }
         self.note(later);
 
@@ -114,6 +117,7 @@ impl Editor {
         }
         match purpose {
             Purpose::Taps => Swap::Taps,
+            Purpose::Rewire(_) => Swap::Wiring,
             Purpose::Step(_, StepKind::Reload) => self.follow_reload(old),
             _ if is_same_piece => Swap::Edit,
             _ => self.follow_piece(old),

@@ -57,7 +57,8 @@ impl Editor {
         }
         let job = match &request.change {
             Change::Save(_) => self.copy_job(|_| Some(true)),
-            Change::Play(..) | Change::Reload(_) | Change::CopyPictures => {
+            // In another standard every module starts afresh, from the patch's copies.
+            Change::Play(..) | Change::Reload(_) | Change::CopyPictures | Change::Rewire(_) => {
                 self.copy_job(made_by_hand)
             }
             Change::Drawn(module) => {

@@ -1,0 +1,197 @@
+//! Changes a rig's file, and leaves its comments and all else in it as they are.
+
+use std::path::{Path, PathBuf};
+
+use toml_edit::{Decor, DocumentMut, Item, KeyMut, Table, Value};
+
+use super::{Port, Rig};
+use crate::fault::{Fault, Result};
+use crate::patch::{Folders, TomlFile};
+
+impl Rig {
+    /// Changes a rig file as it is now, and says where it was saved.
+    pub fn amend(
+        name: &Path,
+        edit: impl FnOnce(&mut DocumentMut) -> Result<()>,
+    ) -> Result<PathBuf> {
+        let toml = Folders::default().rig_library().open(name)?;
+        Self::rewrite(toml, edit).map(|saved| saved.file.unwrap_or_default())
+    }
+
+    /// The same for a text that has been read, or that is yet to have its file. Gives what was saved.
+    pub fn rewrite(
+        toml: TomlFile,
+        edit: impl FnOnce(&mut DocumentMut) -> Result<()>,
+    ) -> Result<TomlFile> {
+        Self::read(&toml)?;
+        let file = toml.file.clone().unwrap_or_default();
+        let mut draft = toml.into_document();
+        edit(&mut draft)?;
+        // A rig that could not be read again is never written.
+        let mut saved = TomlFile::parse(&file.to_string_lossy(), draft.to_string())?;
+        saved.file = Some(file.clone());
+        Self::read(&saved)?;
+        Folders::default().make_room_for(&file)?;
+        crate::patch::save(&file, saved.text()).map(|()| saved)
+    }
+
+    /// Sets options of one input.
+    pub fn set_input_options(
+        draft: &mut DocumentMut,
+        input: &str,
+        options: Vec<(&str, Value)>,
+    ) -> Result<()> {
+        let port = child(draft.as_item_mut(), "inputs").and_then(|inputs| child(inputs, input));
+        let gone =
+            || Fault::new(format!("the rig no longer has an input {input}"), "line up again");
+        set_options(port.ok_or_else(gone)?, options);
+        Ok(())
+    }
+
+    /// Whether they differ in anything that can be changed while the studio plays.
+    pub fn differs_from(&self, other: &Self) -> bool {
+        let mut draft = DocumentMut::new();
+        let tables = self.port_tables().into_iter().zip(other.port_tables());
+        self.write_choices(other, &mut draft);
+        !draft.is_empty()
+            || tables.into_iter().any(|((_, own), (_, others))| {
+                own.len() != others.len() || own.iter().any(|port| !has_like(&others, port))
+            })
+    }
+
+    /// Writes what has changed since `before`, so that edits made to the file meanwhile are kept.
+    pub fn write_changes(&self, before: &Self, draft: &mut DocumentMut) {
+        self.write_choices(before, draft);
+        for ((key, ports), (_, earlier)) in self.port_tables().into_iter().zip(before.port_tables())
+        {
+            let gone = earlier.iter().filter(|old| ports.iter().all(|it| it.name != old.name));
+            for port in gone {
+                child(draft.as_item_mut(), key).into_iter().for_each(|it| remove(it, &port.name));
+            }
+            for port in ports.iter().filter(|port| !has_like(&earlier, port)) {
+                write_port(child_or(draft.as_item_mut(), key, Table::new().into()), port);
+            }
+        }
+    }
+
+    /// Names the patch that the rig starts with.
+    pub fn write_patch(draft: &mut DocumentMut, patch: &str) {
+        set(draft.as_item_mut(), "patch", patch.into());
+    }
+
+    fn write_choices(&self, before: &Self, draft: &mut DocumentMut) {
+        let standard = |rig: &Self| rig.standard.map_or("auto", |standard| standard.name);
+        if standard(self) != standard(before) {
+            set(draft.as_item_mut(), "standard", standard(self).into());
+        }
+        if self.reference != before.reference {
+            set(draft.as_item_mut(), "reference", Value::from_iter(&self.reference));
+        }
+    }
+
+    fn port_tables(&self) -> [(&'static str, Vec<&Port>); 3] {
+        let sound = self.audio.input.iter().chain(&self.audio.output).collect();
+        let [inputs, outputs] = [&self.inputs, &self.outputs].map(Vec::from_iter);
+        [("inputs", inputs), ("outputs", outputs), ("audio", sound)]
+    }
+}
+
+fn has_like(ports: &[&Port], port: &Port) -> bool {
+    ports.iter().any(|other| other.reads_like(port))
+}
+
+fn write_port(table: &mut Item, port: &Port) {
+    let Some(written) = child(table, &port.name).filter(|it| it.is_table_like()) else {
+        set(table, &port.name, port.device.as_str().into());
+        return write_options(child_or(table, &port.name, Item::None), port);
+    };
+    let keys = written.as_table_like().into_iter().flat_map(|table| table.iter());
+    let is_kept = |key: &String| key == "device" || port.options.iter().any(|(it, _)| it == key);
+    for key in Vec::from_iter(keys.map(|(key, _)| plain(key)).filter(|key| !is_kept(key))) {
+        remove(written, &key);
+    }
+    set(written, "device", port.device.as_str().into());
+    write_options(written, port);
+}
+
+fn write_options(written: &mut Item, port: &Port) {
+    // A number or a flag goes without quotes, so long as it will be read as the same text.
+    let value = |text: &str| match (text.parse::<i64>(), text.parse::<bool>()) {
+        (Ok(number), _) if number.to_string() == text => Value::from(number),
+        (_, Ok(flag)) => flag.into(),
+        _ => text.into(),
+    };
+    if !port.options.is_empty() {
+        set_options(written, port.options.iter().map(|(name, it)| (&**name, value(it))).collect());
+    }
+}
+
+/// A port that is only the text of its device becomes a table.
+fn set_options(port: &mut Item, options: Vec<(&str, Value)>) {
+    if let Some(device) = port.as_value_mut().filter(|value| value.is_str()) {
+        let comment = std::mem::take(device.decor_mut());
+        *device = Value::from_iter([("device", device.clone())]);
+        *device.decor_mut() = comment;
+    }
+    options.into_iter().for_each(|(name, value)| set(port, name, value));
+    // Tidying would take the comments out of one that is written over several lines.
+    let is_one_line = |table: &&mut toml_edit::InlineTable| !table.to_string().contains('\n');
+    port.as_inline_table_mut().filter(is_one_line).into_iter().for_each(|table| table.fmt());
+}
+
+fn set(table: &mut Item, key: &str, mut value: Value) {
+    let item = child_or(table, key, Item::Value(value.clone()));
+    item.as_value().into_iter().for_each(|old| value.decor_mut().clone_from(old.decor()));
+    *item = Item::Value(value);
+}
+
+/// An entry that has a comment is made a comment itself, so that the two stay together.
+fn remove(table: &mut Item, name: &str) {
+    let has_own_lines = table.is_table();
+    let Some(entries) = table.as_table_like_mut() else { return };
+    let written = entries.iter().map(|(key, _)| key.to_owned()).find(|key| plain(key) == name);
+    let Some((key, item)) = written.and_then(|key| entries.get_key_value(&key)) else { return };
+    let (written, mut alone) = (key.get().to_owned(), DocumentMut::new());
+    alone.insert_formatted(key, item.clone());
+    match entries.get_key_value_mut(&written) {
+        Some((key, item)) if has_own_lines && alone.to_string().contains('#') => {
+            comment_out(key, item);
+        }
+        _ => _ = entries.remove(&written),
+    }
+}
+
+/// The entry stays in the draft, and is gone when the draft's text is read.
+fn comment_out(mut key: KeyMut, item: &mut Item) {
+    let mark = |decor: &mut Decor| {
+        let above = decor.prefix().and_then(|prefix| prefix.as_str()).unwrap_or_default();
+        decor.set_prefix(format!("{above}# "));
+    };
+    match item {
+        Item::Table(table) => {
+            mark(table.decor_mut());
+            table.iter_mut().for_each(|(key, item)| comment_out(key, item));
+        }
+        _ => {
+            mark(key.leaf_decor_mut());
+            item.as_inline_table_mut().into_iter().for_each(|table| table.fmt());
+        }
+    }
+}
+
+/// A key as it is read, whatever its letter case.
+fn plain(written: &str) -> String {
+    written.trim().to_lowercase()
+}
+
+fn child<'a>(table: &'a mut Item, key: &str) -> Option<&'a mut Item> {
+    let mut entries = table.as_table_like_mut()?.iter_mut();
+    entries.find(|(written, _)| plain(written) == key).map(|(_, item)| item)
+}
+
+fn child_or<'a>(table: &'a mut Item, key: &str, new: Item) -> &'a mut Item {
+    if child(table, key).is_none() {
+        table.as_table_like_mut().expect("the rig has been read").insert(key, new);
+    }
+    child(table, key).expect("it is there, or has just been put there")
+}

@@ -1,0 +1,112 @@
+//! The thread that carries out the commands about the rig.
+
+use std::path::Path;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::thread::JoinHandle;
+use std::time::Instant;
+
+use serde_json::Value;
+
+use super::request::{Direction, Wish};
+use super::state::{LiveRig, RigParts};
+use crate::control::{Command, Request, ThrottledLog, stopped};
+use crate::fault::Result;
+use crate::studio::live::io_threads::{INPUT_PATIENCE, IoThreads};
+use crate::studio::live::status::LiveStatus;
+use crate::studio::service::RigFile;
+use crate::studio::session::Session;
+use crate::threads::{lock, spawn, wait_until};
+
+/// The thread ends when the dispatcher does. Dropping this stops the ports.
+pub struct RigThread {
+    io_threads: Arc<Mutex<IoThreads>>,
+    thread: JoinHandle<()>,
+}
+
+impl RigThread {
+    pub fn start(
+        parts: RigParts,
+        session: &Session,
+        file: &Arc<RigFile>,
+        status: &Arc<LiveStatus>,
+    ) -> Result<Self> {
+        let mut rig = LiveRig::new(parts, session, Arc::clone(file), Arc::clone(status))?;
+        let (io_threads, stop) = (Arc::clone(&rig.io_threads), Arc::clone(&session.stop));
+        let thread = spawn("rig", move || {
+            let mut unheard_faults = ThrottledLog::default();
+            while let Ok(Request { command, reply, .. }) = rig.dispatcher.requests.recv() {
+                let outcome = if stop.load(Relaxed) { Err(stopped()) } else { rig.obey(command) };
+                reply.send(outcome).inspect(|fault| unheard_faults.log(fault));
+            }
+        })?;
+        Ok(Self { io_threads, thread })
+    }
+
+    pub fn io_threads(&self) -> MutexGuard<'_, IoThreads> {
+        lock(&self.io_threads)
+    }
+
+    /// Call it once the dispatcher has gone. An output that was just being opened is closed too.
+    pub fn finish(self) -> Result<()> {
+        let give_up = self.io_threads().wind_down.begin() + INPUT_PATIENCE;
+        wait_until(give_up.saturating_duration_since(Instant::now()), || self.thread.is_finished());
+        self.io_threads().finish()
+    }
+}
+
+impl Drop for RigThread {
+    fn drop(&mut self) {
+        _ = self.io_threads().finish();
+    }
+}
+
+impl LiveRig {
+    fn obey(&mut self, command: Command) -> Result<Value> {
+        let outcome = match command {
+            Command::Rig => return Ok(self.describe()),
+            Command::Transport { input, paused, seek, clip } => {
+                return self.work_transport(&input, paused, seek, clip).map(Value::from);
+            }
+            Command::Input(plug) => {
+                let wish = Wish::read(plug, Direction::Input, &self.rig);
+                wish.and_then(|wish| self.change_input(wish)).map(Value::from)
+            }
+            Command::Output(plug) => {
+                let wish = Wish::read(plug, Direction::Output, &self.rig);
+                wish.and_then(|wish| self.change_output(wish)).map(Value::from)
+            }
+            Command::Standard { standard } => self.change_standard(&standard).map(Value::from),
+            Command::Reference { names } => self.change_reference(names).map(Value::from),
+            Command::Sound { input, output } => self.change_sound(input, output).map(Value::from),
+            Command::SaveRig => self.save(),
+            _ => unreachable!("the dispatcher passes on only the commands for the rig"),
+        };
+        self.status.meters.rig_changes.add(1);
+        outcome
+    }
+
+    fn change_reference(&mut self, names: Vec<String>) -> Result<()> {
+        let reference = names.iter().map(|name| name.trim().to_lowercase()).collect();
+        self.rig = self.checked(|rig| rig.reference = reference)?;
+        self.send(Vec::new(), Vec::new())
+    }
+
+    fn save(&mut self) -> Result<Value> {
+        // A name in the patch folder still holds if that folder moves.
+        let patch = self.status.watchers.now_playing().patch.map(|name| {
+            let file = Path::new(&name);
+            let is_own = file.parent() == Some(&self.rig.folders.patches);
+            match file.file_stem().filter(|_| is_own) {
+                Some(stem) => stem.to_string_lossy().into_owned(),
+                None if !file.exists() => name,
+                None => {
+                    std::path::absolute(file).map_or(name.clone(), |it| it.display().to_string())
+                }
+            }
+        });
+        let file = self.file.save(&self.to_save(), patch.as_deref())?;
+        log::info!("saved the rig in {}", file.display());
+        Ok(file.to_string_lossy().into())
+    }
+}
