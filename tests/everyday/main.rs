@@ -3,6 +3,7 @@
 #[path = "../support/mod.rs"]
 pub mod support;
 
+mod demo;
 mod doctor;
 mod format1;
 mod motion;
