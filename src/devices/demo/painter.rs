@@ -1,7 +1,7 @@
 //! Finds which samples of each line a shape covers, and lays the shapes over one another.
 
 use super::shading::{BLOCK, Lamp, Surface, unit};
-use super::shape::{Band, Column, Outline, Oval, Point, Scene, Shape, wave};
+use super::shape::{Band, Column, Finish, Outline, Oval, Point, Scene, Shape, wave};
 use crate::signal::simd::Level;
 use crate::signal::{Field, Standard, pixels};
 
@@ -41,6 +41,9 @@ impl Painter {
                             self.lay(shape, *across, [left, y], &lamp, &mut surface);
                         }
                     }
+                    if scene.is_mirrored {
+                        self.line.iter_mut().for_each(|channel| channel[..width].reverse());
+                    }
                     self.encode();
                 },
             );
@@ -59,13 +62,14 @@ impl Painter {
         to: &mut Surface,
     ) {
         let [first, last] = across.map(|x| ((x - left) / self.pitch[0] + 1.0) as usize);
+        let oval_edge = (shape.finish != Finish::Hazy).then_some(self.edge);
         for start in (first..last.min(self.standard.width)).step_by(BLOCK) {
             let mut xs = [0.0; BLOCK];
             for (i, x) in xs.iter_mut().enumerate() {
                 *x = left + (start as f32 + i as i32 as f32) * self.pitch[0];
             }
             match &shape.outline {
-                Outline::Oval(oval) => cover_oval(oval, &xs, y, self.edge, to),
+                Outline::Oval(oval) => cover_oval(oval, &xs, y, oval_edge, to),
                 Outline::Column(column) => cover_column(column, &xs, y, self.edge, to),
                 Outline::Band(band) => cover_band(band, &xs, y, self.edge, to),
             }
@@ -112,21 +116,30 @@ fn bounds(outline: &Outline, edge: f32) -> [Point; 2] {
     }
 }
 
+/// With no `edge`, it fades away from the middle.
 #[inline(always)]
-fn cover_oval(oval: &Oval, xs: &[f32; BLOCK], y: f32, edge: f32, to: &mut Surface) {
+fn cover_oval(oval: &Oval, xs: &[f32; BLOCK], y: f32, edge: Option<f32>, to: &mut Surface) {
     let &Oval { centre, radii, axis: [cosine, sine], taper, bend } = oval;
     let [per_width, per_height] = [radii[0].recip(), radii[1].recip()];
     for (i, x) in xs.iter().enumerate() {
         let (x, y) = (x - centre[0], y - centre[1]);
         let (u, v) = ((x * cosine + y * sine) * per_width, (y * cosine - x * sine) * per_height);
         let v = v - bend * u * u;
-        let widening = 1.0 - taper * (2.0 * unit(0.5 + 0.5 * v) - 1.0);
-        let (across, u) = (u, u * widening);
-        // The distance to the edge is how far inside a point is, over how fast that changes.
-        let inside = 1.0 - u * u - v * v;
-        let (du, dv) = ((u * widening - 2.0 * bend * across * v) * per_width, v * per_height);
-        to.cover[i] = unit(0.5 + inside / (2.0 * edge * (du * du + dv * dv + 1e-6).sqrt()));
-        (to.u[i], to.v[i]) = (u, v);
+        (to.u[i], to.v[i]) = (u * (1.0 + taper - 2.0 * taper * unit(0.5 + 0.5 * v)), v);
+    }
+    let Some(edge) = edge else {
+        for i in 0..BLOCK {
+            let inside = unit(1.0 - to.u[i] * to.u[i] - to.v[i] * to.v[i]);
+            to.cover[i] = inside * inside;
+        }
+        return;
+    };
+    for i in 0..BLOCK {
+        let (u, v) = (to.u[i], to.v[i]);
+        // The distance to the edge is about how far inside a point is, over how fast that changes.
+        let (du, dv) = (u * (1.0 - 2.0 * bend * v) * per_width, v * per_height);
+        let steepness = 2.0 * (du * du + dv * dv + 1e-6).sqrt();
+        to.cover[i] = unit(0.5 + (1.0 - u * u - v * v) / (steepness * edge));
         (to.facing[0][i], to.facing[1][i]) = (u * cosine - v * sine, u * sine + v * cosine);
     }
 }

@@ -68,10 +68,8 @@ impl Surface {
         if let Some(stripes) = &shape.stripes {
             self.stripe(stripes);
         }
-        match shape.finish {
-            Finish::Flat => {}
-            Finish::Hazy => self.fade(),
-            Finish::Lit { gloss } => self.light(lamp, gloss, &shape.bumps),
+        if let Finish::Lit { gloss } = shape.finish {
+            self.light(lamp, gloss, &shape.bumps);
         }
         for cover in &mut self.cover {
             *cover *= shape.opacity;
@@ -82,22 +80,22 @@ impl Surface {
     fn stripe(&mut self, stripes: &Stripes) {
         let &Stripes { color, opacity, cycles, phase, hardness, ripple, .. } = stripes;
         let (ripple_cycles, ripple_phase) = (stripes.ripple_cycles, stripes.ripple_phase);
+        // Several short loops keep the processor busier than one long chain of steps does.
+        let mut phases = [phase; BLOCK];
+        if ripple != 0.0 {
+            for ((phase, u), v) in phases.iter_mut().zip(&self.u).zip(&self.v) {
+                *phase += ripple * wave(u * ripple_cycles[0] + v * ripple_cycles[1] + ripple_phase);
+            }
+        }
+        let mut heights = [0.0; BLOCK];
         for i in 0..BLOCK {
-            let (u, v) = (self.u[i], self.v[i]);
-            let aside = ripple * wave(u * ripple_cycles[0] + v * ripple_cycles[1] + ripple_phase);
-            let height = wave(u * cycles[0] + v * cycles[1] + phase + aside);
+            heights[i] = wave(self.u[i] * cycles[0] + self.v[i] * cycles[1] + phases[i]);
+        }
+        for (i, height) in heights.iter().enumerate() {
             let share = opacity * unit(0.5 + height * (0.5 + hardness));
             for (own, stripe) in self.color.iter_mut().zip(color) {
                 own[i] += (stripe - own[i]) * share;
             }
-        }
-    }
-
-    #[inline(always)]
-    fn fade(&mut self) {
-        for i in 0..BLOCK {
-            let inside = unit(1.0 - self.u[i] * self.u[i] - self.v[i] * self.v[i]);
-            self.cover[i] = inside * inside;
         }
     }
 
@@ -126,11 +124,11 @@ impl Surface {
             let squared = near_highlight * near_highlight;
             let highlight = gloss * squared * squared * squared;
             for (color, ambient) in self.color.iter_mut().zip(AMBIENT) {
-                color[i] = color[i] * (ambient + (1.04 - ambient) * lit) + highlight;
+                color[i] = color[i] * (ambient + (1.08 - ambient) * lit) + highlight;
             }
         }
     }
 }
 
 /// The red, green and blue of the light that is left in the shade.
-const AMBIENT: [f32; 3] = [0.2, 0.16, 0.24];
+const AMBIENT: [f32; 3] = [0.27, 0.16, 0.16];

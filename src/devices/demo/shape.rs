@@ -33,12 +33,19 @@ pub fn attach(origin: Point, angle: f32, offset: Point) -> Point {
 }
 
 pub struct Scene {
-    /// From back to front.
+    /// From back to front. Between them they must hide the whole screen.
     pub shapes: Vec<Shape>,
     /// The way to the lamp, in the plane of the screen. The shorter it is, the more frontal.
     pub lamp: Point,
     /// The point at the middle of the screen.
     pub aim: Point,
+    pub is_mirrored: bool,
+}
+
+impl Scene {
+    pub fn new(shapes: Vec<Shape>, lamp: Point, aim: Point) -> Self {
+        Self { shapes, lamp, aim, is_mirrored: false }
+    }
 }
 
 pub enum Outline {
@@ -98,10 +105,10 @@ pub struct Bump {
     pub height: f32,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Finish {
     Flat,
-    /// It fades away towards its edge, like a glow or a shadow.
+    /// An oval that fades away towards its edge, like a glow or a shadow.
     Hazy,
     /// It is rounded and shaded, with a highlight as strong as `gloss`.
     Lit {

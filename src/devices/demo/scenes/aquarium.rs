@@ -10,15 +10,15 @@ const FISH: [(f32, f32, Color, Color); 5] = [
     (0.2, 0.075, [1.0, 0.4, 0.6], [1.0, 0.9, 0.9]),
     (-0.2, 0.12, [1.0, 0.92, 0.2], [0.05, 0.05, 0.1]),
     (0.24, 0.1, [0.5, 0.95, 1.0], [0.2, 0.3, 0.9]),
-    (0.0, 0.22, [1.0, 0.5, 0.1], WHITE),
+    (0.0, 0.22, [1.0, 0.58, 0.15], WHITE),
 ];
 
 pub fn scene(now: Moment) -> Scene {
-    let shafts = Stripes::new(now.tint([0.7, 0.95, 0.95]), 0.3, [4.5, -0.7]);
+    let shafts = Stripes::new(now.tint([0.1, 0.5, 0.7]), 0.45, [4.5, -0.7]);
     let ripples = Stripes::new([1.0, 0.95, 0.75], 0.35, [2.0, 3.5]).phase(now.cycle(1, 0.2));
     let mut shapes = vec![
-        Shape::band(-0.6, 0.45, &[], now.tint([0.05, 0.5, 0.7])).down_to([0.0, 0.0, 0.03]),
-        Shape::haze([-0.2, -0.6], [0.9, 0.85], now.tint([0.5, 0.9, 0.95]), 1.0)
+        Shape::band(-0.6, 0.45, &[], now.tint([0.03, 0.36, 0.6])).down_to([0.0, 0.0, 0.03]),
+        Shape::haze([-0.25, -0.55], [0.8, 0.6], now.tint([0.75, 0.95, 1.0]), 1.0)
             .striped(shafts.ripple(0.6, [1.9, -0.3], now.cycle(2, 0.1))),
         Shape::band(0.38, 0.55, &[[0.025, 0.9, now.random(3)]], [0.1, 0.14, 0.18])
             .down_to([0.7, 0.6, 0.4])
@@ -36,7 +36,7 @@ pub fn scene(now: Moment) -> Scene {
         let x = 0.45 * now.random(5) + (0.6 - y) * 0.08 * now.sway(40 + n, 0.25);
         Shape::oval([x, y], [0.01 + 0.002 * n as f32; 2], [0.7, 0.9, 1.0]).lit(1.0).opacity(0.6)
     }));
-    Scene { shapes, lamp: [-0.3, -0.8], aim: [0.03 * now.sway(6, 0.05), 0.0] }
+    Scene::new(shapes, [-0.2, -0.45], [0.03 * now.sway(6, 0.05), 0.0])
 }
 
 fn weed(now: Moment, n: u32) -> Shape {

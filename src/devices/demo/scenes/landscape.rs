@@ -8,7 +8,7 @@ const HILLS: [(f32, Color, Color); 4] = [
     (0.1, [0.55, 0.45, 0.65], [0.95, 0.68, 0.6]),
     (0.2, [0.26, 0.3, 0.5], [0.55, 0.52, 0.62]),
     (0.3, [0.1, 0.25, 0.28], [0.3, 0.45, 0.35]),
-    (0.41, [0.08, 0.18, 0.08], BLACK),
+    (0.41, [0.1, 0.22, 0.08], BLACK),
 ];
 
 pub fn scene(now: Moment) -> Scene {
@@ -29,7 +29,7 @@ pub fn scene(now: Moment) -> Scene {
         let y = y + 0.45 * size * now.sway(name + 2, 0.1);
         shapes.extend(balloon(now, name + 3, [x, y], size, now.tint(color)));
     }
-    Scene { shapes, lamp: [-0.9, -0.2], aim: [0.0, 0.015 * now.sway(3, 0.06)] }
+    Scene::new(shapes, [-0.9, -0.2], [0.0, 0.015 * now.sway(3, 0.06)])
 }
 
 fn cloud(now: Moment, n: u32) -> impl Iterator<Item = Shape> {
@@ -54,8 +54,8 @@ fn hill(now: Moment, n: usize) -> Shape {
         Vec::from_iter(waves.into_iter().zip(name..).map(|((height, cycles), name)| {
             [height, cycles as f32, now.cycle(name, speed * cycles)]
         }));
-    let furrows = Stripes::new(now.tint([0.45, 0.55, 0.25]), 0.07 * n as f32, [5.0, 4.0]);
-    let bottom = HILLS.get(n + 1).map_or(0.6, |next| next.0 + 0.08);
+    let furrows = Stripes::new(BLACK, 0.1 * n as f32, [5.0, 4.0]);
+    let bottom = HILLS.get(n + 1).map_or(0.53, |next| next.0 + 0.08);
     Shape::band(top, bottom, &waves, now.tint(ridge))
         .down_to(now.tint(valley))
         .striped(furrows.phase(now.cycle(name, speed * 5.0)))

@@ -14,5 +14,7 @@ const SCENES: [fn(Moment) -> Scene; 4] =
 /// Pictures are numbered from 1.
 pub fn at(picture: u32, seconds: f64) -> Scene {
     let (index, count) = (picture - 1, SCENES.len() as u32);
-    SCENES[(index % count) as usize](Moment { seconds, variant: index / count })
+    let variant = index / count;
+    let scene = SCENES[(index % count) as usize](Moment { seconds, variant });
+    Scene { is_mirrored: variant % 2 == 1, ..scene }
 }

@@ -3,9 +3,9 @@
 use crate::devices::demo::moment::Moment;
 use crate::devices::demo::shape::{BLACK, Color, Point, Scene, Shape, Stripes, WHITE, attach};
 
-const SKINS: [Color; 3] = [[1.0, 0.84, 0.72], [0.82, 0.58, 0.42], [0.95, 0.74, 0.56]];
+const SKINS: [Color; 3] = [[1.0, 0.83, 0.7], [0.82, 0.58, 0.42], [0.95, 0.74, 0.56]];
 const HAIRS: [Color; 4] =
-    [[1.0, 0.66, 0.24], [0.9, 0.9, 0.95], [0.85, 0.34, 0.16], [0.42, 0.27, 0.2]];
+    [[1.0, 0.76, 0.34], [0.9, 0.9, 0.95], [0.85, 0.34, 0.16], [0.62, 0.42, 0.28]];
 const LASHES: Color = [0.1, 0.04, 0.04];
 
 /// The radii of the face.
@@ -14,13 +14,13 @@ const NECK: [f32; 6] = [0.08, 0.074, 0.07, 0.072, 0.085, 0.13];
 const BODY: [f32; 10] = [0.02, 0.11, 0.27, 0.35, 0.38, 0.395, 0.405, 0.41, 0.415, 0.42];
 
 pub fn scene(now: Moment) -> Scene {
-    let lean = now.sway(1, 0.11);
-    let chest = [0.1 * lean + 0.06 * now.random(2), 0.2 + 0.006 * now.sway(3, 0.25)];
-    let tilt = 0.014 * lean + 0.022 * now.sway(4, 0.17);
+    let lean = now.sway(1, 0.15);
+    let chest = [0.17 * lean + 0.04 * now.random(2), 0.2 + 0.006 * now.sway(3, 0.25)];
+    let tilt = 0.012 * lean + 0.026 * now.sway(4, 0.23);
     let head = Head {
         centre: attach(chest, tilt, [0.0, -0.3]),
         tilt,
-        turn: 0.42 * now.sway(5, 0.16),
+        turn: 0.5 * now.sway(5, 0.2),
         nod: 0.09 * now.sway(6, 0.21),
     };
     let skin = SKINS[now.variant as usize % SKINS.len()];
@@ -32,17 +32,17 @@ pub fn scene(now: Moment) -> Scene {
     shapes.extend([-1.0, 1.0].into_iter().flat_map(|side| head.eye(now, side)));
     shapes.extend(head.nose_and_mouth(now));
     shapes.extend(head.fringe(hair));
-    Scene { shapes, lamp: [-0.75 + 0.3 * now.sway(7, 0.05), -0.5], aim: [0.0; 2] }
+    Scene::new(shapes, [-0.55 + 0.3 * now.sway(7, 0.05), -0.35], [0.0; 2])
 }
 
 fn backdrop(now: Moment) -> Vec<Shape> {
     let folds = Stripes::new(BLACK, 0.4, [6.5, 0.1]).ripple(0.5, [2.3, 0.15], now.cycle(10, 0.04));
-    let glow = [0.36 + 0.1 * now.sway(11, 0.04), -0.05];
+    let glow = [0.46 + 0.1 * now.sway(11, 0.06), 0.05];
     let mut shapes = vec![
         Shape::band(-0.6, 0.6, &[], now.tint([0.0, 0.0, 0.08]))
             .down_to(now.tint([0.14, 0.26, 0.5]))
             .striped(folds),
-        Shape::haze(glow, [0.62, 0.66], now.tint([0.1, 0.55, 0.62]), 0.75),
+        Shape::haze(glow, [0.56, 0.62], now.tint([0.1, 0.55, 0.62]), 0.75),
     ];
     shapes.extend((0..8).map(|n| {
         let x = (n as f32 - 3.5) * 0.23 + 0.03 * now.sway(20 + n, 0.08);
@@ -53,20 +53,22 @@ fn backdrop(now: Moment) -> Vec<Shape> {
     shapes
 }
 
-fn body(now: Moment, chest: Point, head: Point, skin: Color) -> [Shape; 6] {
+fn body(now: Moment, chest: Point, head: Point, skin: Color) -> [Shape; 8] {
     let [x, y] = chest;
-    let stripes = Stripes::new(now.tint([0.25, 0.45, 0.85]), 1.0, [0.0, 3.6]).hard(1.2);
+    let stripes = Stripes::new(now.tint([0.32, 0.55, 0.92]), 1.0, [0.0, 3.6]).hard(1.2);
     let scarf = now.tint([1.0, 0.25, 0.2]);
     let folds = Stripes::new(BLACK, 0.25, [0.4, 1.3]);
+    let under_arm =
+        |side: f32| Shape::haze([0.6 * x + 0.28 * side, 0.56], [0.022, 0.19], BLACK, 0.7);
     let flutter = 0.015 * now.sway(8, 0.3);
     [
         Shape::column([head[0], y - 0.2], [x, y + 0.05], &NECK, skin).lit(0.0),
         Shape::haze([head[0] + 0.015, y - 0.085], [0.085, 0.08], [0.25, 0.1, 0.1], 0.8),
         Shape::column(chest, [0.6 * x, 0.56], &BODY, WHITE)
             .striped(stripes.ripple(0.5, [0.45, 0.0], 0.75))
-            .lit(0.0)
-            .bump([-0.7, 0.8], [0.1, 1.0], -0.25)
-            .bump([0.7, 0.8], [0.1, 1.0], -0.25),
+            .lit(0.0),
+        under_arm(-1.0),
+        under_arm(1.0),
         Shape::blade([x + 0.04, y + 0.03], 0.13 + flutter, [0.2, 0.06], scarf).bend(0.5).lit(0.1),
         Shape::blade([x + 0.04, y + 0.03], 0.24 - flutter, [0.22, 0.07], scarf).bend(-0.4).lit(0.1),
         Shape::oval([x, y + 0.025], [0.125, 0.042], scarf).bend(-0.9).striped(folds).lit(0.15),
@@ -117,7 +119,7 @@ impl Head {
     fn eye(&self, now: Moment, side: f32) -> [Shape; 7] {
         let from_blink = (now.cycle(70, 0.21) - 0.5 + 0.3 * now.sway(71, 0.05)).abs();
         let open = (from_blink * 40.0).clamp(0.05, 1.0);
-        let (u, gaze) = (0.41 * side, 0.41 * side + 0.06 * now.sway(5, 0.16));
+        let (u, gaze) = (0.41 * side, 0.41 * side + 0.06 * now.sway(5, 0.2));
         [
             self.feature([u, -0.04], [0.034, 0.017 * open], [0.93, 0.9, 0.9]),
             self.feature([gaze, -0.045], [0.017, 0.017 * open], now.tint([0.1, 0.36, 0.4])),
@@ -137,7 +139,9 @@ impl Head {
         [
             nostril(-0.09),
             nostril(0.09),
-            self.feature([0.0, 0.62], [width * 0.9, 0.016], lips).bend(-1.0 - 0.5 * smile).lit(0.4),
+            self.feature([0.0, 0.605], [width * 0.9, 0.016], lips)
+                .bend(-1.0 - 0.5 * smile)
+                .lit(0.4),
             self.feature([0.0, 0.55], [width, 0.011], lips).bend(-smile).lit(0.0),
             self.feature([0.0, 0.585], [width * 1.08, 0.0025], LASHES).bend(-2.0 - 4.0 * smile),
         ]
@@ -145,7 +149,7 @@ impl Head {
 
     fn hair_behind(&self, color: Color) -> Shape {
         let centre = attach(self.centre, self.tilt, [-0.03 * self.turn, -0.02]);
-        let strands = Stripes::new(BLACK, 0.22, [7.0, 0.0]).ripple(0.6, [1.7, 0.9], 0.0);
+        let strands = Stripes::new(BLACK, 0.2, [7.0, 0.0]).ripple(0.5, [1.7, 0.3], 0.0);
         Shape::oval(centre, [0.25, 0.28], color)
             .tilt(self.tilt)
             .taper(0.16)

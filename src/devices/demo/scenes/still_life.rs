@@ -17,7 +17,7 @@ pub fn scene(now: Moment) -> Scene {
         Shape::haze([-0.3 + pan, -0.15], [0.65, 0.55], WHITE, 1.0),
         Shape::band(0.17, 0.55, &[], [0.66, 0.42, 0.2]).down_to([0.06, 0.02, 0.0]).striped(grain),
     ];
-    let mouth = [-0.2 + 0.1 * now.random(3), -0.06];
+    let mouth = [-0.18 + 0.08 * now.random(3), -0.06];
     shapes.push(shadow([mouth[0], 0.29], 0.15));
     (0..5).for_each(|n| flower(now, n, mouth, &mut shapes));
     let glaze = Stripes::new(now.tint([0.3, 0.6, 0.9]), 0.7, [0.0, 3.0]).hard(0.6);
@@ -32,7 +32,7 @@ pub fn scene(now: Moment) -> Scene {
     let rolled = x / (radius * std::f32::consts::TAU);
     shapes.push(shadow([x, 0.44], radius));
     shapes.push(Shape::oval([x, 0.36], [radius; 2], WHITE).tilt(rolled).striped(bands).lit(0.5));
-    Scene { shapes, lamp: [-0.7 + 0.4 * now.sway(5, 0.06), -0.6], aim: [pan, 0.0] }
+    Scene::new(shapes, [-0.7 + 0.4 * now.sway(5, 0.06), -0.6], [pan, 0.0])
 }
 
 fn shadow([x, y]: Point, radius: f32) -> Shape {
@@ -52,7 +52,7 @@ fn fruit([x, y]: Point, radii: Point, color: Color, taper: f32) -> [Shape; 3] {
 fn flower(now: Moment, n: u32, mouth: Point, shapes: &mut Vec<Shape>) {
     let breeze = 0.014 * now.sway(6, 0.2) + 0.012 * now.sway(10 + n, 0.3);
     let angle = -0.25 + 0.075 * (n as f32 - 2.0) + breeze;
-    let length = 0.33 - 0.09 * (n % 2) as f32 + 0.025 * now.random(20 + n);
+    let length = 0.31 - 0.09 * (n % 2) as f32 + 0.025 * now.random(20 + n);
     let (root, head) = ([mouth[0], mouth[1] + 0.03], attach(mouth, angle, [length, 0.0]));
     shapes.push(Shape::blade(root, angle, [length + 0.04, 0.011], LEAF).lit(0.0));
     shapes.push(Shape::blade(root, 1.5 * angle + 0.14, [0.2, 0.04], LEAF).bend(0.5).lit(0.2));
