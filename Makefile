@@ -51,7 +51,7 @@ test-ffmpeg:
 	@"$(FFMPEG)/ffmpeg" -version | sed -n 1p
 	$(WITH_FFMPEG) --test files --test everyday
 	$(WITH_FFMPEG) --test control --test modules --test program -- \
-		recording:: sound_in:: loops:: stalls:: whole_files::
+		confinement:: recording:: sound_in:: loops:: stalls:: whole_files::
 
 lint: $(NODE_TOOLS)
 	@scripts/packages test

@@ -1,16 +1,21 @@
 //! The studio in a browser: the page, and the HTTP and WebSocket interface of `docs/api.md`.
 //!
 //! One thread answers every browser, and another paints their monitors. Both give way to the rest.
+//! Uploads and downloads wait for the disk on threads of their own.
 
 mod commands;
 mod guard;
+mod incoming;
 mod jpeg;
 mod messages;
 mod monitors;
 mod painter;
+mod recordings;
+mod rejection;
 mod routes;
 mod site;
 mod socket;
+mod upload;
 mod view;
 
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
@@ -24,6 +29,7 @@ use hyper_util::service::TowerToHyperService;
 use tokio::sync::Semaphore;
 
 use self::guard::Guard;
+use self::incoming::Promised;
 use self::monitors::Monitors;
 use self::site::{MOST_BYTES, PATIENCE, Site};
 use crate::control;
@@ -40,6 +46,7 @@ const MOST_CONNECTIONS: usize = 128;
 pub struct Panel {
     listener: TcpListener,
     guard: Guard,
+    folders: Folders,
 }
 
 impl Panel {
@@ -53,7 +60,7 @@ impl Panel {
         let local = |port| listen((Ipv4Addr::LOCALHOST, port).into());
         let listener = address.map_or_else(|| local(USUAL_PORT).or_else(|_| local(0)), listen)?;
         let guard = Guard::new(listener.local_addr().map_err(failed)?, wants_token, folders)?;
-        Ok(Self { listener, guard })
+        Ok(Self { listener, guard, folders: folders.clone() })
     }
 
     /// Answers from now on, and returns the link to the page.
@@ -67,7 +74,10 @@ impl Panel {
         let runtime = runtime.map_err(failed)?;
         self.listener.set_nonblocking(true).map_err(failed)?;
         let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(self.listener) });
-        let site = Site { guard: self.guard, studio, monitors };
+        let (guard, folders) = (self.guard, self.folders);
+        let media = folders.media.clone();
+        spawn("media", move || incoming::remove_abandoned(&media))?;
+        let site = Site { guard, studio, monitors, folders, promised: Promised::default() };
         let answer = accept(listener.map_err(failed)?, routes::router(Arc::new(site)));
         spawn("panel", move || give_way(|| runtime.block_on(answer)))?;
         Ok(link)

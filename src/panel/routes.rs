@@ -9,7 +9,7 @@ use axum::http::header::{CONTENT_TYPE, SET_COOKIE};
 use axum::http::{HeaderValue, StatusCode, Uri};
 use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
-use axum::routing::{get, post};
+use axum::routing::{get, post, put};
 use axum::{Json, Router};
 use include_dir::{Dir, include_dir};
 use serde_json::{Value, json};
@@ -17,7 +17,7 @@ use serde_json::{Value, json};
 use super::guard::Refusal;
 use super::monitors::{Viewer, WatchRequest};
 use super::site::{MOST_BYTES, PATIENCE, Site};
-use super::{commands, socket};
+use super::{commands, recordings, socket, upload};
 use crate::modules;
 use crate::patch::{TieLine, describe};
 use crate::studio::Status;
@@ -44,6 +44,10 @@ pub fn router(site: Arc<Site>) -> Router {
         .route("/api/modules", get(declarations))
         .route("/api/command", post(command))
         .route("/api/socket", get(upgrade))
+        .route("/api/media/", put(upload::receive))
+        .route("/api/media/{*name}", put(upload::receive))
+        .route("/api/recordings", get(recordings::list))
+        .route("/api/recordings/{*name}", get(recordings::download))
         .route("/program.mjpg", get(motion_jpeg))
         .fallback(get(page))
         .layer(middleware::from_fn_with_state(Arc::clone(&site), guard))

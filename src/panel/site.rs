@@ -4,7 +4,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::guard::Guard;
+use super::incoming::Promised;
 use super::monitors::Monitors;
+use crate::patch::Folders;
 use crate::studio::DaemonHandle;
 
 /// The most bytes in a command, and in a request's head.
@@ -17,4 +19,6 @@ pub struct Site {
     pub guard: Guard,
     pub studio: DaemonHandle,
     pub monitors: Arc<Monitors>,
+    pub folders: Folders,
+    pub promised: Promised,
 }

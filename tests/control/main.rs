@@ -5,12 +5,14 @@ pub mod guest;
 #[path = "../support/mod.rs"]
 pub mod support;
 
+mod confinement;
 mod ctl;
 mod editing;
 mod files;
 mod gadget;
 mod guards;
 mod main_controls;
+mod media;
 mod memory;
 mod monitors;
 mod osc;

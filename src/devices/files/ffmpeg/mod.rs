@@ -2,6 +2,7 @@
 
 mod avi;
 mod compatibility;
+mod confinement;
 mod decode;
 mod encode;
 mod ending;
@@ -43,10 +44,12 @@ fn url(spec: &Spec) -> String {
 }
 
 fn name_input(command: &mut Command, spec: &Spec) {
-    if spec.place.contains('%') && STILLS.contains(&extension(spec).as_str()) {
+    if spec.is_confined {
+        command.args(confinement::options(&spec.place, &extension(spec)));
+    } else if spec.place.contains('%') && STILLS.contains(&extension(spec).as_str()) {
         command.args(["-f", "image2", "-pattern_type", "none"]);
     }
-    // A playlist may name other files, but nothing on a network.
+    // Unless it is confined, a playlist may name other files, but nothing on a network.
     command.args(["-protocol_whitelist", "file", "-i", &url(spec)]);
 }
 

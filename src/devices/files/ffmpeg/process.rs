@@ -12,6 +12,7 @@ use rustix::event::PollFlags;
 use rustix::io::Errno;
 use rustix::process::Signal;
 
+use super::confinement;
 use crate::devices::Spec;
 use crate::devices::child::{Child, have_children_been_ended};
 use crate::devices::files::pipe;
@@ -129,6 +130,9 @@ impl Ffmpeg {
     fn judge(&self, status: ExitStatus, lines: &[String]) -> Result<()> {
         let name = self.file.display();
         let said = if lines.is_empty() { status.to_string() } else { lines.join("; ") };
+        if let Some(fault) = confinement::refusal(&name, &said).filter(|_| !status.success()) {
+            return Err(fault);
+        }
         let noticed = TRUNCATED.iter().any(|words| said.contains(words));
         if let Some(how) =
             self.truncation.clone().or(noticed.then(|| format!("ffmpeg says {said}")))
