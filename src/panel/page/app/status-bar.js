@@ -1,11 +1,11 @@
 // The studio's health as a row of lamps. Pressing it gives the figures behind them.
 
+import { lampsOf } from "../studio/lamps.js";
 import { status } from "../studio/state.js";
 import { openDialog } from "../ui/dialog.js";
 import { button, el, setChildren } from "../ui/dom.js";
-/** @import { Lamp } from "./lamps.js" */
+/** @import { Lamp } from "../studio/lamps.js" */
 import { whenChanged } from "../ui/observable.js";
-import { lampsOf } from "./lamps.js";
 
 export function statusBar() {
   const table = el("tbody");

@@ -1,8 +1,8 @@
 // What the status means: for each part of the studio, its health in a word and in a sentence.
 
-import { describeFault } from "../studio/connection.js";
-/** @import { PortStatus, RecordingStatus, SoundStatus, Status, TakeStatus } from "../studio/types.js" */
+/** @import { PortStatus, RecordingStatus, SoundStatus, Status, TakeStatus } from "./types.js" */
 import { spaced } from "../ui/dom.js";
+import { describeFault } from "./connection.js";
 
 /** @typedef {"good" | "idle" | "warning" | "bad"} Health */
 
