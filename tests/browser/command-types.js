@@ -19,6 +19,11 @@ tell({
     { monitor: 1, wire, view: "waveform", sweep: "field" },
   ],
 });
+tell({ command: "input", name: "a" });
+tell({ command: "input", name: "a", media: "tape.mkv", options: { on_loss: "bars", norm: null } });
+tell({ command: "output", name: "out1", device: "window" });
+tell({ command: "transport", input: "a", paused: true, seek: 2.5 });
+tell({ command: "sound", in: "off" });
 
 // @ts-expect-error: an unknown command
 tell({ command: "twist", target, to: 0.5 });
@@ -41,6 +46,12 @@ tell({ command: "unset", target, part: "wire" });
 tell({ command: "load", file: "piece.toml" });
 // @ts-expect-error: nor a file to save to
 tell({ command: "save", file: "piece.toml" });
+// @ts-expect-error: nor a spec, which may be any path or address
+tell({ command: "input", name: "a", spec: "tape.mkv" });
+// @ts-expect-error: an output plays no file
+tell({ command: "output", name: "out1", media: "tape.mkv" });
+// @ts-expect-error: an option's value is text
+tell({ command: "input", name: "a", options: { brightness: 140 } });
 
 const point = { x: 0, y: 0 };
 const withDepth = { ...point, z: 0 };

@@ -48,7 +48,7 @@ test("the status", async (t) => {
   const { page } = user;
   const lamp = (health, text) => page.locator(`.status .${health}`).getByText(text).waitFor();
   const figures = async (...texts) => {
-    await page.locator(".status").click();
+    await page.locator(".status").getByText("slipped").click();
     for (const text of texts) await user.dialog.getByText(text).waitFor();
     await page.keyboard.press("Escape");
   };

@@ -5,7 +5,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
@@ -33,14 +33,20 @@ export class Studio {
   folder = mkdtempSync(join(tmpdir(), "owego-page-"));
   address = "127.0.0.1:0";
   #child;
+  /** What it is told to play, and with which rig. */
+  #files = [];
+
+  /** A first `owego run` in an empty home folder, until the test is over. */
+  static async fresh(test) {
+    const studio = Studio.#lasting(test);
+    await studio.start();
+    return studio;
+  }
 
   /** Plays `text` as the file patches/piece.toml until the test is over. */
   static async playing(test, text, ...flags) {
-    const studio = new Studio();
-    test.after(async () => {
-      await studio.stop();
-      rmSync(studio.folder, { recursive: true });
-    });
+    const studio = Studio.#lasting(test);
+    studio.#files = ["patches/piece.toml", "--rig", "rig.toml", "--threads", "1"];
     mkdirSync(join(studio.folder, "patches"));
     writeFileSync(join(studio.folder, "rig.toml"), RIG);
     writeFileSync(join(studio.folder, "patches/piece.toml"), text);
@@ -48,9 +54,18 @@ export class Studio {
     return studio;
   }
 
+  static #lasting(test) {
+    const studio = new Studio();
+    test.after(async () => {
+      await studio.stop();
+      rmSync(studio.folder, { recursive: true });
+    });
+    return studio;
+  }
+
   /** A second start takes the address of the first. */
   async start(...flags) {
-    const run = ["run", "patches/piece.toml", "--rig", "rig.toml", "--threads", "1"];
+    const run = ["run", ...this.#files];
     const addresses = ["--panel", this.address, "--socket", "owego.sock"];
     // With no ALSA, it neither hears nor disturbs the controllers of whoever runs the tests.
     const env = { PATH: process.env.PATH, HOME: this.folder, ALSA_CONFIG_PATH: "/dev/null" };
@@ -85,6 +100,23 @@ export class Studio {
   /** Waits until one part of a control's setting is as expected. */
   async expect(target, expected, part = "value") {
     await eventually(async () => assert.equal((await this.setting(target))[part], expected));
+  }
+
+  /** Puts a file in the media folder, from outside the page. */
+  async upload(path) {
+    const request = { method: "PUT", body: readFileSync(path) };
+    const answer = await fetch(`http://${this.address}/api/media/${basename(path)}`, request);
+    assert.equal((await answer.json()).error, undefined);
+  }
+
+  /** Waits until an input plays something of this name, and gives what the rig says of it. */
+  plays(input, label) {
+    return eventually(async () => {
+      const { inputs } = await this.command({ command: "rig" });
+      const found = inputs.find(({ name }) => name === input);
+      assert.equal(found?.label, label);
+      return found;
+    });
   }
 
   async drawsAField() {

@@ -64,7 +64,8 @@ export class User {
   }
 
   async press(text, within = this.page) {
-    await within.locator(`button:visible:text-is(${JSON.stringify(text)})`).click();
+    const reads = `:text-is(${JSON.stringify(text)})`;
+    await within.locator(`button:visible${reads}, .prompt button:visible > span${reads}`).click();
   }
 
   async add(type) {
@@ -99,6 +100,24 @@ export class User {
     await mouse.down();
     await mouse.move(...to, { steps: 3 });
     await mouse.up();
+  }
+
+  /** Drags files in from the desktop and holds them over something. Gives a function that lets go. */
+  async holdFiles(target, ...files) {
+    const [x, y] = await middle(target);
+    const session = await this.page.context().newCDPSession(this.page);
+    const data = { items: [], files, dragOperationsMask: 1 };
+    const send = (type) => session.send("Input.dispatchDragEvent", { type, x, y, data });
+    await send("dragEnter");
+    await send("dragOver");
+    return async () => {
+      await send("drop");
+      await session.detach();
+    };
+  }
+
+  async drop(target, ...files) {
+    await (await this.holdFiles(target, ...files))();
   }
 
   async answer(name, verb) {

@@ -2,18 +2,28 @@
 // done with it.
 
 /** @import { Selection } from "../studio/selection.js" */
+import { transport } from "../controls/transport.js";
 import { duplicate, remove, rename } from "../dialogs/modules.js";
 import { plug } from "../studio/edits.js";
-import { find, moduleOf, PREVIEW_JACKS, PROGRAM, source, typeOf } from "../studio/patch.js";
+import {
+  find,
+  inputOf,
+  moduleOf,
+  PREVIEW_JACKS,
+  PROGRAM,
+  source,
+  typeOf,
+} from "../studio/patch.js";
+import { inputPort, pluggedInto } from "../studio/rig.js";
 import { selection } from "../studio/selection.js";
 import { moved, patch, status } from "../studio/state.js";
-import { button, el, setChildren, setPressed, spaced, stripBackticks } from "../ui/dom.js";
+import { button, el, setChildren, setPressed, setText, spaced, stripBackticks } from "../ui/dom.js";
 import { controlDetail, toolGroup } from "./control-detail.js";
 
 /**
  * @typedef {object} Detail
  * @property {string} subtitle
- * @property {string} help
+ * @property {string} help It is read again at each refresh.
  * @property {HTMLElement[]} tools
  * @property {() => void} [refresh]
  */
@@ -25,16 +35,20 @@ export function inspector() {
   const element = el("section", { class: "inspector", "aria-label": "Inspector" });
   /** @type {Detail | undefined} */
   let detail;
+  const help = el("p");
+  const refresh = () => {
+    setText(help, stripBackticks(detail?.help ?? ""));
+    help.title = help.textContent;
+    detail?.refresh?.();
+  };
   selection.subscribe((chosen) => {
     detail = chosen ? detailOf(chosen) : undefined;
     if (!chosen || !detail) return setChildren(element, el("p", { class: "hint" }, HINT));
     const heading = el("h2", {}, chosen.name.split(".")[0], el("span", {}, detail.subtitle));
-    const help = stripBackticks(detail.help);
-    const about = el("div", { class: "about" }, heading, el("p", { title: help }, help));
-    setChildren(element, about, ...detail.tools);
-    detail.refresh?.();
+    setChildren(element, el("div", { class: "about" }, heading, help), ...detail.tools);
+    refresh();
   });
-  for (const observable of [patch, moved, status]) observable.subscribe(() => detail?.refresh?.());
+  for (const observable of [patch, moved, status]) observable.subscribe(refresh);
   return element;
 }
 
@@ -48,7 +62,8 @@ function detailOf({ kind, name }) {
  * @returns {Detail}
  */
 function outputDetail(wire) {
-  const { name, help } = source(wire);
+  const [{ name }, input] = [source(wire), inputOf(wire)];
+  const player = input ? transport(input) : undefined;
   const feeds = (/** @type {string} */ jack) => find(jack)?.setting.cable === wire;
   const send = (/** @type {string} */ jack, /** @type {string} */ text, label = text) => {
     const press = () => plug(jack, jack !== PROGRAM.jack && feeds(jack) ? null : wire);
@@ -59,10 +74,17 @@ function outputDetail(wire) {
   const row = el("div", { class: "segments" }, ...previews.map(({ element }) => element));
   program.element.disabled = wire === PROGRAM.wire;
   return {
-    subtitle: name === "out" ? "output" : `${spaced(name)} output`,
-    help,
-    tools: [toolGroup("Show on", program.element), toolGroup("Preview", row)],
+    subtitle: input ?? (name === "out" ? "output" : `${spaced(name)} output`),
+    get help() {
+      return (input && pluggedInto(inputPort(input))?.label) || source(wire).help;
+    },
+    tools: [
+      ...(player ? [player.element] : []),
+      toolGroup("Show on", program.element),
+      toolGroup("Preview", row),
+    ],
     refresh() {
+      player?.refresh();
       for (const { jack, element } of [program, ...previews]) setPressed(element, feeds(jack));
     },
   };

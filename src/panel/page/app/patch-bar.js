@@ -1,10 +1,12 @@
-// The bar along the top: the patch, its history, saving and recording, with their shortcuts.
+// The bar along the top: the patch, its history, saving, media and recording, with their shortcuts.
 
+import { browseMedia } from "../dialogs/media.js";
 import { browsePatches, retitle, save, saveAs } from "../dialogs/patches.js";
 import { unsavedButton } from "../dialogs/unsaved.js";
 import { describeFault, tell } from "../studio/connection.js";
 import { history, patch, status } from "../studio/state.js";
 import { button, commitTyping, el, setPressed, setText, takesTyping } from "../ui/dom.js";
+import { clock } from "../ui/format.js";
 import { icon, iconButton } from "../ui/icons.js";
 import { notify, notifyError } from "../ui/notices.js";
 
@@ -30,7 +32,13 @@ export function patchBar() {
     unsavedButton(),
     el("div", { class: "group" }, undo, redo),
     el("div", { class: "group" }, saveButton, saveAsButton),
-    el("div", { class: "group" }, button({}, grab, icon("still"), "Still"), recordButton()),
+    el(
+      "div",
+      { class: "group" },
+      button({}, browseMedia, icon("clip"), "Media"),
+      button({}, grab, icon("still"), "Still"),
+      recordButton(),
+    ),
   );
 }
 
@@ -94,9 +102,4 @@ function recordButton() {
     setText(text, isRolling ? clock(seconds) : "Record");
   });
   return element;
-}
-
-/** @param {number} seconds */
-function clock(seconds) {
-  return `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
 }

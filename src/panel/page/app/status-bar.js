@@ -1,11 +1,13 @@
-// The studio's health as a row of lamps. Pressing it gives the figures behind them.
+// The studio's health as a row of lamps. A port's lamp leads to its card in the Rig view, and any
+// other to the figures behind them all.
 
+/** @import { Lamp } from "../studio/lamps.js" */
 import { lampsOf } from "../studio/lamps.js";
+import { wantedPort } from "../studio/selection.js";
 import { status } from "../studio/state.js";
 import { openDialog } from "../ui/dialog.js";
-import { button, el, setChildren } from "../ui/dom.js";
-/** @import { Lamp } from "../studio/lamps.js" */
-import { whenChanged } from "../ui/observable.js";
+import { button, el, setChildren, setText } from "../ui/dom.js";
+import { keyedList } from "../ui/list.js";
 
 export function statusBar() {
   const table = el("tbody");
@@ -16,18 +18,33 @@ export function statusBar() {
     tabulate();
     openDialog("Status", "wide", el("div", { class: "body" }, el("table", {}, table)));
   };
-  const element = button({ class: "status quiet", "aria-label": "Status" }, open);
-  const showLamps = whenChanged((/** @type {string[][]} */ lit) => {
-    const spans = lit.map(([health, brief]) => el("span", { class: health }, el("i"), brief));
-    setChildren(element, ...spans);
-  });
+  const element = el("div", { class: "status", role: "group", "aria-label": "Status" });
+  const showLamps = keyedList(
+    element,
+    (/** @type {Lamp} */ { name }) => name,
+    ({ port }) => lampButton(port ? () => wantedPort.set(port) : open),
+  );
   status.subscribe((now) => {
     if (!now) return;
     lamps = lampsOf(now);
-    showLamps(lamps.filter(({ brief }) => brief).map(({ health, brief }) => [health, brief]));
+    showLamps(lamps.filter(({ brief }) => brief));
     if (table.isConnected) tabulate();
   });
   return element;
+}
+
+/** @param {() => unknown} press */
+function lampButton(press) {
+  const words = el("span");
+  const element = button({}, press, el("i"), words);
+  return {
+    element,
+    /** @param {Lamp} lamp */
+    show({ health, brief }) {
+      element.className = `quiet ${health}`;
+      setText(words, brief);
+    },
+  };
 }
 
 /** @param {Lamp} lamp */

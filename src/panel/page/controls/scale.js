@@ -6,6 +6,7 @@
  * @property {number} max
  * @property {boolean} [octaves] Moves by octaves, as a frequency does.
  * @property {boolean} [whole] Stops only at whole numbers.
+ * @property {number} [step] The least move between whole numbers, if that is more than one.
  * @property {string} unit
  */
 
@@ -67,7 +68,7 @@ export function valueAt({ min, max, octaves, whole }, travel) {
  * @param {number} travel
  */
 export function stepped(scale, value, travel) {
-  const least = scale.whole ? 1 / (scale.max - scale.min) : 0;
+  const least = scale.whole ? (scale.step ?? 1) / (scale.max - scale.min) : 0;
   const step = Math.sign(travel) * Math.max(Math.abs(travel), least);
   return valueAt(scale, travelOf(scale, value) + step);
 }

@@ -4,7 +4,8 @@ import { ask, tell } from "../studio/connection.js";
 import { signalClass } from "../studio/patch.js";
 import { select } from "../studio/selection.js";
 import { declarations } from "../studio/state.js";
-import { askName, openCatalogue } from "../ui/dialog.js";
+import { openCatalogue } from "../ui/catalogue.js";
+import { askName } from "../ui/dialog.js";
 import { spaced, stripBackticks } from "../ui/dom.js";
 import { notify } from "../ui/notices.js";
 /** @import { ModuleType } from "../studio/types.js" */

@@ -4,7 +4,8 @@ import { ask, tell } from "../studio/connection.js";
 import { selection } from "../studio/selection.js";
 import { history, patch } from "../studio/state.js";
 /** @import { Listing } from "../studio/types.js" */
-import { askName, choose, openCatalogue } from "../ui/dialog.js";
+import { openCatalogue } from "../ui/catalogue.js";
+import { askName, choose } from "../ui/dialog.js";
 import { button, stripBackticks } from "../ui/dom.js";
 import { notify, notifyError } from "../ui/notices.js";
 import { asKey } from "./modules.js";
@@ -24,7 +25,8 @@ export async function browsePatches() {
     dialog.close();
     replacePatch({ command: "new" });
   };
-  const dialog = openCatalogue("Patches", CATEGORIES, cards, button({}, start, "New empty patch"));
+  const startButton = button({}, start, "New empty patch");
+  const { dialog } = openCatalogue("Patches", CATEGORIES, cards, startButton);
 }
 
 export function retitle() {

@@ -5,6 +5,7 @@ import { connectionError, patch } from "../studio/state.js";
 /** @import { UnsavedCopy } from "../studio/types.js" */
 import { choose, openDialog } from "../ui/dialog.js";
 import { button, el } from "../ui/dom.js";
+import { dateAndTime } from "../ui/format.js";
 import { notify } from "../ui/notices.js";
 import { Observable, whenChanged } from "../ui/observable.js";
 import { replacePatch } from "./patches.js";
@@ -54,10 +55,7 @@ async function browse() {
       await refresh();
       if (copies.value.length === 0) dialog.close();
     };
-    const when = new Date(time * 1000).toLocaleString([], {
-      dateStyle: "medium",
-      timeStyle: "short",
-    });
+    const when = dateAndTime(time);
     const element = el(
       "div",
       { class: "actions" },

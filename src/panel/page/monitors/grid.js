@@ -8,8 +8,13 @@ import { button, el } from "../ui/dom.js";
 /** @import { Monitor } from "./monitor.js" */
 import { whenChanged } from "../ui/observable.js";
 import { previewMonitors, programMonitor, scopeMonitor, wireMonitor } from "./kinds.js";
+import { inView, thumbnailRequests, thumbnails } from "./thumbnails.js";
 
-export function monitorGrid() {
+/** The most that the studio sends to one browser. */
+const MOST_MONITORS = 12;
+
+/** @param {HTMLElement} prompts They lie over the large place. */
+export function monitorGrid(prompts) {
   const wire = wireMonitor(watch);
   const program = programMonitor();
   const meters = [
@@ -52,6 +57,7 @@ export function monitorGrid() {
       if (request.view === "picture") requests.push({ ...request, small: one !== large, monitor });
       else requests.push({ ...request, monitor });
     }
+    if (!document.hidden) requests.push(...thumbnailRequests(MOST_MONITORS - requests.length));
     // A new connection starts by watching nothing, so what was sent is forgotten with the old one.
     send(
       connectionError.value
@@ -59,14 +65,16 @@ export function monitorGrid() {
         : { command: "watch", marks: !document.hidden, monitors: requests },
     );
   }
-  for (const observable of [connectionError, patch, chosenWire]) observable.subscribe(watch);
+  for (const observable of [connectionError, patch, chosenWire, inView])
+    observable.subscribe(watch);
   document.addEventListener("visibilitychange", watch);
 
-  monitorHandlers.picture = async (monitor, jpeg) => monitors[monitor]?.draw(jpeg);
+  monitorHandlers.picture = async (monitor, jpeg) =>
+    (monitors[monitor] ?? thumbnails.get(monitor))?.draw(jpeg);
   monitorHandlers.trace = wire.trace.draw;
   videoFormat.subscribe(({ aspect }) =>
     document.body.style.setProperty("--aspect", String(aspect)),
   );
   const elements = monitors.map(({ element }) => element);
-  return el("section", { class: "monitor-grid", "aria-label": "Monitors" }, ...elements);
+  return el("section", { class: "monitor-grid", "aria-label": "Monitors" }, ...elements, prompts);
 }

@@ -3,7 +3,7 @@
 /** @import { MonitorRequest, MonitorView } from "../studio/types.js" */
 import { pickSource } from "../dialogs/sources.js";
 import { find, missingInputs, PREVIEW_JACKS, PROGRAM, shortName, source } from "../studio/patch.js";
-import { chosenWire, measuredWire } from "../studio/selection.js";
+import { chosenWire, measuredWire, wantedPort } from "../studio/selection.js";
 import { inputs, patch } from "../studio/state.js";
 import { local, menu, segments } from "../ui/choice.js";
 import { button, el, setText, spaced } from "../ui/dom.js";
@@ -36,12 +36,14 @@ export function programMonitor() {
   const monitor = new Monitor("Program", request, el("b", {}, "Program"), feed);
   const full = iconButton("full", "Full screen", () => monitor.element.requestFullscreen());
   full.hidden = !document.fullscreenEnabled;
-  const warning = el("span", { class: "warning" });
+  const showRig = () => wantedPort.set({ direction: "input", name: missingInputs()[0] });
+  const warning = button({ class: "quiet warning", title: "Show the rig" }, showRig);
   feed.after(warning, lightPen(monitor.screen), full);
   const refresh = () => {
     const [cable, missing] = [find(PROGRAM.jack)?.setting.cable, missingInputs()];
     setText(feed, cable ? `from ${shortName(cable)}` : "no source");
-    setText(warning, missing.length > 0 ? `No camera on ${missing.join(" or ")}` : "");
+    setText(warning, `No camera on ${missing.map((name) => `in.${name}`).join(" or ")}`);
+    warning.hidden = missing.length === 0;
   };
   patch.subscribe(refresh);
   inputs.subscribe(refresh);

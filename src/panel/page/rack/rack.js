@@ -7,6 +7,7 @@ import { find, modules, onAir, typeOf, wiresInUse } from "../studio/patch.js";
 import { chosenWire, selection } from "../studio/selection.js";
 import { marks, moved, patch } from "../studio/state.js";
 import { button, el } from "../ui/dom.js";
+import { arrange } from "../ui/list.js";
 import { whenChanged } from "../ui/observable.js";
 import { Panel } from "./panel.js";
 
@@ -94,19 +95,6 @@ export function rack() {
     },
     reveal: (name) => panelOf(name)?.element.scrollIntoView({ block: "nearest" }),
   };
-}
-
-/**
- * Moves no child that is in its place, since that would end a drag on it.
- * @param {Element} parent
- * @param {Element[]} children
- */
-function arrange(parent, children) {
-  for (const child of [...parent.children]) if (!children.includes(child)) child.remove();
-  for (const [index, child] of children.entries()) {
-    if (parent.children[index] !== child)
-      parent.insertBefore(child, parent.children[index] ?? null);
-  }
 }
 
 function emptyState() {

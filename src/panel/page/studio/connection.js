@@ -175,7 +175,7 @@ export function describeFault({ cause, remedy }) {
 }
 
 /** @param {string} text */
-function sentence(text) {
+export function sentence(text) {
   // A name or a path keeps its case.
   const begun = text.replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase());
   return stripBackticks(begun) + (/[.?]$|^$/.test(text) ? "" : ".");

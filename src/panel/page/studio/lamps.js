@@ -1,7 +1,9 @@
 // What the status means: for each part of the studio, its health in a word and in a sentence.
 
-/** @import { PortStatus, RecordingStatus, SoundStatus, Status, TakeStatus } from "./types.js" */
+/** @import { Port } from "./rig.js" */
+/** @import { Fault, PortStatus, RecordingStatus, SoundStatus, Status, TakeStatus } from "./types.js" */
 import { spaced } from "../ui/dom.js";
+import { standardName } from "../ui/format.js";
 import { describeFault } from "./connection.js";
 
 /** @typedef {"good" | "idle" | "warning" | "bad"} Health */
@@ -12,6 +14,7 @@ import { describeFault } from "./connection.js";
  * @property {Health} health
  * @property {string} brief With none, it is only among the figures.
  * @property {string} detail
+ * @property {Port} [port] The input or output that it stands for.
  */
 
 /** How long a count that has risen keeps its lamp lit. */
@@ -46,8 +49,8 @@ export function lampsOf(status) {
   const devices = Object.entries(outputs).filter(([name]) => name !== "panel");
   return [
     syncLamp(status),
-    ...Object.entries(inputs).map(([name, port]) => portLamp(`Input ${name}`, `in ${name}`, port)),
-    ...devices.map(([name, port]) => portLamp(`Output ${name}`, name, port)),
+    ...Object.entries(inputs).map(([name, port]) => portLamp({ direction: "input", name }, port)),
+    ...devices.map(([name, port]) => portLamp({ direction: "output", name }, port)),
     audio.in && soundLamp("Sound in", audio.in),
     audio.out && soundLamp("Sound out", audio.out),
     midiLamp(controllers),
@@ -60,22 +63,38 @@ export function lampsOf(status) {
 }
 
 /**
+ * @param {{ state: string, fault?: Fault | null }} part
+ * @returns {[Health, string]}
+ */
+export function meaningOf({ state, fault }) {
+  // There is no need to send anyone to the log for a reason that is shown.
+  if (state === "failed" && fault) return ["bad", "Failed"];
+  return STATES[state] ?? ["warning", spaced(state)];
+}
+
+/**
  * @param {Status} status
  * @returns {Lamp}
  */
 function syncLamp({ standard, sync: { state, reference } }) {
-  const name = standard.replace(/^[a-z]+/, (letters) => letters.toUpperCase());
+  const name = standardName(standard);
   return stateLamp("Sync", name, state, reference ? `The reference is ${reference}.` : "");
 }
 
 /**
- * @param {string} name
- * @param {string} brief
- * @param {PortStatus} port
+ * @param {Port} port
+ * @param {PortStatus} status
+ * @returns {Lamp}
  */
-function portLamp(name, brief, { state, dropped, repeated, concealed, reconnects }) {
+function portLamp(port, { state, dropped, repeated, concealed, reconnects, fault }) {
+  const [name, brief] =
+    port.direction === "input"
+      ? [`Input ${port.name}`, `in ${port.name}`]
+      : [`Output ${port.name}`, port.name];
   const frames = `Frames dropped: ${dropped}. Repeated: ${repeated}. Damaged fields: ${concealed}.`;
-  return stateLamp(name, brief, state, `${frames} Reconnections: ${reconnects}.`);
+  const figures = `${frames} Reconnections: ${reconnects}.`;
+  const lamp = { ...stateLamp(name, brief, state, figures), port };
+  return fault ? { ...lamp, detail: `${describeFault(fault)} ${figures}` } : lamp;
 }
 
 /**
@@ -97,7 +116,7 @@ function soundLamp(name, { device, state, peak, gaps }) {
  * @returns {Lamp}
  */
 function stateLamp(name, brief, state, figures) {
-  const [health, meaning] = STATES[state] ?? ["warning", spaced(state)];
+  const [health, meaning] = meaningOf({ state });
   return {
     name,
     health,

@@ -83,10 +83,32 @@ export function onAir() {
   return new Set(wiresOnAir().flatMap((wire) => driverOf(wire)?.name ?? []));
 }
 
-/** The inputs that the program needs, and this rig does not have. */
+/** The names of the inputs that any cable comes from. */
+export function inputsRead() {
+  return inputsAmong([...wiresInUse()]);
+}
+
+/** The names of the inputs that have a part in the program picture. */
+export function inputsOnAir() {
+  return inputsAmong(wiresOnAir());
+}
+
+/** Those of them that this rig does not have. */
 export function missingInputs() {
-  const present = inputs.value.map((name) => `in.${name}`);
-  return wiresOnAir().filter((wire) => wire.startsWith("in.") && !present.includes(wire));
+  return inputsOnAir().filter((name) => !inputs.value.includes(name));
+}
+
+/** @param {string[]} wires */
+function inputsAmong(wires) {
+  return wires.flatMap((wire) => inputOf(wire) ?? []).sort();
+}
+
+/**
+ * The name of the input that a wire comes from, if it comes from one.
+ * @param {string} wire
+ */
+export function inputOf(wire) {
+  return /^in\.(.+)/.exec(wire)?.[1];
 }
 
 /**
@@ -132,7 +154,7 @@ export function sources() {
 export function source(wire) {
   const [first, name] = wire.split(".");
   const isAbsent = first === "in" && !inputs.value.includes(name);
-  const help = isAbsent ? "This rig has no such input, so it is black." : OUTSIDE.get(first)?.help;
+  const help = isAbsent ? "Nothing is plugged in, so it is black." : OUTSIDE.get(first)?.help;
   const module = driverOf(wire);
   const output = module && typeOf(module).outputs.find((output) => output.name === name);
   const signal = first === "in" ? "picture" : "voltage";

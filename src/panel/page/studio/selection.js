@@ -2,7 +2,7 @@
 
 import { Observable } from "../ui/observable.js";
 import { exists, find, moduleOf, PROGRAM } from "./patch.js";
-import { patch } from "./state.js";
+import { inputs, patch } from "./state.js";
 
 /** @typedef {{ kind: "control" | "output" | "module", name: string }} Selection */
 
@@ -11,6 +11,9 @@ export const selection = new Observable(/** @type {Selection | null} */ (null));
 
 /** The output that the wire monitor shows, and the scopes on B. */
 export const chosenWire = new Observable(/** @type {string | null} */ (null));
+
+/** Setting it brings up that port's card in the Rig view. */
+export const wantedPort = new Observable(/** @type {import("./rig.js").Port | null} */ (null));
 
 /**
  * @param {Selection["kind"]} kind
@@ -27,8 +30,10 @@ export function measuredWire() {
   return chosenWire.value ?? PROGRAM.wire;
 }
 
-patch.subscribe(() => {
+function forgetWhatIsGone() {
   const lookups = { control: find, output: exists, module: moduleOf };
   if (selection.value && !lookups[selection.value.kind](selection.value.name)) selection.set(null);
   if (chosenWire.value && !exists(chosenWire.value)) chosenWire.set(null);
-});
+}
+patch.subscribe(forgetWhatIsGone);
+inputs.subscribe(forgetWhatIsGone);

@@ -79,6 +79,8 @@
  * @property {number} repeated
  * @property {number} concealed
  * @property {number} reconnects
+ * @property {Fault | null} [fault]
+ * @property {{ paused: boolean, position: number | null, length: number | null } | null} [transport]
  */
 
 /**
@@ -86,6 +88,7 @@
  * @property {string} standard
  * @property {number} fields
  * @property {number} late
+ * @property {number} rig_changes
  * @property {number} load
  * @property {{ repeated: number, costliest: { module: string, share: number }[] }} overload
  * @property {{ p50: number, p99: number }} render_ms
@@ -129,6 +132,60 @@
 
 /** @typedef {{ name: string, title: string, time: number }} UnsavedCopy */
 
+/**
+ * @typedef {object} Rig
+ * @property {string} standard
+ * @property {string[]} standards
+ * @property {string[]} reference
+ * @property {string | null} file
+ * @property {boolean} unsaved
+ * @property {{ in: string, out: string }} sound
+ * @property {RigPort[]} inputs
+ * @property {RigPort[]} outputs
+ */
+
+/**
+ * @typedef {object} RigPort
+ * @property {string} name
+ * @property {string} kind
+ * @property {string} label
+ * @property {string | null} device
+ * @property {string | null} [media]
+ * @property {PortOption[]} options
+ */
+
+/**
+ * It has either `choices` or a `range`.
+ * @typedef {object} PortOption
+ * @property {string} name
+ * @property {string} label
+ * @property {string | null} value
+ * @property {string | number | null} default
+ * @property {{ value: string, label: string }[]} [choices]
+ * @property {{ min: number, max: number, step: number }} [range]
+ */
+
+/**
+ * @typedef {object} Device
+ * @property {string} spec
+ * @property {string | null} lasting_spec
+ * @property {string} name
+ * @property {boolean} capture
+ * @property {boolean} output
+ * @property {string[]} connectors
+ * @property {string | null} mode
+ * @property {string | null} problem
+ */
+
+/**
+ * @typedef {{ port: string, node: string, name: string, arduino: boolean }} SerialPort
+ * @typedef {{ video: Device[], audio: Device[], midi: string[], serial: SerialPort[] }} Devices
+ * @typedef {"clip" | "still" | "folder" | "other"} FileKind
+ * @typedef {{ name: string, kind: FileKind, bytes: number, time: number }} StoredFile
+ * @typedef {{ device?: string, media?: string, recording?: string }} InputSource
+ * @typedef {Record<string, string | null>} OptionValues
+ */
+
 /** @typedef {"value" | "cable" | "midi"} SettingPart */
 
 /**
@@ -155,6 +212,13 @@
  *   | { command: "cancel_learn" }
  *   | { command: "record", on?: boolean, format?: "ffv1" | "prores" | "h264" }
  *   | { command: "grab" }
+ *   | { command: "devices" | "media" | "rig" | "save_rig" }
+ *   | ({ command: "input", name: string, options?: OptionValues } & InputSource)
+ *   | { command: "output", name: string, device?: string, options?: OptionValues }
+ *   | { command: "transport", input: string, paused?: boolean, seek?: number, clip?: number }
+ *   | { command: "standard", standard: string }
+ *   | { command: "reference", names: string[] }
+ *   | { command: "sound", in?: string, out?: string }
  *   | { command: "next" | "previous" }
  *   | { command: "cue", number: number }} StudioCommand
  */

@@ -1,8 +1,10 @@
 // One of a few, as a row of buttons or as a menu.
 
 import { button, el, setPressed } from "./dom.js";
+import { keyedList } from "./list.js";
 
 /** @typedef {{ element: HTMLElement, show: (index: number) => void }} Choice */
+/** @typedef {{ value: string, label: string }} Entry */
 
 /**
  * @param {string} name
@@ -34,6 +36,45 @@ export function menu(name, words, pick) {
     element,
     show(chosen) {
       element.selectedIndex = chosen;
+    },
+  };
+}
+
+/**
+ * A menu whose entries come and go. It shows the user's choice until `pick` has resolved, and from
+ * then on the value that it was last given.
+ * @param {string} name
+ * @param {(value: string) => Promise<unknown>} pick
+ */
+export function changingMenu(name, pick) {
+  const element = el("select", { "aria-label": name });
+  const showEntries = keyedList(
+    element,
+    (/** @type {Entry} */ entry) => entry,
+    ({ value, label }) => ({ element: el("option", { value }, label) }),
+  );
+  let [confirmed, unanswered] = ["", 0];
+  // Setting even the same value would move the highlight of a menu that is open.
+  const settle = () => {
+    if (unanswered === 0 && element.value !== confirmed) element.value = confirmed;
+  };
+  element.addEventListener("change", async () => {
+    unanswered += 1;
+    await pick(element.value);
+    unanswered -= 1;
+    settle();
+  });
+  return {
+    element,
+    /**
+     * @param {Entry[]} entries
+     * @param {string} value It is added if the entries lack it.
+     */
+    show(entries, value) {
+      const isListed = entries.some((entry) => entry.value === value);
+      showEntries(isListed ? entries : [...entries, { value, label: value }]);
+      confirmed = value;
+      settle();
     },
   };
 }

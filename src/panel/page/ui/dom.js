@@ -80,7 +80,8 @@ export function stripBackticks(help) {
  * @param {EventTarget | null} target
  */
 export function takesTyping(target) {
-  return target instanceof HTMLInputElement || target instanceof HTMLTextAreaElement;
+  if (target instanceof HTMLInputElement) return target.type !== "range";
+  return target instanceof HTMLTextAreaElement;
 }
 
 /** Has a value that is being typed taken, as if Enter had been pressed. The focus stays. */

@@ -22,12 +22,13 @@ export class Observable {
   }
 
   /**
-   * Calls `subscriber` now and after every change, for as long as the page lives.
+   * Calls `subscriber` now and after every change, until the function that this gives is called.
    * @param {(value: T) => void} subscriber
    */
   subscribe(subscriber) {
     this.#subscribers.add(subscriber);
     subscriber(this.#value);
+    return () => void this.#subscribers.delete(subscriber);
   }
 }
 

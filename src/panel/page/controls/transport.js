@@ -1,0 +1,63 @@
+// Pause and a scrub bar, for an input that plays a file or the demo.
+
+import { tell } from "../studio/connection.js";
+import { status } from "../studio/state.js";
+import { button, el, setChildren, setText } from "../ui/dom.js";
+import { clock } from "../ui/format.js";
+import { icon } from "../ui/icons.js";
+import { latestOnly } from "../ui/latest.js";
+import { whenChanged } from "../ui/observable.js";
+
+/** There is no picture at the very end of a clip, so the bar stops this many seconds short. */
+const END_MARGIN = 0.1;
+
+/**
+ * It is hidden while the input has no transport. Call `refresh` with each status.
+ * @param {string} input
+ */
+export function transport(input) {
+  const now = () => status.value?.inputs[input]?.transport;
+  const flip = () => tell({ command: "transport", input, paused: !now()?.paused });
+  const pause = button({ class: "quiet" }, flip);
+  const showPaused = whenChanged((/** @type {boolean} */ paused) => {
+    pause.ariaLabel = pause.title = `${paused ? "Play" : "Pause"} input ${input}`;
+    setChildren(pause, icon(paused ? "play" : "pause"));
+  });
+  const bar = el("input", { type: "range", step: "any", "aria-label": `Scrub input ${input}` });
+  const time = el("span", { class: "time" });
+  const element = el("div", { class: "transport" }, pause, bar, time);
+
+  const showTime = () => {
+    const [position, length] = [bar.valueAsNumber, now()?.length ?? 0];
+    bar.ariaValueText = `${clock(position)} of ${clock(length)}`;
+    bar.style.setProperty("--played", String(position / Number(bar.max) || 0));
+    setText(time, `${clock(position)} / ${clock(length)}`);
+  };
+
+  // The bar is the user's from the press until the studio has caught up with it.
+  let [isHeld, unanswered] = [false, 0];
+  const seek = latestOnly((/** @type {number} */ to) =>
+    tell({ command: "transport", input, seek: to }),
+  );
+  bar.addEventListener("pointerdown", () => (isHeld = true));
+  for (const name of ["pointerup", "pointercancel", "blur"])
+    bar.addEventListener(name, () => (isHeld = false));
+  bar.addEventListener("input", async () => {
+    showTime();
+    unanswered += 1;
+    await seek(bar.valueAsNumber);
+    unanswered -= 1;
+  });
+
+  function refresh() {
+    const { paused = false, position, length } = now() ?? {};
+    element.hidden = !now();
+    bar.hidden = time.hidden = !length;
+    showPaused(paused);
+    if (!length || isHeld || unanswered > 0) return;
+    bar.max = String(Math.max(length - END_MARGIN, 0));
+    bar.valueAsNumber = position ?? 0;
+    showTime();
+  }
+  return { element, refresh };
+}

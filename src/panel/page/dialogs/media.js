@@ -1,0 +1,67 @@
+// The media folder, and the recordings and stills, to play on an input or to download.
+
+/** @import { FileGroup } from "../media/stored.js" */
+/** @import { StoredFile } from "../studio/types.js" */
+import { chooseFiles } from "../media/add.js";
+import { playOn } from "../media/play.js";
+import { fileGroups, kindAndSize } from "../media/stored.js";
+import { isPlayable } from "../studio/files.js";
+import { defaultInput, freePort, inputNames } from "../studio/rig.js";
+import { menu } from "../ui/choice.js";
+import { openDialog, searchBox } from "../ui/dialog.js";
+import { button, el, setChildren } from "../ui/dom.js";
+import { dateAndTime } from "../ui/format.js";
+import { icon } from "../ui/icons.js";
+import { notifyError } from "../ui/notices.js";
+
+export async function browseMedia() {
+  const groups = await fileGroups();
+  // The lists take a moment, in which the button may have been pressed again.
+  if (document.querySelector("dialog")) return;
+  let input = defaultInput();
+  const names = [...new Set([input, ...inputNames(), freePort("input")?.name ?? input])].sort();
+  const words = names.map((name) => `Play on input ${name}`);
+  const choice = menu("Input to play on", words, (index) => {
+    input = dialog.dataset.input = names[index];
+  });
+  choice.show(names.indexOf(input));
+
+  /** @type {(group: FileGroup, file: StoredFile) => HTMLElement} */
+  const row = ({ sourceOf, linkOf }, file) => {
+    const { name } = file;
+    const play = () => {
+      dialog.close();
+      playOn(input, sourceOf(file)).catch(notifyError);
+    };
+    const link = { href: linkOf?.(name), download: name, "aria-label": `Download ${name}` };
+    return el(
+      "li",
+      {},
+      el(
+        "div",
+        {},
+        el("b", {}, name),
+        el("small", {}, `${kindAndSize(file)} · ${dateAndTime(file.time)}`),
+      ),
+      linkOf && el("a", { class: "button", ...link }, icon("download"), "Download"),
+      isPlayable(file) && button({ "aria-label": `Play ${name}` }, play, icon("play"), "Play"),
+    );
+  };
+  const list = el("div", { class: "body" });
+  const search = searchBox("Search", (matches) => {
+    const parts = groups.flatMap((group) => {
+      const rows = group.files.filter(({ name }) => matches(name)).map((file) => row(group, file));
+      const none = el("p", {}, group.files.length > 0 ? "Nothing matches." : group.none);
+      const found = rows.length > 0 ? el("ul", { class: "rows" }, ...rows) : none;
+      return [el("h3", {}, group.title), found];
+    });
+    setChildren(list, ...parts);
+  });
+  const upload = () => {
+    dialog.close();
+    chooseFiles(input);
+  };
+  const add = button({}, upload, icon("add"), "Add a clip or still");
+  const tools = el("div", { class: "tools" }, search, choice.element, add);
+  const dialog = openDialog("Media", "wide", tools, list);
+}
