@@ -131,12 +131,27 @@ fn a_profile_is_refused_or_tells_its_controls_apart() {
     });
 }
 
+const RIG_TAKE: &str = r#"{"format":1,"standard":"ntsc","revision":1}
+{"field":0,"patch":"out.in = 'in.b'","ids":{"out":1}}
+{"field":1,"add_input":"b"}
+{"field":2,"rig":{"input":{"name":"b","spec":"demo","confined":false,"seek":1.5}}}
+{"field":2,"hold":"b"}
+{"field":4,"rig":{"seek":{"input":"b","to":2.5}}}
+{"field":4,"standard":"720p50"}
+{"field":4,"patch":"out.in = 'in.b'","ids":{"out":1}}
+{"field":5,"sound":{"channel":0,"samples":"AAAA"}}
+{"field":6,"remove_input":"b"}
+{"field":8,"end":{}}
+"#;
+
 #[test]
 fn a_take_is_refused_or_replays() {
     let mut takes = samples(&[FIXTURES], ".take");
     let ids = r#""ids":{"out":1,"amp":2,"ring":3,"loop":3,"pages":4},"patch":"#;
     takes.extend(takes.clone().iter().map(|take| take.replace("\"patch\":", ids)));
-    let words = ["patch", "turn", "beat", "voltage", "hold", "end", "pal", "frequency", "in"];
+    takes.push(RIG_TAKE.to_owned());
+    let words =
+        ["patch", "turn", "beat", "voltage", "hold", "end", "pal", "frequency", "in", "rig"];
     let make = |random: &mut Rng| {
         let take = pick(random, &takes);
         let text = fuzz::text(random, take, &words);
@@ -146,7 +161,7 @@ fn a_take_is_refused_or_replays() {
         let mut replay = Replay::open(path)?;
         let mut harness = Harness::new(&replay.patch, random)?;
         for number in 0..replay.length(harness.wiring.standard).min(8) {
-            replay.apply(number, &mut harness.engine, &harness.wiring)?;
+            replay.apply(number, &mut harness.engine, &mut harness.wiring)?;
             replay.fill_voltages(&Raster::new(harness.wiring.standard, number), &harness.engine);
             harness.render(number);
         }

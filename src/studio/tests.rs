@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 use std::time::Duration;
 
+use serde_json::json;
 use serialport::{SerialPort, TTYPort};
 
 use super::ports::PortState;
@@ -142,6 +143,24 @@ fn the_field_thread_and_its_workers_never_allocate_whatever_is_plugged_in_or_don
         turn_until("the swap", &|it| it.patch_changes >= swaps);
         let still = studio.remote.ask(Command::Grab).unwrap();
         assert!(Path::new(still.as_str().unwrap()).is_file());
+    }
+    for command in [
+        json!({ "command": "input", "name": "a", "spec": "demo" }),
+        json!({ "command": "input", "name": "b", "device": "demo" }),
+        json!({ "command": "transport", "input": "a", "paused": true }),
+        json!({ "command": "output", "name": "two", "spec": "null?monitor=preview1" }),
+        json!({ "command": "reference", "names": ["two", "live"] }),
+        json!({ "command": "record", "on": true }),
+        json!({ "command": "standard", "standard": "720p50" }),
+        json!({ "command": "grab" }),
+        json!({ "command": "sound", "in": "off", "out": "off" }),
+        json!({ "command": "standard", "standard": "ntsc" }),
+        json!({ "command": "input", "name": "live" }),
+        json!({ "command": "output", "name": "two" }),
+    ] {
+        studio.remote.ask(serde_json::from_value(command).unwrap()).unwrap();
+        let until = studio.status().fields + 4;
+        turn_until("a few more fields", &|it| it.fields >= until);
     }
     session.stop.store(true, Relaxed);
     running.join().unwrap().unwrap();

@@ -14,6 +14,7 @@ mod guest;
 mod loopback;
 mod monitor;
 mod playing;
+mod plugging;
 mod refusals;
 mod udev;
 mod vivid_daemon;

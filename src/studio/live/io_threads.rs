@@ -28,6 +28,11 @@ impl IoThreads {
     /// Call it a few times a second.
     pub fn make_round(&mut self) {
         self.outputs.values_mut().for_each(OutputHandle::warn_of_lost_frames);
+        self.forget_closed();
+    }
+
+    /// How an unplugged output ended has been told already, and is no fault of the run.
+    fn forget_closed(&mut self) {
         self.unplugged.retain(|output| !output.is_finished());
     }
 
@@ -41,7 +46,10 @@ impl IoThreads {
     }
 
     /// Call it once the last field has been made, so that they all wind up at once.
-    pub fn request_stop(&self) {
+    pub fn request_stop(&mut self) {
+        if !self.wind_down.has_begun() {
+            self.forget_closed();
+        }
         self.wind_down.begin();
         self.inputs.values().for_each(|input| _ = input.request_stop());
         self.outputs.values().for_each(|output| _ = output.request_stop());

@@ -57,7 +57,7 @@ impl Driver for OfflineDriver {
 
     fn advance_inputs(&mut self, raster: &Raster) -> Result<Option<FieldPlan>> {
         for input in self.inputs.playing.values_mut() {
-            if let Some(take) = self.take.as_ref().filter(|_| raster.begins_frame()) {
+            if let Some(take) = self.take.as_mut().filter(|_| raster.begins_frame()) {
                 input.is_held = take.holds(&input.meters.name, raster);
             }
             input.advance(&self.stop)?;

@@ -56,6 +56,8 @@ impl InputHandle {
         if started.is_none() {
             meters.state.store(PortState::Absent);
         }
+        let clip_time = started.as_ref().and_then(|(source, _)| source.clip_time());
+        meters.transport.get().zip(clip_time).inspect(|(transport, it)| transport.set_time(*it));
         let identity = started.as_ref().and_then(|(source, _)| source.identity());
         let spec = Arc::new(Mutex::new(identity.unwrap_or(spec)));
         let pool = Arc::new(FieldPool::new(INPUT_POOL));

@@ -1,6 +1,6 @@
 //! Does in a render what a take says was done, at the same times whatever the standard.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::path::Path;
 
@@ -43,6 +43,8 @@ pub struct Replay {
     curves: HashMap<String, Curve>,
     /// The ticks of the render for which each input last stood still.
     holds: HashMap<String, Range<i64>>,
+    /// Inputs that have just been opened, and must play a frame so as to have one to hold.
+    opened: HashSet<String>,
 }
 
 impl Replay {
@@ -85,6 +87,7 @@ impl Replay {
             next,
             curves,
             holds,
+            opened: HashSet::new(),
         })
     }
 
@@ -130,10 +133,17 @@ impl Replay {
                     Ok(())
                 }
                 Event::Rest {} => {
-                    self.rest = Some(field / frame).filter(|_| timeline.first_field == 0);
+                    self.rest = Some(field / frame).filter(|_| timeline.has_frames_of(to));
                     Ok(())
                 }
                 Event::Rig(event) => {
+                    // In frames of another length, a pause may begin in the same one as a seek.
+                    if let RigEvent::Input { name, .. } | RigEvent::Seek { input: name, .. } =
+                        &event
+                        && !timeline.has_frames_of(to)
+                    {
+                        self.opened.insert(name.clone());
+                    }
                     self.rig_events.push(event);
                     Ok(())
                 }
@@ -172,18 +182,16 @@ impl Replay {
     }
 
     /// Whether an input stands still for the frame that is beginning.
-    pub fn holds(&self, input: &str, raster: &Raster) -> bool {
-        self.holds.get(input).is_some_and(|held| held.contains(&(raster.first_tick() as i64)))
+    pub fn holds(&mut self, input: &str, raster: &Raster) -> bool {
+        let is_held = |held: &Range<i64>| held.contains(&(raster.first_tick() as i64));
+        !self.opened.remove(input) && self.holds.get(input).is_some_and(is_held)
     }
 
     /// Whether a field goes undrawn. The frames of another standard are not the ones that did, and
     /// the first frame has none before it to repeat.
     pub fn rests(&self, raster: &Raster) -> bool {
         let frame = raster.number / raster.standard.fields_per_frame() as u64;
-        self.keeps_rests
-            && frame > 0
-            && raster.standard.name == self.standard.name
-            && self.rest == Some(frame)
+        self.keeps_rests && frame > 0 && self.rest == Some(frame)
     }
 
     fn swap(

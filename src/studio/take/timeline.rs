@@ -8,7 +8,7 @@ use crate::studio::sound::AudioLines;
 pub struct Timeline {
     /// The standard of the present stretch of the take, and the field that began it.
     pub standard: &'static Standard,
-    pub first_field: u64,
+    first_field: u64,
     /// When that field began: in seconds, and in samples of sound.
     seconds: f64,
     sample: u64,
@@ -22,6 +22,11 @@ impl Timeline {
     pub fn change_standard(&mut self, field: u64, standard: &'static Standard) {
         let seconds = self.seconds + (field - self.first_field) as f64 / self.standard.field_rate();
         *self = Self { standard, first_field: field, seconds, sample: self.first_sample(field) };
+    }
+
+    /// Whether a render in this standard has the very frames that the take has here.
+    pub fn has_frames_of(&self, standard: &Standard) -> bool {
+        self.first_field == 0 && self.standard.name == standard.name
     }
 
     /// How many fields of the standard `to` pass before this field of the take.
