@@ -14,7 +14,7 @@ const HILLS: [(f32, Color, Color); 4] = [
 pub fn scene(now: Moment) -> Scene {
     let sun = [-0.3 + 0.15 * now.random(1), -0.03 + 0.04 * now.sway(2, 0.02)];
     let mut shapes = vec![
-        Shape::band(-0.6, 0.22, &[], now.tint([0.1, 0.3, 0.78])).down_to([1.0, 0.88, 0.62]),
+        Shape::band(-0.6, 0.22, &[], now.tint([0.02, 0.14, 0.62])).down_to([1.0, 0.88, 0.62]),
         Shape::haze(sun, [0.5, 0.36], [1.0, 0.92, 0.66], 0.9),
         Shape::oval(sun, [0.075; 2], WHITE),
     ];

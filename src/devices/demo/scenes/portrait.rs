@@ -5,7 +5,7 @@ use crate::devices::demo::shape::{BLACK, Color, Point, Scene, Shape, Stripes, WH
 
 const SKINS: [Color; 3] = [[1.0, 0.83, 0.7], [0.82, 0.58, 0.42], [0.95, 0.74, 0.56]];
 const HAIRS: [Color; 4] =
-    [[1.0, 0.76, 0.34], [0.9, 0.9, 0.95], [0.85, 0.34, 0.16], [0.62, 0.42, 0.28]];
+    [[1.0, 0.7, 0.28], [0.9, 0.9, 0.95], [0.85, 0.34, 0.16], [0.62, 0.42, 0.28]];
 const LASHES: Color = [0.1, 0.04, 0.04];
 
 /// The radii of the face.
@@ -32,7 +32,7 @@ pub fn scene(now: Moment) -> Scene {
     shapes.extend([-1.0, 1.0].into_iter().flat_map(|side| head.eye(now, side)));
     shapes.extend(head.nose_and_mouth(now));
     shapes.extend(head.fringe(hair));
-    Scene::new(shapes, [-0.55 + 0.3 * now.sway(7, 0.05), -0.35], [0.0; 2])
+    Scene::new(shapes, [-0.9 + 0.3 * now.sway(7, 0.05), -0.4], [0.0; 2])
 }
 
 fn backdrop(now: Moment) -> Vec<Shape> {
@@ -55,7 +55,7 @@ fn backdrop(now: Moment) -> Vec<Shape> {
 
 fn body(now: Moment, chest: Point, head: Point, skin: Color) -> [Shape; 8] {
     let [x, y] = chest;
-    let stripes = Stripes::new(now.tint([0.32, 0.55, 0.92]), 1.0, [0.0, 3.6]).hard(1.2);
+    let stripes = Stripes::new(now.tint([0.22, 0.42, 0.85]), 1.0, [0.0, 3.6]).hard(1.2);
     let scarf = now.tint([1.0, 0.25, 0.2]);
     let folds = Stripes::new(BLACK, 0.25, [0.4, 1.3]);
     let under_arm =

@@ -8,11 +8,11 @@ const LEAF: Color = [0.16, 0.46, 0.14];
 
 pub fn scene(now: Moment) -> Scene {
     let pan = 0.08 * now.sway(1, 0.06);
-    let blinds = Stripes::new(WHITE, 0.35, [1.6, 3.5]).hard(0.4).phase(0.5 * now.sway(2, 0.07));
+    let blinds = Stripes::new(WHITE, 0.28, [1.6, 3.5]).hard(0.4).phase(0.5 * now.sway(2, 0.07));
     let grain = Stripes::new([0.12, 0.04, 0.02], 0.4, [0.7, 7.0]).ripple(0.9, [0.9, 0.8], 0.0);
     let mut shapes = vec![
-        Shape::band(-0.6, 0.2, &[], now.tint([0.45, 0.55, 0.55]))
-            .down_to(now.tint([0.8, 0.78, 0.62]))
+        Shape::band(-0.6, 0.2, &[], now.tint([0.16, 0.3, 0.36]))
+            .down_to(now.tint([0.68, 0.64, 0.48]))
             .striped(blinds),
         Shape::haze([-0.3 + pan, -0.15], [0.65, 0.55], WHITE, 1.0),
         Shape::band(0.17, 0.55, &[], [0.66, 0.42, 0.2]).down_to([0.06, 0.02, 0.0]).striped(grain),
