@@ -7,7 +7,7 @@ SCRIPTS = $(shell grep -rlE --exclude-dir=node_modules '^\#!/bin/(bash|busybox s
 NODE_TOOLS := tests/browser/node_modules/.bin
 
 .PHONY: build run quick test vm test-page test-ffmpeg lint bench fuzz docs cvbs-decode
-.PHONY: package test-install package-arm64 test-arm64
+.PHONY: test-swaps package test-install package-arm64 test-arm64
 
 build:
 	@scripts/packages build
@@ -75,6 +75,10 @@ cvbs-decode: target/vhs-decode/bin/cvbs-decode
 target/vhs-decode/bin/cvbs-decode:
 	@scripts/packages test
 	python3 -m pip install --quiet --upgrade --target target/vhs-decode vhs-decode==0.3.8.1 'numpy<2.3'
+
+# Too slow for every run: a thousand swaps between a capture card and a clip, under a real kernel.
+test-swaps: vm
+	OWEGO_SWAPS=1000 VM_SECONDS=1800 $(CARGO) test $(FLAGS) --test kernel many_swaps -- --nocapture
 
 # make bench ARGS=studio runs one part. docs/performance.md names them all.
 bench: $(if $(filter panel,$(or $(ARGS),panel)),$(NODE_TOOLS))

@@ -34,6 +34,11 @@ impl Studio {
         Connection(BufReader::new(UnixStream::connect(&self.socket).unwrap()))
     }
 
+    /// How many entries there are in its `task` or `fd`.
+    pub fn count(&self, folder: &str) -> usize {
+        std::fs::read_dir(format!("/proc/{}/{folder}", self.child.id())).unwrap().count()
+    }
+
     pub fn resident_megabytes(&self) -> f64 {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
         let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:")).unwrap();

@@ -42,10 +42,12 @@ fn boot(clock: &str) -> Result<HashMap<String, String>, String> {
     let selected = Command::new(&program).args(env::args_os().skip(1)).arg("--list").output();
     let selected = String::from_utf8(selected.unwrap().stdout).unwrap();
     let names = selected.lines().filter_map(|line| line.strip_suffix(": test"));
+    let seconds = env::var("VM_SECONDS").unwrap_or_else(|_| "300".to_owned());
+    let swaps = env::var("OWEGO_SWAPS").map(|it| format!("OWEGO_SWAPS={it}")).unwrap_or_default();
     let script = format!(
         r#"for name; do
             echo "{MARK}$name"
-            {INSIDE}=1 timeout --verbose 300 "$0" --exact "$name" --nocapture
+            {INSIDE}=1 {swaps} timeout --verbose {seconds} "$0" --exact "$name" --nocapture
         done; true"#
     );
     let run = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/vm/run"))

@@ -10,7 +10,7 @@ mod shading;
 mod shape;
 
 use self::painter::Painter;
-use super::{Listing, Reading, Source, Spec, Stamp};
+use super::{ClipTime, Listing, Reading, Source, Spec, Stamp};
 use crate::fault::Result;
 use crate::signal::simd::Level;
 use crate::signal::{Field, PixelFormat, Standard};
@@ -59,6 +59,11 @@ impl Source for Demo {
 
     fn is_live(&self) -> bool {
         false
+    }
+
+    fn clip_time(&self) -> Option<ClipTime> {
+        let shown = self.standard.field_time(self.fields.saturating_sub(1));
+        Some(ClipTime { position: self.first_second + shown.as_secs_f64(), length: None })
     }
 
     fn start(&mut self, standard: &'static Standard) -> Result<Field> {

@@ -6,8 +6,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::driver::{Length, OfflineDriver};
 use super::file_input::FileInput;
 use super::inputs::OfflineInputs;
-use crate::devices::Claim;
-use crate::engine::{Engine, Rules, Schedule, Slots, Wiring};
+use crate::devices::{Claim, Kind};
+use crate::engine::{Engine, Rules, Schedule, Slot, Slots, Wiring};
 use crate::fault::{Fault, Result};
 use crate::signal::Field;
 use crate::studio::pipeline::{Pipeline, PipelineMeters};
@@ -35,9 +35,10 @@ impl Renderer {
 
         let fields = session.fields.or(take.as_ref().map(|take| take.length(standard)));
         let of_sound = sound.track.as_ref().map(|_| Length::OfSound);
-        let of_file = ports.input_named("a").map(Length::OfInput).or(of_sound);
+        let has_end = |&slot: &Slot| ports.inputs[slot].spec.kind != Kind::Demo;
+        let of_file = ports.input_named("a").filter(has_end).map(Length::OfInput).or(of_sound);
         let length = fields.map(Length::Fields).or(of_file).ok_or_else(|| {
-            let cause = "with no input `a`, nothing says when to stop";
+            let cause = "with no file on input `a`, nothing says when to stop";
             Fault::new(cause, "add --fields 600, or --in a=FILE")
         })?;
 

@@ -154,7 +154,8 @@ impl Ports {
         let is_missing = |name: &&String| self.input_named(name).is_none();
         for name in patch.inputs().iter().filter(is_missing) {
             log::info!(
-                "in.{name} is black, since there is no such input; give it one with --in {name}=…"
+                "in.{name} is black, since there is no such input; give it one on the page, or with \
+                 --in {name}=…"
             );
         }
     }
