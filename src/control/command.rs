@@ -152,6 +152,10 @@ pub enum Command {
     Devices,
     /// Lists the media folder.
     Media,
+    /// Deletes one of its files.
+    DeleteMedia {
+        name: String,
+    },
     /// The inputs, the outputs and their options, as `docs/api.md` describes them.
     Rig,
     Input(Plug),
@@ -209,7 +213,7 @@ impl Command {
     pub fn is_for_rig(&self) -> bool {
         use Command::*;
         matches!(self, Rig | Input(_) | Output(_) | Transport { .. } | Standard { .. } | SaveRig)
-            || matches!(self, Reference { .. } | Sound { .. })
+            || matches!(self, Reference { .. } | Sound { .. } | DeleteMedia { .. })
     }
 }
 

@@ -45,7 +45,7 @@ pub fn permitted(command: Value) -> Result<Command> {
         | command @ (Unsaved | Restore { .. } | Discard { .. })
         | command @ (Scene { .. } | StoreScene { .. } | DeleteScene { .. })
         | command @ (Learn { .. } | CancelLearn | Next | Previous | Cue { .. })
-        | command @ (Grab | Record { .. } | Devices | Media | Rig | SaveRig)
+        | command @ (Grab | Record { .. } | Devices | Media | DeleteMedia { .. } | Rig | SaveRig)
         | command @ (Input(Plug { spec: None, .. }) | Output(Plug { spec: None, .. }))
         | command @ (Transport { .. } | Standard { .. } | Reference { .. } | Sound { .. }) => {
             Ok(command)

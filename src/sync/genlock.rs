@@ -21,6 +21,8 @@ pub struct Genlock<T> {
     selector: Selector,
     inputs: Vec<Synchronizer<T>>,
     reference: Option<Reference>,
+    /// The latest that there has been, at whose rate the clock may still be running.
+    last_followed: Option<Reference>,
     /// Whether the reference for the next frame has been selected.
     committed: bool,
     number: u64,
@@ -54,6 +56,7 @@ impl<T> Genlock<T> {
             selector: Selector::new(priorities, frame),
             inputs: (0..inputs).map(|_| Synchronizer::new(standard, capacity)).collect(),
             reference: None,
+            last_followed: None,
             committed: false,
             number: 0,
             first: 0,
@@ -69,7 +72,7 @@ impl<T> Genlock<T> {
     /// Call it between two frames. No source may be listed twice.
     pub fn set_priorities(&mut self, priorities: &[Reference]) {
         self.selector.set_priorities(priorities);
-        if self.reference.is_some_and(|reference| !priorities.contains(&reference)) {
+        if self.last_followed.is_some_and(|reference| !priorities.contains(&reference)) {
             self.let_go();
         }
     }
@@ -81,14 +84,14 @@ impl<T> Genlock<T> {
             self.inputs[input].restart(skip);
         }
         self.selector.forget(port);
-        if self.reference == Some(port) {
+        if self.last_followed == Some(port) {
             self.let_go();
         }
     }
 
     /// A reference that was taken away on purpose is not coming back, so there is no flywheel.
     fn let_go(&mut self) {
-        self.reference = None;
+        (self.reference, self.last_followed) = (None, None);
         self.clock.release();
     }
 
@@ -133,6 +136,7 @@ impl<T> Genlock<T> {
         // A reference is kept for the whole frame, or giving up on it would make that frame late.
         if self.begins_frame() && !(self.committed && self.reference.is_some()) {
             self.reference = self.selector.select(now);
+            self.last_followed = self.reference.or(self.last_followed);
             self.committed = true;
         }
         let expected = match self.begins_frame() {

@@ -475,3 +475,33 @@ fn an_output_card_slips_what_its_drift_demands_or_nothing_once_trimmed() {
         assert!(dropped + repeated <= 1, "{dropped} {repeated}");
     }
 }
+
+#[test]
+fn a_reference_that_is_plugged_in_is_locked_to_and_one_that_is_unplugged_is_not_waited_for() {
+    let (first, second) = (Reference::Input(0), Reference::Input(1));
+    let mut studio = Studio::new(vec![Source::ntsc(0.0, 0.0), Source::ntsc(80.0, 0.013)], &[]);
+    let run_to = |studio: &mut Studio, time| {
+        studio.run_until(time);
+        while !studio.genlock.begins_frame() {
+            studio.field();
+        }
+        (studio.genlock.state(), studio.genlock.reference())
+    };
+    assert_eq!(run_to(&mut studio, 1.0), (LockState::Internal, None));
+    studio.genlock.set_priorities(&[second]);
+    assert_eq!(run_to(&mut studio, 1.5), (LockState::Locked, Some(second)));
+
+    // One that is only moved down the list is kept until the better one has proved itself.
+    studio.genlock.set_priorities(&[first, second]);
+    assert_eq!(run_to(&mut studio, 2.0), (LockState::Locked, Some(second)));
+    assert_eq!(run_to(&mut studio, 4.5), (LockState::Locked, Some(first)));
+
+    studio.sources[0].arrives = DAY;
+    studio.genlock.forget(first, drop);
+    assert_eq!(run_to(&mut studio, 4.55).1, Some(second));
+    assert_eq!(run_to(&mut studio, 5.0), (LockState::Locked, Some(second)));
+    studio.sources[1].arrives = DAY;
+    studio.genlock.forget(second, drop);
+    assert_eq!(run_to(&mut studio, 5.05), (LockState::Internal, None));
+    assert!(studio.frames.0 > 0.5 * FRAME && studio.frames.1 < 1.5 * FRAME, "{:?}", studio.frames);
+}

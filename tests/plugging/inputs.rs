@@ -47,7 +47,7 @@ fn what_cannot_be_played_is_refused_and_the_old_input_plays_on() {
     studio.play("a", "120.y4m");
     let secret = studio.folder.path("secret.y4m");
     for (keys, cause) in [
-        (json!({ "media": "words.mp4" }), "cannot read"),
+        (json!({ "media": "words.mp4" }), "cannot read words.mp4"),
         (json!({ "media": "half.y4m" }), "half.y4m"),
         (json!({ "media": "set" }), "is a folder"),
         (json!({ "media": "121.y4m" }), "has no `121.y4m`"),
@@ -71,6 +71,23 @@ fn what_cannot_be_played_is_refused_and_the_old_input_plays_on() {
     assert_eq!(studio.code(), 120);
     assert_eq!(studio.rig()["inputs"][0]["media"], "120.y4m");
     studio.stop();
+}
+
+#[test]
+fn only_a_file_of_the_media_folder_that_is_not_playing_can_be_deleted() {
+    let folder = with_grays();
+    folder.write(&format!("{MEDIA}/../kept.y4m"), gray(90));
+    let studio = Studio::passing(folder, "");
+    studio.play("a", "120.y4m");
+    let delete = |name| json!({ "command": "delete_media", "name": name });
+    assert!(studio.refuse(delete("120.y4m")).contains("is playing on input a"));
+    assert!(studio.refuse(delete("../kept.y4m")).contains("has no"));
+    studio.ask(delete("60.y4m"));
+    let listed = studio.ask(json!({ "command": "media" }));
+    assert_eq!(
+        Vec::from_iter(listed.as_array().unwrap().iter().map(|it| &it["name"])),
+        ["120.y4m", "180.y4m"]
+    );
 }
 
 #[test]

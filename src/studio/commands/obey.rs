@@ -136,7 +136,7 @@ impl Context {
             command @ (Command::Devices | Command::Media | Command::Rig | Command::SaveRig)
             | command @ (Command::Input(_) | Command::Output(_) | Command::Transport { .. })
             | command @ (Command::Standard { .. } | Command::Reference { .. })
-            | command @ Command::Sound { .. } => {
+            | command @ (Command::Sound { .. } | Command::DeleteMedia { .. }) => {
                 self.pass_on(Request { reply: asker.reply, ..command.into() })
             }
         }

@@ -11,9 +11,12 @@ use serde_json::Value;
 use super::request::{Direction, Wish};
 use super::state::{LiveRig, RigParts};
 use crate::control::{Command, Request, ThrottledLog, stopped};
-use crate::fault::Result;
+use crate::fault::{Fault, Result};
+use crate::patch::Folders;
+use crate::rig::Port;
 use crate::studio::live::io_threads::{INPUT_PATIENCE, IoThreads};
 use crate::studio::live::status::LiveStatus;
+use crate::studio::ports::source_spec_of;
 use crate::studio::service::RigFile;
 use crate::studio::session::Session;
 use crate::threads::{lock, spawn, wait_until};
@@ -61,16 +64,26 @@ impl Drop for RigThread {
     }
 }
 
+/// The page knows these files by their names alone.
+fn by_bare_names(mut fault: Fault, folders: &Folders) -> Fault {
+    for folder in [&folders.media, &folders.recordings].map(|it| format!("{}/", it.display())) {
+        fault.cause = fault.cause.replace(&format!("file:{folder}"), "").replace(&folder, "");
+    }
+    fault
+}
+
 impl LiveRig {
     fn obey(&mut self, command: Command) -> Result<Value> {
         let outcome = match command {
             Command::Rig => return Ok(self.describe()),
+            Command::DeleteMedia { name } => return self.delete_media(&name).map(Value::from),
             Command::Transport { input, paused, seek, clip } => {
                 return self.work_transport(&input, paused, seek, clip).map(Value::from);
             }
             Command::Input(plug) => {
                 let wish = Wish::read(plug, Direction::Input, &self.rig);
-                wish.and_then(|wish| self.change_input(wish)).map(Value::from)
+                let changed = wish.and_then(|wish| self.change_input(wish));
+                changed.map(Value::from).map_err(|fault| by_bare_names(fault, &self.rig.folders))
             }
             Command::Output(plug) => {
                 let wish = Wish::read(plug, Direction::Output, &self.rig);
@@ -90,6 +103,18 @@ impl LiveRig {
         let reference = names.iter().map(|name| name.trim().to_lowercase()).collect();
         self.rig = self.checked(|rig| rig.reference = reference)?;
         self.send(Vec::new(), Vec::new())
+    }
+
+    fn delete_media(&self, name: &str) -> Result<()> {
+        let file = self.rig.folders.media_folder().find(name)?;
+        let plays_it =
+            |port: &&Port| source_spec_of(port).is_ok_and(|it| file == Path::new(&it.place));
+        if let Some(port) = self.rig.inputs.iter().find(plays_it) {
+            let cause = format!("{name} is playing on input {}", port.name);
+            return Err(Fault::new(cause, "unplug it first"));
+        }
+        std::fs::remove_file(&file)
+            .map_err(|error| Fault::io(format_args!("delete {name}"), &error))
     }
 
     fn save(&mut self) -> Result<Value> {
