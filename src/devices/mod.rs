@@ -15,6 +15,7 @@ mod interface;
 mod kind;
 mod kms;
 mod listing;
+mod painter;
 mod poll;
 pub mod realtime;
 mod serial;

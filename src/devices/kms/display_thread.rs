@@ -11,7 +11,7 @@ use drm::buffer::Buffer;
 use drm::control::Device;
 
 use super::card::{Flip, failed};
-use super::painter::Painter;
+use super::painter::ModePainter;
 use super::screen::Screen;
 use super::sequence::Sequence;
 use crate::devices::now;
@@ -36,7 +36,7 @@ pub struct Counters {
 
 pub struct DisplayThread {
     pub standard: &'static Standard,
-    pub painter: Painter,
+    pub painter: ModePainter,
     pub sequence: Sequence,
     pub arrivals: Receiver<Field>,
     pub returns: Sender<Field>,

@@ -17,7 +17,7 @@ use crossbeam::channel::{self, Receiver, Sender};
 use self::display_thread::{Counters, DisplayThread};
 pub use self::find::{is_absent, list};
 use self::mode::Options;
-use self::painter::Painter;
+use self::painter::ModePainter;
 use self::screen::Screen;
 use self::sequence::Sequence;
 use super::{Playout, Sink, Spec};
@@ -63,7 +63,7 @@ impl Output {
         (0..POOL)
             .for_each(|_| _ = returns.send(Field::black(standard, FORMAT, standard.parity(0))));
         let aspect = options.aspect.unwrap_or(timing.aspect());
-        let painter = Painter::new(Level::best()?, standard, timing, aspect);
+        let painter = ModePainter::new(Level::best()?, standard, timing, aspect);
         let later_field =
             painter.weaves().then(|| options.order.unwrap_or(timing.scan).fields()[1]);
         let counters = Arc::<Mutex<Counters>>::default();

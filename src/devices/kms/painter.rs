@@ -1,220 +1,57 @@
-//! From fields to a screen's pixels: converts to RGB, and scales to the picture's true shape.
-
-use std::ops::Range;
+//! Where the picture goes in a display's mode, and whether fields can go on their own lines.
 
 use super::mode::Timing;
 use super::sequence::Picture;
-use crate::devices::conform::{EXTRA_ROWS_ABOVE, Filter, Grid};
-use crate::signal::color::Matrix;
-use crate::signal::simd::{Level, ROUNDER};
-use crate::signal::{Field, Parity, Scan, Standard, pixels};
+use crate::devices::conform::EXTRA_ROWS_ABOVE;
+use crate::devices::painter::{Area, Painter};
+use crate::signal::simd::Level;
+use crate::signal::{Scan, Standard};
 
-/// Bytes in a pixel: blue, green, red and a spare.
-const PIXEL: usize = 4;
-
-/// What the weights of a row's lines add up to.
-const WHOLE: u16 = 256;
-
-/// The lines of a field that make one row of the screen, each with its weight.
-type Blend = Vec<(usize, u16)>;
-
-pub struct Painter {
-    level: Level,
-    /// Where the picture lies on the screen. The rest is left black.
-    columns: Range<usize>,
-    rows: Range<usize>,
-    /// If lines go on the screen's own, the frame row that is first to show.
-    weave: Option<usize>,
-    /// For a field that begins on the first row and one on the second, a blend for each row.
-    blends: [Vec<Blend>; 2],
-    converter: Converter,
-    /// The latest lines, converted, as a ring, and which each place holds.
-    recent: Vec<(Option<usize>, Vec<u8>)>,
-    sums: Vec<u16>,
+pub struct ModePainter {
+    painter: Painter,
+    weaves: bool,
 }
 
-impl Painter {
+impl ModePainter {
     /// `aspect` is the screen's width over its height.
     pub fn new(level: Level, standard: &Standard, timing: Timing, aspect: f64) -> Self {
-        let shape = standard.aspect();
-        let wider = f64::from(*shape.numer()) / f64::from(*shape.denom()) / aspect;
-        let wider = if (wider - 1.0).abs() < 0.01 { 1.0 } else { wider };
-        let fit = |room: usize, share: f64| {
-            let length = ((room as f64 * share.min(1.0)).round() as usize).max(1);
-            ((room - length) as isize / 2, length)
+        let mut area = Area::fit(standard, (timing.width, timing.height), aspect);
+        (area.top, area.height) = match (standard.height, timing.height, area.height) {
+            (486, 480, 480) => (-EXTRA_ROWS_ABOVE, 486),
+            (480, 486, 486) => (EXTRA_ROWS_ABOVE, 480),
+            _ => (area.top, area.height),
         };
-        let (left, width) = fit(timing.width, wider);
-        let (top, height) = match (standard.height, timing.height) {
-            (486, 480) if wider <= 1.0 => (-EXTRA_ROWS_ABOVE, 486),
-            (480, 486) if wider <= 1.0 => (EXTRA_ROWS_ABOVE, 480),
-            _ => fit(timing.height, wider.recip()),
-        };
-        let rows = top.max(0) as usize..timing.height.min(height.saturating_add_signed(top));
-        let cut = (-top).max(0) as usize;
-
-        let blends = [Parity::Top, Parity::Bottom].map(|parity| {
-            let parity = if standard.scan == Scan::Progressive { Parity::Whole } else { parity };
-            let row = standard.height as f64 / height as f64;
-            let blend = |at: usize| blend(standard, parity, (at as f64 + 0.5) * row, row);
-            (cut..cut + rows.len()).map(blend).collect::<Vec<_>>()
-        });
-        let reach = blends.iter().flatten().map(Vec::len).max().unwrap_or(1);
         let weaves = timing.scan != Scan::Progressive
             && timing.has_lines_of(standard)
-            && height == standard.height;
-        Self {
-            level,
-            columns: left as usize..left as usize + width,
-            rows,
-            weave: weaves.then_some(cut),
-            blends,
-            converter: Converter::new(standard, width),
-            recent: vec![(None, vec![0; width * PIXEL]); reach],
-            sums: vec![0; width * PIXEL],
-        }
+            && area.height == standard.height;
+        Self { painter: Painter::new(level, standard, area, timing.height), weaves }
     }
 
     /// Whether it can paint a woven picture.
     pub fn weaves(&self) -> bool {
-        self.weave.is_some()
+        self.weaves
     }
 
-    /// Only writes to the page, once and in order, since reading a card's memory is very slow.
+    /// The rest of the page is left as it is.
     pub fn paint(&mut self, picture: Picture, page: &mut [u8], pitch: usize) {
-        let bytes = self.columns.start * PIXEL..self.columns.end * PIXEL;
-        let rows = page.chunks_exact_mut(pitch).skip(self.rows.start).take(self.rows.len());
-        self.recent.iter_mut().for_each(|(held, _)| *held = None);
-        for (row, pixels) in rows.map(|row| &mut row[bytes.clone()]).enumerate() {
-            match picture {
-                Picture::Single(field) => self.blend_row(field, row, pixels),
-                Picture::Woven([one, other]) => {
-                    let row = row + self.weave.unwrap_or(0);
-                    let field = if one.parity.first_row() == row % 2 { one } else { other };
-                    self.converter.convert(self.level, field, row / 2, pixels);
-                }
-            }
+        match picture {
+            Picture::Single(field) => self.painter.paint(field, page, pitch),
+            Picture::Woven(fields) => self.painter.weave(fields, page, pitch),
         }
     }
-
-    fn blend_row(&mut self, field: &Field, row: usize, pixels: &mut [u8]) {
-        let (blend, places) = (&self.blends[field.parity.first_row()][row], self.recent.len());
-        for &(line, _) in blend {
-            let (held, converted) = &mut self.recent[line % places];
-            if held.replace(line) != Some(line) {
-                self.converter.convert(self.level, field, line, converted);
-            }
-        }
-        let (recent, sums) = (&self.recent, &mut self.sums);
-        let line = |line: usize| &recent[line % places].1;
-        self.level.vectorize(
-            #[inline(always)]
-            || match blend[..] {
-                [(only, _)] => pixels.copy_from_slice(line(only)),
-                // Enlarging always comes to this, and takes half as long in one pass.
-                [(above, weight), (below, rest)] => {
-                    for (byte, (&a, &b)) in
-                        pixels.iter_mut().zip(line(above).iter().zip(line(below)))
-                    {
-                        *byte = ((u16::from(a) * weight + u16::from(b) * rest + WHOLE / 2) / WHOLE)
-                            as u8;
-                    }
-                }
-                _ => {
-                    sums.fill(WHOLE / 2);
-                    for &(number, weight) in blend {
-                        let terms = sums.iter_mut().zip(line(number));
-                        terms.for_each(|(sum, &byte)| *sum += u16::from(byte) * weight);
-                    }
-                    pixels
-                        .iter_mut()
-                        .zip(sums.iter())
-                        .for_each(|(byte, sum)| *byte = (sum / WHOLE) as u8);
-                }
-            },
-        );
-    }
-}
-
-/// Interpolates at `centre`, in frame rows from the top edge, for a row of the screen that is
-/// `depth` of them deep. Each field's lines count where they truly lie, so still edges do not bob.
-fn blend(standard: &Standard, parity: Parity, centre: f64, depth: f64) -> Blend {
-    let step = parity.row_step() as f64;
-    let (centre, reach) =
-        ((centre - 0.5 - parity.first_row() as f64) / step, (depth / step).max(1.0));
-    let first = (centre - reach).ceil().max(0.0) as usize;
-    let lines = first..((centre + reach).ceil() as usize).min(standard.field_height());
-    let share = |line: usize| 1.0 - (line as f64 - centre).abs() / reach;
-    let total: f64 = lines.clone().map(share).sum();
-    // Rounding the running total makes the weights add up exactly.
-    let (mut so_far, mut given) = (0.0, 0);
-    let weigh = |line| {
-        so_far += share(line) / total;
-        let due = (so_far * f64::from(WHOLE)).round() as u16;
-        (line, due - std::mem::replace(&mut given, due))
-    };
-    lines.map(weigh).skip_while(|&(_, weight)| weight == 0).collect()
-}
-
-/// Takes one line to pixels at the screen's width.
-struct Converter {
-    matrix: Matrix,
-    width: usize,
-    /// With room after each for the filter to read.
-    planes: [Vec<f32>; 3],
-    /// The filter along the line and its results, unless the samples are already in place.
-    along: Option<(Filter, [Vec<f32>; 3])>,
-}
-
-impl Converter {
-    fn new(standard: &Standard, pixels: usize) -> Self {
-        let (width, step) = (standard.width, standard.width as f64 / pixels as f64);
-        let along = (pixels != width).then(|| {
-            let samples = Grid { first: 0.5, step: 1.0, count: width };
-            let filter = Filter::new(samples, Grid { first: step / 2.0, step, count: pixels });
-            (filter, [(); 3].map(|()| vec![0.0; pixels]))
-        });
-        let room = width + along.as_ref().map_or(0, |(filter, _)| filter.taps());
-        Self { matrix: standard.matrix(), width, planes: [(); 3].map(|()| vec![0.0; room]), along }
-    }
-
-    fn convert(&mut self, level: Level, field: &Field, line: usize, pixels: &mut [u8]) {
-        let planes = self.planes.each_mut().map(|plane| &mut plane[..self.width]);
-        pixels::unpack(level, field.format(), field.line(line), 0, planes);
-        level.vectorize(
-            #[inline(always)]
-            || {
-                let mut planes = &self.planes;
-                if let Some((filter, scaled)) = &mut self.along {
-                    for (plane, scaled) in planes.iter().zip(scaled.iter_mut()) {
-                        filter.apply(plane, scaled);
-                    }
-                    planes = scaled;
-                }
-                let ([y, cb, cr], matrix) = (planes, self.matrix);
-                let samples = y.iter().zip(cb).zip(cr);
-                for (pixel, ((&y, &cb), &cr)) in pixels.as_chunks_mut().0.iter_mut().zip(samples) {
-                    let [red, green, blue] = matrix.decode([y, cb, cr]);
-                    *pixel = (code(red) << 16 | code(green) << 8 | code(blue)).to_le_bytes();
-                }
-            },
-        );
-    }
-}
-
-#[inline(always)]
-fn code(level: f32) -> u32 {
-    (level.clamp(0.0, 1.0) * 255.0 + ROUNDER).to_bits() & 0xff
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::signal::PixelFormat;
+    use crate::devices::painter::PIXEL;
+    use crate::signal::{Field, Parity, PixelFormat};
 
     /// The green down the middle of a screen, from a field in which frame rows 200 on are white.
     fn column(standard: &Standard, parity: Parity, (width, height): (usize, usize)) -> Vec<u8> {
         let timing = Timing { width, height, scan: Scan::Progressive, rate: 60.0 };
-        let mut painter = Painter::new(Level::best().unwrap(), standard, timing, timing.aspect());
+        let mut painter =
+            ModePainter::new(Level::best().unwrap(), standard, timing, timing.aspect());
         let mut field = Field::black(standard, PixelFormat::Planar8, parity);
         let white = field.lines_mut().skip(200 / parity.row_step());
         white.for_each(|line| line[..standard.width].fill(235));
