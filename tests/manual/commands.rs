@@ -19,7 +19,8 @@ const ABSENT: [(&str, &str); 5] = [
 const ABSENT_PORT: &str = "/dev/ttyACM63";
 
 /// The ways in which Owego says that a device is missing.
-const MISSING: [&str; 6] = [
+const MISSING: [&str; 7] = [
+    "there is no desktop",
     "there is no connector kms:DP-63",
     "is not plugged in",
     "the DeckLink driver is not installed",
@@ -196,7 +197,10 @@ impl PageRunner {
 }
 
 fn is_device(flag: &str, word: &str) -> bool {
-    ["--midi", "--cv"].contains(&flag) || ABSENT.iter().any(|(_, absent)| word.contains(absent))
+    let is_window = flag == "--out" && word.split('?').next() == Some("window");
+    is_window
+        || ["--midi", "--cv"].contains(&flag)
+        || ABSENT.iter().any(|(_, absent)| word.contains(absent))
 }
 
 fn in_project(word: &str) -> String {

@@ -1,4 +1,4 @@
-//! Keeps a test's `owego` away from the real user's files, studio and service manager.
+//! Keeps a test's `owego` away from the real user's files, studio, desktop and service manager.
 
 use std::path::Path;
 use std::process::Command;
@@ -15,6 +15,9 @@ pub fn at_home(command: &mut Command, folder: &Path) {
     }
     for variable in ["OWEGO_LOG", "OWEGO_SOCKET", "NOTIFY_SOCKET", "WATCHDOG_USEC", "WATCHDOG_PID"]
     {
+        command.env_remove(variable);
+    }
+    for variable in ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET", "DBUS_SESSION_BUS_ADDRESS"] {
         command.env_remove(variable);
     }
 }
