@@ -15,6 +15,7 @@ mod panel;
 mod plumbing;
 mod soak;
 mod studio;
+mod window;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -58,6 +59,9 @@ fn main() {
     }
     if wanted("flood") {
         flood::measure(folder.path());
+    }
+    if wanted("window") {
+        window::measure(folder.path());
     }
     if wanted("overload") {
         overload::measure(folder.path());

@@ -77,6 +77,7 @@ enum Command {
 
 /// Runs `owego` with the process's arguments. Bad input of any kind gives status 2.
 pub fn main() -> ExitCode {
+    crate::devices::run_window_if_asked();
     logger::start();
     let outcome = match Arguments::parse().command {
         Command::Run(run) => run.run(),

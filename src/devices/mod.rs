@@ -41,6 +41,7 @@ pub use listing::Listing;
 pub use serial::{SerialPort, serial_ports};
 pub use sound::{Feed, SoundCard, SoundStream, list_sound_cards};
 pub use spec::Spec;
+pub use window::run_window_if_asked;
 
 use self::check::{no_picture, not_an_input, not_an_output};
 use self::files::srt;

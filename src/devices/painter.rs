@@ -10,6 +10,9 @@ use crate::signal::{Field, Parity, Scan, Standard, pixels};
 /// Bytes in a pixel: blue, green, red and a spare.
 pub const PIXEL: usize = 4;
 
+/// The spare byte is full, since Weston's screenshots take it for opacity.
+const BLACK: u32 = 0xff00_0000;
+
 /// What the weights of a row's lines add up to.
 const WHOLE: u16 = 256;
 
@@ -99,11 +102,12 @@ impl Painter {
     /// Makes the rest of the page black.
     pub fn paint_bars(&self, page: &mut [u8], pitch: usize) {
         for (row, pixels) in page.chunks_exact_mut(pitch).enumerate() {
+            let (pixels, black) = (pixels.as_chunks_mut().0, BLACK.to_le_bytes());
             if self.rows.contains(&row) {
-                pixels[..self.columns.start * PIXEL].fill(0);
-                pixels[self.columns.end * PIXEL..].fill(0);
+                pixels[..self.columns.start].fill(black);
+                pixels[self.columns.end..].fill(black);
             } else {
-                pixels.fill(0);
+                pixels.fill(black);
             }
         }
     }
@@ -216,7 +220,8 @@ impl Converter {
                 let samples = y.iter().zip(cb).zip(cr);
                 for (pixel, ((&y, &cb), &cr)) in pixels.as_chunks_mut().0.iter_mut().zip(samples) {
                     let [red, green, blue] = matrix.decode([y, cb, cr]);
-                    *pixel = (code(red) << 16 | code(green) << 8 | code(blue)).to_le_bytes();
+                    *pixel =
+                        (BLACK | code(red) << 16 | code(green) << 8 | code(blue)).to_le_bytes();
                 }
             },
         );
@@ -245,7 +250,7 @@ mod tests {
                 painter.paint(&field, &mut page, width * PIXEL);
                 painter.paint_bars(&mut page, width * PIXEL);
                 let count = |pixel| page.as_chunks().0.iter().filter(|&&it| it == pixel).count();
-                let (white, black) = (count([255, 255, 255, 0]), count([0; PIXEL]));
+                let (white, black) = (count([255; PIXEL]), count([0, 0, 0, 255]));
                 assert_eq!((white, white + black), (area.width * area.height, width * height));
             }
         }

@@ -19,3 +19,4 @@ mod set_list;
 mod stalls;
 mod unsaved;
 mod whole_files;
+mod window;
