@@ -19,6 +19,7 @@ mod osc;
 mod pictures;
 mod recording;
 mod scenes;
+mod srt;
 mod stores;
 mod studio;
 mod takes;

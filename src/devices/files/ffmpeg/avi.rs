@@ -2,18 +2,68 @@
 //!
 //! AVI states the frame rate exactly, and has a way to say that a frame is missing: an empty chunk.
 
+use std::io::{self, IoSlice, Write};
+
+use crate::devices::files::frame::Frame;
+use crate::devices::files::recorder::write_slices;
 use crate::signal::{PixelFormat, Sound, Standard, Stereo};
 
+/// Without this ffmpeg would study several frames before it began, to learn what the header says.
+pub const INPUT: &str = "-f avi -probesize 32 -analyzeduration 0 -c:v rawvideo -i pipe:0";
+
 /// The tags of the two streams' chunks.
-pub const PICTURE: &[u8; 4] = b"00dc";
+const PICTURE: &[u8; 4] = b"00dc";
 const SOUND: &[u8; 4] = b"01wb";
 
 /// Bits in one channel's sample, and bytes in a pair of them.
 const BITS: u16 = 24;
 const PAIR: u32 = 6;
 
+/// Makes what follows the header: each frame's sound, and then its picture.
+pub struct Interleaver {
+    standard: &'static Standard,
+    /// Frames so far, the missing ones too.
+    pub frames: u64,
+    /// What has come and has not been sent.
+    sound: Vec<Stereo>,
+}
+
+impl Interleaver {
+    pub fn new(standard: &'static Standard) -> Self {
+        Self { standard, frames: 0, sound: Vec::new() }
+    }
+
+    pub fn add_sound(&mut self, sound: &[Stereo]) {
+        self.sound.extend(sound);
+    }
+
+    pub fn write_frame(&mut self, pipe: impl Write, frame: &Frame) -> io::Result<()> {
+        let sound = self.next_sound();
+        let mark = mark(PICTURE, frame.rows().map(<[u8]>::len).sum());
+        let mut slices = vec![IoSlice::new(&sound), IoSlice::new(&mark)];
+        slices.extend(frame.slices());
+        write_slices(pipe, &mut slices)
+    }
+
+    /// What stands for a frame that is missing.
+    pub fn gap(&mut self) -> Vec<u8> {
+        [self.next_sound(), mark(PICTURE, 0)].concat()
+    }
+
+    /// Each frame gets just the samples that it lasts for, so the two can never drift apart.
+    /// Silence makes up for any that are lacking.
+    fn next_sound(&mut self) -> Vec<u8> {
+        let fields = self.standard.fields_per_frame() as u64;
+        let start = |frame: u64| Sound::first_sample(self.standard, frame * fields);
+        let length = (start(self.frames + 1) - start(self.frames)) as usize;
+        self.frames += 1;
+        self.sound.resize(self.sound.len().max(length), [0.0; 2]);
+        sound(self.sound.drain(..length).as_slice())
+    }
+}
+
 /// What goes before a chunk's contents.
-pub fn mark(tag: &[u8; 4], length: usize) -> Vec<u8> {
+fn mark(tag: &[u8; 4], length: usize) -> Vec<u8> {
     [*tag, (length as u32).to_le_bytes()].concat()
 }
 
@@ -40,7 +90,7 @@ pub fn header(standard: &Standard, format: PixelFormat) -> Vec<u8> {
 }
 
 /// A whole chunk.
-pub fn sound(samples: &[Stereo]) -> Vec<u8> {
+fn sound(samples: &[Stereo]) -> Vec<u8> {
     let mut chunk = mark(SOUND, samples.len() * PAIR as usize);
     for &sample in samples.as_flattened() {
         chunk.extend(&Sound::quantize(sample, BITS).to_le_bytes()[..3]);

@@ -11,6 +11,11 @@ pub fn variable_rate() -> &'static str {
     if has_option("-fps_mode") { "-fps_mode vfr" } else { "-vsync vfr" }
 }
 
+/// Repeats and drops frames to keep one rate, of no more than any standard has.
+pub fn constant_rate() -> &'static str {
+    if has_option("-fps_mode") { "-fps_mode cfr -fpsmax 60" } else { "-vsync cfr -fpsmax 60" }
+}
+
 /// Keeps the edges that a container says to hide, which ffmpeg cuts off from 7.1. Without them,
 /// a tape's 720×486 would be resampled and lose its field order.
 pub fn whole_picture() -> &'static [&'static str] {
@@ -50,6 +55,12 @@ pub fn is_streamed(about: &Value) -> bool {
 pub fn has_encoder(name: &str) -> bool {
     let list = answer("ffmpeg", &["-encoders"]).unwrap_or_default();
     list.lines().any(|line| line.split_whitespace().nth(1) == Some(name))
+}
+
+/// Some builds leave it out, such as conda-forge's.
+pub fn has_srt() -> bool {
+    let list = answer("ffmpeg", &["-protocols"]).unwrap_or_default();
+    list.lines().any(|line| line.trim() == "srt")
 }
 
 fn has_option(name: &str) -> bool {

@@ -5,11 +5,10 @@ use std::io::{self, IoSlice};
 use std::path::Path;
 use std::time::Duration;
 
-use rustix::process;
-
+use super::avi::{self, Interleaver};
 use super::preset::Preset;
 use super::process::{Ffmpeg, Job};
-use super::{STILLS, avi, command, probe, url};
+use super::{STILLS, command, probe, url};
 use crate::devices::files::frame::Frame;
 use crate::devices::files::output_file::OutputFile;
 use crate::devices::files::pipe::PipeWriter;
@@ -19,14 +18,8 @@ use crate::devices::files::version::FileVersion;
 use crate::devices::files::{create, extension};
 use crate::devices::{Sink, Spec};
 use crate::fault::{Fault, Result};
-use crate::signal::{Field, PixelFormat, Sound, Standard, Stereo};
+use crate::signal::{Field, PixelFormat, Standard, Stereo};
 use crate::threads::wait_until;
-
-/// Without this ffmpeg would study several frames before it began, to learn what the header says.
-const INPUT: &str = "-f avi -probesize 32 -analyzeduration 0 -c:v rawvideo -i pipe:0";
-
-/// How far a live encoder gives way, for a studio that was refused real-time priority.
-const NICENESS: i32 = 5;
 
 /// How long a live recording waits for ffmpeg to load, as it may from a cold disk.
 const LOADING: Duration = Duration::from_secs(10);
@@ -44,12 +37,8 @@ pub struct Encoder {
     earlier: FileVersion,
     /// A show's named pipe is opened here first, since ffmpeg would wait for its reader.
     _named_pipe: Option<OutputFile>,
-    standard: &'static Standard,
     frame: Frame,
-    /// Frames so far, the missing ones too.
-    frames: u64,
-    /// What has come and has not been sent.
-    sound: Vec<Stereo>,
+    stream: Interleaver,
     takes_gaps: bool,
 }
 
@@ -60,14 +49,13 @@ pub fn encode(
 ) -> Result<Encoder> {
     let preset = Preset::new(&extension(spec), standard, depth, spec.is_live);
     let mut ffmpeg = command("ffmpeg");
-    ffmpeg.args(["-nostdin", "-y"]).args(INPUT.split(' ')).args(preset.arguments());
+    ffmpeg.args(["-nostdin", "-y"]).args(avi::INPUT.split(' ')).args(preset.arguments());
     ffmpeg.args(["-protocol_whitelist", "file", &url(spec)]);
     let named_pipe = spec.is_live_pipe().then(|| create(spec)).transpose()?;
     let earlier = FileVersion::of(&spec.place);
     let (pipe, ffmpeg) = Ffmpeg::spawn(Job::Encode, spec, ffmpeg)?;
     if spec.is_live {
-        let ours = process::getpriority_process(None).unwrap_or(0);
-        _ = process::setpriority_process(Some(ffmpeg.child.id()), ours + NICENESS);
+        ffmpeg.give_way();
     }
     let pipe = PipeWriter::new(pipe, ffmpeg.timer);
     let mut encoder = Encoder {
@@ -77,9 +65,7 @@ pub fn encode(
         earlier,
         _named_pipe: named_pipe,
         frame: Frame::black(standard, standard.scan, preset.format),
-        standard,
-        frames: 0,
-        sound: Vec::new(),
+        stream: Interleaver::new(standard),
         takes_gaps: preset.takes_gaps,
     };
     encoder.send(&avi::header(standard, preset.format))?;
@@ -106,24 +92,9 @@ impl Encoder {
         write_slices(pipe, &mut [IoSlice::new(bytes)]).map_err(|error| self.fail(&error))
     }
 
-    /// Each frame gets just the samples that it lasts for, so the two can never drift apart.
-    /// Silence makes up for any that are lacking.
-    fn next_sound(&mut self) -> Vec<u8> {
-        let fields = self.standard.fields_per_frame() as u64;
-        let start = |frame: u64| Sound::first_sample(self.standard, frame * fields);
-        let length = (start(self.frames + 1) - start(self.frames)) as usize;
-        self.frames += 1;
-        self.sound.resize(self.sound.len().max(length), [0.0; 2]);
-        avi::sound(self.sound.drain(..length).as_slice())
-    }
-
     fn send_frame(&mut self) -> Result<()> {
-        let sound = self.next_sound();
-        let mark = avi::mark(avi::PICTURE, self.frame.rows().map(<[u8]>::len).sum());
-        let mut slices = vec![IoSlice::new(&sound), IoSlice::new(&mark)];
-        slices.extend(self.frame.slices());
         let Some(pipe) = &mut self.pipe else { return Ok(()) };
-        write_slices(pipe, &mut slices).map_err(|error| self.fail(&error))
+        self.stream.write_frame(pipe, &self.frame).map_err(|error| self.fail(&error))
     }
 
     fn fail(&mut self, error: &io::Error) -> Fault {
@@ -137,7 +108,7 @@ impl Encoder {
     fn close(&mut self) -> Result<()> {
         if self.pipe.take().is_none() {
             return Ok(());
-        } else if self.frames == 0 {
+        } else if self.stream.frames == 0 {
             self.ffmpeg.child.kill();
             self.remove_if_useless();
             return Ok(());
@@ -158,7 +129,10 @@ impl Encoder {
         // A still has only the picture that could not be written.
         let is_still = STILLS.contains(&extension(&self.spec).as_str());
         if self.earlier.is_outdated()
-            && (self.frames == 0 || length == 0 || is_still || is_doubtful && holds_nothing())
+            && (self.stream.frames == 0
+                || length == 0
+                || is_still
+                || is_doubtful && holds_nothing())
         {
             _ = fs::remove_file(path);
         }
@@ -181,7 +155,7 @@ impl Sink for Encoder {
     }
 
     fn write_sound(&mut self, sound: &[Stereo]) -> Result<()> {
-        self.sound.extend(sound);
+        self.stream.add_sound(sound);
         Ok(())
     }
 
@@ -192,7 +166,7 @@ impl Sink for Encoder {
     fn skip(&mut self, frames: u64) -> Result<()> {
         let frames = if self.takes_gaps { frames } else { 0 };
         for _ in 0..frames {
-            let gap = [self.next_sound(), avi::mark(avi::PICTURE, 0)].concat();
+            let gap = self.stream.gap();
             self.send(&gap)?;
         }
         Ok(())

@@ -10,7 +10,7 @@ use std::thread::JoinHandle;
 
 use rustix::event::PollFlags;
 use rustix::io::Errno;
-use rustix::process::Signal;
+use rustix::process::{Signal, getpriority_process, setpriority_process};
 
 use super::confinement;
 use crate::devices::Spec;
@@ -29,6 +29,9 @@ const LONGEST_ANSWER: usize = 4 << 20;
 
 /// A longer line of its log is taken in pieces.
 const LONGEST_LINE: u64 = 1024;
+
+/// How far a live encoder gives way, for a studio that was refused real-time priority.
+const NICENESS: i32 = 5;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Job {
@@ -82,6 +85,18 @@ impl Ffmpeg {
         };
         let (has_stalled, truncation) = (false, None);
         Ok((ours.into(), Self { job, file, child, timer, has_stalled, stderr_lines, truncation }))
+    }
+
+    pub(super) fn give_way(&self) {
+        let ours = getpriority_process(None).unwrap_or(0);
+        _ = setpriority_process(Some(self.child.id()), ours + NICENESS);
+    }
+
+    /// Kills it if it has not ended, and returns what it said.
+    pub(super) fn last_words(&mut self) -> String {
+        self.child.kill();
+        let log = self.stderr_lines.take().filter(|log| wait_until(LOOK, || log.is_finished()));
+        log.and_then(|log| threads::join(log).ok()).unwrap_or_default().join("; ")
     }
 
     /// Whether it has crashed or been given up.

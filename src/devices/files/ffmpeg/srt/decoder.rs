@@ -1,0 +1,199 @@
+//! Has ffmpeg decode a transport stream, and passes on its pictures and sound as they come.
+//!
+//! Neither has timestamps. ffmpeg starts both from the same instant and fills every gap, so a count
+//! of either gives its time in the stream.
+
+use std::fs::File;
+use std::io::{IoSliceMut, Read};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::process::Command;
+use std::sync::Arc;
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use crossbeam::atomic::AtomicCell;
+use crossbeam::channel::{Receiver, Sender};
+use serde_json::Value;
+
+use crate::devices::conform::{Chroma, Layout, Video};
+use crate::devices::files::ffmpeg::filters::{self, FilterChain};
+use crate::devices::files::ffmpeg::process::{Ffmpeg, Job};
+use crate::devices::files::ffmpeg::{command, compatibility};
+use crate::devices::files::input::Input;
+use crate::devices::files::y4m::{self, Header};
+use crate::devices::{Spec, now};
+use crate::fault::{Fault, Result};
+use crate::signal::{Sound, Standard};
+use crate::threads;
+
+pub const CHANNELS: usize = 2;
+
+/// It studies the stream until it has seen a key frame, for up to twelve seconds. Unless it is told
+/// not to, it would go on for all that time in case there are more programmes.
+const INPUT: &str = "-f mpegts -scan_all_pmts 0 -analyzeduration 12M -probesize 64M \
+                     -protocol_whitelist pipe -i pipe:0";
+
+/// A larger picture is scaled down at once, since many may have to wait for their sound.
+const MOST_ROWS: u64 = 1200;
+
+pub enum Event {
+    /// A frame, and when it came.
+    Picture(Video, Vec<u8>, Duration),
+    /// Samples with their channels interleaved, and when they came.
+    Sound(Vec<f32>, Duration),
+    /// Whatever follows is counted from zero again.
+    End,
+}
+
+/// The decoder's ends of the channels to the source.
+#[derive(Clone)]
+pub struct Outlet {
+    pub events: Sender<Event>,
+    /// Frames that have been shown, to be filled again.
+    pub spares: Receiver<Vec<u8>>,
+}
+
+/// An ffmpeg or ffprobe that is fed through a socket.
+pub struct Fed {
+    pub process: Ffmpeg,
+    pub socket: UnixStream,
+}
+
+impl Fed {
+    /// Returns its standard output too.
+    fn spawn(spec: &Spec, mut command: Command) -> Result<(Self, File)> {
+        let (socket, theirs) = UnixStream::pair().map_err(|error| failed(spec, &error))?;
+        command.stdin(OwnedFd::from(theirs));
+        let (output, process) = Ffmpeg::spawn(Job::Decode, spec, command)?;
+        Ok((Self { process, socket }, output))
+    }
+
+    /// An ffprobe whose answer is what [`Decoder::spawn`] needs.
+    pub fn probe(spec: &Spec) -> Result<(Self, File)> {
+        let mut ffprobe = command("ffprobe");
+        let entries = format!("stream=index,codec_type,channels,{}", filters::ENTRIES);
+        ffprobe.args(INPUT.split_whitespace()).args(["-of", "json", "-show_entries", &entries]);
+        Self::spawn(spec, ffprobe)
+    }
+}
+
+pub struct Decoder {
+    pub fed: Fed,
+    /// When the last picture came, or else when it was started.
+    pub last_picture: Arc<AtomicCell<Duration>>,
+    picture_thread: JoinHandle<()>,
+    sound_thread: JoinHandle<()>,
+}
+
+impl Decoder {
+    /// `about` is what ffprobe says of the stream.
+    pub fn spawn(spec: &Spec, about: &Value, standard: &Standard, outlet: &Outlet) -> Result<Self> {
+        let first_with = |entry: &str| {
+            let mut streams = about["streams"].as_array().into_iter().flatten();
+            streams.find(|stream| stream[entry].as_u64() > Some(0))
+        };
+        let picture = first_with("height").ok_or_else(|| {
+            let remedy = "send video in MPEG-TS, with a key frame at least every ten seconds";
+            Fault::new(format!("{spec} brings no video that can be read"), remedy)
+        })?;
+        let mut chain =
+            FilterChain::new(&serde_json::json!({ "streams": [picture] }), Some(standard));
+        let rows = picture["height"].as_u64().unwrap_or_default();
+        if rows > MOST_ROWS {
+            chain.filters.insert(1, "scale=-2:1080:interl=-1".to_owned());
+        }
+
+        let mut ffmpeg = command("ffmpeg");
+        // Each thread past the first adds a frame of delay.
+        ffmpeg.args(["-nostdin", "-threads", if rows > 720 { "3" } else { "1" }]);
+        // New filters for another kind of sound would count from zero again. So it ends instead.
+        ffmpeg.args(["-reinit_filter:a", "0"]).args(INPUT.split_whitespace());
+        ffmpeg.args(["-map", &format!("0:{}", picture["index"]), "-vf", &chain.filters.join(",")]);
+        ffmpeg.args(compatibility::constant_rate().split(' '));
+        ffmpeg.args("-threads 1 -strict unofficial -f yuv4mpegpipe pipe:1".split(' '));
+        if let Some(sound) = first_with("channels") {
+            let filter =
+                format!("aresample={}:async=1:min_hard_comp=0.02:first_pts=0", Sound::RATE);
+            ffmpeg.args(["-map", &format!("0:{}", sound["index"]), "-af", &filter]);
+            // The sound comes back through the socket, which spares ffmpeg a fourth descriptor.
+            ffmpeg.args(["-ac", &CHANNELS.to_string(), "-f", "f32le", "pipe:0"]);
+        }
+        let (fed, pictures) = Fed::spawn(spec, ffmpeg)?;
+        // With the usual 64 KiB, the two processes would take turns fifty times for a frame of HD.
+        _ = rustix::pipe::fcntl_setpipe_size(&pictures, 1 << 20);
+
+        let last_picture = Arc::new(AtomicCell::new(now()));
+        let sound = fed.socket.try_clone().map_err(|error| failed(spec, &error))?;
+        let (events, outlet) = (outlet.events.clone(), outlet.clone());
+        let (name, time) = (spec.to_string(), Arc::clone(&last_picture));
+        let picture_thread = threads::spawn("srt pictures", move || {
+            if let Err(fault) = pass_pictures(name, pictures, &chain, &outlet, &time) {
+                log::debug!("{fault}");
+            }
+        })?;
+        let sound_thread = threads::spawn("srt sound", move || pass_sound(sound, &events))?;
+        Ok(Self { fed, last_picture, picture_thread, sound_thread })
+    }
+
+    /// Returns what ffmpeg had to say. No more events come from it after this.
+    pub fn finish(mut self) -> String {
+        let said = self.fed.process.last_words();
+        _ = [self.picture_thread, self.sound_thread].map(threads::join);
+        said
+    }
+}
+
+fn failed(spec: &Spec, error: &std::io::Error) -> Fault {
+    Fault::new(
+        format!("cannot decode {spec}: {error}"),
+        "close other programs, or raise `ulimit -n`",
+    )
+}
+
+fn pass_pictures(
+    name: String,
+    pipe: File,
+    chain: &FilterChain,
+    outlet: &Outlet,
+    last_picture: &AtomicCell<Duration>,
+) -> Result<()> {
+    let mut input = Input::new(name, pipe, None)?;
+    let mut video = Header::read(&mut input)?.video;
+    video.matrix = chain.matrix.unwrap_or(video.matrix);
+    if video.layout == Layout::Planar(Chroma::C420Centred, 8) {
+        video.layout = Layout::Planar(chain.siting.unwrap_or(Chroma::C420Centred), 8);
+    }
+    for number in 1.. {
+        let mut frame = outlet.spares.try_recv().unwrap_or_default();
+        frame.resize(video.frame_bytes(), 0);
+        if !y4m::read_frame_mark(&mut input, number)?
+            || !input.fill(&mut [IoSliceMut::new(&mut frame)])?
+        {
+            break;
+        }
+        chain.gamut_map.iter().for_each(|map| map.apply(&mut frame));
+        last_picture.store(now());
+        if outlet.events.send(Event::Picture(video, frame, now())).is_err() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn pass_sound(mut socket: UnixStream, events: &Sender<Event>) {
+    const PAIR_BYTES: usize = CHANNELS * size_of::<f32>();
+    let (mut bytes, mut held) = (vec![0; 4096 * PAIR_BYTES], 0);
+    while let Ok(count @ 1..) = socket.read(&mut bytes[held..]) {
+        held += count;
+        let whole = held - held % PAIR_BYTES;
+        let samples = bytes[..whole].as_chunks().0.iter().map(|&it| f32::from_le_bytes(it));
+        // One NaN would spread through the filters.
+        let samples = samples.map(|it| if it.abs() < 1e3 { it } else { 0.0 }).collect();
+        if events.send(Event::Sound(samples, now())).is_err() {
+            break;
+        }
+        bytes.copy_within(whole..held, 0);
+        held -= whole;
+    }
+}
