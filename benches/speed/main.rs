@@ -13,6 +13,7 @@ mod order;
 mod overload;
 mod panel;
 mod plumbing;
+mod rig;
 mod soak;
 mod studio;
 mod window;
@@ -50,6 +51,9 @@ fn main() {
     }
     if wanted("panel") {
         panel::measure(folder.path());
+    }
+    if wanted("rig") {
+        rig::measure(folder.path());
     }
     if wanted("composite") {
         composite::measure(folder.path());

@@ -31,17 +31,16 @@ pub fn measure(folder: &Path) {
         let worst = times.iter().copied().fold(0.0, f64::max);
         println!("{what:<44} {:5.0} ms, at worst {worst:.0}", median(times));
     };
-    let standard = |names: [&'static str; 2]| {
-        move |round: usize| json!({ "command": "standard", "standard": names[round % 2] })
-    };
+    let standard = |names: [&'static str; 2]| move |round: usize| json!({ "command": "standard", "standard": names[round % 2] });
 
     println!("\nChanges of rig, from the command to its answer");
     time("plugging in demo", &|_| plug("demo"));
     time("pal and ntsc, with demo", &standard(["pal", "ntsc"]));
     time("plugging in a 720p H.264 clip with sound", &|_| plug("clip.mp4?loop=true"));
-    time("a seek in it", &|round| {
-        json!({ "command": "transport", "input": "a", "seek": (round * 7 % 19) as f64 + 0.9 })
-    });
+    time(
+        "a seek in it",
+        &|round| json!({ "command": "transport", "input": "a", "seek": (round * 7 % 19) as f64 + 0.9 }),
+    );
     time("ntsc and pal, with the clip", &standard(["ntsc", "pal"]));
     time("1080i50 and ntsc, with the clip", &standard(["1080i50", "ntsc"]));
 
@@ -53,6 +52,8 @@ pub fn measure(folder: &Path) {
         thread::sleep(5 * PAUSE);
         let (threads, descriptors) = (studio.count("task"), studio.count("fd"));
         let memory = studio.resident_megabytes();
-        println!("after {swaps:4} swaps: {threads} threads, {descriptors} descriptors, {memory:.1} MB");
+        println!(
+            "after {swaps:4} swaps: {threads} threads, {descriptors} descriptors, {memory:.1} MB"
+        );
     }
 }

@@ -3,7 +3,7 @@
 use super::kind::Kind;
 use super::offer::{OfferedOption, Values};
 use super::spec::Spec;
-use super::{decklink, files, v4l2};
+use super::{decklink, files, v4l2, window};
 use crate::fault::Result;
 
 /// An option's name, and its new value. None takes the option away.
@@ -27,6 +27,15 @@ pub fn sink_options(spec: &Spec) -> Vec<OfferedOption> {
     match spec.kind {
         Kind::V4l2 => v4l2::offered_options(spec, v4l2::Direction::Output),
         Kind::DeckLink => decklink::offered_sink_options(spec),
+        Kind::Window => {
+            let displays = Values::choices((1..).zip(window::displays()));
+            let is_full = spec.option("display").is_some();
+            vec![
+                OfferedOption::new(spec, "fullscreen", "Full screen", Values::on_or_off())
+                    .or(is_full),
+                OfferedOption::new(spec, "display", "Display", displays),
+            ]
+        }
         Kind::Kms => {
             let aspects = Values::choices([("4:3", "4:3"), ("16:9", "16:9")]);
             let aspect = OfferedOption::new(spec, "aspect", "Shape of the screen", aspects);

@@ -42,7 +42,6 @@ pub fn listing() -> Listing {
 
 /// The names of the desktop's displays, in the order of their numbers. There are none if there is
 /// no desktop, or if it takes over a second to answer.
-#[expect(dead_code, reason = "nothing offers a choice of display yet")]
 pub fn displays() -> Vec<String> {
     let deadline = Instant::now() + Duration::from_secs(1);
     let child = WindowChild::start(&Job::ListDisplays);
