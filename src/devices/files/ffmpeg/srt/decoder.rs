@@ -72,7 +72,8 @@ impl Fed {
     /// An ffprobe whose answer is what [`Decoder::spawn`] needs.
     pub fn probe(spec: &Spec) -> Result<(Self, File)> {
         let mut ffprobe = command("ffprobe");
-        let entries = format!("stream=index,codec_type,channels,{}", filters::ENTRIES);
+        let entries =
+            format!("format=start_time:stream=index,start_time,channels,{}", filters::ENTRIES);
         ffprobe.args(INPUT.split_whitespace()).args(["-of", "json", "-show_entries", &entries]);
         Self::spawn(spec, ffprobe)
     }
@@ -107,6 +108,10 @@ impl Decoder {
         let mut ffmpeg = command("ffmpeg");
         // Each thread past the first adds a frame of delay.
         ffmpeg.args(["-nostdin", "-threads", if rows > 720 { "3" } else { "1" }]);
+        ffmpeg.args([
+            "-itsoffset",
+            &format!("{:.6}", to_whole_frames(about, picture).unwrap_or(0.0)),
+        ]);
         // New filters for another kind of sound would count from zero again. So it ends instead.
         ffmpeg.args(["-reinit_filter:a", "0"]).args(INPUT.split_whitespace());
         ffmpeg.args(["-map", &format!("0:{}", picture["index"]), "-vf", &chain.filters.join(",")]);
@@ -142,6 +147,15 @@ impl Decoder {
         _ = [self.picture_thread, self.sound_thread].map(threads::join);
         said
     }
+}
+
+/// The delay that makes the first picture fall a whole number of frames from the start. ffmpeg would
+/// otherwise round it to that, and put the sound out by up to half a frame.
+fn to_whole_frames(about: &Value, picture: &Value) -> Option<f64> {
+    let start = |of: &Value| of["start_time"].as_str()?.parse::<f64>().ok();
+    let (frames, seconds) = picture["avg_frame_rate"].as_str()?.split_once('/')?;
+    let period = seconds.parse::<f64>().ok()? / frames.parse::<f64>().ok()?;
+    Some((start(&about["format"])? - start(picture)?).rem_euclid(period)).filter(|&it| it < 1.0)
 }
 
 fn failed(spec: &Spec, error: &std::io::Error) -> Fault {

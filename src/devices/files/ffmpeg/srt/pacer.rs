@@ -6,7 +6,7 @@
 type Seconds = f64;
 
 /// Kept in hand for a lag that is worse than any yet seen.
-const MARGIN: Seconds = 0.02;
+const MARGIN: Seconds = 0.04;
 
 /// The longest that a picture is kept waiting.
 const LONGEST_WAIT: Seconds = 0.6;

@@ -25,9 +25,8 @@ pub const FORMAT: PixelFormat = PixelFormat::Planar8;
 const USUAL_KILOBITS_SD: isize = 4000;
 const USUAL_KILOBITS_HD: isize = 10_000;
 
-/// Sound goes out a packet at a time, where ffmpeg would gather a third of a second of it. The
-/// quarter of a second that a decoder is told to buffer is what the encoder's `-bufsize` allows for.
-const MUXER: &str = "-f mpegts -pes_payload_size 0 -muxdelay 0.25 -pkt_size 1316";
+/// ffmpeg gathers sound for half of `-muxdelay`, and a receiver's picture has to wait for it.
+const MUXER: &str = "-f mpegts -muxdelay 0.1 -pkt_size 1316";
 
 /// A frame with its sound. A few of these go round between the sink and the sender.
 pub struct Parcel {

@@ -11,6 +11,7 @@ use super::link::Link;
 use super::pacer::Pacer;
 use super::receiver::receive;
 use crate::devices::conform::{Conformer, Video};
+use crate::devices::realtime::{self, BusyLoopGuard, Priority};
 use crate::devices::{Feed, Reading, Source, Stamp, now};
 use crate::fault::{Fault, Result};
 use crate::signal::{Field, Parity, PixelFormat, Sound, Standard};
@@ -44,6 +45,8 @@ pub struct StreamSource {
     feed: Option<Arc<Feed>>,
     /// None until it is started.
     running: Option<Running>,
+    /// None until the first read.
+    guard: Option<BusyLoopGuard>,
 }
 
 struct Running {
@@ -78,7 +81,7 @@ fn seconds_now() -> Seconds {
 
 impl StreamSource {
     pub fn new(link: Link) -> Self {
-        Self { link, feed: None, running: None }
+        Self { link, feed: None, running: None, guard: None }
     }
 }
 
@@ -118,6 +121,13 @@ impl Source for StreamSource {
 
     fn read(&mut self, field: &mut Field) -> Result<Reading> {
         let Some(running) = &mut self.running else { return Ok(Reading::Away) };
+        // This thread keeps the pace, and the studio's clock may follow it.
+        let go_real_time = || {
+            // The field thread has already said so if this is refused.
+            _ = realtime::raise(Priority::Decoder);
+            BusyLoopGuard::new()
+        };
+        self.guard.get_or_insert_with(go_real_time).check();
         let give_up = seconds_now() + WAIT;
         loop {
             let due = running.pictures.as_ref().and_then(Pictures::next_due);
