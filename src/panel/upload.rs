@@ -2,6 +2,7 @@
 
 use std::io::{self, ErrorKind};
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::Json;
 use axum::body::{BodyDataStream, Bytes, HttpBody};
@@ -59,10 +60,11 @@ async fn next_piece(body: &mut BodyDataStream) -> Option<io::Result<Bytes>> {
     }
 }
 
-/// A browser may read no answer until it has sent everything, and hanging up on it could lose the
-/// refusal. So the rest is read for a while.
+/// Hanging up at once could lose the refusal on its way. But a browser reads no answer while it can
+/// still send, so the rest is read only for a moment.
 async fn discard(mut body: BodyDataStream) {
-    _ = timeout(PATIENCE, async { while let Some(Ok(_)) = body.next().await {} }).await;
+    const LINGER: Duration = Duration::from_secs(2);
+    _ = timeout(LINGER, async { while let Some(Ok(_)) = body.next().await {} }).await;
 }
 
 impl Upload {

@@ -120,7 +120,7 @@ pub fn warn_of_bad_recordings_folder(rig: &Rig) {
 /// A rig's ports and its sound, once it is known that no file would be written over another.
 fn plan<'a>(rig: &Rig, also_written: impl Iterator<Item = &'a Path>) -> Result<(Ports, Route)> {
     let ports = Ports::plan(rig)?;
-    let route = Route::plan(&rig.audio, &ports.input_names())?;
+    let route = Route::plan(rig, &ports.input_names())?;
     let read = ports.inputs.values().filter_map(|input| input.spec.path("/dev/stdin"));
     let read: Vec<&Path> = read.chain(route.file()).collect();
     let mut written: Vec<&Path> =

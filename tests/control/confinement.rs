@@ -85,6 +85,8 @@ fn a_playlist_or_a_script_opens_nothing_under_any_name() {
         assert!(refusal.contains("remedy: convert it"), "{name}: {refusal}");
         assert!(!watch.has_seen_an_opening(), "{name}");
     }
+    folder.refuse(&format!("render p.toml --audio-in {MEDIA}/list.m3u8 --fields 2 --out null"));
+    assert!(!watch.has_seen_an_opening());
     assert_eq!(listener.accept().unwrap_err().kind(), ErrorKind::WouldBlock);
 
     // Anywhere else, a playlist is the user's own and plays.

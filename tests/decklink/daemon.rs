@@ -239,3 +239,33 @@ fn the_same_binary_lists_cards_or_says_that_the_driver_is_unusable() {
     assert_eq!(run.status.code(), Some(2));
     assert!(message.contains("decklink:0: the DeckLink driver is not installed"), "{message}");
 }
+
+#[test]
+fn cards_are_plugged_and_change_standard_while_the_studio_plays() {
+    let simulator = Simulator::new("0 signal ntsc; 1 patient yes");
+    let mut daemon =
+        DeckLinkDaemon::start(&simulator, 1440 * 486, "--standard ntsc486 --in a=demo");
+    let ctl = |line: &str| {
+        let output = owego(&simulator, &format!("ctl {line}")).output().unwrap();
+        output.status.success().then(|| String::from_utf8(output.stdout).unwrap())
+    };
+    eventually(|| ctl("output air decklink:1"));
+    ctl("input a decklink:0").unwrap();
+    // The card's pictures are flat, and the demo's are not.
+    let is_flat = |frame: &[u8]| {
+        let row = &frame[243 * 1440..][..1440];
+        row[1] > 16 && row.chunks(2).all(|sample| sample[1] == row[1])
+    };
+    daemon.watch(is_flat);
+
+    // The same card by another name must be closed before it is opened again.
+    ctl("input a decklink:(1)?depth=10").unwrap();
+    assert_eq!(ctl("input a decklink:0?connection=hdmi"), None);
+    let rig: Value = serde_json::from_str(&ctl("rig").unwrap()).unwrap();
+    assert_eq!(rig["inputs"][0]["options"][0]["choices"][0]["value"], "sdi");
+    assert!(rig["outputs"][0]["device"].as_str().unwrap().starts_with("decklink:0x"), "{rig}");
+    ctl("standard pal").unwrap();
+    eventually(|| (simulator.logged("1 play ") == ["ntsc", "pal"]).then_some(()));
+    eventually(|| ctl("status").filter(|status| status.matches("\"running\"").count() >= 2));
+    assert_eq!(daemon.end()["inputs"]["a"]["state"], "running");
+}

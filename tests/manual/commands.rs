@@ -84,6 +84,12 @@ impl PageRunner {
                 words.extend([flag, value].map(str::to_owned));
             }
         }
+        if let [_, verb, _, spec] = &words[..]
+            && name == "ctl"
+            && verb == "input"
+        {
+            self.port("--in", spec)?;
+        }
         for at in 1..words.len() {
             words[at] = self.stand_in(&name, &words[at - 1], &words[at])?;
         }

@@ -182,3 +182,27 @@ fn a_card_is_reached_by_alsas_own_names_and_by_those_that_a_user_has_defined() {
         }
     });
 }
+
+#[test]
+fn cards_play_on_through_a_change_of_standard_and_can_be_let_go_and_chosen_again() {
+    in_guest(|| {
+        command("modprobe snd-aloop");
+        let folder = folder_with_tones();
+        let flags = "--audio-in alsa:Loopback?period=2048 --audio-out alsa:Loopback?period=2048";
+        let daemon = Daemon::run(&folder, &format!("p.toml --standard ntsc --threads 1 {flags}"));
+        let ask = |command: &str| assert_eq!(daemon.post(command), r#"{"ok":null}"#, "{command}");
+        wait_for_cards(&daemon, "running");
+        ask(r#"{"command": "standard", "standard": "pal"}"#);
+        hear_both_tones(&folder);
+
+        ask(r#"{"command": "sound", "in": "off", "out": "off"}"#);
+        assert_eq!(daemon.status()["audio"], serde_json::json!({ "in": null, "out": null }));
+        for stream in ['c', 'p'] {
+            let file = format!("/proc/asound/Loopback/pcm0{stream}/sub0/status");
+            let state = || fs::read_to_string(&file).unwrap();
+            eventually(|| Some(()).filter(|()| state() == "closed\n").ok_or_else(state));
+        }
+        ask(r#"{"command": "sound", "in": "alsa:Loopback,0", "out": "alsa:Loopback,0"}"#);
+        wait_for_cards(&daemon, "running");
+    });
+}

@@ -6,8 +6,8 @@ use super::lines::pick;
 use crate::devices::{self, Kind, SoundCard, SoundTrack, Spec};
 use crate::engine::{Slot, Slots};
 use crate::fault::{Fault, Result};
-use crate::patch::Patch;
-use crate::rig::{AudioRig, Port};
+use crate::patch::{Folders, Patch};
+use crate::rig::{Port, Rig};
 use crate::signal::Standard;
 use crate::studio::ports::{Input, source_spec_of, spec_of};
 
@@ -30,13 +30,15 @@ pub struct Route {
 
 impl Route {
     /// `inputs` has the name of each.
-    pub fn plan(rig: &AudioRig, inputs: &Slots<String>) -> Result<Self> {
+    pub fn plan(Rig { audio: rig, folders, .. }: &Rig, inputs: &Slots<String>) -> Result<Self> {
         let source = match &rig.input {
             None => {
                 inputs.find(|it| it == "a").map(|slot| SoundSource::Input { slot, named: false })
             }
             Some(port) if is_off(port) => None,
-            Some(port) => Some(source(port, inputs).map_err(|fault| fault.at("sound in"))?),
+            Some(port) => {
+                Some(source(port, inputs, folders).map_err(|fault| fault.at("sound in"))?)
+            }
         };
         let speakers = match &rig.output {
             // A microphone that is patched through would howl.
@@ -107,8 +109,8 @@ fn is_off(port: &Port) -> bool {
     port.device.trim().eq_ignore_ascii_case("off")
 }
 
-fn source(port: &Port, inputs: &Slots<String>) -> Result<SoundSource> {
-    let (spec, word) = (source_spec_of(port)?, port.device.trim().to_lowercase());
+fn source(port: &Port, inputs: &Slots<String>, folders: &Folders) -> Result<SoundSource> {
+    let (mut spec, word) = (source_spec_of(port)?, port.device.trim().to_lowercase());
     if let Some(slot) = inputs.find(|name| *name == word) {
         return spec.allow(&[]).map(|()| SoundSource::Input { slot, named: true });
     }
@@ -117,6 +119,7 @@ fn source(port: &Port, inputs: &Slots<String>) -> Result<SoundSource> {
         Kind::Alsa => SoundCard::input(spec).map(SoundSource::Card),
         _ if spec.is_file() && !is_a_word => {
             spec.allow(&["loop"])?;
+            spec.is_confined = folders.is_media(spec.place.as_ref());
             devices::is_looping(&spec).map(|_| SoundSource::File(spec))
         }
         _ => Err(Fault::new(

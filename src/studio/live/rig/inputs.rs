@@ -53,7 +53,7 @@ impl ReadyInput {
         if !devices::waits_for_writer(&input.spec) {
             input.open(Some(wiring.standard), wiring.level)?;
         }
-        let sound = match Route::plan(&rig.audio, &wiring.inputs)?.source {
+        let sound = match Route::plan(rig, &wiring.inputs)?.source {
             Some(SoundSource::Input { slot, .. }) if wiring.inputs[slot] == port.name => {
                 Some(SoundIn::of_input(slot, start.needs_sound, &mut input, wiring.standard)?)
             }

@@ -28,7 +28,7 @@ impl LiveRig {
 
     /// Puts right whichever end the rig now leaves to the studio, if its choice has changed.
     pub fn follow_route(&mut self) -> Result<()> {
-        let route = Route::plan(&self.rig.audio, &self.input_names())?;
+        let route = Route::plan(&self.rig, &self.input_names())?;
         if let Some(SoundSource::Input { slot, .. }) = route.source
             && self.sound_cards.heard_input() != Some(slot)
         {
@@ -54,7 +54,7 @@ impl LiveRig {
     /// Takes up `rig`, whose sound comes from somewhere new.
     fn hear(&mut self, rig: Rig, is_asked_for: bool) -> Result<()> {
         let names = self.input_names();
-        let sound = match Route::plan(&rig.audio, &names)?.source {
+        let sound = match Route::plan(&rig, &names)?.source {
             Some(SoundSource::Input { slot, .. })
                 if self.sound_cards.heard_input() == Some(slot) =>
             {
