@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::devices::Kind;
 use crate::engine::Slots;
 use crate::fault::Result;
 use crate::studio::ports::{InputHandle, OutputHandle, PortState, WindDown};
@@ -37,12 +38,15 @@ impl IoThreads {
     }
 
     /// Whether there were outputs, and every one has failed for good. Whoever has changed them once
-    /// can plug in another, so from then on that is no reason to stop.
+    /// can plug in another, so from then on that is no reason to stop. Nor is a window, since the
+    /// studio must outlive its desktop.
     pub fn have_all_outputs_failed(&self) -> bool {
-        let mut states = self.outputs.values().map(|it| it.outlet.meters.state.load()).peekable();
-        !self.are_outputs_attended
-            && states.peek().is_some()
-            && states.all(|state| state == PortState::Failed)
+        let has_failed = |output: &OutputHandle| {
+            output.spec.kind != Kind::Window
+                && output.outlet.meters.state.load() == PortState::Failed
+        };
+        let mut outputs = self.outputs.values().peekable();
+        !self.are_outputs_attended && outputs.peek().is_some() && outputs.all(has_failed)
     }
 
     /// Call it once the last field has been made, so that they all wind up at once.

@@ -57,7 +57,8 @@ fn a_window_fills_a_display_and_the_studio_outlives_the_compositor() {
     drop(weston);
     studio.wait_for_state("/outputs/out1", "failed");
     studio.wait_for_log("the window was lost");
-    studio.wait_fields(10);
+    // It was the only output, and the studio looks for that a few times a second.
+    studio.wait_fields(60);
 }
 
 /// Returns it with the names of its sockets: for windows, and for commands.
