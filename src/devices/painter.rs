@@ -141,15 +141,14 @@ impl Painter {
                     for (byte, (&a, &b)) in
                         pixels.iter_mut().zip(line(above).iter().zip(line(below)))
                     {
-                        *byte = ((u16::from(a) * weight + u16::from(b) * rest + WHOLE / 2) / WHOLE)
-                            as u8;
+                        *byte = (add_term(add_term(WHOLE / 2, a, weight), b, rest) / WHOLE) as u8;
                     }
                 }
                 _ => {
                     sums.fill(WHOLE / 2);
                     for &(number, weight) in blend {
                         let terms = sums.iter_mut().zip(line(number));
-                        terms.for_each(|(sum, &byte)| *sum += u16::from(byte) * weight);
+                        terms.for_each(|(sum, &byte)| *sum = add_term(*sum, byte, weight));
                     }
                     pixels
                         .iter_mut()
@@ -159,6 +158,12 @@ impl Painter {
             },
         );
     }
+}
+
+/// The sum cannot overflow, and a check for that would keep the loop from being vectorized.
+#[inline(always)]
+fn add_term(sum: u16, byte: u8, weight: u16) -> u16 {
+    sum.wrapping_add(u16::from(byte).wrapping_mul(weight))
 }
 
 /// Interpolates at `centre`, in frame rows from the top edge, for a row of the screen that is
