@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::process::Stdio;
 
+use serde_json::json;
 use x11rb::protocol::xproto::{
     Blanking, ConfigureWindowAux, ConnectionExt, Exposures, ScreenSaver,
 };
@@ -75,6 +76,46 @@ fn closing_a_window_stops_only_that_output() {
     x.configure(windows[1], ConfigureWindowAux::new().width(800));
     wait_for_picture(&Render::of(BARS).render(), [133..666, 0..400], || x.screenshot(windows[1]));
     assert!(studio.stop("TERM").success());
+}
+
+#[test]
+fn a_window_can_be_closed_and_opened_again_and_follows_the_standard() {
+    let x = Xvfb::start("800x450");
+    let studio = x.run(play_bars(&x.folder, "--out null"));
+    let tell = |command: serde_json::Value| {
+        let answer = studio.post(&command.to_string());
+        assert!(answer.contains("\"ok\""), "{answer}");
+    };
+    let options = json!({ "size": "800x450" });
+    let open = || {
+        tell(
+            json!({ "command": "output", "name": "wall", "device": "window", "options": options }),
+        );
+        studio.wait_for_state("/outputs/wall", "running");
+    };
+    let held = || {
+        ["fd", "task"]
+            .map(|it| fs::read_dir(format!("/proc/{}/{it}", studio.id())).unwrap().count())
+    };
+    let mut at_first = None;
+    for _ in 0..12 {
+        open();
+        let [window] = x.windows();
+        x.close(window);
+        studio.wait_for_state("/outputs/wall", "ended");
+        let [] = x.windows();
+        at_first.get_or_insert_with(held);
+    }
+    eventually("all that the windows held to be freed", || {
+        // A leak would add eleven. The studio opens a file or two of its own after it has started.
+        let is_flat = held().into_iter().zip(at_first?).all(|(now, then)| now <= then + 3);
+        (is_flat && studio.children().is_empty()).then_some(())
+    });
+
+    open();
+    tell(json!({ "command": "standard", "standard": PROGRESSIVE.name }));
+    let rendered = Render::of(BARS).format(PROGRESSIVE).render();
+    wait_for_picture(&rendered, [0..800, 0..450], || x.screenshot(x.root()));
 }
 
 #[test]
