@@ -52,7 +52,8 @@ fn each_field_is_shown_alone_and_at_its_own_height() {
         let column = eventually("the field", || {
             let pixels = x.screenshot(window).pixels;
             let column = Vec::from_iter(pixels.into_iter().skip(320).step_by(640));
-            (column[400][channel] > 250).then_some(column)
+            // Until its first picture, the window has the screen's white in it.
+            (column[400][channel] > 250 && column[400][2] < 128).then_some(column)
         });
         assert!(column.iter().all(|pixel| pixel[1 - channel] <= 1), "{column:?}");
         let lit: f32 = column.iter().map(|pixel| f32::from(pixel[channel]) / 255.0).sum();
