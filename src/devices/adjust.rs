@@ -54,6 +54,11 @@ pub fn set_picture_controls(spec: &Spec, changes: &[OptionChange]) -> Result<boo
     }
 }
 
+/// Whether it is a file of bare samples, whose size is taken to be the studio's.
+pub fn has_no_size(spec: &Spec) -> bool {
+    spec.kind == Kind::File && files::is_raw(spec)
+}
+
 /// Whether both need one thing that only one can have, so that one must be closed before the other
 /// is opened. Both are inputs, or both outputs.
 pub fn is_same_device(one: &Spec, other: &Spec) -> bool {
@@ -63,6 +68,6 @@ pub fn is_same_device(one: &Spec, other: &Spec) -> bool {
         (Kind::Kms, Kind::Kms) | (Kind::Srt, Kind::Srt) => {
             one.place.eq_ignore_ascii_case(&other.place)
         }
-        _ => one.path("-").is_some_and(files::is_stream) && one.place == other.place,
+        _ => one.is_read_once() && one.place == other.place,
     }
 }

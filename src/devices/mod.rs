@@ -28,6 +28,7 @@ mod v4l2;
 mod webcam;
 mod window;
 
+pub use adjust::has_no_size;
 pub use adjust::{
     OptionChange, is_same_device, set_picture_controls, sink_options, source_options,
 };

@@ -84,6 +84,14 @@ impl Spec {
         self.kind.is_stream() && self.place != "-"
     }
 
+    /// Whether it is a pipe, a standard stream or a device file, which cannot be read from its start
+    /// a second time.
+    pub fn is_read_once(&self) -> bool {
+        let is_special = |it: std::fs::Metadata| !it.is_file() && !it.is_dir();
+        self.kind.is_stream()
+            && (self.place == "-" || Path::new(&self.place).metadata().is_ok_and(is_special))
+    }
+
     /// Whether it is a show's named pipe, whose other end may come and go like a card.
     pub fn is_live_pipe(&self) -> bool {
         let is_pipe = |path: &Path| path.metadata().is_ok_and(|it| it.file_type().is_fifo());

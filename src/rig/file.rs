@@ -130,6 +130,12 @@ impl Rig {
         Ok(rig)
     }
 
+    /// Takes a port that has gone out of the references and the choice of sound.
+    pub fn forget(&mut self, port: &str) {
+        self.reference.retain(|listed| !listed.eq_ignore_ascii_case(port));
+        self.audio.input.take_if(|sound| sound.device.trim().eq_ignore_ascii_case(port));
+    }
+
     /// Takes a standard's name, or `auto`.
     pub fn set_standard(&mut self, name: &str) -> Result<()> {
         let name = name.trim();

@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use toml_edit::{Decor, DocumentMut, Item, KeyMut, Table, Value};
+use toml_parser::Source;
+use toml_parser::lexer::TokenKind;
 
 use super::{Port, Rig};
 use crate::fault::{Fault, Result};
@@ -25,10 +27,11 @@ impl Rig {
     ) -> Result<TomlFile> {
         Self::read(&toml)?;
         let file = toml.file.clone().unwrap_or_default();
-        let mut draft = toml.into_document();
+        let (original, mut draft) = (toml.text().to_owned(), toml.into_document());
         edit(&mut draft)?;
+        let text = with_comments_of(&original, draft.to_string());
         // A rig that could not be read again is never written.
-        let mut saved = TomlFile::parse(&file.to_string_lossy(), draft.to_string())?;
+        let mut saved = TomlFile::parse(&file.to_string_lossy(), text)?;
         saved.file = Some(file.clone());
         Self::read(&saved)?;
         Folders::default().make_room_for(&file)?;
@@ -69,7 +72,8 @@ impl Rig {
                 child(draft.as_item_mut(), key).into_iter().for_each(|it| remove(it, &port.name));
             }
             for port in ports.iter().filter(|port| !has_like(&earlier, port)) {
-                write_port(child_or(draft.as_item_mut(), key, Table::new().into()), port);
+                let old = earlier.iter().find(|old| old.name == port.name).copied();
+                write_port(child_or(draft.as_item_mut(), key, Table::new().into()), port, old);
             }
         }
     }
@@ -100,29 +104,35 @@ fn has_like(ports: &[&Port], port: &Port) -> bool {
     ports.iter().any(|other| other.reads_like(port))
 }
 
-fn write_port(table: &mut Item, port: &Port) {
-    let Some(written) = child(table, &port.name).filter(|it| it.is_table_like()) else {
-        set(table, &port.name, port.device.as_str().into());
-        return write_options(child_or(table, &port.name, Item::None), port);
-    };
+/// If it has the same device as the `old` one, only the options that have changed are written.
+fn write_port(table: &mut Item, port: &Port, old: Option<&Port>) {
+    let old = old.filter(|old| old.device == port.device && child(table, &port.name).is_some());
+    let written = child_or(table, &port.name, port.device.as_str().into());
     let keys = written.as_table_like().into_iter().flat_map(|table| table.iter());
-    let is_kept = |key: &String| key == "device" || port.options.iter().any(|(it, _)| it == key);
-    for key in Vec::from_iter(keys.map(|(key, _)| plain(key)).filter(|key| !is_kept(key))) {
+    let has = |port: &Port, key: &str| port.options.iter().any(|(name, _)| name == key);
+    let has_gone =
+        |key: &String| key != "device" && !has(port, key) && old.is_none_or(|old| has(old, key));
+    for key in Vec::from_iter(keys.map(|(key, _)| plain(key)).filter(has_gone)) {
         remove(written, &key);
     }
-    set(written, "device", port.device.as_str().into());
-    write_options(written, port);
+    match (old, written.is_table_like()) {
+        (Some(_), _) => {}
+        (None, true) => set(written, "device", port.device.as_str().into()),
+        (None, false) => replace(written, port.device.as_str().into()),
+    }
+    let is_new = |option: &&(String, String)| old.is_none_or(|old| !old.options.contains(option));
+    write_options(written, Vec::from_iter(port.options.iter().filter(is_new)));
 }
 
-fn write_options(written: &mut Item, port: &Port) {
+fn write_options(written: &mut Item, options: Vec<&(String, String)>) {
     // A number or a flag goes without quotes, so long as it will be read as the same text.
     let value = |text: &str| match (text.parse::<i64>(), text.parse::<bool>()) {
         (Ok(number), _) if number.to_string() == text => Value::from(number),
         (_, Ok(flag)) => flag.into(),
         _ => text.into(),
     };
-    if !port.options.is_empty() {
-        set_options(written, port.options.iter().map(|(name, it)| (&**name, value(it))).collect());
+    if !options.is_empty() {
+        set_options(written, options.into_iter().map(|(name, it)| (&**name, value(it))).collect());
     }
 }
 
@@ -139,10 +149,26 @@ fn set_options(port: &mut Item, options: Vec<(&str, Value)>) {
     port.as_inline_table_mut().filter(is_one_line).into_iter().for_each(|table| table.fmt());
 }
 
-fn set(table: &mut Item, key: &str, mut value: Value) {
-    let item = child_or(table, key, Item::Value(value.clone()));
+fn set(table: &mut Item, key: &str, value: Value) {
+    replace(child_or(table, key, Item::Value(value.clone())), value);
+}
+
+fn replace(item: &mut Item, mut value: Value) {
     item.as_value().into_iter().for_each(|old| value.decor_mut().clone_from(old.decor()));
     *item = Item::Value(value);
+}
+
+/// A comment within a value of several lines goes with that value. Any such is put at the end.
+fn with_comments_of(original: &str, mut text: String) -> String {
+    let comments = Source::new(original).lex().filter(|token| token.kind() == TokenKind::Comment);
+    for comment in
+        comments.map(|token| original[token.span().start()..token.span().end()].trim_end())
+    {
+        if !text.contains(comment) {
+            text = format!("{}\n{comment}\n", text.trim_end_matches('\n'));
+        }
+    }
+    text
 }
 
 /// An entry that has a comment is made a comment itself, so that the two stay together.
@@ -154,10 +180,20 @@ fn remove(table: &mut Item, name: &str) {
     let (written, mut alone) = (key.get().to_owned(), DocumentMut::new());
     alone.insert_formatted(key, item.clone());
     match entries.get_key_value_mut(&written) {
-        Some((key, item)) if has_own_lines && alone.to_string().contains('#') => {
+        Some((key, item))
+            if has_own_lines && alone.to_string().contains('#') && !spans_lines(item) =>
+        {
             comment_out(key, item);
         }
         _ => _ = entries.remove(&written),
+    }
+}
+
+/// Whether it has a value that one `#` would not cover.
+fn spans_lines(item: &Item) -> bool {
+    match item {
+        Item::Table(table) => table.iter().any(|(_, item)| spans_lines(item)),
+        _ => item.to_string().trim().contains('\n'),
     }
 }
 
@@ -172,10 +208,7 @@ fn comment_out(mut key: KeyMut, item: &mut Item) {
             mark(table.decor_mut());
             table.iter_mut().for_each(|(key, item)| comment_out(key, item));
         }
-        _ => {
-            mark(key.leaf_decor_mut());
-            item.as_inline_table_mut().into_iter().for_each(|table| table.fmt());
-        }
+        _ => mark(key.leaf_decor_mut()),
     }
 }
 

@@ -113,6 +113,8 @@ fn a_pipe_is_waited_for_and_is_let_go_while_it_is_silent() {
     let mut pipe = std::fs::File::create(studio.folder.path("second.y4m")).unwrap();
     pipe.write_all(&counter(8)).unwrap();
     studio.daemon.wait_for_status("a picture", |it| it["inputs"]["a"]["state"] != "absent");
+    let change = json!({ "command": "input", "name": "a", "options": { "on_loss": "bars" } });
+    assert!(studio.refuse(change).contains("input a is a pipe"));
 
     studio.play("a", "60.y4m");
     let threads = format!("/proc/{}/task", studio.daemon.id());

@@ -70,3 +70,18 @@ fn the_studio_outlives_its_only_output_if_that_was_plugged_in_while_it_played() 
     folder.succeed("ctl output tape");
     assert!(daemon.stop("INT").success());
 }
+
+#[test]
+fn a_pipe_that_is_full_holds_up_no_command() {
+    let studio = studio("--out all.y4m");
+    studio.folder.make_pipe("full.y4m");
+    let _reader =
+        std::fs::File::options().read(true).write(true).open(studio.folder.path("full.y4m"));
+    studio.ctl("output pipe full.y4m");
+    studio.daemon.wait_for_state("/outputs/pipe", "stalled");
+    assert!(studio.folder.refuse("ctl standard pal").contains("output pipe is a pipe"));
+    for line in ["output pipe", "output again full.y4m", "output again null", "standard pal"] {
+        studio.ctl(line);
+    }
+    studio.daemon.wait_for_state("/outputs/out1", "running");
+}

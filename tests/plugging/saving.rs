@@ -55,7 +55,7 @@ fn what_has_gone_from_the_saved_rig_is_waited_for_so_that_the_page_still_comes_u
     let folder = Folder::default();
     folder.write(
         ".config/owego/rig.toml",
-        "patch = 'renamed'\ninputs.a = 'gone.y4m?loop=true'\noutputs.tape = 'disk/tape.y4m'",
+        "patch = 'renamed'\naudio.in = 'song.wav'\ninputs.a = 'gone.y4m?loop=true'\noutputs.tape = 'disk/tape.y4m'",
     );
     let studio = Studio::start(folder, "");
     for port in ["/inputs/a", "/outputs/tape"] {
@@ -105,6 +105,7 @@ fn a_rig_keeps_its_comments_and_what_was_typed_in_it_meanwhile() {
     assert_eq!(text(&studio.folder, "rooms/room.toml"), ROOM);
 
     let typed = ROOM.replace("c = \"demo\"\n", "c = \"demo\"\nz = \"demo\"\n");
+    let typed = typed.replace("# Never freeze.", "delay = 3\n# Never freeze.");
     studio.folder.write("rooms/room.toml", typed);
     for line in ["standard pal", "input b", "input c", "input d", "output tape take.y4m"] {
         studio.ctl(line);
@@ -133,6 +134,7 @@ z = "demo"
 
 [inputs.e]
 device = "demo"
+delay = 3
 # Never freeze.
 # on_loss = "black"
 picture = 5  # The fourth.
@@ -145,10 +147,9 @@ tape = "~/take.y4m"
 "#;
     assert_eq!(text(&studio.folder, "rooms/room.toml"), saved);
 
-    // Only what was typed has yet to take effect.
     studio.daemon.signal("HUP");
     let log = studio.daemon.wait_for_log("reloaded the set list");
-    assert!(log.contains("the change to `inputs` would"), "{log}");
+    assert!(!log.contains("would interrupt"), "{log}");
     let studio = Studio::start(studio.stop(), "");
     studio.daemon.wait_for_state("/inputs/a", "running");
     assert!(studio.daemon.status()["inputs"]["z"].is_object());
@@ -159,10 +160,49 @@ fn a_first_save_replaces_no_rig_of_the_users_and_keeps_the_paths_of_flags() {
     let folder = Folder::default();
     folder.write(DEFAULT, "# Mine.\nstandard = 'pal'\n");
     folder.write("clip.y4m", gray(120));
+    // It is the one that a plain run starts with, and still not the studio's to replace.
+    std::os::unix::fs::symlink(folder.path(DEFAULT), folder.path(".config/owego/rig.toml"))
+        .unwrap();
     let studio = Studio::start(folder, "--in a=clip.y4m?loop=true --standard ntsc");
     assert!(studio.ctl("save-rig").ends_with("rigs/default-2.toml"));
     let folder = studio.stop();
     assert_eq!(text(&folder, DEFAULT), "# Mine.\nstandard = 'pal'\n");
     let saved = text(&folder, ".config/owego/rig.toml");
     assert!(saved.contains("a = \"~/clip.y4m?loop=true\""), "{saved}");
+}
+
+#[test]
+fn values_of_several_lines_can_be_changed_and_their_comments_stay() {
+    let folder = Folder::default();
+    let room = "reference = [\n  'a', # The best.\n  'b',\n]\n[inputs]\n# Left.\n\
+                a = {\n  device = 'demo', # For now.\n  picture = 2,\n}\n\
+                b = '''\ndemo''' # Right.\n";
+    folder.write("room.toml", room);
+    let studio = Studio::start(folder, "--rig room.toml");
+    for line in ["input a", "input b", "save-rig"] {
+        studio.ctl(line);
+    }
+    let saved = text(&studio.folder, "room.toml");
+    assert!(["The best.", "Left.", "For now.", "Right."].iter().all(|it| saved.contains(it)));
+    assert_eq!(Studio::start(studio.stop(), "").daemon.status()["inputs"], json!({}));
+}
+
+#[test]
+fn a_saved_rig_starts_by_name_though_the_input_for_its_sound_has_none() {
+    let folder = Folder::default();
+    folder.write("room.toml", "inputs.a = 'demo'\naudio.in = 'a'");
+    let studio = Studio::start(folder, "--rig room.toml");
+    studio.daemon.wait_for_log("demo has no sound");
+}
+
+#[test]
+fn an_option_cannot_name_the_device_of_a_card_that_is_away() {
+    let folder = Folder::default();
+    folder.write("room.toml", "inputs.a = 'v4l2:/dev/video90'");
+    let studio = Studio::start(folder, "--rig room.toml");
+    for name in ["device", " Device", "a.b", "x=1&y"] {
+        let options = json!({ name: "clip.y4m" });
+        let said = studio.refuse(json!({ "command": "input", "name": "a", "options": options }));
+        assert!(said.contains("there is no option"), "{said}");
+    }
 }

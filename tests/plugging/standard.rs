@@ -85,7 +85,7 @@ fn a_standard_that_a_port_cannot_take_is_refused_and_nothing_changes() {
     studio.ctl("output out1 tape.dv");
     refused("720p50", "DV is only NTSC or PAL");
     studio.ctl("input a raw.uyvy?loop=true");
-    refused("pal", "does not fit pal");
+    refused("pal", "input a is a raw file");
     assert_eq!(studio.daemon.status()["outputs"]["out1"]["state"], "running");
     assert!(!studio.stop().path("tape-2.dv").exists());
 }

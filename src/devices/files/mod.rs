@@ -113,6 +113,10 @@ pub fn check_source_options(spec: &Spec) -> Result<()> {
     SourceOptions::read(spec).map(drop)
 }
 
+pub fn is_raw(spec: &Spec) -> bool {
+    matches!(Kind::of(spec), Kind::Raw(_))
+}
+
 pub fn offered_source_options(spec: &Spec) -> Vec<OfferedOption> {
     let looping = OfferedOption::new(spec, "loop", "Loop", Values::on_or_off()).or(false);
     let has_fields = !matches!(Kind::of(spec), Kind::Png);

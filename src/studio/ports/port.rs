@@ -85,6 +85,10 @@ fn choice<T: Copy>(spec: &mut Spec, option: &str, choices: &[(&str, T)]) -> Resu
 
 /// `spec` is the whole of a port's, with the options that the studio takes for itself.
 pub fn offered_input_options(spec: &Spec, name: &str) -> Vec<OfferedOption> {
+    // Changing one would mean opening it again.
+    if spec.is_read_once() {
+        return Vec::new();
+    }
     let labels = ["Hold the last picture", "Black", "Bars"];
     let choices = Values::choices(ON_LOSS.iter().map(|(word, _)| word).zip(labels));
     let mut offered = devices::source_options(spec);

@@ -8,7 +8,7 @@ use crossbeam::channel::{self, Receiver};
 use signal_hook::consts::SIGHUP;
 use signal_hook::iterator::Signals;
 
-use super::rig_file::{self, RigFile};
+use super::rig_file::{self, Known, RigFile};
 use crate::engine::{Rules, Wiring};
 use crate::fault::{Fault, Result};
 use crate::patch::TomlFile;
@@ -52,14 +52,14 @@ impl Reloader {
 
 fn read(file: &RigFile, rules: Rules, wiring: &Wiring) -> Result<RigReload> {
     let known = file.known();
-    let now = known.as_ref().map(|(name, _)| rig_file::open(name)).transpose()?;
+    let now = known.as_ref().map(|known| rig_file::open(&known.name)).transpose()?;
     now.iter().try_for_each(TomlFile::check_written)?;
     let rig = now.as_ref().map(Rig::read).transpose()?.unwrap_or_default();
     check_rig(&rig)?;
     check_set_list(&rig, rules, wiring)?;
     let profiles = Profiles::load(&rig)?;
-    if let Some(((name, known), now)) = known.zip(now) {
-        let mut waiting = now.keys_unlike(&known)?;
+    if let Some((Known { name, toml, .. }, now)) = known.zip(now) {
+        let mut waiting = now.keys_unlike(&toml)?;
         waiting.retain(|key| !LIVE_KEYS.contains(&key.as_str()));
         if !waiting.is_empty() {
             let cause =

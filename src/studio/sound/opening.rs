@@ -51,10 +51,15 @@ impl SoundCards {
         let input = match &route.source {
             None => SoundIn::default(),
             Some(SoundSource::Card(card)) => self.listen(card, partner_among(inputs, standard))?,
-            Some(SoundSource::File(spec)) => SoundIn::of_file(spec)?,
+            Some(SoundSource::File(spec)) => match SoundIn::of_file(spec) {
+                Err(fault) if route.is_optional => {
+                    log::warn!("{fault}\n  Owego will play without it");
+                    SoundIn::default()
+                }
+                opened => opened?,
+            },
             &Some(SoundSource::Input { slot, named }) => {
-                let input = &mut inputs[slot];
-                SoundIn::of_input(slot, named && input.waiting != Waiting::Always, input, standard)?
+                SoundIn::of_input(slot, named, &mut inputs[slot], standard)?
             }
         };
         warn_of_missing_channels(patch, input.intake.channels());
@@ -124,10 +129,10 @@ impl SoundIn {
     }
 
     /// The input must be open and not yet started. If its sound comes with its pictures, it is given
-    /// a feed for that. Unless its sound `is_needed`, it may have none.
+    /// a feed for that. If it was `named` for its sound, it is a fault for it to have none.
     pub fn of_input(
         slot: Slot,
-        is_needed: bool,
+        named: bool,
         input: &mut Input,
         standard: &Standard,
     ) -> Result<Self> {
@@ -139,12 +144,13 @@ impl SoundIn {
             input.feed = Some(feed);
             return Ok(Self { intake, partner, meters });
         }
-        let opened = open_track_of(input, is_needed, standard).and_then(|track| {
+        let opened = open_track_of(input, named, standard).and_then(|track| {
             track.map_or_else(|| Ok(Self::default()), |track| Self::of_track(track, &input.spec))
         });
         match opened {
-            // Sound that nobody asked for is no reason to refuse a picture.
-            Err(fault) if !is_needed => {
+            // Sound that nobody asked for is no reason to refuse a picture. Nor is that of a rig's
+            // input, which may have had another clip when it was chosen.
+            Err(fault) if !named || input.waiting != Waiting::Never => {
                 log::warn!("{fault}\n  Owego will play it without its sound");
                 Ok(Self { partner, ..Self::default() })
             }

@@ -26,11 +26,16 @@ pub struct Route {
     pub speakers: Option<SoundCard>,
     /// Whether the speakers were asked for. If not, they are left alone until there is sound.
     pub named_speakers: bool,
+    /// Whether the studio starts even if its sound file cannot be read.
+    pub is_optional: bool,
 }
 
 impl Route {
     /// `inputs` has the name of each.
-    pub fn plan(Rig { audio: rig, folders, .. }: &Rig, inputs: &Slots<String>) -> Result<Self> {
+    pub fn plan(
+        Rig { audio: rig, folders, is_default, .. }: &Rig,
+        inputs: &Slots<String>,
+    ) -> Result<Self> {
         let source = match &rig.input {
             None => {
                 inputs.find(|it| it == "a").map(|slot| SoundSource::Input { slot, named: false })
@@ -47,7 +52,12 @@ impl Route {
             Some(port) if is_off(port) => None,
             Some(port) => Some(speakers(port).map_err(|fault| fault.at("sound out"))?),
         };
-        Ok(Self { source, speakers, named_speakers: rig.output.is_some() })
+        Ok(Self {
+            source,
+            speakers,
+            named_speakers: rig.output.is_some(),
+            is_optional: *is_default,
+        })
     }
 
     /// What is wrong with its sound file, as it is on this machine.

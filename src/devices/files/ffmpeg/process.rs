@@ -181,7 +181,7 @@ impl Ffmpeg {
             )),
             Job::Decode if !status.success() => Err(Fault::new(
                 format!("ffmpeg cannot read {name}: {said}"),
-                "check that it is a whole video file, and that `ffplay` can show it",
+                "check that it is a whole video file, and that a video player can show it",
             )),
             _ => {
                 lines.iter().for_each(|line| log::warn!("{name}: ffmpeg says {line}"));

@@ -37,11 +37,18 @@ pub struct InputStart {
     pub waiting: Waiting,
     /// Whether it is refused if it is to give the studio's sound, and has none.
     pub needs_sound: bool,
+    /// Whether it is all that was playing, with the same options, so that a take needs only the seek.
+    pub is_unchanged: bool,
 }
 
 impl InputStart {
-    const AFRESH: Self =
-        Self { seek: 0.0, is_paused: false, waiting: Waiting::Never, needs_sound: false };
+    const AFRESH: Self = Self {
+        seek: 0.0,
+        is_paused: false,
+        waiting: Waiting::Never,
+        needs_sound: false,
+        is_unchanged: false,
+    };
 }
 
 impl ReadyInput {
@@ -84,7 +91,7 @@ impl LiveRig {
             Wish::Unplug(name) => self.unplug_input(&name),
             Wish::Plug(port) => {
                 let rig = self.checked(|rig| put(&mut rig.inputs, &port))?;
-                self.plug_input(&port, rig, InputStart::AFRESH, false)?;
+                self.plug_input(&port, rig, InputStart::AFRESH)?;
                 log::info!("input {}: now {}", port.name, source_spec_of(&port)?);
                 Ok(())
             }
@@ -94,7 +101,8 @@ impl LiveRig {
                     self.rig = rig;
                     return Ok(());
                 }
-                self.plug_input(&port, rig, self.as_it_is(&port.name), false)
+                let start = InputStart { is_unchanged: false, ..self.as_it_is(&port)? };
+                self.plug_input(&port, rig, start)
             }
         }
     }
@@ -121,38 +129,41 @@ impl LiveRig {
             input.and_then(|it| it.meters.transport.get()).inspect(|it| it.set_paused(is_paused));
             return Ok(());
         };
-        let is_pipe = source_spec_of(&port)?.path("/dev/stdin").is_some_and(devices::is_stream);
         let length = now.length.unwrap_or(0.0);
-        if is_pipe || seek > 0.0 && now.length.is_none() {
+        if seek > 0.0 && now.length.is_none() {
             return refusal("this input cannot seek".into(), "only a clip of known length can");
         } else if !(0.0..=length).contains(&seek) {
             let remedy = format!("give from 0 to {length} seconds");
             return refusal(format!("the clip has no second {seek}"), &remedy);
         }
-        let start = InputStart { seek, is_paused, ..InputStart::AFRESH };
-        self.plug_input(&port, self.rig.clone(), start, true)
+        let start =
+            InputStart { seek, is_paused, waiting: Waiting::Never, ..self.as_it_is(&port)? };
+        self.plug_input(&port, self.rig.clone(), start)
     }
 
     /// For opening an input again, so that it carries on where it is.
-    pub fn as_it_is(&self, name: &str) -> InputStart {
-        let TransportStatus { paused, position, .. } = self.transport(name).unwrap_or_default();
-        let threads = self.io_threads();
-        let is_down = threads.inputs.values().any(|input| {
+    pub fn as_it_is(&self, port: &Port) -> Result<InputStart> {
+        if source_spec_of(port)?.is_read_once() {
+            let cause = format!("input {} is a pipe, which cannot be opened again", port.name);
+            return Err(Fault::new(cause, "unplug it first, or start Owego again"));
+        }
+        let TransportStatus { paused, position, .. } =
+            self.transport(&port.name).unwrap_or_default();
+        let is_down = self.io_threads().inputs.values().any(|input| {
             let state = input.meters.state.load();
-            input.meters.name == name && matches!(state, PortState::Absent | PortState::Failed)
+            input.meters.name == port.name && matches!(state, PortState::Absent | PortState::Failed)
         });
-        let waiting = if is_down { Waiting::Always } else { Waiting::Never };
-        InputStart { seek: position.unwrap_or(0.0), is_paused: paused, waiting, needs_sound: false }
+        Ok(InputStart {
+            seek: position.unwrap_or(0.0),
+            is_paused: paused,
+            waiting: if is_down { Waiting::Always } else { Waiting::Never },
+            needs_sound: false,
+            is_unchanged: true,
+        })
     }
 
-    /// `rig` is the one with the change. If it `is_the_same` source, a take hears only of the seek.
-    pub fn plug_input(
-        &mut self,
-        port: &Port,
-        rig: Rig,
-        start: InputStart,
-        is_the_same: bool,
-    ) -> Result<()> {
+    /// `rig` is the one with the change.
+    pub fn plug_input(&mut self, port: &Port, rig: Rig, start: InputStart) -> Result<()> {
         let mut wiring = Wiring::clone(&self.wiring);
         let old_slot = wiring.inputs.find(|name| *name == port.name);
         let slot = old_slot.unwrap_or_else(|| wiring.inputs.add(port.name.clone()));
@@ -177,7 +188,7 @@ impl LiveRig {
             self.rewire(wiring)?;
         }
         let (name, seek) = (port.name.clone(), start.seek);
-        let event = if is_the_same {
+        let event = if start.is_unchanged {
             RigEvent::Seek { input: name, to: seek }
         } else {
             // The options of a stream may hold its passphrase, and a replay needs none of them.
@@ -192,8 +203,7 @@ impl LiveRig {
         let Some(slot) = self.input_names().find(|input| input == name) else { return Ok(()) };
         self.rig = self.checked(|rig| {
             rig.inputs.retain(|port| port.name != name);
-            rig.reference.retain(|listed| !listed.eq_ignore_ascii_case(name));
-            rig.audio.input.take_if(|sound| sound.device.trim().eq_ignore_ascii_case(name));
+            rig.forget(name);
         })?;
         let event =
             RigEvent::Input { name: name.to_owned(), spec: None, is_confined: false, seek: 0.0 };

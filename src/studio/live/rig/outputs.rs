@@ -24,13 +24,15 @@ impl LiveRig {
         match wish {
             Wish::Unplug(name) => self.unplug_output(&name),
             Wish::Plug(port) => {
-                self.plug_output(&port, true)?;
+                self.plug_output(&port)?;
                 log::info!("output {}: now {}", port.name, spec_of(&port)?);
                 Ok(())
             }
-            Wish::Adjust(port, changes) => {
-                self.plug_output(&port, changes.iter().any(|(name, _)| name != "monitor"))
+            Wish::Adjust(port, changes) if changes.iter().all(|(name, _)| name == "monitor") => {
+                let rig = self.checked(|rig| put(&mut rig.outputs, &port))?;
+                self.wire_output(&port).map(|_| self.rig = rig)
             }
+            Wish::Adjust(port, _) => self.plug_output(&port),
         }
     }
 
@@ -41,7 +43,10 @@ impl LiveRig {
         let named = self.rig.outputs.iter().filter_map(|it| spec_of(it).ok()).map(|it| it.place);
         let reserved = named.map(PathBuf::from).chain(self.side_files.iter().cloned());
         output.go_live(&Vec::from_iter(reserved))?;
-        output.open(standard)?;
+        // A pipe may be full, and only the output's own thread can afford to wait for that.
+        if !output.spec.is_live_pipe() {
+            output.open(standard)?;
+        }
         let wind_down = self.io_threads().wind_down.clone();
         OutputHandle::start(output, standard, wind_down)
     }
@@ -70,42 +75,47 @@ impl LiveRig {
         Ok(old.zip(end))
     }
 
-    /// Unless it `must_open`, only what it shows has changed.
-    fn plug_output(&mut self, port: &Port, must_open: bool) -> Result<()> {
-        let rig = self.checked(|rig| put(&mut rig.outputs, port))?;
-        let Output { spec, monitor, .. } =
-            Output::plan(port, Some(self.wiring.standard), Waiting::Never)?;
-        let mut wiring = Wiring::clone(&self.wiring);
-        let old_slot = self.output_names().find(|name| *name == port.name);
-        let slot = old_slot.unwrap_or_else(|| wiring.outputs.add(monitor));
-        wiring.outputs.set(slot, monitor);
-
-        let old = self.io_threads().outputs.get(slot).map(|old| old.spec.clone());
-        let must_close = must_open && old.is_some_and(|old| devices::is_same_device(&old, &spec));
-        if must_close {
+    fn plug_output(&mut self, port: &Port) -> Result<()> {
+        let (rig, new) = (self.checked(|rig| put(&mut rig.outputs, port))?, spec_of(port)?);
+        let threads = self.io_threads();
+        let in_the_way = threads.outputs.find(|old| old.outlet.meters.name == port.name);
+        let old = in_the_way.map(|slot| threads.outputs[slot].spec.clone());
+        drop(threads);
+        let in_the_way =
+            in_the_way.filter(|_| old.is_some_and(|it| devices::is_same_device(&it, &new)));
+        if let Some(slot) = in_the_way {
             let end = self.io_threads().outputs[slot].request_stop();
             end.wait(CLOSING);
         }
-        let opened = must_open.then(|| self.open_output(port, Waiting::Never)).transpose();
-        let has_new_wiring = wiring.outputs != self.wiring.outputs;
-        let wired =
-            |handle| if has_new_wiring { self.rewire(wiring).map(|()| handle) } else { Ok(handle) };
-        let handle = match opened.and_then(wired) {
-            Err(fault) if must_close => {
-                let old = find(&self.rig.outputs, "output", &port.name)?;
-                let handle = self.open_output(old, Waiting::Always)?;
-                return self.swap_output(slot, Some(handle), Vec::new()).and(Err(fault));
-            }
-            handle => handle?,
-        };
+        let opened = self.open_output(port, Waiting::Never);
+        let (handle, slot) =
+            match (opened.and_then(|it| Ok((it, self.wire_output(port)?))), in_the_way) {
+                (Err(fault), Some(slot)) => {
+                    let old = find(&self.rig.outputs, "output", &port.name)?;
+                    let handle = self.open_output(old, Waiting::Always)?;
+                    return self.swap_output(slot, Some(handle), Vec::new()).and(Err(fault));
+                }
+                (opened, _) => opened?,
+            };
         self.rig = rig;
-        let Some(handle) = handle else { return Ok(()) };
         self.io_threads().are_outputs_attended = true;
-        let event =
-            RigEvent::Output { name: port.name.clone(), spec: Some(handle.spec.to_string()) };
-        self.swap_output(slot, Some(handle), vec![event])?
-            .inspect(|(_, end)| _ = end.wait(CLOSING));
+        let (name, spec) = (port.name.clone(), Some(handle.spec.to_string()));
+        let old = self.swap_output(slot, Some(handle), vec![RigEvent::Output { name, spec }])?;
+        old.inspect(|(_, end)| _ = end.wait(CLOSING));
         Ok(())
+    }
+
+    /// Has the patch draw what this output shows, and gives its slot.
+    fn wire_output(&mut self, port: &Port) -> Result<Slot> {
+        let monitor = Output::plan(port, None, Waiting::Never)?.monitor;
+        let mut wiring = Wiring::clone(&self.wiring);
+        let slot = self.output_names().find(|name| *name == port.name);
+        let slot = slot.unwrap_or_else(|| wiring.outputs.add(monitor));
+        wiring.outputs.set(slot, monitor);
+        if wiring.outputs != self.wiring.outputs {
+            self.rewire(wiring)?;
+        }
+        Ok(slot)
     }
 
     /// It is answered once its file has been closed, with the fault if that went wrong.
@@ -114,7 +124,9 @@ impl LiveRig {
         let is_an_input = self.rig.inputs.iter().any(|input| input.name == name);
         self.rig = self.checked(|rig| {
             rig.outputs.retain(|port| port.name != name);
-            rig.reference.retain(|listed| is_an_input || !listed.eq_ignore_ascii_case(name));
+            if !is_an_input {
+                rig.forget(name);
+            }
         })?;
         self.io_threads().are_outputs_attended = true;
         let was_running = self.io_threads().outputs[slot].outlet.meters.is_running();

@@ -102,6 +102,12 @@ fn changes(options: BTreeMap<String, Value>) -> Result<Vec<OptionChange>> {
         return Err(Fault::new(format!("there are over {MOST_OPTIONS} options"), "give fewer"));
     }
     let change = |(name, value): (String, Value)| {
+        let name = name.trim().to_lowercase();
+        // A card that is away cannot refuse an option, and in a saved rig this one names the device.
+        if name == "device" || !name.chars().all(|it| it.is_alphanumeric() || "_- ".contains(it)) {
+            let remedy = "use the name of an option, as `rig` lists them";
+            return Err(Fault::new(format!("there is no option `{name}`"), remedy));
+        }
         let value = match value {
             Value::Null => None,
             Value::String(text) => Some(text.trim().to_owned()),
@@ -111,7 +117,7 @@ fn changes(options: BTreeMap<String, Value>) -> Result<Vec<OptionChange>> {
                 return Err(Fault::new(cause, "give text, a number, true, false or null"));
             }
         };
-        Ok((name.trim().to_lowercase(), value))
+        Ok((name, value))
     };
     options.into_iter().map(change).collect()
 }

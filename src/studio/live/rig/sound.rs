@@ -8,7 +8,7 @@ use crate::engine::{Slot, Slots};
 use crate::fault::Result;
 use crate::rig::{Port, Rig};
 use crate::studio::live::rig_changes::RigChange;
-use crate::studio::ports::{Input, Waiting};
+use crate::studio::ports::{Input, Waiting, source_spec_of};
 use crate::studio::sound::{Route, SoundIn, SoundSource, partner_among};
 
 impl LiveRig {
@@ -18,7 +18,7 @@ impl LiveRig {
         let output = output.map(|word| self.sound_port(&word, Direction::Output)).transpose()?;
         if let Some(input) = input {
             let rig = self.checked(|rig| rig.audio.input = input)?;
-            self.hear(rig, true)?;
+            self.hear(rig)?;
         }
         if let Some(output) = output {
             self.rig = self.checked(|rig| rig.audio.output = output)?;
@@ -32,7 +32,7 @@ impl LiveRig {
         if let Some(SoundSource::Input { slot, .. }) = route.source
             && self.sound_cards.heard_input() != Some(slot)
         {
-            self.hear(self.rig.clone(), false)?;
+            self.hear(self.rig.clone())?;
         }
         if !self.sound_cards.plays_as(&route) {
             let output = self.sound_cards.play(&route)?;
@@ -52,7 +52,7 @@ impl LiveRig {
     }
 
     /// Takes up `rig`, whose sound comes from somewhere new.
-    fn hear(&mut self, rig: Rig, is_asked_for: bool) -> Result<()> {
+    fn hear(&mut self, rig: Rig) -> Result<()> {
         let names = self.input_names();
         let sound = match Route::plan(&rig, &names)?.source {
             Some(SoundSource::Input { slot, .. })
@@ -61,12 +61,16 @@ impl LiveRig {
                 self.rig = rig;
                 return Ok(());
             }
-            // Sound and picture keep in step by being opened together.
             Some(SoundSource::Input { slot, named }) => {
                 let port = find(&rig.inputs, "input", &names[slot])?.clone();
-                let needs_sound = named && is_asked_for;
-                let start = InputStart { needs_sound, ..self.as_it_is(&port.name) };
-                return self.plug_input(&port, rig, start, true);
+                // A pipe has no sound to give.
+                if !named && source_spec_of(&port)?.is_read_once() {
+                    SoundIn::default()
+                } else {
+                    // Sound and picture keep in step by being opened together.
+                    let start = InputStart { needs_sound: named, ..self.as_it_is(&port)? };
+                    return self.plug_input(&port, rig, start);
+                }
             }
             Some(SoundSource::Card(card)) => self.sound_cards.listen(&card, self.partner())?,
             Some(SoundSource::File(spec)) => SoundIn::of_file(&spec)?,

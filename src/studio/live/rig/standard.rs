@@ -4,10 +4,12 @@
 //! so it is closed and opened again. If one refuses, the studio goes back to the standard that it had.
 
 use std::thread;
+use std::time::Instant;
 
 use super::inputs::{InputStart, ReadyInput};
 use super::outputs::CLOSING;
 use super::state::{LiveRig, find};
+use crate::control::stopped;
 use crate::devices::{self, Opening};
 use crate::engine::{Slot, Wiring};
 use crate::fault::{Fault, Result};
@@ -47,13 +49,16 @@ impl LiveRig {
             let files = self.open_inputs(&ports.files, new)?;
             self.dispatcher.order(RigOrder::SuspendRecording)?;
             let changed = self.switch(new, files, &ports);
-            if changed.is_err() && self.wiring.standard.name != old.name {
+            if changed.as_ref().is_err_and(|it| *it != stopped())
+                && self.wiring.standard.name != old.name
+            {
                 ports.wait_for_all();
                 let files = self.open_inputs(&ports.files, old);
                 let back = files.and_then(|files| self.switch(old, files, &ports));
                 _ = back.inspect_err(|fault| log::error!("{fault}"));
             }
-            changed.and(self.dispatcher.order(RigOrder::ResumeRecording))?;
+            self.dispatcher.order(RigOrder::ResumeRecording)?;
+            changed?;
             log::info!("playing in {}", new.name);
         }
         self.rig.standard = chosen.standard;
@@ -62,16 +67,15 @@ impl LiveRig {
 
     /// Refuses a standard that some port is known not to take.
     fn ports_for(&self, standard: &'static Standard) -> Result<Ports> {
-        let is_bound = |kind: &str, port: &Port| {
-            let cause = format!("{kind} {} is a pipe that cannot be opened again", port.name);
-            Fault::new(cause, "unplug it first, or start Owego with --standard")
-        };
+        let unplug =
+            |cause| Err(Fault::new(cause, "unplug it first, or start Owego with --standard"));
+        let size = |it: &Standard| (it.width, it.height);
         let mut ports = Ports { files: Vec::new(), live_inputs: Vec::new(), outputs: Vec::new() };
         for (slot, name) in self.input_names().iter() {
-            let (port, how) = (find(&self.rig.inputs, "input", name)?.clone(), self.as_it_is(name));
-            let spec = source_spec_of(&port)?;
-            if spec.path("/dev/stdin").is_some_and(devices::is_stream) || spec.place == "-" {
-                return Err(is_bound("input", &port));
+            let port = find(&self.rig.inputs, "input", name)?.clone();
+            let (spec, how) = (source_spec_of(&port)?, self.as_it_is(&port)?);
+            if devices::has_no_size(&spec) && size(standard) != size(self.wiring.standard) {
+                return unplug(format!("input {name} is a raw file, of the present size"));
             }
             let is_file = spec.kind.properties().opening == Opening::Late;
             let list = if is_file { &mut ports.files } else { &mut ports.live_inputs };
@@ -85,8 +89,13 @@ impl LiveRig {
                 PortState::Absent => Waiting::Always,
                 _ => Waiting::Never,
             };
-            if Output::plan(&port, Some(standard), how)?.spec.place == "-" {
-                return Err(is_bound("output", &port));
+            let mut output = Output::plan(&port, Some(standard), how)?;
+            output.spec.is_live = true;
+            if output.spec.place == "-" || output.spec.is_live_pipe() && state != PortState::Absent
+            {
+                return unplug(format!("output {name} is a pipe, whose reader would be cut off"));
+            } else if how == Waiting::Never {
+                devices::check_sink_files(&output.spec)?;
             }
             ports.outputs.push(Reopened { slot, port, how });
         }
@@ -136,11 +145,12 @@ impl LiveRig {
         drop(threads);
 
         // Outputs come first, since the picture has stopped until they are back.
+        let give_up = Instant::now() + CLOSING;
         for (Reopened { slot, port, how }, end) in ports.outputs.iter().zip(outputs) {
             let spec = spec_of(port)?;
             // A file goes on under another name, and so need not wait for its encoder.
-            if !spec.is_file() || devices::is_stream(spec.place.as_ref()) {
-                end.wait(CLOSING);
+            if !spec.is_file() {
+                end.wait(give_up.saturating_duration_since(Instant::now()));
             }
             let handle = self.open_output(port, *how)?;
             self.swap_output(*slot, Some(handle), Vec::new())?;

@@ -159,6 +159,14 @@ impl LiveRig {
     /// The rig from which the studio would start as it is now.
     pub fn to_save(&self) -> Rig {
         let (mut rig, playing) = (self.rig.clone(), self.wiring.standard);
+        // The next run will have other standard streams.
+        let is_kept = |port: &Port| Spec::parse(&port.device).is_ok_and(|it| it.place != "-");
+        let left_out = rig.inputs.iter().chain(&rig.outputs).filter(|port| !is_kept(port));
+        for name in Vec::from_iter(left_out.map(|port| port.name.clone())) {
+            rig.forget(&name);
+        }
+        rig.inputs.retain(is_kept);
+        rig.outputs.retain(is_kept);
         if self.auto_standard().unwrap_or(Standard::NTSC).name != playing.name {
             rig.standard = Some(playing);
         }
