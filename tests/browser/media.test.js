@@ -177,7 +177,9 @@ test("on a tablet, a clip is chosen from the offer", async (t) => {
   await (await opened).setFiles(desktop.clip("wall.mkv", 0.6));
   await user.sees("Program", [0.5, 0.5, gray(0.6)]);
 
-  // From then on the clip itself is on offer.
+  // From then on the clip itself is on offer, and a later file that would not play is not.
+  await user.drop(user.find("Program"), desktop.file("notes.mp4", "These are only words."));
+  await tap("Dismiss notes.mp4");
   await tap("Rig");
   await tap("Unplug input a");
   await user.sees("Program", [0.5, 0.5, gray(0)]);

@@ -137,13 +137,6 @@ test("a patch that reads two empty inputs", async (t) => {
     await eventually(async () => assert.equal((await rig()).sound.in, "off"));
   });
 
-  await t.test("a window that cannot open gives the reason, and leaves no card", async () => {
-    await user.press("Add output");
-    await user.find("Window", user.dialog).click();
-    await page.locator(".notices .fault").waitFor();
-    await user.find("Outputs").getByText("The picture goes only to this page").waitFor();
-  });
-
   await t.test("a change of standard from elsewhere reshapes the monitors", async () => {
     const shape = async (monitor) => {
       const { width, height } = await user.find(monitor).locator(".screen").boundingBox();
@@ -160,6 +153,17 @@ test("a patch that reads two empty inputs", async (t) => {
     await user.find("Unplug input b").click();
     await user.find("Input b").getByText("Nothing plugged in").waitFor();
     await offer.getByText("needs a picture on input b.").waitFor();
+  });
+
+  await t.test("with no desktop, a window gives the reason, and leaves no card", async () => {
+    await user.press("Add output");
+    await user.find("Window", user.dialog).click();
+    await page
+      .locator(".notices .fault")
+      .getByText(/desktop/)
+      .waitFor();
+    await studio.drawsAField();
+    await user.find("Outputs").getByText("The picture goes only to this page").waitFor();
   });
 });
 

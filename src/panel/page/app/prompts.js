@@ -5,7 +5,7 @@
 /** @import { InputSource, StoredFile } from "../studio/types.js" */
 import { replacePatch } from "../dialogs/patches.js";
 import { chooseFiles } from "../media/add.js";
-import { playOn, unseenInput } from "../media/play.js";
+import { playOn, unplayable, unseenInput } from "../media/play.js";
 import { uploadList } from "../media/progress.js";
 import { DEMO, devices, pollDevicesFor, portsUsing, videoHardware } from "../studio/devices.js";
 import { plug } from "../studio/edits.js";
@@ -66,8 +66,8 @@ function offer(name, decline) {
 /** For a patch whose program needs an input that has nothing plugged in. */
 function sourceOffer() {
   let isDeclined = false;
-  /** @type {StoredFile | undefined} */
-  let newestClip;
+  /** The newest first. @type {StoredFile[]} */
+  let clips = [];
   const { element, show } = offer("Choose a picture", () => {
     isDeclined = true;
     refresh();
@@ -89,13 +89,16 @@ function sourceOffer() {
     const cameras = videoHardware()
       .filter((device) => device.capture && !device.problem && portsUsing(device).length === 0)
       .slice(0, MOST_CAMERAS);
-    const clips = newestClip ? [newestClip.name] : [];
+    const playing = rig.value.inputs.map(({ media }) => media);
+    const spare = clips.filter(({ name }) => !playing.includes(name) && !unplayable.has(name));
     return [
       ...cameras.map(({ spec, name }) =>
         choice(spec, "camera", name, () => fillFirst({ device: spec })),
       ),
       choice(DEMO, "play", "Demo", fillAll),
-      ...clips.map((name) => choice("clip", "clip", name, () => fillFirst({ media: name }))),
+      ...spare
+        .slice(0, 1)
+        .map(({ name }) => choice("clip", "clip", name, () => fillFirst({ media: name }))),
       choice("chooser", "add", "Your clip…", () => chooseFiles(wanted()[0])),
     ];
   }
@@ -104,10 +107,7 @@ function sourceOffer() {
     isDeclined = false;
     if (missingInputs().length === 0) return;
     const files = await listMedia().catch(() => []);
-    const isPlaying = (/** @type {StoredFile} */ { name }) =>
-      rig.value.inputs.some(({ media }) => media === name);
-    const clips = files.filter((file) => file.kind === "clip" && !isPlaying(file));
-    newestClip = clips.sort((a, b) => b.time - a.time)[0];
+    clips = files.filter(({ kind }) => kind === "clip").sort((a, b) => b.time - a.time);
     refresh();
   });
   function refresh() {

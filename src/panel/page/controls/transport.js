@@ -20,8 +20,9 @@ export function transport(input) {
   const flip = () => tell({ command: "transport", input, paused: !now()?.paused });
   const pause = button({ class: "quiet" }, flip);
   const showPaused = whenChanged((/** @type {boolean} */ paused) => {
-    pause.ariaLabel = pause.title = `${paused ? "Play" : "Pause"} input ${input}`;
-    setChildren(pause, icon(paused ? "play" : "pause"));
+    const verb = paused ? "Play" : "Pause";
+    pause.ariaLabel = pause.title = `${verb} input ${input}`;
+    setChildren(pause, icon(paused ? "play" : "pause"), el("span", {}, verb));
   });
   const bar = el("input", { type: "range", step: "any", "aria-label": `Scrub input ${input}` });
   const time = el("span", { class: "time" });

@@ -56,10 +56,12 @@ export function changingMenu(name, pick) {
   let [confirmed, unanswered] = ["", 0];
   // Setting even the same value would move the highlight of a menu that is open.
   const settle = () => {
+    element.ariaBusy = String(unanswered > 0);
     if (unanswered === 0 && element.value !== confirmed) element.value = confirmed;
   };
   element.addEventListener("change", async () => {
     unanswered += 1;
+    settle();
     await pick(element.value);
     unanswered -= 1;
     settle();
