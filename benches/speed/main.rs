@@ -13,8 +13,10 @@ mod order;
 mod overload;
 mod panel;
 mod plumbing;
+mod rig;
 mod soak;
 mod studio;
+mod window;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -50,6 +52,9 @@ fn main() {
     if wanted("panel") {
         panel::measure(folder.path());
     }
+    if wanted("rig") {
+        rig::measure(folder.path());
+    }
     if wanted("composite") {
         composite::measure(folder.path());
     }
@@ -58,6 +63,9 @@ fn main() {
     }
     if wanted("flood") {
         flood::measure(folder.path());
+    }
+    if wanted("window") {
+        window::measure(folder.path());
     }
     if wanted("overload") {
         overload::measure(folder.path());

@@ -17,6 +17,7 @@ mod kind;
 mod kms;
 mod listing;
 mod offer;
+mod painter;
 mod poll;
 pub mod realtime;
 mod serial;
@@ -47,6 +48,7 @@ pub use offer::{OfferedOption, Values};
 pub use serial::{SerialPort, serial_ports};
 pub use sound::{Feed, SoundCard, SoundStream, list_sound_cards};
 pub use spec::Spec;
+pub use window::run_window_if_asked;
 
 use self::check::{no_picture, not_an_input, not_an_output};
 use self::files::srt;

@@ -19,7 +19,8 @@ const ABSENT: [(&str, &str); 5] = [
 const ABSENT_PORT: &str = "/dev/ttyACM63";
 
 /// The ways in which Owego says that a device is missing.
-const MISSING: [&str; 6] = [
+const MISSING: [&str; 7] = [
+    "there is no desktop",
     "there is no connector kms:DP-63",
     "is not plugged in",
     "the DeckLink driver is not installed",
@@ -82,6 +83,12 @@ impl PageRunner {
             if let Some(value) = value.filter(|_| !words.iter().any(|word| word == flag)) {
                 words.extend([flag, value].map(str::to_owned));
             }
+        }
+        if let [_, verb, _, spec] = &words[..]
+            && name == "ctl"
+            && verb == "input"
+        {
+            self.port("--in", spec)?;
         }
         for at in 1..words.len() {
             words[at] = self.stand_in(&name, &words[at - 1], &words[at])?;
@@ -196,7 +203,10 @@ impl PageRunner {
 }
 
 fn is_device(flag: &str, word: &str) -> bool {
-    ["--midi", "--cv"].contains(&flag) || ABSENT.iter().any(|(_, absent)| word.contains(absent))
+    let is_window = flag == "--out" && word.split('?').next() == Some("window");
+    is_window
+        || ["--midi", "--cv"].contains(&flag)
+        || ABSENT.iter().any(|(_, absent)| word.contains(absent))
 }
 
 fn in_project(word: &str) -> String {
