@@ -69,6 +69,22 @@ test("the media folder", async (t) => {
     await shows(0.3);
   });
 
+  await t.test("a file is deleted only if the user is sure, and never while it plays", async () => {
+    const remove = async (name, answer) => {
+      await user.find(`Delete ${name}`).click();
+      await user.press(answer, user.find("Delete it?"));
+      await user.find("Delete it?").waitFor({ state: "detached" });
+    };
+    await user.press("Media");
+    await remove("red.png", "Cancel");
+    await remove("wall.mkv", "Delete");
+    await page.locator(".notices .fault").getByText("wall.mkv").waitFor();
+    await remove("notes.mp4", "Delete");
+    await user.find("Delete notes.mp4").waitFor({ state: "detached" });
+    await page.keyboard.press("Escape");
+    assert.deepEqual(await names(), ["ramp.mkv", "red.png", "wall.mkv"]);
+  });
+
   await t.test("a name that is in use replaces nothing unasked", async () => {
     const dropAnother = async (level, answer) => {
       await drop(desktop.clip("wall.mkv", level));

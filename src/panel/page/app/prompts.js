@@ -9,7 +9,7 @@ import { playOn, unplayable, unseenInput } from "../media/play.js";
 import { uploadList } from "../media/progress.js";
 import { DEMO, devices, pollDevicesFor, portsUsing, videoHardware } from "../studio/devices.js";
 import { plug } from "../studio/edits.js";
-import { listMedia } from "../studio/files.js";
+import { lastDeleted, listMedia } from "../studio/files.js";
 import { inputsOnAir, missingInputs, PROGRAM } from "../studio/patch.js";
 import { inputPort, isOpening, opening, pluggedInto, plugPort, rig } from "../studio/rig.js";
 import { select } from "../studio/selection.js";
@@ -103,13 +103,16 @@ function sourceOffer() {
     ];
   }
 
-  const begin = whenChanged(async () => {
+  const begin = whenChanged(() => {
     isDeclined = false;
+    listClips();
+  });
+  async function listClips() {
     if (missingInputs().length === 0) return;
     const files = await listMedia().catch(() => []);
     clips = files.filter(({ kind }) => kind === "clip").sort((a, b) => b.time - a.time);
     refresh();
-  });
+  }
   function refresh() {
     // Until the first status, every input seems to be missing.
     if (!status.value) return;
@@ -119,6 +122,7 @@ function sourceOffer() {
     else show(`This patch needs a picture on ${named("input", names)}.`, choices());
   }
   for (const observable of [patch, status, rig, opening, devices]) observable.subscribe(refresh);
+  lastDeleted.subscribe(listClips);
   pollDevicesFor(element);
   return element;
 }

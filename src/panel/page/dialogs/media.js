@@ -1,4 +1,4 @@
-// The media folder, and the recordings and stills, to play on an input or to download.
+// The media folder, and the recordings and stills, to play on an input, download or delete.
 
 /** @import { FileGroup } from "../media/stored.js" */
 /** @import { StoredFile } from "../studio/types.js" */
@@ -8,7 +8,7 @@ import { fileGroups, kindAndSize } from "../media/stored.js";
 import { isPlayable } from "../studio/files.js";
 import { defaultInput, freePort, inputNames } from "../studio/rig.js";
 import { menu } from "../ui/choice.js";
-import { openDialog, searchBox } from "../ui/dialog.js";
+import { choose, openDialog, searchBox } from "../ui/dialog.js";
 import { button, el, setChildren } from "../ui/dom.js";
 import { dateAndTime } from "../ui/format.js";
 import { icon } from "../ui/icons.js";
@@ -27,12 +27,20 @@ export async function browseMedia() {
   choice.show(names.indexOf(input));
 
   /** @type {(group: FileGroup, file: StoredFile) => HTMLElement} */
-  const row = ({ sourceOf, linkOf }, file) => {
-    const { name } = file;
+  const row = (group, file) => {
+    const [{ sourceOf, linkOf, erase }, { name }] = [group, file];
     const play = () => {
       dialog.close();
       playOn(input, sourceOf(file)).catch(notifyError);
     };
+    const remove = async () => {
+      const warning = `${name} will be gone from the media folder for good.`;
+      if (!(await choose("Delete it?", warning, "Delete"))) return;
+      await erase?.(name);
+      group.files = group.files.filter((other) => other !== file);
+      search.dispatchEvent(new Event("input"));
+    };
+    const danger = { class: "danger", "aria-label": `Delete ${name}` };
     const link = { href: linkOf?.(name), download: name, "aria-label": `Download ${name}` };
     return el(
       "li",
@@ -43,6 +51,9 @@ export async function browseMedia() {
         el("b", {}, name),
         el("small", {}, `${kindAndSize(file)} · ${dateAndTime(file.time)}`),
       ),
+      erase &&
+        file.kind !== "folder" &&
+        button(danger, () => remove().catch(notifyError), "Delete"),
       linkOf && el("a", { class: "button", ...link }, icon("download"), "Download"),
       isPlayable(file) && button({ "aria-label": `Play ${name}` }, play, icon("play"), "Play"),
     );

@@ -1,7 +1,7 @@
 // The studio's files, as the dialogs list them.
 
 /** @import { InputSource, StoredFile } from "../studio/types.js" */
-import { listMedia, listRecordings, recordingLink } from "../studio/files.js";
+import { deleteMedia, listMedia, listRecordings, recordingLink } from "../studio/files.js";
 import { fileSize } from "../ui/format.js";
 import { notifyError } from "../ui/notices.js";
 
@@ -12,6 +12,7 @@ import { notifyError } from "../ui/notices.js";
  * @property {string} none What to say if there are no files.
  * @property {(file: StoredFile) => InputSource} sourceOf
  * @property {(name: string) => string} [linkOf] Where one can be downloaded.
+ * @property {(name: string) => Promise<unknown>} [erase]
  */
 
 /**
@@ -27,6 +28,7 @@ export async function fileGroups() {
       files: media ?? [],
       none: "Drop a clip or a still anywhere on the page, and it is kept here.",
       sourceOf: ({ name }) => ({ media: name }),
+      erase: deleteMedia,
     },
     {
       title: "Recordings and stills",

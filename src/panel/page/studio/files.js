@@ -1,6 +1,7 @@
 // The files that the studio keeps: the media folder, and its recordings and stills.
 
 /** @import { Fault, StoredFile } from "./types.js" */
+import { Observable } from "../ui/observable.js";
 import { ask, describeFault } from "./connection.js";
 
 const CUT_OFF = "The connection to the studio was lost. Add the file again.";
@@ -10,8 +11,17 @@ const CONFLICT = 409;
 
 export class NameInUse extends Error {}
 
+/** The file that this browser last deleted from the media folder. */
+export const lastDeleted = new Observable("");
+
 export async function listMedia() {
   return /** @type {StoredFile[]} */ (await ask({ command: "media" }));
+}
+
+/** @param {string} name */
+export async function deleteMedia(name) {
+  await ask({ command: "delete_media", name });
+  lastDeleted.set(name);
 }
 
 /** @returns {Promise<StoredFile[]>} The newest first. */

@@ -216,6 +216,7 @@
  *   | ({ command: "input", name: string, options?: OptionValues } & InputSource)
  *   | { command: "output", name: string, device?: string, options?: OptionValues }
  *   | { command: "transport", input: string, paused?: boolean, seek?: number, clip?: number }
+ *   | { command: "delete_media", name: string }
  *   | { command: "standard", standard: string }
  *   | { command: "reference", names: string[] }
  *   | { command: "sound", in?: string, out?: string }
