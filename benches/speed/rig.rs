@@ -36,7 +36,11 @@ pub fn measure(folder: &Path) {
     println!("\nChanges of rig, from the command to its answer");
     time("plugging in demo", &|_| plug("demo"));
     time("pal and ntsc, with demo", &standard(["pal", "ntsc"]));
-    time("plugging in a 720p H.264 clip with sound", &|_| plug("clip.mp4?loop=true"));
+    // Under a new name each time, so that nothing is known of it yet.
+    time("plugging in a 720p H.264 clip with sound", &|round| {
+        std::fs::hard_link(folder.join("clip.mp4"), folder.join(format!("{round}.mp4"))).unwrap();
+        plug(&format!("{round}.mp4?loop=true"))
+    });
     time(
         "a seek in it",
         &|round| json!({ "command": "transport", "input": "a", "seek": (round * 7 % 19) as f64 + 0.9 }),

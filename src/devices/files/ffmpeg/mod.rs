@@ -9,6 +9,7 @@ mod ending;
 mod filters;
 mod orientation;
 mod preset;
+mod probe_cache;
 mod process;
 mod sound_decoder;
 pub mod srt;
@@ -55,9 +56,11 @@ fn name_input(command: &mut Command, spec: &Spec) {
 
 /// What ffprobe says of a file. It says nothing of one that it cannot read.
 fn probe(spec: &Spec, arguments: &[&str]) -> io::Result<Value> {
-    let mut ffprobe = command("ffprobe");
-    name_input(&mut ffprobe, spec);
-    ffprobe.args(["-of", "json"]).args(arguments);
-    let (_, json) = process::run(ffprobe, spec.is_live)?;
-    Ok(serde_json::from_slice(&json).unwrap_or_default())
+    probe_cache::remembered(spec, arguments, || {
+        let mut ffprobe = command("ffprobe");
+        name_input(&mut ffprobe, spec);
+        ffprobe.args(["-of", "json"]).args(arguments);
+        let (_, json) = process::run(ffprobe, spec.is_live)?;
+        Ok(serde_json::from_slice(&json).unwrap_or_default())
+    })
 }
