@@ -164,9 +164,12 @@ fn many_swaps_leave_threads_descriptors_and_memory_flat() {
             holdings(&daemon)
         };
         let swaps = std::env::var("OWEGO_SWAPS").map_or(60, |number| number.parse().unwrap());
-        let (early, late) = (swap(20), swap(swaps));
-        println!("threads, descriptors and kB: {early:?}, and after {swaps} swaps {late:?}");
-        assert_eq!(late[..2], early[..2]);
-        assert!(late[2] < early[2] + 2048);
+        let held = [20, swaps / 3, swaps / 3, swaps - swaps / 3 * 2].map(|it| swap(it + it % 2));
+        println!("threads, descriptors and kB through {swaps} swaps: {held:?}");
+        assert!(held.iter().all(|later| later[..2] == held[0][..2]));
+        // A leak grows in every round. The C library keeps the 2 MiB stacks of threads that have
+        // ended, and takes one more on the first time that an old thread overlaps a new one.
+        let growth = held.windows(2).map(|pair| pair[1][2].saturating_sub(pair[0][2]));
+        assert!(growth.min().unwrap() < 200 && held[3][2] < held[0][2] + 5 * 1024);
     });
 }
