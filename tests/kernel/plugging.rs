@@ -4,6 +4,7 @@ use std::fs;
 use std::io::Read;
 use std::process::Stdio;
 use std::thread;
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
@@ -161,7 +162,12 @@ fn many_swaps_leave_threads_descriptors_and_memory_flat() {
             }
             // A thread that has just ended takes a moment to leave the kernel's list.
             daemon.wait_fields(10);
-            holdings(&daemon)
+            // The loader opens the patch's file for a moment many times a second, so the least counts.
+            let looks = [(); 8].map(|()| {
+                thread::sleep(Duration::from_millis(35));
+                holdings(&daemon)
+            });
+            [0, 1, 2].map(|figure| looks.iter().map(|look| look[figure]).min().unwrap())
         };
         let swaps = std::env::var("OWEGO_SWAPS").map_or(60, |number| number.parse().unwrap());
         let held = [20, swaps / 3, swaps / 3, swaps - swaps / 3 * 2].map(|it| swap(it + it % 2));
