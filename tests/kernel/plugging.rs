@@ -162,7 +162,7 @@ fn many_swaps_leave_threads_descriptors_and_memory_flat() {
             }
             // A thread that has just ended takes a moment to leave the kernel's list.
             daemon.wait_fields(10);
-            // The loader opens the patch's file for a moment many times a second, so the least counts.
+            // A descriptor may be open for just a moment, as for the status, so the least counts.
             let looks = [(); 8].map(|()| {
                 thread::sleep(Duration::from_millis(35));
                 holdings(&daemon)
@@ -173,8 +173,8 @@ fn many_swaps_leave_threads_descriptors_and_memory_flat() {
         let held = [20, swaps / 3, swaps / 3, swaps - swaps / 3 * 2].map(|it| swap(it + it % 2));
         println!("threads, descriptors and kB through {swaps} swaps: {held:?}");
         assert!(held.iter().all(|later| later[..2] == held[0][..2]));
-        // A leak grows in every round. The C library keeps the 2 MiB stacks of threads that have
-        // ended, and takes one more on the first time that an old thread overlaps a new one.
+        // A leak grows in every round. The C library keeps the stacks and heaps of threads that have
+        // ended, which may add a single step of a megabyte or two.
         let growth = held.windows(2).map(|pair| pair[1][2].saturating_sub(pair[0][2]));
         assert!(growth.min().unwrap() < 200 && held[3][2] < held[0][2] + 5 * 1024);
     });
