@@ -25,10 +25,6 @@ pub enum OrderBasis {
 impl FieldOrder {
     /// The word of the `order` option, or of `field`.
     pub fn name(&self) -> &'static str {
-        match self.scan {
-            Scan::TopFirst => "top",
-            Scan::BottomFirst => "bottom",
-            Scan::Progressive => "progressive",
-        }
+        self.scan.order_name()
     }
 }

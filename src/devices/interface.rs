@@ -54,13 +54,13 @@ pub trait Source: Send {
     /// shape that [`Source::read`] fills.
     ///
     /// Interlaced video at about the standard's rate comes as fields in the standard's order.
-    /// Anything else comes as one whole frame for each of its own fields. A source never drops or
-    /// repeats to match the rate: that is for the studio to do, and to count.
+    /// Anything else comes as one whole frame for each of its own fields. A live source never
+    /// drops or repeats to match the rate: that is for the studio to do, and to count.
     fn start(&mut self, standard: &'static Standard) -> Result<Field>;
 
     /// Fills `field` with the next one, or swaps it for another of the same shape. The shape changes
-    /// only when the signal changes for good, or turns out to be interlaced. A live source returns
-    /// within about 100 ms whatever happens, so that its thread can be stopped.
+    /// only when the signal or the file's frames do. A live source returns within about 100 ms
+    /// whatever happens, so that its thread can be stopped.
     fn read(&mut self, field: &mut Field) -> Result<Reading>;
 }
 

@@ -37,7 +37,7 @@ pub use child::{end_children, is_any_child_busy};
 pub use clock::now;
 pub use field_order::{FieldOrder, OrderBasis};
 pub use files::stop_this_thread_waiting_on;
-pub use files::{Claim, Reuse, check_writable, check_writable_folder};
+pub use files::{ChannelMix, Claim, Reuse, Sequence, check_writable, check_writable_folder};
 pub use files::{LONGEST_IDLE, PipeWriter, has_stopped_waiting, is_stream, stop_waiting_on};
 pub use files::{Progress, SoundTrack, check_sound_file, open_sound_file, open_sound_of};
 pub use files::{encode_png, is_looping, read_png, version_of};

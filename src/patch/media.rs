@@ -12,10 +12,10 @@ use crate::fault::{Fault, Result, printable};
 /// The most that Linux's file systems take, in bytes.
 const LONGEST_NAME: usize = 255;
 
-const CLIPS: [&str; 32] = [
-    "3g2", "3gp", "asf", "avi", "dv", "f4v", "flv", "gif", "h264", "hevc", "m2t", "m2ts", "m2v",
-    "m4v", "mjpeg", "mkv", "mov", "mp4", "mpeg", "mpg", "mts", "mxf", "nut", "ogv", "ts", "uyvy",
-    "v210", "vob", "webm", "wmv", "y4m", "yuyv",
+const CLIPS: [&str; 35] = [
+    "3g2", "3gp", "apng", "asf", "avi", "dv", "f4v", "flv", "gif", "h264", "hevc", "m2t", "m2ts",
+    "m2v", "m4v", "mjpeg", "mkv", "mod", "mov", "mp4", "mpeg", "mpg", "mts", "mxf", "nut", "ogv",
+    "tod", "ts", "uyvy", "v210", "vob", "webm", "wmv", "y4m", "yuyv",
 ];
 const STILLS: [&str; 16] = [
     "avif", "bmp", "dpx", "exr", "heic", "jfif", "jp2", "jpeg", "jpg", "pgm", "png", "ppm", "tga",

@@ -91,6 +91,16 @@ impl Field {
         (self.format, self.bytes.len()) == (other.format, other.bytes.len())
     }
 
+    /// As `clone_from`, but it allocates only if the two differ in shape.
+    pub fn copy_from(&mut self, other: &Self) {
+        if self.has_shape_of(other) {
+            self.bytes.copy_from_slice(&other.bytes);
+            self.parity = other.parity;
+        } else {
+            *self = other.clone();
+        }
+    }
+
     pub fn width(&self) -> usize {
         self.width
     }

@@ -92,9 +92,16 @@ impl Sinc {
     /// The tape must have been recorded as far past `position` as the curve reaches.
     pub fn read(&self, tape: &Tape, position: f64) -> f32 {
         let whole = position.floor();
-        let phase = (position - whole) * PHASES as f64;
+        self.between(
+            tape.window(whole as i64 + 1 - self.taps as i64 / 2, self.taps),
+            position - whole,
+        )
+    }
+
+    /// Reads this `share` of the way between the middle two of as many samples as the curve covers.
+    pub fn between(&self, samples: &[f32], share: f64) -> f32 {
+        let phase = share * PHASES as f64;
         let row = (phase as usize).min(PHASES - 1);
-        let samples = tape.window(whole as i64 + 1 - self.taps as i64 / 2, self.taps);
         let [before, after] =
             [row, row + 1].map(|row| dot(&self.weights[row * self.taps..][..self.taps], samples));
         before + (after - before) * (phase - row as f64) as f32

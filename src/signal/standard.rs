@@ -24,6 +24,15 @@ impl Scan {
             Self::BottomFirst => &[Parity::Bottom, Parity::Top],
         }
     }
+
+    /// The word that the `order` option has for it.
+    pub fn order_name(self) -> &'static str {
+        match self {
+            Self::TopFirst => "top",
+            Self::BottomFirst => "bottom",
+            Self::Progressive => "progressive",
+        }
+    }
 }
 
 /// Which rows of a frame a field holds. A progressive frame counts as one whole field.

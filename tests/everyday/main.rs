@@ -3,10 +3,18 @@
 #[path = "../support/mod.rs"]
 pub mod support;
 
+mod animations;
+mod changes;
+mod colours;
 mod demo;
 mod doctor;
+mod field_order;
 mod format1;
 mod motion;
 mod pictures;
+mod sequences;
+mod shapes;
+mod sound_tracks;
 mod text;
 mod tools;
+mod written;

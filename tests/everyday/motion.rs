@@ -4,28 +4,7 @@ use std::io::Write;
 use std::process::Stdio;
 
 use crate::support::*;
-
-/// Each picture is a flat gray that gives its number.
-const STEP: f32 = 4.0 / 219.0;
-
-/// Writes `count.y4m`, with pictures numbered from 0. `tags` give the rate and the field order.
-fn write_count(folder: &Folder, tags: &str, frames: u8) {
-    let mut y4m = format!("YUV4MPEG2 W64 H48 {tags} C420mpeg2\n").into_bytes();
-    for frame in 0..frames {
-        let number = |row: u8| match tags.split_once('I') {
-            Some((_, "t")) => 2 * frame + row % 2,
-            Some((_, "b")) => 2 * frame + 1 - row % 2,
-            _ => frame,
-        };
-        y4m.extend(b"FRAME\n");
-        y4m.extend((0..48).flat_map(|row| [16 + 4 * number(row); 64]).chain([128; 1536]));
-    }
-    folder.write("count.y4m", y4m);
-}
-
-fn numbers(clip: &Clip) -> Vec<usize> {
-    clip.fields().map(|field| (field.centre()[0] / STEP).round() as usize).collect()
-}
+use crate::tools::{numbers, write_count};
 
 #[test]
 fn either_field_order_runs_forward_from_any_container() {

@@ -1,6 +1,7 @@
 //! A card of four colours, saved in every ordinary way, must come in with its colours and shape.
 
 use crate::support::*;
+use crate::tools::*;
 
 /// Top left, top right, bottom left and bottom right.
 const CARD: [[u8; 3]; 4] = [[224, 128, 32], [40, 80, 200], [51, 51, 51], [255, 255, 255]];
@@ -100,7 +101,24 @@ fn gray_keeps_its_levels() {
 fn what_is_transparent_lies_over_black() {
     let half = "-vf format=rgba,lutrgb=a=128";
     let prores = format!("{half} -c:v prores_ks -profile:v 4");
-    let files = [("a.png", half), ("a.tif", half), ("a.mov", &prores)];
+    let vpx = |codec| format!("{half},format=yuva420p -c:v {codec} -auto-alt-ref 0 -crf 4 -b:v 5M");
+    let files = [
+        ("a.png", half),
+        ("a.tif", half),
+        ("a.mov", &prores),
+        (
+            "hd.mov",
+            &prores.replace(
+                "128",
+                "128,scale=1280:960:out_color_matrix=bt709,setparams=colorspace=unknown",
+            ),
+        ),
+        ("rle.mov", &format!("{half} -c:v qtrle")),
+        ("deep.mkv", &format!("{half} -pix_fmt gbrap16le -c:v ffv1")),
+        ("a.y4m", &format!("{half} -pix_fmt yuva444p -strict unofficial")),
+        ("vp8.webm", &vpx("libvpx")),
+        ("vp9.webm", &vpx("libvpx-vp9")),
+    ];
     let (folder, dimmed) = (folder(), colours().map(|it| it.map(|level| level * 128.0 / 255.0)));
     folder.save_card(&files);
     files.iter().for_each(|(name, _)| folder.assert_card(name, 4.0 / 3.0, dimmed));
@@ -122,48 +140,53 @@ fn odd_sizes_and_pixels_of_any_shape_keep_their_shape() {
     files.iter().for_each(|&(name, _, aspect)| folder.assert_card(name, aspect, colours()));
 }
 
-/// Where a box of an MP4 or QuickTime file has its name.
-fn find_box(file: &[u8], name: &[u8; 4]) -> usize {
-    file.windows(4).rposition(|it| it == name).unwrap()
-}
-
-/// A copy of a TIFF with an orientation, which goes in a new directory at its end.
-fn turned_tiff(tiff: &[u8], exif: u8) -> Vec<u8> {
-    let directory = u32::from_le_bytes(tiff[4..8].try_into().unwrap()) as usize;
-    let entries = tiff[directory + 2..].chunks(12).take(tiff[directory].into());
-    let turn = [0x12, 1, 3, 0, 1, 0, 0, 0, exif, 0, 0, 0];
-    let mut entries: Vec<&[u8]> = entries.filter(|it| it[..2] != turn[..2]).collect();
-    entries.push(&turn);
-    entries.sort_by_key(|entry| [entry[1], entry[0]]);
-    let (end, count) = ((tiff.len() as u32).to_le_bytes(), [entries.len() as u8, 0]);
-    [&tiff[..4], &end, &tiff[8..], &count, &entries.concat(), &[0; 4]].concat()
-}
-
 #[test]
 fn a_phones_clips_and_photographs_come_in_upright() {
     let folder = folder();
-    let files = [("a.mp4", "-pix_fmt yuv420p -qp 1"), ("a.jpg", "-q:v 1"), ("a.tif", "")];
+    let files = [
+        ("a.mp4", "-pix_fmt yuv420p -qp 1"),
+        ("a.jpg", "-q:v 1"),
+        ("a.tif", ""),
+        ("a.png", ""),
+        ("a.webp", "-c:v libwebp -lossless 1 -pix_fmt bgra"),
+        ("a.avif", "-c:v libaom-av1 -cpu-used 8 -crf 1 -pix_fmt yuv444p -colorspace smpte170m"),
+    ];
     folder.save_card(&files);
-    let [clip, photograph, scan] = files.map(|(name, _)| folder.read(name));
+    let [clip, photograph, scan, png, webp, avif] = files.map(|(name, _)| folder.read(name));
     // A track's matrix takes (x, y) to (ax + cy, bx + dy), and Exif numbers the same turns.
-    for ([a, b, c, d], exif, aspect, quarters) in [
-        ([0, 1, -1, 0], 6, 0.75, [2, 0, 3, 1]),
-        ([-1, 0, 0, -1], 3, 4.0 / 3.0, [3, 2, 1, 0]),
-        ([0, -1, 1, 0], 8, 0.75, [1, 3, 0, 2]),
-        ([-1, 0, 0, 1], 2, 4.0 / 3.0, [1, 0, 3, 2]),
-        ([1, 0, 0, -1], 4, 4.0 / 3.0, [2, 3, 0, 1]),
-        ([0, 1, 1, 0], 5, 0.75, [0, 2, 1, 3]),
-        ([0, -1, -1, 0], 7, 0.75, [3, 1, 2, 0]),
+    // HEIF counts quarter turns anticlockwise, and then mirrors about axis 0 or 1.
+    for ([a, b, c, d], exif, heif, aspect, quarters) in [
+        ([0, 1, -1, 0], 6, (3, None), 0.75, [2, 0, 3, 1]),
+        ([-1, 0, 0, -1], 3, (2, None), 4.0 / 3.0, [3, 2, 1, 0]),
+        ([0, -1, 1, 0], 8, (1, None), 0.75, [1, 3, 0, 2]),
+        ([-1, 0, 0, 1], 2, (0, Some(1)), 4.0 / 3.0, [1, 0, 3, 2]),
+        ([1, 0, 0, -1], 4, (0, Some(0)), 4.0 / 3.0, [2, 3, 0, 1]),
+        ([0, 1, 1, 0], 5, (1, Some(0)), 0.75, [0, 2, 1, 3]),
+        ([0, -1, -1, 0], 7, (1, Some(1)), 0.75, [3, 1, 2, 0]),
     ] {
         let mut clip = clip.clone();
         let matrix = find_box(&clip, b"tkhd") + 44;
         let entries = [a, b, 0, c, d].map(|entry: i32| (entry << 16).to_be_bytes());
         clip[matrix..][..20].copy_from_slice(entries.as_flattened());
-        let header =
-            b"\xff\xd8\xff\xe1\0\x22Exif\0\0MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0";
-        let photograph = [header, &[exif, 0, 0, 0, 0, 0, 0][..], &photograph[2..]].concat();
-        for (kind, bytes) in [("mp4", clip), ("jpg", photograph), ("tif", turned_tiff(&scan, exif))]
-        {
+        let tags =
+            [b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0", &[exif, 0, 0, 0, 0, 0, 0][..]]
+                .concat();
+        let (turns, axis) = ([heif.0], heif.1.map(|axis: u8| [axis]));
+        let mirror = axis.iter().map(|axis| (b"imir", &axis[..]));
+        for (kind, bytes) in [
+            ("mp4", clip),
+            ("jpg", jpeg_with(&photograph, 0xe1, &[b"Exif\0\0", &tags[..]].concat())),
+            ("tif", tiff_with(&scan, 0x112, 3, 1, &[exif, 0])),
+            ("png", png_with(&png, b"eXIf", &tags)),
+            ("webp", webp_with(&webp, [320, 240], b"EXIF", &tags)),
+            (
+                "avif",
+                avif_with(
+                    &avif,
+                    &Vec::from_iter([(b"irot", &turns[..])].into_iter().chain(mirror)),
+                ),
+            ),
+        ] {
             let name = format!("turn{exif}.{kind}");
             folder.write(&name, bytes);
             folder.assert_card(&name, aspect, quarters.map(|quarter| colours()[quarter]));
@@ -360,10 +383,23 @@ fn hdr_highlights_are_eased_into_white_and_not_cut_off() {
 #[test]
 fn any_name_is_a_files_name() {
     let folder = folder();
-    folder.save_card(&[("a.png", ""), ("a.y4m", "-pix_fmt yuv420p"), ("a.mp4", "-qp 1")]);
+    folder.save_card(&[
+        ("a.png", ""),
+        ("a.y4m", "-pix_fmt yuv420p"),
+        ("a.mp4", "-qp 1"),
+        ("a.jpg", "-q:v 1"),
+        ("a.webp", "-c:v libwebp -lossless 1 -pix_fmt bgra"),
+        ("a.bmp", ""),
+        ("a.gif", "-vf split[a][b];[a]palettegen[p];[b][p]paletteuse"),
+    ]);
     for (extension, stem) in [
         ("png", "-a title"),
         ("png", "12:30 why? 100%"),
+        ("png", "f%04d"),
+        ("jpg", "f%04d"),
+        ("webp", "my%20dog"),
+        ("bmp", "50%/a*{b}"),
+        ("gif", "%d"),
         ("y4m", "--out"),
         ("y4m", "take=1 & 'two'"),
         ("mp4", "-i été: 映像 [1]"),

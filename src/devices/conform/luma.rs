@@ -9,6 +9,9 @@ const BANDS: usize = 40;
 /// The rows that a cell is read from: two of each field.
 const ROWS: usize = 4;
 
+/// In codes: the least by which the rows of a comb differ.
+const TOOTH: u32 = 2;
+
 /// The 8-bit luma of a woven frame.
 #[derive(Clone, Copy)]
 pub struct Luma<'a> {
@@ -25,12 +28,15 @@ pub struct Luma<'a> {
 pub struct LumaGrid {
     /// The mean code of the top and the bottom field in each cell.
     pub cells: Vec<[f32; 2]>,
+    /// Whether the rows of each cell are light and dark by turns, as where two fields differ.
+    pub combed: Vec<bool>,
 }
 
 impl LumaGrid {
     /// A picture with fewer samples than the grid leaves it empty.
     pub fn read(&mut self, luma: Luma) {
         self.cells.clear();
+        self.combed.clear();
         let across = luma.width / COLUMNS;
         if across == 0 || luma.height < BANDS * (ROWS + 1) {
             return;
@@ -44,6 +50,13 @@ impl LumaGrid {
                 let fields = [a[x] + 3 * c[x], 3 * b[x] + d[x]];
                 [first % 2, 1 - first % 2].map(|field| fields[field] as f32 / (4 * across) as f32)
             }));
+            let least = TOOTH * across as u32;
+            let zigzags = |x: usize, [high, low]: [[&[u32; COLUMNS]; 2]; 2]| {
+                high[0][x].min(high[1][x]) > low[0][x].max(low[1][x]) + least
+            };
+            let (even, odd) = ([&a, &c], [&b, &d]);
+            self.combed
+                .extend((0..COLUMNS).map(|x| zigzags(x, [even, odd]) || zigzags(x, [odd, even])));
         }
     }
 

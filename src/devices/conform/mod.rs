@@ -31,7 +31,7 @@ pub use order::{Older, OrderDetector};
 pub use placement::EXTRA_ROWS_ABOVE;
 use placement::Placement;
 use resample::Resampler;
-pub use video::{Chroma, Layout, Picture, Range, Video};
+pub use video::{Chroma, Layout, Picture, Range, Video, ratio};
 
 use crate::fault::Result;
 use crate::signal::simd::Level;
@@ -45,28 +45,48 @@ pub struct Conformer {
     scan: Scan,
     format: PixelFormat,
     place: Placement,
+    is_lowered: bool,
     /// One for each of the video's fields, or none if its lines need only be copied.
     resamplers: Vec<Resampler>,
     black_line: Vec<u8>,
 }
 
+/// How a video's frames land in the raster.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Landing {
+    /// The kinds of field that come out, in time order. Only interlaced video can give two.
+    pub scan: Scan,
+    /// Whether it is moved down a row even though its order does not need that.
+    pub is_lowered: bool,
+}
+
+impl Landing {
+    /// Fields stay fields, in the standard's order, if they come at about its rate.
+    pub fn usual(video: &Video, standard: &Standard) -> Self {
+        let scan = video.field_for_field(standard).map_or(Scan::Progressive, |_| standard.scan);
+        Self { scan, is_lowered: false }
+    }
+}
+
 impl Conformer {
     /// Fails for video that is past the limits.
     pub fn new(video: Video, standard: &'static Standard) -> Result<Self> {
-        video.check()?;
-        let interlaced = video.scan != Scan::Progressive;
-        let scan = if video.field_for_field(standard).is_some() {
-            standard.scan
-        } else {
-            Scan::Progressive
-        };
+        Self::with_landing(video, standard, Landing::usual(&video, standard))
+    }
 
+    pub fn with_landing(
+        video: Video,
+        standard: &'static Standard,
+        landing: Landing,
+    ) -> Result<Self> {
+        video.check()?;
+        let (interlaced, scan) = (video.scan != Scan::Progressive, landing.scan);
         let mut place = Placement::new(&video, standard);
         let keeps_lines = place.height == video.height && interlaced == (scan != Scan::Progressive);
-        if keeps_lines && interlaced && (place.top % 2 == 0) != (video.scan == scan) {
-            // One row down, the earlier field's lines land on the rows that are scanned first.
-            place.top += 1;
-        }
+        // One row down, the earlier field's lines land on the rows that are scanned first.
+        let is_lowered = landing.is_lowered
+            || keeps_lines && interlaced && (place.top % 2 == 0) != (video.scan == scan);
+        place.top += isize::from(is_lowered);
 
         let fits = keeps_lines
             && (video.width, place.width) == (standard.width, standard.width)
@@ -80,12 +100,24 @@ impl Conformer {
             }
         };
         let black_line = Field::black(standard, format, Parity::Top).line(0).to_vec();
-        Ok(Self { video, standard, scan, format, place, resamplers, black_line })
+        Ok(Self { video, standard, scan, format, place, is_lowered, resamplers, black_line })
     }
 
     /// A black field of the shape that [`Conformer::convert`] fills.
     pub fn black(&self) -> Field {
         Field::black(self.standard, self.format, self.scan.fields()[0])
+    }
+
+    /// Gives `field` that shape, if it has another.
+    pub fn reshape(&self, field: &mut Field) {
+        let lines = self.standard.height / self.scan.fields().len();
+        if (field.format(), field.height()) != (self.format, lines) {
+            *field = self.black();
+        }
+    }
+
+    pub fn is_lowered(&self) -> bool {
+        self.is_lowered
     }
 
     /// Whether every line comes out just as and where it went in, so that a source may skip this.

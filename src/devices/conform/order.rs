@@ -38,9 +38,16 @@ pub struct OrderDetector {
     /// The order that recent frames speak for, and its score.
     leader: Option<(Older, f32)>,
     settled: Option<Older>,
+    needs_combing: bool,
 }
 
 impl OrderDetector {
+    /// For video that may well be progressive. Thin lines that move up or down it would seem to
+    /// have an order, so only the places that are combed are counted.
+    pub fn wary() -> Self {
+        Self { needs_combing: true, ..Self::default() }
+    }
+
     /// Takes the next frame.
     pub fn look(&mut self, luma: Luma) {
         std::mem::swap(&mut self.previous, &mut self.latest);
@@ -63,6 +70,11 @@ impl OrderDetector {
         self.settled
     }
 
+    /// The order that two frames or more speak for, when no more are to come.
+    pub fn leaning(&self) -> Option<Older> {
+        self.leader.filter(|&(_, score)| score >= 2.0).map(|(order, _)| order)
+    }
+
     /// Whether the latest frame may run backward if it is shown in this order, or in none.
     pub fn doubts(&self, shown: Option<Older>) -> bool {
         let is_first = self.previous.cells.is_empty();
@@ -71,7 +83,11 @@ impl OrderDetector {
 
     fn vote(&self) -> Vote {
         let (mut for_top, mut for_bottom, mut for_neither) = (0_u32, 0_u32, 0_u32);
-        for (&[t0, b0], &[t1, b1]) in self.previous.cells.iter().zip(&self.latest.cells) {
+        let (previous, latest) = (&self.previous, &self.latest);
+        for (cell, (&[t0, b0], &[t1, b1])) in previous.cells.iter().zip(&latest.cells).enumerate() {
+            if self.needs_combing && !previous.combed[cell] && !latest.combed[cell] {
+                continue;
+            }
             // Fine detail parts the fields too, but the same way in every frame.
             let has_changed = (t1 - t0).abs().max((b1 - b0).abs()) > NOISE;
             let top_turns = has_changed && backtrack([t0, b0, t1, b1]) > NOISE;

@@ -43,6 +43,9 @@ impl Placement {
 fn displayed_aspect(video: &Video, standard: &Standard) -> f64 {
     let tag = video.pixel_aspect.map(ratio).filter(|tag| tag.is_normal());
     let aspect = video.width as f64 / video.height as f64 * tag.unwrap_or(1.0);
+    if video.is_shape_certain {
+        return aspect;
+    }
     let same_size = (video.width, video.height) == (standard.width, standard.height);
     if same_size && tag.is_none_or(|tag| tag == 1.0) {
         return ratio(standard.aspect());

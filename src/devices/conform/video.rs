@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::luma::Luma;
 use crate::fault::{Fault, Result};
 use crate::signal::color::Matrix;
 use crate::signal::{Fraction, Parity, PixelFormat, Scan, Standard};
@@ -98,7 +99,7 @@ impl Layout {
         }
     }
 
-    pub(super) fn bits(self) -> u8 {
+    pub fn bits(self) -> u8 {
         match self {
             Self::Planar(_, bits) | Self::Gray(bits) => bits,
             Self::V210 => 10,
@@ -152,6 +153,8 @@ pub struct Video {
     pub frame_rate: Fraction,
     /// A sample's width over a row's height, if the source says.
     pub pixel_aspect: Option<Fraction>,
+    /// Whether that is to be taken as it stands, and not as the usual tags of SD are meant.
+    pub is_shape_certain: bool,
     pub range: Range,
     /// Has no bearing on RGB.
     pub matrix: Matrix,
@@ -168,7 +171,18 @@ impl Video {
     ) -> Self {
         let range = if layout.is_rgb() { Range::Full } else { Range::Limited };
         let matrix = if height > 576 || width > 1024 { Matrix::Bt709 } else { Matrix::Bt601 };
-        Self { width, height, layout, scan, frame_rate, pixel_aspect: None, range, matrix }
+        let (pixel_aspect, is_shape_certain) = (None, false);
+        Self {
+            width,
+            height,
+            layout,
+            scan,
+            frame_rate,
+            pixel_aspect,
+            is_shape_certain,
+            range,
+            matrix,
+        }
     }
 
     /// Video that is exactly of a standard.
@@ -216,6 +230,38 @@ impl Video {
         let fields = u128::from(*self.frame_rate.numer()) * self.scan.fields().len() as u128;
         let nanoseconds = u128::from(*self.frame_rate.denom()) * 1_000_000_000;
         Duration::from_nanos((u128::from(field_number) * nanoseconds / fields) as u64)
+    }
+
+    pub fn frame_time(&self, frame_number: u64) -> Duration {
+        self.field_time(frame_number * self.scan.fields().len() as u64)
+    }
+
+    /// The luma of a frame whose lines have no padding. Deep luma is cut to 8 bits in `scratch`.
+    pub fn luma<'a>(&self, frame: &'a [u8], scratch: &'a mut Vec<u8>) -> Luma<'a> {
+        let (Self { width, height, layout, .. }, bits) = (*self, self.layout.bits());
+        if matches!(layout, Layout::Planar(_, 9..) | Layout::Gray(9..)) {
+            let words = frame.as_chunks().0[..width * height].iter();
+            scratch.clear();
+            scratch.extend(words.map(|&word| (u16::from_le_bytes(word) >> (bits - 8)) as u8));
+            return Luma { bytes: scratch, width, height, step: 1, stride: width };
+        }
+        self.shallow_luma(frame)
+    }
+
+    /// As [`Video::luma`], where each sample has a byte to itself. In RGB, green stands in for luma.
+    pub fn shallow_luma<'a>(&self, frame: &'a [u8]) -> Luma<'a> {
+        let (offset, step) = match self.layout {
+            Layout::Uyvy => (1, 2),
+            Layout::Yuyv => (0, 2),
+            Layout::Ycbcr24 => (0, 3),
+            Layout::Rgb24 | Layout::Bgr24 => (1, 3),
+            Layout::Bgrx32 => (1, 4),
+            Layout::Xrgb32 => (2, 4),
+            Layout::Rgb48 => (3, 6),
+            _ => (0, 1),
+        };
+        let (Self { width, height, .. }, stride) = (*self, self.layout.line_bytes(self.width));
+        Luma { bytes: &frame[offset..], width, height, step, stride }
     }
 
     /// Bytes in a frame whose lines have no padding.

@@ -2,8 +2,9 @@
 
 use crate::composite::System;
 use crate::devices::conform::{Conformer, Layout, Video};
+use crate::devices::files::shaped;
 use crate::fault::Result;
-use crate::signal::{Field, Standard};
+use crate::signal::{Field, Fraction, Standard};
 
 /// The standard that a studio takes from this system.
 pub fn usual_standard(system: &System) -> &'static Standard {
@@ -17,8 +18,14 @@ pub struct Converter {
 }
 
 impl Converter {
-    pub fn new(system: &System, standard: &'static Standard) -> Result<Self> {
+    /// With no `aspect`, the picture is 4:3.
+    pub fn new(
+        system: &System,
+        aspect: Option<Fraction>,
+        standard: &'static Standard,
+    ) -> Result<Self> {
         let video = Video::of(system.standard(), Layout::V210);
+        let video = aspect.map_or(video, |aspect| shaped(video, aspect));
         Ok(Self { video, conformer: Conformer::new(video, standard)? })
     }
 

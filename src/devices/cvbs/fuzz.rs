@@ -98,3 +98,19 @@ fn a_sidecar_is_played_or_refused_briefly_and_in_little_memory() {
         play(samples.to_str().unwrap(), Standard::NTSC)
     });
 }
+
+#[test]
+fn a_database_is_read_or_refused_briefly() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let tables = "PRAGMA page_size = 512;
+        CREATE TABLE capture (capture_id, system, field_width, field_height, is_widescreen,
+            white_16b_ire, black_16b_ire);
+        INSERT INTO capture VALUES (1, 'NTSC', 910, 263, NULL, 51200, 18048);
+        CREATE TABLE field_record (capture_id, field_id, is_first_field);
+        INSERT INTO field_record VALUES (1, 0, 1), (1, 1, NULL), (1, 70000, 0);";
+    rusqlite::Connection::open(file.path()).unwrap().execute_batch(tables).unwrap();
+    let samples = [fs::read(file.path()).unwrap()];
+    campaign("x.tbc.db", 300, crate::devices::files::fuzz::damaged(&samples), |path, _| {
+        super::database::read(path).map(drop).inspect_err(|fault| assert!(fault.cause.len() < 1000))
+    });
+}

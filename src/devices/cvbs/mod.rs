@@ -4,6 +4,7 @@ mod capture;
 mod coding;
 mod converter;
 mod dac;
+mod database;
 #[cfg(test)]
 mod fuzz;
 mod options;
@@ -31,9 +32,9 @@ pub fn claims(spec: &Spec) -> bool {
 
 fn source_options(spec: &Spec) -> Result<Options> {
     spec.allow(if spec.kind == Kind::Cvbs {
-        &["rate", "format", "norm", "setup", "live", "loop"]
+        &["rate", "format", "norm", "setup", "live", "loop", "aspect"]
     } else {
-        &["norm", "loop"]
+        &["norm", "loop", "aspect"]
     })?;
     Options::read(spec)
 }
@@ -44,7 +45,8 @@ pub fn check_source_options(spec: &Spec) -> Result<()> {
 
 /// The sidecar that an input cannot be read without, if it has one.
 pub fn needed_sidecar(spec: &Spec) -> Option<PathBuf> {
-    sidecar_of(spec).filter(|_| spec.option("norm").is_none())
+    let json = sidecar_of(spec).filter(|_| spec.option("norm").is_none())?;
+    Some(database::path(spec).unwrap_or(json))
 }
 
 pub fn sidecar_of(spec: &Spec) -> Option<PathBuf> {

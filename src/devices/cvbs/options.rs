@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::coding::Coding;
 use crate::composite::System;
-use crate::devices::Kind;
-use crate::devices::Spec;
+use crate::devices::{Kind, Spec, files};
 use crate::fault::{Fault, Result};
+use crate::signal::Fraction;
 
 /// Slower than this cannot hold PAL's chroma.
 const RATES: RangeInclusive<f64> = 12e6..=100e6;
@@ -24,6 +24,7 @@ pub struct Options {
     setup: bool,
     pub live: Option<bool>,
     pub looping: bool,
+    pub aspect: Option<Fraction>,
 }
 
 impl Options {
@@ -47,6 +48,7 @@ impl Options {
             // A render has no clock, and so no use for that of a pipe.
             live: if spec.is_live { live } else { Some(false) },
             looping: flag("loop")?.unwrap_or(false),
+            aspect: files::aspect_of(spec)?,
         })
     }
 

@@ -1,4 +1,4 @@
-//! The `.tbc.json` beside a `.tbc`, and the layout of the fields that it describes.
+//! What the sidecar of a `.tbc` says, and the form of it that is a `.tbc.json`.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read};
@@ -41,6 +41,7 @@ pub struct Sidecar {
     pub white: f32,
     /// Whether each field is a first. There may be more fields than this, or fewer.
     pub firsts: Vec<bool>,
+    pub is_wide: bool,
 }
 
 #[derive(Deserialize)]
@@ -53,14 +54,15 @@ struct Document {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Parameters {
-    system: Option<String>,
+pub struct Parameters {
+    pub system: Option<String>,
     /// What early files have in its place.
-    is_source_pal: Option<bool>,
-    field_width: f32,
-    field_height: f32,
-    black16b_ire: f32,
-    white16b_ire: f32,
+    pub is_source_pal: Option<bool>,
+    pub field_width: f32,
+    pub field_height: f32,
+    pub black16b_ire: f32,
+    pub white16b_ire: f32,
+    pub is_widescreen: Option<bool>,
 }
 
 #[derive(Deserialize)]
@@ -74,7 +76,7 @@ impl Sidecar {
     pub fn usual(system: System) -> Self {
         let [blanking, white] = codes(&system);
         let black = (blanking + (white - blanking) * system.black).round();
-        Self { system, black, white, firsts: Vec::new() }
+        Self { system, black, white, firsts: Vec::new(), is_wide: false }
     }
 
     pub fn read(path: &Path) -> Result<Self> {
@@ -93,10 +95,15 @@ impl Sidecar {
     pub fn parse(json: impl Read) -> Result<Self> {
         let document: Document = serde_json::from_reader(BufReader::new(Ascii(json.take(LARGEST))))
             .map_err(|error| Fault::new(brief(&error.to_string()), REMEDY))?;
+        let firsts = document.fields.into_iter().map(|entry| entry.is_first_field).collect();
+        Self::new(&document.video_parameters, firsts)
+    }
+
+    pub fn new(parameters: &Parameters, firsts: Vec<bool>) -> Result<Self> {
         let Parameters {
             field_width, field_height, black16b_ire: black, white16b_ire: white, ..
-        } = document.video_parameters;
-        let system = document.video_parameters.system()?;
+        } = *parameters;
+        let system = parameters.system()?;
         let (width, height) = shape(&system);
         if (field_width, field_height) != (width as f32, height as f32) {
             let cause = format!(
@@ -110,12 +117,11 @@ impl Sidecar {
             return Err(Fault::new(cause, "give 16-bit codes, with white well above black"));
         }
         let system = if black == codes(&system)[0] { system.without_setup() } else { system };
-        let firsts = document.fields.into_iter().map(|entry| entry.is_first_field).collect();
-        Ok(Self { system, black, white, firsts })
+        Ok(Self { system, black, white, firsts, is_wide: parameters.is_widescreen == Some(true) })
     }
 }
 
-const REMEDY: &str = "copy the .tbc.json that was made with the .tbc, \
+pub const REMEDY: &str = "copy the .tbc.json or .tbc.db that was made with the .tbc, \
                       or do without it by giving ?norm=ntsc or ?norm=pal";
 
 impl Parameters {
@@ -153,7 +159,7 @@ impl<R: Read> Read for Ascii<R> {
 }
 
 /// Text that comes from the file, made fit for a message.
-fn brief(text: &str) -> String {
+pub fn brief(text: &str) -> String {
     text.chars().filter(|letter| !letter.is_control()).take(160).collect()
 }
 

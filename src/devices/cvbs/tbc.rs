@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use super::coding::{Coding, sample};
 use super::converter::{Converter, usual_standard};
+use super::database;
 use super::options::Options;
 use super::sidecar::{self, Sidecar};
 use crate::composite::{Receiver, Scan};
@@ -16,13 +17,14 @@ use crate::devices::files::{self, FileVersion};
 use crate::devices::{Reading, Source, Spec};
 use crate::fault::{Fault, Result};
 use crate::signal::simd::Level;
-use crate::signal::{Field, Standard};
+use crate::signal::{Field, Fraction, Standard};
 
 pub struct Tbc {
     composite: FieldFile,
     /// The chroma, if it was recorded apart from the luma, as on VHS.
     chroma: Option<FieldFile>,
     sidecar: Sidecar,
+    aspect: Option<Fraction>,
     looping: bool,
     /// A loop ends once its file is no longer this one.
     version: FileVersion,
@@ -83,9 +85,10 @@ impl Tbc {
         let path = Path::new(&spec.place);
         let version = FileVersion::of(path);
         size_of_file(path)?;
-        let sidecar = match options.norm {
-            Some(system) => Sidecar::usual(system),
-            None => Sidecar::read(&sidecar::path(spec))?,
+        let sidecar = match (options.norm, database::path(spec)) {
+            (Some(system), _) => Sidecar::usual(system),
+            (None, Some(database)) => database::read(&database)?,
+            (None, None) => Sidecar::read(&sidecar::path(spec))?,
         };
         let shape = sidecar::shape(&sidecar.system);
         let mut name = path.file_stem().unwrap_or_default().to_owned();
@@ -95,6 +98,7 @@ impl Tbc {
             composite: FieldFile::open(path, shape)?,
             chroma: chroma.map(|path| FieldFile::open(&path, shape)).transpose()?,
             receiver: Receiver::new(Level::best()?, sidecar.system, shape.0 as f64),
+            aspect: options.aspect.or(sidecar.is_wide.then_some(files::WIDE)),
             sidecar,
             looping: options.looping,
             version,
@@ -136,7 +140,11 @@ impl Source for Tbc {
     }
 
     fn start(&mut self, standard: &'static Standard) -> Result<Field> {
-        Ok(self.converter.insert(Converter::new(&self.sidecar.system, standard)?).conformer.black())
+        Ok(self
+            .converter
+            .insert(Converter::new(&self.sidecar.system, self.aspect, standard)?)
+            .conformer
+            .black())
     }
 
     fn read(&mut self, field: &mut Field) -> Result<Reading> {

@@ -22,7 +22,7 @@ fn a_sidecar_reads_the_same_however_it_was_saved() {
         wide(u16::to_be_bytes),
         SIDECAR.replace("910", "910.0").replace("NTSC", "ntsc ").replace("main", "é").into(),
     ] {
-        let Sidecar { system, black, white, firsts } = Sidecar::parse(&bytes[..]).unwrap();
+        let Sidecar { system, black, white, firsts, .. } = Sidecar::parse(&bytes[..]).unwrap();
         assert_eq!((system, black, white), (System::NTSC, 18048.0, 51200.0));
         assert_eq!(firsts, [true, false]);
     }

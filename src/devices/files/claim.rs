@@ -5,6 +5,7 @@ use std::io;
 use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
 
+use super::Sequence;
 use super::output_file::{is_at, remove};
 
 /// Which file that is there already may be claimed.
@@ -30,6 +31,9 @@ impl Claim {
             Reuse::Any => true,
             Reuse::Empty | Reuse::Never => about.is_file() && about.len() == 0,
         };
+        if reuse != Reuse::Any && Sequence::at(path).is_some_and(|it| it.has_pictures()) {
+            return Ok(None);
+        }
         let mut options = File::options();
         options.write(true).create(true).truncate(false).create_new(reuse == Reuse::Never);
         // Each further round means that another studio has just removed the file.

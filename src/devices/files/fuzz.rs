@@ -1,7 +1,13 @@
 //! Damaged video in the formats that Owego reads by itself.
 
+use std::process::Command;
+
+use moxcms::ColorProfile;
+
+use super::colour::ProfileMap;
+use super::stills::StillTags;
 use crate::devices::{Reading, Spec, open_source};
-use crate::fault::Result;
+use crate::fault::{Fault, Result};
 use crate::fuzz::{self, Rng, campaign, pick};
 use crate::signal::Standard;
 
@@ -48,14 +54,14 @@ fn any_y4m(random: &mut Rng) -> (String, Vec<u8>) {
     let header = format!(
         "YUV4MPEG2 W{width} H{height} F{} I{} A{} C{layout} XCOLORRANGE={}\n",
         pick(random, &["30000:1001", "25:1", "1000:1", "1:100"]),
-        pick(random, &["p", "t", "b", "m"]),
+        pick(random, &["p", "t", "b", "m", "?"]),
         pick(random, &["0:0", "1:1", "10:11", "1:4294967295", "4294967295:1"]),
         pick(random, &["FULL", "LIMITED"]),
     );
     let samples = width * height + (planes - 1) * width.div_ceil(across) * height.div_ceil(down);
     let mut frame = vec![0; samples * bytes];
     random.fill(&mut frame);
-    (header, [&b"FRAME\n"[..], &frame, b"FRAME Ip\n", &frame].concat())
+    (header, [&b"FRAME\n"[..], &frame, b"FRAME Itpp\n", &frame].concat())
 }
 
 #[test]
@@ -70,5 +76,64 @@ fn a_y4m_file_is_refused_or_plays() {
         let options = pick(random, &["", "", "?loop=true", "?order=top", "?order=bottom"]);
         let standard = pick(random, &["ntsc", "ntsc486", "pal", "576p", "720p50"]);
         play(&format!("{}{options}", path.display()), Standard::named(standard)?)
+    });
+}
+
+/// Makes damaged copies of some files.
+pub fn damaged(samples: &[Vec<u8>]) -> impl FnMut(&mut Rng) -> Vec<u8> {
+    |random| {
+        let sample = pick(random, samples).clone();
+        fuzz::bytes(random, sample)
+    }
+}
+
+/// A small picture in some format, with ffmpeg's options for it.
+fn made_by_ffmpeg(options: &str) -> Vec<u8> {
+    let line = format!("-loglevel error -f lavfi -i testsrc2=48x32:10:d=0.3,format=rgba {options}");
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let status = Command::new("ffmpeg").args(line.split(' ')).arg("-y").arg(file.path()).status();
+    assert!(status.unwrap().success(), "{options}");
+    std::fs::read(file).unwrap()
+}
+
+#[test]
+fn an_animated_webp_is_refused_or_plays() {
+    let kinds = ["-lossless 1", "-pix_fmt yuv420p", "-vf lutrgb=a=128 -pix_fmt yuva420p"];
+    let samples = kinds.map(|kind| made_by_ffmpeg(&format!("-c:v libwebp {kind} -f webp")));
+    campaign("a.webp", 300, damaged(&samples), |path, _| {
+        // The rest would go to ffmpeg.
+        if !super::stills::is_animated_webp(path) {
+            return Ok(());
+        }
+        play(&format!("{}?loop=true", path.display()), Standard::NTSC)
+    });
+}
+
+#[test]
+fn a_profile_is_refused_or_converts() {
+    let profiles = [
+        ColorProfile::new_display_p3(),
+        ColorProfile::new_adobe_rgb(),
+        ColorProfile::new_gray_with_gamma(1.8),
+    ];
+    let samples = profiles.map(|profile| profile.encode().unwrap());
+    campaign("a.icc", 200, damaged(&samples), |path, _| {
+        let map = ProfileMap::of_icc(&std::fs::read(path).unwrap());
+        let map = map.map_err(|why| Fault::new(why, "save it again"))?;
+        map.inspect(|map| map.apply(&mut [[0, 65535, 1], [65535; 3]]));
+        Ok(())
+    });
+}
+
+#[test]
+fn the_tags_of_a_damaged_still_are_read_or_left_out() {
+    let one = "-frames:v 1 -f image2 -update 1 -c:v";
+    let mut samples =
+        ["png", "tiff", "mjpeg"].map(|it| made_by_ffmpeg(&format!("{one} {it}"))).to_vec();
+    samples
+        .push(made_by_ffmpeg("-frames:v 1 -c:v libaom-av1 -cpu-used 8 -pix_fmt yuv420p -f avif"));
+    campaign("a.still", 400, damaged(&samples), |path, _| {
+        let tags = StillTags::read(path, "a.still");
+        tags.alpha.map(drop).ok_or_else(|| Fault::new("it has no tags", "none"))
     });
 }

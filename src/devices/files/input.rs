@@ -28,25 +28,33 @@ impl Input {
     pub fn open(spec: &Spec) -> Result<Self> {
         if spec.place == "-" {
             let name = "standard input";
-            return Self::new(name.to_owned(), super::piped(io::stdin(), name)?, None);
+            return Self::new(name.to_owned(), super::piped(io::stdin(), name)?);
         }
         let file = pipe::open_at_once(spec.place.as_ref(), OFlags::RDONLY);
         let file = file.map_err(|error| Fault::io(format_args!("read {spec}"), &error))?;
-        Self::new(spec.to_string(), file, None)
+        Self::new(spec.to_string(), file)
     }
 
     /// Waits for the first byte, and fails if there is none.
-    pub fn new(name: String, file: File, decoder: Option<Ffmpeg>) -> Result<Self> {
-        let size = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
-        let timer = decoder.as_ref().map_or(StallTimer::UNLIMITED, |decoder| decoder.timer);
-        let reader = StoppableReader::new(file, size.is_none().then_some(timer));
-        let reader = BufReader::with_capacity(BUFFER_BYTES, reader);
-        let mut input = Self { name, size, position: 0, reader, decoder };
+    pub fn new(name: String, file: File) -> Result<Self> {
+        let mut input = Self::unread(name, file, None);
         if input.has_ended()? {
             let cause = format!("{} is empty", input.name);
             return Err(Fault::new(cause, "check that whatever made it ran to the end"));
         }
         Ok(input)
+    }
+
+    pub fn of_decoder(name: String, pipe: File, decoder: Ffmpeg) -> Self {
+        Self::unread(name, pipe, Some(decoder))
+    }
+
+    fn unread(name: String, file: File, decoder: Option<Ffmpeg>) -> Self {
+        let size = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
+        let timer = decoder.as_ref().map_or(StallTimer::UNLIMITED, |decoder| decoder.timer);
+        let reader = StoppableReader::new(file, size.is_none().then_some(timer));
+        let reader = BufReader::with_capacity(BUFFER_BYTES, reader);
+        Self { name, size, position: 0, reader, decoder }
     }
 
     /// Waits for a byte or the end. If a decoder ended badly, that is the fault.

@@ -24,7 +24,7 @@ pub struct Looping {
     source: Option<Box<dyn Source>>,
     /// Once it has started: the standard, and a field of the shape that the source fills.
     started: Option<(&'static Standard, Field)>,
-    /// When the present opening began to play, and for how long by its own clock it has.
+    /// When the present opening began to play, and for how long it has.
     origin: Duration,
     played: Duration,
     /// Since when there has been no picture, and the latest reason.
@@ -61,16 +61,18 @@ impl Looping {
             field.clone_from(black);
         }
         let Reading::Field(stamp) = source.read(field)? else { return Ok(None) };
+        if !field.has_shape_of(black) {
+            black.clone_from(field);
+        }
         self.played = stamp.time + stamp.period;
         Ok(Some(Stamp { time: self.origin + stamp.time, ..stamp }))
     }
 
     /// Says whether this opening gave any picture.
     fn close(&mut self) -> bool {
-        let standard = self.started.as_ref().map(|&(standard, _)| standard);
-        let progress = self.source.take().and_then(|source| source.progress(standard?));
         let played = std::mem::take(&mut self.played);
-        self.origin += played.div_f64(progress.map_or(1.0, |progress| progress.speed()));
+        self.source = None;
+        self.origin += played;
         !played.is_zero()
     }
 
@@ -126,8 +128,7 @@ impl Source for Looping {
             if stall::has_stopped_waiting() {
                 return Ok(Reading::Ended);
             }
-            let no_picture =
-                || Fault::new(format!("{} holds no frames", self.name), "copy it again");
+            let no_picture = || super::no_frames(&self.name);
             if let Some(fault) = read.err().or_else(|| (!has_played).then(no_picture)) {
                 self.note_outage(fault)?;
             }

@@ -1,24 +1,32 @@
 //! Files and pipes as inputs and outputs. The extension chooses the format.
 
+mod bytes;
+mod cadence;
 mod claim;
 mod clip;
+mod colour;
 mod ffmpeg;
 mod frame;
+mod frames;
 #[cfg(test)]
 pub mod fuzz;
-mod gamut;
 mod input;
+mod lookahead;
 mod looping;
+mod notice;
 mod null;
+mod options;
 mod output_file;
 mod pipe;
 mod place;
-mod png;
 mod progress;
 mod recorder;
+mod shape;
 mod stall;
+mod stills;
 #[cfg(test)]
 mod tests;
+mod uncompressed;
 mod version;
 mod wav;
 mod y4m;
@@ -27,24 +35,31 @@ use std::cell::Cell;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use self::png::{encode_png, read_png};
 pub use claim::{Claim, Reuse};
+use clip::Clip;
 pub(super) use clip::reading;
-use clip::{Clip, Contents, Repeat};
 pub(super) use ffmpeg::srt;
-pub use ffmpeg::{SoundTrack, version_of};
+pub use ffmpeg::{ChannelMix, SoundTrack, version_of};
 pub use frame::Frame;
+use frames::FrameSource;
 use input::Input;
+use lookahead::{Lookahead, Measuring};
 pub(super) use looping::Looping;
+use options::SourceOptions;
+pub(super) use options::aspect_of;
 pub(super) use output_file::OutputFile;
 pub use pipe::{PipeWriter, is_stream};
-use place::extension;
 pub use place::{check_writable, check_writable_folder, is_looping};
 pub(super) use place::{create, pipe_cannot_loop, piped};
+use place::{extension, no_frames};
 pub use progress::Progress;
 use recorder::Recorder;
+pub(super) use shape::{WIDE, shaped};
 pub(super) use stall::check_stop;
 pub use stall::{LONGEST_IDLE, has_stopped_waiting, stop_this_thread_waiting_on, stop_waiting_on};
+use stills::{AnimatedWebp, PngSequence, Snapshot, Still};
+pub use stills::{Sequence, encode_png, read_png};
+use uncompressed::Uncompressed;
 pub(super) use version::FileVersion;
 
 use super::offer::{OfferedOption, Values};
@@ -61,8 +76,6 @@ const FORMATS: [(&str, PixelFormat); 5] = [
 ];
 const DEPTHS: [(&str, PixelFormat); 2] =
     [("8", PixelFormat::Planar8), ("10", PixelFormat::Planar10)];
-const ORDERS: [(&str, Scan); 3] =
-    [("top", Scan::TopFirst), ("bottom", Scan::BottomFirst), ("progressive", Scan::Progressive)];
 
 enum Kind {
     Null,
@@ -70,6 +83,8 @@ enum Kind {
     Raw(PixelFormat),
     Png,
     Wav,
+    /// Numbered pictures, unless a file turns out to have that very name.
+    Sequence,
     Other,
 }
 
@@ -81,6 +96,7 @@ impl Kind {
             (_, "uyvy") => Self::Raw(PixelFormat::Uyvy),
             (_, "yuyv") => Self::Raw(PixelFormat::Yuyv),
             (_, "v210") => Self::Raw(PixelFormat::V210),
+            (place, _) if Sequence::parse(place.as_ref()).is_some() => Self::Sequence,
             (_, "png") => Self::Png,
             (_, "wav") => Self::Wav,
             _ => Self::Other,
@@ -88,29 +104,22 @@ impl Kind {
     }
 }
 
-/// The options of an input.
-#[derive(Clone, Copy)]
-struct SourceOptions {
-    order: Option<Scan>,
-    looping: bool,
-}
-
-impl SourceOptions {
-    fn read(spec: &Spec) -> Result<Self> {
-        match Kind::of(spec) {
-            Kind::Null => {
-                let remedy = "leave the input out, and the patch will see black there";
-                return Err(Fault::new("`null` can only be an output", remedy));
-            }
-            Kind::Png => spec.allow(&["loop"])?,
-            _ => spec.allow(&["loop", "order"])?,
+fn source_options(spec: &Spec) -> Result<SourceOptions> {
+    spec.allow(match Kind::of(spec) {
+        Kind::Null => {
+            let remedy = "leave the input out, and the patch will see black there";
+            return Err(Fault::new("`null` can only be an output", remedy));
         }
-        Ok(Self { order: spec.choice("order", &ORDERS)?, looping: is_looping(spec)? })
-    }
+        Kind::Png => &["loop", "aspect", "alpha"],
+        Kind::Y4m | Kind::Raw(_) => &["loop", "order", "aspect", "alpha"],
+        Kind::Sequence => &["loop", "order", "aspect", "alpha", "rate"],
+        Kind::Wav | Kind::Other => &["loop", "order", "aspect", "alpha", "track"],
+    })?;
+    SourceOptions::read(spec)
 }
 
 pub fn check_source_options(spec: &Spec) -> Result<()> {
-    SourceOptions::read(spec).map(drop)
+    source_options(spec).map(drop)
 }
 
 pub fn is_raw(spec: &Spec) -> bool {
@@ -125,13 +134,17 @@ pub fn offered_source_options(spec: &Spec) -> Vec<OfferedOption> {
 
 /// Says now whether a file could be read later. A pipe is left alone.
 pub fn check_readable(spec: &Spec) -> Result<()> {
-    if pipe::is_stream(spec.place.as_ref()) { Ok(()) } else { Input::open(spec).map(drop) }
+    match Sequence::at(spec.place.as_ref()) {
+        Some(sequence) => sequence.numbers_to_read(&spec.place).map(drop),
+        None if pipe::is_stream(spec.place.as_ref()) => Ok(()),
+        None => Input::open(spec).map(drop),
+    }
 }
 
 pub fn open_source(spec: &Spec, standard: Option<&Standard>) -> Result<Box<dyn Source>> {
-    let options = SourceOptions::read(spec)?;
-    if matches!(Kind::of(spec), Kind::Png) {
-        return Ok(Box::new(png::Still::read(Input::open(spec)?, options.looping)?));
+    let (options, path) = (source_options(spec)?, Path::new(&spec.place));
+    if extension(spec) == "png" && Sequence::at(path).is_none() && !stills::is_animated_png(path) {
+        return Ok(Box::new(Still::read(Input::open(spec)?, &options)?));
     } else if options.looping && spec.path("/dev/stdin").is_some_and(pipe::is_named_pipe) {
         return Err(pipe_cannot_loop(if spec.is_file() { &spec.place } else { "standard input" }));
     } else if !(options.looping && spec.is_file()) {
@@ -149,18 +162,24 @@ pub fn open_source(spec: &Spec, standard: Option<&Standard>) -> Result<Box<dyn S
 }
 
 fn open_clip(spec: &Spec, standard: Option<&Standard>, options: SourceOptions) -> Result<Clip> {
-    let SourceOptions { order, looping } = options;
-    let (input, contents) = match Kind::of(spec) {
-        Kind::Raw(format) => (Input::open(spec)?, Contents::Raw(format)),
-        Kind::Y4m => {
-            let mut input = Input::open(spec)?;
-            let header = y4m::Header::read(&mut input)?;
-            (input, Contents::Y4m(header))
-        }
-        _ => return ffmpeg::decode(spec, standard, order, looping),
+    let uncompressed = |format| Uncompressed::open(Input::open(spec)?, format, &options, spec.seek);
+    let path = Path::new(&spec.place);
+    let mut frames: Box<dyn FrameSource> = match Kind::of(spec) {
+        Kind::Raw(format) => Box::new(uncompressed(Some(format))?),
+        Kind::Y4m => Box::new(uncompressed(None)?),
+        _ if stills::is_animated_webp(path) => Box::new(AnimatedWebp::open(spec, &options)?),
+        _ => Box::new(ffmpeg::Decoded::open(spec, &options, standard)?),
     };
-    let repeat = if looping { Repeat::Seek(input.position) } else { Repeat::Never };
-    Ok(Clip::new(input, contents, order, repeat)?.seeking(spec.seek))
+    let name = if spec.is_file() { &spec.place } else { "standard input" };
+    if !frames.is_uniform() {
+        let measuring = match options.order {
+            Some(_) => Measuring::Never,
+            None if spec.is_read_once() => Measuring::AsItPlays,
+            None => Measuring::Ahead,
+        };
+        frames = Box::new(Lookahead::open(name, frames, measuring)?);
+    }
+    Ok(Clip::new(name, frames, options))
 }
 
 /// The sound track of an input, if it has one. A pipe's cannot be had without using the pipe up.
@@ -188,6 +207,7 @@ pub fn check_sound_file(spec: &Spec) -> Result<()> {
         let cause = format!("{spec} is a pipe or a device, which cannot be read for its sound");
         return Err(Fault::new(cause, "name a file, or a card as in alsa:default"));
     }
+    options::track_of(spec)?;
     // A missing, forbidden or empty file gets the same words as in any other format.
     check_readable(spec)
 }
@@ -195,7 +215,7 @@ pub fn check_sound_file(spec: &Spec) -> Result<()> {
 pub fn check_sink_options(spec: &Spec, standard: Option<&Standard>) -> Result<()> {
     spec.allow(match Kind::of(spec) {
         Kind::Null => &["format"],
-        Kind::Y4m | Kind::Wav | Kind::Other => &["depth"],
+        Kind::Y4m | Kind::Wav | Kind::Sequence | Kind::Other => &["depth"],
         Kind::Raw(_) | Kind::Png => &[],
     })?;
     match Kind::of(spec) {
@@ -230,8 +250,15 @@ pub fn open_sink(spec: &Spec, standard: &'static Standard) -> Result<Box<dyn Sin
             Box::new(Recorder::y4m(spec, create(spec)?, standard, format)?)
         }
         Kind::Raw(format) => Box::new(Recorder::raw(spec, create(spec)?, standard, format)),
-        Kind::Png => Box::new(png::Snapshot::new(spec, create(spec)?, standard)?),
+        Kind::Png | Kind::Sequence if extension(spec) == "png" => {
+            match Sequence::at(spec.place.as_ref()) {
+                Some(sequence) => Box::new(PngSequence::new(sequence, standard)?),
+                None => Box::new(Snapshot::new(spec, create(spec)?, standard)?),
+            }
+        }
         Kind::Wav => Box::new(wav::Wav::new(spec, create(spec)?)?),
-        Kind::Other => Box::new(ffmpeg::encode(spec, standard, depth()?)?),
+        Kind::Png | Kind::Sequence | Kind::Other => {
+            Box::new(ffmpeg::encode(spec, standard, depth()?)?)
+        }
     })
 }

@@ -25,6 +25,10 @@ pub fn pipe_cannot_loop(name: &str) -> Fault {
     Fault::new(format!("{name} is a pipe, which cannot loop"), "remove `loop`, or name a file")
 }
 
+pub fn no_frames(name: &str) -> Fault {
+    Fault::new(format!("{name} holds no frames"), "check that whatever made it ran to the end")
+}
+
 /// Opens an output, and empties it. A show cannot wait for a named pipe's reader, but a render does.
 pub fn create(spec: &Spec) -> Result<OutputFile> {
     let path = Path::new(&spec.place);

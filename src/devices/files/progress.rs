@@ -72,17 +72,15 @@ impl Progress {
         self.state().first_pass()
     }
 
-    /// A picture has been read. Its `times` are the file's own, counted from its latest opening.
-    /// `is_top` if it is the file's first.
-    pub fn note(&self, times: Range<Seconds>, is_top: bool) {
+    /// A picture has been read. Its `times` are counted from the file's latest opening, as is the
+    /// `pass_start` that comes with the first picture of each pass.
+    pub fn note(&self, times: Range<Seconds>, pass_start: Option<Seconds>) {
         let (state, is_opening) = (&mut *self.state(), times.start == 0.0);
         if is_opening {
             state.origin = state.latest.end;
         }
-        let [start, end] =
-            [times.start, times.end].map(|time| state.origin + time / state.speed.unwrap_or(1.0));
-        state.latest = start..end;
-        if is_top {
+        state.latest = state.origin + times.start..state.origin + times.end;
+        if let Some(start) = pass_start.map(|start| state.origin + start) {
             let after = |last: &Pass| Pass {
                 number: last.number + 1,
                 start,

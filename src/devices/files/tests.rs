@@ -1,5 +1,4 @@
 use std::fs;
-use std::time::Duration;
 
 use ::png::{BitDepth, ColorType};
 use tempfile::TempDir;
@@ -58,8 +57,9 @@ fn a_loop_goes_round_while_time_runs_on() {
     let bytes = [b"YUV4MPEG2 W720 H480 F25:1 C422\n".to_vec(), frame(20), frame(30), frame(40)];
     let (fields, _) = play("a.y4m?loop=true", &bytes.concat());
     assert_eq!(middles(&fields), [20, 30, 40].repeat(4));
+    // The twelfth lasts from 440 to 480 ms, in which fields 27 and 28 begin.
     let Stamp { time, period, .. } = fields[11].1;
-    assert_eq!((time, period), (Duration::from_millis(440), Duration::from_millis(40)));
+    assert_eq!([time, time + period], [27, 29].map(|field| Standard::NTSC.field_time(field)));
 }
 
 #[test]

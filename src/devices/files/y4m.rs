@@ -1,7 +1,5 @@
 //! The text parts of YUV4MPEG2: one line for the stream, and one before each frame.
 
-use std::time::Duration;
-
 use super::input::Input;
 use crate::devices::conform::{Chroma, Layout, Range, Video};
 use crate::fault::{Fault, Result};
@@ -17,22 +15,34 @@ const WRITE_AGAIN: &str = "make it again, as with `ffmpeg -i ORIGINAL NAME.y4m`"
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Header {
     pub video: Video,
-    /// Bytes of a fourth plane in each frame, which is not shown.
-    pub alpha_bytes: usize,
-    /// How long it plays, if that is known.
-    pub duration: Option<Duration>,
+    pub interlacing: Interlacing,
+    /// Whether each frame has a fourth plane.
+    pub has_alpha: bool,
+}
+
+/// What a header says of the field order. Unless it is stated, the header's video is progressive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interlacing {
+    Stated,
+    /// Each frame's mark gives its own.
+    Mixed,
+    Unknown,
+}
+
+/// The line before a frame.
+pub struct FrameMark {
+    pub scan: Option<Scan>,
 }
 
 impl Header {
     pub fn read(input: &mut Input) -> Result<Self> {
         let line = input.line(LONGEST_LINE)?;
-        let mut header = Self::parse(&line).map_err(|fault| fault.at(&input.name))?;
-        let frame_bytes = FRAME_MARK.len() + header.video.frame_bytes() + header.alpha_bytes;
-        header.duration = input.size.map(|size| {
-            let frames = size.saturating_sub(input.position) / frame_bytes as u64;
-            header.video.field_time(frames * header.video.scan.fields().len() as u64)
-        });
-        Ok(header)
+        Self::parse(&line).map_err(|fault| fault.at(&input.name))
+    }
+
+    pub fn frame_bytes(&self) -> usize {
+        self.video.frame_bytes()
+            + usize::from(self.has_alpha) * self.video.width * self.video.height
     }
 
     fn parse(line: &[u8]) -> Result<Self> {
@@ -51,9 +61,9 @@ impl Header {
         let width = tag(tags, "W", "width", None, size)?;
         let height = tag(tags, "H", "height", None, size)?;
         let frame_rate = tag(tags, "F", "frame rate", None, |text| fraction(text)?)?;
-        let scan = tag(tags, "I", "field order", Some("p"), scan)?;
+        let (scan, interlacing) = tag(tags, "I", "field order", Some("?"), scan)?;
         let pixel_aspect = tag(tags, "A", "pixel aspect", Some("0:0"), fraction)?;
-        let (layout, alpha) = tag(tags, "C", "colour format", Some("420jpeg"), |text| {
+        let (layout, has_alpha) = tag(tags, "C", "colour format", Some("420jpeg"), |text| {
             Some((layout(text)?, text == "444alpha"))
         })?;
         let range = tag(tags, "XCOLORRANGE=", "range", Some("LIMITED"), range)?;
@@ -61,7 +71,7 @@ impl Header {
         let video = Video::new(width, height, layout, scan, frame_rate);
         let video = Video { pixel_aspect, range, ..video };
         video.check()?;
-        Ok(Self { video, alpha_bytes: if alpha { width * height } else { 0 }, duration: None })
+        Ok(Self { video, interlacing, has_alpha })
     }
 }
 
@@ -81,15 +91,22 @@ pub fn header_line(standard: &Standard, format: PixelFormat) -> String {
     )
 }
 
-/// Reads the line before frame `number`, and says whether all of it was there.
-pub fn read_frame_mark(input: &mut Input, number: u64) -> Result<bool> {
+/// Reads the line before frame `number`. None if the file ends inside it.
+pub fn read_frame_mark(input: &mut Input, number: u64) -> Result<Option<FrameMark>> {
     let position = input.position;
     let line = input.line(LONGEST_LINE)?;
     let whole = line.ends_with(b"\n");
     if whole && (line == FRAME_MARK || line.starts_with(b"FRAME ")) {
-        Ok(true)
+        // A capital says that a field or the frame is shown again, which the rate does not allow for.
+        let scan = line.split(|&byte| byte == b' ').find_map(|tag| match tag {
+            [b'I', b't' | b'T', ..] => Some(Scan::TopFirst),
+            [b'I', b'b' | b'B', ..] => Some(Scan::BottomFirst),
+            [b'I', b'1'..=b'3', ..] => Some(Scan::Progressive),
+            _ => None,
+        });
+        Ok(Some(FrameMark { scan }))
     } else if !whole && input.has_ended()? {
-        Ok(false)
+        Ok(None)
     } else {
         let cause = format!("frame {number} should begin at byte {position}, but does not");
         let remedy = format!("the file is damaged or its header is wrong: {WRITE_AGAIN}");
@@ -119,12 +136,13 @@ fn fraction(text: &str) -> Option<Option<Fraction>> {
     Some((above != 0 && below != 0).then(|| Fraction::new(above, below)))
 }
 
-fn scan(text: &str) -> Option<Scan> {
+fn scan(text: &str) -> Option<(Scan, Interlacing)> {
     match text {
-        "t" => Some(Scan::TopFirst),
-        "b" => Some(Scan::BottomFirst),
-        // With an unknown or mixed order, only whole frames are sure not to run backward.
-        "p" | "?" | "m" => Some(Scan::Progressive),
+        "t" => Some((Scan::TopFirst, Interlacing::Stated)),
+        "b" => Some((Scan::BottomFirst, Interlacing::Stated)),
+        "p" => Some((Scan::Progressive, Interlacing::Stated)),
+        "m" => Some((Scan::Progressive, Interlacing::Mixed)),
+        "?" => Some((Scan::Progressive, Interlacing::Unknown)),
         _ => None,
     }
 }
@@ -191,7 +209,7 @@ mod tests {
         ];
         for (colour, bytes) in sizes {
             let header = parse(&format!("W5 H3 F25:1 C{colour}")).unwrap();
-            assert_eq!(header.video.frame_bytes() + header.alpha_bytes, bytes, "{colour}");
+            assert_eq!(header.frame_bytes(), bytes, "{colour}");
         }
     }
 

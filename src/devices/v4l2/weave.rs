@@ -112,20 +112,8 @@ impl Weave {
         }
     }
 
-    /// In RGB, green stands in for luma.
     pub fn luma(&self) -> Luma<'_> {
-        let (offset, step) = match self.video.layout {
-            Layout::Uyvy => (1, 2),
-            Layout::Yuyv => (0, 2),
-            Layout::Ycbcr24 => (0, 3),
-            Layout::Rgb24 | Layout::Bgr24 => (1, 3),
-            Layout::Bgrx32 => (1, 4),
-            Layout::Xrgb32 => (2, 4),
-            // Every other format of V4L2's that is used here begins with a plane of 8-bit luma.
-            _ => (0, 1),
-        };
-        let (Video { width, height, .. }, stride) = (self.video, self.planes[0].line_bytes);
-        Luma { bytes: &self.frame[offset..], width, height, step, stride }
+        self.video.shallow_luma(&self.frame)
     }
 
     pub fn field(&self, parity: Parity) -> Picture<'_> {

@@ -15,7 +15,7 @@ use crate::patch::TieLine;
 use crate::signal::Raster;
 use crate::studio::commands::Inbox;
 use crate::studio::pipeline::{Driver, FieldPlan, PipelineMeters};
-use crate::studio::sound::{FieldSound, LiveSound};
+use crate::studio::sound::{AudioLine, FieldSound, LiveSound};
 use crate::studio::take::Tracer;
 use crate::sync::Seconds;
 
@@ -86,9 +86,9 @@ impl Driver for LiveDriver {
         self.tracer.tie_lines(engine, raster);
     }
 
-    fn read_sound(&mut self, raster: &Raster, channel: usize, block: &mut [f32]) {
-        self.sound.read(channel, block);
-        self.tracer.sound(raster.number, channel, block);
+    fn read_sound(&mut self, raster: &Raster, line: AudioLine, block: &mut [f32]) {
+        self.sound.read(line, block);
+        self.tracer.sound(raster.number, line.channel, block);
     }
 
     fn lend<'a>(&'a mut self, raster: &Raster, engine: &mut Engine, fields: &mut Fields<'a>) {

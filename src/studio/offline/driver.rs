@@ -11,7 +11,7 @@ use crate::fault::{Fault, Result};
 use crate::signal::Raster;
 use crate::studio::pipeline::{Driver, FieldPlan, PipelineMeters};
 use crate::studio::ports::{Outlet, PortState};
-use crate::studio::sound::{FieldSound, OfflineSound};
+use crate::studio::sound::{AudioLine, FieldSound, OfflineSound};
 use crate::studio::take::Replay;
 
 /// What says when a render is over.
@@ -74,10 +74,10 @@ impl Driver for OfflineDriver {
         self.take.iter_mut().for_each(|take| take.fill_voltages(raster, engine));
     }
 
-    fn read_sound(&mut self, raster: &Raster, channel: usize, block: &mut [f32]) {
+    fn read_sound(&mut self, raster: &Raster, line: AudioLine, block: &mut [f32]) {
         match &self.take {
-            Some(take) => take.read_sound(raster, channel, block),
-            None => self.sound.read(channel, block),
+            Some(take) => take.read_sound(raster, line.channel, block),
+            None => self.sound.read(line, block),
         }
     }
 

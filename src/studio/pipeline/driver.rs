@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::engine::{Engine, Fields};
 use crate::signal::Raster;
-use crate::studio::sound::FieldSound;
+use crate::studio::sound::{AudioLine, FieldSound};
 use crate::sync::Seconds;
 
 /// How one field is to be made. A render has no clock, and leaves the times at their defaults.
@@ -32,7 +32,7 @@ pub trait Driver {
     fn fill_voltages(&mut self, raster: &Raster, plan: &FieldPlan, engine: &mut Engine);
 
     /// Writes one channel of this field's sound over a silent block.
-    fn read_sound(&mut self, raster: &Raster, channel: usize, block: &mut [f32]);
+    fn read_sound(&mut self, raster: &Raster, line: AudioLine, block: &mut [f32]);
 
     /// Adds the inputs' pictures, and any previews to be drawn. Not called for a rest.
     fn lend<'a>(&'a mut self, raster: &Raster, engine: &mut Engine, fields: &mut Fields<'a>);

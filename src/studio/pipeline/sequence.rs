@@ -75,7 +75,7 @@ impl Pipeline {
         driver.apply_changes(raster, engine)?;
         let Some(plan) = &driver.advance_inputs(raster)? else { return Ok(false) };
         driver.fill_voltages(raster, plan, engine);
-        let read_sound = |channel, block: &mut [f32]| driver.read_sound(raster, channel, block);
+        let read_sound = |line, block: &mut [f32]| driver.read_sound(raster, line, block);
         let input_peak = audio_lines.fill(raster, engine, read_sound);
 
         outputs.take_canvases(raster, plan);

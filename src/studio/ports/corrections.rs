@@ -62,6 +62,7 @@ impl Corrections {
             line,
             last,
             pictures: 0,
+            black_fields: 0,
         })
     }
 }
@@ -75,6 +76,8 @@ struct Corrected {
     line: VecDeque<Field>,
     last: Stamp,
     pictures: u64,
+    /// How many have gone before a file that is delayed.
+    black_fields: u64,
 }
 
 /// What the corrections work with, once the shape of the fields is known.
@@ -131,6 +134,14 @@ impl Source for Corrected {
 
     fn read(&mut self, field: &mut Field) -> Result<Reading> {
         let scratch = self.started.as_mut().expect("a source is started before it is read");
+        // A file's pictures differ in length, and it can wait. So it is begun late, and not stored.
+        let (stored, late) = match self.corrections.delay {
+            frames if self.source.is_live() => (frames, 0),
+            frames => (0, (frames * scratch.standard.fields_per_frame()) as u64),
+        };
+        if self.black_fields < late {
+            return Ok(Reading::Field(scratch.lead_in(&mut self.black_fields, field)));
+        }
         match self.source.read(field)? {
             Reading::Field(stamp) => {
                 let has_new_shape = !field.has_shape_of(&scratch.black);
@@ -143,15 +154,11 @@ impl Source for Corrected {
                 if self.pictures == 0 || has_new_shape {
                     // In the middle of a show, a held picture is better than a black one.
                     let filler = if self.pictures == 0 { &scratch.black } else { &*field };
-                    self.line = scratch.delay_line(
-                        self.corrections.delay,
-                        filler,
-                        field.parity,
-                        stamp.period,
-                    );
+                    self.line = scratch.delay_line(stored, filler, field.parity, stamp.period);
                 }
                 self.pictures += 1;
-                self.last = Stamp { concealed: stamp.concealed || repaired, ..stamp };
+                let time = stamp.time + scratch.standard.field_time(late);
+                self.last = Stamp { time, concealed: stamp.concealed || repaired, ..stamp };
                 if let Some(delayed) = self.line.pop_front() {
                     self.line.push_back(std::mem::replace(field, delayed));
                 }
@@ -172,6 +179,17 @@ impl Source for Corrected {
 }
 
 impl Scratch {
+    /// Gives the black field of this `number`, and counts it.
+    fn lead_in(&self, number: &mut u64, field: &mut Field) -> Stamp {
+        field.copy_from(&self.black);
+        if field.parity != Parity::Whole {
+            field.parity = self.standard.parity(*number);
+        }
+        let time = self.standard.field_time(*number);
+        *number += 1;
+        Stamp { time, period: self.standard.field_time(*number) - time, ..Stamp::default() }
+    }
+
     /// Copies of `filler` to go before the first picture, which has this parity and period.
     fn delay_line(
         &self,

@@ -3,7 +3,7 @@
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
-use crate::devices::{self, Claim, Reuse};
+use crate::devices::{self, Claim, Reuse, Sequence};
 use crate::fault::{Fault, Result};
 
 /// What stays the same however a file is named.
@@ -29,8 +29,9 @@ fn identity(path: &Path) -> Option<Identity> {
 
 /// Refuses to write a file that is also read, or written by another name.
 pub fn check_clashes(read: &[&Path], written: &[&Path]) -> Result<()> {
+    let is_there = |path: &&&Path| path.is_file() || Sequence::at(path).is_some();
     let mut taken: Vec<Identity> =
-        read.iter().filter(|path| path.is_file()).filter_map(|path| identity(path)).collect();
+        read.iter().filter(is_there).filter_map(|it| identity(it)).collect();
     for (path, identity) in written.iter().filter_map(|path| Some((path, identity(path)?))) {
         if taken.contains(&identity) {
             let cause =
@@ -55,7 +56,10 @@ pub fn names(path: &Path) -> impl Iterator<Item = PathBuf> {
 
 /// The name that [`claim_spare`] would give if there were no other studio. It makes no file.
 pub fn likely_spare(path: &Path) -> PathBuf {
-    let is_used = |name: &PathBuf| name.metadata().is_ok_and(|it| it.is_file() && it.len() > 0);
+    let is_used = |name: &PathBuf| match Sequence::at(name) {
+        Some(sequence) => sequence.has_pictures(),
+        None => name.metadata().is_ok_and(|it| it.is_file() && it.len() > 0),
+    };
     names(path).find(|name| !is_used(name)).unwrap_or_default()
 }
 

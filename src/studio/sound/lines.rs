@@ -2,12 +2,21 @@
 
 use std::ops::Range;
 
+use crate::devices::ChannelMix;
 use crate::engine::Engine;
 use crate::patch::TieLine;
 use crate::signal::{Raster, Sinc, Sound, Standard, Tape, resident};
 
 /// Samples by which sound is taken ahead of its field, for the filter to see.
 const LEAD: u64 = Sinc::REACH as u64 + 2;
+
+/// What one of the `audio` tie lines is to carry.
+#[derive(Clone, Copy)]
+pub struct AudioLine {
+    pub channel: usize,
+    /// Whether the patch has only left and right, which must then take in a file's other channels.
+    pub is_stereo: bool,
+}
 
 /// Only `new` allocates.
 pub struct AudioLines {
@@ -43,22 +52,23 @@ impl AudioLines {
         Self::samples(raster.standard, raster.number).count()
     }
 
-    /// Fills the lines that the patch uses, and returns their peak. `supply` is given a channel,
-    /// and silence to write that channel's samples over.
+    /// Fills the lines that the patch uses, and returns their peak. `supply` is given a line,
+    /// and silence to write that line's samples over.
     pub fn fill(
         &mut self,
         raster: &Raster,
         engine: &Engine,
-        mut supply: impl FnMut(usize, &mut [f32]),
+        mut supply: impl FnMut(AudioLine, &mut [f32]),
     ) -> f32 {
         let samples = Self::samples(raster.standard, raster.number);
         let (first, per_sample) = (raster.first_tick(), Sound::ticks_per_sample(raster.standard));
+        let is_stereo = !engine.tie_lines().any(|(line, _)| matches!(line, TieLine::Audio(2..)));
         let mut peak = 0.0;
         for (line, track) in engine.tie_lines() {
             let TieLine::Audio(channel) = line else { continue };
             let (tape, block) = (&mut self.tapes[channel], &mut self.block[..Self::count(raster)]);
             block.fill(0.0);
-            supply(channel, block);
+            supply(AudioLine { channel, is_stereo }, block);
             tape.wind_to(samples.start);
             for &sample in block.iter() {
                 tape.record(sample);
@@ -77,8 +87,11 @@ pub fn pick(channel: usize, channels: usize) -> Option<usize> {
     if channels == 1 && channel == 1 { Some(0) } else { (channel < channels).then_some(channel) }
 }
 
-/// Copies a line's channel out of samples that are interleaved.
-pub fn unweave(samples: &[f32], channels: usize, channel: usize, block: &mut [f32]) {
-    let Some(channel) = pick(channel, channels) else { return };
-    block.iter_mut().zip(samples.chunks_exact(channels)).for_each(|(to, from)| *to = from[channel]);
+/// Takes a line out of a file's samples, which are interleaved.
+pub fn unweave(samples: &[f32], mix: &ChannelMix, line: AudioLine, block: &mut [f32]) {
+    let Some(channel) = pick(line.channel, mix.channels()) else { return };
+    let is_mixed = line.is_stereo && mix.channels() > 2;
+    for (to, from) in block.iter_mut().zip(samples.chunks_exact(mix.channels())) {
+        *to = if is_mixed { mix.side(channel, from) } else { from[channel] };
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::lines::{AudioLines, pick};
+use super::lines::{AudioLine, AudioLines, pick};
 use super::meters::{EndMeters, SoundMeters};
 use super::mixdown::FieldSound;
 use super::read_ahead::ReadAhead;
@@ -87,8 +87,8 @@ impl LiveSound {
     }
 
     /// Writes one channel of those samples over a silent block.
-    pub fn read(&self, channel: usize, block: &mut [f32]) {
-        self.input.intake.play(channel, block);
+    pub fn read(&self, line: AudioLine, block: &mut [f32]) {
+        self.input.intake.play(line, block);
     }
 
     /// Sends a field's sound to the speakers.
@@ -123,12 +123,12 @@ impl Intake {
         }
     }
 
-    fn play(&self, channel: usize, block: &mut [f32]) {
+    fn play(&self, line: AudioLine, block: &mut [f32]) {
         match self {
             Self::Silence => {}
-            Self::File(read_ahead) => read_ahead.play(channel, block),
+            Self::File(read_ahead) => read_ahead.play(line, block),
             Self::Live(live) => {
-                let Some(channel) = pick(channel, live.sync.channels()) else { return };
+                let Some(channel) = pick(line.channel, live.sync.channels()) else { return };
                 for (index, sample) in block.iter_mut().enumerate() {
                     *sample = live.sync.sample(channel, index);
                 }

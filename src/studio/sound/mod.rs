@@ -14,7 +14,7 @@ mod opening;
 mod read_ahead;
 mod route;
 
-pub use lines::AudioLines;
+pub use lines::{AudioLine, AudioLines};
 pub use live::{LiveSound, PartnerPicture, SoundIn, SoundOut};
 pub use meters::{SoundMeters, SoundStatus};
 pub use mixdown::{FieldSound, Mixdown};

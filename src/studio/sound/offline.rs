@@ -1,6 +1,6 @@
 //! Sound in a render, which reads a file's track on demand.
 
-use super::lines::{AudioLines, unweave};
+use super::lines::{AudioLine, AudioLines, unweave};
 use super::route::{Route, SoundSource, open_track, open_track_of, warn_of_missing_channels};
 use crate::devices::SoundTrack;
 use crate::fault::{Fault, Result};
@@ -49,7 +49,7 @@ impl OfflineSound {
     }
 
     /// Writes one channel of those samples over a silent block.
-    pub fn read(&self, channel: usize, block: &mut [f32]) {
-        self.track.iter().for_each(|track| unweave(&self.samples, track.channels, channel, block));
+    pub fn read(&self, line: AudioLine, block: &mut [f32]) {
+        self.track.iter().for_each(|track| unweave(&self.samples, &track.mix, line, block));
     }
 }

@@ -7,9 +7,9 @@ use std::time::Duration;
 use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
-use super::lines::{AudioLines, unweave};
+use super::lines::{AudioLine, AudioLines, unweave};
 use super::meters::EndMeters;
-use crate::devices::SoundTrack;
+use crate::devices::{ChannelMix, SoundTrack};
 use crate::fault::Result;
 use crate::signal::{Sound, resident};
 use crate::studio::ports::{PortState, STALL};
@@ -23,6 +23,7 @@ const FIRST_PARTS: usize = 10;
 pub struct ReadAhead {
     ring: HeapCons<f32>,
     pub channels: usize,
+    mix: ChannelMix,
     /// The present field's samples, interleaved.
     samples: Vec<f32>,
     /// What came too late for its field, and is to be passed over so as to stay in step.
@@ -31,7 +32,7 @@ pub struct ReadAhead {
 
 impl ReadAhead {
     pub fn start(mut track: SoundTrack, meters: &Arc<EndMeters>) -> Result<Self> {
-        let (channels, meters) = (track.channels, Arc::clone(meters));
+        let (channels, mix, meters) = (track.channels, track.mix.clone(), Arc::clone(meters));
         let (mut ahead, ring) = HeapRb::new(Sound::RATE as usize * channels).split();
         let mut first = vec![0.0; FIRST_PARTS * PART * channels];
         track.read(&mut first)?;
@@ -44,7 +45,13 @@ impl ReadAhead {
                 meters.state.store(PortState::Failed);
             }
         })?;
-        Ok(Self { ring, channels, samples: resident(AudioLines::LONGEST * channels, 0.0), owed: 0 })
+        Ok(Self {
+            ring,
+            channels,
+            mix,
+            samples: resident(AudioLines::LONGEST * channels, 0.0),
+            owed: 0,
+        })
     }
 
     /// Moves on by so many samples, or stands still in silence if its pictures are `held`.
@@ -72,8 +79,8 @@ impl ReadAhead {
         }
     }
 
-    pub fn play(&self, channel: usize, block: &mut [f32]) {
-        unweave(&self.samples, self.channels, channel, block);
+    pub fn play(&self, line: AudioLine, block: &mut [f32]) {
+        unweave(&self.samples, &self.mix, line, block);
     }
 }
 

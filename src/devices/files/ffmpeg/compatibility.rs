@@ -4,11 +4,34 @@ use std::sync::OnceLock;
 
 use serde_json::Value;
 
+use super::about::About;
 use super::{command, process};
 
 /// Keeps each frame's own time. `-fps_mode` came with 5.1, and `-vsync` went with 9.
 pub fn variable_rate() -> &'static str {
     if has_option("-fps_mode") { "-fps_mode vfr" } else { "-vsync vfr" }
+}
+
+/// Passes on every frame just once. `library` is the version of libavformat, if that is known.
+pub fn every_frame(library: Option<u64>) -> [&'static str; 2] {
+    let is_new = library.map_or_else(|| has_option("-fps_mode"), |version| version >= 60);
+    [if is_new { "-fps_mode" } else { "-vsync" }, "passthrough"]
+}
+
+/// From 7, ffmpeg gives every frame the shape that it found when it first tried the stream. These
+/// options leave it no decoder for that trial, so that each frame keeps its own.
+pub fn own_shapes(about: &About, sound: Option<&Value>) -> Vec<String> {
+    let codec = |stream: &Value| stream["codec_name"].as_str().unwrap_or("none").to_owned();
+    let picture = codec(about.picture());
+    let has_no_tag = matches!(about.format(), "mpegts" | "mpeg" | "mpegvideo" | "h264" | "hevc");
+    let may_change = matches!(&*picture, "mpeg1video" | "mpeg2video" | "h264" | "hevc");
+    if !(about.library_version() >= Some(61) && has_no_tag && may_change) {
+        return Vec::new();
+    }
+    let sound = codec(sound.unwrap_or(&Value::Null));
+    // The sound has to be tried, and a stream may at first be taken for its codec's older kin.
+    let tried = format!("{sound},mp3float,ac3,aac");
+    vec!["-codec_whitelist".to_owned(), tried, "-codec_whitelist:v".to_owned(), picture]
 }
 
 /// Repeats and drops frames to keep one rate, of no more than any standard has.
@@ -37,23 +60,23 @@ pub fn matrix_repair(stream: &Value) -> Option<String> {
     help().contains("\n-bsf[").then_some(filter)
 }
 
-/// The `-itsoffset` that starts a file at its own zero. Older versions start Matroska and
-/// fragmented MP4 at the samples that prime the sound's decoder, which makes the picture late.
-pub fn start_offset(about: &Value) -> f64 {
-    let start = |of: &Value| of["start_time"].as_str()?.parse::<f64>().ok();
-    let mut streams = about["streams"].as_array().into_iter().flatten();
-    let picture = streams.find(|stream| stream["codec_type"] == "video").and_then(start);
-    let file = start(&about["format"]).filter(|_| !is_streamed(about));
-    file.map_or(0.0, |file| (file - picture.unwrap_or(0.0).min(0.0)).min(0.0))
-}
-
-/// In these, ffmpeg counts time from the start of the stream that is wanted, and not of the file.
-pub fn is_streamed(about: &Value) -> bool {
-    ["mpegts", "mpeg", "ogg"].iter().any(|name| about["format"]["format_name"] == *name)
-}
-
 pub fn has_encoder(name: &str) -> bool {
-    let list = answer("ffmpeg", &["-encoders"]).unwrap_or_default();
+    is_listed("-encoders", name)
+}
+
+pub fn has_decoder(name: &str) -> bool {
+    is_listed("-decoders", name)
+}
+
+/// The loudspeakers of a layout such as `5.1(side)`, in the order of its channels.
+pub fn speakers_of(layout: &str) -> Option<Vec<String>> {
+    let table = answer("ffmpeg", &["-layouts"])?;
+    let mut rows = table.lines().filter_map(|line| line.split_once(' '));
+    Some(rows.find(|row| row.0 == layout)?.1.trim().split('+').map(str::to_owned).collect())
+}
+
+fn is_listed(kind: &str, name: &str) -> bool {
+    let list = answer("ffmpeg", &[kind]).unwrap_or_default();
     list.lines().any(|line| line.split_whitespace().nth(1) == Some(name))
 }
 

@@ -4,6 +4,7 @@
 //! files or addresses, and each release adds more. So those that stand alone are listed here, and
 //! ffmpeg refuses the rest before it has read their headers.
 
+use crate::devices::files::stills::is_still_extension;
 use crate::fault::Fault;
 
 /// QuickTime can refer to other files, but ffmpeg follows that only if it is asked to.
@@ -18,27 +19,11 @@ const STILLS: &str = "bmp_pipe,dpx_pipe,exr_pipe,gif_pipe,j2k_pipe,jpeg_pipe,jpe
 /// These are let in so as to be told, as any other file would be, that they hold no video.
 const SOUNDS: &str = "aac,aiff,flac,mp3,wav";
 
-/// The extensions for which `image2` is allowed. With `.y`, it would open a `.U` and a `.V` too.
-const IMAGE2_EXTENSIONS: [&str; 19] = [
-    "bmp", "dpx", "exr", "j2k", "jp2", "jpeg", "jpg", "jxl", "pam", "pbm", "pcx", "pgm", "pnm",
-    "ppm", "sgi", "tga", "tif", "tiff", "webp",
-];
-
-/// In a picture's path, these make `image2` claim it as a pattern for the names of other files.
-const PATTERN_MARKS: [char; 4] = ['%', '*', '?', '{'];
-
-/// The options that go before the name of a confined file.
-pub fn options(path: &str, extension: &str) -> Vec<String> {
-    let is_image2 = IMAGE2_EXTENSIONS.contains(&extension);
-    let forced = match extension {
-        _ if !path.contains(PATTERN_MARKS) => "",
-        "gif" => "-f gif",
-        _ if is_image2 => "-f image2 -pattern_type none",
-        _ => "",
-    };
-    let image2 = if is_image2 { ",image2" } else { "" };
-    let options = format!("{forced} -format_whitelist {CLIPS},{STILLS},{SOUNDS}{image2}");
-    options.split_whitespace().map(str::to_owned).collect()
+/// Those that a confined file with this extension may have.
+pub fn formats(extension: &str) -> String {
+    // Under some other names it reads more: with `.y`, it would open a `.U` and a `.V` too.
+    let image2 = if is_still_extension(extension) { ",image2" } else { "" };
+    format!("{CLIPS},{STILLS},{SOUNDS}{image2}")
 }
 
 /// The fault, if what ffmpeg has said is that a file's format is not listed here.

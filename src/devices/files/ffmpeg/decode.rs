@@ -1,215 +1,189 @@
-//! Has ffmpeg decode a file, changing as little as it can on the way.
+//! Reads a file's frames from ffmpeg, each with its own size, shape, field order and length.
 
-use std::fs::File;
-use std::io::ErrorKind;
 use std::mem;
 use std::time::Duration;
 
-use serde_json::Value;
-
-use super::filters::{self, FilterChain};
-use super::process::{Ffmpeg, Job, stalled};
-use super::{STILLS, command, compatibility, ending, name_input, orientation, probe};
+use super::described::Described;
+use super::dv::ShapeReader;
+use super::frame_info::FrameInfo;
+use super::media::{FASTEST, Media, Spawned};
+use super::picture_tags::{pixel_aspect, unflagged_scan};
+use super::timeline::Timeline;
 use crate::devices::Spec;
-use crate::devices::conform::{Chroma, Layout, Range};
-use crate::devices::files::clip::{Clip, Contents, ROUNDING, Repeat};
-use crate::devices::files::input::Input;
-use crate::devices::files::y4m::Header;
-use crate::devices::files::{extension, pipe, pipe_cannot_loop};
-use crate::fault::{Fault, Result};
-use crate::signal::{Scan, Standard};
+use crate::devices::conform::{Video, ratio};
+use crate::devices::files::colour::Flattener;
+use crate::devices::files::frames::{
+    FrameSource, ROUNDING, Ticks, TimedFrame, as_in_a_browser, ticks,
+};
+use crate::devices::files::notice::warn_once;
+use crate::devices::files::options::SourceOptions;
+use crate::devices::files::shape::{NARROW, WIDE, shaped};
+use crate::devices::files::{pipe, pipe_cannot_loop};
+use crate::fault::Result;
+use crate::signal::{Fraction, Scan, Standard};
 
-pub fn decode(
-    spec: &Spec,
-    standard: Option<&Standard>,
-    order: Option<Scan>,
-    looping: bool,
-) -> Result<Clip> {
-    // Looking into a pipe would use up its beginning.
-    let is_pipe = pipe::is_stream(spec.place.as_ref());
-    if is_pipe && looping {
-        return Err(pipe_cannot_loop(&spec.place));
-    }
-    let mut media = if is_pipe { Media::unknown(spec) } else { Media::probe(spec, standard)? };
-    if looping && media.is_still {
-        // A pass is one frame, and no machine starts a decoder that often.
-        media.chain.filters.push("tpad=stop=-1:stop_mode=clone".to_owned());
-    }
-    let (input, header, first_second) = media.open_at(spec.seek)?;
-    let first_second = (!media.is_still).then_some(first_second);
-    let gamut_map = media.chain.gamut_map.take();
-    let repeat = if looping {
-        // ffmpeg's own looping spins for ever on some files. So each pass has a new decoder, which
-        // is started a pass ahead so that the picture does not wait for it.
-        let mut standby = media.spawn(0.0)?;
-        Repeat::Reopen(Box::new(move || {
-            let decoder = mem::replace(&mut standby, media.spawn(0.0)?);
-            let (input, next) = media.open(decoder)?;
-            if next != header {
-                let cause = format!("{} has changed while it played", media.spec);
-                return Err(Fault::new(cause, "copy a new clip beside it, and then rename that"));
-            }
-            Ok(input)
-        }))
-    } else {
-        Repeat::Never
-    };
-    let clip = Clip::new(input, Contents::Y4m(header), order, repeat)?;
-    Ok(clip.with_gamut_map(gamut_map).begun_at(first_second))
+pub struct Decoded {
+    media: Media,
+    flattener: Flattener,
+    first_second: f64,
+    pass: Pass,
+    /// ffmpeg's own looping spins for ever on some files. So each pass has a new decoder, which is
+    /// started a pass ahead so that the picture does not wait for it.
+    standby: Option<Spawned>,
+    /// That of the last frame that was flagged as interlaced.
+    flagged_scan: Option<Scan>,
 }
 
-/// A file, and what is known of it that y4m has no tag for.
-struct Media {
-    spec: Spec,
-    chain: FilterChain,
-    duration: Option<Duration>,
-    /// In seconds, or 0 if that is unknown.
-    frame_length: f64,
-    is_still: bool,
-    /// Where it ends, if that is known to be too soon.
-    truncation: Option<String>,
-    /// How many of its frames are whole, where ffmpeg would make up the rest of the last.
-    whole_frames: Option<u64>,
-    /// Those that go before the file's name.
-    options: Vec<String>,
-    is_pipe: bool,
+/// One decoder's frames.
+struct Pass {
+    frames: Described<FrameInfo>,
+    dv_shapes: Option<ShapeReader>,
+    second: f64,
+    shift: f64,
+    /// A frame's length is known from the next one's time, so that is read ahead.
+    next: Result<Option<FrameInfo>>,
+    timeline: Option<Timeline>,
 }
 
-impl Media {
-    fn unknown(spec: &Spec) -> Self {
-        Self {
-            spec: spec.clone(),
-            chain: FilterChain::new(&Value::Null, None),
-            duration: None,
-            frame_length: 0.0,
-            is_still: false,
-            truncation: None,
-            whole_frames: None,
-            options: compatibility::whole_picture().iter().map(ToString::to_string).collect(),
-            is_pipe: true,
+impl Pass {
+    /// Waits for the first frame.
+    fn begin(Spawned { frames, dv_shapes, second, shift }: Spawned) -> Self {
+        let mut frames = frames.into_reader();
+        Self { next: frames.next(), frames, dv_shapes, second, shift, timeline: None }
+    }
+
+    fn stamp(&self, info: &FrameInfo) -> Option<Ticks> {
+        info.seconds.map(|seconds| ticks(seconds + self.shift))
+    }
+}
+
+impl Decoded {
+    pub fn open(spec: &Spec, options: &SourceOptions, standard: Option<&Standard>) -> Result<Self> {
+        if options.looping && pipe::is_stream(spec.place.as_ref()) {
+            return Err(pipe_cannot_loop(&spec.place));
+        }
+        let mut media = Media::open(spec, options, standard)?;
+        let pass = begin_near(&media, spec.seek)?;
+        let standby = (options.looping && !media.is_still).then(|| media.spawn(0.0)).transpose()?;
+        let (alpha, colour_map) = (options.alpha.or(media.alpha), media.chain.colour_map.take());
+        let flattener = Flattener::new(&spec.to_string(), alpha, colour_map);
+        Ok(Self { media, flattener, first_second: pass.second, pass, standby, flagged_scan: None })
+    }
+
+    /// By the frame's own flag, then the container's, then what the format implies.
+    fn scan(&mut self, video: &Video) -> Option<Scan> {
+        if video.scan != Scan::Progressive {
+            self.flagged_scan = Some(video.scan);
+            self.flagged_scan
+        } else if self.media.is_still || self.media.is_animation() {
+            Some(Scan::Progressive)
+        } else {
+            unflagged_scan(&self.media.about, video.height, self.flagged_scan)
         }
     }
 
-    fn probe(spec: &Spec, standard: Option<&Standard>) -> Result<Self> {
-        // A missing, forbidden or empty file gets the same words as in any other format.
-        let size = Input::open(spec)?.size.unwrap_or_default();
-        let entries = format!(
-            "stream=codec_type,start_time,{}:stream_side_data_list:\
-             format=format_name,start_time,duration",
-            filters::ENTRIES
-        );
-        let about = match probe(spec, &["-select_streams", "V:0", "-show_entries", &entries]) {
-            Err(error) if error.kind() == ErrorKind::TimedOut => {
-                return Err(stalled("ffprobe", spec));
-            }
-            // If ffprobe fails, so will ffmpeg, and say why.
-            about => about.unwrap_or_default(),
-        };
-        if about["streams"].as_array().is_some_and(Vec::is_empty) {
-            return Err(Fault::new(format!("{spec} holds no video"), "name a video or a picture"));
-        }
-
-        let stream = &about["streams"][0];
-        let format = about["format"]["format_name"].as_str().unwrap_or_default();
-        let seconds = about["format"]["duration"].as_str().and_then(|text| text.parse().ok());
-        let frame_bytes = match (format, stream["height"].as_u64()) {
-            ("dv", Some(480)) => 120_000,
-            ("dv", Some(576)) => 144_000,
-            _ => 1,
-        };
-        let whole_frames = (size % frame_bytes != 0).then_some(size / frame_bytes);
-        let file = File::open(&spec.place).ok();
-        let truncation = whole_frames
-            .map(|frames| format!("it ends at byte {size}, inside frame {}", frames + 1))
-            .or_else(|| ending::cut_short(file.as_ref()?, size, format));
-
-        let side_data = |name: &str| {
-            let mut list = stream["side_data_list"].as_array().into_iter().flatten();
-            list.find_map(|data| data.get(name)).unwrap_or(&Value::Null)
-        };
-        let mut chain = FilterChain::new(&about, standard);
-        let start_offset = compatibility::start_offset(&about).to_string();
-        let mut options = vec!["-itsoffset", &start_offset];
-        if let Some(turn) =
-            file.and_then(|it| orientation::upright(side_data("displaymatrix"), &it))
+    fn with_true_shape(&mut self, video: Video) -> Video {
+        let is_wide = self.pass.dv_shapes.as_mut().and_then(ShapeReader::next_is_wide);
+        if let Some(aspect) = self.media.aspect.or(is_wide.map(|it| if it { WIDE } else { NARROW }))
         {
-            options.push("-noautorotate");
-            chain.filters.insert(0, turn.to_owned());
+            return shaped(video, aspect);
         }
-        if !side_data("crop_top").is_null() {
-            options.extend(compatibility::whole_picture());
-        }
-        let matrix_repair = compatibility::matrix_repair(stream);
-        options.extend(matrix_repair.iter().flat_map(|filter| ["-bsf:V:0", filter]));
-        // In these, ffmpeg can tell a last packet that is cut short from one that is only damaged.
-        if matches!(format, "avi" | "flv") || format.starts_with("mov,") {
-            options.extend(["-fflags", "+discardcorrupt"]);
-        }
-        let frame_length = || {
-            let (frames, seconds) = stream["r_frame_rate"].as_str()?.split_once('/')?;
-            Some(seconds.parse::<f64>().ok()? / frames.parse::<f64>().ok()?)
-        };
-        let is_picture_format = format == "image2" || format.ends_with("_pipe");
-        Ok(Self {
-            spec: spec.clone(),
-            chain,
-            frame_length: frame_length().filter(|it| it.is_normal()).unwrap_or(0.0),
-            is_still: is_picture_format || STILLS.contains(&extension(spec).as_str()),
-            duration: seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
-            truncation,
-            whole_frames,
-            options: options.into_iter().map(str::to_owned).collect(),
-            is_pipe: false,
-        })
+        // A container's tag is for the size that a recording began with, though it may go on in HD.
+        let picture = self.media.about.picture();
+        let has_grown = picture["height"].as_u64() <= Some(576) && video.height >= 720;
+        let is_stale = has_grown
+            && !self.media.swaps_sides
+            && video.pixel_aspect.is_some()
+            && video.pixel_aspect == pixel_aspect(picture);
+        Video { pixel_aspect: video.pixel_aspect.filter(|_| !is_stale), ..video }
     }
 
-    /// Also gives the second at which it has really begun, which is the start of a frame.
-    fn open_at(&self, seek: f64) -> Result<(Input, Header, f64)> {
-        let length = self.duration.filter(|_| !self.is_still).unwrap_or_default().as_secs_f64();
-        let seek = seek.min(length - self.frame_length);
-        // The sound may go on for longer than the pictures, and then there are none near the end.
-        for second in [seek, seek - 1.0].into_iter().filter(|&second| second > ROUNDING) {
-            let into_frame = (second + ROUNDING) % self.frame_length - ROUNDING;
-            let second = second - if into_frame.is_nan() { 0.0 } else { into_frame };
-            if let Ok((mut input, header)) = self.open(self.spawn(second)?)
-                && input.has_ended() == Ok(false)
-            {
-                return Ok((input, header, second));
+    /// That of the frame that has just been read, and the rate that the stream now keeps.
+    fn length(&mut self, info: &FrameInfo, is_interlaced: bool) -> (Ticks, Fraction) {
+        let Self { media, pass, .. } = self;
+        let stamp = pass.stamp(info).unwrap_or(0);
+        let next = pass.next.as_ref().ok().and_then(Option::as_ref).map(|next| pass.stamp(next));
+        let timeline = pass.timeline.get_or_insert_with(|| {
+            let guess =
+                Some(info.video.frame_rate).filter(|&it| (0.01..=FASTEST).contains(&ratio(it)));
+            // If the first frames cannot be decoded, the sound must not be left behind.
+            let start = if media.sound.is_null() && pass.second == 0.0 { stamp } else { 0 };
+            Timeline::new(media.rate.or(guess).unwrap_or(60.into()), start, stamp)
+        });
+        let length = match next {
+            Some(Some(next)) if media.is_animation() => as_in_a_browser(next - stamp),
+            Some(next) => timeline.advance(next, is_interlaced),
+            None => {
+                let end =
+                    media.about.end_of_picture().filter(|_| pass.next.is_ok() && !media.is_still);
+                let left = end.map(|end| ticks(end - pass.second) - timeline.now);
+                // A slide show or a recording of a screen may hold its last frame.
+                let held = left.filter(|&left| left > timeline.period() * 3 / 2);
+                media.last_length.or(held).unwrap_or(timeline.period())
             }
+        };
+        (length, timeline.rate)
+    }
+}
+
+/// Begins with the frame that is on show at this second.
+fn begin_near(media: &Media, seek: f64) -> Result<Pass> {
+    let length = media.length.filter(|_| !media.is_still).unwrap_or(0.0);
+    let seek = seek.min(length - media.frame_length().unwrap_or(0.0));
+    // The sound may go on for longer than the pictures, and then there are none near the end.
+    for second in [seek, seek - 1.0].into_iter().filter(|&second| second > ROUNDING) {
+        let into_frame = media.frame_length().map_or(0.0, |it| (second + ROUNDING) % it - ROUNDING);
+        let pass = Pass::begin(media.spawn((second - into_frame).max(0.0))?);
+        if matches!(pass.next, Ok(Some(_))) {
+            return Ok(pass);
         }
-        self.open(self.spawn(0.0)?).map(|(input, header)| (input, header, 0.0))
+    }
+    media.spawn(0.0).map(Pass::begin)
+}
+
+impl FrameSource for Decoded {
+    fn is_still(&self) -> bool {
+        self.media.is_still
     }
 
-    fn spawn(&self, second: f64) -> Result<(File, Ffmpeg)> {
-        let mut ffmpeg = command("ffmpeg");
-        if second > ROUNDING {
-            ffmpeg.args(["-ss", &format!("{:.6}", second - ROUNDING)]);
-        }
-        name_input(ffmpeg.arg("-nostdin").args(&self.options), &self.spec);
-        ffmpeg.args(["-map", "0:V:0", "-vf", &self.chain.filters.join(",")]);
-        if let Some(frames) = self.whole_frames {
-            let skipped = (second / self.frame_length).round() as u64;
-            ffmpeg.args(["-frames:v", &frames.saturating_sub(skipped).to_string()]);
-        }
-        ffmpeg.args(["-strict", "unofficial", "-f", "yuv4mpegpipe", "pipe:1"]);
-        let (pipe, mut decoder) = Ffmpeg::spawn(Job::Decode, &self.spec, ffmpeg)?;
-        decoder.truncation.clone_from(&self.truncation);
-        Ok((pipe, decoder))
+    fn length(&self) -> Option<Duration> {
+        Duration::try_from_secs_f64(self.media.length?).ok()
     }
 
-    /// Reads up to the first frame.
-    fn open(&self, (pipe, decoder): (File, Ffmpeg)) -> Result<(Input, Header)> {
-        let mut input = Input::new(self.spec.to_string(), pipe, Some(decoder))?;
-        let mut header = Header::read(&mut input)?;
-        header.video.matrix = self.chain.matrix.unwrap_or(header.video.matrix);
-        // From 8, ffmpeg calls all 4:2:0 centred. In limited range, hardly any is.
-        if header.video.layout == Layout::Planar(Chroma::C420Centred, 8) {
-            let usual =
-                (self.is_pipe && header.video.range == Range::Limited).then_some(Chroma::C420);
-            let siting = self.chain.siting.or(usual).unwrap_or(Chroma::C420Centred);
-            header.video.layout = Layout::Planar(siting, 8);
+    fn first_second(&self) -> f64 {
+        self.first_second
+    }
+
+    fn read(&mut self, frame: &mut TimedFrame) -> Result<bool> {
+        let Some(info) = mem::replace(&mut self.pass.next, Ok(None))? else { return Ok(false) };
+        let (scan, name) = (self.scan(&info.video), &self.media.spec.place);
+        let mut video = Video { scan: scan.unwrap_or(Scan::Progressive), ..info.video };
+        // ffmpeg's guess at the rate may be only the tick of the file's clock.
+        Video { frame_rate: 60.into(), ..video }.check().map_err(|fault| fault.at(name))?;
+        if info.is_bt2020 && !self.media.chain.is_mapped {
+            let cause =
+                "has HDR or wide colour that was not known at its start, and will look pale";
+            warn_once(name, cause, "Save that part as a file of its own, and name the file");
         }
-        header.duration = self.duration;
-        Ok((input, header))
+        self.media.chain.complete(&mut video);
+        frame.bytes.resize(video.frame_bytes() + info.alpha_bytes(), 0);
+        self.pass.frames.fill(&mut frame.bytes)?;
+        self.flattener.apply(&video, info.has_alpha, &mut frame.bytes);
+
+        self.pass.next = self.pass.frames.next();
+        (frame.length, video.frame_rate) = self.length(&info, video.scan != Scan::Progressive);
+        (frame.video, frame.has_known_order) = (self.with_true_shape(video), scan.is_some());
+        Ok(true)
+    }
+
+    fn rewind(&mut self) -> Result<()> {
+        let next = self.standby.replace(self.media.spawn(0.0)?);
+        self.pass = Pass::begin(next.expect("a loop has a decoder standing by"));
+        self.flagged_scan = None;
+        Ok(())
+    }
+
+    fn has_lost_decoder(&self) -> bool {
+        self.pass.frames.was_killed()
     }
 }

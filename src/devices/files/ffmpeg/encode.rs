@@ -6,14 +6,15 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::avi::{self, Interleaver};
-use super::preset::Preset;
+use super::preset::{Destination, Preset, STILLS};
 use super::process::{Ffmpeg, Job};
-use super::{STILLS, command, probe, url};
+use super::{command, probe, url};
 use crate::devices::files::frame::Frame;
 use crate::devices::files::output_file::OutputFile;
-use crate::devices::files::pipe::PipeWriter;
+use crate::devices::files::pipe::{PipeWriter, is_stream};
 use crate::devices::files::recorder::write_slices;
 use crate::devices::files::stall::LOOK;
+use crate::devices::files::stills::Sequence;
 use crate::devices::files::version::FileVersion;
 use crate::devices::files::{create, extension};
 use crate::devices::{Sink, Spec};
@@ -40,6 +41,7 @@ pub struct Encoder {
     frame: Frame,
     stream: Interleaver,
     takes_gaps: bool,
+    sequence: Option<Sequence>,
 }
 
 pub fn encode(
@@ -47,10 +49,18 @@ pub fn encode(
     standard: &'static Standard,
     depth: Option<PixelFormat>,
 ) -> Result<Encoder> {
-    let preset = Preset::new(&extension(spec), standard, depth, spec.is_live);
+    let sequence = Sequence::at(spec.place.as_ref());
+    let destination = match &sequence {
+        Some(_) => Destination::Sequence,
+        None if spec.is_live => Destination::Live,
+        None if is_stream(spec.place.as_ref()) => Destination::Pipe,
+        None => Destination::File,
+    };
+    let preset = Preset::new(&extension(spec), standard, depth, destination);
     let mut ffmpeg = command("ffmpeg");
     ffmpeg.args(["-nostdin", "-y"]).args(avi::INPUT.split(' ')).args(preset.arguments());
-    ffmpeg.args(["-protocol_whitelist", "file", &url(spec)]);
+    let url = sequence.as_ref().map_or_else(|| url(spec), |it| format!("file:{}", it.pattern()));
+    ffmpeg.args(["-protocol_whitelist", "file", &url]);
     let named_pipe = spec.is_live_pipe().then(|| create(spec)).transpose()?;
     let earlier = FileVersion::of(&spec.place);
     let (pipe, ffmpeg) = Ffmpeg::spawn(Job::Encode, spec, ffmpeg)?;
@@ -67,6 +77,7 @@ pub fn encode(
         frame: Frame::black(standard, standard.scan, preset.format),
         stream: Interleaver::new(standard),
         takes_gaps: preset.takes_gaps,
+        sequence,
     };
     encoder.send(&avi::header(standard, preset.format))?;
     if spec.is_live {
@@ -176,6 +187,8 @@ impl Sink for Encoder {
         if self.frame.complete() {
             self.send_frame()?;
         }
-        self.close()
+        self.close()?;
+        self.sequence.iter().for_each(|sequence| sequence.warn_of_leftovers(self.stream.frames));
+        Ok(())
     }
 }

@@ -4,6 +4,8 @@
 use std::fs::File;
 use std::os::unix::fs::FileExt;
 
+use crate::devices::files::bytes::bytes_at;
+
 /// Holds the last few packets of any MPEG stream.
 const TAIL_BYTES: u64 = 128 << 10;
 
@@ -23,11 +25,6 @@ pub fn cut_short(file: &File, size: u64, format: &str) -> Option<String> {
         "flv" => flv_is_cut(file, size).then(in_a_packet),
         _ => None,
     }
-}
-
-pub fn bytes_at<const N: usize>(file: &File, position: u64) -> Option<[u8; N]> {
-    let mut bytes = [0; N];
-    file.read_exact_at(&mut bytes, position).ok().map(|()| bytes)
 }
 
 /// An AVI is a row of RIFF chunks of about a gigabyte. One written to a pipe gives no lengths.

@@ -1,98 +1,161 @@
-//! The filters that bring a stream to what y4m can carry and a video monitor can show.
+//! The filters that bring a stream to a layout that Owego reads, and what is left to do after them.
 
 use serde_json::Value;
 
-use crate::devices::conform::Chroma;
-use crate::devices::files::gamut::{BT2020_SHARES, Coding, GamutMap, Primaries, Transfer};
-use crate::signal::Standard;
+use crate::devices::conform::{Chroma, Layout, Range, Video, ratio};
+use crate::devices::files::colour::{
+    BT2020_SHARES, Coding, ColourMap, GamutMap, Primaries, Transfer,
+};
+use crate::fault::Result;
 use crate::signal::color::Matrix;
+use crate::signal::{Fraction, Standard};
 
-/// What y4m can carry. ffmpeg picks the one that loses least.
-const LAYOUTS: &str = "yuv420p|yuv422p|yuv444p|yuv411p|yuvj420p|yuvj422p|yuvj444p|yuv444p10le";
-
-/// At an odd width, ffmpeg writes each chroma line of these a byte short.
-const EVEN_LAYOUTS: &str = "|yuv420p10le|yuv422p10le";
+/// Of each list, ffmpeg picks the layout that loses least. y4m can carry those of the first.
+const YUV: &str = "yuv420p|yuv422p|yuv444p|yuv411p|yuvj420p|yuvj422p|yuvj444p|\
+                   yuv420p10le|yuv422p10le|yuv444p10le";
+const YUV_WITH_ALPHA: &str = "yuva444p|yuva444p10le";
+const RGB: &str = "bgr0|rgb48le";
+const RGB_WITH_ALPHA: &str = "bgra|rgba64le";
 
 /// Field by field where there are fields, and by one method, since ffmpeg's default has changed.
 const SCALE: &str = "scale=interl=-1:flags=bicubic";
 
-const OVER_BLACK: &str = "format=gbrap16le,premultiply=inplace=1";
-
 /// Newer versions refuse to scale a picture that has a tag which they cannot convert.
 const UNTAG: &str = "setparams=color_primaries=unknown:color_trc=unknown";
-
-/// Screen recorders and slow motion go faster, and no standard could show it.
-const FASTEST: f64 = 125.0;
-
-/// The mean rate of these formats depends on the version. From 6.1, that of DV is 60000.
-const NO_MEAN_RATE: [&str; 5] = ["dv", "gif", "h264", "hevc", "mpegvideo"];
 
 /// The entries of ffprobe's `stream` that [`FilterChain::new`] looks at.
 pub const ENTRIES: &str = "codec_name,width,height,pix_fmt,color_space,color_transfer,\
                            color_primaries,chroma_location,r_frame_rate,avg_frame_rate";
 
-pub struct FilterChain {
-    pub filters: Vec<String>,
-    /// That of the result, if it is known. y4m has no tag for it.
-    pub matrix: Option<Matrix>,
-    /// Where its chroma lies, if that is known and the result is 4:2:0.
-    pub siting: Option<Chroma>,
-    /// What is left to do to each frame that the filters give.
-    pub gamut_map: Option<GamutMap>,
+/// What is known of a stream besides what ffprobe says.
+#[derive(Default)]
+pub struct Extras {
+    /// From a still's own tags. It overrules the stream's.
+    pub colour_map: Option<ColourMap>,
+    /// Whether frames may have alpha though the first seems to have none.
+    pub has_alpha: bool,
+    /// Its width over its height once it is upright, if that will not change.
+    pub aspect: Option<f64>,
+    pub swaps_sides: bool,
 }
 
-impl FilterChain {
-    /// `about` is what ffprobe says, or null. `standard` is None if that is yet to be chosen.
-    pub fn new(about: &Value, standard: Option<&Standard>) -> Self {
-        let stream = &about["streams"][0];
-        let layout = tag(stream, "pix_fmt").unwrap_or_default();
-        let layout_has = |words: &[&str]| words.iter().any(|word| layout.contains(word));
-        let has_alpha = layout_has(&["yuva", "rgba", "bgra", "argb", "abgr", "gbrap", "ya", "pal"]);
-        let is_rgb = has_alpha || layout_has(&["rgb", "bgr", "gbr", "bayer"]);
-
-        let mut filters = vec![UNTAG.to_owned()];
-        filters.extend(needs_steady_rate(about).then(|| "fps=60".to_owned()));
-        // OpenEXR is already over black.
-        if has_alpha && stream["codec_name"] != "exr" {
-            filters.push(format!("{SCALE},{OVER_BLACK}"));
-        }
-        let (coding, rematrix) = if is_rgb {
-            (Some(Matrix::Bt709.into()), ":out_color_matrix=bt709")
-        } else {
-            (coding(stream), "")
-        };
-        // ffmpeg is to leave the matrix as it is, and need not know it.
-        filters
-            .extend((!is_rgb && !about.is_null()).then(|| "setparams=colorspace=unknown".into()));
-
-        let matrix =
-            [Matrix::Bt601, Matrix::Bt709].into_iter().find(|&it| coding == Some(it.into()));
-        let gamut_map = gamut_map(stream, coding, coding.is_some() && matrix.is_none());
-        if gamut_map.is_some() {
-            // Work in linear light is slow, so it is done on no more rows than can be shown.
-            let rows = standard.map_or(1080, |standard| standard.height);
-            filters.push(format!(
-                "scale=-2:'min({rows},2*ceil(ih/2))':interl=-1:flags=lanczos:out_range=tv\
-                 {rematrix},format=yuv444p10le"
-            ));
-            return Self { filters, matrix: Some(Matrix::Bt709), siting: None, gamut_map };
-        }
-
-        // Rotation may make either side the width.
-        let is_odd = |side: &&str| stream[side].as_u64().is_some_and(|n| n % 2 == 1);
-        let more = if ["width", "height"].iter().any(is_odd) { "" } else { EVEN_LAYOUTS };
-        filters.push(format!("{SCALE}{rematrix},format={LAYOUTS}{more}"));
-        let siting = match tag(stream, "chroma_location") {
-            Some("left") => Some(Chroma::C420),
-            Some("topleft") => Some(Chroma::C420TopLeft),
-            _ => None,
-        };
-        Self { filters, matrix, siting, gamut_map }
-    }
+pub struct FilterChain {
+    pub filters: Vec<String>,
+    /// That of the result, if it is known.
+    matrix: Option<Matrix>,
+    /// Where its chroma lies, if that is known and the result is 4:2:0.
+    siting: Option<Chroma>,
+    /// What is left to do to each frame that the filters give.
+    pub colour_map: Option<ColourMap>,
+    /// Whether the colours have been made BT.709's, whatever a frame is tagged with.
+    pub is_mapped: bool,
 }
 
 fn tag<'a>(stream: &'a Value, name: &str) -> Option<&'a str> {
     stream[name].as_str()
+}
+
+fn layout_has(stream: &Value, words: &[&str]) -> bool {
+    words.iter().any(|word| tag(stream, "pix_fmt").is_some_and(|layout| layout.contains(word)))
+}
+
+impl FilterChain {
+    /// `stream` is what ffprobe says of it, or null. `standard` is None if that is yet to be chosen.
+    pub fn new(stream: &Value, extras: Extras, standard: Option<&Standard>) -> Result<Self> {
+        let has_alpha = extras.has_alpha
+            || layout_has(stream, &["yuva", "rgba", "bgra", "argb", "abgr", "gbrap", "ya", "pal"]);
+        // Gray in floating point is linear light, which is converted as RGB.
+        let is_rgb =
+            layout_has(stream, &["rgb", "bgr", "gbr", "bayer", "xyz", "ya", "pal", "grayf"]);
+        let coding = coding(stream).filter(|_| !is_rgb);
+        let matrix =
+            [Matrix::Bt601, Matrix::Bt709].into_iter().find(|&it| coding == Some(it.into()));
+        let (colour_map, is_rgb) = match extras.colour_map {
+            Some(map) => (Some(map), true),
+            None => (gamut_map(stream, coding, coding.is_some() && matrix.is_none())?, is_rgb),
+        };
+
+        let mut filters = vec![UNTAG.to_owned()];
+        if !is_rgb
+            && matrix.is_none()
+            && tag(stream, "color_space").is_some_and(|it| it != "unknown")
+        {
+            // ffmpeg is to leave this matrix as it is, and need not know it.
+            filters.push("setparams=colorspace=unknown".to_owned());
+        }
+        let is_mapped = colour_map.is_some();
+        if is_mapped {
+            // Scaling would mix what is hidden into what is seen, so alpha has to be applied first.
+            let size = if has_alpha {
+                String::new()
+            } else {
+                shown_size(extras.aspect, extras.swaps_sides, standard)
+            };
+            filters.push(match (is_rgb, has_alpha) {
+                (true, _) => format!("{SCALE}+accurate_rnd+full_chroma_int{size},format=rgba64le"),
+                (false, true) => format!("{SCALE}:out_range=tv,format=yuva444p10le"),
+                (false, false) => format!("{SCALE}:out_range=tv{size},format=yuv444p10le"),
+            });
+        } else {
+            filters.push(match (is_rgb, has_alpha) {
+                _ if stream.is_null() => format!("{SCALE},format={YUV}|{YUV_WITH_ALPHA}|bgr0|bgra"),
+                (false, false) => format!("{SCALE},format={YUV}"),
+                (false, true) => format!("{SCALE},format={YUV_WITH_ALPHA}"),
+                (true, false) => format!("{SCALE},format={RGB}"),
+                (true, true) => format!("{SCALE},format={RGB_WITH_ALPHA}"),
+            });
+        }
+        let siting = match tag(stream, "chroma_location") {
+            Some("left") => Some(Chroma::C420),
+            Some("topleft") => Some(Chroma::C420TopLeft),
+            Some("center") => Some(Chroma::C420Centred),
+            _ => None,
+        };
+        let matrix = if is_mapped { Some(Matrix::Bt709) } else { matrix };
+        Ok(Self { filters, matrix, siting, colour_map, is_mapped })
+    }
+
+    /// For a stream that comes as y4m, which has no RGB and no alpha.
+    pub fn for_y4m(stream: &Value, standard: &Standard) -> Result<Self> {
+        let mut chain = Self::new(stream, Extras::default(), Some(standard))?;
+        if layout_has(stream, &["gbr", "yuva"]) {
+            chain.filters.push(format!("{SCALE}:out_color_matrix=bt709,format=yuv444p10le"));
+            chain.matrix = Some(Matrix::Bt709);
+            chain.colour_map = None;
+        }
+        Ok(chain)
+    }
+
+    /// That of the result, for a carrier that has no tag for it.
+    pub fn matrix(&self) -> Option<Matrix> {
+        self.matrix
+    }
+
+    /// Adds what ffmpeg's description of a frame leaves out.
+    pub fn complete(&self, video: &mut Video) {
+        if self.is_mapped {
+            video.matrix = Matrix::Bt709;
+        }
+        if let Layout::Planar(Chroma::C420Centred, bits) = video.layout {
+            // Hardly any but JPEG's, which is in full range, is centred.
+            let usual = if video.range == Range::Full { Chroma::C420Centred } else { Chroma::C420 };
+            video.layout = Layout::Planar(self.siting.unwrap_or(usual), bits);
+        }
+    }
+}
+
+/// Work in linear light is slow, so it is done on no more samples than can be shown.
+fn shown_size(aspect: Option<f64>, swaps_sides: bool, standard: Option<&Standard>) -> String {
+    let (width, height, shape) = standard
+        .map_or((1920, 1080, Fraction::new(16, 9)), |it| (it.width, it.height, it.aspect()));
+    // Without a standard, one is to be chosen by the rows, so those must not be cut.
+    let wider = aspect.filter(|_| standard.is_some()).map_or(1.0, |it| it / ratio(shape));
+    let even = |length: f64| (length / 2.0).round().max(2.0) * 2.0;
+    let (width, height) =
+        (even(width as f64 * wider.min(1.0)), even(height as f64 / wider.max(1.0)));
+    let (width, height) = if swaps_sides { (height, width) } else { (width, height) };
+    // A few rows too many are cut off later, which keeps the rest as they are.
+    format!(":w='min(iw,{width})':h='if(lte(ih,{height}+8),ih,{height})'")
 }
 
 fn coding(stream: &Value) -> Option<Coding> {
@@ -106,38 +169,41 @@ fn coding(stream: &Value) -> Option<Coding> {
     }
 }
 
+/// The tag of a stream whose colours Owego cannot convert.
+pub fn unknown_colour(stream: &Value) -> Option<&str> {
+    let tags = ["color_transfer", "color_space"].into_iter().filter_map(|name| tag(stream, name));
+    tags.into_iter().find(|it| {
+        ["log", "vlog", "ictcp", "ipt", "chroma-"].iter().any(|rare| it.starts_with(rare))
+    })
+}
+
 /// None for an ordinary stream, whose colours a monitor can show as they are.
-fn gamut_map(stream: &Value, coding: Option<Coding>, has_rare_coding: bool) -> Option<GamutMap> {
+fn gamut_map(
+    stream: &Value,
+    coding: Option<Coding>,
+    has_rare_coding: bool,
+) -> Result<Option<ColourMap>> {
     let transfer = match tag(stream, "color_transfer") {
         Some("arib-std-b67") => Transfer::Hlg,
         Some("smpte2084") => Transfer::Pq,
+        Some("iec61966-2-1") => Transfer::Srgb,
+        // Many programs, ffmpeg among them, mark a DPX so whatever it holds.
+        Some("linear") if stream["codec_name"] != "dpx" => Transfer::Linear,
+        _ if layout_has(stream, &["f16", "f32"]) => Transfer::Linear,
         _ => Transfer::Gamma,
     };
     let primaries = match tag(stream, "color_primaries") {
         Some("bt2020") => Primaries::Bt2020,
+        Some("smpte431") => Primaries::DciP3,
         Some("smpte432") => Primaries::DisplayP3,
-        None | Some("unknown" | "reserved") if transfer != Transfer::Gamma => Primaries::Bt2020,
+        None | Some("unknown" | "reserved") if transfer.is_hdr() => Primaries::Bt2020,
         _ => Primaries::Bt709,
     };
     let usual = match primaries {
         Primaries::Bt2020 => Coding::Ycbcr(BT2020_SHARES),
         _ => Matrix::Bt709.into(),
     };
-    (has_rare_coding || transfer != Transfer::Gamma || primaries != Primaries::Bt709)
-        .then(|| GamutMap::new(coding.unwrap_or(usual), transfer, primaries))
-}
-
-/// ffmpeg holds a variable rate to one that it guesses from the first frames. That may be too
-/// slow for the rest, or may be only the tick of the file's clock.
-fn needs_steady_rate(about: &Value) -> bool {
-    let stream = &about["streams"][0];
-    let has_mean = !NO_MEAN_RATE.iter().any(|name| about["format"]["format_name"] == *name);
-    let rate = |name: &str| {
-        let (frames, seconds) = stream[name].as_str()?.split_once('/')?;
-        Some(frames.parse::<f64>().ok()? / seconds.parse::<f64>().ok()?).filter(|it| it.is_normal())
-    };
-    match (rate("r_frame_rate"), rate("avg_frame_rate").filter(|_| has_mean)) {
-        (Some(guess), Some(mean)) => mean > guess * 1.05 || mean > FASTEST,
-        (guess, _) => guess.is_some_and(|guess| guess > FASTEST),
-    }
+    (has_rare_coding || GamutMap::is_needed(transfer, primaries))
+        .then(|| GamutMap::new(coding.unwrap_or(usual), transfer, primaries).map(ColourMap::Gamut))
+        .transpose()
 }

@@ -1,19 +1,26 @@
 //! Every other format, by way of an `ffmpeg` child process and a pipe of uncompressed video.
 
+mod about;
 mod avi;
 mod compatibility;
 mod confinement;
 mod decode;
+mod described;
+mod dv;
 mod encode;
 mod ending;
 mod filters;
-mod orientation;
+mod frame_info;
+mod log;
+mod media;
+mod numbered;
+mod picture_tags;
 mod preset;
 mod probe_cache;
 mod process;
-mod sound_decoder;
+mod sound;
 pub mod srt;
-mod track;
+mod timeline;
 
 use std::io;
 use std::process::{Command, Stdio};
@@ -21,16 +28,17 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 
 pub use compatibility::version_of;
-pub use decode::decode;
+pub use decode::Decoded;
 pub use encode::encode;
 pub use process::Ffmpeg;
-pub use track::SoundTrack;
+pub use sound::{ChannelMix, SoundTrack};
 
 use crate::devices::Spec;
 use crate::devices::files::extension;
+use crate::devices::files::stills::{is_animated_png, is_still_extension};
 
-/// Extensions for which ffmpeg would take a `%` in the name as the place for a frame number.
-const STILLS: [&str; 7] = ["jpg", "jpeg", "bmp", "tif", "tiff", "tga", "ppm"];
+/// In a picture's path, these make ffmpeg take it as a pattern for the names of other files.
+const PATTERN_MARKS: [char; 4] = ['%', '*', '?', '{'];
 
 /// ffmpeg or ffprobe, quiet but for errors.
 fn command(program: &str) -> Command {
@@ -45,10 +53,17 @@ fn url(spec: &Spec) -> String {
 }
 
 fn name_input(command: &mut Command, spec: &Spec) {
+    let extension = extension(spec);
+    if spec.place.contains(PATTERN_MARKS) {
+        command.args(match &*extension {
+            "gif" => &["-f", "gif"][..],
+            "png" if is_animated_png(spec.place.as_ref()) => &["-f", "apng"],
+            _ if is_still_extension(&extension) => &["-f", "image2", "-pattern_type", "none"],
+            _ => &[],
+        });
+    }
     if spec.is_confined {
-        command.args(confinement::options(&spec.place, &extension(spec)));
-    } else if spec.place.contains('%') && STILLS.contains(&extension(spec).as_str()) {
-        command.args(["-f", "image2", "-pattern_type", "none"]);
+        command.args(["-format_whitelist", &confinement::formats(&extension)]);
     }
     // Unless it is confined, a playlist may name other files, but nothing on a network.
     command.args(["-protocol_whitelist", "file", "-i", &url(spec)]);

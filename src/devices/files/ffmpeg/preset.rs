@@ -1,11 +1,32 @@
 //! What ffmpeg is told for each kind of file: a codec that suits it, and tags that tell the truth.
 
-use super::{STILLS, compatibility};
+use super::compatibility;
+use crate::devices::conform::ratio;
 use crate::signal::{PixelFormat, Scan, Standard};
 
 /// A live file is written out in short pieces that each stand alone, so a crash loses only the last.
 const LIVE_MATROSKA: &str = "-cluster_time_limit 250";
 const LIVE_QUICKTIME: &str = "-movflags +delay_moov -frag_duration 500000";
+
+/// Under these, one picture is written.
+pub const STILLS: [&str; 7] = ["jpg", "jpeg", "bmp", "tif", "tiff", "tga", "ppm"];
+
+/// Undoes the curve of sRGB, for the formats that hold light.
+const TO_LINEAR: &str = "'if(lt(val,2651),val/12.92,65535*pow((val+3604)/69139,2.4))'";
+
+/// A GIF counts in hundredths of a second, and browsers slow down any frame that lasts only one.
+const FASTEST_GIF: f64 = 50.0;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Destination {
+    /// A render's file, which is finished at leisure.
+    File,
+    Pipe,
+    /// It may never be finished.
+    Live,
+    /// A numbered picture for each frame.
+    Sequence,
+}
 
 pub struct Preset {
     options: Vec<&'static str>,
@@ -20,7 +41,7 @@ impl Preset {
         extension: &str,
         standard: &Standard,
         depth: Option<PixelFormat>,
-        is_live: bool,
+        destination: Destination,
     ) -> Self {
         let usual = if extension == "mov" { PixelFormat::Planar10 } else { PixelFormat::Planar8 };
         let mut preset = Self {
@@ -29,17 +50,23 @@ impl Preset {
             format: depth.unwrap_or(usual),
             takes_gaps: false,
         };
-        if preset.choose_picture(extension, standard, is_live) {
+        if preset.choose_picture(extension, standard, destination) {
+            // With two different letters, it says that the fields are woven and not stored apart.
             preset.options.extend(match standard.scan {
                 Scan::Progressive => None,
-                Scan::BottomFirst => Some("-flags +ildct+ilme -field_order bb"),
+                Scan::BottomFirst => Some("-flags +ildct+ilme -field_order bt"),
                 // DV has been turned bottom first.
                 Scan::TopFirst if extension == "dv" => Some("-flags +ildct+ilme"),
-                Scan::TopFirst => Some("-flags +ildct+ilme -field_order tt"),
+                Scan::TopFirst => Some("-flags +ildct+ilme -field_order tb"),
             });
         }
-        if is_live {
-            preset.go_live(extension);
+        match (destination, extension) {
+            (Destination::Live, _) => preset.go_live(extension),
+            // With its index first, it starts to play while it downloads.
+            (Destination::File, "mov" | "mp4" | "m4v" | "m4a") => {
+                preset.options.push("-movflags +faststart")
+            }
+            _ => {}
         }
         preset
     }
@@ -51,7 +78,14 @@ impl Preset {
     }
 
     /// Says whether the codec keeps fields.
-    fn choose_picture(&mut self, extension: &str, standard: &Standard, is_live: bool) -> bool {
+    fn choose_picture(
+        &mut self,
+        extension: &str,
+        standard: &Standard,
+        destination: Destination,
+    ) -> bool {
+        let (is_live, is_sequence) =
+            (destination == Destination::Live, destination == Destination::Sequence);
         match extension {
             "mkv" | "avi" | "nut" => self.options.push("-c:v ffv1 -level 3 -g 1"),
             "mov" => self.options.push("-c:v prores -profile:v 3"),
@@ -77,10 +111,16 @@ impl Preset {
                 );
                 self.options.push("-c:v dvvideo");
             }
-            _ if STILLS.contains(&extension) => {
+            _ if is_sequence || STILLS.contains(&extension) => {
                 // By way of RGB, since JPEG has its own matrix.
                 self.filters.push("format=rgb24".to_owned());
-                self.options.push("-f image2 -update 1 -q:v 2");
+                self.options.push(if is_sequence { "-start_number 1" } else { "-update 1" });
+                self.options.push("-f image2 -q:v 2");
+                // Left to itself, ffmpeg would make one animation, or call the codes linear light.
+                self.options.extend((extension == "webp").then_some("-c:v libwebp -q:v 90"));
+                self.filters.extend(
+                    matches!(extension, "exr" | "hdr" | "pfm").then(|| TO_LINEAR.to_owned()),
+                );
                 return false;
             }
             other => {
@@ -88,12 +128,24 @@ impl Preset {
                 if standard.scan != Scan::Progressive {
                     self.filters.push("bwdif=mode=send_field".to_owned());
                 }
+                if other == "gif" {
+                    self.fit_gif(standard);
+                }
                 let vp9 = "-c:v libvpx-vp9 -pix_fmt yuv420p -deadline realtime -crf 20 -b:v 0";
                 self.options.extend((other == "webm").then_some(vp9));
                 return false;
             }
         }
         true
+    }
+
+    fn fit_gif(&mut self, standard: &Standard) {
+        if standard.field_rate() > FASTEST_GIF {
+            self.filters.push(format!("fps={FASTEST_GIF}"));
+        }
+        // Browsers take its pixels to be square.
+        let width = (standard.height as f64 * ratio(standard.aspect())).round();
+        self.filters.push(format!("scale={width}:{},setsar=1", standard.height));
     }
 
     fn subsample(&mut self, standard: &Standard, layout: &str) {

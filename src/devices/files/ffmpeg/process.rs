@@ -1,7 +1,7 @@
 //! A running ffmpeg or ffprobe. No wait for one is without a limit.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, PipeReader, Read};
+use std::io::{self, Read};
 use std::os::fd::OwnedFd;
 use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
@@ -13,6 +13,7 @@ use rustix::io::Errno;
 use rustix::process::{Signal, getpriority_process, setpriority_process};
 
 use super::confinement;
+use super::log::{self as ffmpeg_log, TRUNCATED};
 use crate::devices::Spec;
 use crate::devices::child::{Child, have_children_been_ended};
 use crate::devices::files::pipe;
@@ -21,14 +22,8 @@ use crate::devices::poll::wait_for;
 use crate::fault::{Fault, Result};
 use crate::threads::{self, wait_until};
 
-/// How ffmpeg says that a file stops short, which it does not count as a failure.
-const TRUNCATED: [&str; 2] = ["ended prematurely", "partial file"];
-
 /// Far more than its longest help, or than ffprobe says of any file.
 const LONGEST_ANSWER: usize = 4 << 20;
-
-/// A longer line of its log is taken in pieces.
-const LONGEST_LINE: u64 = 1024;
 
 /// How far a live encoder gives way, for a studio that was refused real-time priority.
 const NICENESS: i32 = 5;
@@ -55,7 +50,17 @@ pub struct Ffmpeg {
 
 impl Ffmpeg {
     /// Starts `command`, and returns it with our end of the pipe that carries the video.
-    pub(super) fn spawn(job: Job, spec: &Spec, mut command: Command) -> Result<(File, Self)> {
+    pub(super) fn spawn(job: Job, spec: &Spec, command: Command) -> Result<(File, Self)> {
+        Self::spawn_with_listener(job, spec, command, |_| {})
+    }
+
+    /// Another thread gives `listen` each line of its log.
+    pub(super) fn spawn_with_listener(
+        job: Job,
+        spec: &Spec,
+        mut command: Command,
+        listen: impl FnMut(&str) + Send + 'static,
+    ) -> Result<(File, Self)> {
         let failed = |error: io::Error| {
             Fault::new(
                 format!("{spec} needs ffmpeg, which cannot be started: {error}"),
@@ -74,7 +79,7 @@ impl Ffmpeg {
             }
         };
         let (errors, their_errors) = io::pipe().map_err(failed)?;
-        let stderr_lines = Some(threads::spawn("ffmpeg", || first_and_last_lines(errors))?);
+        let stderr_lines = Some(threads::spawn("ffmpeg", || ffmpeg_log::read(errors, listen))?);
         let child = Child::spawn(command.stderr(their_errors)).map_err(failed)?;
         let file = PathBuf::from(&spec.place);
         // With a pipe for its file, it is only waiting for the program at the other end.
@@ -117,12 +122,12 @@ impl Ffmpeg {
     }
 
     /// Waits for it to end, once its pipe has been closed, and says what went wrong. It says that
-    /// only once. An encoder may take as long as it likes while its file grows.
+    /// only once. An encoder may take as long as it likes while its file changes.
     pub fn wait(&mut self) -> Result<()> {
-        let (mut timer, mut length) = (self.timer, None);
+        let (mut timer, mut written) = (self.timer, None);
         while self.stderr_lines.is_some() && !wait_until(LOOK, || self.child.has_ended()) {
-            let now = self.file.metadata().ok().map(|about| about.len());
-            if std::mem::replace(&mut length, now) != now && self.job == Job::Encode {
+            let now = self.file.metadata().ok().map(|about| (about.len(), about.modified().ok()));
+            if std::mem::replace(&mut written, now) != now && self.job == Job::Encode {
                 timer.reset();
             } else if timer.count_wait().is_err() {
                 return Err(self.give_up());
@@ -222,24 +227,4 @@ pub fn run(mut command: Command, is_live: bool) -> io::Result<(ExitStatus, Vec<u
         timer.count_wait()?;
     }
     Ok((child.status.unwrap_or_default(), printed))
-}
-
-/// Reads to the end, so that the child never blocks on a full pipe.
-fn first_and_last_lines(errors: PipeReader) -> Vec<String> {
-    const AT_EACH_END: usize = 2;
-    let (mut errors, mut bytes, mut lines) = (BufReader::new(errors), Vec::new(), Vec::new());
-    while let Ok(1..) = (&mut errors).take(LONGEST_LINE).read_until(b'\n', &mut bytes) {
-        let line = String::from_utf8_lossy(&bytes);
-        // A line may begin with an address, as in "[mov @ 0x55d0] ".
-        let tagged = line.strip_prefix('[').and_then(|line| line.split_once("] "));
-        let line = tagged.map_or(&*line, |(_, rest)| rest).trim().replace(char::is_control, " ");
-        if !line.is_empty() && !lines.contains(&line) {
-            lines.push(line);
-            if lines.len() > 2 * AT_EACH_END {
-                lines.remove(AT_EACH_END);
-            }
-        }
-        bytes.clear();
-    }
-    lines
 }

@@ -16,7 +16,8 @@ use crossbeam::atomic::AtomicCell;
 use crossbeam::channel::{Receiver, Sender};
 use serde_json::Value;
 
-use crate::devices::conform::{Chroma, Layout, Video};
+use crate::devices::conform::Video;
+use crate::devices::files::colour::Flattener;
 use crate::devices::files::ffmpeg::filters::{self, FilterChain};
 use crate::devices::files::ffmpeg::process::{Ffmpeg, Job};
 use crate::devices::files::ffmpeg::{command, compatibility};
@@ -98,8 +99,7 @@ impl Decoder {
             let remedy = "send video in MPEG-TS, with a key frame at least every ten seconds";
             Fault::new(format!("{spec} brings no video that can be read"), remedy)
         })?;
-        let mut chain =
-            FilterChain::new(&serde_json::json!({ "streams": [picture] }), Some(standard));
+        let mut chain = FilterChain::for_y4m(picture, standard)?;
         let rows = picture["height"].as_u64().unwrap_or_default();
         if rows > MOST_ROWS {
             chain.filters.insert(1, "scale=-2:1080:interl=-1".to_owned());
@@ -133,7 +133,7 @@ impl Decoder {
         let (events, outlet) = (outlet.events.clone(), outlet.clone());
         let (name, time) = (spec.to_string(), Arc::clone(&last_picture));
         let picture_thread = threads::spawn("srt pictures", move || {
-            if let Err(fault) = pass_pictures(name, pictures, &chain, &outlet, &time) {
+            if let Err(fault) = pass_pictures(name, pictures, chain, &outlet, &time) {
                 log::debug!("{fault}");
             }
         })?;
@@ -168,25 +168,24 @@ fn failed(spec: &Spec, error: &std::io::Error) -> Fault {
 fn pass_pictures(
     name: String,
     pipe: File,
-    chain: &FilterChain,
+    mut chain: FilterChain,
     outlet: &Outlet,
     last_picture: &AtomicCell<Duration>,
 ) -> Result<()> {
-    let mut input = Input::new(name, pipe, None)?;
+    let mut flattener = Flattener::new(&name, None, chain.colour_map.take());
+    let mut input = Input::new(name, pipe)?;
     let mut video = Header::read(&mut input)?.video;
-    video.matrix = chain.matrix.unwrap_or(video.matrix);
-    if video.layout == Layout::Planar(Chroma::C420Centred, 8) {
-        video.layout = Layout::Planar(chain.siting.unwrap_or(Chroma::C420Centred), 8);
-    }
+    video.matrix = chain.matrix().unwrap_or(video.matrix);
+    chain.complete(&mut video);
     for number in 1.. {
         let mut frame = outlet.spares.try_recv().unwrap_or_default();
         frame.resize(video.frame_bytes(), 0);
-        if !y4m::read_frame_mark(&mut input, number)?
+        if y4m::read_frame_mark(&mut input, number)?.is_none()
             || !input.fill(&mut [IoSliceMut::new(&mut frame)])?
         {
             break;
         }
-        chain.gamut_map.iter().for_each(|map| map.apply(&mut frame));
+        flattener.apply(&video, false, &mut frame);
         last_picture.store(now());
         if outlet.events.send(Event::Picture(video, frame, now())).is_err() {
             break;

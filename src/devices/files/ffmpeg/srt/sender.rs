@@ -11,7 +11,7 @@ use rustix::event::PollFlags;
 
 use super::link::{Link, keep_trying};
 use crate::devices::files::ffmpeg::avi::{self, Interleaver};
-use crate::devices::files::ffmpeg::preset::Preset;
+use crate::devices::files::ffmpeg::preset::{Destination, Preset};
 use crate::devices::files::ffmpeg::process::{Ffmpeg, Job};
 use crate::devices::files::frame::Frame;
 use crate::devices::files::stall::{LOOK, StallTimer};
@@ -66,7 +66,7 @@ impl FrameSender {
 
         let mut ffmpeg = Link::ffmpeg();
         ffmpeg.arg("-nostdin").args(avi::INPUT.split(' '));
-        ffmpeg.args(Preset::new("ts", standard, Some(FORMAT), true).arguments());
+        ffmpeg.args(Preset::new("ts", standard, Some(FORMAT), Destination::Live).arguments());
         ffmpeg.args(limits.split(' ')).args(MUXER.split(' '));
         let url = link.add_options(&mut ffmpeg);
         ffmpeg.arg(url);

@@ -3,7 +3,9 @@
 use std::mem;
 use std::sync::Arc;
 
-use super::sound_decoder::{SoundDecoder, SoundInfo};
+use super::ChannelMix;
+use super::decoder::SoundDecoder;
+use super::info::SoundInfo;
 use crate::devices::Spec;
 use crate::devices::files::place::is_looping;
 use crate::devices::files::progress::{Pass, Progress};
@@ -22,6 +24,7 @@ pub struct SoundTrack {
     spec: Spec,
     /// As the file had at first, whatever replaces it.
     pub channels: usize,
+    pub mix: ChannelMix,
     pub duration: Option<Seconds>,
     /// None while the file has been replaced by one with no sound.
     info: Option<SoundInfo>,
@@ -59,8 +62,9 @@ impl SoundTrack {
         let pass = pictures.as_ref().map_or(Pass::FIRST, |pictures| pictures.first_pass());
         let mut track = Self {
             spec: spec.clone(),
-            channels: info.channels,
-            duration: info.duration.filter(|_| !looping),
+            channels: info.mix.channels(),
+            mix: info.mix.clone(),
+            duration: info.about.duration().filter(|_| !looping),
             info: Some(info),
             version,
             pictures,
@@ -161,7 +165,7 @@ impl SoundTrack {
         }
         let Some(end) = end else { return Ok(count) };
         // A standby fails at once if it was started while the file was away.
-        let is_worth_retrying = decoder.ffmpeg.was_killed() || decoder.position == 0;
+        let is_worth_retrying = decoder.was_killed() || decoder.position == 0;
         self.decoder = None;
         match end {
             Err(_) if stall::has_stopped_waiting() => {}
