@@ -1,5 +1,7 @@
 //! Starting, stopping and joining threads.
 
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Release};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
@@ -23,6 +25,23 @@ pub fn spawn<T: Send + 'static>(
 
 pub fn join<T>(thread: JoinHandle<T>) -> Result<T> {
     thread.join().map_err(|_| Fault::new("a thread failed", "report this, with the message above"))
+}
+
+thread_local! {
+    static IS_CONTAINING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs another project's reader of files, and gives None if a damaged one makes it panic. Any other
+/// panic ends the program.
+pub fn contain_panic<T>(read: impl FnOnce() -> T) -> Option<T> {
+    let before = IS_CONTAINING.replace(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(read));
+    IS_CONTAINING.set(before);
+    outcome.ok()
+}
+
+pub fn is_containing_panic() -> bool {
+    IS_CONTAINING.get()
 }
 
 /// What it guards is still of use after a thread has failed, and that thread has said why.

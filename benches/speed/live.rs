@@ -40,10 +40,15 @@ impl Studio {
     }
 
     pub fn resident_megabytes(&self) -> f64 {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
-        let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:")).unwrap();
-        line.trim().trim_end_matches(" kB").parse::<f64>().unwrap() * 1024.0 / 1e6
+        resident_megabytes(self.child.id()).unwrap()
     }
+}
+
+/// None once the process has ended.
+pub fn resident_megabytes(process: u32) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
+    Some(line.trim().trim_end_matches(" kB").parse::<f64>().ok()? * 1024.0 / 1e6)
 }
 
 impl Drop for Studio {
@@ -53,12 +58,18 @@ impl Drop for Studio {
 }
 
 impl Connection {
-    /// From sending a command to its answer.
-    pub fn milliseconds(&mut self, command: &Value) -> f64 {
-        let (line, mut answer, start) = (format!("{command}\n"), String::new(), Instant::now());
+    pub fn ask(&mut self, command: &Value) -> Value {
+        let (line, mut answer) = (format!("{command}\n"), String::new());
         self.0.get_mut().write_all(line.as_bytes()).unwrap();
         self.0.read_line(&mut answer).unwrap();
         assert!(answer.contains("\"ok\""), "{command}: {answer}");
+        serde_json::from_str::<Value>(&answer).unwrap()["ok"].take()
+    }
+
+    /// From sending a command to its answer.
+    pub fn milliseconds(&mut self, command: &Value) -> f64 {
+        let start = Instant::now();
+        self.ask(command);
         start.elapsed().as_secs_f64() * 1e3
     }
 }

@@ -4,6 +4,7 @@ mod boxes;
 mod composite;
 mod edit;
 mod ffmpeg;
+mod files;
 mod flood;
 mod footage;
 mod large_patch;
@@ -54,6 +55,9 @@ fn main() {
     }
     if wanted("rig") {
         rig::measure(folder.path());
+    }
+    if wanted("files") {
+        files::measure(folder.path());
     }
     if wanted("composite") {
         composite::measure(folder.path());

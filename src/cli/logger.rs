@@ -8,7 +8,7 @@ use std::time::Duration;
 use crossbeam::channel::{self, Receiver, Sender};
 
 use crate::fault::{Result, printable};
-use crate::threads::{spawn, wait_until};
+use crate::threads::{is_containing_panic, spawn, wait_until};
 
 /// Messages that may wait for a terminal or a journal that takes none. Later ones are lost.
 const BACKLOG: usize = 1024;
@@ -42,6 +42,9 @@ pub fn start() {
     // One dead thread would leave a frozen picture. Dying whole lets a supervisor restart it.
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
+        if is_containing_panic() {
+            return;
+        }
         flush();
         // The report would wait for ever for a terminal that has been stopped.
         _ = spawn("abort", || {

@@ -74,6 +74,19 @@ fn an_animated_webp_plays_and_loops_with_no_ffmpeg() {
 }
 
 #[test]
+fn a_webp_that_makes_its_decoder_panic_is_refused_like_any_other() {
+    let folder = Folder::default();
+    folder.ffmpeg("-f lavfi -i testsrc2=48x32:10:d=0.3 -c:v libwebp -pix_fmt yuv420p a.webp");
+    let mut webp = folder.read("a.webp");
+    // The width of the last frame, by its own header.
+    let width = find_box(&webp, b"VP8 ") + 14;
+    webp[width..width + 2].fill(0);
+    folder.write("a.webp", webp);
+    let message = folder.refuse("render box --in a=a.webp --out null");
+    assert!(message.contains("a.webp cannot be read") && !message.contains("panic"), "{message}");
+}
+
+#[test]
 fn a_song_loops_at_the_length_that_apples_tag_gives_and_bare_aac_is_pointed_out() {
     let folder = Folder::default();
     folder.ffmpeg(

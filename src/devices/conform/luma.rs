@@ -81,7 +81,11 @@ impl Luma<'_> {
         let line = &self.bytes[row * self.stride + spare * self.step..];
         let mut sums = [0; COLUMNS];
         for (sum, run) in sums.iter_mut().zip(line.chunks(across * self.step)) {
-            *sum = run.iter().step_by(self.step).map(|&code| u32::from(code)).sum();
+            *sum = match self.step {
+                // The compiler uses vectors only if it can see that there are no steps.
+                1 => run.iter().map(|&code| u32::from(code)).sum(),
+                step => run.iter().step_by(step).map(|&code| u32::from(code)).sum(),
+            };
         }
         sums
     }

@@ -82,7 +82,12 @@ fn a_y4m_file_is_refused_or_plays() {
 /// Makes damaged copies of some files.
 pub fn damaged(samples: &[Vec<u8>]) -> impl FnMut(&mut Rng) -> Vec<u8> {
     |random| {
-        let sample = pick(random, samples).clone();
+        let mut sample = pick(random, samples).clone();
+        for _ in 0..random.u8(..6) {
+            // Headers come first, and so get more than their share.
+            let reach = random.usize(1..=sample.len());
+            sample[random.usize(..reach)] = *pick(&mut random.fork(), &[0, 255, random.u8(..)]);
+        }
         fuzz::bytes(random, sample)
     }
 }
@@ -103,7 +108,7 @@ fn an_animated_webp_is_refused_or_plays() {
     campaign("a.webp", 300, damaged(&samples), |path, _| {
         // The rest would go to ffmpeg.
         if !super::stills::is_animated_webp(path) {
-            return Ok(());
+            return Err(Fault::new("it is not an animation", "none"));
         }
         play(&format!("{}?loop=true", path.display()), Standard::NTSC)
     });
@@ -127,13 +132,20 @@ fn a_profile_is_refused_or_converts() {
 
 #[test]
 fn the_tags_of_a_damaged_still_are_read_or_left_out() {
-    let one = "-frames:v 1 -f image2 -update 1 -c:v";
-    let mut samples =
-        ["png", "tiff", "mjpeg"].map(|it| made_by_ffmpeg(&format!("{one} {it}"))).to_vec();
-    samples
-        .push(made_by_ffmpeg("-frames:v 1 -c:v libaom-av1 -cpu-used 8 -pix_fmt yuv420p -f avif"));
+    let exif = b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0";
+    let (icc, mut jpeg, mut png) = (ColorProfile::new_srgb().encode().unwrap(), vec![], vec![]);
+    let mut encoder = jpeg_encoder::Encoder::new(&mut jpeg, 90);
+    encoder.add_app_segment(1, [b"Exif\0\0", &exif[..]].concat()).unwrap();
+    encoder.add_icc_profile(&icc).unwrap();
+    encoder.encode(&[0], 1, 1, jpeg_encoder::ColorType::Luma).unwrap();
+    let mut info = png::Info::with_size(1, 1);
+    info.exif_metadata = Some(exif.into());
+    let encoder = png::Encoder::with_info(&mut png, info).unwrap();
+    encoder.write_header().unwrap().write_image_data(&[0]).unwrap();
+    let avif = made_by_ffmpeg("-frames:v 1 -c:v libaom-av1 -cpu-used 8 -pix_fmt yuv420p -f avif");
+    let samples = [jpeg, png, exif.to_vec(), avif];
     campaign("a.still", 400, damaged(&samples), |path, _| {
         let tags = StillTags::read(path, "a.still");
-        tags.alpha.map(drop).ok_or_else(|| Fault::new("it has no tags", "none"))
+        tags.orientation.map(drop).ok_or_else(|| Fault::new("it has no tags", "none"))
     });
 }

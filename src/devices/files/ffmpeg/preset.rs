@@ -118,9 +118,11 @@ impl Preset {
                 self.options.push("-f image2 -q:v 2");
                 // Left to itself, ffmpeg would make one animation, or call the codes linear light.
                 self.options.extend((extension == "webp").then_some("-c:v libwebp -q:v 90"));
-                self.filters.extend(
-                    matches!(extension, "exr" | "hdr" | "pfm").then(|| TO_LINEAR.to_owned()),
-                );
+                if matches!(extension, "exr" | "hdr" | "pfm") {
+                    let curve =
+                        format!("format=rgb48le,lutrgb=r={TO_LINEAR}:g={TO_LINEAR}:b={TO_LINEAR}");
+                    self.filters.push(curve);
+                }
                 return false;
             }
             other => {

@@ -15,6 +15,7 @@ use crate::devices::files::bytes::{boxes_at, bytes_at};
 use crate::devices::files::colour::{Alpha, ColourMap, GamutMap, Primaries, ProfileMap, Transfer};
 use crate::devices::files::notice::warn_once;
 use crate::signal::color::Matrix;
+use crate::threads::contain_panic;
 
 /// In bytes. The largest profiles, which are for printers, have a few million.
 const LARGEST_TAG: usize = 16 << 20;
@@ -62,7 +63,9 @@ pub fn is_animated_png(path: &Path) -> bool {
 }
 
 pub fn is_animated_webp(path: &Path) -> bool {
-    reader_of(path).is_some_and(|file| WebPDecoder::new(file).is_ok_and(|it| it.is_animated()))
+    reader_of(path)
+        .and_then(|file| contain_panic(|| WebPDecoder::new(file).ok())?)
+        .is_some_and(|it| it.is_animated())
 }
 
 fn png_reader<R: BufRead + Seek>(reader: R) -> Option<png::Reader<R>> {
@@ -98,7 +101,7 @@ impl StillTags {
                 }
             }
         };
-        File::open(path).ok().and_then(read).unwrap_or_default()
+        File::open(path).ok().and_then(|file| contain_panic(|| read(file))?).unwrap_or_default()
     }
 
     fn new(exif: Option<&Exif>, icc: Option<&[u8]>, name: &str) -> Self {
@@ -108,7 +111,7 @@ impl StillTags {
         let is_adobe =
             matches!(field(Tag::InteroperabilityIndex), Some(Value::Ascii(it)) if it == &[b"R03"]);
         let map = match icc {
-            Some(icc) => ProfileMap::of_icc(icc),
+            Some(icc) => contain_panic(|| ProfileMap::of_icc(icc)).unwrap_or(Err("is damaged")),
             None if is_adobe => ProfileMap::of_adobe_rgb(),
             None => Ok(None),
         };

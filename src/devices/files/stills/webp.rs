@@ -16,6 +16,7 @@ use crate::devices::files::frames::{
 use crate::devices::files::options::SourceOptions;
 use crate::fault::{Fault, Result};
 use crate::signal::{Fraction, Scan, Standard};
+use crate::threads::contain_panic;
 
 pub struct AnimatedWebp {
     name: String,
@@ -78,7 +79,8 @@ impl AnimatedWebp {
 
     /// Gives the next frame's length, if there is one.
     fn decode(&mut self) -> Result<Option<Ticks>> {
-        match self.decoder.read_frame(&mut self.samples) {
+        let decoded = contain_panic(|| self.decoder.read_frame(&mut self.samples));
+        match decoded.unwrap_or(Err(DecodingError::BitStreamError)) {
             Ok(milliseconds) => {
                 Ok(Some(as_in_a_browser(Ticks::from(milliseconds) * SECOND / 1000)))
             }
