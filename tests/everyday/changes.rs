@@ -43,10 +43,10 @@ impl Folder {
 fn each_part_of_a_broadcast_keeps_its_own_size_shape_and_colour() {
     let folder = Folder::default();
     let parts = [
-        ("720x576:r=25", "4:3", "bt470bg", [720, 576]),
-        ("720x576:r=25", "16:9", "bt470bg", [720, 432]),
+        ("720x576:r=25", "4:3", "smpte170m", [720, 576]),
+        ("720x576:r=25", "16:9", "smpte170m", [720, 432]),
         ("1280x720:r=50", "16:9", "bt709", [720, 432]),
-        ("352x576:r=25", "4:3", "bt470bg", [720, 576]),
+        ("352x576:r=25", "4:3", "smpte170m", [720, 576]),
     ];
     for (name, codec) in
         [("a.ts", "mpeg2video -q:v 2"), ("b.ts", "libx264 -preset ultrafast -qp 9")]

@@ -12,7 +12,7 @@ use crate::devices::files::frames::ROUNDING;
 const ENTRIES: &str = "index,codec_type,codec_tag,start_time,duration,nb_frames,field_order,\
                        sample_aspect_ratio,channels,channel_layout,sample_rate:stream_side_data_list:\
                        stream_disposition=default,attached_pic,dependent:\
-                       stream_tags=alpha_mode,duration,language:library_version=name,major:\
+                       stream_tags=alpha_mode,duration,language:library_version=name,major,minor:\
                        format=format_name,start_time,duration:format_tags=iTunSMPB";
 
 /// It says nothing of a pipe, or of a file that it cannot read.
@@ -58,10 +58,11 @@ impl About {
         number(&self.container()["duration"])
     }
 
-    /// That of libavformat: 59 in FFmpeg 5, 60 in 6, and so on. Every build has one.
-    pub fn library_version(&self) -> Option<u64> {
+    /// That of libavformat, which every build has: 59.27 in FFmpeg 5.1, 60.16 in 6.1, and so on.
+    pub fn library_version(&self) -> Option<(u64, u64)> {
         let mut libraries = self.0["library_versions"].as_array()?.iter();
-        libraries.find(|it| it["name"] == "libavformat")?["major"].as_u64()
+        let library = libraries.find(|it| it["name"] == "libavformat")?;
+        library["major"].as_u64().zip(library["minor"].as_u64())
     }
 
     fn streams(&self, kind: &'static str) -> impl Iterator<Item = &Value> {

@@ -13,25 +13,36 @@ pub fn variable_rate() -> &'static str {
 }
 
 /// Passes on every frame just once. `library` is the version of libavformat, if that is known.
-pub fn every_frame(library: Option<u64>) -> [&'static str; 2] {
-    let is_new = library.map_or_else(|| has_option("-fps_mode"), |version| version >= 60);
+pub fn every_frame(library: Option<(u64, u64)>) -> [&'static str; 2] {
+    let is_new = library.map_or_else(|| has_option("-fps_mode"), |(major, _)| major >= 60);
     [if is_new { "-fps_mode" } else { "-vsync" }, "passthrough"]
 }
 
 /// From 7, ffmpeg gives every frame the shape that it found when it first tried the stream. These
 /// options leave it no decoder for that trial, so that each frame keeps its own.
 pub fn own_shapes(about: &About, sound: Option<&Value>) -> Vec<String> {
-    let codec = |stream: &Value| stream["codec_name"].as_str().unwrap_or("none").to_owned();
-    let picture = codec(about.picture());
-    let has_no_tag = matches!(about.format(), "mpegts" | "mpeg" | "mpegvideo" | "h264" | "hevc");
-    let may_change = matches!(&*picture, "mpeg1video" | "mpeg2video" | "h264" | "hevc");
-    if !(about.library_version() >= Some(61) && has_no_tag && may_change) {
+    if !(about.library_version() >= Some((61, 0)) && may_change_shape(about)) {
         return Vec::new();
     }
+    let codec = |stream: &Value| stream["codec_name"].as_str().unwrap_or("none").to_owned();
+    let picture = codec(about.picture());
     let sound = codec(sound.unwrap_or(&Value::Null));
     // The sound has to be tried, and a stream may at first be taken for its codec's older kin.
     let tried = format!("{sound},mp3float,ac3,aac");
     vec!["-codec_whitelist".to_owned(), tried, "-codec_whitelist:v".to_owned(), picture]
+}
+
+/// Whether its filters would hide a change between 4:3 and 16:9, as they do from 6.1 to 8.0.
+pub fn hides_shapes(about: &About) -> bool {
+    let is_affected = about.library_version().is_some_and(|it| ((60, 4)..(62, 12)).contains(&it));
+    is_affected && may_change_shape(about) && about.picture()["height"].as_u64() <= Some(576)
+}
+
+/// Whether each frame gives its shape, and no container overrules that.
+fn may_change_shape(about: &About) -> bool {
+    let codec = about.picture()["codec_name"].as_str().unwrap_or_default();
+    matches!(about.format(), "mpegts" | "mpeg" | "mpegvideo" | "h264" | "hevc")
+        && matches!(codec, "mpeg1video" | "mpeg2video" | "h264" | "hevc")
 }
 
 /// Repeats and drops frames to keep one rate, of no more than any standard has.

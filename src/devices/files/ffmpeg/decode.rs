@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::described::Described;
 use super::dv::ShapeReader;
 use super::frame_info::FrameInfo;
+use super::key_frames::KeyFrameShapes;
 use super::media::{FASTEST, Media, Spawned};
 use super::picture_tags::{pixel_aspect, unflagged_scan};
 use super::timeline::Timeline;
@@ -38,6 +39,7 @@ pub struct Decoded {
 struct Pass {
     frames: Described<FrameInfo>,
     dv_shapes: Option<ShapeReader>,
+    key_frames: Option<KeyFrameShapes>,
     second: f64,
     shift: f64,
     /// A frame's length is known from the next one's time, so that is read ahead.
@@ -47,9 +49,9 @@ struct Pass {
 
 impl Pass {
     /// Waits for the first frame.
-    fn begin(Spawned { frames, dv_shapes, second, shift }: Spawned) -> Self {
+    fn begin(Spawned { frames, dv_shapes, key_frames, second, shift }: Spawned) -> Self {
         let mut frames = frames.into_reader();
-        Self { next: frames.next(), frames, dv_shapes, second, shift, timeline: None }
+        Self { next: frames.next(), frames, dv_shapes, key_frames, second, shift, timeline: None }
     }
 
     fn stamp(&self, info: &FrameInfo) -> Option<Ticks> {
@@ -82,7 +84,11 @@ impl Decoded {
         }
     }
 
-    fn with_true_shape(&mut self, video: Video) -> Video {
+    fn with_true_shape(&mut self, mut video: Video, info: &FrameInfo) -> Video {
+        if let Some((key_frames, time)) = self.pass.key_frames.as_mut().zip(info.seconds) {
+            let own = key_frames.pixel_aspect(time + self.pass.shift, info.is_key);
+            video.pixel_aspect = own.filter(|_| video.height <= 576).or(video.pixel_aspect);
+        }
         let is_wide = self.pass.dv_shapes.as_mut().and_then(ShapeReader::next_is_wide);
         if let Some(aspect) = self.media.aspect.or(is_wide.map(|it| if it { WIDE } else { NARROW }))
         {
@@ -172,7 +178,7 @@ impl FrameSource for Decoded {
 
         self.pass.next = self.pass.frames.next();
         (frame.length, video.frame_rate) = self.length(&info, video.scan != Scan::Progressive);
-        (frame.video, frame.has_known_order) = (self.with_true_shape(video), scan.is_some());
+        (frame.video, frame.has_known_order) = (self.with_true_shape(video, &info), scan.is_some());
         Ok(true)
     }
 

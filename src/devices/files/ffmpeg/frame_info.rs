@@ -15,6 +15,7 @@ pub struct FrameInfo {
     /// Its scan is progressive unless the frame is flagged, and its rate is ffmpeg's guess.
     pub video: Video,
     pub has_alpha: bool,
+    pub is_key: bool,
     /// Whether it is tagged with BT.2020's matrix, and so would need its colours converted.
     pub is_bt2020: bool,
     pub seconds: Option<f64>,
@@ -39,7 +40,7 @@ pub struct Parser {
 
 /// None if either side is zero.
 pub fn fraction(text: &str) -> Option<Fraction> {
-    let (above, below) = text.trim_end_matches(',').split_once('/')?;
+    let (above, below) = text.trim_end_matches(',').split_once(['/', ':'])?;
     let (above, below) = (above.parse().ok()?, below.parse().ok()?);
     (above != 0 && below != 0).then(|| Fraction::new(above, below))
 }
@@ -105,6 +106,7 @@ impl Parser {
         Some(FrameInfo {
             video,
             has_alpha,
+            is_key: value(line, " iskey:") == Some("1"),
             is_bt2020: false,
             seconds: stamp.map(|it| it as f64 * self.tick),
         })

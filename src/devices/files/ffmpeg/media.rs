@@ -12,6 +12,7 @@ use super::described::Starting;
 use super::dv::{self, ShapeReader};
 use super::filters::{Extras, FilterChain};
 use super::frame_info::{self, FrameInfo, Parser, fraction};
+use super::key_frames::KeyFrameShapes;
 use super::numbered::NumberedPictures;
 use super::picture_tags::{
     alpha_decoder, alpha_of, check_picture, orientation, side_data, tagged_aspect,
@@ -66,6 +67,7 @@ pub struct Media {
 pub struct Spawned {
     pub frames: Starting<FrameInfo>,
     pub dv_shapes: Option<ShapeReader>,
+    pub key_frames: Option<KeyFrameShapes>,
     pub second: f64,
     /// What to add to its timestamps for them to count from there.
     pub shift: f64,
@@ -281,6 +283,14 @@ impl Media {
             // A copy begins with the frame before the second that it is given.
             _ => ShapeReader::of_container(&self.spec, self.command(second + early).0, bytes),
         });
-        Ok(Spawned { frames, dv_shapes: dv_shapes.transpose()?, second, shift: shift - early })
+        let key_frames = compatibility::hides_shapes(&self.about)
+            .then(|| KeyFrameShapes::spawn(&self.spec, &self.about, second));
+        Ok(Spawned {
+            frames,
+            dv_shapes: dv_shapes.transpose()?,
+            key_frames: key_frames.transpose()?,
+            second,
+            shift: shift - early,
+        })
     }
 }

@@ -11,6 +11,7 @@ mod encode;
 mod ending;
 mod filters;
 mod frame_info;
+mod key_frames;
 mod log;
 mod media;
 mod numbered;

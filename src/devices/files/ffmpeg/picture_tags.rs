@@ -46,7 +46,7 @@ pub fn orientation(picture: &Value, of_still: Option<Orientation>) -> Option<Ori
 }
 
 pub fn pixel_aspect(picture: &Value) -> Option<Fraction> {
-    fraction(&picture["sample_aspect_ratio"].as_str()?.replace(':', "/"))
+    fraction(picture["sample_aspect_ratio"].as_str()?)
 }
 
 /// ffprobe prints a matrix as three rows, each after a label.
