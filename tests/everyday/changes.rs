@@ -245,3 +245,54 @@ fn a_recording_that_begins_between_key_frames_is_in_step() {
     folder.write("a.ts", &whole[whole.len() / 188 * 7 / 40 * 188..]);
     folder.assert_in_step("a.ts", 3);
 }
+
+#[test]
+fn sound_is_right_whichever_of_its_layouts_is_seen_first() {
+    let folder = Folder::default();
+    for layouts in [["stereo", "5.1"], ["5.1", "stereo"], ["mono", "stereo"]] {
+        for (at, layout) in layouts.into_iter().enumerate() {
+            let options = format!(
+                "-c:v mpeg2video -c:a ac3 -af pan={layout}|c0=c0 -output_ts_offset {}",
+                at + 1
+            );
+            folder.save_part(
+                &format!("{at}.ts"),
+                Part { seconds: 1.0 + at as f64, options: &options, ..PLAIN },
+            );
+        }
+        folder.join("a.ts", &["0.ts", "1.ts"]);
+        folder.assert_in_step("a.ts", 3);
+    }
+}
+
+#[test]
+fn one_damaged_timestamp_does_not_stop_the_picture() {
+    let folder = Folder::default();
+    folder
+        .save_part("whole.ts", Part { seconds: 3.0, options: "-c:v mpeg2video -c:a mp2", ..PLAIN });
+    let mut stream = folder.read("whole.ts");
+    let headers = (0..stream.len()).filter(|&at| stream[at..].starts_with(&[0, 0, 1, 0xe0]));
+    let thirtieth = headers.into_iter().nth(30).unwrap();
+    // This bit of the time of showing is worth 2.9 s.
+    stream[thirtieth + 11] ^= 0x10;
+    folder.write("a.ts", stream);
+    assert_eq!(folder.assert_in_step("a.ts", 3).0.frames.len(), 75);
+}
+
+#[test]
+fn a_picture_that_starts_part_of_a_frame_after_its_sound_keeps_every_field_and_its_place() {
+    let folder = Folder::default();
+    let click = "-f lavfi -i aevalsrc=0.8*gte(t\\,0.221):s=48000:d=0.7";
+    for (order, right) in [("b", [0, 1, 1, 1]), ("p", [0; 4])] {
+        write_count(&folder, &format!("F30000:1001 I{order}"), 20);
+        folder.ffmpeg(&format!("-i count.y4m {click} -vf settb=1/1000,setpts=PTS+21 -enc_time_base:v 1:1000 {} passthrough -c:v ffv1 -c:a pcm_s16le a.mkv", frame_timing()));
+        let heard = folder.hear("--standard ntsc --in a=a.mkv --out seen.y4m");
+        let rest = (2..40).map(|field| if order == "p" { field / 2 } else { field });
+        assert_eq!(
+            numbers(&folder.clip("seen.y4m", NTSC)),
+            Vec::from_iter(right.into_iter().chain(rest))
+        );
+        // The picture has waited for a whole frame, and so has the sound.
+        assert_near(heard[0].rises(0.4)[0] as f32, 0.2 + 1.001 / 30.0, 0.002);
+    }
+}

@@ -186,3 +186,19 @@ fn premultiplied_alpha_is_not_multiplied_again() {
     folder.save_colour([255, 255, 255, 128], "-c:v qtrle rle.mov");
     assert_eq!(folder.said_of("rle.mov"), "");
 }
+
+#[test]
+fn the_alpha_of_an_avif_is_applied_or_else_pointed_out() {
+    let folder = Folder::default();
+    let streams = "-filter_complex split[a][b];[b]alphaextract,setparams=colorspace=smpte170m[m] -map [a] -map [m] -pix_fmt:0 yuv444p \
+                   -c:v libaom-av1 -cpu-used 8 -crf 1";
+    folder.save_colour([255, 255, 255, 128], "");
+    folder.ffmpeg(&format!("-i a.png {streams} still.avif"));
+    folder.ffmpeg(&format!("-stream_loop 2 -i a.png {streams} moving.avif"));
+    folder.assert_rgb("moving.avif", [128; 3]);
+    assert!(folder.show("moving.avif", "--standard pal", PAL).frames.len() == 3);
+    // Older versions of ffmpeg see only one picture in a still.
+    if !folder.said_of("still.avif").contains("has transparent parts") {
+        folder.assert_rgb("still.avif", [128; 3]);
+    }
+}

@@ -145,6 +145,7 @@ fn film_with_repeat_flags_plays_in_three_and_two_and_video_after_it_plays_forwar
     let film = (0..8).flat_map(|number| vec![number; 3 - number % 2]);
     let right = Vec::from_iter(film.chain(0..8));
     for name in ["a.m2v", "a.vob", "a.ts", "a.mkv"] {
+        assert_eq!(folder.said_of(name), "");
         assert_eq!(numbers(&folder.show(name, "--standard ntsc", NTSC)), right, "{name}");
     }
 }

@@ -65,3 +65,17 @@ fn no_sequence_is_destroyed_or_mixed_with_another_in_silence() {
     let new = ["f1-2.png", "my%20dog.png", "100%done.jpg"];
     assert!(new.iter().all(|name| folder.path(name).exists()), "{:?}", folder.names(""));
 }
+
+#[test]
+fn the_pictures_of_a_sequence_may_differ_in_size_and_layout() {
+    let folder = Folder::default();
+    write_count(&folder, "F25:1", 4);
+    let kinds =
+        ["yuvj420p -s 64x48", "yuvj444p -s 64x48", "yuvj422p -s 128x96", "yuvj420p -s 32x24"];
+    for (at, kind) in kinds.into_iter().enumerate() {
+        folder.ffmpeg(&format!(
+            "-i count.y4m -vf select=eq(n\\,{at}) -frames:v 1 -q:v 1 -pix_fmt {kind} {at}.jpg"
+        ));
+    }
+    assert_eq!(numbers(&folder.show("%d.jpg", "--standard ntsc", NTSC)), [0, 0, 1, 1, 2, 2, 3, 3]);
+}

@@ -99,3 +99,15 @@ fn a_recording_of_several_programmes_has_the_sound_of_the_one_that_is_seen() {
     ));
     assert_gains(&folder.hear("--in a=a.ts"), &[NONE, NONE, LEFT, RIGHT]);
 }
+
+#[test]
+fn tracks_that_are_heard_as_one_each_keep_their_own_start_and_end() {
+    let folder = Folder::default();
+    let level = |seconds| format!("-f lavfi -i aevalsrc=0.5:s=48000:d={seconds}");
+    let (long, short) = (level(0.4), level(0.1));
+    folder.ffmpeg(&format!("{PICTURE} {long} -itsoffset 0.2 {short} -map 0 -map 1 -map 2 -c:v ffv1 -c:a pcm_s16le a.mkv"));
+    let [left, right] = folder.hear("--standard pal --in a=a.mkv");
+    assert_near(left.during(0.35..0.39).peak(), 0.5, 0.01);
+    assert_near(right.rises(0.25)[0] as f32, 0.2, 0.002);
+    assert_eq!(right.during(0.35..0.39).peak(), 0.0);
+}

@@ -37,9 +37,16 @@ pub fn with_usual_shape(video: Video, name: &str) -> Video {
     if !(is_sd && is_untagged) || video.width * 3 == video.height * 4 {
         return video;
     }
-    if (video.width, video.height, video.scan) == (480, 480, Scan::Progressive) {
-        let cause = "is 480×480 and gives no shape, so it is taken for 4:3, as on a Super Video CD";
-        warn_once(name, cause, "If it is square, add ?aspect=1:1 to its name");
+    // Phones and the web have these sizes too.
+    if let (width @ (360 | 480), 480, Scan::Progressive) = (video.width, video.height, video.scan) {
+        let cause = format!("is {width}×480 and gives no shape, so it is taken for 4:3, as SD is");
+        let square = Fraction::new(width as u32, 480);
+        let remedy = format!(
+            "If its pixels are square, add ?aspect={}:{} to its name",
+            square.numer(),
+            square.denom()
+        );
+        warn_once(name, &cause, &remedy);
     }
     shaped(video, NARROW)
 }

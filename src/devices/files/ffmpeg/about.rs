@@ -5,8 +5,10 @@ use std::process::Command;
 
 use serde_json::Value;
 
+use super::frame_info::fraction;
 use super::{filters, probe};
 use crate::devices::Spec;
+use crate::devices::conform::ratio;
 use crate::devices::files::frames::ROUNDING;
 
 const ENTRIES: &str = "index,codec_type,codec_tag,start_time,duration,nb_frames,field_order,\
@@ -75,8 +77,19 @@ impl About {
 
     /// The first video that is not a cover. Null if there is none.
     pub fn picture(&self) -> &Value {
-        let mut moving = self.streams("video").filter(|it| it["disposition"]["attached_pic"] != 1);
-        moving.next().unwrap_or(&Value::Null)
+        let videos = || self.streams("video").filter(|it| it["disposition"]["attached_pic"] != 1);
+        // An animated AVIF has a still of its first frame before it.
+        videos().find(|it| it["nb_frames"] != "1").or(videos().next()).unwrap_or(&Value::Null)
+    }
+
+    /// The video after the picture, if it is gray and of the same size, as the alpha of an AVIF is.
+    pub fn matte(&self) -> Option<&Value> {
+        let picture = self.picture();
+        let next =
+            self.streams("video").find(|it| it["index"].as_u64() > picture["index"].as_u64())?;
+        let is_gray = next["pix_fmt"].as_str()?.starts_with("gray");
+        (is_gray && ["width", "height", "nb_frames"].iter().all(|it| next[it] == picture[it]))
+            .then_some(next)
     }
 
     /// In a recording of several channels of television, only those of the picture's programme.
@@ -104,6 +117,20 @@ impl About {
         file.map_or(0.0, |file| (file - picture.min(0.0)).min(0.0))
     }
 
+    /// That, and what more makes the picture start a whole number of frames in. It could otherwise be
+    /// half a frame from its sound.
+    fn offset_with_picture(&self) -> f64 {
+        let (picture, offset) = (self.picture(), self.start_offset());
+        let to_whole_frames = || {
+            let rate = ratio(fraction(picture["r_frame_rate"].as_str()?)?);
+            let start = number(&picture["start_time"])? - number(&self.container()["start_time"])?;
+            let frames = (start + offset) * rate;
+            (rate > 20.0 && !self.is_streamed()).then_some((frames.round() - frames) / rate)
+        };
+        // Older versions write the picture of a WebM 7 ms late, and its sound is not to follow that.
+        offset + to_whole_frames().filter(|shift| shift.abs() > 0.008).unwrap_or(0.0)
+    }
+
     /// The second of the clip at which the picture ends, in the formats that give that exactly.
     pub fn end_of_picture(&self) -> Option<f64> {
         let picture = self.picture();
@@ -115,17 +142,18 @@ impl About {
             }
             _ => return None,
         };
-        let end = end - number(&self.container()["start_time"])? + self.start_offset();
-        Some(end).filter(|&end| Some(end - ROUNDING) <= self.duration())
+        let end = end - number(&self.container()["start_time"])?;
+        (Some(end - ROUNDING) <= self.duration()).then(|| end + self.offset_with_picture())
     }
 
     /// Has `ffmpeg` begin at a second of the clip, and returns what to add to its timestamps for
     /// them to count from there. It is to go before the file's name. `sound` is the track that
-    /// plays with the picture.
+    /// plays with the picture, or null. It is None if the sound plays alone.
     pub fn begin_at(&self, ffmpeg: &mut Command, second: f64, sound: Option<&Value>) -> f64 {
         let start = |of: &Value| number(&of["start_time"]).filter(|_| self.is_streamed());
         let lead_of = |other: &Value| Some(start(self.picture())? - start(other)?);
-        ffmpeg.args(["-itsoffset", &self.start_offset().to_string()]);
+        let offset = if sound.is_some() { self.offset_with_picture() } else { self.start_offset() };
+        ffmpeg.args(["-itsoffset", &format!("{offset:.6}")]);
         if second > 0.0 {
             let lead = lead_of(self.container()).unwrap_or(0.0);
             ffmpeg.args(["-ss", &format!("{:.6}", second + lead)]);

@@ -80,6 +80,10 @@ impl<T> Described<T> {
         )
     }
 
+    pub fn name(&self) -> &str {
+        &self.input.name
+    }
+
     pub fn was_killed(&self) -> bool {
         self.input.has_lost_decoder()
     }

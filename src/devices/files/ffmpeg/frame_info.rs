@@ -34,6 +34,9 @@ impl FrameInfo {
 pub struct Parser {
     tick: f64,
     rate: Option<Fraction>,
+    /// That of the first frame. ffmpeg converts all the rest to it, perhaps after it has logged them.
+    format: Option<String>,
+    is_converted: bool,
     /// Its colour is logged in several writes, and another thread's may come between them.
     frame: Option<FrameInfo>,
 }
@@ -75,7 +78,7 @@ impl Parser {
         }
         let frame = self.frame.as_mut()?;
         let has = |tags: &[&str]| tags.iter().any(|tag| line.contains(tag));
-        if has(&["color_range:pc"]) {
+        if has(&["color_range:pc"]) && !self.is_converted {
             frame.video.range = Range::Full;
         }
         if has(&["color_space:bt709"]) {
@@ -87,9 +90,11 @@ impl Parser {
         self.frame.take_if(|_| line.contains("color_trc:"))
     }
 
-    fn first_line(&self, line: &str) -> Option<FrameInfo> {
-        let (format, (width, height)) =
+    fn first_line(&mut self, line: &str) -> Option<FrameInfo> {
+        let (logged, (width, height)) =
             (value(line, " fmt:")?, value(line, " s:")?.split_once('x')?);
+        let format = self.format.get_or_insert_with(|| logged.to_owned());
+        self.is_converted = format != logged;
         let scan = match value(line, " i:")? {
             "T" => Scan::TopFirst,
             "B" => Scan::BottomFirst,

@@ -9,7 +9,11 @@ pub const VERBOSE: &str = "-loglevel repeat+level+info -hide_banner -nostats";
 pub const TRUNCATED: [&str; 2] = ["ended prematurely", "partial file"];
 
 /// These follow from how it is run, and say nothing about the file.
-const EXPECTED: [&str; 2] = ["non monotonically increasing dts", ") not on whitelist"];
+const EXPECTED: [&str; 3] = [
+    "non monotonically increasing dts",
+    ") not on whitelist",
+    "This AVCodecContext was allocated for",
+];
 
 /// A longer line is taken in pieces.
 const LONGEST_LINE: u64 = 1024;

@@ -7,7 +7,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use super::about::{About, number};
+use super::about::{About, number, specifier};
 use super::described::Starting;
 use super::dv::{self, ShapeReader};
 use super::filters::{Extras, FilterChain};
@@ -15,7 +15,7 @@ use super::frame_info::{self, FrameInfo, Parser, fraction};
 use super::key_frames::KeyFrameShapes;
 use super::numbered::NumberedPictures;
 use super::picture_tags::{
-    alpha_decoder, alpha_of, check_picture, orientation, side_data, tagged_aspect,
+    alpha_decoder, alpha_of, check_picture, matte, orientation, side_data, tagged_aspect,
 };
 use super::process::stalled;
 use super::sound::chosen_tracks;
@@ -54,6 +54,8 @@ pub struct Media {
     pub swaps_sides: bool,
     /// The track that plays with it, or null.
     pub sound: Value,
+    /// The stream that holds its alpha, if another does.
+    matte: Option<String>,
     numbered: Option<NumberedPictures>,
     /// Where it ends, if that is known to be too soon.
     truncation: Option<String>,
@@ -103,11 +105,13 @@ impl Media {
         let tags = StillTags::read(path, &name);
         let turn = orientation(picture, tags.orientation);
         let alpha_decoder = alpha_decoder(picture, &name);
+        let matte = matte(&about, path, &name);
         let swaps_sides = turn.is_some_and(Orientation::swaps_sides);
         let aspect = options.aspect.or_else(|| shape::aspect_in_sidecar(path));
         let extras = Extras {
             colour_map: tags.colour_map,
             has_alpha: alpha_decoder.is_some()
+                || matte.is_some()
                 || numbered.is_some() && picture["codec_name"] == "png",
             aspect: aspect.map(ratio).or_else(|| tagged_aspect(&about, swaps_sides)),
             swaps_sides,
@@ -116,6 +120,7 @@ impl Media {
 
         let mut media = Self::plain(spec, about.clone(), chain);
         (media.aspect, media.swaps_sides) = (aspect, swaps_sides);
+        media.matte = matte;
         media.alpha = tags.alpha.or_else(|| alpha_of(&about, path));
         media.sound = chosen_tracks(spec, &about)?.first().map_or(Value::Null, |&it| it.clone());
         media.add_options(alpha_decoder.iter().flat_map(|decoder| ["-c:V:0", decoder]));
@@ -145,6 +150,7 @@ impl Media {
             is_still: false,
             swaps_sides: false,
             sound: Value::Null,
+            matte: None,
             numbered: None,
             truncation: None,
             whole_frames: None,
@@ -263,7 +269,15 @@ impl Media {
         let early = if self.numbered.is_some() { 0.0 } else { ROUNDING.min(second) };
         let (mut ffmpeg, shift) = self.command(second - early);
         let filters = format!("{},{}", self.chain.filters.join(","), frame_info::FILTERS);
-        ffmpeg.args(["-map", "0:V:0", "-vf", &filters, "-noautoscale"]);
+        let picture =
+            if self.about.is_known() { specifier(self.about.picture()) } else { "0:V:0".into() };
+        match &self.matte {
+            None => ffmpeg.args(["-map", &picture, "-vf", &filters]),
+            Some(matte) => ffmpeg.arg("-filter_complex").arg(format!(
+                "[{picture}]scale,format=yuva444p[colour];[colour][{matte}]alphamerge,{filters}"
+            )),
+        };
+        ffmpeg.arg("-noautoscale");
         ffmpeg.args(compatibility::every_frame(self.about.library_version()));
         if let Some(frames) = self.whole_frames {
             ffmpeg.args([

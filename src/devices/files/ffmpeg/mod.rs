@@ -15,6 +15,7 @@ mod key_frames;
 mod log;
 mod media;
 mod numbered;
+mod pass;
 mod picture_tags;
 mod preset;
 mod probe_cache;

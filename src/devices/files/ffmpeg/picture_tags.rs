@@ -1,11 +1,12 @@
 //! What a container says of its picture: its turn, shape, alpha and field order.
 
 use std::fs::File;
+use std::ops::Range;
 use std::path::Path;
 
 use serde_json::Value;
 
-use super::about::{About, tag};
+use super::about::{About, specifier, tag};
 use super::frame_info::fraction;
 use super::{compatibility, filters};
 use crate::devices::conform::ratio;
@@ -80,6 +81,22 @@ pub fn alpha_decoder(picture: &Value, name: &str) -> Option<&'static str> {
         return None;
     }
     Some(decoder)
+}
+
+/// The stream that holds the alpha of an AVIF or a HEIC.
+pub fn matte(about: &About, path: &Path, name: &str) -> Option<String> {
+    let file = File::open(path).ok()?;
+    // Other extra pictures, such as a map of depth, have other names here.
+    let is_alpha = |kind: Range<u64>| {
+        bytes_at(&file, kind.end.saturating_sub(8))
+            .is_some_and(|end| [b"y:alpha\0", b"auxid:1\0"].contains(&&end))
+    };
+    boxes_at(&file, "meta/iprp/ipco/auxC").into_iter().find(|it| is_alpha(it.clone()))?;
+    if about.matte().is_none() {
+        let cause = "has transparent parts, which this ffmpeg shows since it cannot read them";
+        warn_once(name, cause, "Save it as PNG or WebP, or use a newer FFmpeg");
+    }
+    about.matte().map(specifier)
 }
 
 /// None if the format leaves it open.

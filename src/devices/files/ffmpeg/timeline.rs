@@ -24,6 +24,10 @@ pub struct Timeline {
     interval: Option<Ticks>,
 }
 
+fn nearest(time: Ticks, step: Ticks) -> Ticks {
+    (time + step / 2).div_euclid(step) * step
+}
+
 impl Timeline {
     /// The first frame has this `stamp`, and is shown from `start`.
     pub fn new(rate: Fraction, start: Ticks, stamp: Ticks) -> Self {
@@ -39,23 +43,23 @@ impl Timeline {
         let stamp = stamp.unwrap_or(self.now + self.period());
         let is_first = self.interval.is_none();
         self.follow_rate(stamp - self.stamp, is_interlaced);
+        if is_first {
+            // Half a frame of waiting would put the whole clip on the other field's lines.
+            self.now = self.stamp - nearest(self.stamp - self.now, self.period());
+        }
         self.stamp = stamp;
         let (exact, period) = (stamp - self.now, self.period());
         if exact < -LONGEST_OVERLAP {
             self.now = stamp;
             return period;
         }
-        let nearest = |step: Ticks| (exact + step / 2).div_euclid(step) * step;
         // This is less than a field, so the sound stays within one.
         let slack = (period * 3 / 8).min(SECOND * 15 / 1000);
         let length = if (exact - period).abs() < slack {
             period
-        } else if is_interlaced && is_first {
-            // Half a frame here would put the whole clip on the other field's lines.
-            nearest(period).max(period)
         } else if is_interlaced || period <= SECOND / 23 && exact > period / 2 + ROUNDING {
             // It keeps to whole fields. A flag that repeats one makes a frame last for three.
-            nearest(period / 2)
+            nearest(exact, period / 2)
         } else {
             exact
         };

@@ -38,14 +38,17 @@ impl SoundDecoder {
         let dv_clock = DvClock::new(spec, about, track, second);
         ffmpeg.args(dv_clock.as_ref().map(|_| "-noaccurate_seek"));
         name_input(ffmpeg.arg("-nostdin"), spec);
-        let last_filters = match dv_clock {
+        let mut filters = info.filters.clone();
+        filters += &match dv_clock {
             Some(_) => dv_clock::FILTERS.to_owned(),
             None => format!("aresample={rate}:lfe_mix_level=0.707,ashowinfo"),
         };
-        ffmpeg.args(["-filter_complex", &format!("{}{last_filters}", info.filters)]);
-        if channels != info.mix.channels() {
-            ffmpeg.args(["-ac", &channels.to_string()]);
+        // The first packet may have other channels than the one that ffprobe saw.
+        match info.layout.as_ref().filter(|_| channels == info.mix.channels()) {
+            Some(layout) => filters += &format!(",aformat=channel_layouts={layout}"),
+            None => _ = ffmpeg.args(["-ac", &channels.to_string()]),
         }
+        ffmpeg.args(["-filter_complex", &filters]);
         ffmpeg.args("-vn -map_metadata -1 -map_chapters -1 -f f32le pipe:1".split(' '));
         if info.has_pictures {
             about.also_read(&mut ffmpeg, about.picture());

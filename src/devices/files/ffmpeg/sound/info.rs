@@ -20,6 +20,8 @@ use crate::sync::Seconds;
 /// As many as ffmpeg will resample.
 const MOST_CHANNELS: usize = 64;
 
+const MONO: &str = "aformat=channel_layouts=mono";
+
 /// Takes whichever of these channels there are, and scales each side so that one alone is whole.
 const ANY_TO_STEREO: &str = "pan=stereo|FL<FL+0.7*FC+0.7*SL+0.7*BL+0.5*BC+0.5*LFE|\
                              FR<FR+0.7*FC+0.7*SR+0.7*BR+0.5*BC+0.5*LFE";
@@ -32,6 +34,8 @@ pub struct SoundInfo {
     pub has_pictures: bool,
     /// The start of a filter graph, which makes one stream of the tracks.
     pub filters: String,
+    /// The loudspeakers that `mix` is for, in ffmpeg's words, if it has more than two with names.
+    pub layout: Option<String>,
     /// Samples in one of the file's seconds.
     pub rate: f64,
 }
@@ -117,9 +121,15 @@ impl SoundInfo {
         let mut speakers = speakers(&tracks);
         let mut filters = format!("[{}]", specifier(track));
         if tracks.len() > 1 {
-            // With no labels on them, ffmpeg keeps the channels in their order.
-            let plain =
-                |(at, it): (usize, &&Value)| format!("[{}]pan=mono|c0=c0[t{at}];", specifier(it));
+            // With no labels, the channels keep their order. They need not start or end together.
+            let pad =
+                about.duration().map(|it| format!(",apad=whole_dur={it}")).unwrap_or_default();
+            let plain = |(at, it): (usize, &&Value)| {
+                format!(
+                    "[{}]pan=mono|c0=c0,aresample=async=1:first_pts=0{pad},{MONO}[t{at}];",
+                    specifier(it)
+                )
+            };
             filters = tracks.iter().enumerate().map(plain).collect();
             filters.extend((0..tracks.len()).map(|at| format!("[t{at}]")));
             filters += &format!("amerge=inputs={},", tracks.len());
@@ -131,7 +141,11 @@ impl SoundInfo {
         if let Some(length) = exact_length(&about, track).filter(|_| speed.is_none()) {
             filters += &format!("atrim=duration={length},");
         }
+        let is_plain = |it: char| it.is_ascii_alphanumeric() || ".()+".contains(it);
+        let layout = label(track).or(track["channel_layout"].as_str());
+        let layout = layout.filter(|it| channels(track) > 2 && it.chars().all(is_plain));
         Ok(Some(Self {
+            layout: layout.map(str::to_owned),
             track: track.clone(),
             mix: ChannelMix::new(&speakers),
             has_pictures: speed.is_some(),
