@@ -165,9 +165,7 @@ fn a_phones_clips_and_photographs_come_in_upright() {
         ([0, -1, -1, 0], 7, (1, Some(1)), 0.75, [3, 1, 2, 0]),
     ] {
         let mut clip = clip.clone();
-        let matrix = find_box(&clip, b"tkhd") + 44;
-        let entries = [a, b, 0, c, d].map(|entry: i32| (entry << 16).to_be_bytes());
-        clip[matrix..][..20].copy_from_slice(entries.as_flattened());
+        turn_track(&mut clip, [a, b, c, d]);
         let tags =
             [b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0", &[exif, 0, 0, 0, 0, 0, 0][..]]
                 .concat();
@@ -350,6 +348,27 @@ fn hdr_and_wide_colour_look_as_the_scene_did() {
     {
         save_bt2020(&folder, scene, curve, tag);
         folder.assert_card(&format!("{tag}.mp4"), 4.0 / 3.0, shown);
+    }
+}
+
+#[test]
+fn a_phones_hdr_keeps_its_shape_though_it_is_made_smaller_first() {
+    let folder = Folder::default();
+    let tags =
+        "-bsf:v h264_metadata=matrix_coefficients=9:colour_primaries=9:transfer_characteristics=18";
+    for (size, pixel, quarter_turn, right) in [
+        ("1280x720", 0, false, [720, 360]),
+        ("1280x720", 0, true, [304, 480]),
+        ("720x1280", 1, false, [304, 480]),
+        ("1440x1080", 0, false, [720, 480]),
+    ] {
+        folder.ffmpeg(&format!("-f lavfi -i color=white:s={size},setsar={pixel} -frames:v 1 -pix_fmt yuv420p {tags} a.mov"));
+        let mut clip = folder.read("a.mov");
+        if quarter_turn {
+            turn_track(&mut clip, [0, 1, -1, 0]);
+        }
+        folder.write("a.mov", clip);
+        assert_eq!(extent(&folder.show("a.mov", "--standard ntsc", NTSC), 0), right, "{size}");
     }
 }
 

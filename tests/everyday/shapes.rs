@@ -129,9 +129,7 @@ fn an_untagged_clip_on_its_side_is_not_taken_for_sd() {
     let folder = Folder::default();
     folder.ffmpeg("-f lavfi -i color=white:s=480x360:r=30:d=0.1,setsar=0 -pix_fmt yuv420p a.mov");
     let mut clip = folder.read("a.mov");
-    let matrix = find_box(&clip, b"tkhd") + 44;
-    let entries = [0, 1, 0, -1, 0].map(|entry: i32| (entry << 16).to_be_bytes());
-    clip[matrix..][..20].copy_from_slice(entries.as_flattened());
+    turn_track(&mut clip, [0, 1, -1, 0]);
     folder.write("a.mov", clip);
     assert_eq!(folder.shape_of("a.mov"), [406, 480]);
 }

@@ -36,6 +36,13 @@ pub fn find_box(file: &[u8], name: &[u8; 4]) -> usize {
     file.windows(4).rposition(|it| it == name).unwrap()
 }
 
+/// Gives the track of an MP4 the matrix that takes (x, y) to (ax + cy, bx + dy).
+pub fn turn_track(clip: &mut [u8], [a, b, c, d]: [i32; 4]) {
+    let (matrix, entries) =
+        (find_box(clip, b"tkhd") + 44, [a, b, 0, c, d].map(|it| (it << 16).to_be_bytes()));
+    clip[matrix..][..20].copy_from_slice(entries.as_flattened());
+}
+
 /// A copy of a little-endian TIFF with one more entry, in a new directory at its end.
 pub fn tiff_with(tiff: &[u8], tag: u16, kind: u16, count: u32, value: &[u8]) -> Vec<u8> {
     let directory = u32::from_le_bytes(tiff[4..8].try_into().unwrap()) as usize;

@@ -36,6 +36,28 @@ fn a_paused_clip_shows_the_frame_that_is_sought_in_any_kind_of_file() {
 }
 
 #[test]
+fn a_seek_finds_its_frame_in_an_animation_a_sequence_a_tape_and_a_broadcast_with_sound() {
+    let folder = Folder::default();
+    folder.write("c.y4m", counter(50));
+    folder.ffmpeg(
+        "-i c.y4m -itsoffset -0.3 -f lavfi -i sine=r=48000:d=2.3 -c:v libwebp -lossless 1 -pix_fmt bgra -sws_flags accurate_rnd+full_chroma_int c.webp \
+         -sws_flags accurate_rnd+full_chroma_int f%03d.png -s 720x576 -pix_fmt yuv420p -ac 2 c.dv -c:v libx264 -qp 0 -g 1 c.ts",
+    );
+    let studio = Studio::passing(folder, "--standard pal");
+    for name in ["c.webp", "f%03d.png", "c.dv", "c.ts"] {
+        studio.ctl(&format!("input a {name}?loop=true"));
+        studio.ctl("transport a --pause");
+        for (second, frame) in [(1.0, 25), (0.53, 13), (0.0, 0)] {
+            studio.ctl(&format!("transport a --seek {second}"));
+            studio.daemon.wait_fields(6);
+            assert_eq!(studio.code(), FIRST_CODE + frame, "{name} at {second}");
+            assert_eq!(time(&studio).0, frame as f64 / 25.0, "{name}");
+        }
+    }
+    studio.stop();
+}
+
+#[test]
 fn after_a_seek_a_loop_goes_back_to_the_top_with_its_sound_in_step() {
     // The sound's level rises with the picture's, so the two can be compared in any field.
     let folder = Folder::default();

@@ -129,7 +129,13 @@ pub fn is_raw(spec: &Spec) -> bool {
 pub fn offered_source_options(spec: &Spec) -> Vec<OfferedOption> {
     let looping = OfferedOption::new(spec, "loop", "Loop", Values::on_or_off()).or(false);
     let has_fields = !matches!(Kind::of(spec), Kind::Png);
-    [looping].into_iter().chain(has_fields.then(|| OfferedOption::field_order(spec))).collect()
+    let shapes = Values::choices([("4:3", "4:3"), ("16:9", "16:9"), ("1:1", "Square")]);
+    let order = has_fields.then(|| OfferedOption::field_order(spec));
+    [looping]
+        .into_iter()
+        .chain(order)
+        .chain([OfferedOption::new(spec, "aspect", "Shape", shapes)])
+        .collect()
 }
 
 /// Says now whether a file could be read later. A pipe is left alone.

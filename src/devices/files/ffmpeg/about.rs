@@ -12,7 +12,7 @@ use crate::devices::conform::ratio;
 use crate::devices::files::frames::ROUNDING;
 
 const ENTRIES: &str = "index,codec_type,codec_tag,start_time,duration,nb_frames,field_order,\
-                       sample_aspect_ratio,channels,channel_layout,sample_rate:stream_side_data_list:\
+                       channels,channel_layout,sample_rate:stream_side_data_list:\
                        stream_disposition=default,attached_pic,dependent:\
                        stream_tags=alpha_mode,duration,language:library_version=name,major,minor:\
                        format=format_name,start_time,duration:format_tags=iTunSMPB";

@@ -24,8 +24,9 @@ const SCALE: &str = "scale=interl=-1:flags=bicubic";
 const UNTAG: &str = "setparams=color_primaries=unknown:color_trc=unknown";
 
 /// The entries of ffprobe's `stream` that [`FilterChain::new`] looks at.
-pub const ENTRIES: &str = "codec_name,width,height,pix_fmt,color_space,color_transfer,\
-                           color_primaries,chroma_location,r_frame_rate,avg_frame_rate";
+pub const ENTRIES: &str = "codec_name,width,height,sample_aspect_ratio,pix_fmt,color_space,\
+                           color_transfer,color_primaries,chroma_location,r_frame_rate,\
+                           avg_frame_rate";
 
 /// What is known of a stream besides what ffprobe says.
 #[derive(Default)]
@@ -86,11 +87,15 @@ impl FilterChain {
         let is_mapped = colour_map.is_some();
         if is_mapped {
             // Scaling would mix what is hidden into what is seen, so alpha has to be applied first.
-            let size = if has_alpha {
-                String::new()
-            } else {
-                shown_size(extras.aspect, extras.swaps_sides, standard)
-            };
+            let is_large =
+                stream["height"].as_u64() > Some(608) || stream["width"].as_u64() > Some(1024);
+            let mut size = String::new();
+            if is_large && !has_alpha {
+                size = shown_size(extras.aspect, extras.swaps_sides, standard);
+                // The new shape of a pixel is worked out only if the old one is known.
+                let is_untagged = tag(stream, "sample_aspect_ratio").is_none_or(|it| it == "0:1");
+                filters.extend(is_untagged.then(|| "setsar=1".to_owned()));
+            }
             filters.push(match (is_rgb, has_alpha) {
                 (true, _) => format!("{SCALE}+accurate_rnd+full_chroma_int{size},format=rgba64le"),
                 (false, true) => format!("{SCALE}:out_range=tv,format=yuva444p10le"),
