@@ -42,7 +42,7 @@ pub struct Media {
     pub about: About,
     pub chain: FilterChain,
     pub alpha: Option<Alpha>,
-    /// From a sidecar, which overrules the stream.
+    /// From the option or a sidecar, which overrule the stream.
     pub aspect: Option<Fraction>,
     /// In place of ffmpeg's guess from the first frames.
     pub rate: Option<Fraction>,

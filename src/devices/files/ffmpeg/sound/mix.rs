@@ -3,7 +3,7 @@
 use std::f32::consts::FRAC_1_SQRT_2;
 
 /// What each channel gives to the left and to the right.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone)]
 pub struct ChannelMix(Vec<[f32; 2]>);
 
 impl ChannelMix {
