@@ -37,6 +37,15 @@ use crate::fault::Result;
 use crate::signal::simd::Level;
 use crate::signal::{Field, Parity, PixelFormat, Scan, Standard};
 
+impl From<Older> for Scan {
+    fn from(older: Older) -> Self {
+        match older {
+            Older::Top => Self::TopFirst,
+            Older::Bottom => Self::BottomFirst,
+        }
+    }
+}
+
 /// Converts one kind of video to one standard. It allocates only when made.
 pub struct Conformer {
     video: Video,

@@ -190,10 +190,3 @@ impl Source for Clip {
         Ok(Reading::Field(Stamp { time, period: end - time, ..Stamp::default() }))
     }
 }
-
-/// The reading for a file's field of this number.
-pub fn reading(video: &Video, field_number: u64) -> Reading {
-    let time = video.field_time(field_number);
-    let period = video.field_time(field_number + 1) - time;
-    Reading::Field(Stamp { time, period, ..Stamp::default() })
-}

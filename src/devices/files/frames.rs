@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::frame::Frame;
 use crate::devices::conform::Video;
+use crate::devices::{Reading, Stamp};
 use crate::fault::Result;
 use crate::signal::{Fraction, Standard};
 
@@ -89,4 +90,11 @@ pub trait FrameSource: Send {
     fn has_lost_decoder(&self) -> bool {
         false
     }
+}
+
+/// The reading for a file's field of this number.
+pub fn reading(video: &Video, field_number: u64) -> Reading {
+    let time = video.field_time(field_number);
+    let period = video.field_time(field_number + 1) - time;
+    Reading::Field(Stamp { time, period, ..Stamp::default() })
 }

@@ -48,10 +48,6 @@ fn may_be_interlaced(video: &Video) -> bool {
     matches!(video.height, 480..=608 | 1080) && (24.9..30.1).contains(&ratio(video.frame_rate))
 }
 
-fn scan(older: Older) -> Scan {
-    if older == Older::Top { Scan::TopFirst } else { Scan::BottomFirst }
-}
-
 impl Lookahead {
     /// Fails unless there is a first frame.
     pub fn open(name: &str, source: Box<dyn FrameSource>, measuring: Measuring) -> Result<Self> {
@@ -126,7 +122,7 @@ impl Lookahead {
         match self.detector.settled() {
             Some(older) if is_in_doubt => self.adopt(older),
             Some(older) => {
-                let order = scan(older).order_name();
+                let order = Scan::from(older).order_name();
                 let cause =
                     format!("says that it is progressive, but moves as if {order} field first");
                 let remedy = format!("To play it field by field, add ?order={order} to its name");
@@ -138,8 +134,8 @@ impl Lookahead {
     }
 
     fn adopt(&mut self, older: Older) {
-        if self.measured.replace(scan(older)).is_none() {
-            let order = scan(older).order_name();
+        if self.measured.replace(Scan::from(older)).is_none() {
+            let order = Scan::from(older).order_name();
             let cause = format!("gives no field order, and its motion shows {order} field first");
             let remedy = "To overrule that, add ?order=top, bottom or progressive to its name";
             say_once(Level::Info, &self.name, &cause, remedy);

@@ -37,11 +37,11 @@ use std::sync::Arc;
 
 pub use claim::{Claim, Reuse};
 use clip::Clip;
-pub(super) use clip::reading;
 pub(super) use ffmpeg::srt;
 pub use ffmpeg::{ChannelMix, SoundTrack, version_of};
 pub use frame::Frame;
 use frames::FrameSource;
+pub(super) use frames::reading;
 use input::Input;
 use lookahead::{Lookahead, Measuring};
 pub(super) use looping::Looping;

@@ -72,7 +72,7 @@ impl Uncompressed {
         Ok(())
     }
 
-    fn cut_short(&mut self) -> Fault {
+    fn cut_short(&self) -> Fault {
         let (Input { name, position, .. }, frame) = (&self.input, self.frames + 1);
         let cause =
             format!("{name} is truncated: it ends at byte {position}, inside frame {frame}");

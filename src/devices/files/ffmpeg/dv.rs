@@ -29,11 +29,13 @@ pub fn frame_bytes(about: &About) -> Option<u64> {
 /// Whether the frame that begins at this byte has the pack that describes its sound. None past the end.
 pub fn has_sound(file: &File, frame_start: u64) -> Option<bool> {
     // It is in the fourth block of sound in an even sequence, and in the first in an odd one.
-    let place = |sequence: usize| sequence * SEQUENCE + [54, 6][sequence % 2] * BLOCK + 3;
-    let mut packs = (0..10).map(|it| bytes_at(file, frame_start + place(it) as u64));
-    packs
-        .find(|&pack| pack.is_none_or(|[kind]| kind == SOUND_SOURCE_PACK))
-        .map_or(Some(false), |pack| pack.map(|_| true))
+    for (sequence, block) in (0..10).zip([54, 6].into_iter().cycle()) {
+        let pack = frame_start + (sequence * SEQUENCE + block * BLOCK + 3) as u64;
+        if bytes_at(file, pack)? == [SOUND_SOURCE_PACK] {
+            return Some(true);
+        }
+    }
+    Some(false)
 }
 
 pub struct ShapeReader {

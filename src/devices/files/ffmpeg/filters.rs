@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::frame_info::fraction;
 use crate::devices::conform::{Chroma, Layout, Range, Video, ratio};
 use crate::devices::files::colour::{
     BT2020_SHARES, Coding, ColourMap, GamutMap, Primaries, Transfer,
@@ -42,8 +43,8 @@ pub struct Extras {
 
 pub struct FilterChain {
     pub filters: Vec<String>,
-    /// That of the result, if it is known.
-    matrix: Option<Matrix>,
+    /// That of the result, if it is known. y4m has no tag for it.
+    pub matrix: Option<Matrix>,
     /// Where its chroma lies, if that is known and the result is 4:2:0.
     siting: Option<Chroma>,
     /// What is left to do to each frame that the filters give.
@@ -93,7 +94,7 @@ impl FilterChain {
             if is_large && !has_alpha {
                 size = shown_size(extras.aspect, extras.swaps_sides, standard);
                 // The new shape of a pixel is worked out only if the old one is known.
-                let is_untagged = tag(stream, "sample_aspect_ratio").is_none_or(|it| it == "0:1");
+                let is_untagged = tag(stream, "sample_aspect_ratio").and_then(fraction).is_none();
                 filters.extend(is_untagged.then(|| "setsar=1".to_owned()));
             }
             filters.push(match (is_rgb, has_alpha) {
@@ -129,11 +130,6 @@ impl FilterChain {
             chain.colour_map = None;
         }
         Ok(chain)
-    }
-
-    /// That of the result, for a carrier that has no tag for it.
-    pub fn matrix(&self) -> Option<Matrix> {
-        self.matrix
     }
 
     /// Adds what ffmpeg's description of a frame leaves out.

@@ -42,7 +42,7 @@ pub struct Media {
     pub about: About,
     pub chain: FilterChain,
     pub alpha: Option<Alpha>,
-    /// From the option or a sidecar, which overrule the stream.
+    /// From a sidecar, which overrules the stream.
     pub aspect: Option<Fraction>,
     /// In place of ffmpeg's guess from the first frames.
     pub rate: Option<Fraction>,
@@ -107,13 +107,17 @@ impl Media {
         let alpha_decoder = alpha_decoder(picture, &name);
         let matte = matte(&about, path, &name);
         let swaps_sides = turn.is_some_and(Orientation::swaps_sides);
-        let aspect = options.aspect.or_else(|| shape::aspect_in_sidecar(path));
+        let aspect = shape::aspect_in_sidecar(path);
         let extras = Extras {
             colour_map: tags.colour_map,
             has_alpha: alpha_decoder.is_some()
                 || matte.is_some()
                 || numbered.is_some() && picture["codec_name"] == "png",
-            aspect: aspect.map(ratio).or_else(|| tagged_aspect(&about, swaps_sides)),
+            aspect: options
+                .aspect
+                .or(aspect)
+                .map(ratio)
+                .or_else(|| tagged_aspect(&about, swaps_sides)),
             swaps_sides,
         };
         let chain = FilterChain::new(picture, extras, standard)?;

@@ -9,8 +9,8 @@ use png::{BitDepth, DecodingError, PixelDimensions, Transformations};
 
 use super::StillTags;
 use crate::devices::conform::{Conformer, Layout, Video};
-use crate::devices::files::clip::reading;
 use crate::devices::files::colour::{Alpha, Flattener, deep_rgba};
+use crate::devices::files::frames::reading;
 use crate::devices::files::input::Input;
 use crate::devices::files::options::SourceOptions;
 use crate::devices::{Reading, Source};
@@ -109,7 +109,7 @@ impl Source for Still {
             return Ok(Reading::Ended);
         }
         let conformed = self.conformed.as_ref().expect("a source is started before it is read");
-        field.bytes_mut().copy_from_slice(conformed.bytes());
+        field.copy_from(conformed);
         self.frames += 1;
         Ok(reading(&self.video, self.frames - 1))
     }

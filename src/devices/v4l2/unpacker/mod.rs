@@ -142,7 +142,7 @@ impl Unpacker {
             self.weave.keep_one_field();
         }
         if let Some(older) = measured {
-            let scan = if older == Older::Top { Scan::TopFirst } else { Scan::BottomFirst };
+            let scan = Scan::from(older);
             self.adopt(Video { scan, ..self.framing.video });
             self.framing.order_basis = OrderBasis::Measured;
         }

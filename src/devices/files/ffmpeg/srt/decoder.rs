@@ -175,7 +175,7 @@ fn pass_pictures(
     let mut flattener = Flattener::new(&name, None, chain.colour_map.take());
     let mut input = Input::new(name, pipe)?;
     let mut video = Header::read(&mut input)?.video;
-    video.matrix = chain.matrix().unwrap_or(video.matrix);
+    video.matrix = chain.matrix.unwrap_or(video.matrix);
     chain.complete(&mut video);
     for number in 1.. {
         let mut frame = outlet.spares.try_recv().unwrap_or_default();
