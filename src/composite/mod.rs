@@ -15,6 +15,6 @@ mod system;
 
 pub use decoder::{Decoded, Decoder, Receiver, Scan};
 pub use encoder::{Encoder, Sampling};
-pub use round_trip::RoundTrip;
+pub use round_trip::{RoundTrip, Trip};
 pub use separator::Trap;
 pub use system::{System, U_PER_CB, V_PER_CR};

@@ -10,7 +10,7 @@ use super::system::{System, U_PER_CB, V_PER_CR};
 use crate::signal::simd::Level;
 
 /// The furthest that the comb looks up or down, in lines.
-const REACH: usize = 2;
+pub const REACH: usize = 2;
 const KEPT: usize = 2 * REACH + 1;
 
 /// About how long the demodulator's filter is, in microseconds. It passes a megahertz.
@@ -23,6 +23,13 @@ pub enum Trap {
     Notch,
     /// By the lines above and below, in which the subcarrier is inverted.
     Comb,
+}
+
+impl Trap {
+    /// How many lines above and below go into a decoded one.
+    pub(super) fn reach(self, system: &System) -> usize {
+        usize::from(self == Self::Comb) + usize::from(system.swings)
+    }
 }
 
 pub struct Separator {

@@ -2,8 +2,9 @@
 
 use super::graticule::{BOLD, FAINT, Graticule, Point, on_screen};
 use super::{Levels, Tube, U_PER_CB, V_PER_CR};
+use crate::signal::simd::{Lanes, Simd, WIDEST};
 use crate::signal::wire::Picture;
-use crate::signal::{Phosphor, Raster, Standard, Stored, resident, split};
+use crate::signal::{Beam, Parallel, Raster, Standard, Stored, Strip, resident};
 
 /// The circle's radius in picture heights, and the chroma that reaches it: that of full red.
 const RADIUS: f32 = 0.44;
@@ -23,22 +24,37 @@ const TRAIL_LIGHT: f32 = 0.06;
 const TRAILS: usize = 8;
 const TRAIL_DOTS: usize = 1500;
 
+/// Lines that a worker measures at a time.
+const BAND: usize = 32;
+
 #[derive(Default)]
 pub struct Vectorscope {
     pub tube: Tube,
-    chroma: Vec<f32>,
-    /// The places of one line's spots, in samples and rows.
-    spots: [Vec<f32>; 2],
-    dots: Dots,
+    /// For each line of the field.
+    spots: Vec<Spots>,
+    /// The beam's way along some lines, and then out to each burst.
+    trails: Vec<Trail>,
+    bursts: [Dots<WIDEST>; 2],
 }
 
+type Spots = Dots<{ SPOTS.next_multiple_of(WIDEST) }>;
+type Trail = Dots<{ TRAIL_DOTS.next_multiple_of(WIDEST) }>;
+
 /// Dots on their way to the tube.
-#[derive(Default)]
-struct Dots {
-    /// In samples and rows.
-    places: [Vec<f32>; 2],
-    ends: [Vec<f32>; 2],
-    light: Vec<f32>,
+#[derive(Clone, Copy)]
+struct Dots<const N: usize> {
+    /// In samples and in rows.
+    places: [[f32; N]; 2],
+    count: usize,
+    light: f32,
+    /// No dot is further left than the first, or further right than the second.
+    sides: [f32; 2],
+}
+
+impl<const N: usize> Default for Dots<N> {
+    fn default() -> Self {
+        Self { places: [[0.0; N]; 2], count: 0, light: 0.0, sides: [0.0; 2] }
+    }
 }
 
 fn point([u, v]: [f32; 2]) -> Point {
@@ -59,19 +75,22 @@ fn polar(radius: f32, degrees: f32) -> [f32; 2] {
 
 impl Vectorscope {
     pub fn new(standard: &'static Standard) -> Self {
-        let pair = |len| [resident(len, 0.0), resident(len, 0.0)];
-        let light = resident(TRAIL_DOTS, 0.0);
         Self {
-            tube: Tube::new(standard, graticule(standard)),
-            chroma: resident(standard.width, 0.0),
-            spots: pair(SPOTS),
-            dots: Dots { places: pair(TRAIL_DOTS), ends: pair(TRAIL_DOTS), light },
+            tube: Tube::new(standard, standard.height / 320, graticule(standard)),
+            spots: resident(standard.field_height(), Dots::default()),
+            trails: resident(traced_lines(standard).count() + 2, Dots::default()),
+            bursts: Default::default(),
         }
     }
 
     /// `phase` turns the trace anticlockwise, in degrees.
-    #[inline(always)]
-    pub fn trace(&mut self, raster: &Raster, picture: Picture<Stored>, gain: f32, phase: f32) {
+    pub fn trace(
+        &mut self,
+        parallel: &Parallel,
+        raster: &Raster,
+        picture: Picture<Stored>,
+        [gain, phase]: [f32; 2],
+    ) {
         let standard = raster.standard;
         let [cosine, sine] = polar(gain, phase);
         let [centre, unit] = [[0.0; 2], [1.0; 2]].map(|uv| on_screen(standard, point(uv)));
@@ -79,84 +98,119 @@ impl Vectorscope {
             let turned = [u * cosine - v * sine, u * sine + v * cosine];
             [0, 1].map(|axis| centre[axis] + turned[axis] * (unit[axis] - centre[axis]))
         };
-        let lines = standard.field_height();
-        let light = SPOT_LIGHT * 240.0 / lines as f32;
-        self.tube.trace.clear();
-        for line in 0..lines {
-            for (stored, spots) in [picture.cb, picture.cr].iter().zip(&mut self.spots) {
-                stored.copy_to(line * standard.width, &mut self.chroma);
-                let stride = (standard.width << 16) / SPOTS;
-                for (index, spot) in spots.iter_mut().enumerate() {
-                    *spot = self.chroma[(index * stride) >> 16];
-                }
+        let (light, stride) =
+            (SPOT_LIGHT * 240.0 / self.spots.len() as f32, (standard.width << 16) / SPOTS);
+        parallel.for_chunks(&mut self.spots, BAND, |first, lines| {
+            for (line, spots) in (first..).zip(lines) {
+                let samples =
+                    (0..SPOTS).map(|spot| line * standard.width + ((spot * stride) >> 16));
+                let chroma =
+                    samples.map(|at| [picture.cb.at(at) * U_PER_CB, picture.cr.at(at) * V_PER_CR]);
+                spots.lay(chroma.map(place), light);
             }
-            let [xs, ys] = &mut self.spots;
-            for (x, y) in xs.iter_mut().zip(ys) {
-                [*x, *y] = place([*x * U_PER_CB, *y * V_PER_CR]);
-            }
-            let [xs, ys] = &self.spots;
-            self.dots.places[0][..SPOTS].copy_from_slice(xs);
-            self.dots.places[1][..SPOTS].copy_from_slice(ys);
-            self.dots.draw(&mut self.tube.trace, raster, SPOTS, light);
-            if line % (lines / TRAILS) == lines / TRAILS / 2 {
-                let count = self.dots.join(xs.iter().zip(ys).map(|(&x, &y)| [x, y]), standard);
-                self.dots.draw(&mut self.tube.trace, raster, count, TRAIL_LIGHT);
-            }
+        });
+        let mut trails = self.trails.iter_mut();
+        for (line, trail) in traced_lines(standard).zip(&mut trails) {
+            let [xs, ys] = &self.spots[line].places;
+            trail.lay(between((0..SPOTS).map(|spot| [xs[spot], ys[spot]]), standard), TRAIL_LIGHT);
         }
-        for burst in bursts(standard).map(place) {
-            let count = self.dots.join([centre, burst].into_iter(), standard);
-            self.dots.draw(&mut self.tube.trace, raster, count, TRAIL_LIGHT * TRAILS as f32);
-            [self.dots.places[0][0], self.dots.places[1][0]] = burst;
-            self.dots.draw(&mut self.tube.trace, raster, 1, SPOT_LIGHT * 1000.0);
+        for ((burst, spot), trail) in
+            bursts(standard).map(place).into_iter().zip(&mut self.bursts).zip(trails)
+        {
+            trail.lay(between([centre, burst].into_iter(), standard), TRAIL_LIGHT * TRAILS as f32);
+            spot.lay([burst].into_iter(), SPOT_LIGHT * 1000.0);
         }
-        self.tube.trace.develop();
-        self.tube.trace.defocus(standard.height / 160);
+        let trace =
+            Trace { raster, spots: &self.spots, trails: &self.trails, bursts: &self.bursts };
+        self.tube.trace.expose(parallel, 1, &trace);
     }
 }
 
-impl Dots {
-    /// Lays dots along a path, as far as they last, and returns how many.
-    fn join(&mut self, mut path: impl Iterator<Item = [f32; 2]>, standard: &Standard) -> usize {
-        let spacing = standard.height as f32 / 480.0;
-        let (mut count, mut from) = (0, path.next().unwrap_or_default());
-        for to in path {
-            let way = [to[0] - from[0], to[1] - from[1]];
-            let steps = ((way[0] * way[0] + way[1] * way[1]).sqrt() / spacing) as usize;
-            for step in (1..steps).take(TRAIL_DOTS - count) {
-                for (axis, places) in self.places.iter_mut().enumerate() {
-                    places[count] = from[axis] + way[axis] * step as f32 / steps as f32;
-                }
-                count += 1;
-            }
-            from = to;
+/// The lines whose trails are drawn.
+fn traced_lines(standard: &Standard) -> impl Iterator<Item = usize> {
+    let apart = standard.field_height() / TRAILS;
+    (apart / 2..standard.field_height()).step_by(apart)
+}
+
+/// Dots along a path, as far as they last.
+fn between(
+    mut path: impl Iterator<Item = [f32; 2]>,
+    standard: &Standard,
+) -> impl Iterator<Item = [f32; 2]> {
+    let (spacing, mut last) = (standard.height as f32 / 480.0, path.next().unwrap_or_default());
+    let leg = move |to: [f32; 2]| {
+        let from = std::mem::replace(&mut last, to);
+        let way = [to[0] - from[0], to[1] - from[1]];
+        let steps = ((way[0] * way[0] + way[1] * way[1]).sqrt() / spacing) as usize;
+        (1..steps)
+            .map(move |step| [0, 1].map(|axis| from[axis] + way[axis] * step as f32 / steps as f32))
+    };
+    path.flat_map(leg).take(TRAIL_DOTS)
+}
+
+struct Trace<'a> {
+    raster: &'a Raster,
+    spots: &'a [Spots],
+    trails: &'a [Trail],
+    bursts: &'a [Dots<WIDEST>],
+}
+
+impl Beam for Trace<'_> {
+    #[inline(always)]
+    fn trace<S: Simd>(&self, strip: &mut Strip<S>) {
+        for spots in self.spots {
+            spots.draw(strip, self.raster);
         }
-        count
+        for trail in self.trails {
+            trail.draw(strip, self.raster);
+        }
+        for burst in self.bursts {
+            burst.draw(strip, self.raster);
+        }
+    }
+}
+
+impl<const N: usize> Dots<N> {
+    fn lay(&mut self, places: impl Iterator<Item = [f32; 2]>, light: f32) {
+        let ([xs, ys], mut count, mut sides) = (&mut self.places, 0, [f32::MAX, f32::MIN]);
+        for ((x, y), place) in xs.iter_mut().zip(ys).zip(places) {
+            ([*x, *y], count) = (place, count + 1);
+            sides = [
+                if *x < sides[0] { *x } else { sides[0] },
+                if *x > sides[1] { *x } else { sides[1] },
+            ];
+        }
+        (self.count, self.sides, self.light) = (count, sides, light);
     }
 
     #[inline(always)]
-    fn draw(&mut self, trace: &mut Phosphor, raster: &Raster, count: usize, light: f32) {
-        let (raster, last_column) = (*raster, raster.standard.width as f32 - 1.0);
-        let radius = raster.standard.height as f32 / 320.0;
-        let [xs, ys] = self.places.each_mut().map(|places| &mut places[..count]);
-        let [tops, bottoms] = self.ends.each_mut().map(|ends| &mut ends[..count]);
-        let (lights, light) = (&mut self.light[..count], coarse(light, 64.0));
-        for at in 0..count {
-            tops[at] = coarse(raster.lines_down(ys[at] - radius), 16.0);
-            bottoms[at] = coarse(raster.lines_down(ys[at] + radius), 16.0);
-            let column = xs[at].clamp(0.0, last_column);
-            lights[at] = if column == xs[at] { light } else { 0.0 };
-            xs[at] = column;
+    fn draw<S: Simd>(&self, strip: &mut Strip<S>, raster: &Raster) {
+        let (simd, within) = (strip.simd, strip.columns());
+        if self.sides[1] < within.start as f32 || self.sides[0] >= within.end as f32 {
+            return;
         }
-        let columns = xs.iter().map(|&x| split(x).0);
-        Phosphor::draw([trace], columns, [tops, bottoms], [lights]);
+        let (radius, light) =
+            (raster.standard.height as f32 / 320.0, coarse(Lanes::splat(simd, self.light), 64.0));
+        for first in (0..self.count).step_by(S::F32_LANES) {
+            let (x, y) = (
+                Lanes::load(simd, &self.places[0][first..]),
+                Lanes::load(simd, &self.places[1][first..]),
+            );
+            let ends = [
+                coarse(raster.lines_down(y - radius), 16.0),
+                coarse(raster.lines_down(y + radius), 16.0),
+            ];
+            let is_dot = Lanes::counting(simd).below((self.count - first) as f32);
+            strip.draw(x, ends, [is_dot.select(light, 0.0)]);
+        }
     }
 }
 
 /// Rounds to a whole number of `parts`. A whole field may land on one spot, and only such numbers
 /// add up exactly. Otherwise the error would leave a streak below the spot.
 #[inline(always)]
-fn coarse(value: f32, parts: f32) -> f32 {
-    (value * parts + 0.5).floor() / parts
+fn coarse<S: Simd>(value: Lanes<S>, parts: f32) -> Lanes<S> {
+    (value * parts + 0.5).floor() * parts.recip()
 }
 
 fn graticule(standard: &'static Standard) -> Graticule {

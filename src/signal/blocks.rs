@@ -4,12 +4,15 @@
 
 use std::ops::{BitAnd, BitOr, Range, Sub};
 
-use super::simd::{Mask, Simd, WIDEST};
+use super::simd::{Lanes, Mask, Simd, WIDEST};
 use super::wire::{SPAN, Vectors, Wire};
 
 pub const BLOCK: usize = WIDEST;
 
 const BLOCKS: usize = SPAN / BLOCK;
+
+/// Room for a number for each block, and then for as many more as make whole vectors.
+pub const PER_BLOCK: usize = BLOCKS.next_multiple_of(WIDEST);
 
 /// A set of a span's blocks. It iterates over their numbers, from the left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +31,30 @@ impl Blocks {
     #[inline(always)]
     pub fn holding(samples: Range<usize>) -> Self {
         Self::covering(samples.end) - Self::covering(samples.start - samples.start % BLOCK)
+    }
+
+    /// Those that the first `len` samples fill to the end.
+    #[inline(always)]
+    pub fn filled(len: usize) -> Self {
+        Self::covering(len - len % BLOCK)
+    }
+
+    /// These, or else none.
+    #[inline(always)]
+    pub fn all_if(self, condition: bool) -> Self {
+        if condition { self } else { Self::NONE }
+    }
+
+    /// One block, if it passes a test.
+    #[inline(always)]
+    pub fn only_if(passes: bool, block: usize) -> Self {
+        Self(u64::from(passes) << block)
+    }
+
+    /// Those that pass a test of one block in each lane, from `first` on.
+    #[inline(always)]
+    pub fn of_lanes<S: Simd>(passes: Mask<S>, first: usize) -> Self {
+        Self(u64::from(passes.bits()) << first)
     }
 
     #[inline(always)]
@@ -78,71 +105,113 @@ impl Sub for Blocks {
 }
 
 /// One bit for each sample of a span, set if it is above a level.
-#[repr(C, align(64))]
 pub struct Marks<S: Simd> {
-    /// For each block, and then for as many more as make whole vectors.
-    bits: [u32; BLOCKS.next_multiple_of(WIDEST)],
+    /// For the sample before the span, for each block, and for the sample after it.
+    bits: [u32; 1 + PER_BLOCK + 1],
     len: usize,
     simd: S,
 }
 
-const FIRST: u32 = 1;
-const LAST: u32 = 1 << (BLOCK - 1);
 const ALL: u32 = (1 << BLOCK) - 1;
 
 impl<S: Simd> Marks<S> {
+    /// `wire` must vary. `ends` are the samples before and after the span.
     #[inline(always)]
-    pub fn above(wire: Wire<S>, level: f32, len: usize) -> Self {
-        let mut bits = [0; _];
-        if wire.is_flat() {
-            bits = [if wire.sample(0) > level { ALL } else { 0 }; _];
-        } else {
-            for (block, bits) in bits.iter_mut().enumerate().take(len.div_ceil(BLOCK)) {
-                let mut marks = 0;
-                for (n, at) in Vectors::<S>::of_block(block).enumerate() {
-                    marks |= wire.varying().at(at).above(level).bits() << (n * S::F32_LANES);
-                }
-                *bits = marks;
+    pub fn above(wire: Wire<S>, level: f32, len: usize, ends: [f32; 2]) -> Self {
+        let (mut bits, wire, blocks) = ([0; _], wire.varying(), len.min(SPAN).div_ceil(BLOCK));
+        for (block, bits) in bits[1..=blocks].iter_mut().enumerate() {
+            let mut marks = 0;
+            for (n, at) in Vectors::<S>::of_block(block).enumerate() {
+                marks |= wire.at(at).above(level).bits() << (n * S::F32_LANES);
             }
+            *bits = marks;
         }
+        [bits[0], bits[blocks + 1]] =
+            [ALL * u32::from(ends[0] > level), ALL * u32::from(ends[1] > level)];
         Self { bits, len, simd: wire.simd() }
     }
 
-    /// The blocks whose every sample is marked, or unmarked if `side` is false.
-    /// A block that the span ends in the middle of never is.
+    /// The blocks whose every sample is marked, as is the sample on either side, and those in which
+    /// none is. A block that the span ends in the middle of is neither.
     #[inline(always)]
-    pub fn wholly(&self, side: bool) -> Blocks {
-        self.having(ALL, side) & Blocks::covering(self.len - self.len % BLOCK)
-    }
-
-    /// As [`Marks::wholly`], and so is the sample on either side. `ends` are those beyond the span.
-    #[inline(always)]
-    pub fn well_within(&self, side: bool, ends: [bool; 2]) -> Blocks {
-        let (all, [before, after]) = (Blocks::covering(self.len), ends.map(|end| end == side));
-        let left = self.having(LAST, side).0 << 1 | u64::from(before);
-        let last = all.0 - (all.0 >> 1);
-        let right = (self.having(FIRST, side) & all).0 >> 1 | if after { last } else { 0 };
-        self.wholly(side) & Blocks(left & right)
+    pub fn sides(&self) -> [Blocks; 2] {
+        let (simd, mut sides) = (self.simd, [Blocks::NONE; 2]);
+        for first in (0..PER_BLOCK).step_by(S::F32_LANES) {
+            let before =
+                simd.wrapping_dyn_shr_u32s(self.load(first), simd.splat_u32s(BLOCK as u32 - 1));
+            let after = simd.and_u32s(self.load(first + 2), simd.splat_u32s(1));
+            let sum = simd.add_u32s(self.load(first + 1), simd.add_u32s(before, after));
+            for (side, wanted) in sides.iter_mut().zip([ALL + 2, 0]) {
+                let raw = simd.equal_u32s(sum, simd.splat_u32s(wanted));
+                *side = *side | Blocks::of_lanes(Mask { simd, raw }, first);
+            }
+        }
+        [sides[0] & Blocks::filled(self.len), sides[1] & Blocks::filled(self.len)]
     }
 
     /// One bit for each sample of a block that is not on the same side as the sample before it.
     #[inline(always)]
-    pub fn flips(&self, block: usize, before_span: bool) -> u32 {
-        let before = block.checked_sub(1).map_or(before_span, |left| self.bits[left] & LAST != 0);
-        let in_span = ALL >> ((block + 1) * BLOCK).saturating_sub(self.len);
-        (self.bits[block] ^ (self.bits[block] << 1 | u32::from(before))) & in_span
+    pub fn flips(&self, block: usize) -> u32 {
+        let (before, own) = (self.bits[block] >> (BLOCK - 1), self.bits[block + 1]);
+        (own ^ (own << 1 | before)) & ALL >> ((block + 1) * BLOCK).saturating_sub(self.len)
     }
 
     #[inline(always)]
-    fn having(&self, samples: u32, side: bool) -> Blocks {
-        let simd = self.simd;
-        let (samples, wanted) =
-            (simd.splat_u32s(samples), simd.splat_u32s(samples * u32::from(side)));
-        let mut blocks = 0;
-        for (n, &bits) in S::as_simd_u32s(&self.bits).0.iter().enumerate() {
-            let raw = simd.equal_u32s(simd.and_u32s(bits, samples), wanted);
-            blocks |= u64::from(Mask { simd, raw }.bits()) << (n * S::F32_LANES);
-        }
-        Blocks(blocks)
+    fn load(&self, first: usize) -> S::u32s {
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&self.bits[first..][..S::F32_LANES]))
     }
 }
+
+/// The least and the greatest sample in each block that a span fills.
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub struct Extremes([[f32; PER_BLOCK]; 2]);
+
+impl Extremes {
+    pub const ZERO: Self = Self([[0.0; _]; 2]);
+
+    #[inline(always)]
+    pub fn measure<S: Simd>(&mut self, wire: Wire<S>, len: usize) {
+        let Self([least, most]) = self;
+        if let Some(value) = wire.flat() {
+            least.fill(value);
+            return most.fill(value);
+        }
+        for first in (0..len / BLOCK).step_by(8).map(|first| first.min(BLOCKS - 8)) {
+            let [low, high] = wire.simd().extremes(&wire.eight_blocks(first));
+            least[first..first + 8].copy_from_slice(&low);
+            most[first..first + 8].copy_from_slice(&high);
+        }
+    }
+
+    /// For one block in each lane, from `first` on.
+    #[inline(always)]
+    pub fn at<S: Simd>(&self, simd: S, first: usize) -> [Lanes<S>; 2] {
+        [Lanes::load(simd, &self.0[0][first..]), Lanes::load(simd, &self.0[1][first..])]
+    }
+}
+
+/// Finds which of some [`Blocks`] have a sample that passes a test. Inside the test, each name stands
+/// for a vector of the wire of that name.
+///
+/// ```text
+/// let lit = blocks_where!(out.blocks(), |region| region.above(0.0));
+/// ```
+///
+/// A block that the span ends in the middle of may pass by chance. So use the answer only to skip
+/// work that would change nothing.
+macro_rules! blocks_where {
+    ($among:expr, |$($wire:ident),+| $test:expr) => {{
+        let mut found = $crate::signal::blocks::Blocks::NONE;
+        for block in $among {
+            let mut passes = false;
+            for at in $crate::signal::wire::Vectors::<S>::of_block(block) {
+                $(let $wire = $wire.at(at);)+
+                passes |= $test.any();
+            }
+            found = found | $crate::signal::blocks::Blocks::only_if(passes, block);
+        }
+        found
+    }};
+}
+pub(crate) use blocks_where;

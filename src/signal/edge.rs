@@ -3,10 +3,8 @@
 //! It answers with the fraction of each sample that lies above the threshold, not with yes or no.
 //! An analog edge falls anywhere along the line, and so a slow wipe glides and a curve is smooth.
 
-use std::ops::{Add, Mul};
-
-use super::blocks::{BLOCK, Blocks, Marks};
-use super::simd::{IntoLanes, Lanes, Simd};
+use super::blocks::{BLOCK, Blocks, Extremes, Marks, PER_BLOCK, blocks_where};
+use super::simd::{IntoLanes, Lanes, Number, Simd};
 use super::wire::{Out, Wire, compute};
 
 /// Keeps a quotient of two zeros at zero, and is too small to matter otherwise.
@@ -43,7 +41,7 @@ impl<'a, S: Simd> Key<'a, S> {
                 let excess = compute!(scratch, |signal| signal - level);
                 let hard = compare(out, scratch, 0.0);
                 compute!(out, |hard, excess, softness| {
-                    softness.below(HARD).select(hard, (excess / softness + 0.5).clamp(0.0, 1.0))
+                    softness.below(HARD).select(hard, (excess / softness + 0.5).unit())
                 });
                 Self::written(out)
             }
@@ -56,11 +54,43 @@ impl<'a, S: Simd> Key<'a, S> {
         Self::hard(out, excess.wire(), 0.0, rise, excess)
     }
 
+    /// As [`Key::compare`], for a signal whose rise changes along the line. That is `scale` times the
+    /// lesser of the two steps between these three lines, which keeps a jump in them sharp.
+    #[inline(always)]
+    pub fn slanted(
+        out: Out<'a, S>,
+        excess: Out<S>,
+        [above, own, below]: [Wire<S>; 3],
+        scale: f32,
+    ) -> Self {
+        let here = excess.wire();
+        let Some(ends) = ends(here, excess.len()) else {
+            compute!(out, |here, above, own, below| sample(
+                here,
+                here,
+                here,
+                lesser_step(above, own, below) * scale
+            ));
+            return Self::written(out);
+        };
+        // A sample is clear of the edge if it is further from it than it can rise, and on the same
+        // side as its neighbours.
+        let near = blocks_where!(out.blocks(), |here, above, own| ((own - above).abs() * scale
+            + TINY)
+            .above(here.abs()));
+        let [on, off] = Marks::above(here, 0.0, out.len(), ends).sides();
+        let (key, [left, right]) =
+            (Self::sorted(out, on - near, off - near), excess.neighbours(ends));
+        compute!([out] in key.between, |left, here, right, above, own, below| {
+            [sample(left, here, right, lesser_step(above, own, below) * scale)]
+        });
+        key
+    }
+
     /// A key that is written in full already.
     #[inline(always)]
     pub fn written(fractions: Out<'a, S>) -> Self {
-        let all_if =
-            |value| if fractions.wire().is(value) { fractions.blocks() } else { Blocks::NONE };
+        let all_if = |value| fractions.blocks().all_if(fractions.wire().is(value));
         Self::sorted(fractions, all_if(1.0), all_if(0.0))
     }
 
@@ -108,13 +138,12 @@ impl<'a, S: Simd> Key<'a, S> {
     fn soft(out: Out<'a, S>, signal: Wire<S>, level: f32, width: f32) -> Self {
         let slope = width.recip();
         if signal.is_flat() {
-            compute!(out, |signal| (signal - level).mul_add(slope, 0.5).clamp(0.0, 1.0));
+            compute!(out, |signal| (signal - level).mul_add(slope, 0.5).unit());
             return Self::written(out);
         }
-        let on = Marks::above(signal, level + width / 2.0, out.len()).wholly(true);
-        let off = Marks::above(signal, level - width / 2.0, out.len()).wholly(false);
+        let [on, off] = beyond(signal, [level - width / 2.0, level + width / 2.0], out.len());
         let (key, signal) = (Self::sorted(out, on, off), signal.varying());
-        compute!([out] in key.between, |signal| [(signal - level).mul_add(slope, 0.5).clamp(0.0, 1.0)]);
+        compute!([out] in key.between, |signal| [(signal - level).mul_add(slope, 0.5).unit()]);
         key
     }
 
@@ -128,16 +157,16 @@ impl<'a, S: Simd> Key<'a, S> {
             });
             return Self::written(out);
         };
-        let (high, low) = (level + rise / 2.0, level - rise / 2.0);
-        let mut marks = Marks::above(signal, high, len);
-        let on = marks.well_within(true, ends.map(|end| end > high));
-        if rise != 0.0 {
-            marks = Marks::above(signal, low, len);
+        let [on, mut off] = Marks::above(signal, level + rise / 2.0, len, ends).sides();
+        if rise != 0.0 && on != out.blocks() {
+            off = Marks::above(signal, level - rise / 2.0, len, ends).sides()[1];
         }
-        let key = Self::sorted(out, on, marks.well_within(false, ends.map(|end| end > low)));
+        let key = Self::sorted(out, on, off);
         if !key.between.is_empty() {
-            let signal = signal.varying();
-            compute!([scratch] in key.between.widened(), |signal| [signal - level]);
+            if level != 0.0 || !signal.is_same(scratch.wire()) {
+                let signal = signal.varying();
+                compute!([scratch] in key.between.widened(), |signal| [signal - level]);
+            }
             let ([left, right], here) =
                 (scratch.neighbours(ends.map(|end| end - level)), scratch.wire().varying());
             compute!([out] in key.between, |left, here, right| [sample(left, here, right, rise)]);
@@ -155,22 +184,28 @@ pub fn compare<'a, S: Simd>(out: Out<'a, S>, excess: Out<'_, S>, rise: f32) -> W
     Key::compare(out, excess, rise).wire()
 }
 
-/// As [`compare`], for a signal whose rise changes along the line.
-#[inline(always)]
-pub fn compare_slanted<'a, S: Simd>(
-    out: Out<'a, S>,
-    excess: Out<'_, S>,
-    rise: Wire<'_, S>,
-) -> Wire<'a, S> {
-    let here = excess.wire();
-    let [left, right] = ends(here, excess.len()).map_or([here; 2], |ends| excess.neighbours(ends));
-    compute!(out, |left, here, right, rise| sample(left, here, right, rise))
-}
-
 /// As [`compare`], or a linear blend `softness` wide where that is more than nothing.
 #[inline(always)]
 pub fn key<'a, S: Simd>(out: Out<'a, S>, excess: Out<'_, S>, softness: Wire<'_, S>) -> Wire<'a, S> {
     Key::new(out, excess.wire(), 0.0, softness, excess).wire()
+}
+
+/// The blocks that are wholly above the upper of two levels, and those nowhere above the lower.
+#[inline(always)]
+fn beyond<S: Simd>(signal: Wire<S>, [low, high]: [f32; 2], len: usize) -> [Blocks; 2] {
+    let (mut extremes, mut above, mut below) = (Extremes::ZERO, Blocks::NONE, Blocks::filled(len));
+    extremes.measure(signal, len);
+    for first in (0..PER_BLOCK).step_by(S::F32_LANES) {
+        let [least, most] = extremes.at(signal.simd(), first);
+        above = above | Blocks::of_lanes(least.above(high), first);
+        below = below - Blocks::of_lanes(most.above(low), first);
+    }
+    [above & Blocks::filled(len), below]
+}
+
+#[inline(always)]
+fn lesser_step<S: Simd>(above: Lanes<S>, own: Lanes<S>, below: Lanes<S>) -> Lanes<S> {
+    (own - above).abs().min((below - own).abs())
 }
 
 /// The samples before and after a span, unless neighbours add nothing.
@@ -183,17 +218,12 @@ fn ends<S: Simd>(wire: Wire<S>, len: usize) -> Option<[f32; 2]> {
     Some([before, extend(wire.sample(len - 3), wire.sample(len - 2), wire.sample(len - 1))])
 }
 
-/// How much a signal changes down a row: a number, or a vector of them.
-trait Rise<S: Simd>: IntoLanes<S> + Add<f32, Output = Self> + Mul<f32, Output = Self> {}
-
-impl<S: Simd, T: IntoLanes<S> + Add<f32, Output = T> + Mul<f32, Output = T>> Rise<S> for T {}
-
 #[inline(always)]
 fn sample<S: Simd>(
     left: Lanes<S>,
     here: Lanes<S>,
     right: Lanes<S>,
-    rise: impl Rise<S>,
+    rise: impl Number + IntoLanes<S>,
 ) -> Lanes<S> {
     let (first, of_first) = half_sample(here, (here + left) * 0.5, rise);
     let (second, of_second) = half_sample(here, (here + right) * 0.5, rise);
@@ -203,7 +233,11 @@ fn sample<S: Simd>(
 
 /// How much of a straight stretch of signal is above zero, and out of how much.
 #[inline(always)]
-fn half_sample<S: Simd>(from: Lanes<S>, to: Lanes<S>, rise: impl Rise<S>) -> (Lanes<S>, Lanes<S>) {
+fn half_sample<S: Simd>(
+    from: Lanes<S>,
+    to: Lanes<S>,
+    rise: impl Number + IntoLanes<S>,
+) -> (Lanes<S>, Lanes<S>) {
     let swing = (from - to).abs() + (rise + TINY);
     ((from.max(to) + rise * 0.5).clamp(0.0, swing), swing)
 }
@@ -236,26 +270,20 @@ pub fn crossings<'a, S: Simd>(
     last: &mut f32,
 ) -> impl Iterator<Item = Crossing> + use<'a, S> {
     let before = std::mem::replace(last, wire.sample(len - 1));
-    let was_above = before > threshold;
+    let has_marks = len > 1 && !wire.is_flat();
     let marks =
-        if len > 1 && !wire.is_flat() { Some(Marks::above(wire, threshold, len)) } else { None };
+        if has_marks { Some(Marks::above(wire, threshold, len, [before, *last])) } else { None };
     let (mut blocks, mut flips, mut block) = match &marks {
         Some(marks) => {
-            let ends = [was_above, *last > threshold];
-            (
-                Blocks::covering(len)
-                    - marks.well_within(true, ends)
-                    - marks.well_within(false, ends),
-                0,
-                0,
-            )
+            let [above, below] = marks.sides();
+            (Blocks::covering(len) - above - below, 0, 0)
         }
-        None => (Blocks::NONE, u32::from(was_above != (wire.sample(0) > threshold)), 0),
+        None => (Blocks::NONE, u32::from((before > threshold) != (wire.sample(0) > threshold)), 0),
     };
     std::iter::from_fn(move || {
         while flips == 0 {
             block = blocks.next()?;
-            flips = marks.as_ref()?.flips(block, was_above);
+            flips = marks.as_ref()?.flips(block);
         }
         let index = block * BLOCK + flips.trailing_zeros() as usize;
         flips &= flips - 1;

@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 pub mod allocations;
+mod bilinear;
 mod bitmap;
 pub mod blocks;
 pub mod color;
@@ -10,22 +11,26 @@ mod field;
 pub mod font;
 pub mod level;
 mod pages;
+mod parallel;
 mod phosphor;
 pub mod pixels;
 mod raster;
 pub mod simd;
 mod sinc;
-mod slices;
 mod sound;
 mod standard;
 mod store;
 pub mod wire;
+mod workers;
 
+pub use bilinear::{Axis, Bilinear, MOST_LOOKS};
 pub use bitmap::Bitmap;
 pub use field::{Field, PixelFormat};
-pub use phosphor::{Phosphor, split};
+pub use parallel::{Clock, Parallel};
+pub use phosphor::{Beam, Phosphor, STRIP, Strip};
 pub use raster::{Beat, Raster, Span, TICKS_PER_LINE};
 pub use sinc::{Sinc, Tape};
 pub use sound::{Sound, Stereo};
 pub use standard::{Fraction, Parity, Scan, Standard};
 pub use store::{Store, Stored, Track, resident};
+pub use workers::Workers;

@@ -39,6 +39,13 @@ impl Pages {
             _witness: Vec::with_capacity(len),
         }
     }
+
+    /// Zeros that have been written, so that the field thread takes no page fault on them.
+    pub fn resident(len: usize) -> Self {
+        let mut pages = Self::new(len);
+        pages.fill(0);
+        pages
+    }
 }
 
 impl Deref for Pages {

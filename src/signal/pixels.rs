@@ -1,11 +1,11 @@
 //! Between 4:2:2 bytes and `f32` Y, Cb, Cr at 4:4:4.
 //!
 //! Chroma is repeated on the way in and averaged in pairs on the way out, so legal video makes the
-//! round trip bit for bit. These loops shuffle bytes, which the compiler vectorizes well and
-//! portable vector types cannot express; [`Level`] compiles each for every instruction set.
+//! round trip bit for bit. UYVY and YUYV, which most cards give, go a vector at a time. The other
+//! loops shuffle bytes in ways that only the compiler can vectorize, for each [`Level`].
 
 use super::PixelFormat;
-use super::simd::{Level, ROUNDER, prefetch};
+use super::simd::{Kernel, Lanes, Level, ROUNDER, Simd, WIDEST, prefetch};
 
 /// Work on a line starts at a multiple of this many samples, which is what v210 packs together.
 pub const GROUP: usize = 48;
@@ -18,14 +18,30 @@ const EIGHT: Depth = Depth(1.0);
 const TEN: Depth = Depth(4.0);
 
 impl Depth {
+    const fn black(self) -> f32 {
+        16.0 * self.0
+    }
+
+    const fn no_chroma(self) -> f32 {
+        128.0 * self.0
+    }
+
+    const fn luma_step(self) -> f32 {
+        (219.0 * self.0).recip()
+    }
+
+    const fn chroma_step(self) -> f32 {
+        (224.0 * self.0).recip()
+    }
+
     #[inline(always)]
     fn luma(self, code: u32) -> f32 {
-        (code as i32 as f32 - 16.0 * self.0) * (219.0 * self.0).recip()
+        (code as i32 as f32 - self.black()) * self.luma_step()
     }
 
     #[inline(always)]
     fn chroma(self, code: u32) -> f32 {
-        (code as i32 as f32 - 128.0 * self.0) * (224.0 * self.0).recip()
+        (code as i32 as f32 - self.no_chroma()) * self.chroma_step()
     }
 
     #[inline(always)]
@@ -47,6 +63,13 @@ impl Depth {
         let code = if code > lowest { code } else { lowest };
         (if code < highest { code } else { highest }).to_bits() & CODE
     }
+
+    /// The same for a vector, in which each code is left in the low bits.
+    #[inline(always)]
+    fn codes<S: Simd>(self, steps: Lanes<S>, zero_code: f32) -> Lanes<S> {
+        let code = steps + (ROUNDER + zero_code * self.0);
+        code.max(ROUNDER + self.0).at_most(ROUNDER + 255.0 * self.0 - 1.0)
+    }
 }
 
 /// Reads as many samples as `picture` holds from a line, starting at `column`.
@@ -58,18 +81,31 @@ pub fn unpack(
     column: usize,
     picture: [&mut [f32]; 3],
 ) {
-    let [y, cb, cr] = picture;
-    prefetch_next_line(format, line, column, y.len());
-    level.vectorize(
-        #[inline(always)]
-        || match format {
-            PixelFormat::Uyvy => unpack_packed::<8, 0>(&line[column * 2..], y, cb, cr),
-            PixelFormat::Yuyv => unpack_packed::<0, 8>(&line[column * 2..], y, cb, cr),
+    prefetch_next_line(format, line, column, picture[0].len());
+    level.run(Unpack { format, line, column, picture });
+}
+
+struct Unpack<'a> {
+    format: PixelFormat,
+    line: &'a [u8],
+    column: usize,
+    picture: [&'a mut [f32]; 3],
+}
+
+impl Kernel for Unpack<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { format, line, column, picture: [y, cb, cr] } = self;
+        match format {
+            PixelFormat::Uyvy => unpack_packed::<S, 8, 0>(simd, &line[column * 2..], y, cb, cr),
+            PixelFormat::Yuyv => unpack_packed::<S, 0, 8>(simd, &line[column * 2..], y, cb, cr),
             PixelFormat::V210 => unpack_v210(line, column, y, cb, cr),
             PixelFormat::Planar8 => unpack_planar::<1>(EIGHT, line, column, y, cb, cr),
             PixelFormat::Planar10 => unpack_planar::<2>(TEN, line, column, y, cb, cr),
-        },
-    );
+        }
+    }
 }
 
 /// Writes `picture` into a line, starting at `column`, on the same terms as [`unpack`].
@@ -80,18 +116,31 @@ pub fn pack(
     column: usize,
     picture: [&[f32]; 3],
 ) {
-    let [y, cb, cr] = picture;
-    prefetch_next_line(format, line, column, y.len());
-    level.vectorize(
-        #[inline(always)]
-        || match format {
-            PixelFormat::Uyvy => pack_packed::<8, 0>(&mut line[column * 2..], y, cb, cr),
-            PixelFormat::Yuyv => pack_packed::<0, 8>(&mut line[column * 2..], y, cb, cr),
+    prefetch_next_line(format, line, column, picture[0].len());
+    level.run(Pack { format, line, column, picture });
+}
+
+struct Pack<'a> {
+    format: PixelFormat,
+    line: &'a mut [u8],
+    column: usize,
+    picture: [&'a [f32]; 3],
+}
+
+impl Kernel for Pack<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { format, line, column, picture: [y, cb, cr] } = self;
+        match format {
+            PixelFormat::Uyvy => pack_packed::<S, 8, 0>(simd, &mut line[column * 2..], y, cb, cr),
+            PixelFormat::Yuyv => pack_packed::<S, 0, 8>(simd, &mut line[column * 2..], y, cb, cr),
             PixelFormat::V210 => pack_v210(line, column, y, cb, cr),
             PixelFormat::Planar8 => pack_planar::<1>(EIGHT, line, column, y, cb, cr),
             PixelFormat::Planar10 => pack_planar::<2>(TEN, line, column, y, cb, cr),
-        },
-    );
+        }
+    }
 }
 
 /// Fetches this span's share of the line below, which follows this one in a field's memory.
@@ -111,31 +160,75 @@ fn pairs_mut<T>(samples: &mut [T]) -> &mut [[T; 2]] {
     samples.as_chunks_mut().0
 }
 
-/// `Y` and `C` are the bits at which a word's first luma and first chroma byte lie.
+/// Each sample has two bytes: its Y at bit `Y`, and Cb or Cr by turns at bit `C`.
 #[inline(always)]
-fn unpack_packed<const Y: u32, const C: u32>(
+fn unpack_packed<S: Simd, const Y: u32, const C: u32>(
+    simd: S,
     bytes: &[u8],
     y: &mut [f32],
     cb: &mut [f32],
     cr: &mut [f32],
 ) {
-    for (y, bytes) in y.iter_mut().zip(pairs(bytes)) {
-        *y = EIGHT.luma(u32::from(u16::from_le_bytes(*bytes)) >> Y & 0xff);
+    let (lanes, words) = (S::F32_LANES, &pairs(bytes)[..y.len()]);
+    let whole = y.len() - y.len() % lanes;
+    if cb.is_empty() {
+        for (words, y) in words.chunks_exact(lanes).zip(y.chunks_exact_mut(lanes)) {
+            ((byte_of::<S, Y>(simd, words) - EIGHT.black()) * EIGHT.luma_step()).store(y);
+        }
     }
-    for ((cb, cr), bytes) in pairs_mut(cb).iter_mut().zip(pairs_mut(cr)).zip(bytes.as_chunks().0) {
-        let word = u32::from_le_bytes(*bytes);
-        *cb = [EIGHT.chroma(word >> C & 0xff); 2];
-        *cr = [EIGHT.chroma(word >> (C + 16) & 0xff); 2];
+    let chroma = cb.chunks_exact_mut(lanes).zip(cr.chunks_exact_mut(lanes));
+    for ((words, y), (cb, cr)) in
+        words.chunks_exact(lanes).zip(y.chunks_exact_mut(lanes)).zip(chroma)
+    {
+        let (luma, by_turns) = (byte_of::<S, Y>(simd, words), byte_of::<S, C>(simd, words));
+        ((luma - EIGHT.black()) * EIGHT.luma_step()).store(y);
+        let by_turns = (by_turns - EIGHT.no_chroma()) * EIGHT.chroma_step();
+        by_turns.alternate(by_turns.swap_pairs()).store(cb);
+        by_turns.swap_pairs().alternate(by_turns).store(cr);
+    }
+    for at in whole..y.len() {
+        let code = |at: usize, bit: u32| u32::from(u16::from_le_bytes(words[at]) >> bit & 0xff);
+        y[at] = EIGHT.luma(code(at, Y));
+        if !cb.is_empty() {
+            (cb[at], cr[at]) = (EIGHT.chroma(code(at & !1, C)), EIGHT.chroma(code(at | 1, C)));
+        }
     }
 }
 
+/// The byte at this bit of each word, as a number.
 #[inline(always)]
-fn pack_packed<const Y: u32, const C: u32>(bytes: &mut [u8], y: &[f32], cb: &[f32], cr: &[f32]) {
-    let samples = pairs(y).iter().zip(pairs(cb)).zip(pairs(cr));
-    for (bytes, ((y, cb), cr)) in bytes.as_chunks_mut().0.iter_mut().zip(samples) {
-        let luma = EIGHT.luma_code(y[0]) | EIGHT.luma_code(y[1]) << 16;
-        let chroma = EIGHT.chroma_code(cb) | EIGHT.chroma_code(cr) << 16;
-        *bytes = (luma << Y | chroma << C).to_le_bytes();
+fn byte_of<S: Simd, const BIT: u32>(simd: S, words: &[[u8; 2]]) -> Lanes<S> {
+    let mut codes = [0.0; WIDEST];
+    for (code, word) in codes.iter_mut().zip(&words[..S::F32_LANES]) {
+        *code = f32::from(u16::from_le_bytes(*word) >> BIT & 0xff);
+    }
+    Lanes::load(simd, &codes)
+}
+
+#[inline(always)]
+fn pack_packed<S: Simd, const Y: u32, const C: u32>(
+    simd: S,
+    bytes: &mut [u8],
+    y: &[f32],
+    cb: &[f32],
+    cr: &[f32],
+) {
+    let (lanes, words) = (S::F32_LANES, &mut pairs_mut(bytes)[..y.len()]);
+    let chroma = cb.chunks_exact(lanes).zip(cr.chunks_exact(lanes));
+    for ((words, y), (cb, cr)) in
+        words.chunks_exact_mut(lanes).zip(y.chunks_exact(lanes)).zip(chroma)
+    {
+        let (cb, cr) = (Lanes::load(simd, cb), Lanes::load(simd, cr));
+        let by_turns = cb.alternate(cr) + cr.alternate(cb).swap_pairs();
+        let luma = EIGHT.codes(Lanes::load(simd, y) * 219.0, 16.0).to_array();
+        let chroma = EIGHT.codes(by_turns * 112.0, 128.0).to_array();
+        for ((word, luma), chroma) in words.iter_mut().zip(luma).zip(chroma) {
+            *word = ((luma.to_bits() << Y | chroma.to_bits() << C) as u16).to_le_bytes();
+        }
+    }
+    for at in y.len() - y.len() % lanes..y.len() {
+        let chroma = EIGHT.chroma_code(&pairs([cb, cr][at % 2])[at / 2]);
+        words[at] = ((EIGHT.luma_code(y[at]) << Y | chroma << C) as u16).to_le_bytes();
     }
 }
 
@@ -267,7 +360,9 @@ mod tests {
     #[test]
     fn every_code_survives_the_round_trip_at_every_level() {
         let mut random = fastrand::Rng::with_seed(1);
-        for (format, width) in FORMATS.into_iter().flat_map(|f| [(f, 720), (f, 1280), (f, 1920)]) {
+        for (format, width) in
+            FORMATS.into_iter().flat_map(|f| [(f, 54), (f, 720), (f, 1280), (f, 1920)])
+        {
             let picture = [(); 3].map(|()| (0..width).map(|_| random.f32() * 2.0 - 0.8).collect());
             let line = packed(Level::best().unwrap(), format, &picture);
             for level in Level::available() {

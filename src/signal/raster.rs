@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::simd::Number;
 use super::wire::SPAN;
 use super::{Parity, Scan, Standard};
 
@@ -89,9 +90,9 @@ impl Raster {
     /// Turns frame rows below the picture's top edge into this field's lines. Both count from the
     /// upper side of the first, so that the middle of a row or a line is at a half.
     #[inline(always)]
-    pub fn lines_down(&self, rows: f32) -> f32 {
+    pub fn lines_down<T: Number>(&self, rows: T) -> T {
         let lines_per_row = if self.parity == Parity::Whole { 1.0 } else { 0.5 };
-        (rows - (self.parity.first_row() as f32 + 0.5)) * lines_per_row + 0.5
+        (rows + (-0.5 - self.parity.first_row() as f32)) * lines_per_row + 0.5
     }
 
     /// The spans of a line's horizontal blanking.
@@ -105,6 +106,7 @@ impl Raster {
     }
 
     /// One tick of the control pass, as a span of a single long sample.
+    #[inline(always)]
     pub fn tick(&self, tick: usize) -> Span<'_> {
         let step = self.standard.line_samples as f64 / TICKS_PER_LINE as f64;
         let start = (tick % TICKS_PER_LINE) as f64 * step;

@@ -4,7 +4,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 use super::pages::Pages;
-use super::simd::{Simd, prefetch};
+use super::simd::{Lanes, Simd, prefetch};
 use super::wire::{SPAN, Wire};
 use super::{Raster, Span, Standard, TICKS_PER_LINE, level};
 
@@ -46,11 +46,11 @@ impl Store {
         Self { width, len: width * lines, samples: samples.as_mut_ptr(), flat, _memory: memory }
     }
 
-    /// Every line, end to end.
+    /// Every line, end to end, and then the padding.
     #[inline(always)]
     pub fn samples(&self) -> &[f32] {
         // SAFETY: the store is this long, and `write` promises that nobody reads all of it.
-        unsafe { std::slice::from_raw_parts(self.samples, self.len) }
+        unsafe { std::slice::from_raw_parts(self.samples, self.len + SPAN) }
     }
 
     /// What was stored under `span`, but on another of the field's lines if wished.
@@ -96,7 +96,7 @@ impl Store {
 #[derive(Clone, Copy)]
 pub enum Stored<'a> {
     Steady(f32),
-    /// Every line of the field, end to end.
+    /// Every line of the field, end to end, and then a span of padding.
     Samples(&'a [f32]),
 }
 
@@ -110,6 +110,15 @@ impl Stored<'_> {
         }
     }
 
+    /// A vector of the samples from `line × width + column` on.
+    #[inline(always)]
+    pub fn lanes<S: Simd>(self, simd: S, index: usize) -> Lanes<S> {
+        match self {
+            Self::Steady(value) => Lanes::splat(simd, value),
+            Self::Samples(samples) => Lanes::load(simd, &samples[index..]),
+        }
+    }
+
     /// Fills `samples`, starting from `line × width + column`.
     #[inline(always)]
     pub fn copy_to(self, index: usize, samples: &mut [f32]) {
@@ -119,10 +128,10 @@ impl Stored<'_> {
         }
     }
 
-    /// Fills `mean` with the mean of a band `rows` tall, centred `depth` rows below the picture's
-    /// top edge. The band is at least a line tall, and lies at the same place in either field.
+    /// Fills `mean` from `column` on with the mean of a band `rows` tall, centred `depth` rows below
+    /// the picture's top edge. It is at least a line tall, and at the same place in either field.
     #[inline(always)]
-    pub fn band(self, raster: &Raster, depth: f32, rows: f32, mean: &mut [f32]) {
+    pub fn band(self, raster: &Raster, [depth, rows]: [f32; 2], column: usize, mean: &mut [f32]) {
         let Self::Samples(samples) = self else { return self.copy_to(0, mean) };
         let lines = raster.standard.field_height() as f32;
         let height = (rows / raster.parity.row_step() as f32).clamp(1.0, lines);
@@ -131,7 +140,9 @@ impl Stored<'_> {
         mean.fill(0.0);
         for line in top as usize..bottom.ceil() as usize {
             let share = (bottom.min(line as f32 + 1.0) - top.max(line as f32)) / height;
-            for (sum, sample) in mean.iter_mut().zip(&samples[line * raster.standard.width..]) {
+            for (sum, sample) in
+                mean.iter_mut().zip(&samples[line * raster.standard.width + column..])
+            {
                 *sum += sample * share;
             }
         }

@@ -9,6 +9,7 @@
 use std::cell::Cell;
 use std::marker::PhantomData;
 
+use super::Span;
 use super::blocks::{BLOCK, Blocks};
 use super::simd::{IntoLanes, Lanes, Simd, WIDEST, is_tick};
 
@@ -20,6 +21,9 @@ pub const SPAN: usize = 960;
 const FIRST: usize = 2 * WIDEST;
 
 /// The memory behind a wire.
+///
+/// Its size is not a multiple of 4096, or the same sample of every plane would compete for one set
+/// of the L1 cache.
 ///
 /// The flat value has a place of its own, so a kernel may read and write the same plane even when
 /// that turns it from flat to varying. The margins hold a sample's neighbours for the comparator.
@@ -33,7 +37,7 @@ pub struct Plane {
 
 #[derive(Clone)]
 #[repr(C, align(64))]
-struct Values(Cell<[f32; FIRST + SPAN + WIDEST]>);
+struct Values(Cell<[f32; FIRST + SPAN + 2 * WIDEST]>);
 
 const FLAT: usize = 0;
 const VARYING: usize = usize::MAX;
@@ -57,8 +61,9 @@ impl Plane {
     }
 
     #[inline(always)]
-    fn pointer(&self, mask: usize) -> *mut f32 {
-        self.values.0.as_ptr().cast::<f32>().wrapping_add(FIRST & mask)
+    fn pointer<S: Simd>(&self, mask: usize, tick: TickPlace) -> *mut f32 {
+        let start = if is_tick::<S>() { FIRST + tick.place() } else { FIRST & mask };
+        self.values.0.as_ptr().cast::<f32>().wrapping_add(start)
     }
 
     /// The samples, for the caller to overwrite.
@@ -68,19 +73,20 @@ impl Plane {
         &mut self.values.0.get_mut()[FIRST..FIRST + SPAN]
     }
 
-    /// The samples, spelled out if the wire is flat.
+    /// The first so many samples, spelled out if the wire is flat.
     #[inline(always)]
-    pub fn samples(&mut self) -> &[f32] {
+    pub fn samples(&mut self, len: usize) -> &[f32] {
         let (flat, samples) = self.values.0.get_mut().split_at_mut(FIRST);
         if self.mask.get() == FLAT {
-            samples.fill(flat[0]);
+            samples[..len].fill(flat[0]);
         }
-        &samples[..SPAN]
+        &samples[..len]
     }
 
+    /// What it holds for one of a run of ticks.
     #[inline(always)]
-    pub fn first(&self) -> f32 {
-        self.cells()[FIRST & self.mask.get()].get()
+    pub fn tick(&self, tick: TickPlace) -> &Cell<f32> {
+        &self.cells()[FIRST + tick.place()]
     }
 
     #[inline(always)]
@@ -89,10 +95,32 @@ impl Plane {
         self.cells()[..WIDEST].iter().for_each(|cell| cell.set(value));
     }
 
+    /// `tick` counts only in the control pass.
     #[inline(always)]
-    pub fn wire<S: Simd>(&self, simd: S) -> Wire<'_, S> {
+    pub fn wire<S: Simd>(&self, simd: S, tick: TickPlace) -> Wire<'_, S> {
         let mask = if is_tick::<S>() { FLAT } else { self.mask.get() };
-        Wire { simd, first: self.pointer(mask), mask, memory: PhantomData }
+        Wire { simd, first: self.pointer::<S>(mask, tick), mask, memory: PhantomData }
+    }
+}
+
+/// The control pass gives each step a run of ticks at a time, and a plane holds a value for each.
+/// This is a tick's place in its run.
+#[derive(Clone, Copy, Default)]
+pub struct TickPlace(u8);
+
+impl TickPlace {
+    /// Runs begin at the multiples of this.
+    pub const RUN: usize = 1 << u8::BITS;
+
+    /// That of a field's tick.
+    #[inline(always)]
+    pub fn of(tick: usize) -> Self {
+        Self(tick as u8)
+    }
+
+    #[inline(always)]
+    fn place(self) -> usize {
+        self.0.into()
     }
 }
 
@@ -119,6 +147,14 @@ impl Steady {
 /// The place of one vector in a span. Only [`Out`] makes these, which keeps them within [`SPAN`].
 #[derive(Clone, Copy)]
 pub struct At(usize);
+
+impl At {
+    /// That of its first sample.
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
 
 /// A span of a signal, to read.
 #[derive(Clone, Copy)]
@@ -174,7 +210,7 @@ impl<'a, S: Simd> Wire<'a, S> {
     }
 
     #[inline(always)]
-    pub(super) fn simd(self) -> S {
+    pub fn simd(self) -> S {
         self.simd
     }
 
@@ -203,6 +239,37 @@ impl<'a, S: Simd> Wire<'a, S> {
         Lanes { simd: self.simd, raw }
     }
 
+    /// The least and the greatest sample in some blocks, or wider if the span ends within one.
+    #[inline(always)]
+    pub fn extent(self, blocks: Blocks) -> [f32; 2] {
+        if let Some(value) = self.flat() {
+            return [value; 2];
+        }
+        let (mut least, mut most) =
+            (Lanes::splat(self.simd, f32::MAX), Lanes::splat(self.simd, f32::MIN));
+        for block in blocks {
+            for at in Vectors::<S>::of_block(block) {
+                let samples = self.varying().at(at);
+                (least, most) = (samples.min(least), samples.max(most));
+            }
+        }
+        [self.simd.reduce_min_f32s(least.raw), self.simd.reduce_max_f32s(most.raw)]
+    }
+
+    /// A copy of the samples of eight blocks of a wire that varies.
+    #[inline(always)]
+    pub(super) fn eight_blocks(self, first: usize) -> [[f32; BLOCK]; 8] {
+        assert!(!self.is_flat() && first <= SPAN / BLOCK - 8);
+        // SAFETY: as asserted, they are among its `SPAN` values.
+        unsafe { self.first.add(first * BLOCK).cast::<[[f32; BLOCK]; 8]>().read() }
+    }
+
+    /// Whether the two are read from the same place.
+    #[inline(always)]
+    pub fn is_same(self, other: Wire<S>) -> bool {
+        self.first == other.first && self.mask == other.mask
+    }
+
     /// The same wire, which the compiler now knows to vary.
     #[inline(always)]
     pub fn varying(self) -> Self {
@@ -220,7 +287,7 @@ impl<'a, S: Simd> Wire<'a, S> {
     #[inline(always)]
     pub fn limit_to(self, samples: &mut [f32], limit: f32) {
         for (at, vector) in Vectors::<S>::new(SPAN).zip(S::as_mut_simd_f32s(samples).0) {
-            *vector = self.at(at).clamp(-limit, limit).raw;
+            *vector = self.at(at).within(limit).raw;
         }
     }
 }
@@ -241,6 +308,31 @@ impl<S: Simd> Held<S> {
     }
 }
 
+/// A span of bytes, which [`compute!`] reads as numbers from 0 to 255.
+#[derive(Clone, Copy)]
+pub struct Codes<'a, S: Simd>(S, &'a [u8]);
+
+impl<'a, S: Simd> Codes<'a, S> {
+    #[inline(always)]
+    pub fn new(simd: S, codes: &'a [u8]) -> Self {
+        Self(simd, codes)
+    }
+
+    #[inline(always)]
+    pub fn is_flat(self) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    pub fn at(self, At(offset): At) -> Lanes<S> {
+        let mut values = [0.0; WIDEST];
+        for (value, &code) in values.iter_mut().zip(&self.1[offset..][..S::F32_LANES]) {
+            *value = code.into();
+        }
+        Lanes::load(self.0, &values)
+    }
+}
+
 /// A span of a signal, to write.
 #[derive(Clone, Copy)]
 pub struct Out<'a, S: Simd> {
@@ -248,12 +340,13 @@ pub struct Out<'a, S: Simd> {
     plane: &'a Plane,
     /// Zero if nothing reads this output, which is how kernels come to skip it.
     len: usize,
+    tick: TickPlace,
 }
 
 impl<'a, S: Simd> Out<'a, S> {
     #[inline(always)]
-    pub fn new(simd: S, plane: &'a Plane, len: usize) -> Self {
-        Self { simd, plane, len: len.min(if is_tick::<S>() { 1 } else { SPAN }) }
+    pub fn new(simd: S, plane: &'a Plane, len: usize, tick: TickPlace) -> Self {
+        Self { simd, plane, tick, len: len.min(if is_tick::<S>() { 1 } else { SPAN }) }
     }
 
     #[inline(always)]
@@ -264,7 +357,7 @@ impl<'a, S: Simd> Out<'a, S> {
     /// What has been written so far.
     #[inline(always)]
     pub fn wire(self) -> Wire<'a, S> {
-        self.plane.wire(self.simd)
+        self.plane.wire(self.simd, self.tick)
     }
 
     /// Writes one value for the whole span.
@@ -277,6 +370,17 @@ impl<'a, S: Simd> Out<'a, S> {
     #[inline(always)]
     pub fn copy(self, wire: Wire<'_, S>) -> Wire<'a, S> {
         if self.holds(wire) { self.wire() } else { compute!(self, |wire| wire) }
+    }
+
+    /// A table of samples as a wire, where `samples` begins under the span and is padded to
+    /// [`SPAN`]. Along the picture it is read where it lies. Elsewhere its first sample is written.
+    #[inline(always)]
+    pub fn view<'b>(self, span: &Span, samples: &'b [f32]) -> Wire<'b, S>
+    where
+        'a: 'b,
+    {
+        let samples = samples.first_chunk().expect("the table is padded");
+        if span.is_active() { Wire::over(self.simd, samples, false) } else { self.set(samples[0]) }
     }
 
     /// Writes one value in some blocks, and leaves the rest to be written.
@@ -328,8 +432,9 @@ impl<'a, S: Simd> Out<'a, S> {
     /// The samples, for a kernel that must write them one at a time.
     #[inline(always)]
     pub fn samples(self) -> &'a [Cell<f32>] {
-        self.plane.mask.set(mask::<S>(false));
-        &self.plane.cells()[FIRST & mask::<S>(false)..][..self.len]
+        self.open(false);
+        &self.plane.cells()[FIRST + if is_tick::<S>() { self.tick.place() } else { 0 }..]
+            [..self.len]
     }
 
     /// Each sample's left and right neighbours, given those that lie beyond the two ends.
@@ -338,7 +443,7 @@ impl<'a, S: Simd> Out<'a, S> {
         self.plane.cells()[FIRST - 1].set(before);
         self.plane.cells()[FIRST + self.len].set(after);
         // The margins keep both shifted views inside the plane.
-        let first = self.plane.pointer(VARYING);
+        let first = self.plane.pointer::<S>(VARYING, self.tick);
         [
             Wire::new(self.simd, first.wrapping_sub(1), false),
             Wire::new(self.simd, first.wrapping_add(1), false),
@@ -352,8 +457,14 @@ impl<'a, S: Simd> Out<'a, S> {
 
     #[inline(always)]
     fn open(self, flat: bool) -> Pen<'a, S> {
-        self.plane.mask.set(mask::<S>(flat));
-        Pen { simd: self.simd, first: self.plane.pointer(mask::<S>(flat)), memory: PhantomData }
+        if !is_tick::<S>() {
+            self.plane.mask.set(mask::<S>(flat));
+        }
+        Pen {
+            simd: self.simd,
+            first: self.plane.pointer::<S>(mask::<S>(flat), self.tick),
+            memory: PhantomData,
+        }
     }
 }
 
@@ -366,7 +477,17 @@ pub struct Pen<'a, S: Simd> {
     memory: PhantomData<&'a Cell<f32>>,
 }
 
-impl<S: Simd> Pen<'_, S> {
+impl<'a, S: Simd> Pen<'a, S> {
+    #[inline(always)]
+    pub(super) fn narrow(self) -> Pen<'a, S::Narrow> {
+        Pen { simd: self.simd.narrow(), first: self.first, memory: PhantomData }
+    }
+
+    #[inline(always)]
+    pub(super) fn written(self, at: At) -> Lanes<S> {
+        Wire::new(self.simd, self.first, false).at(at)
+    }
+
     #[inline(always)]
     pub fn put(self, At(offset): At, value: impl IntoLanes<S>) {
         // SAFETY: the offset is a vector short of `SPAN` at most, and the plane is made of cells.
@@ -388,20 +509,9 @@ impl<S: Simd> Vectors<S> {
     }
 
     #[inline(always)]
-    pub(super) fn of_block(block: usize) -> Self {
-        debug_assert!(block < SPAN / BLOCK);
+    pub fn of_block(block: usize) -> Self {
+        let block = block.min(SPAN / BLOCK - 1);
         Self { next: block * BLOCK, end: (block + 1) * BLOCK, simd: PhantomData }
-    }
-
-    /// The next few at once, for a kernel with much to fetch for each turn of its loop.
-    /// Past the end, the last one comes again.
-    #[inline(always)]
-    pub fn several<const N: usize>(&mut self) -> Option<[At; N]> {
-        let mut places = [self.next()?; N];
-        for n in 1..N {
-            places[n] = self.next().unwrap_or(places[n - 1]);
-        }
-        Some(places)
     }
 }
 
@@ -450,7 +560,16 @@ pub fn open_blocks<S: Simd, const N: usize>(
 /// the loop, with the knobs in registers and no index masks. Use it where patches spend their time.
 ///
 /// `[outs] in blocks` computes only those [`Blocks`], and leaves the rest to be written.
+/// `[outs] for blocks` is for outputs that are read in those alone, and may leave them flat.
 macro_rules! compute {
+    ([$($out:expr),+] for $blocks:expr, |$($wire:ident),+| $body:expr) => {
+        if $($wire.is_flat())&+ {
+            let (pens, vectors) = $crate::signal::wire::open([$($out),+], true);
+            $crate::signal::wire::compute!(@fill pens vectors |$($wire),+| $body)
+        } else {
+            $crate::signal::wire::compute!([$($out),+] in $blocks, |$($wire),+| $body)
+        }
+    };
     ($out:tt $(in $blocks:expr)?, knobs($($knob:ident),+), |$($wire:ident),+| $body:expr) => {
         if $($knob.is_flat())&+ & $(!$wire.is_flat())&+ {
             $(let $knob = $knob.held();)+
@@ -469,8 +588,8 @@ macro_rules! compute {
             }
         }
     };
-    ([$($out:expr),+] in $blocks:expr, |$($wire:ident),+| $body:expr) => {{
-        let (pens, blocks) = $crate::signal::wire::open_blocks([$($out),+], $blocks);
+    ($outs:tt in $blocks:expr, |$($wire:ident),+| $body:expr) => {{
+        let (pens, blocks) = $crate::signal::wire::open_blocks($outs, $blocks);
         for vectors in blocks {
             $crate::signal::wire::compute!(@fill pens vectors |$($wire),+| $body)
         }
@@ -527,5 +646,12 @@ impl<'a, S: Simd> Picture<Out<'a, S>> {
         self.y.copy(picture.y);
         self.cb.copy(picture.cb);
         self.cr.copy(picture.cr);
+    }
+
+    #[inline(always)]
+    pub fn copy_in(self, blocks: Blocks, picture: Picture<Wire<'_, S>>) {
+        self.y.copy_in(blocks, picture.y);
+        self.cb.copy_in(blocks, picture.cb);
+        self.cr.copy_in(blocks, picture.cr);
     }
 }

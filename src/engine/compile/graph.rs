@@ -64,6 +64,7 @@ pub struct Node {
     pub outputs: Vec<Signal>,
     pub pace: Pace,
     pub draws: bool,
+    pub reads_under_span: bool,
     pub in_place: Vec<usize>,
 }
 
@@ -100,6 +101,7 @@ impl Graph {
                 outputs: unit.kind.outputs.iter().map(|output| output.signal).collect(),
                 pace: needs.pace,
                 draws: needs.draws,
+                reads_under_span: needs.reads_under_span,
                 in_place: needs.in_place.clone(),
             });
         let mut graph = Self {
@@ -248,6 +250,7 @@ impl Graph {
             outputs: vec![output],
             pace,
             draws: false,
+            reads_under_span: true,
             in_place: if matches!(op, Op::Knob { .. }) { vec![1] } else { Vec::new() },
         });
         prompt(self.nodes.len() - 1, 0)
@@ -255,6 +258,12 @@ impl Graph {
 
     pub fn tie_line(&self, port: Port) -> Option<TieLine> {
         if let Op::Tie(line) = self.nodes[port.node].op { Some(line) } else { None }
+    }
+
+    /// One if only Y travels down this cable, and three if chroma does too.
+    pub fn channels(&self, input: &Input) -> usize {
+        let color = input.port().is_some_and(|port| self.signal(port) == Signal::Color);
+        if input.color && color { 3 } else { 1 }
     }
 
     pub fn signal(&self, port: Port) -> Signal {

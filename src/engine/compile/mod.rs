@@ -7,6 +7,7 @@
 mod analysis;
 mod graph;
 mod keep_rule;
+mod loops;
 mod passes;
 mod planes;
 mod prefetch;

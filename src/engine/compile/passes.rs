@@ -8,6 +8,7 @@ use std::collections::HashMap;
 use super::analysis::Analysis;
 use super::graph::{Delay, Graph, Input, Port, Source};
 use super::keep_rule::assert_keeps_are_safe;
+use super::loops::with_tight_loops;
 use super::planes::share_planes;
 use super::prefetch::with_fetches;
 use super::store_plan::{StorePlan, operands};
@@ -150,12 +151,19 @@ impl<'a> Draft<'a> {
             let inputs = vec![alone([y, cb, cr][channel])];
             self.steps.push(Step { inputs, ..Step::alone(op, port.node) });
         }
-        if matches!(self.kind, Kind::Picture(_)) {
-            assert_keeps_are_safe(&self.steps, |step, input| {
-                let reading = || graph.nodes[step.node].inputs[input].reading;
-                matches!(step.op, Op::Module(_)) && reading() == Reading::Stored
-            });
-            self.steps = with_fetches(self.steps);
+        let is_read_whole = |step: &Step, input: usize| {
+            let reading = || graph.nodes[step.node].inputs[input].reading;
+            matches!(step.op, Op::Module(_)) && reading() == Reading::Stored
+        };
+        match self.kind {
+            Kind::Control => self.steps = with_tight_loops(self.steps),
+            Kind::Scan => {}
+            Kind::Picture(_) => {
+                assert_keeps_are_safe(&self.steps, is_read_whole);
+                self.steps = with_fetches(self.steps, |step, input| {
+                    !is_read_whole(step, input) || graph.nodes[step.node].reads_under_span
+                });
+            }
         }
         let planes = share_planes(&mut self.steps, self.planes);
         Pass { steps: self.steps, modules, planes }
@@ -191,13 +199,8 @@ impl<'a> Draft<'a> {
             }
             outputs.push(picture(planes));
         }
-        self.steps.push(Step {
-            op: node.op,
-            node: index,
-            inputs,
-            outputs,
-            in_place: node.in_place.clone(),
-        });
+        let in_place = node.in_place.clone();
+        self.steps.push(Step { inputs, outputs, in_place, ..Step::alone(node.op, index) });
     }
 
     /// Adds a step to fetch the wire from a store or a track, if it is not to hand.

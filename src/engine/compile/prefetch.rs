@@ -4,11 +4,16 @@
 use crate::engine::program::{Op, PREFETCH_PARTS, Step};
 use crate::modules::kit::Operand;
 
-/// Spreads a fetch of every store that the steps read or write evenly among them.
-pub fn with_fetches(steps: Vec<Step>) -> Vec<Step> {
+/// Spreads a fetch of every store that the steps read or write evenly among them. `reads_under_span`
+/// says whether a step reads an input there, and not elsewhere or only as the field begins.
+pub fn with_fetches(
+    steps: Vec<Step>,
+    reads_under_span: impl Fn(&Step, usize) -> bool,
+) -> Vec<Step> {
     let mut stores = Vec::new();
     for step in &steps {
-        for operand in step.inputs.iter().flat_map(|input| [input.y, input.cb, input.cr]) {
+        let inputs = step.inputs.iter().enumerate().filter(|&(at, _)| reads_under_span(step, at));
+        for operand in inputs.flat_map(|(_, input)| [input.y, input.cb, input.cr]) {
             if let Operand::Stored(history, age) = operand {
                 stores.push((history, age));
             }

@@ -8,8 +8,8 @@ use super::graph::{Delay, Graph, Input, Port, Source};
 use crate::engine::program::Op;
 use crate::modules::kit::{Pace, Reading};
 
-/// Storing a picture and reading it back takes about as long as this many nodes.
-const WORTH_STORING: usize = 12;
+/// Storing one channel and reading it back takes about as long as this many nodes.
+const WORTH_STORING: usize = 3;
 
 /// Each is an input that would read a relay, its port, and the stage that would write it.
 pub fn choose(
@@ -32,13 +32,12 @@ pub fn choose(
     let (mut relays, mut work) = (Vec::new(), vec![0; graph.nodes.len()]);
     for &node in &analysis.order {
         let upstream: usize = computed_inputs(graph, node).map(|(_, port)| work[port.node]).sum();
-        work[node] = WORTH_STORING.min(upstream + 1);
+        work[node] = (3 * WORTH_STORING).min(upstream + 1);
+        let is_worth =
+            |(input, _): &&(Input, Port)| work[node] >= graph.channels(input) * WORTH_STORING;
         // Packing reads planes, and not stores.
-        if work[node] == WORTH_STORING && !is_packed[node] {
-            relays.extend(
-                wanted_later[node].iter().map(|&(input, port)| (input, port, first_needed[node])),
-            );
-        }
+        let wanted = wanted_later[node].iter().filter(is_worth).filter(|_| !is_packed[node]);
+        relays.extend(wanted.map(|&(input, port)| (input, port, first_needed[node])));
     }
     relays
 }

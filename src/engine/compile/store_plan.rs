@@ -6,7 +6,7 @@ use super::analysis::Analysis;
 use super::graph::{Delay, Graph, Input, Node, Port, Source};
 use super::relays;
 use crate::engine::program::{HistorySpec, Op, StoreList, Subject, WireName, ZERO};
-use crate::modules::kit::{Operand, Pace, Reading, Signal};
+use crate::modules::kit::{Operand, Pace, Reading};
 use crate::signal::wire::Picture;
 use crate::signal::{Standard, Store, level};
 
@@ -54,7 +54,10 @@ impl StorePlan {
             |planned: &&mut HistoryPlan| !planned.is_read_whole && planned.stage == last_stage;
         plan.histories.iter_mut().filter(is_in_place).for_each(|planned| planned.fields -= 1);
         for (input, port, stage) in relays::choose(graph, analysis, &first_needed) {
-            plan.add_relay(port, channels(graph, &input), stage);
+            let is_stored = plan.carrier(graph, port, graph.channels(&input) - 1);
+            if is_stored.is_none_or(|history| plan.histories[history].stage > stage) {
+                plan.add_relay(port, graph.channels(&input), stage);
+            }
         }
         plan
     }
@@ -70,7 +73,7 @@ impl StorePlan {
         // A knob is in its own unit, and already within its range.
         let is_knob = matches!(graph.nodes[port.node].op, Op::Knob { .. });
         let limit = if is_knob { f32::MAX } else { level::HEADROOM };
-        for channel in 0..channels(graph, input) {
+        for channel in 0..graph.channels(input) {
             let index = *self.history_of.entry((port, channel)).or_insert(self.histories.len());
             if index == self.histories.len() {
                 self.histories.push(HistoryPlan {
@@ -113,9 +116,20 @@ impl StorePlan {
     /// The operands of an input that a stage before this one has handed on.
     pub fn relayed(&self, graph: &Graph, input: &Input, stage: usize) -> Option<Picture<Operand>> {
         let port = input.prompt()?;
-        let &last = self.relay_of.get(&(port, channels(graph, input) - 1))?;
-        let operand = |channel| Operand::Stored(self.relay_of[&(port, channel)] as u16, 0);
+        let last = self.carrier(graph, port, graph.channels(input) - 1)?;
+        let operand = |channel| {
+            let history = self.carrier(graph, port, channel).expect("Y is stored with chroma");
+            Operand::Stored(history as u16, 0)
+        };
         (self.histories[last].stage < stage).then(|| operands(graph, input, operand))
+    }
+
+    /// The history that holds a channel of this field exactly as it was computed. Any other than a
+    /// relay limits a picture, but a voltage never reaches that limit.
+    fn carrier(&self, graph: &Graph, port: Port, channel: usize) -> Option<usize> {
+        let own =
+            self.history_of.get(&(port, channel)).filter(|_| !graph.signal(port).is_picture());
+        self.relay_of.get(&(port, channel)).or(own).copied()
     }
 
     fn add_track(&mut self, port: Port) {
@@ -203,19 +217,13 @@ pub fn track_ports(graph: &Graph, analysis: &Analysis) -> Vec<Port> {
     tracked.chain(graph.sends.iter().map(|&(_, port)| port)).collect()
 }
 
-/// One if only Y travels down this cable, and three if chroma does too.
-fn channels(graph: &Graph, input: &Input) -> usize {
-    let color = input.port().is_some_and(|port| graph.signal(port) == Signal::Color);
-    if input.color && color { 3 } else { 1 }
-}
-
 /// An input's operands, given those of the channels that it carries.
 pub fn operands(
     graph: &Graph,
     input: &Input,
     operand: impl Fn(usize) -> Operand,
 ) -> Picture<Operand> {
-    let carried = channels(graph, input);
+    let carried = graph.channels(input);
     let [y, cb, cr] =
         [0, 1, 2].map(|n| if n < carried { operand(n) } else { Operand::Steady(ZERO) });
     Picture { y, cb, cr }

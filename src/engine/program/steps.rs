@@ -63,12 +63,15 @@ pub struct Step {
     pub outputs: Vec<Picture<u32>>,
     /// The inputs whose planes the first output may take over.
     pub in_place: Vec<usize>,
+    /// In the control pass, whether the two must take turns at every tick.
+    pub is_in_loop_with_next: bool,
 }
 
 impl Step {
     /// One that reads and writes no wire.
     pub fn alone(op: Op, node: usize) -> Self {
-        Self { op, node, inputs: Vec::new(), outputs: Vec::new(), in_place: Vec::new() }
+        let (inputs, outputs, in_place) = Default::default();
+        Self { op, node, inputs, outputs, in_place, is_in_loop_with_next: false }
     }
 }
 

@@ -4,15 +4,14 @@ use std::sync::Arc;
 
 use super::glides::Turn;
 use super::inventory::Inventory;
-use super::profiler::{Clock, Costs};
+use super::profiler::Costs;
 use super::schedule::{Fields, Schedule};
-use super::workers::Workers;
 use crate::engine::program::TapNumber;
 use crate::engine::wiring::{Slot, Wiring};
 use crate::fault::Result;
 use crate::modules::kit::AnyModule;
 use crate::patch::{ModuleId, TieLine};
-use crate::signal::{Beat, Field, Raster, Track};
+use crate::signal::{Beat, Clock, Field, Raster, Track, Workers};
 
 /// Everything but `new` is safe on the field thread: it neither allocates, locks nor waits on I/O.
 pub struct Engine {
@@ -82,7 +81,7 @@ impl Engine {
 
     pub fn render_fields(&mut self, number: u64, fields: Fields) {
         let raster = self.begin(number);
-        self.schedule.render(&raster, Some(&self.workers), self.profile, fields);
+        self.schedule.render(&raster, &self.workers, self.profile, Some(fields));
     }
 
     /// The same, for a caller whose ports fill the first slots, and who has no tap.
@@ -101,7 +100,7 @@ impl Engine {
     /// Triggers wait for the next field that is drawn.
     pub fn rest(&mut self, number: u64) {
         let raster = self.begin(number);
-        self.schedule.render(&raster, None, None, Fields::default());
+        self.schedule.render(&raster, &self.workers, None, None);
     }
 
     /// What the present patch's modules have taken, in the fields that were profiled.

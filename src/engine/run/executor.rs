@@ -8,14 +8,15 @@ use super::stores::Stores;
 use crate::engine::program::{Op, PREFETCH_PARTS, Pass, Step, Target};
 use crate::engine::wiring::Slots;
 use crate::modules::kit::{AnyModule, KernelArgs, Memory, Operand};
-use crate::signal::simd::{Level, run_tick};
-use crate::signal::wire::{Picture, Plane, Steady};
-use crate::signal::{Field, Parity, PixelFormat, Raster, Span, level, pixels};
+use crate::signal::simd::Level;
+use crate::signal::wire::{Picture, Plane, SPAN, Steady, TickPlace};
+use crate::signal::{Field, Parallel, Parity, PixelFormat, Raster, Span, pixels};
 
 /// What all workers share while a field is rendered.
 pub struct Shared<'a> {
     pub raster: &'a Raster,
     pub level: Level,
+    pub parallel: &'a Parallel<'a>,
     pub steady: &'a [Steady],
     pub stores: &'a Stores,
     pub inputs: &'a Slots<&'a Field>,
@@ -61,8 +62,7 @@ impl Executor {
         Self { planes: vec![Plane::default(); planes], memories: vec![Memory::default(); modules] }
     }
 
-    /// `TICK` says that the span is one of the control pass's.
-    pub fn run<const TICK: bool>(
+    pub fn run(
         &mut self,
         shared: &Shared,
         modules: &[Box<dyn AnyModule>],
@@ -75,16 +75,8 @@ impl Executor {
             planes_written(step)
                 .filter(|_| step.in_place.is_empty())
                 .for_each(|plane| self.planes[plane].set(f32::NAN));
-            let args = KernelArgs {
-                span,
-                inputs: &step.inputs,
-                outputs: &step.outputs,
-                planes: &self.planes,
-                steady: shared.steady,
-                histories: &shared.stores.histories,
-            };
+            let args = arguments(shared, step, span, &self.planes);
             match step.op {
-                Op::Module(index) if TICK => modules[index].tick(&args, &mut self.memories[index]),
                 Op::Module(index) => {
                     modules[index].render(shared.level, &args, &mut self.memories[index])
                 }
@@ -98,35 +90,55 @@ impl Executor {
                 Op::Pack(Target::Output(output)) => {
                     self.pack(shared.level, shared.outputs.get(output), step, span)
                 }
-                Op::Record(track) => {
-                    let Operand::Plane(plane) = step.inputs[0].y else {
-                        unreachable!("a track records what a step has computed")
-                    };
-                    let value = self.planes[plane as usize].first();
-                    let value = if value.is_finite() { value } else { level::GROUND };
-                    shared.stores.tracks[track].set(span.tick, value);
-                }
-                Op::Play { track, late } => {
-                    let value = shared.stores.tracks[track].before(span.tick + usize::from(!late));
-                    let Picture { y, cb, cr } = step.outputs[0];
-                    for (plane, value) in [(cb, 0.0), (cr, 0.0), (y, value)] {
-                        self.planes[plane as usize].set(value);
-                    }
-                }
                 Op::Fetch { history, age, part } => {
                     let store = &shared.stores.histories[usize::from(history)][usize::from(age)];
                     store.fetch_after(span, part.into(), PREFETCH_PARTS.into());
                 }
-                op if TICK => run_tick(Operation { op, args: &args, stores: shared.stores }),
                 op => shared.level.run(Operation { op, args: &args, stores: shared.stores }),
             }
             stopwatch.iter_mut().for_each(|stopwatch| stopwatch.lap(step.node));
             #[cfg(test)]
             for plane in planes_written(step) {
-                let samples = &self.planes[plane].samples()[..span.len];
+                let samples = self.planes[plane].samples(span.len);
                 let finite =
                     samples.iter().fold(true, |finite, sample| finite & sample.is_finite());
                 assert!(finite, "{:?} left an output unwritten, or wrote NaN", step.op);
+            }
+        }
+    }
+
+    /// Runs the control pass over a field. A step that is in no loop does a run of ticks in one call.
+    pub fn run_ticks(&mut self, shared: &Shared, modules: &[Box<dyn AnyModule>], pass: &Pass) {
+        let (mut stopwatch, all) = (shared.profile.map(Profiler::time_once), shared.raster.ticks());
+        let span = shared.raster.tick(0);
+        for first in (0..all).step_by(TickPlace::RUN) {
+            let run = first..all.min(first + TickPlace::RUN);
+            for group in pass.steps.chunk_by(|step, _| step.is_in_loop_with_next) {
+                let at_once = if group.len() == 1 { run.len() } else { 1 };
+                for tick in run.clone().step_by(at_once) {
+                    for step in group {
+                        let (args, ticks) =
+                            (arguments(shared, step, &span, &self.planes), tick..tick + at_once);
+                        #[cfg(test)]
+                        let is_written = spoil_ticks(&self.planes, step, ticks.clone());
+                        match step.op {
+                            Op::Module(index) => {
+                                modules[index].run_ticks(&args, ticks, &mut self.memories[index])
+                            }
+                            op => Operation { op, args: &args, stores: shared.stores }
+                                .run_ticks(ticks),
+                        }
+                        #[cfg(test)]
+                        assert!(
+                            is_written(),
+                            "{:?} left an output unwritten, or wrote NaN",
+                            step.op
+                        );
+                    }
+                }
+                stopwatch
+                    .iter_mut()
+                    .for_each(|stopwatch| stopwatch.lap(group[group.len() - 1].node));
             }
         }
     }
@@ -155,13 +167,13 @@ impl Executor {
                 let Ok([mean, other]) = self.planes.get_disjoint_mut([plane, spare]) else {
                     continue;
                 };
-                let pairs = mean.overwrite().iter_mut().zip(other.samples());
+                let pairs = mean.overwrite().iter_mut().zip(other.samples(SPAN));
                 pairs.for_each(|(mean, other)| *mean = (*mean + other) * 0.5);
             }
         }
         if !span.is_active() {
             for plane in out {
-                let seen = self.planes[plane].samples()[span.column() % pixels::GROUP];
+                let seen = self.planes[plane].samples(pixels::GROUP)[span.column() % pixels::GROUP];
                 self.planes[plane].set(seen);
             }
         }
@@ -218,13 +230,35 @@ impl Executor {
             canvas.format,
             line,
             span.column(),
-            planes.map(|plane| &plane.samples()[..span.len]),
+            planes.map(|plane| plane.samples(span.len)),
         );
     }
+}
+
+#[inline(always)]
+fn arguments<'a>(
+    shared: &'a Shared,
+    step: &'a Step,
+    span: &'a Span,
+    planes: &'a [Plane],
+) -> KernelArgs<'a> {
+    let (steady, histories) = (shared.steady, &shared.stores.histories[..]);
+    KernelArgs { span, inputs: &step.inputs, outputs: &step.outputs, planes, steady, histories }
 }
 
 #[cfg(test)]
 fn planes_written(step: &Step) -> impl Iterator<Item = usize> {
     let planes = step.outputs.iter().flat_map(|out| [out.y, out.cb, out.cr]);
     planes.filter(|&plane| plane != 0).map(|plane| plane as usize)
+}
+
+/// Fills a step's outputs with NaN, and returns a test that it has since written them all.
+#[cfg(test)]
+fn spoil_ticks(planes: &[Plane], step: &Step, ticks: std::ops::Range<usize>) -> impl Fn() -> bool {
+    let places = move || ticks.clone().map(TickPlace::of);
+    let cells = move || {
+        places().flat_map(move |at| planes_written(step).map(move |it| planes[it].tick(at)))
+    };
+    cells().filter(|_| step.in_place.is_empty()).for_each(|cell| cell.set(f32::NAN));
+    move || cells().all(|cell| cell.get().is_finite())
 }

@@ -86,7 +86,10 @@ impl Instances {
         for &module in modules {
             let State { running, memory, .. } = &mut self.states[module];
             self.modules[module].begin_field(&field_io(shared, running), memory);
-            stopwatch.iter_mut().for_each(|stopwatch| stopwatch.lap(module));
+            if let Some(stopwatch) = &mut stopwatch {
+                stopwatch.lap(module);
+                stopwatch.add(module, shared.parallel.take_help());
+            }
         }
     }
 
@@ -107,9 +110,7 @@ impl Instances {
             return;
         }
         self.lend(pass, executor, None);
-        for tick in 0..shared.raster.ticks() {
-            executor.run::<true>(shared, &self.modules, pass, &shared.raster.tick(tick));
-        }
+        executor.run_ticks(shared, &self.modules, pass);
         self.carry(pass, executor, Pace::Ticks);
     }
 
@@ -120,7 +121,7 @@ impl Instances {
         self.lend(pass, executor, None);
         for line in 0..shared.raster.lines {
             for span in shared.raster.blanking_spans(line) {
-                executor.run::<false>(shared, &self.modules, pass, &span);
+                executor.run(shared, &self.modules, pass, &span);
             }
             for &module in &pass.modules {
                 if let Some(checkpoint) = self.states[module].checkpoints.get_mut(line) {
@@ -128,7 +129,7 @@ impl Instances {
                 }
             }
             for span in shared.raster.active_spans(line) {
-                executor.run::<false>(shared, &self.modules, pass, &span);
+                executor.run(shared, &self.modules, pass, &span);
             }
         }
         self.carry(pass, executor, Pace::ScanOrder);
@@ -145,7 +146,7 @@ impl Instances {
         let raster = shared.raster;
         self.lend(pass, executor, None);
         for span in lines.flat_map(|it| raster.blanking_spans(it).chain(raster.active_spans(it))) {
-            executor.run::<false>(shared, &self.modules, pass, &span);
+            executor.run(shared, &self.modules, pass, &span);
         }
         for &module in &pass.modules {
             let state = &mut self.states[module];
@@ -181,7 +182,7 @@ impl Instances {
     pub fn run_line(&self, shared: &Shared, pass: &Pass, executor: &mut Executor, line: usize) {
         self.lend(pass, executor, Some(line));
         for span in shared.raster.active_spans(line) {
-            executor.run::<false>(shared, &self.modules, pass, &span);
+            executor.run(shared, &self.modules, pass, &span);
         }
     }
 
@@ -211,7 +212,7 @@ impl Instances {
 
 fn field_io<'a>(shared: &Shared<'a>, running: &'a Running) -> FieldIo<'a> {
     let Running { field_inputs: inputs, cabled, .. } = running;
-    let Shared { raster, level, steady, stores, .. } = *shared;
+    let Shared { raster, level, parallel, steady, stores, .. } = *shared;
     let (tracks, histories) = (&stores.tracks[..], &stores.histories[..]);
-    FieldIo { raster, level, inputs, cabled, steady, tracks, histories }
+    FieldIo { raster, level, parallel, inputs, cabled, steady, tracks, histories }
 }

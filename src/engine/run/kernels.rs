@@ -1,17 +1,81 @@
 //! The engine's own kernels: the small operations between modules.
 
+use std::ops::Range;
+
 use super::stores::Stores;
 use crate::engine::program::Op;
-use crate::modules::kit::{Dial, Io, KernelArgs};
+use crate::modules::kit::{Dial, Io, KernelArgs, Operand};
 use crate::signal::blocks::Blocks;
-use crate::signal::simd::{Kernel, Simd};
-use crate::signal::wire::{Picture, compute};
+use crate::signal::simd::{Kernel, Simd, run_tick};
+use crate::signal::wire::{Picture, TickPlace, compute};
 use crate::signal::{TICKS_PER_LINE, Track, edge, level};
 
+#[derive(Clone, Copy)]
 pub struct Operation<'a> {
     pub op: Op,
     pub args: &'a KernelArgs<'a>,
     pub stores: &'a Stores,
+}
+
+impl Operation<'_> {
+    /// Runs it on some ticks of the control pass, which lie within one run.
+    #[inline(always)]
+    pub fn run_ticks(self, ticks: Range<usize>) {
+        let Self { op, args, stores } = self;
+        let planes =
+            |Picture { y, cb, cr }: Picture<u32>| [y, cb, cr].map(|it| &args.planes[it as usize]);
+        match op {
+            Op::Record(track) => {
+                let Operand::Plane(plane) = args.inputs[0].y else {
+                    unreachable!("a track records what a step has computed")
+                };
+                for tick in ticks {
+                    let value = args.planes[plane as usize].tick(TickPlace::of(tick)).get();
+                    stores.tracks[track]
+                        .set(tick, if value.is_finite() { value } else { level::GROUND });
+                }
+            }
+            Op::Play { track, late } => {
+                let [y, cb, cr] = planes(args.outputs[0]);
+                for tick in ticks {
+                    let value = stores.tracks[track].before(tick + usize::from(!late));
+                    for (plane, value) in [(cb, 0.0), (cr, 0.0), (y, value)] {
+                        plane.tick(TickPlace::of(tick)).set(value);
+                    }
+                }
+            }
+            Op::Copy => {
+                let (stored, planes) = (args.stored(0), planes(args.outputs[0]));
+                for span in ticks.map(|tick| args.span.raster.tick(tick)) {
+                    let index = span.picture_line() * span.raster.standard.width + span.column();
+                    for (plane, stored) in planes.into_iter().zip([stored.y, stored.cb, stored.cr])
+                    {
+                        plane.tick(TickPlace::of(span.tick)).set(stored.at(index));
+                    }
+                }
+            }
+            _ => self.compute_ticks(args.inputs, args.outputs, ticks),
+        }
+    }
+
+    /// The wires are arguments of their own, for the reason that a module's are.
+    #[inline(never)]
+    fn compute_ticks(
+        self,
+        inputs: &[Picture<Operand>],
+        outputs: &[Picture<u32>],
+        ticks: Range<usize>,
+    ) {
+        for tick in ticks {
+            let args = &KernelArgs {
+                span: &self.args.span.raster.tick(tick),
+                inputs,
+                outputs,
+                ..*self.args
+            };
+            run_tick(Operation { args, ..self });
+        }
+    }
 }
 
 impl Kernel for Operation<'_> {
@@ -23,12 +87,12 @@ impl Kernel for Operation<'_> {
         match self.op {
             Op::Knob { dial, amount, .. } => knob(io, dial, amount),
             Op::Gate { amount } => {
-                let (voltage, excess) = (io.input(0).y, io.spare());
+                let (voltage, excess) = (io.luma(0), io.spare());
                 compute!(excess, |voltage| (voltage - level::GROUND) * amount);
-                edge::compare(io.output(0).y, excess, 0.0);
+                edge::compare(io.luma_output(), excess, 0.0);
             }
-            Op::Probe => _ = io.output(0).y.copy(io.input(0).y),
-            Op::Gauge(gauge) => self.stores.gauges[gauge].take(io.span, io.input(0).y),
+            Op::Probe => _ = io.luma_output().copy(io.luma(0)),
+            Op::Gauge(gauge) => self.stores.gauges[gauge].take(io.span, io.luma(0)),
             Op::Limit => {
                 let (Picture { y, cb, cr }, out) = (io.input(0), io.output(0));
                 compute!(out.y, |y| y.clamp(0.0, 1.0));
@@ -50,14 +114,14 @@ impl Kernel for Operation<'_> {
             | Op::Pack(_)
             | Op::Fetch { .. }
             | Op::Record(_)
-            | Op::Play { .. } => unreachable!("the executor runs these"),
+            | Op::Play { .. } => unreachable!("these are not kernels"),
         }
     }
 }
 
 #[inline(always)]
 fn knob<S: Simd>(io: &Io<S>, Dial { min, max, octaves }: Dial, amount: f32) {
-    let (knob, voltage, out) = (io.input(0).y, io.input(1).y, io.output(0).y);
+    let (knob, voltage, out) = (io.luma(0), io.luma(1), io.luma_output());
     if octaves {
         compute!(out, |knob, voltage| {
             (knob * (voltage.volts() * amount).clamp(-60.0, 60.0).exp2()).clamp(min, max)
@@ -68,7 +132,11 @@ fn knob<S: Simd>(io: &Io<S>, Dial { min, max, octaves }: Dial, amount: f32) {
         let reach = per_level.abs() * (level::RAIL_VOLTS / level::VOLTS_PER_LEVEL);
         let (low, high) = (min.max(knob - reach), max.min(knob + reach));
         let at_black = knob - level::GROUND * per_level;
-        compute!(out, |voltage| voltage.mul_add(per_level, at_black).clamp(low, high));
+        if high >= 0.0 {
+            compute!(out, |voltage| voltage.mul_add(per_level, at_black).max(low).at_most(high));
+        } else {
+            compute!(out, |voltage| voltage.mul_add(per_level, at_black).clamp(low, high));
+        }
     }
 }
 
@@ -78,7 +146,7 @@ fn keep<S: Simd>(io: &Io<S>, stores: &Stores, history: usize, limit: f32) {
     // SAFETY: each line is dealt to one worker. This pass reads the newest store of a history, if
     // at all, only under the span that it is on, and before it comes to this step: the compiler
     // asserts that of every picture pass, in `assert_keeps_are_safe`.
-    unsafe { stores.histories[history][0].write(io.span, io.input(0).y, limit) }
+    unsafe { stores.histories[history][0].write(io.span, io.luma(0), limit) }
 }
 
 /// A tick's level is held through its quarter of the line, or reached by the end of it if `smooth`.
@@ -112,7 +180,7 @@ fn replay<S: Simd>(io: &Io<S>, track: &Track, smooth: bool) {
         let (slope, earlier) = (if smooth { per_clock } else { 1.0 }, out.y.wire().varying());
         compute!([out.y] in blocks, |earlier, index| {
             let progress = (index - start) * slope;
-            [progress.above(0.0).select(progress.min(1.0).blend(from, to), earlier)]
+            [progress.above(0.0).select(progress.at_most(1.0).blend(from, to), earlier)]
         });
     }
 }

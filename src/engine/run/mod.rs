@@ -2,7 +2,7 @@
 //!
 //! A [`schedule`] is a program with its memory: module [`instances`], [`stores`] and [`controls`].
 //! It takes those over from the schedule before it wherever the [`inventory`] shows that it can.
-//! The [`engine`] plays one schedule, and each of its [`workers`] runs steps on an [`executor`].
+//! The [`engine`] plays one schedule, and each of its workers runs steps on an [`executor`].
 
 mod controls;
 mod engine;
@@ -17,7 +17,6 @@ mod profiler;
 mod schedule;
 mod stores;
 mod taps;
-mod workers;
 
 pub use engine::Engine;
 pub use glides::Turn;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-pub type Clock = fn() -> Duration;
+use crate::signal::Clock;
 
 /// Reading the clock takes as long as a small step, so only one line in this many is timed.
 const LINES: usize = 7;
@@ -62,7 +62,7 @@ pub struct Stopwatch<'a> {
     own_time: Duration,
     longest: Duration,
     /// How many like it each lap stands for.
-    weight: u64,
+    weight: u32,
 }
 
 impl<'a> Profiler<'a> {
@@ -74,17 +74,21 @@ impl<'a> Profiler<'a> {
 
     /// For the steps on a span of this line, if it is one of those that are timed.
     pub fn time_line(self, line: usize) -> Option<Stopwatch<'a>> {
-        let start = || Stopwatch { longest: INTERRUPTED, weight: LINES as u64, ..self.time_once() };
+        let start = || Stopwatch { longest: INTERRUPTED, weight: LINES as u32, ..self.time_once() };
         line.is_multiple_of(LINES).then(start)
     }
 }
 
 impl Stopwatch<'_> {
+    /// Charges a node with some time.
+    pub fn add(&self, node: usize, time: Duration) {
+        self.profile.costs.0[node].1.fetch_add(time.as_nanos() as u64, Relaxed);
+    }
+
     /// Charges a node with the time since the last lap.
     pub fn lap(&mut self, node: usize) {
         let now = (self.profile.clock)();
         let time = (now - std::mem::replace(&mut self.last, now)).saturating_sub(self.own_time);
-        let nanoseconds = time.min(self.longest).as_nanos() as u64 * self.weight;
-        self.profile.costs.0[node].1.fetch_add(nanoseconds, Relaxed);
+        self.add(node, time.min(self.longest) * self.weight);
     }
 }

@@ -9,15 +9,14 @@ use super::glides::Turn;
 use super::instances::Instances;
 use super::inventory::{Handover, Inventory};
 use super::missed_pulses::MissedPulses;
-use super::profiler::{Clock, Costs, Profiler};
+use super::profiler::{Costs, Profiler};
 use super::stores::Stores;
 use super::taps::{Gauge, RoundRobin};
-use super::workers::Workers;
 use crate::engine::program::{Passes, Program, TapNumber};
 use crate::engine::wiring::{Slots, Wiring};
 use crate::patch::Patch;
 use crate::signal::simd::Level;
-use crate::signal::{Field, Raster, Standard};
+use crate::signal::{Clock, Field, Parallel, Raster, Standard, Workers};
 
 /// What one field is made from, and drawn on. An input that is missing is black, and an output
 /// that is missing is skipped.
@@ -115,29 +114,31 @@ impl Schedule {
         self.round_robin.choose(&self.passes.taps)
     }
 
-    /// With no workers, no picture is drawn.
+    /// With no fields, no picture is drawn.
     pub(super) fn render<'a>(
         &mut self,
         raster: &Raster,
-        workers: Option<&Workers>,
+        workers: &Workers,
         clock: Option<Clock>,
-        mut fields: Fields<'a>,
+        fields: Option<Fields<'a>>,
     ) {
+        let (is_drawn, mut fields) = (fields.is_some(), fields.unwrap_or_default());
         let canvas = |field: &'a mut Field| {
             field.parity = raster.parity;
             Canvas::new(field)
         };
         let (mut outputs, tap) = (Slots::default(), fields.tap.map(canvas));
         fields.outputs.drain().for_each(|(slot, field)| outputs.set(slot, canvas(field)));
-        if workers.is_some() {
+        if is_drawn {
             self.stores.advance();
         }
-        self.controls.advance(workers.is_some());
+        self.controls.advance(is_drawn);
 
         let Self { passes, instances, executors, stores, missed, .. } = self;
         let shared = &Shared {
             raster,
             level: self.level,
+            parallel: &Parallel::new(self.level, workers, clock),
             steady: &self.controls.steady,
             stores,
             inputs: &fields.inputs,
@@ -148,7 +149,7 @@ impl Schedule {
         instances.begin_field(shared, &passes.openers);
         instances.run_ticks(shared, &passes.control, &mut executors[0]);
         let tapped = self.round_robin.chosen.take().map(|tap| &passes.taps[tap].pass);
-        if let Some(workers) = workers {
+        if is_drawn {
             missed.press_buttons(&stores.tracks, raster);
             for (stage, number) in passes.stages.iter().zip(1..) {
                 let is_last = number == passes.stages.len();

@@ -52,7 +52,7 @@ impl Module for Waveshaper {
 /// concave ramp if it is ±1.
 #[inline(always)]
 pub fn hump<S: Simd>(along: Lanes<S>, shape: Lanes<S>) -> Lanes<S> {
-    let (along, peak) = (along.clamp(0.0, 1.0), shape * LEAN + 0.5);
+    let (along, peak) = (along.unit(), shape * LEAN + 0.5);
     let rising = along.below(peak);
     let height = rising.select(along, 1.0 - along) / rising.select(peak, 1.0 - peak);
     let rounded = (height * 0.25).sine();

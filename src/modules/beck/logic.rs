@@ -70,7 +70,7 @@ impl Module for Logic {
         let (mut all, mut any, mut odd) = (and.set(has_regions.into()), or.set(0.0), xor.set(0.0));
         for input in self.inputs.iter().filter(|input| input.is_on) {
             let (region, outside) = (io.read(input.region), f32::from(input.is_inverted));
-            let region = compute!(spare, |region| (region.clamp(0.0, 1.0) - outside).abs());
+            let region = compute!(spare, |region| (region.unit() - outside).abs());
             all = compute!(and, |all, region| all.min(region));
             any = compute!(or, |any, region| any.max(region));
             odd = compute!(xor, |odd, region| (odd - region).abs());

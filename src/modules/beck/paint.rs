@@ -1,7 +1,6 @@
 //! The texture and colour sections: each region is given a colour, and laid over those after it.
 
 use crate::modules::kit::*;
-use crate::signal::simd::Lanes;
 
 pub struct Paint {
     coats: [Coat; 8],
@@ -41,18 +40,47 @@ impl Module for Paint {
     #[inline(always)]
     fn render<S: Simd>(&self, io: &Io<S>, (): &mut ()) {
         let (out, color, spare) = (io.picture_out(self.out), io.spare_picture(), io.spare());
-        out.copy(io.picture(self.background));
-        for coat in self.coats.iter().rev() {
+        // From the top down, the blocks that each coat shows in, and those that it hides.
+        let (mut bare, mut shares) = (Blocks::covering(io.span.len), [[Blocks::NONE; 2]; 8]);
+        let mut is_flat = true;
+        for (coat, share) in self.coats.iter().zip(&mut shares) {
             let region = io.read(coat.region);
-            if region.is(0.0) {
+            is_flat &= region.is_flat() | bare.is_empty();
+            let (shown, mixed) = match region.flat() {
+                Some(level) => (bare.all_if(level > 0.0), bare.all_if(level > 0.0 && level < 1.0)),
+                None => {
+                    let shown = blocks_where!(bare, |region| region.above(0.0));
+                    (shown, blocks_where!(shown, |region| region.below(1.0)))
+                }
+            };
+            (*share, bare) = ([shown - mixed, mixed], bare - (shown - mixed));
+        }
+
+        let background = io.picture(self.background);
+        if is_flat {
+            out.copy(background);
+        } else {
+            out.copy_in(bare, background);
+        }
+        for (coat, [solid, mixed]) in self.coats.iter().zip(shares).rev() {
+            if (solid | mixed).is_empty() {
                 continue;
             }
-            let (Picture { y, cb, cr }, light) = (coat.color(io, color), coat.light(io, spare));
+            let Picture { y, cb, cr } = coat.color(io, solid | mixed, color);
+            let (region, light) = (io.read(coat.region), coat.light(io, solid | mixed, spare));
+            if is_flat & mixed.is_empty() {
+                compute!([out.y, out.cb, out.cr], |light, y, cb, cr| [
+                    y * light,
+                    cb * light,
+                    cr * light
+                ]);
+                continue;
+            }
             let Picture { y: y_under, cb: cb_under, cr: cr_under } = out.wires();
             compute!(
-                [out.y, out.cb, out.cr],
+                [out.y, out.cb, out.cr] for mixed,
                 |region, light, y, cb, cr, y_under, cb_under, cr_under| {
-                    let cover = region.clamp(0.0, 1.0);
+                    let cover = region.unit();
                     let (over, under) = (cover * light, 1.0 - cover);
                     [
                         y * over + y_under * under,
@@ -61,6 +89,9 @@ impl Module for Paint {
                     ]
                 }
             );
+            if !solid.is_empty() {
+                compute!([out.y, out.cb, out.cr] in solid, |light, y, cb, cr| [y * light, cb * light, cr * light]);
+            }
         }
     }
 }
@@ -96,35 +127,43 @@ impl Coat {
 
     /// The colour at full brightness. It is mixed from primaries, so that it is always legal.
     #[inline(always)]
-    fn color<'a, S: Simd>(&self, io: &Io<S>, out: Picture<Out<'a, S>>) -> Picture<Wire<'a, S>> {
+    fn color<'a, S: Simd>(
+        &self,
+        io: &Io<S>,
+        blocks: Blocks,
+        out: Picture<Out<'a, S>>,
+    ) -> Picture<Wire<'a, S>> {
         let (hue, saturation) = (io.read(self.hue), io.read(self.saturation));
         let matrix = io.span.raster.standard.matrix();
-        compute!([out.y, out.cb, out.cr], |hue, saturation| {
-            matrix.encode([
-                primary(hue, saturation),
-                primary(hue - 120.0, saturation),
-                primary(hue - 240.0, saturation),
-            ])
+        compute!([out.y, out.cb, out.cr] for blocks, |hue, saturation| {
+            let [y, cb, cr] = matrix.encode(primaries(hue));
+            [(y - 1.0) * saturation + 1.0, cb * saturation, cr * saturation]
         });
         out.wires()
     }
 
     #[inline(always)]
-    fn light<'a, S: Simd>(&self, io: &Io<'a, S>, out: Out<'a, S>) -> Wire<'a, S> {
+    fn light<'a, S: Simd>(&self, io: &Io<'a, S>, blocks: Blocks, out: Out<'a, S>) -> Wire<'a, S> {
         let brightness = io.read(self.brightness);
         if !self.has_texture {
             return brightness;
         }
         let (texture, depth) = (io.read(self.texture), io.read(self.depth));
-        compute!(out, |brightness, texture, depth| {
-            brightness * depth.blend(1.0, texture.clamp(0.0, 1.0))
-        })
+        compute!([out] for blocks, |brightness, texture, depth| {
+            [brightness * depth.blend(1.0, texture.unit())]
+        });
+        out.wire()
     }
 }
 
-/// A primary is full within 60° of its own hue, and gone by 120°.
+/// Red, green and blue. Each is full within 60° of its own hue, and gone by 120°.
 #[inline(always)]
-fn primary<S: Simd>(degrees_off: Lanes<S>, saturation: Lanes<S>) -> Lanes<S> {
-    let nearness = (degrees_off * (1.0 / 360.0) + 0.25).triangle();
-    saturation.blend(1.0, (nearness * 1.5 + 0.5).clamp(0.0, 1.0))
+fn primaries<S: Simd>(degrees: Lanes<S>) -> [Lanes<S>; 3] {
+    let turns = degrees * (1.0 / 360.0) - 0.5;
+    let sixths_past_cyan = (turns - turns.round()) * 6.0;
+    [
+        (sixths_past_cyan.abs() - 1.0).unit(),
+        (2.0 - (sixths_past_cyan + 1.0).abs()).unit(),
+        (2.0 - (sixths_past_cyan - 1.0).abs()).unit(),
+    ]
 }

@@ -67,6 +67,7 @@ impl Module for Position {
 
     fn set_up(&mut self, setup: &mut Setup) {
         setup.needs.draws = true;
+        setup.needs.reads_under_span = true;
         self.h.has_cable = setup.is_cabled(self.h.reference);
         self.v.has_cable = setup.is_cabled(self.v.reference);
         self.shape_is_cabled = setup.is_cabled(self.h.line);
@@ -83,12 +84,21 @@ impl Module for Position {
 
     #[inline(always)]
     fn render<S: Simd>(&self, io: &Io<S>, monostable: &mut Monostable) {
-        let (h, v) = (self.horizontal(io, monostable), self.vertical(io));
+        let is_wanted = |pair| io.upright(pair).is_wanted();
+        let is_gated = is_wanted(self.and) | is_wanted(self.or) | is_wanted(self.xor);
+        // Each axis is drawn straight on its own output, and not at all if nothing needs it.
+        let [h_out, v_out] = [self.h_out, self.v_out]
+            .map(|pair| if is_wanted(pair) || !is_gated { io.upright(pair) } else { io.spare() });
+        if h_out.is_wanted() {
+            h_out.copy(self.horizontal(io, monostable, h_out));
+        }
+        if v_out.is_wanted() {
+            v_out.copy(self.vertical(io, v_out));
+        }
+        let (h, v) = (h_out.wire(), v_out.wire());
         compute!(io.upright(self.and), |h, v| h * v);
         compute!(io.upright(self.or), |h, v| h + v - h * v);
         compute!(io.upright(self.xor), |h, v| h + v - h * v * 2.0);
-        io.upright(self.h_out).copy(h);
-        io.upright(self.v_out).copy(v);
         for pair in [self.and, self.or, self.xor, self.h_out, self.v_out] {
             io.invert(pair);
         }
@@ -97,11 +107,17 @@ impl Module for Position {
 
 impl Position {
     #[inline(always)]
-    fn horizontal<'a, S: Simd>(&self, io: &Io<'a, S>, monostable: &mut Monostable) -> Wire<'a, S> {
-        let (out, excess, index) = (io.spare(), io.spare(), io.index());
+    fn horizontal<'a, S: Simd>(
+        &self,
+        io: &Io<'a, S>,
+        monostable: &mut Monostable,
+        out: Out<'a, S>,
+    ) -> Wire<'a, S> {
+        let (excess, index) = (io.spare(), io.index());
         let width = io.span.raster.standard.width as f32;
         let (left, step) = (io.span.x() as f32 + 0.5 - width / 2.0, 2.0 / width);
-        let ramp = compute!(out, |index| (index + left) * step);
+        let ramp =
+            if self.h.has_cable { index } else { compute!(excess, |index| (index + left) * step) };
         self.h.excess(io, ramp, 0, excess);
 
         let as_line = io.read(self.h.line);
@@ -150,10 +166,9 @@ impl Position {
     }
 
     #[inline(always)]
-    fn vertical<'a, S: Simd>(&self, io: &Io<'a, S>) -> Wire<'a, S> {
-        let (out, excess) = (io.spare(), io.spare());
-        let plane = self.plane_above(io, 0, io.spare(), excess);
-        let as_line = io.read(self.v.line);
+    fn vertical<'a, S: Simd>(&self, io: &Io<'a, S>, out: Out<'a, S>) -> Wire<'a, S> {
+        let (excess, as_line) = (io.spare(), io.read(self.v.line));
+        let plane = self.plane_above(io, 0, if as_line.is(0.0) { out } else { io.spare() }, excess);
         if as_line.is(0.0) {
             return plane.wire();
         }
@@ -199,7 +214,12 @@ impl Position {
         let raster = io.span.raster;
         let row = io.span.row() as f32 - (lines * raster.parity.row_step()) as f32;
         let step = 2.0 / raster.standard.height as f32;
-        self.v.excess(io, out.set((row + 0.5) * step - 1.0), lines, excess);
+        let ramp = (row + 0.5) * step - 1.0;
+        if let Some(is_inside) = self.v.side_of_row(io, ramp, step, lines) {
+            out.set(is_inside.into());
+            return edge::Key::written(out);
+        }
+        self.v.excess(io, out.set(ramp), lines, excess);
         self.v.compare(io, excess, step, lines, out)
     }
 }
@@ -238,6 +258,33 @@ impl Axis {
         }
     }
 
+    /// Whether a span is inside the plane of a built-in reference, if it is far from the edge.
+    /// Most are, and the voltage's extent shows it for less than comparing does.
+    #[inline(always)]
+    fn side_of_row<S: Simd>(
+        &self,
+        io: &Io<S>,
+        ramp: f32,
+        rise: f32,
+        lines_up: usize,
+    ) -> Option<bool> {
+        let place = io.read_above(self.place, lines_up);
+        if self.has_cable || place.is_flat() || !io.span.is_active() {
+            return None;
+        }
+        let [low, high] = place.extent(Blocks::covering(io.span.len));
+        let (least, most) = match io.position(self.reference) {
+            0 => (ramp - high, ramp - low),
+            _ => ((low + 1.0) * 0.5 - ramp.abs(), (high + 1.0) * 0.5 - ramp.abs()),
+        };
+        // The comparator carries a slope on past each end of the span, by at most this much.
+        let last = io.span.len - 1;
+        let slopes = [(0, 1), (last, last - 1)]
+            .map(|(end, next)| (place.sample(end) - place.sample(next)).abs());
+        let margin = rise + slopes[0].max(slopes[1]);
+        (least > margin || most < -margin).then_some(least > 0.0)
+    }
+
     /// The plane where `excess` is above zero. `rise` is that of the built-in reference in a row.
     #[inline(always)]
     fn compare<'a, S: Simd>(
@@ -251,14 +298,8 @@ impl Axis {
         if !self.has_cable {
             return edge::Key::compare(out, excess, rise);
         }
-        // A cable may lean any way. Taking the lesser slope keeps a jump in it sharp.
-        let [above, here, below] =
-            [-1, 0, 1].map(|down| io.read_below(self.reference, down - lines_up as isize));
-        let scale = 2.0 / io.span.raster.parity.row_step() as f32;
-        let rise = compute!(out, |above, here, below| {
-            (here - above).abs().min((below - here).abs()) * scale
-        });
-        edge::compare_slanted(out, excess, rise);
-        edge::Key::written(out)
+        // A cable may lean any way.
+        let lines = [-1, 0, 1].map(|down| io.read_below(self.reference, down - lines_up as isize));
+        edge::Key::slanted(out, excess, lines, 2.0 / io.span.raster.parity.row_step() as f32)
     }
 }

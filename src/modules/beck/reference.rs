@@ -6,7 +6,6 @@
 use std::f32::consts::TAU;
 
 use crate::modules::kit::*;
-use crate::signal::simd::Lanes;
 
 pub struct Reference {
     x: Knob,
@@ -126,36 +125,53 @@ impl Reference {
 
         let (x, y) = (io.read(self.x), io.read(self.y));
         let (pivot_x, pivot_y) = (io.read(self.pivot_x), io.read(self.pivot_y));
-        let across = compute!(io.spare(), |index, x, pivot_x| {
-            (index + left) * step - (x + pivot_x) * aspect
-        });
         let down = compute!(io.spare(), |y, pivot_y| beam_y - (y + pivot_y));
+        let shift = compute!(io.spare(), |x, pivot_x| (x + pivot_x) * aspect);
 
         let rotation = io.read(self.rotation);
-        let sine = compute!(io.spare(), |rotation| (rotation / 360.0).sine());
-        let cosine = compute!(io.spare(), |rotation| (rotation / 360.0 + 0.25).sine());
+        let (sine, cosine) = (io.spare(), io.spare());
+        compute!([sine, cosine], |rotation| (rotation / 360.0).sine_and_cosine());
+        let (sine, cosine) = (sine.wire(), cosine.wire());
 
         let (size, stretch) = (io.read(self.size), io.read(self.stretch));
         let fits_picture = io.read(self.fits_picture);
-        let h_scale = compute!(io.spare(), |size, stretch, fits_picture| {
-            1.0 / (size * stretch * fits_picture.blend(1.0, aspect))
-        });
-        let v_scale = compute!(io.spare(), |size| 1.0 / size);
+        let scale = compute!(io.spare(), |size| 1.0 / size);
+        let narrowing = compute!(io.spare(), |stretch, fits_picture| 1.0
+            / (stretch * fits_picture.blend(1.0, aspect)));
 
-        let h = compute!(io.spare(), |across, down, sine, cosine, pivot_x, h_scale| {
-            (across * cosine + down * sine + pivot_x * aspect) * h_scale
-        });
-        let v = compute!(io.spare(), |across, down, sine, cosine, pivot_y, v_scale| {
-            (down * cosine - across * sine + pivot_y) * v_scale
-        });
-        let repeat = io.read(self.repeat);
-        if repeat.is(0.0) {
-            return [h, v];
+        let (h, v) = (io.spare(), io.spare());
+        if sine.is(0.0) {
+            // Upright, `v` is flat along a line.
+            compute!([h], knobs(shift, cosine, pivot_x, scale, narrowing), |index| {
+                [(((index + left) * step - shift) * cosine + pivot_x * aspect)
+                    * (scale * narrowing)]
+            });
+            compute!(v, |down, cosine, pivot_y, scale| (down * cosine + pivot_y) * scale);
+        } else {
+            compute!([h, v], |index,
+                              shift,
+                              down,
+                              sine,
+                              cosine,
+                              pivot_x,
+                              pivot_y,
+                              scale,
+                              narrowing| {
+                let across = (index + left) * step - shift;
+                [
+                    (across * cosine + down * sine + pivot_x * aspect) * (scale * narrowing),
+                    (down * cosine - across * sine + pivot_y) * scale,
+                ]
+            });
         }
-        [
-            compute!(io.spare(), |h, repeat| h - (h * 0.5).round() * 2.0 * repeat),
-            compute!(io.spare(), |v, repeat| v - (v * 0.5).round() * 2.0 * repeat),
-        ]
+        let repeat = io.read(self.repeat);
+        if !repeat.is(0.0) {
+            for out in [h, v] {
+                let axis = out.wire();
+                compute!(out, |axis, repeat| axis - (axis * 0.5).round() * 2.0 * repeat);
+            }
+        }
+        [h.wire(), v.wire()]
     }
 }
 

@@ -13,6 +13,8 @@ use crate::signal::{Bitmap, Standard};
 /// The pen's width is given in the rows of an NTSC picture, and is in proportion elsewhere.
 const NTSC_ROWS: f32 = 480.0;
 
+const PER_CODE: f32 = (FULL as f32).recip();
+
 const PRIMARIES: [&str; 3] = ["red", "green", "blue"];
 
 pub struct Cartograph {
@@ -205,7 +207,9 @@ impl Module for Cartograph {
 
     #[inline(always)]
     fn render<S: Simd>(&self, io: &Io<S>, (): &mut ()) {
-        let (screen, outline) = (io.spare_picture(), io.spare());
+        let out = io.picture_out(self.out);
+        let (screen, outline) =
+            (if out.cb.is_wanted() { out } else { io.spare_picture() }, io.spare());
         match &self.easel {
             Some(easel) if io.span.is_active() => self.play(io, easel, outline, screen),
             _ => {
@@ -214,7 +218,7 @@ impl Module for Cartograph {
             }
         }
         io.out(self.outline_out).copy(outline.wire());
-        io.picture_out(self.out).copy(screen.wires());
+        out.copy(screen.wires());
 
         // The hairs are two rows thick, so as to be in both fields, and show on any gray.
         let (monitor, index, y) = (io.picture_out(self.monitor), io.index(), screen.y.wire());
@@ -297,26 +301,29 @@ impl Cartograph {
     #[inline(always)]
     fn play<S: Simd>(&self, io: &Io<S>, easel: &Easel, outline: Out<S>, screen: Picture<Out<S>>) {
         let start = io.span.row() as usize * easel.disc.width + io.span.column();
-        let mut lines = read(&easel.disc.outline[start..], outline);
+        let (drawn, gray) = (io.codes(&easel.disc.outline[start..]), io.read(self.outline_level));
+        let mut lines = compute!(outline, |drawn| drawn * PER_CODE);
         if self.state.is_previewing {
             let live = io.read(self.input);
             lines = compute!(outline, |lines, live| live.clamp(lines, 1.0));
         }
 
-        let (area, gray, primaries) =
-            (self.area(io), io.read(self.outline_level), [io.spare(), io.spare(), io.spare()]);
-        for (track, out) in primaries.into_iter().enumerate() {
-            let color = read(&easel.disc.colors[track][start..], out);
-            let shown = compute!(out, |color, lines, gray| lines.blend(color, gray));
-            if !area.is(0.0) {
-                let (shade, selected) =
-                    (io.read(self.shades[track]), f32::from(self.state.selected[track]));
-                compute!(out, |area, shown, shade| area.blend(shown, shade * selected));
-            }
+        let [red, green, blue] =
+            easel.disc.colors.each_ref().map(|track| io.codes(&track[start..]));
+        let (area, matrix) = (self.area(io), self.standard.matrix());
+        compute!([screen.y, screen.cb, screen.cr], |red, green, blue, lines, gray| {
+            let (ink, bare) = (lines * gray, (1.0 - lines) * PER_CODE);
+            let [y, cb, cr] = matrix.encode([red, green, blue]);
+            [y * bare + ink, cb * bare, cr * bare]
+        });
+        if !area.is(0.0) {
+            let [red, green, blue] = self.shades.map(|shade| io.read(shade));
+            let (Picture { y, cb, cr }, on) = (screen.wires(), self.state.selected.map(f32::from));
+            compute!([screen.y, screen.cb, screen.cr], |area, y, cb, cr, red, green, blue| {
+                let shade = matrix.encode([red * on[0], green * on[1], blue * on[2]]);
+                [area.blend(y, shade[0]), area.blend(cb, shade[1]), area.blend(cr, shade[2])]
+            });
         }
-        let ([red, green, blue], matrix) = (primaries.map(Out::wire), self.standard.matrix());
-        compute!([screen.y, screen.cb, screen.cr], |red, green, blue| matrix
-            .encode([red, green, blue]));
     }
 
     /// High within the preview colour area, while that is switched on.
@@ -334,13 +341,4 @@ impl Cartograph {
             (x - left).min(right - x).min(y - top).min(bottom - y).above(0.0).select(on, 0.0)
         })
     }
-}
-
-/// Plays a track from the disc.
-#[inline(always)]
-fn read<'a, S: Simd>(codes: &[u8], out: Out<'a, S>) -> Wire<'a, S> {
-    for (sample, &code) in out.samples().iter().zip(codes) {
-        sample.set(f32::from(code) * f32::from(FULL).recip());
-    }
-    out.wire()
 }

@@ -1,7 +1,6 @@
 //! The two horizontal differentiators: a shorted delay line, and a resistor with a capacitor.
 
 use crate::modules::kit::*;
-use crate::signal::simd::Lanes;
 use crate::signal::wire::SPAN;
 
 /// The longest delay, and the furthest that a [`Window`] sees to either side, in nanoseconds.
@@ -45,8 +44,10 @@ impl Window {
 pub fn delay_line<'a, S: Simd>(io: &Io<'a, S>, window: &Window, delay: Wire<S>) -> Wire<'a, S> {
     let (out, weights, now) =
         (io.spare(), [io.spare(), io.spare(), io.spare()], window.delayed(io, 0));
-    let samples = if delay.is_flat() { 1 } else { io.span.len };
-    let (shortest, longest) = (0..samples)
+    if let Some(delay) = delay.flat() {
+        return steady_delay_line(io, window, delay, out);
+    }
+    let (shortest, longest) = (0..io.span.len)
         .map(|index| delay.sample(index) as isize)
         .fold((isize::MAX, 0), |(least, most), whole| (least.min(whole), most.max(whole)));
 
@@ -62,12 +63,39 @@ pub fn delay_line<'a, S: Simd>(io: &Io<'a, S>, window: &Window, delay: Wire<S>) 
         let (echo_a, echo_b) = (window.delayed(io, tap), window.delayed(io, tap + 1));
         let echo_c = window.delayed(io, tap + 2);
         let sum = out.wire();
-        compute!([out], knobs(a, b, c), |sum, now, echo_a, echo_b, echo_c| {
+        compute!([out], |a, b, c, sum, now, echo_a, echo_b, echo_c| {
             let sum = (now - echo_b).mul_add(b, (now - echo_a).mul_add(a, sum));
             [(now - echo_c).mul_add(c, sum)]
         });
     }
     out.wire()
+}
+
+/// The same sum, when its six taps are the same all along the span.
+#[inline(always)]
+fn steady_delay_line<'a, S: Simd>(
+    io: &Io<S>,
+    window: &Window,
+    delay: f32,
+    out: Out<'a, S>,
+) -> Wire<'a, S> {
+    let (first, now) = (delay as isize + 1 - TAPS, window.delayed(io, 0));
+    let (mut weights, mut echoes) = ([0.0; 2 * TAPS as usize], [now; 2 * TAPS as usize]);
+    for (tap, weights) in (first..).step_by(S::F32_LANES).zip(weights.chunks_mut(S::F32_LANES)) {
+        let all = lagrange(delay - (Lanes::counting(now.simd()) + tap as f32)).to_array();
+        weights.copy_from_slice(&all[..weights.len()]);
+    }
+    for (tap, echo) in (first..).zip(&mut echoes) {
+        *echo = window.delayed(io, tap);
+    }
+    let [a, b, c, d, e, f] = echoes;
+    compute!(out, |now, a, b, c, d, e, f| {
+        let mut sum = (now - a) * weights[0];
+        for (echo, &weight) in [b, c, d, e, f].into_iter().zip(&weights[1..]) {
+            sum = (now - echo).mul_add(weight, sum);
+        }
+        sum
+    })
 }
 
 /// A sample's weight in the curve through the six around a point this far from it. A straight line

@@ -125,6 +125,7 @@ impl Module for Outliner {
 
     fn set_up(&mut self, setup: &mut Setup) {
         setup.read(self.input, Reading::Stored);
+        setup.needs.reads_under_span = true;
         self.samples_per_nanosecond = (setup.standard.sample_rate() * 1e-9) as f32;
         // A circuit with memory keeps running while a cable switches it in and out.
         self.may_use_rc = setup.may_be(self.rc, 1);

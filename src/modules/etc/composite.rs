@@ -2,7 +2,7 @@
 //!
 //! A comb needs the lines on both sides, so the whole field is done as it begins.
 
-use crate::composite::{RoundTrip, System, Trap};
+use crate::composite::{RoundTrip, System, Trap, Trip};
 use crate::modules::kit::*;
 use crate::signal::{Standard, TICKS_PER_LINE};
 
@@ -76,13 +76,12 @@ impl Module for Composite {
         let Some(trip) = &mut self.trip else { return };
         let systems = [System::akin_to(self.standard), System::NTSC, System::PAL];
         let system = &systems[field.position(self.system)];
-        trip.encode(field.level, system, field.raster, field.stored(self.input));
-
+        let (raster, picture) = (field.raster, field.stored(self.input));
         let trap = [Trap::Notch, Trap::Comb][field.position(self.filter)];
-        trip.decode(field.level, system, trap, |line| {
-            let tick = (field.raster.picture_top + line) * TICKS_PER_LINE;
-            field.tick(self.bleed, tick) * LONGEST_BLEED
-        });
+        let bleed = &|line| {
+            field.tick(self.bleed, (raster.picture_top + line) * TICKS_PER_LINE) * LONGEST_BLEED
+        };
+        trip.run(field.parallel, Trip { system, raster, picture, trap, bleed });
     }
 
     #[inline(always)]
@@ -94,12 +93,7 @@ impl Module for Composite {
         let Picture { y, cb, cr } = io.picture_out(self.out);
         let planes = trip.at(io.span.picture_line(), io.span.column());
         for (out, plane) in [y, cb, cr, io.out(self.signal)].into_iter().zip(planes) {
-            let samples = plane.first_chunk().expect("planes are padded");
-            if io.span.is_active() {
-                out.copy(io.over(samples))
-            } else {
-                out.set(samples[0])
-            };
+            out.copy(out.view(io.span, plane));
         }
     }
 }

@@ -3,15 +3,8 @@
 //! Each sample works out where on the monitor it is looking, in frame rows and true to aspect, and
 //! blends the four nearest samples of the field that is there now. Fields are never mixed.
 
-use std::cell::Cell;
-use std::ops::Range;
-
 use crate::modules::kit::*;
-use crate::signal::split;
-
-/// A shrunken picture is looked at in up to this many places each way, so that it does not sparkle.
-/// It covers that much less of the screen, so the cost stays level.
-const MOST_LOOKS: f32 = 4.0;
+use crate::signal::{Axis, Bilinear, MOST_LOOKS};
 
 /// A raster collapses no further than this.
 const THINNEST: f32 = 0.001;
@@ -35,7 +28,10 @@ struct View<'a, S: Simd> {
     down: Wire<'a, S>,
     /// How many times smaller the picture appears, each way.
     shrink: [Wire<'a, S>; 2],
-    /// How much of each sample falls on the monitor.
+    /// The blocks that lie wholly on the monitor, and those that its edge passes through.
+    inside: Blocks,
+    edge: Blocks,
+    /// In the latter, how much of each sample falls on the monitor.
     cover: Wire<'a, S>,
 }
 
@@ -67,24 +63,23 @@ impl Module for Rescan {
     #[inline(always)]
     fn render<S: Simd>(&self, io: &Io<S>, (): &mut ()) {
         let (view, out) = (self.view(io), io.picture_out(self.out));
-        let cover = view.cover;
-        let Some(first) = (0..io.span.len).find(|&index| cover.sample(index) > 0.0) else {
+        if (view.inside | view.edge).is_empty() {
             return out.set([0.0; 3]);
-        };
-        let last = (0..io.span.len).rfind(|&index| cover.sample(index) > 0.0).unwrap_or(first);
+        }
         let Picture { y, cb, cr } = io.stored(self.input);
         match (y, cb, cr) {
             (Stored::Samples(y), Stored::Samples(cb), Stored::Samples(cr))
                 if out.cb.is_wanted() =>
             {
-                view.shoot(io, first..last + 1, [y, cb, cr], [out.y, out.cb, out.cr]);
+                view.shoot(io, [y, cb, cr], [out.y, out.cb, out.cr]);
             }
             (Stored::Samples(y), ..) => {
-                view.shoot(io, first..last + 1, [y], [out.y]);
+                view.shoot(io, [y], [out.y]);
                 out.no_chroma();
             }
             (Stored::Steady(gray), ..) => {
-                compute!(out.y, |cover| cover * gray);
+                out.y.set_in(view.inside | view.edge, gray);
+                view.frame(out.y, 1.0);
                 out.no_chroma();
             }
         }
@@ -97,8 +92,9 @@ impl Rescan {
         let (zoom, width, height) = (io.read(self.zoom), io.read(self.width), io.read(self.height));
         let (wide, tall) = (reciprocal(io, zoom, width), reciprocal(io, zoom, height));
         let rotate = io.read(self.rotate);
-        let sine = compute!(io.spare(), |rotate| (rotate / 360.0).sine());
-        let cosine = compute!(io.spare(), |rotate| (rotate / 360.0 + 0.25).sine());
+        let (sine, cosine) = (io.spare(), io.spare());
+        compute!([sine, cosine], |rotate| (rotate / 360.0).sine_and_cosine());
+        let (sine, cosine) = (sine.wire(), cosine.wire());
 
         let (span, standard) = (io.span, io.span.raster.standard);
         let (half_width, half_height) = (standard.width as f32 / 2.0, standard.height as f32 / 2.0);
@@ -107,22 +103,54 @@ impl Rescan {
         let (sample_width, samples_per_row) = (self.sample_width, self.sample_width.recip());
         let (index, x, y) = (io.index(), io.read(self.x), io.read(self.y));
         let (across, down) = (io.spare(), io.spare());
-        compute!([across, down], |index, x, y, sine, cosine, wide, tall| {
-            let right = (index + left - x * half_width) * sample_width;
-            let below = row - y * half_height;
-            [
-                (right * cosine + below * sine) * wide * samples_per_row,
-                (below * cosine - right * sine) * tall,
-            ]
-        });
+        if sine.is(0.0) {
+            // Upright, each line of the camera follows one height on the monitor, and `down` is flat.
+            compute!([across], knobs(x, cosine, wide), |index| {
+                [(index + left - x * half_width) * sample_width * cosine * wide * samples_per_row]
+            });
+            compute!(down, |y, cosine, tall| (row - y * half_height) * cosine * tall);
+        } else {
+            compute!([across, down], knobs(x, y, sine, cosine, wide, tall), |index| {
+                let right = (index + left - x * half_width) * sample_width;
+                let below = row - y * half_height;
+                [
+                    (right * cosine + below * sine) * wide * samples_per_row,
+                    (below * cosine - right * sine) * tall,
+                ]
+            });
+        }
 
         let (across, down) = (across.wire(), down.wire());
-        let cover = compute!(io.spare(), |across, down, zoom, width, height| {
+        let mut view = View {
+            across,
+            down,
+            shrink: [wide, tall],
+            inside: Blocks::NONE,
+            edge: Blocks::NONE,
+            cover: index,
+        };
+        let mut unsure = Blocks::covering(span.len);
+        if let (Some(wide), Some(tall)) = (wide.flat(), tall.flat()) {
+            // A sample of the camera is this much of the monitor, and is clear of an edge further off.
+            let (wide, tall) = (wide.abs(), tall.abs());
+            if down.flat().is_some_and(|down| down.abs() > half_height + tall) {
+                return view;
+            }
+            unsure = blocks_where!(unsure, |across, down| {
+                (across.abs() - (half_width - wide))
+                    .max(down.abs() - (half_height - tall))
+                    .above(0.0)
+            }) | (unsure - Blocks::filled(span.len));
+        }
+        let cover = io.spare();
+        compute!([cover] in unsure, knobs(zoom, width, height), |across, down| {
             let inside_x = (half_width - across.abs()) * (zoom * width).abs().max(THINNEST);
             let inside_y = (half_height - down.abs()) * (zoom * height).abs().max(THINNEST);
-            (inside_x + 0.5).clamp(0.0, 1.0) * (inside_y + 0.5).clamp(0.0, 1.0)
+            [(inside_x + 0.5).unit() * (inside_y + 0.5).unit()]
         });
-        View { across, down, shrink: [wide, tall], cover }
+        let cover = cover.wire();
+        view.edge = blocks_where!(unsure, |cover| cover.above(0.0));
+        View { inside: Blocks::covering(span.len) - unsure, cover, ..view }
     }
 }
 
@@ -134,73 +162,60 @@ fn reciprocal<'a, S: Simd>(io: &Io<'a, S>, zoom: Wire<S>, stretch: Wire<S>) -> W
 }
 
 impl<S: Simd> View<'_, S> {
-    /// Resamples `N` channels, over the samples that see the monitor.
+    /// Resamples `N` channels, over the blocks that see the monitor.
     #[inline(always)]
-    fn shoot<const N: usize>(
-        &self,
-        io: &Io<S>,
-        visible: Range<usize>,
-        channels: [&[f32]; N],
-        outs: [Out<S>; N],
-    ) {
+    fn shoot<const N: usize>(&self, io: &Io<S>, channels: [&[f32]; N], outs: [Out<S>; N]) {
         let raster = io.span.raster;
-        let (width, lines) = (raster.standard.width as f32, raster.standard.field_height() as f32);
+        let (width, lines) = (raster.standard.width, raster.standard.field_height());
+        let monitor = Bilinear::new(channels, width, lines);
+        let centre_column = width as f32 / 2.0 - 0.5;
         let centre_line = raster.lines_down(raster.standard.height as f32 / 2.0) - 0.5;
         let lines_per_row = (raster.parity.row_step() as f32).recip();
-        let sums = outs.map(|_| io.spare());
-        let cells = sums.map(Out::samples);
-        cells.iter().for_each(|sum| sum.iter().for_each(|cell| cell.set(0.0)));
+        let Self { across, down, shrink, .. } = *self;
+        let columns = Looks::new(shrink[0].flat(), centre_column);
+        let rows = Looks::new(shrink[1].flat(), centre_line);
+        let x = Axis { wire: across, scale: 1.0, offsets: columns.offsets() };
+        let y = Axis { wire: down, scale: lines_per_row, offsets: rows.offsets() };
+        monitor.read(self.inside | self.edge, [x, y], outs);
+        for out in outs {
+            self.frame(out, (columns.count * rows.count).recip());
+        }
+    }
 
-        let Self { across, down, shrink, cover } = *self;
-        let (corner, right, below) = (io.spare(), io.spare(), io.spare());
-        let mut looks = 0.0_f32;
-        for look_down in offsets(shrink[1].flat()) {
-            for look_across in offsets(shrink[0].flat()) {
-                compute!([corner, right, below], |across, down| {
-                    let x = (across + (look_across + width / 2.0 - 0.5)).clamp(0.0, width - 1.0);
-                    let y = down * lines_per_row + (look_down + centre_line);
-                    let y = y.clamp(0.0, lines - 1.0);
-                    let (column, line) = (x.floor().min(width - 2.0), y.floor().min(lines - 2.0));
-                    [line * width + column, x - column, y - line]
-                });
-                let places = [corner.samples(), right.samples(), below.samples()];
-                add_look(channels, raster.standard.width, places, visible.clone(), cells);
-                looks += 1.0;
-            }
-        }
-        let share = looks.recip();
-        for (out, sum) in outs.into_iter().zip(sums) {
-            let sum = sum.wire();
-            compute!(out, |sum, cover| sum * cover * share);
-        }
+    /// Scales what was seen by `share`, fades it at the monitor's edge, and blacks out the rest.
+    #[inline(always)]
+    fn frame(&self, out: Out<S>, share: f32) {
+        let (seen, cover) = (out.wire().varying(), self.cover);
+        compute!([out] in self.inside.all_if(share != 1.0), |seen| [seen * share]);
+        compute!([out] in self.edge, |seen, cover| [seen * cover * share]);
+        out.set_in(out.blocks() - self.inside - self.edge, 0.0);
     }
 }
 
-/// Evenly spaced places within one sample of the camera, measured on the monitor.
-#[inline(always)]
-fn offsets(shrink: Option<f32>) -> impl Iterator<Item = f32> {
-    let extent = shrink.unwrap_or(1.0).abs();
-    let count = (extent + 0.25).floor().clamp(1.0, MOST_LOOKS);
-    (0..count as usize).map(move |look| ((look as f32 + 0.5) / count - 0.5) * extent)
+/// Evenly spaced places within one sample of the camera, measured on the monitor. A shrunken picture
+/// is looked at in several, so that it does not sparkle. It covers that much less of the screen,
+/// so the cost stays level.
+#[derive(Clone, Copy)]
+struct Looks {
+    count: f32,
+    offsets: [f32; MOST_LOOKS],
 }
 
-/// Adds the blend of four samples: the index of the upper left one, and the way toward the others.
-#[inline(always)]
-fn add_look<const N: usize>(
-    channels: [&[f32]; N],
-    width: usize,
-    [corners, rights, belows]: [&[Cell<f32>]; 3],
-    visible: Range<usize>,
-    sums: [&[Cell<f32>]; N],
-) {
-    for index in visible {
-        let (corner, _) = split(corners[index].get());
-        let (right, below) = (rights[index].get(), belows[index].get());
-        for (samples, sum) in channels.iter().zip(sums) {
-            let (upper, lower) = (&samples[corner..corner + 2], &samples[corner + width..][..2]);
-            let upper = upper[0] + (upper[1] - upper[0]) * right;
-            let lower = lower[0] + (lower[1] - lower[0]) * right;
-            sum[index].set(sum[index].get() + upper + (lower - upper) * below);
+impl Looks {
+    #[inline(always)]
+    fn new(shrink: Option<f32>, centre: f32) -> Self {
+        let extent = shrink.unwrap_or(1.0).abs();
+        let count = (extent + 0.25).floor().clamp(1.0, MOST_LOOKS as f32);
+        Self {
+            count,
+            offsets: std::array::from_fn(|look| {
+                ((look as f32 + 0.5) / count - 0.5) * extent + centre
+            }),
         }
+    }
+
+    #[inline(always)]
+    fn offsets(&self) -> &[f32] {
+        &self.offsets[..self.count as usize]
     }
 }

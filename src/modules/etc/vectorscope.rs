@@ -48,10 +48,7 @@ impl Module for Vectorscope {
     fn begin_field(&mut self, field: &FieldIo, (): &mut ()) {
         let picture = self.scope.select(field);
         let (gain, phase) = (field.value(self.gain), field.value(self.phase));
-        field.level.vectorize(
-            #[inline(always)]
-            || self.instrument.trace(field.raster, picture, gain, phase),
-        );
+        self.instrument.trace(field.parallel, field.raster, picture, [gain, phase]);
     }
 
     #[inline(always)]

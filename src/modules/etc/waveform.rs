@@ -58,10 +58,7 @@ impl Module for WaveformMonitor {
         let line = Sweep::Line(field.value(self.line).round() as usize);
         let sweep = [Sweep::TwoLines, Sweep::Field, line, Sweep::Burst][field.position(self.sweep)];
         let (picture, chroma) = (self.scope.select(field), !field.is_on(self.filter));
-        field.level.vectorize(
-            #[inline(always)]
-            || self.instrument.trace(field.raster, picture, sweep, chroma),
-        );
+        self.instrument.trace(field.parallel, field.raster, picture, (sweep, chroma));
     }
 
     #[inline(always)]

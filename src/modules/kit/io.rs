@@ -3,9 +3,9 @@
 use std::cell::Cell;
 
 use super::panel::{Handle, Output, OutputPair, PictureJack, PictureOutput, Selector, Toggle};
-use crate::signal::simd::{Level, Simd};
-use crate::signal::wire::{Out, Picture, Plane, SPAN, Steady, Wire, compute};
-use crate::signal::{Raster, Span, Store, Stored, TICKS_PER_LINE, Track};
+use crate::signal::simd::{Level, Simd, is_tick};
+use crate::signal::wire::{Codes, Out, Picture, Plane, SPAN, Steady, TickPlace, Wire, compute};
+use crate::signal::{Parallel, Raster, Span, Store, Stored, TICKS_PER_LINE, Track};
 
 /// The first planes of every worker: one for outputs that nothing reads, then a kernel's scratch.
 pub const SPARE_PLANES: usize = 17;
@@ -40,6 +40,7 @@ fn stored<'a>(
 }
 
 /// Everything that is plugged into one module, for one span.
+#[derive(Clone, Copy)]
 pub struct KernelArgs<'a> {
     pub span: &'a Span<'a>,
     /// One for each control.
@@ -49,6 +50,14 @@ pub struct KernelArgs<'a> {
     pub planes: &'a [Plane],
     pub steady: &'a [Steady],
     pub histories: &'a [FieldHistory],
+}
+
+impl<'a> KernelArgs<'a> {
+    /// The whole field of a stored input.
+    #[inline(always)]
+    pub fn stored(&self, index: usize) -> Picture<Stored<'a>> {
+        stored(self.inputs[index], self.steady, self.histories)
+    }
 }
 
 /// A [`KernelArgs`] as a kernel sees it, with one instruction set.
@@ -86,7 +95,7 @@ impl<'a, S: Simd> Io<'a, S> {
     /// The whole field of a stored control. Only a picture jack has chroma.
     #[inline(always)]
     pub fn stored(&self, control: impl Handle) -> Picture<Stored<'a>> {
-        stored(self.args.inputs[control.index()], self.args.steady, self.args.histories)
+        self.args.stored(control.index())
     }
 
     #[inline(always)]
@@ -116,6 +125,12 @@ impl<'a, S: Simd> Io<'a, S> {
         Wire::over(self.simd, samples, false)
     }
 
+    /// The same for a table of bytes, which must reach to the end of an active span.
+    #[inline(always)]
+    pub fn codes<'b>(&self, codes: &'b [u8]) -> Codes<'b, S> {
+        Codes::new(self.simd, codes)
+    }
+
     #[inline(always)]
     pub fn out(&self, output: Output) -> Out<'a, S> {
         self.plane(self.args.outputs[output.0].y)
@@ -143,11 +158,8 @@ impl<'a, S: Simd> Io<'a, S> {
     #[inline(always)]
     pub fn spare(&self) -> Out<'a, S> {
         self.spares_taken.set(self.spares_taken.get() + 1);
-        Out::new(
-            self.simd,
-            &self.args.planes[..SPARE_PLANES][self.spares_taken.get()],
-            self.span.len,
-        )
+        let plane = &self.args.planes[..SPARE_PLANES][self.spares_taken.get()];
+        Out::new(self.simd, plane, self.span.len, TickPlace::default())
     }
 
     #[inline(always)]
@@ -162,6 +174,18 @@ impl<'a, S: Simd> Io<'a, S> {
         Picture { y: self.follow(y, 0), cb: self.follow(cb, 0), cr: self.follow(cr, 0) }
     }
 
+    /// As [`Io::input`], for Y alone.
+    #[inline(always)]
+    pub fn luma(&self, index: usize) -> Wire<'a, S> {
+        self.follow(self.args.inputs[index].y, 0)
+    }
+
+    /// Y of the first output.
+    #[inline(always)]
+    pub fn luma_output(&self) -> Out<'a, S> {
+        self.out(Output(0))
+    }
+
     /// For the engine's own steps, which have no panel.
     #[inline(always)]
     pub fn output(&self, index: usize) -> Picture<Out<'a, S>> {
@@ -170,16 +194,23 @@ impl<'a, S: Simd> Io<'a, S> {
     }
 
     #[inline(always)]
+    fn tick(&self) -> TickPlace {
+        if is_tick::<S>() { TickPlace::of(self.span.tick) } else { TickPlace::default() }
+    }
+
+    #[inline(always)]
     fn plane(&self, plane: u32) -> Out<'a, S> {
         let len = if plane == 0 { 0 } else { self.span.len };
-        Out::new(self.simd, &self.args.planes[plane as usize], len)
+        Out::new(self.simd, &self.args.planes[plane as usize], len, self.tick())
     }
 
     #[inline(always)]
     fn follow(&self, operand: Operand, lines_down: isize) -> Wire<'a, S> {
         match operand {
             Operand::Steady(slot) => self.args.steady[slot as usize].wire(self.simd),
-            Operand::Plane(plane) => self.args.planes[plane as usize].wire(self.simd),
+            Operand::Plane(plane) => self.args.planes[plane as usize].wire(self.simd, self.tick()),
+            // The engine copies what a tick needs from a store.
+            _ if is_tick::<S>() => unreachable!("a module that reads stores does not run by ticks"),
             _ => self.recall(operand, lines_down),
         }
     }
@@ -201,6 +232,8 @@ impl<'a, S: Simd> Io<'a, S> {
 pub struct FieldIo<'a> {
     pub raster: &'a Raster,
     pub level: Level,
+    /// For work that is too long to leave to one thread.
+    pub parallel: &'a Parallel<'a>,
     pub inputs: &'a [Picture<Operand>],
     /// Which controls have a cable.
     pub cabled: &'a [bool],

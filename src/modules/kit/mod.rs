@@ -19,6 +19,7 @@ pub use setup::{Answer, ControlSetup, Needs, Pace, Reading, Setup};
 pub use stores::{StoreInfo, StoreSet};
 
 pub use crate::signal::blocks::Blocks;
+pub(crate) use crate::signal::blocks::blocks_where;
 pub use crate::signal::simd::{Lanes, Simd};
 pub(crate) use crate::signal::wire::compute;
 pub use crate::signal::wire::{Out, Picture, Wire};

@@ -1,15 +1,17 @@
 //! The module interface, and the adapter that lets the engine hold any module alike.
 
 use std::any::Any;
+use std::ops::Range;
 
 use bytemuck::Pod;
 
-use super::io::{FieldIo, Io, KernelArgs};
+use super::io::{FieldIo, Io, KernelArgs, Operand};
 use super::panel::Panel;
 use super::setup::Setup;
 use super::{Control, OutputJack, StoreInfo, StoreSet};
 use crate::signal::Bitmap;
 use crate::signal::simd::{Kernel, Level, Simd, run_tick};
+use crate::signal::wire::Picture;
 
 /// `new`, `set_up`, `power_up` and `load_store` run when a patch is compiled. The rest run on the
 /// field thread and its workers, and must not allocate.
@@ -94,7 +96,7 @@ pub trait AnyModule: Any + Send + Sync {
     fn rest(&mut self, field: &FieldIo);
     fn note_turn(&mut self, control: usize, value: f32) -> bool;
     fn render(&self, level: Level, args: &KernelArgs, memory: &mut Memory);
-    fn tick(&self, args: &KernelArgs, memory: &mut Memory);
+    fn run_ticks(&self, args: &KernelArgs, ticks: Range<usize>, memory: &mut Memory);
 }
 
 /// A tuple, because rustc then compiles these methods, and the kernels inlined in them, in a codegen
@@ -142,8 +144,26 @@ impl<M: Module> AnyModule for Erased<M> {
         level.run(Render(&self.0, args, memory.of::<M>()));
     }
 
-    fn tick(&self, args: &KernelArgs, memory: &mut Memory) {
-        run_tick(Render(&self.0, args, memory.of::<M>()));
+    fn run_ticks(&self, args: &KernelArgs, ticks: Range<usize>, memory: &mut Memory) {
+        run_ticks(&self.0, args.inputs, args.outputs, args, ticks, memory.of::<M>());
+    }
+}
+
+/// With the module and its wires as arguments of their own, the compiler knows that no tick changes
+/// them. So it finds each wire once, and not at every tick.
+#[inline(never)]
+fn run_ticks<M: Module>(
+    module: &M,
+    inputs: &[Picture<Operand>],
+    outputs: &[Picture<u32>],
+    args: &KernelArgs,
+    ticks: Range<usize>,
+    memory: &mut M::Memory,
+) {
+    let raster = args.span.raster;
+    for tick in ticks {
+        let args = KernelArgs { span: &raster.tick(tick), inputs, outputs, ..*args };
+        run_tick(Render(module, &args, memory));
     }
 }
 

@@ -53,6 +53,8 @@ pub struct Needs {
     pub readings: Vec<Reading>,
     /// Whether it draws on the raster, which makes even its voltage outputs pictures.
     pub draws: bool,
+    /// Whether `render` reads its stored controls under the span, so that they are worth prefetching.
+    pub reads_under_span: bool,
     /// The inputs whose planes its first output may take over, if nothing else needs them.
     pub in_place: Vec<usize>,
     /// What it will take in `power_up`.

@@ -1,7 +1,8 @@
 //! A page's memory, and the converters on the way in and out.
 
 use crate::modules::kit::*;
-use crate::signal::{Bitmap, Raster, Span, Standard, resident, split};
+use crate::signal::simd::ROUNDER;
+use crate::signal::{Bitmap, Raster, Span, Standard, resident};
 
 pub const SIZES: [&str; 6] = ["32", "64", "128", "256", "field", "full"];
 
@@ -219,7 +220,7 @@ impl Digitizer {
                 plane.channel.quantize(bits, levels);
                 let codes = &mut plane.codes[row * grid.columns..];
                 for ((code, level), &chosen) in codes.iter_mut().zip(levels).zip(&*chosen) {
-                    *code = if chosen { split(*level).0 as u8 } else { *code };
+                    *code = if chosen { (level.floor() + ROUNDER).to_bits() as u8 } else { *code };
                 }
             }
         }
@@ -236,7 +237,7 @@ fn sample<'a>(
     line: &'a mut [f32],
 ) -> &'a mut [f32] {
     let rows_per_cell = raster.standard.height as f32 / grid.rows as f32;
-    stored.band(raster, (row as f32 + 0.5) * rows_per_cell, 0.0, line);
+    stored.band(raster, [(row as f32 + 0.5) * rows_per_cell, 0.0], 0, line);
     if grid.columns < line.len() && matches!(stored, Stored::Samples(_)) {
         let across = Scale::new(grid.columns, line.len());
         for column in 0..grid.columns {

@@ -1,181 +1,33 @@
-//! Vectors with ordinary arithmetic, and the choice of instruction set at run time.
-//!
-//! Every operation here is exactly rounded and none is fused unasked, so all instruction sets give
-//! the same bits. A picture that differs in its last bit can differ by a whole colour after a keyer.
-//!
-//! Code that uses [`Lanes`] must be `#[inline(always)]` all the way up to [`Level::run`], and must
-//! not sit in a closure: otherwise it is compiled without the instruction set, and crawls.
+//! Vectors with ordinary arithmetic.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-pub use pulp::{Simd, WithSimd as Kernel};
-
-use super::level::{GROUND, RAIL_VOLTS, VOLTS_PER_LEVEL};
-use crate::fault::{Fault, Result};
-
-/// The most lanes that any instruction set has.
-pub const WIDEST: usize = 16;
-
-/// Runs a kernel on one tick of the control pass, in plain numbers on every processor.
-#[inline(always)]
-pub fn run_tick<K: Kernel>(kernel: K) -> K::Output {
-    kernel.with_simd(pulp::Scalar)
-}
-
-/// Whether this is [`run_tick`]'s. Every wire is then flat, and the compiler drops the loops.
-#[inline(always)]
-pub(super) const fn is_tick<S: Simd>() -> bool {
-    S::F32_LANES == 1
-}
-
-/// An instruction set that this processor is known to have.
-#[derive(Clone, Copy, Debug)]
-pub enum Level {
-    #[cfg(target_arch = "x86_64")]
-    Avx512(pulp::x86::V4),
-    #[cfg(target_arch = "x86_64")]
-    Avx2(pulp::x86::V3),
-    /// SSE4.2.
-    #[cfg(target_arch = "x86_64")]
-    Baseline(pulp::x86::V2),
-    #[cfg(target_arch = "aarch64")]
-    Neon(pulp::aarch64::Neon),
-}
-
-impl Level {
-    /// Every level that this processor runs, the fastest first.
-    pub fn available() -> impl Iterator<Item = Self> {
-        [
-            #[cfg(target_arch = "x86_64")]
-            pulp::x86::V4::try_new().map(Self::Avx512),
-            #[cfg(target_arch = "x86_64")]
-            pulp::x86::V3::try_new().map(Self::Avx2),
-            #[cfg(target_arch = "x86_64")]
-            pulp::x86::V2::try_new().map(Self::Baseline),
-            #[cfg(target_arch = "aarch64")]
-            pulp::aarch64::Neon::try_new().map(Self::Neon),
-        ]
-        .into_iter()
-        .flatten()
-    }
-
-    pub fn best() -> Result<Self> {
-        Self::available().next().ok_or_else(|| {
-            Fault::new(
-                "this processor has neither SSE4.2 nor NEON",
-                "use a newer machine; in a virtual one, pass the host's processor type through",
-            )
-        })
-    }
-
-    /// `baseline` is the lowest level on any kind of processor, and `auto` the highest.
-    pub fn named(name: &str) -> Result<Self> {
-        let found = match name.to_ascii_lowercase().as_str() {
-            "auto" => return Self::best(),
-            "baseline" => Self::available().last(),
-            name => Self::available().find(|level| level.name() == name),
-        };
-        found.ok_or_else(|| {
-            let names: Vec<&str> = Self::available().map(Self::name).collect();
-            Fault::new(
-                format!("this processor has no SIMD level `{name}`"),
-                format!("choose from auto, {}", names.join(", ")),
-            )
-        })
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512(_) => "avx512",
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2(_) => "avx2",
-            #[cfg(target_arch = "x86_64")]
-            Self::Baseline(_) => "baseline",
-            #[cfg(target_arch = "aarch64")]
-            Self::Neon(_) => "neon",
-        }
-    }
-
-    #[inline(always)]
-    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
-        match self {
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512(simd) => Simd::vectorize(simd, kernel),
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2(simd) => Simd::vectorize(simd, kernel),
-            #[cfg(target_arch = "x86_64")]
-            Self::Baseline(simd) => Simd::vectorize(simd, kernel),
-            #[cfg(target_arch = "aarch64")]
-            Self::Neon(simd) => Simd::vectorize(simd, kernel),
-        }
-    }
-
-    /// Runs a plain loop compiled for this level, for the compiler to vectorize.
-    /// Mark the closure `#[inline(always)]`.
-    #[inline(always)]
-    pub fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
-        struct Plain<F>(F);
-        impl<R, F: FnOnce() -> R> Kernel for Plain<F> {
-            type Output = R;
-            #[inline(always)]
-            fn with_simd<S: Simd>(self, _: S) -> R {
-                self.0()
-            }
-        }
-        self.run(Plain(body))
-    }
-}
-
-/// Starts these bytes on their way to the cache. Spans take video in bursts too short for the
-/// processor to see coming.
-#[inline(always)]
-#[cfg_attr(target_arch = "x86_64", expect(unsafe_code, reason = "prefetching is an intrinsic"))]
-pub fn prefetch(bytes: *const u8, len: usize) {
-    #[cfg(target_arch = "x86_64")]
-    for offset in (0..len).step_by(64) {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        // SAFETY: every x86-64 has the instruction, and it cannot fault whatever the address.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(bytes.wrapping_add(offset).cast()) }
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (bytes, len);
-}
-
-/// Makes this thread treat denormal numbers as zero. A fading loop ends in them, and they are slow.
-#[expect(unsafe_code, reason = "the floating-point mode has no safe interface")]
-pub fn flush_denormals() {
-    // SAFETY: only the flush-to-zero and denormals-are-zero bits change, on this thread alone.
-    #[cfg(target_arch = "x86_64")]
-    unsafe {
-        let mut mode = 0u32;
-        std::arch::asm!("stmxcsr [{0}]", "or dword ptr [{0}], 0x8040", "ldmxcsr [{0}]", in(reg) &mut mode);
-    }
-    // SAFETY: only the flush-to-zero bit changes, on this thread alone.
-    #[cfg(target_arch = "aarch64")]
-    unsafe {
-        std::arch::asm!("mrs {0}, fpcr", "orr {0}, {0}, #0x1000000", "msr fpcr, {0}", out(reg) _);
-    }
-}
+use super::{Simd, WIDEST, is_tick};
+use crate::signal::level::{GROUND, RAIL_VOLTS, VOLTS_PER_LEVEL};
 
 /// Neighbouring samples of one signal.
 #[derive(Clone, Copy)]
 pub struct Lanes<S: Simd> {
-    pub(super) simd: S,
-    pub(super) raw: S::f32s,
+    pub(in crate::signal) simd: S,
+    pub(in crate::signal) raw: S::f32s,
 }
 
 /// The lanes in which a comparison holds.
 #[derive(Clone, Copy)]
 pub struct Mask<S: Simd> {
-    pub(super) simd: S,
-    pub(super) raw: S::m32s,
+    pub(in crate::signal) simd: S,
+    pub(in crate::signal) raw: S::m32s,
 }
 
 /// A vector, or a number that stands for the same value in every lane.
 pub trait IntoLanes<S: Simd>: Copy {
     fn raw(self, simd: S) -> S::f32s;
 }
+
+/// A number or a vector of them, for a formula that serves both.
+pub trait Number: Copy + Add<f32, Output = Self> + Mul<f32, Output = Self> {}
+
+impl<T: Copy + Add<f32, Output = T> + Mul<f32, Output = T>> Number for T {}
 
 impl<S: Simd> IntoLanes<S> for f32 {
     #[inline(always)]
@@ -196,34 +48,19 @@ impl<S: Simd> Mask<S> {
     /// differs between instruction sets.
     #[inline(always)]
     pub fn any(self) -> bool {
-        self.bits() != 0
+        self.simd.any(self.raw)
     }
 
     /// One bit for each lane, the first lowest.
     #[inline(always)]
-    #[cfg_attr(target_arch = "x86_64", expect(unsafe_code, reason = "`pulp` lacks this"))]
     pub fn bits(self) -> u32 {
-        if is_tick::<S>() {
-            return (self.simd.first_true_m32s(self.raw) == 0).into();
-        }
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: each number of lanes belongs to one instruction set, of which `S` is the proof,
-        // and each copy is of the type that holds that set's masks.
-        unsafe {
-            use std::arch::x86_64::{_mm_movemask_ps, _mm256_movemask_ps};
-            use std::mem::transmute_copy;
-            match S::F32_LANES {
-                16 => transmute_copy::<_, u16>(&self.raw).into(),
-                8 => _mm256_movemask_ps(transmute_copy(&self.raw)) as u32,
-                _ => _mm_movemask_ps(transmute_copy(&self.raw)) as u32,
-            }
-        }
-        #[cfg(not(target_arch = "x86_64"))]
-        {
-            let weights = S::as_simd_f32s(&[1.0, 2.0, 4.0, 8.0]).0[0];
-            let zero = self.simd.splat_f32s(0.0);
-            self.simd.reduce_sum_f32s(self.simd.select_f32s(self.raw, weights, zero)) as u32
-        }
+        self.simd.bits(self.raw)
+    }
+
+    /// The lanes in which only one of the two holds.
+    #[inline(always)]
+    pub fn differs(self, other: Self) -> Self {
+        Self { raw: self.simd.xor_m32s(self.raw, other.raw), ..self }
     }
 
     #[inline(always)]
@@ -237,6 +74,38 @@ impl<S: Simd> Mask<S> {
 pub const ROUNDER: f32 = 12_582_912.0;
 
 impl<S: Simd> Lanes<S> {
+    #[inline(always)]
+    pub fn splat(simd: S, value: f32) -> Self {
+        Self { simd, raw: simd.splat_f32s(value) }
+    }
+
+    /// 0, 1, 2 and so on.
+    #[inline(always)]
+    pub fn counting(simd: S) -> Self {
+        Self::load(simd, &std::array::from_fn::<_, WIDEST, _>(|lane| lane as f32))
+    }
+
+    /// As many of the first samples as there are lanes.
+    #[inline(always)]
+    pub fn load(simd: S, samples: &[f32]) -> Self {
+        let bytes = bytemuck::cast_slice(&samples[..S::F32_LANES]);
+        Self { simd, raw: bytemuck::pod_read_unaligned(bytes) }
+    }
+
+    #[inline(always)]
+    pub fn store(self, samples: &mut [f32]) {
+        let lanes = bytemuck::cast_slice(std::slice::from_ref(&self.raw));
+        samples[..S::F32_LANES].copy_from_slice(lanes);
+    }
+
+    /// Its lanes, and then zeros.
+    #[inline(always)]
+    pub fn to_array(self) -> [f32; WIDEST] {
+        let mut array = [0.0; WIDEST];
+        self.store(&mut array);
+        array
+    }
+
     #[inline(always)]
     fn with(self, raw: S::f32s) -> Self {
         Self { simd: self.simd, raw }
@@ -275,7 +144,7 @@ impl<S: Simd> Lanes<S> {
 
     /// The greater as unsigned integers, by which anything negative outranks all that is positive.
     #[inline(always)]
-    pub(super) fn max_bits(self, other: Self) -> Self {
+    pub(in crate::signal) fn max_bits(self, other: Self) -> Self {
         let simd = self.simd;
         let [own, other] =
             [simd.transmute_u32s_f32s(self.raw), simd.transmute_u32s_f32s(other.raw)];
@@ -286,6 +155,57 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn clamp(self, low: impl IntoLanes<S>, high: impl IntoLanes<S>) -> Self {
         self.max(low).min(high)
+    }
+
+    /// As `min`, for a limit that is not negative. NaN may pass.
+    ///
+    /// This and the next two compare the bits as integers. That leaves the multipliers free, which
+    /// would do the comparing of floats too, and takes one instruction on every processor.
+    #[inline(always)]
+    pub fn at_most(self, limit: f32) -> Self {
+        let (simd, limit) = (self.simd, self.simd.splat_i32s(limit.to_bits() as i32));
+        self.with(
+            simd.transmute_f32s_i32s(simd.min_i32s(simd.transmute_i32s_f32s(self.raw), limit)),
+        )
+    }
+
+    /// As `clamp(0.0, 1.0)`, but NaN gives either end.
+    #[inline(always)]
+    pub fn unit(self) -> Self {
+        let (simd, capped) = (self.simd, self.simd.transmute_i32s_f32s(self.at_most(1.0).raw));
+        self.with(simd.transmute_f32s_i32s(simd.max_i32s(capped, simd.splat_i32s(0))))
+    }
+
+    /// As `clamp(-limit, limit)`, but NaN gives either end.
+    #[inline(always)]
+    pub fn within(self, limit: f32) -> Self {
+        let (simd, capped) = (self.simd, self.simd.transmute_u32s_f32s(self.at_most(limit).raw));
+        self.with(
+            simd.transmute_f32s_u32s(simd.min_u32s(capped, simd.splat_u32s((-limit).to_bits()))),
+        )
+    }
+
+    /// Each lane changes places with its partner: the first with the second, and so on.
+    #[inline(always)]
+    pub(in crate::signal) fn swap_pairs(self) -> Self {
+        let pairs = self.simd.swap_re_im_c32s(bytemuck::cast(self.raw));
+        self.with(bytemuck::cast(pairs))
+    }
+
+    /// Its own first lane, the second of `other`, and so on by turns.
+    #[inline(always)]
+    pub(in crate::signal) fn alternate(self, other: Self) -> Self {
+        let parity = Self::load(self.simd, const { [[0.0, 1.0]; WIDEST / 2] }.as_flattened());
+        parity.is(Self::splat(self.simd, 0.0)).select(self, other)
+    }
+
+    /// Whether the two have the very same bits.
+    #[inline(always)]
+    pub fn is(self, other: Self) -> Mask<S> {
+        let simd = self.simd;
+        let (own, other) =
+            (simd.transmute_u32s_f32s(self.raw), simd.transmute_u32s_f32s(other.raw));
+        Mask { simd, raw: simd.equal_u32s(own, other) }
     }
 
     #[inline(always)]
@@ -324,6 +244,15 @@ impl<S: Simd> Lanes<S> {
         (self + ROUNDER) - ROUNDER
     }
 
+    /// Stores whole numbers up to 4 million as integers. None is over `most`, whatever the lanes held.
+    #[inline(always)]
+    pub(in crate::signal) fn store_indices(self, most: usize, indices: &mut [u32]) {
+        let (simd, shifted) = (self.simd, self.simd.transmute_u32s_f32s((self + ROUNDER).raw));
+        let whole = simd.xor_u32s(shifted, simd.splat_u32s(ROUNDER.to_bits()));
+        let limited = [simd.min_u32s(whole, simd.splat_u32s(most as u32))];
+        indices[..S::F32_LANES].copy_from_slice(bytemuck::cast_slice(&limited));
+    }
+
     /// For values within ±4 million.
     #[inline(always)]
     pub fn floor(self) -> Self {
@@ -355,6 +284,12 @@ impl<S: Simd> Lanes<S> {
             .mul_add(t2, 1.570_791)
     }
 
+    /// Of this phase in cycles.
+    #[inline(always)]
+    pub fn sine_and_cosine(self) -> [Self; 2] {
+        [self.sine(), (self + 0.25).sine()]
+    }
+
     /// Two to this power, within 4e-6 of its value, for powers within ±120.
     #[inline(always)]
     pub fn exp2(self) -> Self {
@@ -371,13 +306,13 @@ impl<S: Simd> Lanes<S> {
     /// This level as a control voltage.
     #[inline(always)]
     pub fn volts(self) -> Self {
-        ((self - GROUND) * VOLTS_PER_LEVEL).clamp(-RAIL_VOLTS, RAIL_VOLTS)
+        ((self - GROUND) * VOLTS_PER_LEVEL).within(RAIL_VOLTS)
     }
 
     /// These volts as a level for a wire.
     #[inline(always)]
     pub fn level(self) -> Self {
-        self.clamp(-RAIL_VOLTS, RAIL_VOLTS).mul_add(VOLTS_PER_LEVEL.recip(), GROUND)
+        self.within(RAIL_VOLTS).mul_add(VOLTS_PER_LEVEL.recip(), GROUND)
     }
 }
 
@@ -414,6 +349,7 @@ impl<S: Simd> Neg for Lanes<S> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::signal::simd::{Kernel, Level};
 
     /// The sine, power of two, floor and limited value of one number.
     struct Functions(f32);

@@ -4,10 +4,9 @@
 //! worker that the scheduler wakes late costs nothing but its help.
 #![expect(unsafe_code, reason = "lends borrowed work to threads that outlive it")]
 
-use std::ptr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering::SeqCst};
-use std::thread;
+use std::{ptr, slice, thread};
 
 use crossbeam::utils::Backoff;
 
@@ -49,7 +48,34 @@ impl Workers {
         assert!(executors.len() > self.threads.len());
         let executors = AtomicPtr::new(executors.as_mut_ptr());
         // SAFETY: each thread has a different number below `executors.len()`, so an executor of its own.
-        let job: Job = &|number| work(unsafe { &mut *executors.load(SeqCst).add(number) });
+        self.start(&|number| work(unsafe { &mut *executors.load(SeqCst).add(number) }));
+    }
+
+    /// Runs `work` once on each chunk of `items`, with the number of the thread that took it and
+    /// the place of its first item. This thread is number 0.
+    pub fn run_chunks<T: Send>(
+        &self,
+        items: &mut [T],
+        chunk_len: usize,
+        work: impl Fn(usize, usize, &mut [T]) + Sync,
+    ) {
+        assert!(chunk_len > 0);
+        let (len, items, next) =
+            (items.len(), AtomicPtr::new(items.as_mut_ptr()), AtomicUsize::new(0));
+        self.start(&|number| {
+            while let first = next.fetch_add(chunk_len, SeqCst)
+                && first < len
+            {
+                let start = items.load(SeqCst).wrapping_add(first);
+                // SAFETY: the chunk is within `items`, and the count gives it out only once.
+                work(number, first, unsafe {
+                    slice::from_raw_parts_mut(start, chunk_len.min(len - first))
+                });
+            }
+        });
+    }
+
+    fn start(&self, job: Job) {
         self.state.job.store(ptr::from_ref(&job).cast_mut().cast(), SeqCst);
         let _closing = Closing(&self.state);
         self.threads.iter().for_each(Stoppable::wake);
@@ -81,7 +107,7 @@ impl Drop for Leaving<'_> {
 
 impl JobState {
     fn serve(&self, number: usize, stop: &StopFlag) {
-        crate::signal::simd::flush_denormals();
+        super::simd::flush_denormals();
         while !stop.is_set() {
             thread::park();
             self.working.fetch_add(1, SeqCst);

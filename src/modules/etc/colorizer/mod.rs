@@ -3,11 +3,13 @@
 //! A channel's three pots go through an RGB encoder of which only the chroma is used. So colour
 //! adds no luminance, and three equal pots cancel.
 
+mod bands;
+
+use self::bands::{Band, Key, Tone, brighter, keyed};
 use super::amplifier::{Amplifier, Response};
 use crate::modules::kit::*;
 use crate::signal::color::Matrix;
-use crate::signal::simd::IntoLanes;
-use crate::signal::wire::{self, Steady};
+use crate::signal::wire::Steady;
 
 static MID_GRAY: Steady = Steady::new(0.5);
 
@@ -36,15 +38,6 @@ struct Channel {
     clip_is_cabled: bool,
     /// For the whole field, unless a cable moves it.
     tone: Option<Tone>,
-}
-
-/// A channel's amplifier and colour, as plain numbers.
-#[derive(Clone, Copy)]
-struct Tone {
-    gain: f32,
-    lift: f32,
-    cb: f32,
-    cr: f32,
 }
 
 impl Module for Colorizer {
@@ -134,7 +127,7 @@ impl Colorizer {
     }
 
     /// The diode mix of black and white pictures with only the clips moving, as in quantizing.
-    /// All channels then go through one loop, and the mix stays in registers. Says if it could.
+    /// Says if it could.
     #[inline(always)]
     fn quantize<'a, S: Simd>(
         &self,
@@ -142,7 +135,7 @@ impl Colorizer {
         out: Picture<Out<'a, S>>,
         spares: [Out<'a, S>; 6],
     ) -> bool {
-        let mut bands = [const { None }; 6];
+        let mut bands = [None; 6];
         for (band, channel) in bands.iter_mut().zip(&self.channels) {
             let input = io.picture(channel.input);
             let tone = match channel.tone {
@@ -154,102 +147,16 @@ impl Colorizer {
                 return false;
             }
             let key = channel.key(io, self.clip_signal(io, channel), [io.spare(), spares[1]]);
-            *band = Some(Band::new(key, input.y, tone));
+            *band = Some(Band { y: input.y, key, tone });
         }
-        let (pens, mut vectors) = wire::open([out.y, out.cb, out.cr], false);
-        let Some(first) = &bands[0] else { return false };
-        while let Some(places) = vectors.several::<VECTORS>() {
-            let mut mix = first.at(places);
-            for band in bands[1..].iter().map_while(Option::as_ref) {
-                let next = band.at(places);
-                for n in 0..VECTORS {
-                    mix[n] = brighter(next[n], mix[n]);
-                }
-            }
-            for (at, mix) in places.into_iter().zip(mix) {
-                for channel in 0..3 {
-                    pens[channel].put(at, mix[channel]);
-                }
-            }
-        }
-        true
+        bands::mix(&bands, io.span.len, out);
+        !self.channels.is_empty()
     }
 
     #[inline(always)]
     fn clip_signal<'a, S: Simd>(&self, io: &Io<'a, S>, channel: &Channel) -> Wire<'a, S> {
         io.read(self.inputs[io.position(channel.clip_select)])
     }
-}
-
-/// Vectors to a turn of the quantizing loop, so that a channel's knobs are fetched once for all.
-const VECTORS: usize = 3;
-
-/// A channel whose knobs, but for the clip, are steady. Its wires all vary.
-struct Band<'a, S: Simd> {
-    y: Wire<'a, S>,
-    signal: Wire<'a, S>,
-    clip: Option<Wire<'a, S>>,
-    slope: f32,
-    offset: f32,
-    tone: Tone,
-}
-
-impl<'a, S: Simd> Band<'a, S> {
-    #[inline(always)]
-    fn new(key: Key<'a, S>, y: Wire<'a, S>, tone: Tone) -> Self {
-        let Key { signal, clip, slope } = key;
-        let (signal, clip, slope, offset) = match (signal.flat(), clip.flat()) {
-            (None, None) => (signal, Some(clip), slope, 0.5),
-            (None, Some(clip)) => (signal, None, slope, 0.5 - clip * slope),
-            (Some(signal), None) => (clip, None, -slope, 0.5 + signal * slope),
-            (Some(signal), Some(clip)) => (y, None, 0.0, 0.5 + (signal - clip) * slope),
-        };
-        Self { y, signal, clip, slope, offset, tone }
-    }
-
-    #[inline(always)]
-    fn at(&self, places: [wire::At; VECTORS]) -> [[Lanes<S>; 3]; VECTORS] {
-        let mut excess = [self.signal.varying().at(places[0]); VECTORS];
-        for n in 0..VECTORS {
-            excess[n] = self.signal.varying().at(places[n]);
-        }
-        if let Some(clip) = self.clip {
-            for n in 0..VECTORS {
-                excess[n] = excess[n] - clip.varying().at(places[n]);
-            }
-        }
-        let (Tone { gain, lift, cb, cr }, mut colors) = (self.tone, [[excess[0]; 3]; VECTORS]);
-        for n in 0..VECTORS {
-            let y = self.y.varying().at(places[n]).mul_add(gain, lift);
-            colors[n] = keyed(y, cb, cr, excess[n].mul_add(self.slope, self.offset));
-        }
-        colors
-    }
-}
-
-/// A channel's key, left as a linear blend for the mixer's own loop to work out.
-#[derive(Clone, Copy)]
-struct Key<'a, S: Simd> {
-    signal: Wire<'a, S>,
-    clip: Wire<'a, S>,
-    slope: f32,
-}
-
-#[inline(always)]
-fn keyed<S: Simd>(
-    y: Lanes<S>,
-    cb: impl IntoLanes<S>,
-    cr: impl IntoLanes<S>,
-    ramp: Lanes<S>,
-) -> [Lanes<S>; 3] {
-    let key = ramp.clamp(0.0, 1.0);
-    [key * y, key * cb, key * cr]
-}
-
-#[inline(always)]
-fn brighter<S: Simd>(new: [Lanes<S>; 3], old: [Lanes<S>; 3]) -> [Lanes<S>; 3] {
-    let wins = new[0].above(old[0]);
-    [new[0].max(old[0]), wins.select(new[1], old[1]), wins.select(new[2], old[2])]
 }
 
 impl Channel {

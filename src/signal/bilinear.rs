@@ -1,0 +1,217 @@
+//! Reads a picture anywhere between its samples, for a span of places at a time.
+//!
+//! The places are first turned into indices, and then the samples are fetched. In one loop, every
+//! load would wait for a long chain of arithmetic.
+#![expect(unsafe_code, reason = "indices are limited once for a vector, and not at each load")]
+
+use std::mem::MaybeUninit;
+use std::ops::Range;
+
+use super::blocks::{BLOCK, Blocks};
+use super::simd::{Lanes, Simd};
+use super::wire::{Out, SPAN, Vectors, Wire, open};
+
+/// `N` channels of the same size. Beyond the picture its edges go on.
+#[derive(Clone, Copy)]
+pub struct Bilinear<'a, const N: usize> {
+    channels: [&'a [f32]; N],
+    width: usize,
+    lines: usize,
+}
+
+/// Where a span looks along one axis: at `wire × scale` plus each of the offsets, counted in samples
+/// or in lines from the middle of the first.
+#[derive(Clone, Copy)]
+pub struct Axis<'a, S: Simd> {
+    pub wire: Wire<'a, S>,
+    pub scale: f32,
+    pub offsets: &'a [f32],
+}
+
+/// For each sample of a block, the upper left one of four, and the way toward the others.
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+struct Corners {
+    indices: [u32; BLOCK],
+    right: [f32; BLOCK],
+    down: [f32; BLOCK],
+}
+
+/// The most offsets that an [`Axis`] may have.
+pub const MOST_LOOKS: usize = 4;
+
+/// The widest picture of any standard.
+const MOST_WIDTH: usize = 1920;
+
+impl<'a, const N: usize> Bilinear<'a, N> {
+    /// Each channel has its lines end to end.
+    #[inline(always)]
+    pub fn new(channels: [&'a [f32]; N], width: usize, lines: usize) -> Self {
+        assert!((1..=MOST_WIDTH).contains(&width) && width.is_multiple_of(BLOCK));
+        assert!((1..=MOST_WIDTH).contains(&lines));
+        assert!(channels.iter().all(|samples| samples.len() >= width * lines));
+        Self { channels, width, lines }
+    }
+
+    /// Writes some blocks with the sum of what is seen at every pair of offsets.
+    #[inline(always)]
+    pub fn read<S: Simd>(&self, blocks: Blocks, [x, y]: [Axis<S>; 2], outs: [Out<S>; N]) {
+        assert!(self.lines > 1 && (1..=MOST_LOOKS).contains(&y.offsets.len()));
+        let blocks = blocks & outs[0].blocks();
+        if y.wire.is_flat() {
+            return self.read_level(blocks, [x, y], outs);
+        }
+        for (look_down, &down) in y.offsets.iter().enumerate() {
+            for (look_across, &across) in x.offsets.iter().enumerate() {
+                let adds = look_down + look_across > 0;
+                self.look::<S, true>(blocks, [(x, across), (y, down)], outs, adds);
+            }
+        }
+    }
+
+    /// A span that runs along the lines has them blended first, with plain loads. That leaves half as
+    /// many samples to fetch one by one, and only once for all the offsets down.
+    #[inline(always)]
+    fn read_level<S: Simd>(&self, blocks: Blocks, [x, y]: [Axis<S>; 2], outs: [Out<S>; N]) {
+        let (simd, columns) = (y.wire.simd(), self.columns_seen(blocks, x));
+        let (mut places, looks) = ([(0, 0.0); MOST_LOOKS], y.offsets.len());
+        for (place, &offset) in places[..looks].iter_mut().zip(y.offsets) {
+            let [line, down] =
+                split(Lanes::splat(simd, y.wire.sample(0)) * y.scale + offset, self.lines);
+            *place = (line.to_array()[0] as usize * self.width + columns.start, down.to_array()[0]);
+        }
+        let mut rows = [[MaybeUninit::<[f32; BLOCK]>::uninit(); MOST_WIDTH / BLOCK]; N];
+        let mut blended = [&[][..]; N];
+        for ((row, blended), samples) in rows.iter_mut().zip(&mut blended).zip(self.channels) {
+            let row = &mut row[..columns.len() / BLOCK];
+            for (look, &(start, down)) in places[..looks].iter().enumerate() {
+                let upper = samples[start..][..columns.len()].as_chunks::<BLOCK>().0;
+                let lower = samples[start + self.width..][..columns.len()].as_chunks::<BLOCK>().0;
+                for ((sums, upper), lower) in row.iter_mut().zip(upper).zip(lower) {
+                    // SAFETY: the first look has written it.
+                    let mut own =
+                        if look == 0 { [0.0; BLOCK] } else { unsafe { sums.assume_init() } };
+                    for lane in (0..BLOCK).step_by(S::F32_LANES) {
+                        let (upper, lower) =
+                            (Lanes::load(simd, &upper[lane..]), Lanes::load(simd, &lower[lane..]));
+                        (Lanes::load(simd, &own[lane..]) + (upper + (lower - upper) * down))
+                            .store(&mut own[lane..]);
+                    }
+                    sums.write(own);
+                }
+            }
+            // SAFETY: there is at least one look, and it has written all of them.
+            *blended = unsafe { std::slice::from_raw_parts(row.as_ptr().cast(), columns.len()) };
+        }
+        let row = Bilinear::new(blended, columns.len(), 1);
+        for (look, &across) in x.offsets.iter().enumerate() {
+            row.look::<S, false>(blocks, [(x, across), (y, columns.start as f32)], outs, look > 0);
+        }
+    }
+
+    /// Whole blocks of a line, which hold every sample that these blocks of a span are blended from.
+    #[inline(always)]
+    fn columns_seen<S: Simd>(&self, blocks: Blocks, x: Axis<S>) -> Range<usize> {
+        let [least, most] = x.wire.extent(blocks).map(|place| place * x.scale);
+        let reach = x
+            .offsets
+            .iter()
+            .fold([f32::MAX, f32::MIN], |[low, high], &it| [low.min(it), high.max(it)]);
+        let (first, last) =
+            ((least.min(most) + reach[0]) as usize, (least.max(most) + reach[1]) as usize);
+        let first = first.min(self.width - 2);
+        first - first % BLOCK..(last.clamp(first, self.width - 2) + 2).next_multiple_of(BLOCK)
+    }
+
+    /// Writes or adds what is seen at one offset along each axis, or only across if there is one line.
+    #[inline(always)]
+    fn look<S: Simd, const HAS_LINES: bool>(
+        &self,
+        blocks: Blocks,
+        [(x, across), (y, down)]: [(Axis<S>, f32); 2],
+        outs: [Out<S>; N],
+        adds: bool,
+    ) {
+        let mut corners = [MaybeUninit::<Corners>::uninit(); SPAN / BLOCK];
+        let last = (self.lines - usize::from(HAS_LINES)) * self.width - 2;
+        for block in blocks {
+            let mut found = Corners { indices: [0; _], right: [0.0; _], down: [0.0; _] };
+            for (at, lane) in Vectors::<S>::of_block(block).zip((0..).step_by(S::F32_LANES)) {
+                let place = x.wire.at(at) * x.scale + across;
+                let [mut index, right] =
+                    split(if HAS_LINES { place } else { place - down }, self.width);
+                if HAS_LINES {
+                    let [line, down] = split(y.wire.at(at) * y.scale + down, self.lines);
+                    index = line * self.width as f32 + index;
+                    down.store(&mut found.down[lane..]);
+                }
+                index.store_indices(last, &mut found.indices[lane..]);
+                right.store(&mut found.right[lane..]);
+            }
+            corners[block].write(found);
+        }
+
+        let (simd, (pens, _)) = (x.wire.simd().narrow(), open(outs, false));
+        for block in blocks {
+            // SAFETY: the loop above has written it.
+            let Corners { indices, right, down } = unsafe { corners[block].assume_init_ref() };
+            for (at, lane) in
+                Vectors::<S::Narrow>::of_block(block).zip((0..).step_by(lanes::<S::Narrow>()))
+            {
+                let (right, down) =
+                    (Lanes::load(simd, &right[lane..]), Lanes::load(simd, &down[lane..]));
+                let mut seen = [right; N];
+                for (seen, samples) in seen.iter_mut().zip(self.channels) {
+                    // SAFETY: no index is past `last`, and `new` has checked the channels' length.
+                    *seen = unsafe { between(samples.as_ptr(), &indices[lane..], right) };
+                    if HAS_LINES {
+                        // SAFETY: `last` then leaves a line below.
+                        let lower = unsafe {
+                            between(samples.as_ptr().add(self.width), &indices[lane..], right)
+                        };
+                        *seen = *seen + (lower - *seen) * down;
+                    }
+                }
+                for (pen, seen) in pens.iter().zip(seen) {
+                    let pen = pen.narrow();
+                    pen.put(at, if adds { pen.written(at) + seen } else { seen });
+                }
+            }
+        }
+    }
+
+    /// The blend of the two samples around each of a vector of places, on the first line.
+    #[inline(always)]
+    pub fn along<S: Simd>(&self, x: Lanes<S>) -> [Lanes<S>; N] {
+        let ([column, right], mut lefts, mut blends) = (split(x, self.width), [0; BLOCK], [x; N]);
+        column.store_indices(self.width - 2, &mut lefts);
+        for (blend, samples) in blends.iter_mut().zip(self.channels) {
+            // SAFETY: each has a sample to its right, as `new` has checked.
+            *blend = unsafe { between(samples.as_ptr(), &lefts, right) };
+        }
+        blends
+    }
+}
+
+const fn lanes<S: Simd>() -> usize {
+    S::F32_LANES
+}
+
+/// The sample before a place, which is never the last, and the share of the way to the next.
+#[inline(always)]
+fn split<S: Simd>(place: Lanes<S>, count: usize) -> [Lanes<S>; 2] {
+    let place = place.max(0.0).at_most(count as f32 - 1.0);
+    let whole = place.floor().at_most(count as f32 - 2.0);
+    [whole, place - whole]
+}
+
+/// # Safety
+/// The sample at each index must be readable, and the one after it.
+#[inline(always)]
+unsafe fn between<S: Simd>(samples: *const f32, lefts: &[u32], share: Lanes<S>) -> Lanes<S> {
+    let simd = share.simd;
+    // SAFETY: the caller's promise.
+    let [left, right] = unsafe { simd.pairs(samples, lefts) };
+    let (left, right) = (Lanes { simd, raw: left }, Lanes { simd, raw: right });
+    left + (right - left) * share
+}
