@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::blocks::{BLOCK, Blocks};
 use super::simd::{Lanes, Simd};
-use super::wire::{Out, SPAN, Vectors, Wire, open};
+use super::wire::{At, Out, SPAN, Wire, open};
 
 /// `N` channels of the same size. Beyond the picture its edges go on.
 #[derive(Clone, Copy)]
@@ -26,6 +26,30 @@ pub struct Axis<'a, S: Simd> {
     pub wire: Wire<'a, S>,
     pub scale: f32,
     pub offsets: &'a [f32],
+}
+
+/// An [`Axis`] at one of its offsets, counted from `origin`.
+#[derive(Clone, Copy)]
+struct Place<'a, S: Simd> {
+    wire: Wire<'a, S>,
+    scale: f32,
+    offset: f32,
+    origin: f32,
+}
+
+impl<'a, S: Simd> Axis<'a, S> {
+    #[inline(always)]
+    fn at(self, offset: f32) -> Place<'a, S> {
+        Place { wire: self.wire, scale: self.scale, offset, origin: 0.0 }
+    }
+}
+
+impl<S: Simd> Place<'_, S> {
+    /// The origin is taken off last, which is exact, so that it cannot change the result.
+    #[inline(always)]
+    fn at(self, at: At) -> Lanes<S> {
+        self.wire.at(at) * self.scale + self.offset - self.origin
+    }
 }
 
 /// For each sample of a block, the upper left one of four, and the way toward the others.
@@ -64,7 +88,8 @@ impl<'a, const N: usize> Bilinear<'a, N> {
         for (look_down, &down) in y.offsets.iter().enumerate() {
             for (look_across, &across) in x.offsets.iter().enumerate() {
                 let adds = look_down + look_across > 0;
-                self.look::<S, true>(blocks, [(x, across), (y, down)], outs, adds);
+                let (x, y) = (x.at(across), y.at(down));
+                self.look::<S, true>(blocks, [x, y], outs, adds);
             }
         }
     }
@@ -105,7 +130,8 @@ impl<'a, const N: usize> Bilinear<'a, N> {
         }
         let row = Bilinear::new(blended, columns.len(), 1);
         for (look, &across) in x.offsets.iter().enumerate() {
-            row.look::<S, false>(blocks, [(x, across), (y, columns.start as f32)], outs, look > 0);
+            let x = Place { origin: columns.start as f32, ..x.at(across) };
+            row.look::<S, false>(blocks, [x; 2], outs, look > 0);
         }
     }
 
@@ -128,20 +154,18 @@ impl<'a, const N: usize> Bilinear<'a, N> {
     fn look<S: Simd, const HAS_LINES: bool>(
         &self,
         blocks: Blocks,
-        [(x, across), (y, down)]: [(Axis<S>, f32); 2],
+        [x, y]: [Place<S>; 2],
         outs: [Out<S>; N],
         adds: bool,
     ) {
         let mut corners = [MaybeUninit::<Corners>::uninit(); SPAN / BLOCK];
         let last = (self.lines - usize::from(HAS_LINES)) * self.width - 2;
-        for block in blocks {
+        for (block, vectors) in blocks.vectors::<S>() {
             let mut found = Corners { indices: [0; _], right: [0.0; _], down: [0.0; _] };
-            for (at, lane) in Vectors::<S>::of_block(block).zip((0..).step_by(S::F32_LANES)) {
-                let place = x.wire.at(at) * x.scale + across;
-                let [mut index, right] =
-                    split(if HAS_LINES { place } else { place - down }, self.width);
+            for (at, lane) in vectors.zip((0..).step_by(S::F32_LANES)) {
+                let [mut index, right] = split(x.at(at), self.width);
                 if HAS_LINES {
-                    let [line, down] = split(y.wire.at(at) * y.scale + down, self.lines);
+                    let [line, down] = split(y.at(at), self.lines);
                     index = line * self.width as f32 + index;
                     down.store(&mut found.down[lane..]);
                 }
@@ -152,12 +176,10 @@ impl<'a, const N: usize> Bilinear<'a, N> {
         }
 
         let (simd, (pens, _)) = (x.wire.simd().narrow(), open(outs, false));
-        for block in blocks {
+        for (block, vectors) in blocks.vectors::<S::Narrow>() {
             // SAFETY: the loop above has written it.
             let Corners { indices, right, down } = unsafe { corners[block].assume_init_ref() };
-            for (at, lane) in
-                Vectors::<S::Narrow>::of_block(block).zip((0..).step_by(lanes::<S::Narrow>()))
-            {
+            for (at, lane) in vectors.zip((0..).step_by(lanes::<S::Narrow>())) {
                 let (right, down) =
                     (Lanes::load(simd, &right[lane..]), Lanes::load(simd, &down[lane..]));
                 let mut seen = [right; N];

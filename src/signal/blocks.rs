@@ -57,9 +57,30 @@ impl Blocks {
         Self(u64::from(passes.bits()) << first)
     }
 
+    /// Those in which a wire is nowhere below the upper of two levels, and those in which it is
+    /// nowhere above the lower. A block that the span ends in the middle of is neither.
+    #[inline(always)]
+    pub fn beyond<S: Simd>(wire: Wire<S>, [low, high]: [f32; 2], len: usize) -> [Self; 2] {
+        let (mut extremes, mut above, mut below) =
+            (Extremes::ZERO, Self::filled(len), Self::filled(len));
+        extremes.measure(wire, len);
+        let (simd, [least, most]) = (wire.simd(), extremes.ends());
+        for first in (0..PER_BLOCK).step_by(S::F32_LANES) {
+            above = above - Self::of_lanes(Lanes::load(simd, &least[first..]).below(high), first);
+            below = below - Self::of_lanes(Lanes::load(simd, &most[first..]).above(low), first);
+        }
+        [above, below]
+    }
+
     #[inline(always)]
     pub fn is_empty(self) -> bool {
         self.0 == 0
+    }
+
+    /// Each one's number, and its vectors.
+    #[inline(always)]
+    pub fn vectors<S: Simd>(self) -> impl Iterator<Item = (usize, Vectors<S>)> {
+        (self & Self::covering(SPAN)).map(|block| (block, Vectors::of_block(block)))
     }
 
     /// These, and the block on either side of each.
@@ -184,10 +205,10 @@ impl Extremes {
         }
     }
 
-    /// For one block in each lane, from `first` on.
+    /// The least of each block, and the greatest.
     #[inline(always)]
-    pub fn at<S: Simd>(&self, simd: S, first: usize) -> [Lanes<S>; 2] {
-        [Lanes::load(simd, &self.0[0][first..]), Lanes::load(simd, &self.0[1][first..])]
+    pub fn ends(&self) -> [&[f32; PER_BLOCK]; 2] {
+        [&self.0[0], &self.0[1]]
     }
 }
 
@@ -203,9 +224,9 @@ impl Extremes {
 macro_rules! blocks_where {
     ($among:expr, |$($wire:ident),+| $test:expr) => {{
         let mut found = $crate::signal::blocks::Blocks::NONE;
-        for block in $among {
+        for (block, vectors) in $among.vectors::<S>() {
             let mut passes = false;
-            for at in $crate::signal::wire::Vectors::<S>::of_block(block) {
+            for at in vectors {
                 $(let $wire = $wire.at(at);)+
                 passes |= $test.any();
             }

@@ -3,7 +3,7 @@
 //! It answers with the fraction of each sample that lies above the threshold, not with yes or no.
 //! An analog edge falls anywhere along the line, and so a slow wipe glides and a curve is smooth.
 
-use super::blocks::{BLOCK, Blocks, Extremes, Marks, PER_BLOCK, blocks_where};
+use super::blocks::{BLOCK, Blocks, Marks, blocks_where};
 use super::simd::{IntoLanes, Lanes, Number, Simd};
 use super::wire::{Out, Wire, compute};
 
@@ -141,7 +141,8 @@ impl<'a, S: Simd> Key<'a, S> {
             compute!(out, |signal| (signal - level).mul_add(slope, 0.5).unit());
             return Self::written(out);
         }
-        let [on, off] = beyond(signal, [level - width / 2.0, level + width / 2.0], out.len());
+        let [on, off] =
+            Blocks::beyond(signal, [level - width / 2.0, level + width / 2.0], out.len());
         let (key, signal) = (Self::sorted(out, on, off), signal.varying());
         compute!([out] in key.between, |signal| [(signal - level).mul_add(slope, 0.5).unit()]);
         key
@@ -188,19 +189,6 @@ pub fn compare<'a, S: Simd>(out: Out<'a, S>, excess: Out<'_, S>, rise: f32) -> W
 #[inline(always)]
 pub fn key<'a, S: Simd>(out: Out<'a, S>, excess: Out<'_, S>, softness: Wire<'_, S>) -> Wire<'a, S> {
     Key::new(out, excess.wire(), 0.0, softness, excess).wire()
-}
-
-/// The blocks that are wholly above the upper of two levels, and those nowhere above the lower.
-#[inline(always)]
-fn beyond<S: Simd>(signal: Wire<S>, [low, high]: [f32; 2], len: usize) -> [Blocks; 2] {
-    let (mut extremes, mut above, mut below) = (Extremes::ZERO, Blocks::NONE, Blocks::filled(len));
-    extremes.measure(signal, len);
-    for first in (0..PER_BLOCK).step_by(S::F32_LANES) {
-        let [least, most] = extremes.at(signal.simd(), first);
-        above = above | Blocks::of_lanes(least.above(high), first);
-        below = below - Blocks::of_lanes(most.above(low), first);
-    }
-    [above & Blocks::filled(len), below]
 }
 
 #[inline(always)]

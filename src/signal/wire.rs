@@ -247,8 +247,8 @@ impl<'a, S: Simd> Wire<'a, S> {
         }
         let (mut least, mut most) =
             (Lanes::splat(self.simd, f32::MAX), Lanes::splat(self.simd, f32::MIN));
-        for block in blocks {
-            for at in Vectors::<S>::of_block(block) {
+        for (_, vectors) in blocks.vectors::<S>() {
+            for at in vectors {
                 let samples = self.varying().at(at);
                 (least, most) = (samples.min(least), samples.max(most));
             }
@@ -305,6 +305,26 @@ impl<S: Simd> Held<S> {
     #[inline(always)]
     pub fn at(self, _: At) -> Lanes<S> {
         self.0
+    }
+}
+
+/// A wire times one number plus another, which [`compute!`] works out as it reads.
+#[derive(Clone, Copy)]
+pub struct Scaled<'a, S: Simd> {
+    pub wire: Wire<'a, S>,
+    pub scale: f32,
+    pub offset: f32,
+}
+
+impl<S: Simd> Scaled<'_, S> {
+    #[inline(always)]
+    pub fn is_flat(self) -> bool {
+        self.wire.is_flat()
+    }
+
+    #[inline(always)]
+    pub fn at(self, at: At) -> Lanes<S> {
+        self.wire.at(at).mul_add(self.scale, self.offset)
     }
 }
 
@@ -509,8 +529,8 @@ impl<S: Simd> Vectors<S> {
     }
 
     #[inline(always)]
-    pub fn of_block(block: usize) -> Self {
-        let block = block.min(SPAN / BLOCK - 1);
+    pub(super) fn of_block(block: usize) -> Self {
+        debug_assert!(block < SPAN / BLOCK);
         Self { next: block * BLOCK, end: (block + 1) * BLOCK, simd: PhantomData }
     }
 }

@@ -5,10 +5,10 @@
 #![expect(unsafe_code, reason = "lends borrowed work to threads that outlive it")]
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize, Ordering::SeqCst};
 use std::{ptr, slice, thread};
 
-use crossbeam::utils::Backoff;
+use crossbeam::utils::{Backoff, CachePadded};
 
 use crate::fault::Result;
 use crate::threads::{StopFlag, Stoppable};
@@ -22,6 +22,10 @@ struct JobState {
     job: AtomicPtr<()>,
     /// Workers that may have read `job` and not yet finished with it.
     working: AtomicUsize,
+    /// From before a job is set up until every worker has left it.
+    is_taken: AtomicBool,
+    /// For each thread, the next part of its run.
+    next_parts: Vec<CachePadded<AtomicUsize>>,
 }
 
 pub struct Workers {
@@ -31,7 +35,8 @@ pub struct Workers {
 
 impl Workers {
     pub fn new(count: usize, prepare: impl Fn() + Clone + Send + 'static) -> Result<Self> {
-        let state = Arc::<JobState>::default();
+        let next_parts = (0..=count).map(|_| CachePadded::default()).collect();
+        let state = Arc::new(JobState { next_parts, ..JobState::default() });
         let start = |number| {
             let (state, prepare) = (Arc::clone(&state), prepare.clone());
             Stoppable::start(&format!("band {number}"), move |stop| {
@@ -42,13 +47,20 @@ impl Workers {
         Ok(Self { threads: (1..=count).map(start).collect::<Result<_>>()?, state })
     }
 
-    /// Runs `work` here with the first executor, and on any workers that come, each with its own.
-    /// `work` must take what is left to do from a shared count, since it may run once or many times.
-    pub fn run<D: Send>(&self, executors: &mut [D], work: impl Fn(&mut D) + Sync) {
+    /// Runs `work` once on each number below `count`, here with the first executor, and on any
+    /// workers that come, each with its own.
+    pub fn run<D: Send>(
+        &self,
+        executors: &mut [D],
+        count: usize,
+        work: impl Fn(&mut D, usize) + Sync,
+    ) {
         assert!(executors.len() > self.threads.len());
         let executors = AtomicPtr::new(executors.as_mut_ptr());
         // SAFETY: each thread has a different number below `executors.len()`, so an executor of its own.
-        self.start(&|number| work(unsafe { &mut *executors.load(SeqCst).add(number) }));
+        self.share(count, |thread, part| {
+            work(unsafe { &mut *executors.load(SeqCst).add(thread) }, part)
+        });
     }
 
     /// Runs `work` once on each chunk of `items`, with the number of the thread that took it and
@@ -59,23 +71,34 @@ impl Workers {
         chunk_len: usize,
         work: impl Fn(usize, usize, &mut [T]) + Sync,
     ) {
-        assert!(chunk_len > 0);
-        let (len, items, next) =
-            (items.len(), AtomicPtr::new(items.as_mut_ptr()), AtomicUsize::new(0));
-        self.start(&|number| {
-            while let first = next.fetch_add(chunk_len, SeqCst)
-                && first < len
-            {
-                let start = items.load(SeqCst).wrapping_add(first);
-                // SAFETY: the chunk is within `items`, and the count gives it out only once.
-                work(number, first, unsafe {
-                    slice::from_raw_parts_mut(start, chunk_len.min(len - first))
-                });
-            }
+        let (len, items) = (items.len(), AtomicPtr::new(items.as_mut_ptr()));
+        self.share(len.div_ceil(chunk_len), |thread, part| {
+            let (first, items) = (part * chunk_len, items.load(SeqCst));
+            // SAFETY: the chunk is within `items`, and each part is given out only once.
+            let chunk =
+                unsafe { slice::from_raw_parts_mut(items.add(first), chunk_len.min(len - first)) };
+            work(thread, first, chunk);
         });
     }
 
-    fn start(&self, job: Job) {
+    /// Each thread begins on a run of parts of its own, and then helps with the others' runs. So it
+    /// gets much the same lines in every pass, and finds in its own cache what it last wrote there.
+    fn share(&self, count: usize, work: impl Fn(usize, usize) + Sync) {
+        assert!(!self.state.is_taken.swap(true, SeqCst), "the workers have one job at a time");
+        let threads = self.threads.len() + 1;
+        let next_parts = &self.state.next_parts;
+        for (thread, next) in next_parts.iter().enumerate() {
+            next.store(thread * count / threads, SeqCst);
+        }
+        let job: Job = &|thread| {
+            for owner in (thread..threads).chain(0..thread) {
+                while let part = next_parts[owner].fetch_add(1, SeqCst)
+                    && part < (owner + 1) * count / threads
+                {
+                    work(thread, part);
+                }
+            }
+        };
         self.state.job.store(ptr::from_ref(&job).cast_mut().cast(), SeqCst);
         let _closing = Closing(&self.state);
         self.threads.iter().for_each(Stoppable::wake);
@@ -93,6 +116,7 @@ impl Drop for Closing<'_> {
         while self.0.working.load(SeqCst) > 0 {
             backoff.snooze();
         }
+        self.0.is_taken.store(false, SeqCst);
     }
 }
 

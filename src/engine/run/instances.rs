@@ -1,7 +1,6 @@
 //! A patch's modules with their memories, and the three ways of running a pass over them.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::executor::{Executor, Shared};
 use super::glides::Turn;
@@ -10,7 +9,7 @@ use super::profiler::Profiler;
 use crate::engine::program::{ModulePlan, Pass, Running};
 use crate::modules::kit::{AnyModule, FieldIo, Memory, Pace};
 use crate::patch::{ModuleId, Pictures};
-use crate::signal::{Raster, Standard, resident};
+use crate::signal::{Raster, Standard, Workers, resident};
 
 /// Lines that a worker takes at a time: few, so that workers finish together.
 const BAND_LINES: usize = 8;
@@ -157,26 +156,20 @@ impl Instances {
         }
     }
 
-    /// Takes bands of lines until none is left. No line depends on who drew the one before it.
+    /// Runs a picture pass in bands of lines. No line depends on who drew the one before it.
     pub fn run_bands(
         &self,
         shared: &Shared,
         pass: &Pass,
-        executor: &mut Executor,
-        next_line: &AtomicUsize,
+        workers: &Workers,
+        executors: &mut [Executor],
     ) {
-        let Raster { standard, picture_top, .. } = *shared.raster;
-        loop {
-            let first = next_line.fetch_add(BAND_LINES, Relaxed);
-            if first >= standard.field_height() {
-                return;
+        let (top, lines) = (shared.raster.picture_top, shared.raster.standard.field_height());
+        workers.run(executors, lines.div_ceil(BAND_LINES), |executor, band| {
+            for line in band * BAND_LINES..lines.min((band + 1) * BAND_LINES) {
+                self.run_line(shared, pass, executor, top + line);
             }
-            for line in
-                picture_top + first..picture_top + standard.field_height().min(first + BAND_LINES)
-            {
-                self.run_line(shared, pass, executor, line);
-            }
-        }
+        });
     }
 
     pub fn run_line(&self, shared: &Shared, pass: &Pass, executor: &mut Executor, line: usize) {

@@ -1,7 +1,6 @@
 //! A program with all its memory, and the order of work within a field.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
 
 use super::controls::Controls;
 use super::executor::{Canvas, Executor, Shared};
@@ -159,8 +158,7 @@ impl Schedule {
                     instances.catch_up(shared, &stage.scan, &mut executors[0], lines);
                 });
                 instances.run_scan(shared, &stage.scan, &mut executors[0]);
-                let next_line = AtomicUsize::new(0);
-                workers.run(executors, |it| instances.run_bands(shared, picture, it, &next_line));
+                instances.run_bands(shared, picture, workers, executors);
             }
             missed.forget_swings();
             let middle = raster.picture_top + raster.standard.field_height() / 2;

@@ -40,7 +40,7 @@ impl Module for CvMixer {
                 sum = compute!(total, |sum, input, level| input.volts().mul_add(level, sum));
             }
         }
-        compute!(io.out(self.out), |sum| sum.clamp(-LIMIT_VOLTS, LIMIT_VOLTS).level());
-        compute!(io.out(self.inverted), |sum| (-sum).clamp(-LIMIT_VOLTS, LIMIT_VOLTS).level());
+        compute!(io.out(self.out), |sum| sum.within(LIMIT_VOLTS).level());
+        compute!(io.out(self.inverted), |sum| (-sum).within(LIMIT_VOLTS).level());
     }
 }

@@ -60,9 +60,9 @@ impl Integrator {
     pub fn phase<'a, S: Simd>(
         &self,
         io: &Io<'a, S>,
-        drive: Drive<S>,
+        drive: Drive<'a, S>,
         core: &mut Core,
-    ) -> Wire<'a, S> {
+    ) -> Scaled<'a, S> {
         let (out, shift, index) = (io.spare(), drive.shift, io.index());
         let sweep = if self.has_history {
             self.add_up(io, drive, core, out)
@@ -71,18 +71,27 @@ impl Integrator {
         };
         let Some(Sweep { first, step }) = sweep else {
             let phase = out.wire();
-            return compute!(out, |phase, shift| phase + shift);
+            return Scaled {
+                wire: compute!(out, |phase, shift| phase + shift),
+                scale: 1.0,
+                offset: 0.0,
+            };
         };
 
         let (first, travel) = (first - first.floor(), step * (io.span.len - 1) as f64);
         // Square and ramp jump at each half cycle, and a jump must keep its place in the line.
         let half_cycle = |phase: f64| ((phase + f64::from(shift.sample(0))) * 2.0).floor();
         if travel < STILL && half_cycle(first) == half_cycle(first + travel) {
-            let middle = (first + travel / 2.0) as f32;
-            compute!(out, |shift| shift + middle)
-        } else {
-            let (first, step) = (first as f32, step as f32);
-            compute!(out, knobs(shift), |index| index.mul_add(step, shift + first))
+            return Scaled { wire: shift, scale: 1.0, offset: (first + travel / 2.0) as f32 };
+        }
+        let (first, step) = (first as f32, step as f32);
+        if let Some(shift) = shift.flat() {
+            return Scaled { wire: index, scale: step, offset: shift + first };
+        }
+        Scaled {
+            wire: compute!(out, |shift, index| index.mul_add(step, shift + first)),
+            scale: 1.0,
+            offset: 0.0,
         }
     }
 

@@ -40,20 +40,18 @@ impl Module for Paint {
     #[inline(always)]
     fn render<S: Simd>(&self, io: &Io<S>, (): &mut ()) {
         let (out, color, spare) = (io.picture_out(self.out), io.spare_picture(), io.spare());
-        // From the top down, the blocks that each coat shows in, and those that it hides.
+        // From the top down, the blocks that each coat fills, and those that it shares with what is under it.
         let (mut bare, mut shares) = (Blocks::covering(io.span.len), [[Blocks::NONE; 2]; 8]);
         let mut is_flat = true;
         for (coat, share) in self.coats.iter().zip(&mut shares) {
             let region = io.read(coat.region);
             is_flat &= region.is_flat() | bare.is_empty();
-            let (shown, mixed) = match region.flat() {
-                Some(level) => (bare.all_if(level > 0.0), bare.all_if(level > 0.0 && level < 1.0)),
-                None => {
-                    let shown = blocks_where!(bare, |region| region.above(0.0));
-                    (shown, blocks_where!(shown, |region| region.below(1.0)))
-                }
+            let [inside, outside] = match region.flat() {
+                Some(level) => [bare.all_if(level >= 1.0), bare.all_if(level <= 0.0)],
+                None if bare.is_empty() => break,
+                None => Blocks::beyond(region, [0.0, 1.0], io.span.len),
             };
-            (*share, bare) = ([shown - mixed, mixed], bare - (shown - mixed));
+            (*share, bare) = ([bare & inside, bare - inside - outside], bare - inside);
         }
 
         let background = io.picture(self.background);

@@ -116,8 +116,7 @@ impl Position {
         let (excess, index) = (io.spare(), io.index());
         let width = io.span.raster.standard.width as f32;
         let (left, step) = (io.span.x() as f32 + 0.5 - width / 2.0, 2.0 / width);
-        let ramp =
-            if self.h.has_cable { index } else { compute!(excess, |index| (index + left) * step) };
+        let ramp = Scaled { wire: index, scale: step, offset: left * step };
         self.h.excess(io, ramp, 0, excess);
 
         let as_line = io.read(self.h.line);
@@ -219,7 +218,12 @@ impl Position {
             out.set(is_inside.into());
             return edge::Key::written(out);
         }
-        self.v.excess(io, out.set(ramp), lines, excess);
+        self.v.excess(
+            io,
+            Scaled { wire: excess.set(0.0), scale: 0.0, offset: ramp },
+            lines,
+            excess,
+        );
         self.v.compare(io, excess, step, lines, out)
     }
 }
@@ -246,7 +250,7 @@ impl Axis {
 
     /// How far the reference is past the voltage. `ramp` runs from −1 to 1 across the picture.
     #[inline(always)]
-    fn excess<S: Simd>(&self, io: &Io<S>, ramp: Wire<S>, lines_up: usize, out: Out<S>) {
+    fn excess<S: Simd>(&self, io: &Io<S>, ramp: Scaled<S>, lines_up: usize, out: Out<S>) {
         let place = io.read_above(self.place, lines_up);
         if self.has_cable {
             let reference = io.read_above(self.reference, lines_up);

@@ -109,11 +109,17 @@ pub fn no_shares<'a, S: Simd, const N: usize>(io: &Io<'a, S>) -> [Out<'a, S>; N]
 /// Adds a share of a picture to what has been written to `out` so far.
 #[inline(always)]
 pub fn add<S: Simd>(out: Picture<Out<S>>, input: Picture<Wire<S>>, share: Wire<S>) {
-    for (out, input) in [(out.y, input.y), (out.cb, input.cb), (out.cr, input.cr)] {
-        if !share.is(0.0) && !input.is(0.0) {
-            let sum = out.wire();
-            compute!(out, |sum, input, share| sum + input * share);
-        }
+    if share.is(0.0) {
+        return;
+    }
+    let Picture { y, cb, cr } = input;
+    let Picture { y: sum_y, cb: sum_cb, cr: sum_cr } = out.wires();
+    if input.is_monochrome() {
+        compute!(out.y, |sum_y, y, share| sum_y + y * share);
+    } else {
+        compute!([out.y, out.cb, out.cr], |sum_y, sum_cb, sum_cr, y, cb, cr, share| {
+            [sum_y + y * share, sum_cb + cb * share, sum_cr + cr * share]
+        });
     }
 }
 

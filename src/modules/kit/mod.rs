@@ -22,5 +22,5 @@ pub use crate::signal::blocks::Blocks;
 pub(crate) use crate::signal::blocks::blocks_where;
 pub use crate::signal::simd::{Lanes, Simd};
 pub(crate) use crate::signal::wire::compute;
-pub use crate::signal::wire::{Out, Picture, Wire};
+pub use crate::signal::wire::{Out, Picture, Scaled, Wire};
 pub use crate::signal::{Stored, edge, level};

@@ -63,6 +63,7 @@ pub fn mix<S: Simd>(bands: &[Option<Band<S>>; BANDS], len: usize, out: Picture<O
             keyed(y.mul_add(gain, lift), cb, cr, (signal - clip).mul_add(slope, 0.5))
         });
         let Picture { y: mix_y, cb: mix_cb, cr: mix_cr } = out.wires();
+        let (mix_y, mix_cb, mix_cr) = (mix_y.varying(), mix_cb.varying(), mix_cr.varying());
         compute!([out.y, out.cb, out.cr] in blocks & written, |y, signal, clip, mix_y, mix_cb, mix_cr| {
             let own = keyed(y.mul_add(gain, lift), cb, cr, (signal - clip).mul_add(slope, 0.5));
             brighter(own, [mix_y, mix_cb, mix_cr])
@@ -85,9 +86,9 @@ fn chances<S: Simd>(bands: &[Option<Band<S>>; BANDS], len: usize) -> [Blocks; BA
         let (ys, clips) = (ys.of(band.y, len), clips.of(band.key.clip, len));
         let signals =
             if band.key.signal.is_same(band.y) { ys } else { signals.of(band.key.signal, len) };
+        let wires = band.orient(ys, signals, clips);
         for first in (0..PER_BLOCK).step_by(S::F32_LANES) {
-            let [least, most] =
-                band.bounds(ys.at(simd, first), signals.at(simd, first), clips.at(simd, first));
+            let [least, most] = band.bounds(simd, wires, first);
             let before = Lanes::load(simd, &floor[first..]);
             *chance = *chance | Blocks::of_lanes(most.above(before), first);
             least.max(before).store(&mut floor[first..]);
@@ -108,26 +109,31 @@ fn chances<S: Simd>(bands: &[Option<Band<S>>; BANDS], len: usize) -> [Blocks; BA
     chances.map(|chance| chance | unclaimed)
 }
 
+/// For each block, the levels of a band's Y, signal and clip that make it darkest, and brightest.
+type Ends<'a> = [[&'a [f32; PER_BLOCK]; 2]; 3];
+
 impl<S: Simd> Band<'_, S> {
-    /// The least and the most that its Y can be, given the same for its three wires.
     #[inline(always)]
-    fn bounds(
-        &self,
-        y: [Lanes<S>; 2],
-        signal: [Lanes<S>; 2],
-        clip: [Lanes<S>; 2],
-    ) -> [Lanes<S>; 2] {
-        let (Tone { gain, lift, .. }, slope) = (self.tone, self.key.slope);
-        let ([dark, bright], [closed, open]) = (
-            if gain < 0.0 { [y[1], y[0]] } else { y },
-            if slope < 0.0 {
-                [signal[1] - clip[0], signal[0] - clip[1]]
-            } else {
-                [signal[0] - clip[1], signal[1] - clip[0]]
-            },
-        );
-        let (dark, bright) = (dark.mul_add(gain, lift), bright.mul_add(gain, lift));
-        let (closed, open) = (closed.mul_add(slope, 0.5).unit(), open.mul_add(slope, 0.5).unit());
+    fn orient<'a>(&self, y: &'a Extremes, signal: &'a Extremes, clip: &'a Extremes) -> Ends<'a> {
+        let ends = |wire: &'a Extremes, falls: bool| {
+            [wire.ends()[usize::from(falls)], wire.ends()[usize::from(!falls)]]
+        };
+        let keeps_dark = self.key.slope < 0.0;
+        [ends(y, self.tone.gain < 0.0), ends(signal, keeps_dark), ends(clip, !keeps_dark)]
+    }
+
+    /// The least and the most that its Y can be, for one block in each lane.
+    #[inline(always)]
+    fn bounds(&self, simd: S, [y, signal, clip]: Ends, first: usize) -> [Lanes<S>; 2] {
+        let (mut ys, mut keys) = ([Lanes::splat(simd, 0.0); 2], [Lanes::splat(simd, 0.0); 2]);
+        for end in 0..2 {
+            let excess =
+                Lanes::load(simd, &signal[end][first..]) - Lanes::load(simd, &clip[end][first..]);
+            ys[end] = Lanes::load(simd, &y[end][first..]).mul_add(self.tone.gain, self.tone.lift);
+            keys[end] = excess.mul_add(self.key.slope, 0.5).unit();
+        }
+        // Below black, it is the more open key that is darker.
+        let ([dark, bright], [closed, open]) = (ys, keys);
         [(dark * closed).min(dark * open), (bright * closed).max(bright * open)]
     }
 }
