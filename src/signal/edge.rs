@@ -170,7 +170,11 @@ impl<'a, S: Simd> Key<'a, S> {
             }
             let ([left, right], here) =
                 (scratch.neighbours(ends.map(|end| end - level)), scratch.wire().varying());
-            compute!([out] in key.between, |left, here, right| [sample(left, here, right, rise)]);
+            if rise == 0.0 {
+                compute!([out] in key.between, |left, here, right| [level_sample(left, here, right)]);
+            } else {
+                compute!([out] in key.between, |left, here, right| [sample(left, here, right, rise)]);
+            }
         }
         key
     }
@@ -213,9 +217,27 @@ fn sample<S: Simd>(
     right: Lanes<S>,
     rise: impl Number + IntoLanes<S>,
 ) -> Lanes<S> {
-    let (first, of_first) = half_sample(here, (here + left) * 0.5, rise);
-    let (second, of_second) = half_sample(here, (here + right) * 0.5, rise);
-    // The mean of two fractions, with one division.
+    mean([
+        half_sample(here, (here + left) * 0.5, rise),
+        half_sample(here, (here + right) * 0.5, rise),
+    ])
+}
+
+/// As [`sample`] with no rise, in fewer steps: of all that the two ends of a stretch are away from
+/// zero, the share that is above it.
+#[inline(always)]
+fn level_sample<S: Simd>(left: Lanes<S>, here: Lanes<S>, right: Lanes<S>) -> Lanes<S> {
+    let (middle, first, second) = (here + here, here + left, here + right);
+    let (above, away) = (middle.max(0.0), middle.abs() + TINY);
+    mean([
+        (above + first.max(0.0), away + first.abs()),
+        (above + second.max(0.0), away + second.abs()),
+    ])
+}
+
+/// The mean of two fractions, with one division.
+#[inline(always)]
+fn mean<S: Simd>([(first, of_first), (second, of_second)]: [(Lanes<S>, Lanes<S>); 2]) -> Lanes<S> {
     (first * of_second + second * of_first) / (of_first * of_second * 2.0)
 }
 

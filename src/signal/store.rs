@@ -19,7 +19,7 @@ pub fn resident<T: Clone>(len: usize, value: T) -> Vec<T> {
 /// One channel of one field.
 pub struct Store {
     width: usize,
-    len: usize,
+    lines: usize,
     /// Followed by a span of padding, so that a wire may be laid over any place in it.
     samples: *mut f32,
     /// Which spans were flat when written, so that they are still cheap when read.
@@ -37,25 +37,26 @@ impl Store {
         standard.width * standard.field_height() * size_of::<f32>()
     }
 
-    pub fn new(standard: &Standard, level: f32) -> Self {
-        let (width, lines) = (standard.width, standard.field_height());
-        let mut memory = Pages::new(Self::bytes(standard) + SPAN * size_of::<f32>());
+    /// With fewer lines than a field, its last one stands for the rest.
+    pub fn new(width: usize, lines: usize, level: f32) -> Self {
+        let mut memory = Pages::new((width * lines + SPAN) * size_of::<f32>());
         let samples: &mut [f32] = bytemuck::cast_slice_mut(&mut memory);
         samples.fill(level);
         let flat = (0..lines * width.div_ceil(SPAN)).map(|_| AtomicBool::new(true)).collect();
-        Self { width, len: width * lines, samples: samples.as_mut_ptr(), flat, _memory: memory }
+        Self { width, lines, samples: samples.as_mut_ptr(), flat, _memory: memory }
     }
 
     /// Every line, end to end, and then the padding.
     #[inline(always)]
     pub fn samples(&self) -> &[f32] {
         // SAFETY: the store is this long, and `write` promises that nobody reads all of it.
-        unsafe { std::slice::from_raw_parts(self.samples, self.len + SPAN) }
+        unsafe { std::slice::from_raw_parts(self.samples, self.width * self.lines + SPAN) }
     }
 
-    /// What was stored under `span`, but on another of the field's lines if wished.
+    /// What was stored under `span`, but on another line if wished. Beyond the last, that one.
     #[inline(always)]
     pub fn wire<S: Simd>(&self, simd: S, span: &Span, line: usize) -> Wire<'_, S> {
+        let line = line.min(self.lines - 1);
         let flat = self.flat_flag(line, span.column()).load(Relaxed);
         // SAFETY: the flag's index proved the place to be in the store, which is padded, and
         // `write` promises that nobody reads the line that it is writing.
@@ -80,6 +81,9 @@ impl Store {
     /// Starts one of some equal parts of what follows `span` on its way to the cache.
     #[inline(always)]
     pub fn fetch_after(&self, span: &Span, part: usize, parts: usize) {
+        if self.lines == 1 {
+            return;
+        }
         let rest = self.width - span.column() - span.len;
         let next = (span.picture_line() + 1) * self.width - rest;
         let len = SPAN.min(if rest == 0 { self.width } else { rest }).div_ceil(parts);

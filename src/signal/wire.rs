@@ -78,6 +78,10 @@ impl Plane {
     pub fn samples(&mut self, len: usize) -> &[f32] {
         let (flat, samples) = self.values.0.get_mut().split_at_mut(FIRST);
         if self.mask.get() == FLAT {
+            // A black and white picture has this for chroma, on every span that is packed.
+            if flat[0] == 0.0 {
+                return &[0.0; SPAN][..len];
+            }
             samples[..len].fill(flat[0]);
         }
         &samples[..len]
@@ -531,7 +535,8 @@ impl<S: Simd> Vectors<S> {
     #[inline(always)]
     pub(super) fn of_block(block: usize) -> Self {
         debug_assert!(block < SPAN / BLOCK);
-        Self { next: block * BLOCK, end: (block + 1) * BLOCK, simd: PhantomData }
+        let len = if is_tick::<S>() { 1 } else { BLOCK };
+        Self { next: block * BLOCK, end: block * BLOCK + len, simd: PhantomData }
     }
 }
 

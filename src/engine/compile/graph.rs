@@ -65,7 +65,10 @@ pub struct Node {
     pub pace: Pace,
     pub draws: bool,
     pub reads_under_span: bool,
+    pub every_span: bool,
+    pub is_same_on_each_line: bool,
     pub in_place: Vec<usize>,
+    pub choices: Vec<usize>,
 }
 
 /// The first nodes are the patch's modules, in its order.
@@ -102,7 +105,10 @@ impl Graph {
                 pace: needs.pace,
                 draws: needs.draws,
                 reads_under_span: needs.reads_under_span,
+                every_span: needs.every_span,
+                is_same_on_each_line: needs.is_same_on_each_line,
                 in_place: needs.in_place.clone(),
+                choices: needs.choices.clone(),
             });
         let mut graph = Self {
             nodes: nodes.collect(),
@@ -251,6 +257,9 @@ impl Graph {
             pace,
             draws: false,
             reads_under_span: true,
+            every_span: false,
+            is_same_on_each_line: matches!(op, Op::Knob { .. } | Op::Gate { .. }),
+            choices: Vec::new(),
             in_place: if matches!(op, Op::Knob { .. }) { vec![1] } else { Vec::new() },
         });
         prompt(self.nodes.len() - 1, 0)

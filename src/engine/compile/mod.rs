@@ -5,6 +5,7 @@
 //! [`passes`] picks the steps of each. [`program`] does these in turn.
 
 mod analysis;
+mod choices;
 mod graph;
 mod keep_rule;
 mod loops;

@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 
 use super::analysis::Analysis;
+use super::choices::with_choices;
 use super::graph::{Delay, Graph, Input, Port, Source};
 use super::keep_rule::assert_keeps_are_safe;
 use super::loops::with_tight_loops;
@@ -19,6 +20,7 @@ use crate::signal::wire::Picture;
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Control,
+    Line,
     Scan,
     /// Of this stage.
     Picture(usize),
@@ -49,6 +51,11 @@ impl Planner<'_> {
         Draft::new(self, Kind::Control).finish(|_| Need::Nothing, ends.collect())
     }
 
+    /// Runs over the first line of the picture, for the wires that are the same on all of them.
+    pub fn line_pass(self) -> Pass {
+        Draft::new(self, Kind::Line).finish(|_| Need::Nothing, self.keeps(None))
+    }
+
     /// Runs over the whole raster in order, for the sake of the modules that count or integrate.
     pub fn scan_pass(self, stage: usize) -> Pass {
         let scanned = |node: usize| {
@@ -61,16 +68,22 @@ impl Planner<'_> {
     /// Runs over the picture in bands, and fills stores. The last one also fills the outputs,
     /// and any `taps`.
     pub fn picture_pass(self, stage: usize, last_stage: usize, taps: &[usize]) -> Pass {
-        let histories =
-            self.stores.histories.iter().enumerate().filter(|(_, planned)| planned.stage == stage);
-        let ends = histories.map(|(history, planned)| {
-            (Op::Keep { history, limit: planned.limit }, planned.port, planned.channel)
-        });
         let fed = |node| {
             stage == last_stage && (self.graph.outputs.contains(&node) || taps.contains(&node))
         };
-        Draft::new(self, Kind::Picture(stage))
-            .finish(|node| if fed(node) { Need::Outputs } else { Need::Nothing }, ends.collect())
+        Draft::new(self, Kind::Picture(stage)).finish(
+            |node| if fed(node) { Need::Outputs } else { Need::Nothing },
+            self.keeps(Some(stage)),
+        )
+    }
+
+    /// The steps that fill the stores of a stage.
+    fn keeps(self, stage: Option<usize>) -> Vec<(Op, Port, usize)> {
+        let histories =
+            self.stores.histories.iter().enumerate().filter(|(_, it)| it.stage == stage);
+        histories
+            .map(|(history, it)| (Op::Keep { history, limit: it.limit }, it.port, it.channel))
+            .collect()
     }
 
     /// Computes these nodes again, once every store is full.
@@ -157,8 +170,9 @@ impl<'a> Draft<'a> {
         };
         match self.kind {
             Kind::Control => self.steps = with_tight_loops(self.steps),
-            Kind::Scan => {}
+            Kind::Line | Kind::Scan => {}
             Kind::Picture(_) => {
+                self.steps = with_choices(self.steps, graph);
                 assert_keeps_are_safe(&self.steps, is_read_whole);
                 self.steps = with_fetches(self.steps, |step, input| {
                     !is_read_whole(step, input) || graph.nodes[step.node].reads_under_span
@@ -227,7 +241,7 @@ impl<'a> Draft<'a> {
                     let (track, smooth) = (stores.track(port), graph.signal(port) != Signal::Steps);
                     let op = match self.kind {
                         Kind::Control => Op::Play { track, late: delay == Delay::Tick },
-                        Kind::Scan | Kind::Picture(_) => Op::Replay { track, smooth },
+                        Kind::Line | Kind::Scan | Kind::Picture(_) => Op::Replay { track, smooth },
                     };
                     (op, Vec::new())
                 }

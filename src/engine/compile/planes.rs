@@ -4,7 +4,7 @@ use crate::engine::program::Step;
 use crate::modules::kit::{Operand, SPARE_PLANES};
 use crate::signal::wire::Picture;
 
-fn wire_of(operand: Operand) -> Option<u32> {
+pub fn wire_of(operand: Operand) -> Option<u32> {
     if let Operand::Plane(wire) = operand { Some(wire) } else { None }
 }
 

@@ -56,6 +56,7 @@ pub fn compile(patch: &Patch, wiring: &Wiring, taps: &Taps, rules: Rules) -> Res
     let passes = Passes {
         openers,
         control: planner.control_pass(),
+        line: planner.line_pass(),
         stages: (0..=last_stage).map(stage).collect(),
         taps: tapped.picture_passes(planner, last_stage),
         marks: tapped.marks_pass(planner),

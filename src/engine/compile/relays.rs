@@ -4,7 +4,7 @@
 //! a chain of stages that would make the work grow as the square of their number.
 
 use super::analysis::Analysis;
-use super::graph::{Delay, Graph, Input, Port, Source};
+use super::graph::{Delay, Graph, Input, Node, Port, Source};
 use crate::engine::program::Op;
 use crate::modules::kit::{Pace, Reading};
 
@@ -38,6 +38,21 @@ pub fn choose(
         // Packing reads planes, and not stores.
         let wanted = wanted_later[node].iter().filter(is_worth).filter(|_| !is_packed[node]);
         relays.extend(wanted.map(|&(input, port)| (input, port, first_needed[node])));
+    }
+    relays
+}
+
+/// The inputs that a picture pass would compute again and again, though they are the same on every
+/// line, each with its port. One stored line serves for all of them.
+pub fn same_on_each_line(graph: &Graph, analysis: &Analysis) -> Vec<(Input, Port)> {
+    let (mut is_same, mut relays) = (vec![false; graph.nodes.len()], Vec::new());
+    for &node in &analysis.order {
+        let cables = graph.nodes[node].inputs.iter().filter_map(Input::port).count();
+        let same: Vec<_> =
+            computed_inputs(graph, node).filter(|(_, port)| is_same[port.node]).collect();
+        let Node { is_same_on_each_line, pace, .. } = graph.nodes[node];
+        is_same[node] = is_same_on_each_line && pace == Pace::AnyOrder && same.len() == cables;
+        relays.extend(same);
     }
     relays
 }

@@ -18,8 +18,8 @@ pub struct HistoryPlan {
     pub port: Port,
     /// 0 for Y, then Cb and Cr.
     pub channel: usize,
-    /// The stage that writes it.
-    pub stage: usize,
+    /// The stage that writes it. None is the line pass, which comes before them all.
+    pub stage: Option<usize>,
     pub limit: f32,
     is_read_whole: bool,
     fields: usize,
@@ -45,15 +45,22 @@ impl StorePlan {
             if let (Some(port), Some(age)) = (input.port(), plan.age(input)) {
                 let stage =
                     if age == 0 { analysis.stages[port.node] } else { first_needed[port.node] };
-                plan.add_histories(graph, input, port, age, stage);
+                plan.add_histories(graph, input, port, age, Some(stage));
             }
         }
         // A loop that is read span by span writes its newest field over the oldest as it goes, while
         // that is still in the cache. Before the last stage it may not, since a later one may read it.
-        let is_in_place =
-            |planned: &&mut HistoryPlan| !planned.is_read_whole && planned.stage == last_stage;
+        let is_in_place = |planned: &&mut HistoryPlan| {
+            !planned.is_read_whole && planned.stage == Some(last_stage)
+        };
         plan.histories.iter_mut().filter(is_in_place).for_each(|planned| planned.fields -= 1);
-        for (input, port, stage) in relays::choose(graph, analysis, &first_needed) {
+        let lines = relays::same_on_each_line(graph, analysis)
+            .into_iter()
+            .map(|(input, port)| (input, port, None));
+        let fields = relays::choose(graph, analysis, &first_needed).into_iter();
+        for (input, port, stage) in
+            lines.chain(fields.map(|(input, port, stage)| (input, port, Some(stage))))
+        {
             let is_stored = plan.carrier(graph, port, graph.channels(&input) - 1);
             if is_stored.is_none_or(|history| plan.histories[history].stage > stage) {
                 plan.add_relay(port, graph.channels(&input), stage);
@@ -68,7 +75,7 @@ impl StorePlan {
         input: &Input,
         port: Port,
         age: usize,
-        stage: usize,
+        stage: Option<usize>,
     ) {
         // A knob is in its own unit, and already within its range.
         let is_knob = matches!(graph.nodes[port.node].op, Op::Knob { .. });
@@ -92,8 +99,10 @@ impl StorePlan {
         }
     }
 
-    fn add_relay(&mut self, port: Port, channels: usize, stage: usize) {
-        if (self.relay_of.len() + channels) * Store::bytes(self.standard) > MOST_RELAY_BYTES {
+    fn add_relay(&mut self, port: Port, channels: usize, stage: Option<usize>) {
+        let whole =
+            self.relay_of.values().filter(|&&it| self.histories[it].stage.is_some()).count();
+        if stage.is_some() && (whole + channels) * Store::bytes(self.standard) > MOST_RELAY_BYTES {
             return;
         }
         for channel in 0..channels {
@@ -121,7 +130,7 @@ impl StorePlan {
             let history = self.carrier(graph, port, channel).expect("Y is stored with chroma");
             Operand::Stored(history as u16, 0)
         };
-        (self.histories[last].stage < stage).then(|| operands(graph, input, operand))
+        (self.histories[last].stage < Some(stage)).then(|| operands(graph, input, operand))
     }
 
     /// The history that holds a channel of this field exactly as it was computed. Any other than a
@@ -181,12 +190,13 @@ impl StorePlan {
             WireName { owner: *owner, node: name.clone(), output, channel }
         };
         let history = |(index, planned): (usize, &HistoryPlan)| {
-            let HistoryPlan { port, channel, fields, .. } = *planned;
+            let HistoryPlan { port, channel, fields, stage, .. } = *planned;
             let is_relay = self.relay_of.get(&(port, channel)) == Some(&index);
             // Until a field has been stored, a picture is black and a knob is where it was set.
             let rest =
                 if let Op::Knob { rest, .. } = graph.nodes[port.node].op { rest } else { 0.0 };
-            HistorySpec { wire: (!is_relay).then(|| name(port, channel)), fields, rest }
+            let lines = if stage.is_some() { self.standard.field_height() } else { 1 };
+            HistorySpec { wire: (!is_relay).then(|| name(port, channel)), fields, lines, rest }
         };
         // A track carries its last level through an edit, which one that only a tap has must not.
         let untapped: Option<HashSet<_>> = untapped.map(|ports| ports.iter().collect());

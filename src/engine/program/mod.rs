@@ -5,7 +5,7 @@ mod rules;
 mod steps;
 
 pub use rules::{Retention, Rules};
-pub use steps::{Op, PREFETCH_PARTS, Pass, Step, Target, ZERO};
+pub use steps::{Condition, Op, PREFETCH_PARTS, Pass, Step, Target, ZERO};
 
 use crate::modules::kit::{Answer, AnyModule, ModuleType, Operand, Pace};
 use crate::patch::{ModuleId, Pictures, TieLine};
@@ -71,6 +71,8 @@ pub struct HistorySpec {
     /// None for a relay, whose store holds nothing from one field to the next.
     pub wire: Option<WireName>,
     pub fields: usize,
+    /// Those of a field, or one for a wire that is the same on them all.
+    pub lines: usize,
     /// The level that it gives until a field has been stored.
     pub rest: f32,
 }
@@ -100,6 +102,8 @@ pub struct Passes {
     /// The modules that can begin the field at once, because they read no store or track.
     pub openers: Vec<usize>,
     pub control: Pass,
+    /// Runs over one line, and stores the wires that are the same on every line.
+    pub line: Pass,
     pub stages: Vec<Stage>,
     /// A field may run one of these in place of its last picture pass.
     pub taps: Vec<TapPass>,
@@ -126,7 +130,7 @@ impl Passes {
     pub fn planes(&self) -> usize {
         let stages = self.stages.iter().flat_map(|stage| [&stage.scan, &stage.picture]);
         let taps = self.taps.iter().map(|tap| &tap.pass);
-        let all = stages.chain(taps).chain([&self.control, &self.marks]);
+        let all = stages.chain(taps).chain([&self.control, &self.line, &self.marks]);
         all.map(|pass| pass.planes).max().unwrap_or(0)
     }
 }

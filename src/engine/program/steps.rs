@@ -1,7 +1,7 @@
 //! A pass is a list of steps, and a step is one operation with the places of its wires.
 
 use crate::engine::wiring::Slot;
-use crate::modules::kit::{Dial, Operand};
+use crate::modules::kit::{Choice, Dial, Operand};
 use crate::patch::TieLine;
 use crate::signal::wire::Picture;
 
@@ -16,6 +16,8 @@ pub const PREFETCH_PARTS: u8 = 3;
 pub enum Op {
     /// One of the patch's modules.
     Module(usize),
+    /// Asks a module which of its jacks it shows in this span.
+    Choose(usize),
     /// Adds a control voltage to a knob. Its inputs are the knob and the voltage.
     Knob { dial: Dial, amount: f32, rest: f32 },
     /// Throws a two-way switch with a voltage. A negative amount inverts it.
@@ -65,13 +67,21 @@ pub struct Step {
     pub in_place: Vec<usize>,
     /// In the control pass, whether the two must take turns at every tick.
     pub is_in_loop_with_next: bool,
+    pub condition: Option<Condition>,
+}
+
+/// A step is skipped on a span unless this module has chosen one of these jacks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Condition {
+    pub module: usize,
+    pub jacks: Choice,
 }
 
 impl Step {
     /// One that reads and writes no wire.
     pub fn alone(op: Op, node: usize) -> Self {
         let (inputs, outputs, in_place) = Default::default();
-        Self { op, node, inputs, outputs, in_place, is_in_loop_with_next: false }
+        Self { op, node, inputs, outputs, in_place, is_in_loop_with_next: false, condition: None }
     }
 }
 

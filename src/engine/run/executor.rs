@@ -7,7 +7,7 @@ use super::profiler::Profiler;
 use super::stores::Stores;
 use crate::engine::program::{Op, PREFETCH_PARTS, Pass, Step, Target};
 use crate::engine::wiring::Slots;
-use crate::modules::kit::{AnyModule, KernelArgs, Memory, Operand};
+use crate::modules::kit::{AnyModule, Choice, KernelArgs, Memory, Operand};
 use crate::signal::simd::Level;
 use crate::signal::wire::{Picture, Plane, SPAN, Steady, TickPlace};
 use crate::signal::{Field, Parallel, Parity, PixelFormat, Raster, Span, pixels};
@@ -55,11 +55,17 @@ pub struct Executor {
     planes: Vec<Plane>,
     /// This worker's copy of each module's memory.
     pub memories: Vec<Memory>,
+    /// What each module has chosen for the present span.
+    choices: Vec<Choice>,
 }
 
 impl Executor {
     pub fn new(planes: usize, modules: usize) -> Self {
-        Self { planes: vec![Plane::default(); planes], memories: vec![Memory::default(); modules] }
+        Self {
+            planes: vec![Plane::default(); planes],
+            memories: vec![Memory::default(); modules],
+            choices: vec![Choice::ALL; modules],
+        }
     }
 
     pub fn run(
@@ -71,6 +77,10 @@ impl Executor {
     ) {
         let mut stopwatch = shared.profile.and_then(|profile| profile.time_line(span.line));
         for step in &pass.steps {
+            if step.condition.is_some_and(|it| !self.choices[it.module].overlaps(it.jacks)) {
+                self.skip(step);
+                continue;
+            }
             #[cfg(test)]
             planes_written(step)
                 .filter(|_| step.in_place.is_empty())
@@ -79,6 +89,10 @@ impl Executor {
             match step.op {
                 Op::Module(index) => {
                     modules[index].render(shared.level, &args, &mut self.memories[index])
+                }
+                Op::Choose(index) => {
+                    self.choices[index] =
+                        modules[index].choose(shared.level, &args, self.memories[index]);
                 }
                 Op::Unpack(input) => self.read_input(
                     shared.level,
@@ -104,6 +118,16 @@ impl Executor {
                     samples.iter().fold(true, |finite, sample| finite & sample.is_finite());
                 assert!(finite, "{:?} left an output unwritten, or wrote NaN", step.op);
             }
+        }
+    }
+
+    /// Leaves a step's outputs black, and has it choose nothing.
+    fn skip(&mut self, step: &Step) {
+        for &Picture { y, cb, cr } in &step.outputs {
+            [y, cb, cr].into_iter().for_each(|plane| self.planes[plane as usize].set(0.0));
+        }
+        if let Op::Choose(index) = step.op {
+            self.choices[index] = Choice::NONE;
         }
     }
 

@@ -26,8 +26,8 @@ pub struct Inventory {
     piece: Option<ModuleId>,
     /// The patch's modules in order, and then those that have left it, the latest first.
     pub(super) modules: Vec<HeldModule>,
-    /// Each history's wire, unless it is a relay, and how many stores it has.
-    histories: Vec<(Option<WireKey>, usize)>,
+    /// Each history, and how many stores it has.
+    histories: Vec<(HistoryKey, usize)>,
     tracks: Vec<Option<WireKey>>,
 }
 
@@ -40,6 +40,15 @@ pub(super) struct HeldModule {
     edition: u64,
     /// What it has taken, if it has been powered up.
     bytes: Option<usize>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum HistoryKey {
+    Wire(WireKey),
+    /// Any relay can take the store of another with as many lines.
+    Relay {
+        lines: usize,
+    },
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -85,7 +94,10 @@ impl Inventory {
             return Self::empty(self.rules).pass_to(program, standard);
         }
         let key = |wire: &WireName| self.key(wire);
-        let histories = program.stores.histories.iter();
+        let histories = program.stores.histories.iter().map(|it| match &it.wire {
+            Some(wire) => (HistoryKey::Wire(key(wire)), it.fields),
+            None => (HistoryKey::Relay { lines: it.lines }, it.fields),
+        });
         let (modules, predecessors) = self.pass_modules(program);
         let new = Self {
             rules: self.rules,
@@ -94,17 +106,18 @@ impl Inventory {
             standard: Some(standard.name),
             piece: Some(program.piece),
             modules,
-            histories: histories.map(|it| (it.wire.as_ref().map(key), it.fields)).collect(),
+            histories: histories.collect(),
             tracks: program.stores.tracks.iter().map(|it| it.as_ref().map(key)).collect(),
         };
 
         // Inputs and tie lines have the same names in every piece, and must bring nothing along.
         let is_same_piece = self.piece == new.piece;
         let wires = self.histories.iter().map(|(wire, _)| wire);
-        let mut histories = Pool::of(wires.map(|it| (is_same_piece || it.is_none()).then_some(it)));
+        let is_offered = |it: &&HistoryKey| is_same_piece || matches!(it, HistoryKey::Relay { .. });
+        let mut histories = Pool::of(wires.map(|it| Some(it).filter(is_offered)));
         let mut tracks =
             Pool::of(self.tracks.iter().map(|it| it.as_ref().filter(|_| is_same_piece)));
-        let history = |(wire, fields): &(Option<WireKey>, usize)| {
+        let history = |(wire, fields): &(HistoryKey, usize)| {
             histories.take(wire).map(|place| (place, self.histories[place].1.min(*fields)))
         };
         let handover = Handover {

@@ -110,6 +110,7 @@ impl Kernel for Operation<'_> {
             Op::Replay { track, smooth } => replay(io, &self.stores.tracks[track], smooth),
             Op::Tie(_) => unreachable!("a tie line is replayed from its track"),
             Op::Module(_)
+            | Op::Choose(_)
             | Op::Unpack(_)
             | Op::Pack(_)
             | Op::Fetch { .. }

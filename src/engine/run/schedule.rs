@@ -150,6 +150,7 @@ impl Schedule {
         let tapped = self.round_robin.chosen.take().map(|tap| &passes.taps[tap].pass);
         if is_drawn {
             missed.press_buttons(&stores.tracks, raster);
+            instances.run_line(shared, &passes.line, &mut executors[0], raster.picture_top);
             for (stage, number) in passes.stages.iter().zip(1..) {
                 let is_last = number == passes.stages.len();
                 let picture = tapped.filter(|_| is_last).unwrap_or(&stage.picture);

@@ -23,7 +23,7 @@ impl Stores {
         let history = |(spec, old): (&HistorySpec, &Option<(usize, usize)>)| {
             let mut history = Vec::with_capacity(spec.fields);
             let own = spec.fields - old.map_or(0, |(_, taken)| taken);
-            history.extend((0..own).map(|_| Store::new(standard, spec.rest)));
+            history.extend((0..own).map(|_| Store::new(standard.width, spec.lines, spec.rest)));
             history
         };
         Self {

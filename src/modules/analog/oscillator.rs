@@ -40,6 +40,8 @@ impl Module for Oscillator {
     fn set_up(&mut self, setup: &mut Setup) {
         let has_history = setup.is_cabled(self.frequency) || setup.is_cabled(self.sync);
         self.integrator = Integrator { lock: setup.lock(self.frequency), has_history };
+        setup.needs.every_span = has_history;
+        setup.needs.is_same_on_each_line = !has_history && self.integrator.lock == Lock::Width;
         if has_history {
             setup.needs.pace = Pace::ScanOrder;
             setup.read(self.frequency, Reading::Timing);

@@ -96,7 +96,9 @@ impl Module for Position {
             v_out.copy(self.vertical(io, v_out));
         }
         let (h, v) = (h_out.wire(), v_out.wire());
-        compute!(io.upright(self.and), |h, v| h * v);
+        // Above and below a box the answer is flat, which saves work in all that it keys.
+        let h_and = if v.is(0.0) { v } else { h };
+        compute!(io.upright(self.and), |h_and, v| h_and * v);
         compute!(io.upright(self.or), |h, v| h + v - h * v);
         compute!(io.upright(self.xor), |h, v| h + v - h * v * 2.0);
         for pair in [self.and, self.or, self.xor, self.h_out, self.v_out] {

@@ -18,17 +18,19 @@ const MARGIN: usize = 304;
 pub struct Window([f32; MARGIN + SPAN + MARGIN]);
 
 impl Window {
+    pub const BLACK: Self = Self([0.0; _]);
+
     /// Takes an active span.
     #[inline(always)]
-    pub fn new<S: Simd>(io: &Io<S>, picture: Stored) -> Self {
+    pub fn fill<S: Simd>(&mut self, io: &Io<S>, picture: Stored) {
         let (width, column) = (io.span.raster.standard.width, io.span.column());
         let line = io.span.picture_line() * width;
         let (first, end) = (column.saturating_sub(MARGIN), width.min(column + SPAN + MARGIN));
-        let mut window = Self([picture.at(line + end - 1); _]);
-        let (before, within) = window.0.split_at_mut(MARGIN + first - column);
+        let (before, rest) = self.0.split_at_mut(MARGIN + first - column);
+        let (within, after) = rest.split_at_mut(end - first);
         before.fill(picture.at(line));
-        picture.copy_to(line + first, &mut within[..end - first]);
-        window
+        picture.copy_to(line + first, within);
+        after.fill(picture.at(line + end - 1));
     }
 
     /// The picture some samples earlier, or later if negative.

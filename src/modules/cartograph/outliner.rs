@@ -146,7 +146,8 @@ impl Module for Outliner {
         if io.span.has_left_edge() {
             *line = Line { charge: picture.sample(0), ..Line::zeroed() };
         }
-        let window = Window::new(io, io.stored(self.input).y);
+        let mut window = Window::BLACK;
+        window.fill(io, io.stored(self.input).y);
         let across = self.differentiate(io, &window, line);
         compute!(h_out, |across| (across * 5.0).level());
         compute!(v_out, |picture, above| ((picture - above) * 5.0).level());

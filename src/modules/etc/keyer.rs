@@ -69,6 +69,10 @@ impl Module for Keyer {
         self.has_c = setup.is_patched(self.c);
         setup.work_in_place(self.b);
         setup.work_in_place(self.a);
+        if self.has_c {
+            setup.choose_among(self.a);
+            setup.choose_among(self.b);
+        }
     }
 
     #[inline(always)]
@@ -110,6 +114,20 @@ impl Module for Keyer {
             let (share_a, share_b) = (key * gain_a, (1.0 - key) * gain_b);
             [cb_a.mul_add(share_a, cb_b * share_b), cr_a.mul_add(share_a, cr_b * share_b)]
         });
+    }
+
+    /// Only a flat key is looked at, since any other would have to be worked out twice.
+    #[inline(always)]
+    fn choose<S: Simd>(&self, io: &Io<S>, (): ()) -> Choice {
+        let is_external = matches!(io.position(self.clip_select), 0 | 3);
+        if !is_external || !io.read(self.c).is_flat() || !io.read(self.clip).is_flat() {
+            return Choice::ALL;
+        }
+        let (key, reversed) = self.key(io);
+        if !key.is_all_on() && !key.is_all_off() {
+            return Choice::ALL;
+        }
+        Choice::NONE.with(if key.is_all_on() == reversed { self.b.index() } else { self.a.index() })
     }
 }
 

@@ -4,7 +4,6 @@
 //! superimposed picture is added last.
 
 use super::bars::Pattern;
-use super::switch;
 use crate::modules::kit::*;
 
 const BUTTONS: [&str; 6] = ["1", "2", "3", "4", "5", "6"];
@@ -122,10 +121,10 @@ impl Module for Seg {
         });
         let out = io.picture_out(self.out);
         out.set([0.0; 3]);
-        switch::add(out, a, share_a.wire());
-        switch::add(out, b, share_b.wire());
-        switch::add(out, preview, cut);
-        switch::add(out, io.picture(self.sup), io.read(self.superimpose));
+        add(out, a, share_a.wire());
+        add(out, b, share_b.wire());
+        add(out, preview, cut);
+        add(out, io.picture(self.sup), io.read(self.superimpose));
     }
 }
 
@@ -199,5 +198,16 @@ impl Seg {
             insert = compute!(out, |insert, rows| insert * rows);
         }
         insert
+    }
+}
+
+/// Adds a share of a picture to what has been written to `out` so far.
+#[inline(always)]
+fn add<S: Simd>(out: Picture<Out<S>>, input: Picture<Wire<S>>, share: Wire<S>) {
+    for (out, input) in [(out.y, input.y), (out.cb, input.cb), (out.cr, input.cr)] {
+        if !share.is(0.0) && !input.is(0.0) {
+            let sum = out.wire();
+            compute!(out, |sum, input, share| sum + input * share);
+        }
     }
 }

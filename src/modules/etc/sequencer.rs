@@ -10,7 +10,7 @@
 //! | 2    | a step that is due waits for sync                | nothing waits       |
 //! | 3    | every sync is a step                             | latched at sync     |
 
-use super::switch::{self, Pulse, Switch};
+use super::switch::{self, Pulse, Sum, Switch};
 use crate::modules::kit::*;
 
 const CHANNELS: usize = 8;
@@ -129,6 +129,7 @@ impl Module for Sequencer {
     fn set_up(&mut self, setup: &mut Setup) {
         for channel in &mut self.channels {
             channel.is_patched = setup.is_patched(channel.input);
+            setup.choose_among(channel.input);
         }
         // Hands move controls between fields, so a latch on vertical drive has nothing to add.
         let (sync, sync_bias) = self.clocks[SYNC];
@@ -138,6 +139,7 @@ impl Module for Sequencer {
             || self.bits.iter().any(|&bit| setup.is_cabled(bit));
         let may_latch = setup.may_be(self.sync_mode, 1) || setup.may_be(self.sync_mode, 3);
         self.has_memory = setup.may_be(self.mode, SEQUENCE) || may_latch && latch_matters;
+        setup.needs.every_span = self.has_memory;
         if !self.has_memory {
             return;
         }
@@ -155,39 +157,55 @@ impl Module for Sequencer {
     #[inline(always)]
     fn render<S: Simd>(&self, io: &Io<S>, logic: &mut Logic) {
         let watched = switch::is_watched(io.picture_out(self.out)) || io.out(self.cv).is_wanted();
-        let mode = io.position(self.mode);
-        let latches = matches!(io.position(self.sync_mode), 1 | 3);
-        let shares = if self.has_memory && (mode == SEQUENCE || latches) {
-            self.clocked(io, logic, watched)
-        } else {
-            logic.started = 0;
-            if mode == BINARY { self.decode_bits(io) } else { self.decode_channel(io) }
-        };
+        let shares = self.shares(io, logic, watched);
         if watched {
             self.pass(io, shares);
         }
     }
+
+    #[inline(always)]
+    fn choose<S: Simd>(&self, io: &Io<S>, mut logic: Logic) -> Choice {
+        if io.position(self.mode) == BINARY && !self.has_memory {
+            return self.named_by_bits(io);
+        }
+        switch::shown(
+            self.channels.each_ref().map(|channel| channel.input),
+            self.shares(io, &mut logic, true),
+        )
+    }
 }
 
 impl Sequencer {
+    /// Each channel's share of each sample.
+    #[inline(always)]
+    fn shares<'a, S: Simd>(
+        &self,
+        io: &Io<'a, S>,
+        logic: &mut Logic,
+        watched: bool,
+    ) -> [Out<'a, S>; CHANNELS] {
+        let (mode, latches) =
+            (io.position(self.mode), matches!(io.position(self.sync_mode), 1 | 3));
+        if self.has_memory && (mode == SEQUENCE || latches) {
+            return self.clocked(io, logic, watched);
+        }
+        logic.started = 0;
+        if mode == BINARY { self.decode_bits(io) } else { self.decode_channel(io) }
+    }
+
     /// Passes each channel's share of its picture and of its voltage.
     #[inline(always)]
     fn pass<S: Simd>(&self, io: &Io<S>, shares: [Out<S>; CHANNELS]) {
         let (out, cv, total) = (io.picture_out(self.out), io.out(self.cv), io.spare());
         let mut volts = total.set(0.0);
-        out.y.copy(io.read(self.pedestal));
-        out.no_chroma();
+        let mut sum = Sum::new(out, io.read(self.pedestal));
         for (channel, share) in self.channels.iter().zip(shares) {
             let share = share.wire();
             if share.is(0.0) {
                 continue;
             }
             let (input, pedestal) = (io.picture(channel.input), io.read(channel.pedestal));
-            switch::add(out, input, share);
-            if !pedestal.is(0.0) {
-                let y = out.y.wire();
-                compute!(out.y, |y, pedestal, share| y + pedestal * share);
-            }
+            sum.add(input, pedestal, share);
             if cv.is_wanted() {
                 let (signal, patched) = (input.y, f32::from(channel.is_patched));
                 volts = compute!(total, |volts, signal, pedestal, share| {
@@ -252,6 +270,24 @@ impl Sequencer {
         } else {
             (io.read(self.channel).sample(index).round() as u32).min(CHANNELS as u32 - 1)
         }
+    }
+
+    /// The channels that the bits can name in this span, found without decoding any sample.
+    #[inline(always)]
+    fn named_by_bits<S: Simd>(&self, io: &Io<S>) -> Choice {
+        let (mut on, mut off, mut named) = (0, 0, Choice::NONE);
+        for bit in self.bits {
+            (on, off) = (
+                on * 2 + usize::from(io.read(bit).is(1.0)),
+                off * 2 + usize::from(io.read(bit).is(0.0)),
+            );
+        }
+        for (number, channel) in self.channels.iter().enumerate() {
+            if number & on == on && number & off == 0 {
+                named = named.with(channel.input.index());
+            }
+        }
+        named
     }
 
     /// Each bit in turn splits every share in two. A share that is nothing stays flat.

@@ -3,7 +3,7 @@
 //! A clock pulse goes through a chain of halvers to a counter. The switch follows the counter at
 //! once, or only at vertical drive.
 
-use super::switch::{self, Switch};
+use super::switch::{self, Sum, Switch};
 use crate::modules::kit::*;
 
 const CHANNELS: usize = 4;
@@ -114,6 +114,7 @@ impl Module for Sequencer4 {
         {
             setup.read(toggle, Reading::Timing);
         }
+        self.inputs.into_iter().for_each(|input| setup.choose_among(input));
         setup.read(self.rate, Reading::Timing);
         setup.read(self.ext, Reading::Timing);
         setup.read(self.sync, Reading::Timing);
@@ -122,13 +123,38 @@ impl Module for Sequencer4 {
     #[inline(always)]
     fn render<S: Simd>(&self, io: &Io<S>, counter: &mut Counter) {
         let out = io.picture_out(self.out);
+        let shares = self.shares(io, counter, switch::is_watched(out));
+        let no_pedestal = io.spare().set(0.0);
+        let mut sum = Sum::new(out, no_pedestal);
+        for (&input, share) in self.inputs.iter().zip(shares) {
+            if !share.wire().is(0.0) {
+                sum.add(io.picture(input), no_pedestal, share.wire());
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn choose<S: Simd>(&self, io: &Io<S>, mut counter: Counter) -> Choice {
+        switch::shown(self.inputs, self.shares(io, &mut counter, true))
+    }
+}
+
+impl Sequencer4 {
+    /// Each channel's share of each sample.
+    #[inline(always)]
+    fn shares<'a, S: Simd>(
+        &self,
+        io: &Io<'a, S>,
+        counter: &mut Counter,
+        watched: bool,
+    ) -> [Out<'a, S>; 4] {
         let wires = [io.read(self.step), io.read(self.ext), io.read(self.sync)];
         if std::mem::replace(&mut counter.started, 1) == 0 {
             // A clock that is already high has not risen.
             counter.last_levels = wires.map(|wire| wire.sample(0));
         }
         let pulses = switch::pulses(io.span, wires, &mut counter.last_levels);
-        let switch = Switch::new(io, counter.shown.into(), switch::is_watched(out));
+        let switch = Switch::new(io, counter.shown.into(), watched);
         let mut run = Run { module: self, io, counter, switch, index: 0 };
         run.lock_to_picture();
         for pulse in pulses {
@@ -136,11 +162,7 @@ impl Module for Sequencer4 {
             run.take(pulse.wire, pulse.place);
         }
         run.ramp_until(io.span.len);
-
-        out.set([0.0; 3]);
-        for (&input, share) in self.inputs.iter().zip(run.switch.finish()) {
-            switch::add(out, io.picture(input), share.wire());
-        }
+        run.switch.finish()
     }
 }
 

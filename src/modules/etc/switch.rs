@@ -106,20 +106,49 @@ pub fn no_shares<'a, S: Simd, const N: usize>(io: &Io<'a, S>) -> [Out<'a, S>; N]
     shares
 }
 
-/// Adds a share of a picture to what has been written to `out` so far.
+/// The inputs that have any share of a span.
 #[inline(always)]
-pub fn add<S: Simd>(out: Picture<Out<S>>, input: Picture<Wire<S>>, share: Wire<S>) {
-    if share.is(0.0) {
-        return;
+pub fn shown<S: Simd, const N: usize>(inputs: [PictureJack; N], shares: [Out<S>; N]) -> Choice {
+    let mut shown = Choice::NONE;
+    for (input, share) in inputs.into_iter().zip(shares) {
+        shown = if share.wire().is(0.0) { shown } else { shown.with(input.index()) };
     }
-    let Picture { y, cb, cr } = input;
-    let Picture { y: sum_y, cb: sum_cb, cr: sum_cr } = out.wires();
-    if input.is_monochrome() {
-        compute!(out.y, |sum_y, y, share| sum_y + y * share);
-    } else {
-        compute!([out.y, out.cb, out.cr], |sum_y, sum_cb, sum_cr, y, cb, cr, share| {
-            [sum_y + y * share, sum_cb + cb * share, sum_cr + cr * share]
+    shown
+}
+
+/// The sum of the channels' shares. Each channel is computed only in the blocks that show it.
+pub struct Sum<'a, S: Simd> {
+    out: Picture<Out<'a, S>>,
+    pedestal: Wire<'a, S>,
+    written: Blocks,
+}
+
+impl<'a, S: Simd> Sum<'a, S> {
+    /// The shares that are added must come to one at every sample.
+    #[inline(always)]
+    pub fn new(out: Picture<Out<'a, S>>, pedestal: Wire<'a, S>) -> Self {
+        Self { out, pedestal, written: Blocks::NONE }
+    }
+
+    /// `lift` is the channel's own pedestal.
+    #[inline(always)]
+    pub fn add(&mut self, Picture { y, cb, cr }: Picture<Wire<S>>, lift: Wire<S>, share: Wire<S>) {
+        let Self { out, pedestal, written } = *self;
+        if share.is(1.0) && written.is_empty() {
+            compute!(out.y, |pedestal, y, lift| pedestal + y + lift);
+            out.cb.copy(cb);
+            out.cr.copy(cr);
+            return;
+        }
+        let shown = blocks_where!(out.y.blocks(), |share| share.abs().above(0.0));
+        compute!([out.y, out.cb, out.cr] in shown - written, |pedestal, y, cb, cr, lift, share| {
+            [pedestal + y * share + lift * share, cb * share, cr * share]
         });
+        let Picture { y: sum_y, cb: sum_cb, cr: sum_cr } = out.wires();
+        compute!([out.y, out.cb, out.cr] in shown & written, |sum_y, sum_cb, sum_cr, y, cb, cr, lift, share| {
+            [sum_y + y * share + lift * share, sum_cb + cb * share, sum_cr + cr * share]
+        });
+        self.written = written | shown;
     }
 }
 

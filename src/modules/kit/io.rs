@@ -224,7 +224,7 @@ impl<'a, S: Simd> Io<'a, S> {
         };
         let store = &self.args.histories[usize::from(history)][usize::from(age)];
         let line = self.span.picture_line().saturating_add_signed(lines_down);
-        store.wire(self.simd, self.span, line.min(self.span.raster.standard.field_height() - 1))
+        store.wire(self.simd, self.span, line)
     }
 }
 

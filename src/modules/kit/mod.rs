@@ -10,7 +10,7 @@ mod stores;
 pub use bytemuck::{Pod, Zeroable};
 pub use control::{Control, ControlKind, Dial, Feel, Lock, OutputJack, Signal};
 pub use io::{FieldHistory, FieldIo, Flat, Io, KernelArgs, Operand, SPARE_PLANES};
-pub use module::{AnyModule, Memory, Module, ModuleType};
+pub use module::{AnyModule, Choice, Memory, Module, ModuleType};
 pub use panel::{
     Handle, Jack, Knob, Output, OutputPair, Panel, PictureJack, PictureOutput, Selector, Text,
     Toggle,

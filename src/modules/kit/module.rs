@@ -69,6 +69,37 @@ pub trait Module: Send + Sync + Sized + 'static {
 
     /// Computes one span, and must write every output. Mark it `#[inline(always)]`.
     fn render<S: Simd>(&self, io: &Io<S>, memory: &mut Self::Memory);
+
+    /// Which of the jacks that it gave to [`Setup::choose_among`] it is going to show in this span. What
+    /// feeds only the others is not computed, so this must read none of them.
+    #[inline(always)]
+    fn choose<S: Simd>(&self, _: &Io<S>, _: Self::Memory) -> Choice {
+        Choice::ALL
+    }
+}
+
+/// Some of a module's first 64 controls.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Choice(u64);
+
+impl Choice {
+    pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self(u64::MAX);
+
+    /// These, and the control at this index.
+    #[inline(always)]
+    pub fn with(self, control: usize) -> Self {
+        Self(self.0 | 1 << control)
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    #[inline(always)]
+    pub fn overlaps(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
 }
 
 /// Room for any module's `Memory`.
@@ -96,6 +127,7 @@ pub trait AnyModule: Any + Send + Sync {
     fn rest(&mut self, field: &FieldIo);
     fn note_turn(&mut self, control: usize, value: f32) -> bool;
     fn render(&self, level: Level, args: &KernelArgs, memory: &mut Memory);
+    fn choose(&self, level: Level, args: &KernelArgs, memory: Memory) -> Choice;
     fn run_ticks(&self, args: &KernelArgs, ticks: Range<usize>, memory: &mut Memory);
 }
 
@@ -105,6 +137,7 @@ type Erased<M> = (M,);
 
 impl<M: Module> AnyModule for Erased<M> {
     fn set_up(&mut self, setup: &mut Setup) {
+        setup.needs.every_span = size_of::<M::Memory>() > 0;
         self.0.set_up(setup);
     }
 
@@ -144,6 +177,10 @@ impl<M: Module> AnyModule for Erased<M> {
         level.run(Render(&self.0, args, memory.of::<M>()));
     }
 
+    fn choose(&self, level: Level, args: &KernelArgs, mut memory: Memory) -> Choice {
+        level.run(Choose(&self.0, args, *memory.of::<M>()))
+    }
+
     fn run_ticks(&self, args: &KernelArgs, ticks: Range<usize>, memory: &mut Memory) {
         run_ticks(&self.0, args.inputs, args.outputs, args, ticks, memory.of::<M>());
     }
@@ -176,6 +213,18 @@ impl<M: Module> Kernel for Render<'_, M> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Self(module, args, memory) = self;
         module.render(&Io::new(simd, args), memory);
+    }
+}
+
+struct Choose<'a, M: Module>(&'a M, &'a KernelArgs<'a>, M::Memory);
+
+impl<M: Module> Kernel for Choose<'_, M> {
+    type Output = Choice;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Choice {
+        let Self(module, args, memory) = self;
+        module.choose(&Io::new(simd, args), memory)
     }
 }
 

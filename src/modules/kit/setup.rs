@@ -57,6 +57,13 @@ pub struct Needs {
     pub reads_under_span: bool,
     /// The inputs whose planes its first output may take over, if nothing else needs them.
     pub in_place: Vec<usize>,
+    /// The jacks that `choose` decides on.
+    pub choices: Vec<usize>,
+    /// Whether it must run on a span even if nothing shows it there. One with a `Memory` must, unless
+    /// it says here that `render` leaves that as it is.
+    pub every_span: bool,
+    /// Whether its outputs are the same on every line of a field, if its inputs are.
+    pub is_same_on_each_line: bool,
     /// What it will take in `power_up`.
     pub bytes: usize,
 }
@@ -137,6 +144,12 @@ impl<'a> Setup<'a> {
     /// What it would only copy is then left where it is. Name the likeliest input first.
     pub fn work_in_place(&mut self, input: impl Handle) {
         self.needs.in_place.push(input.index());
+    }
+
+    /// Promises that `choose` says, span by span, whether this jack is read.
+    pub fn choose_among(&mut self, jack: impl Handle) {
+        assert!(jack.index() < u64::BITS as usize);
+        self.needs.choices.push(jack.index());
     }
 
     pub fn read(&mut self, control: impl Handle, reading: Reading) {

@@ -9,10 +9,10 @@ use crate::signal::simd::IntoLanes;
 
 const BANDS: usize = 6;
 
-/// A channel with a black and white picture, whose knobs are flat but for the clip.
+/// A channel whose picture varies, and whose knobs are flat but for the clip.
 #[derive(Clone, Copy)]
 pub struct Band<'a, S: Simd> {
-    pub y: Wire<'a, S>,
+    pub picture: Picture<Wire<'a, S>>,
     pub key: Key<'a, S>,
     pub tone: Tone,
 }
@@ -57,17 +57,11 @@ pub fn brighter<S: Simd>(new: [Lanes<S>; 3], old: [Lanes<S>; 3]) -> [Lanes<S>; 3
 pub fn mix<S: Simd>(bands: &[Option<Band<S>>; BANDS], len: usize, out: Picture<Out<S>>) {
     let mut written = Blocks::NONE;
     for (band, blocks) in bands.iter().flatten().zip(chances(bands, len)) {
-        let Band { y, key: Key { signal, clip, slope }, tone } = *band;
-        let (y, Tone { gain, lift, cb, cr }) = (y.varying(), tone);
-        compute!([out.y, out.cb, out.cr] in blocks - written, |y, signal, clip| {
-            keyed(y.mul_add(gain, lift), cb, cr, (signal - clip).mul_add(slope, 0.5))
-        });
-        let Picture { y: mix_y, cb: mix_cb, cr: mix_cr } = out.wires();
-        let (mix_y, mix_cb, mix_cr) = (mix_y.varying(), mix_cb.varying(), mix_cr.varying());
-        compute!([out.y, out.cb, out.cr] in blocks & written, |y, signal, clip, mix_y, mix_cb, mix_cr| {
-            let own = keyed(y.mul_add(gain, lift), cb, cr, (signal - clip).mul_add(slope, 0.5));
-            brighter(own, [mix_y, mix_cb, mix_cr])
-        });
+        if band.picture.is_monochrome() {
+            band.add::<false>([blocks - written, blocks & written], out);
+        } else {
+            band.add::<true>([blocks - written, blocks & written], out);
+        }
         written = written | blocks;
     }
 }
@@ -75,17 +69,20 @@ pub fn mix<S: Simd>(bands: &[Option<Band<S>>; BANDS], len: usize, out: Picture<O
 /// For each band, the blocks in which it may be the brightest. Every block has at least one.
 #[inline(always)]
 fn chances<S: Simd>(bands: &[Option<Band<S>>; BANDS], len: usize) -> [Blocks; BANDS] {
-    let (Some(Band { y: wire, .. }), Some(_)) = (bands[0], bands[1]) else {
+    let (Some(Band { picture, .. }), Some(_)) = (bands[0], bands[1]) else {
         return [Blocks::covering(len); _];
     };
-    let (simd, mut chances) = (wire.simd(), [Blocks::NONE; BANDS]);
+    let (simd, mut chances) = (picture.y.simd(), [Blocks::NONE; BANDS]);
     let [mut ys, mut signals, mut clips] = [Measured::NOTHING; 3];
     // What the bands so far are sure to reach, and the most that each one can.
     let (mut floor, mut ceilings) = ([f32::MIN; PER_BLOCK], [[0.0; PER_BLOCK]; BANDS]);
     for ((band, ceiling), chance) in bands.iter().flatten().zip(&mut ceilings).zip(&mut chances) {
-        let (ys, clips) = (ys.of(band.y, len), clips.of(band.key.clip, len));
-        let signals =
-            if band.key.signal.is_same(band.y) { ys } else { signals.of(band.key.signal, len) };
+        let (ys, clips) = (ys.of(band.picture.y, len), clips.of(band.key.clip, len));
+        let signals = if band.key.signal.is_same(band.picture.y) {
+            ys
+        } else {
+            signals.of(band.key.signal, len)
+        };
         let wires = band.orient(ys, signals, clips);
         for first in (0..PER_BLOCK).step_by(S::F32_LANES) {
             let [least, most] = band.bounds(simd, wires, first);
@@ -113,6 +110,36 @@ fn chances<S: Simd>(bands: &[Option<Band<S>>; BANDS], len: usize) -> [Blocks; BA
 type Ends<'a> = [[&'a [f32; PER_BLOCK]; 2]; 3];
 
 impl<S: Simd> Band<'_, S> {
+    /// Writes the first blocks, and competes with what is in the others.
+    #[inline(always)]
+    fn add<const IN_COLOR: bool>(self, [first, again]: [Blocks; 2], out: Picture<Out<S>>) {
+        let (Picture { y, cb, cr }, Key { signal, clip, .. }) = (self.picture, self.key);
+        let y = y.varying();
+        compute!([out.y, out.cb, out.cr] in first, |y, cb, cr, signal, clip| {
+            self.color::<IN_COLOR>([y, cb, cr], signal - clip)
+        });
+        let Picture { y: mix_y, cb: mix_cb, cr: mix_cr } = out.wires();
+        let (mix_y, mix_cb, mix_cr) = (mix_y.varying(), mix_cb.varying(), mix_cr.varying());
+        compute!([out.y, out.cb, out.cr] in again, |y, cb, cr, signal, clip, mix_y, mix_cb, mix_cr| {
+            brighter(self.color::<IN_COLOR>([y, cb, cr], signal - clip), [mix_y, mix_cb, mix_cr])
+        });
+    }
+
+    #[inline(always)]
+    fn color<const IN_COLOR: bool>(
+        &self,
+        [y, cb, cr]: [Lanes<S>; 3],
+        excess: Lanes<S>,
+    ) -> [Lanes<S>; 3] {
+        let Tone { gain, lift, cb: tint_cb, cr: tint_cr } = self.tone;
+        let (y, ramp) = (y.mul_add(gain, lift), excess.mul_add(self.key.slope, 0.5));
+        if IN_COLOR {
+            keyed(y, tint_cb + cb * gain, tint_cr + cr * gain, ramp)
+        } else {
+            keyed(y, tint_cb, tint_cr, ramp)
+        }
+    }
+
     #[inline(always)]
     fn orient<'a>(&self, y: &'a Extremes, signal: &'a Extremes, clip: &'a Extremes) -> Ends<'a> {
         let ends = |wire: &'a Extremes, falls: bool| {

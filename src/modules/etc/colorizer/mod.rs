@@ -126,8 +126,7 @@ impl Colorizer {
         }
     }
 
-    /// The diode mix of black and white pictures with only the clips moving, as in quantizing.
-    /// Says if it could.
+    /// The diode mix of pictures with only the clips moving, as in quantizing. Says if it could.
     #[inline(always)]
     fn quantize<'a, S: Simd>(
         &self,
@@ -143,11 +142,11 @@ impl Colorizer {
                 steady => steady,
             };
             let Some(tone) = tone else { return false };
-            if !input.is_monochrome() || input.y.is_flat() {
+            if input.y.is_flat() {
                 return false;
             }
             let key = channel.key(io, self.clip_signal(io, channel), [io.spare(), spares[1]]);
-            *band = Some(Band { y: input.y, key, tone });
+            *band = Some(Band { picture: input, key, tone });
         }
         bands::mix(&bands, io.span.len, out);
         !self.channels.is_empty()
