@@ -61,7 +61,7 @@ lint: $(NODE_TOOLS)
 	shellcheck $(SCRIPTS)
 	clang-format --dry-run --Werror drivers/owego_cv/* tests/arduino/bench.c tests/dongles/usb-dongle.c
 	clang-format --dry-run --Werror vendor/decklink/*.h tests/decklink/*.cpp tests/decklink/driver/*
-	pyflakes3 tests/decklink/sdk
+	pyflakes3 tests/decklink/sdk benches/speed/warp.py
 	$(NODE_TOOLS)/tsc --project tests/browser
 	cd tests/browser && node_modules/.bin/biome ci --error-on-warnings . ../../src/panel/page ../../benches
 
@@ -82,9 +82,26 @@ test-swaps: vm
 	OWEGO_SWAPS=1000 VM_SECONDS=1800 $(CARGO) test $(FLAGS) --test kernel many_swaps -- --nocapture
 
 # make bench ARGS=studio runs one part. docs/performance.md names them all.
-bench: $(if $(filter panel,$(or $(ARGS),panel)),$(NODE_TOOLS))
-	@scripts/packages run
+if_part = $(if $(filter $(1),$(or $(ARGS),$(1))),$(2))
+bench: $(call if_part,panel,$(NODE_TOOLS)) $(call if_part,opencv,target/opencv/cv2) \
+		$(if $(BEFORE),,$(call if_part,before instructions,target/first-release/owego))
+	@scripts/packages bench
 	$(CARGO) bench --locked --bench speed -- $(ARGS)
+
+target/opencv/cv2:
+	@scripts/packages bench
+	python3 -m pip install --quiet --upgrade --target target/opencv opencv-python-headless==5.1.0.95
+
+# What `make bench ARGS=before` compares with, unless BEFORE names another build.
+FIRST_RELEASE := 8a16e2c
+target/first-release/owego:
+	@scripts/packages build
+	mkdir -p $(@D)
+	git archive --prefix=source/ --output=$(@D)/source.tar $(FIRST_RELEASE)
+	tar -xf $(@D)/source.tar -C $(@D)
+	cd $(@D)/source && $(CARGO) build $(FLAGS) --target-dir target
+	mv $(@D)/source/target/release/owego $@
+	rm -r $(@D)/source $(@D)/source.tar
 
 # Gives each reader damaged files for a minute. make fuzz SECONDS=600 SEED=7 repeats a longer run.
 SECONDS ?= 60

@@ -32,3 +32,14 @@ pub fn write(path: &Path, (width, height): (usize, usize), frames: usize, seed: 
         file.write_all(&frame).unwrap();
     }
 }
+
+/// Writes two cameras for a standard, and returns the arguments that loop them as inputs A and B.
+pub fn cameras(folder: &Path, standard: &str) -> String {
+    let size = if standard == "ntsc" { (720, 480) } else { (1920, 1080) };
+    let input = |(name, seed)| {
+        let file = format!("{name}-{standard}.uyvy");
+        write(&folder.join(&file), size, 15, seed);
+        format!(" --in {name}={file}?loop=true")
+    };
+    format!("--standard {standard}") + &[("a", 1), ("b", 2)].map(input).concat()
+}

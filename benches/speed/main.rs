@@ -1,5 +1,6 @@
 //! Measures the release binary: every figure in docs/performance.md comes from one of these parts.
 
+mod before;
 mod boxes;
 mod composite;
 mod edit;
@@ -10,9 +11,11 @@ mod footage;
 mod large_patch;
 mod live;
 mod modules;
+mod opencv;
 mod order;
 mod overload;
 mod panel;
+mod patches;
 mod plumbing;
 mod rig;
 mod soak;
@@ -21,6 +24,8 @@ mod window;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+
+const OWEGO: &str = env!("CARGO_BIN_EXE_owego");
 
 const FIELD_MILLISECONDS: f64 = 1001.0 / 60.0;
 
@@ -31,6 +36,18 @@ fn main() {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     if wanted("ffmpeg") {
         ffmpeg::compare(folder.path());
+    }
+    if wanted("opencv") {
+        opencv::compare(folder.path());
+    }
+    if wanted("before") {
+        before::compare(folder.path());
+    }
+    if wanted("instructions") {
+        before::count_instructions(folder.path());
+    }
+    if wanted("patches") {
+        patches::list_costs(folder.path());
     }
     if wanted("plumbing") {
         plumbing::measure(folder.path());
@@ -77,14 +94,25 @@ fn main() {
 }
 
 fn patch_file(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/patches").join(name)
+    in_repository("benches/patches").join(name)
+}
+
+fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
 /// `owego` with these arguments, split at spaces. `SIMD=avx2` in the environment picks a level.
 fn render(folder: &Path, patch: &Path, arguments: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_owego"));
-    let simd = std::env::var("SIMD").unwrap_or_else(|_| "auto".to_owned());
-    command.current_dir(folder).arg("render").arg(patch).args(["--simd", &simd]);
+    render_with(Path::new(OWEGO), folder, patch, arguments)
+}
+
+/// The same, with any build of it.
+fn render_with(program: &Path, folder: &Path, patch: &Path, arguments: &str) -> Command {
+    let mut command = Command::new(program);
+    command.current_dir(folder).arg("render").arg(patch);
+    if !arguments.contains("--simd") {
+        command.args(["--simd", &std::env::var("SIMD").unwrap_or_else(|_| "auto".to_owned())]);
+    }
     if !arguments.contains("--threads") {
         command.args(["--threads", "1"]);
     }
@@ -100,7 +128,11 @@ fn run(command: &mut Command) -> Vec<u8> {
 
 /// The median time that the engine took over a field, by its own report.
 fn field_milliseconds(folder: &Path, patch: &Path, arguments: &str) -> f64 {
-    run(&mut render(folder, patch, &format!("{arguments} --report report.json")));
+    reported_milliseconds(folder, render(folder, patch, arguments))
+}
+
+fn reported_milliseconds(folder: &Path, mut render: Command) -> f64 {
+    run(render.args(["--report", "report.json"]));
     report(folder)["render_ms"]["p50"].as_f64().unwrap()
 }
 

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use crate::live::resident_megabytes;
 use crate::{footage, patch_file, report};
 
 const FIELD: Duration = Duration::from_nanos(1_001_000_000 / 60);
@@ -87,10 +88,4 @@ fn wake_up_delays(done: &AtomicBool) -> Vec<Duration> {
         delays.push(due.elapsed());
     }
     delays
-}
-
-fn resident_megabytes(process: u32) -> Option<f64> {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
-    Some(kibibytes.split_whitespace().next()?.parse::<f64>().ok()? * 1024.0 / 1e6)
 }

@@ -1,6 +1,6 @@
 //! The full studio against the field period, and how its cost grows with its size.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
@@ -17,7 +17,7 @@ pub fn measure(folder: &Path) {
         footage::write(&folder.join(format!("{name}-a.uyvy")), size, frames, 1);
         footage::write(&folder.join(format!("{name}-b.uyvy")), size, frames, 2);
     }
-    let (studio, tenfold) = (patch_file("studio.toml"), folder.join("tenfold.toml"));
+    let (studio, tenfold) = (halves(folder)[1].clone(), folder.join("tenfold.toml"));
     std::fs::write(&tenfold, chained(&std::fs::read_to_string(&studio).unwrap(), 10)).unwrap();
     std::fs::write(folder.join("empty.toml"), "[out]").unwrap();
 
@@ -75,6 +75,16 @@ pub fn measure(folder: &Path) {
     {
         println!("{what:<44}{:>7.2} ms", edit::milliseconds(folder, &studio, standard));
     }
+}
+
+/// The patch as it starts, and as it is half a cycle of its slow oscillator later. The sequencer then
+/// shows its costlier channels.
+pub fn halves(folder: &Path) -> [PathBuf; 2] {
+    let (first, second) = (patch_file("studio.toml"), folder.join("studio-later.toml"));
+    let mut patch: DocumentMut = std::fs::read_to_string(&first).unwrap().parse().unwrap();
+    patch["slow"]["phase"] = toml_edit::value(0.5);
+    std::fs::write(&second, patch.to_string()).unwrap();
+    [first, second]
 }
 
 fn check_milliseconds(patch: &Path, standard: &str) -> f64 {

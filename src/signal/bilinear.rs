@@ -237,3 +237,82 @@ unsafe fn between<S: Simd>(samples: *const f32, lefts: &[u32], share: Lanes<S>) 
     let (left, right) = (Lanes { simd, raw: left }, Lanes { simd, raw: right });
     left + (right - left) * share
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::signal::simd::{Kernel, Level};
+    use crate::signal::wire::{Plane, TickPlace};
+
+    const WIDTH: usize = 64;
+    const LINES: usize = 9;
+    const OFFSETS: [f32; 2] = [-0.25, 0.75];
+
+    struct Read<'a> {
+        picture: &'a [f32],
+        places: &'a [[f32; SPAN]; 2],
+        is_level: bool,
+    }
+
+    impl Kernel for Read<'_> {
+        type Output = Vec<f32>;
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) -> Vec<f32> {
+            let axis = |places, is_flat| Axis {
+                wire: Wire::over(simd, places, is_flat),
+                scale: 1.0,
+                offsets: &OFFSETS,
+            };
+            let axes = [axis(&self.places[0], false), axis(&self.places[1], self.is_level)];
+            let mut plane = Plane::default();
+            let out = Out::new(simd, &plane, SPAN, TickPlace::default());
+            Bilinear::new([self.picture], WIDTH, LINES).read(out.blocks(), axes, [out]);
+            plane.samples(SPAN).to_vec()
+        }
+    }
+
+    /// Each sample weighs as much as it is near, as a tent does.
+    fn seen(picture: &[f32], x: f32, y: f32) -> f32 {
+        let weight = |at: usize, place: f32, count: usize| {
+            (1.0 - (at as f32 - place.clamp(0.0, count as f32 - 1.0)).abs()).max(0.0)
+        };
+        (0..picture.len())
+            .map(|at| picture[at] * weight(at % WIDTH, x, WIDTH) * weight(at / WIDTH, y, LINES))
+            .sum()
+    }
+
+    #[test]
+    fn any_place_gives_the_blend_of_its_neighbours_and_the_same_bits_at_every_level() {
+        let mut random = fastrand::Rng::with_seed(5);
+        let picture: Vec<f32> = (0..WIDTH * LINES).map(|_| random.f32()).collect();
+        let stretches = [(-8.0, 80.0), (17.0, 14.0), (70.0, 5.0), (-1e9, 2e9)];
+        for ((left, across), is_level) in
+            stretches.into_iter().flat_map(|it| [(it, false), (it, true)])
+        {
+            let xs = std::array::from_fn(|_| left + random.f32() * across);
+            let ys: [f32; SPAN] = std::array::from_fn(|_| random.f32() * 12.0 - 2.0);
+            let places = &[xs, if is_level { [ys[0]; SPAN] } else { ys }];
+            let read = |level: Level| level.run(Read { picture: &picture, places, is_level });
+            let sums = read(Level::best().unwrap());
+            for (at, sum) in sums.iter().enumerate().step_by(7) {
+                let looks = OFFSETS
+                    .map(|dx| OFFSETS.map(|dy| seen(&picture, xs[at] + dx, places[1][at] + dy)));
+                assert!(
+                    (sum - looks.as_flattened().iter().sum::<f32>()).abs() < 1e-4,
+                    "from {left}"
+                );
+            }
+            assert!(Level::available().all(|level| read(level) == sums));
+        }
+    }
+
+    #[test]
+    fn a_place_that_is_no_number_is_still_read_within_the_picture() {
+        let (picture, wild) =
+            ([1.0; WIDTH * LINES], [f32::NAN, -f32::NAN, f32::INFINITY, f32::NEG_INFINITY]);
+        for (level, is_level) in Level::available().flat_map(|it| [(it, false), (it, true)]) {
+            let places = &[std::array::from_fn(|at| wild[at % 4]), [f32::NAN; SPAN]];
+            assert_eq!(level.run(Read { picture: &picture, places, is_level }), [4.0; SPAN]);
+        }
+    }
+}

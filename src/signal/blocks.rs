@@ -236,3 +236,57 @@ macro_rules! blocks_where {
     }};
 }
 pub(crate) use blocks_where;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::signal::simd::{Kernel, Level};
+
+    /// What a span's extremes and its marks each say of its blocks, against the levels 0 and 1.
+    struct Sort<'a>(&'a [f32; SPAN], usize, [f32; 2]);
+
+    impl Kernel for Sort<'_> {
+        type Output = [[Blocks; 2]; 2];
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+            let (wire, Self(_, len, ends)) = (Wire::over(simd, self.0, false), self);
+            [Blocks::beyond(wire, [0.0, 1.0], len), Marks::above(wire, 0.0, len, ends).sides()]
+        }
+    }
+
+    #[test]
+    fn blocks_are_sorted_as_a_look_at_each_sample_would_sort_them() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for len in [SPAN, 720, 320, 138, 7].repeat(20) {
+            let mut level = 0.0;
+            let samples = std::array::from_fn(|_| {
+                level = if random.u8(..30) == 0 {
+                    [-1.0, 0.0, 0.5, 1.0, 2.0][random.usize(..5)]
+                } else {
+                    level
+                };
+                level
+            });
+            let ends = [(); 2].map(|()| random.f32() - 0.5);
+            let padded = [&ends[..1], &samples[..len], &ends[1..]].concat();
+            let all = |margin: usize, passes: fn(&f32) -> bool| {
+                let of = |block| &padded[1 + block * BLOCK - margin..][..BLOCK + 2 * margin];
+                let blocks = (0..len / BLOCK)
+                    .map(|block| Blocks::only_if(of(block).iter().all(passes), block));
+                blocks.fold(Blocks::NONE, BitOr::bitor)
+            };
+            let expected = [
+                [all(0, |&it| it >= 1.0), all(0, |&it| it <= 0.0)],
+                [all(1, |&it| it > 0.0), all(1, |&it| it <= 0.0)],
+            ];
+            for level in Level::available() {
+                assert_eq!(
+                    level.run(Sort(&samples, len, ends)),
+                    expected,
+                    "{len} at {}",
+                    level.name()
+                );
+            }
+        }
+    }
+}

@@ -144,3 +144,29 @@ impl JobState {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_chunk_is_given_out_once_however_many_threads_there_are() {
+        for helpers in [0, 1, 4] {
+            let workers = Workers::new(helpers, || ()).unwrap();
+            for len in 0..200 {
+                let mut items = vec![0; len];
+                workers.run_chunks(&mut items, 7, |_, first, chunk| {
+                    chunk.iter_mut().zip(first..).for_each(|(item, place)| *item += place + 1);
+                });
+                assert!(items.into_iter().eq(1..=len));
+            }
+        }
+    }
+
+    #[test]
+    #[should_panic = "one job at a time"]
+    fn a_job_cannot_post_another() {
+        let workers = Workers::new(0, || ()).unwrap();
+        workers.run_chunks(&mut [0], 1, |_, _, _| workers.run_chunks(&mut [0], 1, |_, _, _| ()));
+    }
+}

@@ -4,4 +4,5 @@ mod harness;
 mod memory;
 mod monitors;
 mod random;
+mod shortcuts;
 mod triggers;

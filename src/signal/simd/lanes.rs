@@ -377,6 +377,35 @@ mod tests {
         }
     }
 
+    /// The three limits that compare bits.
+    struct Limits(f32);
+
+    impl Kernel for Limits {
+        type Output = [f32; 3];
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) -> [f32; 3] {
+            let x = Lanes::splat(simd, self.0);
+            [x.at_most(2.5), x.unit(), x.within(4.0)].map(|y| y.to_array()[0])
+        }
+    }
+
+    #[test]
+    fn limiting_by_bits_is_limiting_by_value() {
+        let sizes = [0.0, 1e-30, 0.3, 1.0, 2.5, 2.6, 4.0, 4.1, 1e30, f32::INFINITY];
+        for level in Level::available() {
+            for x in sizes.into_iter().flat_map(|size| [size, -size]) {
+                assert_eq!(
+                    level.run(Limits(x)),
+                    [x.min(2.5), x.clamp(0.0, 1.0), x.clamp(-4.0, 4.0)]
+                );
+            }
+            for nan in [f32::NAN, -f32::NAN] {
+                let [_, unit, within] = level.run(Limits(nan));
+                assert!([0.0, 1.0].contains(&unit) && within.abs() == 4.0);
+            }
+        }
+    }
+
     #[test]
     fn clamping_removes_nan() {
         for level in Level::available() {
