@@ -85,7 +85,6 @@ impl Size {
 }
 
 impl RoundTrip {
-    /// It counts the picture's own lines alone, so that a patch which fits goes on fitting.
     pub fn bytes(standard: &Standard) -> usize {
         let size = Size::of(standard);
         4 * size.len() * size.lines * size_of::<f32>()

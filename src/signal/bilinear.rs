@@ -72,7 +72,8 @@ impl<'a, const N: usize> Bilinear<'a, N> {
     #[inline(always)]
     pub fn new(channels: [&'a [f32]; N], width: usize, lines: usize) -> Self {
         assert!((1..=MOST_WIDTH).contains(&width) && width.is_multiple_of(BLOCK));
-        assert!((1..=MOST_WIDTH).contains(&lines));
+        // An index is worked out in `f32`.
+        assert!(lines > 0 && width * lines < 1 << 22);
         assert!(channels.iter().all(|samples| samples.len() >= width * lines));
         Self { channels, width, lines }
     }
@@ -113,9 +114,11 @@ impl<'a, const N: usize> Bilinear<'a, N> {
                 let upper = samples[start..][..columns.len()].as_chunks::<BLOCK>().0;
                 let lower = samples[start + self.width..][..columns.len()].as_chunks::<BLOCK>().0;
                 for ((sums, upper), lower) in row.iter_mut().zip(upper).zip(lower) {
-                    // SAFETY: the first look has written it.
-                    let mut own =
-                        if look == 0 { [0.0; BLOCK] } else { unsafe { sums.assume_init() } };
+                    let mut own = [0.0; BLOCK];
+                    if look > 0 {
+                        // SAFETY: the first look has written it.
+                        own = unsafe { sums.assume_init() };
+                    }
                     for lane in (0..BLOCK).step_by(S::F32_LANES) {
                         let (upper, lower) =
                             (Lanes::load(simd, &upper[lane..]), Lanes::load(simd, &lower[lane..]));
@@ -208,8 +211,14 @@ impl<'a, const N: usize> Bilinear<'a, N> {
         let ([column, right], mut lefts, mut blends) = (split(x, self.width), [0; BLOCK], [x; N]);
         column.store_indices(self.width - 2, &mut lefts);
         for (blend, samples) in blends.iter_mut().zip(self.channels) {
-            // SAFETY: each has a sample to its right, as `new` has checked.
-            *blend = unsafe { between(samples.as_ptr(), &lefts, right) };
+            let mut seen = right.to_array();
+            for lane in (0..S::F32_LANES).step_by(lanes::<S::Narrow>()) {
+                let right = Lanes::load(x.simd.narrow(), &seen[lane..]);
+                // SAFETY: each has a sample to its right, as `new` has checked.
+                unsafe { between(samples.as_ptr(), &lefts[lane..], right) }
+                    .store(&mut seen[lane..]);
+            }
+            *blend = Lanes::load(x.simd, &seen);
         }
         blends
     }

@@ -198,7 +198,9 @@ impl Extremes {
             least.fill(value);
             return most.fill(value);
         }
-        for first in (0..len / BLOCK).step_by(8).map(|first| first.min(BLOCKS - 8)) {
+        // The last eight overlap those before them, since another worker may be writing past the span.
+        let filled = len.min(SPAN) / BLOCK;
+        for first in (0..filled).step_by(8).map(|first| first.min(filled.saturating_sub(8))) {
             let [low, high] = wire.simd().extremes(&wire.eight_blocks(first));
             least[first..first + 8].copy_from_slice(&low);
             most[first..first + 8].copy_from_slice(&high);

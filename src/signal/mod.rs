@@ -6,6 +6,7 @@ mod bilinear;
 mod bitmap;
 pub mod blocks;
 pub mod color;
+mod derived;
 pub mod edge;
 mod field;
 pub mod font;
@@ -25,6 +26,7 @@ mod workers;
 
 pub use bilinear::{Axis, Bilinear, MOST_LOOKS};
 pub use bitmap::Bitmap;
+pub use derived::{Codes, Scaled};
 pub use field::{Field, PixelFormat};
 pub use parallel::{Clock, Parallel};
 pub use phosphor::{Beam, Phosphor, STRIP, Strip};

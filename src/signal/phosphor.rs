@@ -75,6 +75,7 @@ impl Phosphor {
         if !span.is_active() {
             return out.set(self.line(column / STRIP, channel, line)[column % STRIP]);
         }
+        // So every span begins where a strip does.
         const { assert!(SPAN.is_multiple_of(STRIP)) };
         for (strip, samples) in (column / STRIP..).zip(out.samples().chunks(STRIP)) {
             for (sample, &light) in samples.iter().zip(self.line(strip, channel, line)) {

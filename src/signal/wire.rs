@@ -243,7 +243,8 @@ impl<'a, S: Simd> Wire<'a, S> {
         Lanes { simd: self.simd, raw }
     }
 
-    /// The least and the greatest sample in some blocks, or wider if the span ends within one.
+    /// The least and the greatest sample in some blocks. If the span ends within one, whatever
+    /// was left after it counts too.
     #[inline(always)]
     pub fn extent(self, blocks: Blocks) -> [f32; 2] {
         if let Some(value) = self.flat() {
@@ -309,51 +310,6 @@ impl<S: Simd> Held<S> {
     #[inline(always)]
     pub fn at(self, _: At) -> Lanes<S> {
         self.0
-    }
-}
-
-/// A wire times one number plus another, which [`compute!`] works out as it reads.
-#[derive(Clone, Copy)]
-pub struct Scaled<'a, S: Simd> {
-    pub wire: Wire<'a, S>,
-    pub scale: f32,
-    pub offset: f32,
-}
-
-impl<S: Simd> Scaled<'_, S> {
-    #[inline(always)]
-    pub fn is_flat(self) -> bool {
-        self.wire.is_flat()
-    }
-
-    #[inline(always)]
-    pub fn at(self, at: At) -> Lanes<S> {
-        self.wire.at(at).mul_add(self.scale, self.offset)
-    }
-}
-
-/// A span of bytes, which [`compute!`] reads as numbers from 0 to 255.
-#[derive(Clone, Copy)]
-pub struct Codes<'a, S: Simd>(S, &'a [u8]);
-
-impl<'a, S: Simd> Codes<'a, S> {
-    #[inline(always)]
-    pub fn new(simd: S, codes: &'a [u8]) -> Self {
-        Self(simd, codes)
-    }
-
-    #[inline(always)]
-    pub fn is_flat(self) -> bool {
-        false
-    }
-
-    #[inline(always)]
-    pub fn at(self, At(offset): At) -> Lanes<S> {
-        let mut values = [0.0; WIDEST];
-        for (value, &code) in values.iter_mut().zip(&self.1[offset..][..S::F32_LANES]) {
-            *value = code.into();
-        }
-        Lanes::load(self.0, &values)
     }
 }
 
@@ -430,9 +386,11 @@ impl<'a, S: Simd> Out<'a, S> {
     #[inline(always)]
     pub fn limit(self, wire: Wire<'_, S>, low: f32, high: f32) {
         if self.holds(wire) && !wire.is_flat() {
-            let mut furthest = wire.at(At(0)) - low;
+            // Adding also turns −0 into 0. By its bits it would outrank a level that is too high.
+            let lift = 0.0 - low;
+            let mut furthest = wire.at(At(0)) + lift;
             for at in Vectors::<S>::new(self.len) {
-                furthest = furthest.max_bits(wire.varying().at(at) - low);
+                furthest = furthest.max_bits(wire.varying().at(at) + lift);
             }
             if !furthest.below(0.0).any() && !furthest.above(high - low).any() {
                 return;

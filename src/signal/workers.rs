@@ -1,4 +1,4 @@
-//! The band workers: threads that help the field thread, with no lock and no allocation.
+//! The workers: threads that help the field thread, with no lock and no allocation.
 //!
 //! The field thread works too, and waits only for workers that have actually joined in. So a
 //! worker that the scheduler wakes late costs nothing but its help.
@@ -57,8 +57,8 @@ impl Workers {
     ) {
         assert!(executors.len() > self.threads.len());
         let executors = AtomicPtr::new(executors.as_mut_ptr());
-        // SAFETY: each thread has a different number below `executors.len()`, so an executor of its own.
         self.share(count, |thread, part| {
+            // SAFETY: each thread has a different number below `executors.len()`, so an executor of its own.
             work(unsafe { &mut *executors.load(SeqCst).add(thread) }, part)
         });
     }

@@ -81,3 +81,14 @@ fn each_preview_monitor_shows_its_own_wire_and_not_the_program() {
         .zip(expected)
         .for_each(|(clip, color)| assert_color(clip.frame(0).centre(), color));
 }
+
+/// A closed key times a level below black is −0, which is the same black as any other.
+#[test]
+fn a_line_that_is_partly_keyed_out_is_still_kept_within_white() {
+    let patch = "ramp = { type = 'bars', pattern = 'ramp' }
+        color = { type = 'colorizer', in2 = 'ramp', gain2 = 2, pedestal2 = -0.3, clip2 = 0.5 }
+        out.in = 'color'";
+    for field in Render::of(patch).fields(2).render().fields() {
+        assert_near(field.levels().into_iter().fold(0.0, f32::max), 1.0, CODE);
+    }
+}

@@ -2,7 +2,8 @@
 //!
 //! Each module is [`set_up`], and the patch becomes a [`graph`] of small operations. The
 //! [`analysis`] orders that, the [`store_plan`] says what must be stored between passes, and
-//! [`passes`] picks the steps of each. [`program`] does these in turn.
+//! [`passes`] picks the steps of each, ordered for its [`loops`] or its [`choices`]. [`program`] does
+//! these in turn.
 
 mod analysis;
 mod choices;

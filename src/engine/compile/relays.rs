@@ -1,7 +1,8 @@
 //! Chooses the wires that are handed from one stage to a later one through a store.
 //!
 //! A later stage usually computes again what it needs, which costs less than storing it. But along
-//! a chain of stages that would make the work grow as the square of their number.
+//! a chain of stages that would make the work grow as the square of their number. A wire that is
+//! the same on every line is always handed on, since one line of it costs next to nothing.
 
 use super::analysis::Analysis;
 use super::graph::{Delay, Graph, Input, Node, Port, Source};

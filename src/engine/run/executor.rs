@@ -10,7 +10,7 @@ use crate::engine::wiring::Slots;
 use crate::modules::kit::{AnyModule, Choice, KernelArgs, Memory, Operand};
 use crate::signal::simd::Level;
 use crate::signal::wire::{Picture, Plane, SPAN, Steady, TickPlace};
-use crate::signal::{Field, Parallel, Parity, PixelFormat, Raster, Span, pixels};
+use crate::signal::{Field, Parallel, Parity, PixelFormat, Raster, Span, TICKS_PER_LINE, pixels};
 
 /// What all workers share while a field is rendered.
 pub struct Shared<'a> {
@@ -123,23 +123,28 @@ impl Executor {
 
     /// Leaves a step's outputs black, and has it choose nothing.
     fn skip(&mut self, step: &Step) {
-        for &Picture { y, cb, cr } in &step.outputs {
-            [y, cb, cr].into_iter().for_each(|plane| self.planes[plane as usize].set(0.0));
-        }
+        step.outputs.iter().for_each(|&out| self.set_black(out));
         if let Op::Choose(index) = step.op {
             self.choices[index] = Choice::NONE;
         }
     }
 
+    fn set_black(&self, Picture { y, cb, cr }: Picture<u32>) {
+        [y, cb, cr].into_iter().for_each(|plane| self.planes[plane as usize].set(0.0));
+    }
+
     /// Runs the control pass over a field. A step that is in no loop does a run of ticks in one call.
     pub fn run_ticks(&mut self, shared: &Shared, modules: &[Box<dyn AnyModule>], pass: &Pass) {
-        let (mut stopwatch, all) = (shared.profile.map(Profiler::time_once), shared.raster.ticks());
-        let span = shared.raster.tick(0);
+        let (span, all) = (shared.raster.tick(0), shared.raster.ticks());
         for first in (0..all).step_by(TickPlace::RUN) {
             let run = first..all.min(first + TickPlace::RUN);
             for group in pass.steps.chunk_by(|step, _| step.is_in_loop_with_next) {
                 let at_once = if group.len() == 1 { run.len() } else { 1 };
                 for tick in run.clone().step_by(at_once) {
+                    let mut stopwatch = shared.profile.and_then(|profile| match at_once {
+                        1 => profile.time_line(tick / TICKS_PER_LINE),
+                        _ => Some(profile.time_once()),
+                    });
                     for step in group {
                         let (args, ticks) =
                             (arguments(shared, step, &span, &self.planes), tick..tick + at_once);
@@ -152,6 +157,7 @@ impl Executor {
                             op => Operation { op, args: &args, stores: shared.stores }
                                 .run_ticks(ticks),
                         }
+                        stopwatch.iter_mut().for_each(|stopwatch| stopwatch.lap(step.node));
                         #[cfg(test)]
                         assert!(
                             is_written(),
@@ -160,9 +166,6 @@ impl Executor {
                         );
                     }
                 }
-                stopwatch
-                    .iter_mut()
-                    .for_each(|stopwatch| stopwatch.lap(group[group.len() - 1].node));
             }
         }
     }
@@ -170,10 +173,8 @@ impl Executor {
     /// Takes the span from a whole frame, from a field of the same parity, or from between the
     /// lines of the other field. That last is how a picture is held without motion going backward.
     fn read_input(&mut self, level: Level, field: Option<&Field>, out: Picture<u32>, span: &Span) {
+        let Some(field) = field else { return self.set_black(out) };
         let out = [out.y, out.cb, out.cr].map(|plane| plane as usize);
-        let Some(field) = field else {
-            return out.into_iter().for_each(|plane| self.planes[plane].set(0.0));
-        };
         let parity = span.raster.parity;
         let row = span.picture_line() * parity.row_step() + parity.first_row();
         let (above, below) = match field.parity {

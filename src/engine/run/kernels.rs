@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::stores::Stores;
 use crate::engine::program::Op;
-use crate::modules::kit::{Dial, Io, KernelArgs, Operand};
+use crate::modules::kit::{Dial, Io, KernelArgs, Operand, for_ticks};
 use crate::signal::blocks::Blocks;
-use crate::signal::simd::{Kernel, Simd, run_tick};
+use crate::signal::simd::{Kernel, Simd};
 use crate::signal::wire::{Picture, TickPlace, compute};
 use crate::signal::{TICKS_PER_LINE, Track, edge, level};
 
@@ -15,6 +15,15 @@ pub struct Operation<'a> {
     pub op: Op,
     pub args: &'a KernelArgs<'a>,
     pub stores: &'a Stores,
+}
+
+impl Kernel for Operation<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        self.compute(&Io::new(simd, self.args));
+    }
 }
 
 impl Operation<'_> {
@@ -54,36 +63,13 @@ impl Operation<'_> {
                     }
                 }
             }
-            _ => self.compute_ticks(args.inputs, args.outputs, ticks),
+            Op::Knob { dial, amount, .. } => for_ticks(args, ticks, |io| knob(io, dial, amount)),
+            _ => for_ticks(args, ticks, |io| self.compute(io)),
         }
     }
-
-    /// The wires are arguments of their own, for the reason that a module's are.
-    #[inline(never)]
-    fn compute_ticks(
-        self,
-        inputs: &[Picture<Operand>],
-        outputs: &[Picture<u32>],
-        ticks: Range<usize>,
-    ) {
-        for tick in ticks {
-            let args = &KernelArgs {
-                span: &self.args.span.raster.tick(tick),
-                inputs,
-                outputs,
-                ..*self.args
-            };
-            run_tick(Operation { args, ..self });
-        }
-    }
-}
-
-impl Kernel for Operation<'_> {
-    type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let io = &Io::new(simd, self.args);
+    fn compute<S: Simd>(self, io: &Io<S>) {
         match self.op {
             Op::Knob { dial, amount, .. } => knob(io, dial, amount),
             Op::Gate { amount } => {
@@ -172,14 +158,17 @@ fn replay<S: Simd>(io: &Io<S>, track: &Track, smooth: bool) {
         let (from, to) = (track.before(line_start + tick), track.at(line_start + tick));
         let start = tick as f32 * clocks - left;
         let blocks = Blocks::holding(start as usize..(start + clocks) as usize + 1);
+        // Only where the tick begins is there anything of the one before to keep.
+        let shared = blocks & Blocks::holding(start as usize..start as usize + 2);
         if tick == first {
-            out.y.set_in(blocks, if smooth { from } else { to });
+            out.y.set_in(if smooth { shared } else { blocks }, if smooth { from } else { to });
             if !smooth {
                 continue;
             }
         }
         let (slope, earlier) = (if smooth { per_clock } else { 1.0 }, out.y.wire().varying());
-        compute!([out.y] in blocks, |earlier, index| {
+        compute!([out.y] in blocks - shared, |index| [((index - start) * slope).at_most(1.0).blend(from, to)]);
+        compute!([out.y] in shared, |earlier, index| {
             let progress = (index - start) * slope;
             [progress.above(0.0).select(progress.at_most(1.0).blend(from, to), earlier)]
         });

@@ -129,7 +129,9 @@ impl Rescan {
             edge: Blocks::NONE,
             cover: index,
         };
-        let mut unsure = Blocks::covering(span.len);
+        // Nothing may hang on what lies after a span that ends within a block, so that is an edge.
+        let (filled, mut unsure) = (Blocks::filled(span.len), Blocks::covering(span.len));
+        let last = unsure - filled;
         if let (Some(wide), Some(tall)) = (wide.flat(), tall.flat()) {
             // A sample of the camera is this much of the monitor, and is clear of an edge further off.
             let (wide, tall) = (wide.abs(), tall.abs());
@@ -140,7 +142,7 @@ impl Rescan {
                 (across.abs() - (half_width - wide))
                     .max(down.abs() - (half_height - tall))
                     .above(0.0)
-            }) | (unsure - Blocks::filled(span.len));
+            }) | last;
         }
         let cover = io.spare();
         compute!([cover] in unsure, knobs(zoom, width, height), |across, down| {
@@ -149,7 +151,7 @@ impl Rescan {
             [(inside_x + 0.5).unit() * (inside_y + 0.5).unit()]
         });
         let cover = cover.wire();
-        view.edge = blocks_where!(unsure, |cover| cover.above(0.0));
+        view.edge = blocks_where!(unsure, |cover| cover.above(0.0)) | last;
         View { inside: Blocks::covering(span.len) - unsure, cover, ..view }
     }
 }

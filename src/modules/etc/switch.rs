@@ -134,6 +134,7 @@ impl<'a, S: Simd> Sum<'a, S> {
     #[inline(always)]
     pub fn add(&mut self, Picture { y, cb, cr }: Picture<Wire<S>>, lift: Wire<S>, share: Wire<S>) {
         let Self { out, pedestal, written } = *self;
+        // No other channel has a share then, and a flat picture stays flat.
         if share.is(1.0) && written.is_empty() {
             compute!(out.y, |pedestal, y, lift| pedestal + y + lift);
             out.cb.copy(cb);

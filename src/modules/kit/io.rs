@@ -1,11 +1,12 @@
 //! A module's view of its own jacks while the patch plays.
 
 use std::cell::Cell;
+use std::ops::Range;
 
 use super::panel::{Handle, Output, OutputPair, PictureJack, PictureOutput, Selector, Toggle};
-use crate::signal::simd::{Level, Simd, is_tick};
-use crate::signal::wire::{Codes, Out, Picture, Plane, SPAN, Steady, TickPlace, Wire, compute};
-use crate::signal::{Parallel, Raster, Span, Store, Stored, TICKS_PER_LINE, Track};
+use crate::signal::simd::{Level, OneLane, Simd, is_tick};
+use crate::signal::wire::{Out, Picture, Plane, SPAN, Steady, TickPlace, Wire, compute};
+use crate::signal::{Codes, Parallel, Raster, Span, Store, Stored, TICKS_PER_LINE, Track};
 
 /// The first planes of every worker: one for outputs that nothing reads, then a kernel's scratch.
 pub const SPARE_PLANES: usize = 17;
@@ -58,6 +59,30 @@ impl<'a> KernelArgs<'a> {
     pub fn stored(&self, index: usize) -> Picture<Stored<'a>> {
         stored(self.inputs[index], self.steady, self.histories)
     }
+}
+
+/// Runs a kernel on each of some ticks of the control pass, which lie within one run.
+#[inline(always)]
+pub fn for_ticks(args: &KernelArgs, ticks: Range<usize>, kernel: impl FnMut(&Io<OneLane>)) {
+    /// With the wires as arguments of their own, the compiler knows that no tick changes them. So it
+    /// finds each one once, and not at every tick.
+    #[inline(never)]
+    fn of(
+        inputs: &[Picture<Operand>],
+        outputs: &[Picture<u32>],
+        args: &KernelArgs,
+        ticks: Range<usize>,
+        mut kernel: impl FnMut(&Io<OneLane>),
+    ) {
+        let raster = args.span.raster;
+        for tick in ticks {
+            kernel(&Io::new(
+                OneLane,
+                &KernelArgs { span: &raster.tick(tick), inputs, outputs, ..*args },
+            ));
+        }
+    }
+    of(args.inputs, args.outputs, args, ticks, kernel);
 }
 
 /// A [`KernelArgs`] as a kernel sees it, with one instruction set.

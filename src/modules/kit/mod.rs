@@ -9,7 +9,7 @@ mod stores;
 
 pub use bytemuck::{Pod, Zeroable};
 pub use control::{Control, ControlKind, Dial, Feel, Lock, OutputJack, Signal};
-pub use io::{FieldHistory, FieldIo, Flat, Io, KernelArgs, Operand, SPARE_PLANES};
+pub use io::{FieldHistory, FieldIo, Flat, Io, KernelArgs, Operand, SPARE_PLANES, for_ticks};
 pub use module::{AnyModule, Choice, Memory, Module, ModuleType};
 pub use panel::{
     Handle, Jack, Knob, Output, OutputPair, Panel, PictureJack, PictureOutput, Selector, Text,
@@ -22,5 +22,5 @@ pub use crate::signal::blocks::Blocks;
 pub(crate) use crate::signal::blocks::blocks_where;
 pub use crate::signal::simd::{Lanes, Simd};
 pub(crate) use crate::signal::wire::compute;
-pub use crate::signal::wire::{Out, Picture, Scaled, Wire};
-pub use crate::signal::{Stored, edge, level};
+pub use crate::signal::wire::{Out, Picture, Wire};
+pub use crate::signal::{Scaled, Stored, edge, level};

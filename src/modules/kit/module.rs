@@ -5,13 +5,12 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 
-use super::io::{FieldIo, Io, KernelArgs, Operand};
+use super::io::{FieldIo, Io, KernelArgs, for_ticks};
 use super::panel::Panel;
 use super::setup::Setup;
 use super::{Control, OutputJack, StoreInfo, StoreSet};
 use crate::signal::Bitmap;
-use crate::signal::simd::{Kernel, Level, Simd, run_tick};
-use crate::signal::wire::Picture;
+use crate::signal::simd::{Kernel, Level, Simd};
 
 /// `new`, `set_up`, `power_up` and `load_store` run when a patch is compiled. The rest run on the
 /// field thread and its workers, and must not allocate.
@@ -182,25 +181,13 @@ impl<M: Module> AnyModule for Erased<M> {
     }
 
     fn run_ticks(&self, args: &KernelArgs, ticks: Range<usize>, memory: &mut Memory) {
-        run_ticks(&self.0, args.inputs, args.outputs, args, ticks, memory.of::<M>());
-    }
-}
-
-/// With the module and its wires as arguments of their own, the compiler knows that no tick changes
-/// them. So it finds each wire once, and not at every tick.
-#[inline(never)]
-fn run_ticks<M: Module>(
-    module: &M,
-    inputs: &[Picture<Operand>],
-    outputs: &[Picture<u32>],
-    args: &KernelArgs,
-    ticks: Range<usize>,
-    memory: &mut M::Memory,
-) {
-    let raster = args.span.raster;
-    for tick in ticks {
-        let args = KernelArgs { span: &raster.tick(tick), inputs, outputs, ..*args };
-        run_tick(Render(module, &args, memory));
+        let memory = memory.of::<M>();
+        for_ticks(
+            args,
+            ticks,
+            #[inline(always)]
+            |io| self.0.render(io, memory),
+        );
     }
 }
 

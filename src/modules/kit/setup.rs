@@ -59,12 +59,13 @@ pub struct Needs {
     pub in_place: Vec<usize>,
     /// The jacks that `choose` decides on.
     pub choices: Vec<usize>,
-    /// Whether it must run on a span even if nothing shows it there. One with a `Memory` must, unless
-    /// it says here that `render` leaves that as it is.
+    /// Whether it must run on a span even if nothing shows it there. It starts as true for one
+    /// with a `Memory`, which may clear it if `render` leaves that as it is.
     pub every_span: bool,
     /// Whether its outputs are the same on every line of a field, if its inputs are.
     pub is_same_on_each_line: bool,
-    /// What it will take in `power_up`.
+    /// What it will take in `power_up`, apart from a few megabytes of working memory. This decides
+    /// whether a patch fits, so the figure for a released module must never rise.
     pub bytes: usize,
 }
 

@@ -159,11 +159,11 @@ impl<S: Simd> Lanes<S> {
 
     /// As `min`, for a limit that is not negative. NaN may pass.
     ///
-    /// This and the next two compare the bits as integers. That leaves the multipliers free, which
-    /// would do the comparing of floats too, and takes one instruction on every processor.
+    /// It compares the bits as integers, as `unit` and `within` do. That leaves free the
+    /// multipliers, which compare floats too, and takes one instruction on every processor.
     #[inline(always)]
     pub fn at_most(self, limit: f32) -> Self {
-        let (simd, limit) = (self.simd, self.simd.splat_i32s(limit.to_bits() as i32));
+        let (simd, limit) = (self.simd, self.simd.splat_i32s(limit.abs().to_bits() as i32));
         self.with(
             simd.transmute_f32s_i32s(simd.min_i32s(simd.transmute_i32s_f32s(self.raw), limit)),
         )

@@ -14,6 +14,9 @@ mod x86;
 
 pub use lanes::{IntoLanes, Lanes, Mask, Number, ROUNDER};
 
+/// What the control pass runs on: plain numbers, on every processor.
+pub use pulp::Scalar as OneLane;
+
 use crate::fault::{Fault, Result};
 
 /// The most lanes that any instruction set has.
@@ -70,7 +73,7 @@ pub trait Simd: pulp::Simd {
     }
 }
 
-impl Simd for pulp::Scalar {
+impl Simd for OneLane {
     type Narrow = Self;
 
     #[inline(always)]
@@ -92,13 +95,7 @@ pub trait Kernel {
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output;
 }
 
-/// Runs a kernel on one tick of the control pass, in plain numbers on every processor.
-#[inline(always)]
-pub fn run_tick<K: Kernel>(kernel: K) -> K::Output {
-    kernel.with_simd(pulp::Scalar)
-}
-
-/// Whether this is [`run_tick`]'s. Every wire is then flat, and the compiler drops the loops.
+/// Whether this is [`OneLane`]. Every wire is then flat, and the compiler drops the loops.
 #[inline(always)]
 pub const fn is_tick<S: Simd>() -> bool {
     S::F32_LANES == 1

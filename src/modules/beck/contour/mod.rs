@@ -16,7 +16,7 @@ use crate::signal::Standard;
 /// Widths are given in the rows of an NTSC picture, and are in proportion elsewhere.
 const NTSC_ROWS: f32 = 480.0;
 
-const WIDEST: f32 = 24.0;
+const MOST_WIDTH: f32 = 24.0;
 
 pub struct Contour {
     input: Jack,
@@ -40,7 +40,7 @@ impl Module for Contour {
             width: panel.knob_in(
                 "rows",
                 "width",
-                1.0..=WIDEST,
+                1.0..=MOST_WIDTH,
                 4.0,
                 "The line's width at NTSC, half inside the edge and half outside.",
             ),
@@ -73,7 +73,7 @@ impl Module for Contour {
         let reach = Reach::new(
             self.standard,
             self.sample_width,
-            width.flat().unwrap_or(WIDEST) * radius + 0.5,
+            width.flat().unwrap_or(MOST_WIDTH) * radius + 0.5,
         );
         let near = self.edges.near(io.span, reach.lines);
         if io.span.is_active() && near != 0 {
