@@ -40,7 +40,7 @@ impl Module for Paint {
     #[inline(always)]
     fn render<S: Simd>(&self, io: &Io<S>, (): &mut ()) {
         let (out, color, spare) = (io.picture_out(self.out), io.spare_picture(), io.spare());
-        // From the top down, the blocks that each coat fills, and those that it shares with what is under it.
+        // From the top down, the blocks that each coat fills, and those that it only partly covers.
         let (mut bare, mut shares) = (Blocks::covering(io.span.len), [[Blocks::NONE; 2]; 8]);
         let mut is_flat = true;
         for (coat, share) in self.coats.iter().zip(&mut shares) {

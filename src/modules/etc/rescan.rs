@@ -129,11 +129,11 @@ impl Rescan {
             edge: Blocks::NONE,
             cover: index,
         };
-        // Nothing may hang on what lies after a span that ends within a block, so that is an edge.
+        // A block that the span ends in counts as an edge, so that no result depends on the rest of it.
         let (filled, mut unsure) = (Blocks::filled(span.len), Blocks::covering(span.len));
         let last = unsure - filled;
         if let (Some(wide), Some(tall)) = (wide.flat(), tall.flat()) {
-            // A sample of the camera is this much of the monitor, and is clear of an edge further off.
+            // One sample of the camera covers this much of the monitor. Further from an edge, it is clear.
             let (wide, tall) = (wide.abs(), tall.abs());
             if down.flat().is_some_and(|down| down.abs() > half_height + tall) {
                 return view;

@@ -69,8 +69,8 @@ pub trait Module: Send + Sync + Sized + 'static {
     /// Computes one span, and must write every output. Mark it `#[inline(always)]`.
     fn render<S: Simd>(&self, io: &Io<S>, memory: &mut Self::Memory);
 
-    /// Which of the jacks that it gave to [`Setup::choose_among`] it is going to show in this span. What
-    /// feeds only the others is not computed, so this must read none of them.
+    /// Which of the jacks that it gave to [`Setup::choose_among`] it will show in this span.
+    /// None of them has been computed yet, and what feeds only the others will not be.
     #[inline(always)]
     fn choose<S: Simd>(&self, _: &Io<S>, _: Self::Memory) -> Choice {
         Choice::ALL

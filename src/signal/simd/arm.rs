@@ -3,7 +3,7 @@
 use pulp::Simd as _;
 use pulp::aarch64::Neon;
 
-use super::{Kernel, Simd};
+use super::instructions::{Kernel, Simd};
 
 /// Out of line, so that a profile names the kernel.
 #[inline(never)]

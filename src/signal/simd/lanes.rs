@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Simd, WIDEST, is_tick};
+use super::instructions::{Simd, WIDEST, is_tick};
 use crate::signal::level::{GROUND, RAIL_VOLTS, VOLTS_PER_LEVEL};
 
 /// Neighbouring samples of one signal.

@@ -6,7 +6,7 @@ use std::arch::x86_64::{__m256, _mm_castpd_ps, _mm_set_pd};
 use bytemuck::cast;
 use pulp::x86::{V2, V3, V3_512b, V4};
 
-use super::{Kernel, Simd, WIDEST};
+use super::instructions::{Kernel, Simd, WIDEST};
 
 /// Each kernel gets a function of its own for each set, and a profile shows it under that name.
 macro_rules! runner {
