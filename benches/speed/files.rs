@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use serde_json::json;
 
 use crate::live::{Studio, resident_megabytes};
-use crate::{alternate, cpu_seconds, footage, median, median_of, run};
+use crate::{OWEGO, alternate, cpu_seconds, footage, median, median_of, run};
 
 const ROUNDS: usize = 7;
 const FRAMES: usize = 300;
@@ -55,7 +55,7 @@ pub fn measure(folder: &Path) {
         );
         ffmpeg(folder, &format!("{source} -f lavfi -i sine=r=48000 -t 10.01 {options} {name}"));
     }
-    let now = env!("CARGO_BIN_EXE_owego");
+    let now = OWEGO;
     let before = std::env::var("BEFORE").ok();
 
     println!("\nFiles with sound in NTSC: ms to the first frame, and ms of CPU for each frame");

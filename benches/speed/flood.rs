@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
+use crate::OWEGO;
+
 pub fn measure(folder: &Path) {
     println!("\n| Messages a second | Late, of 600 fields | p99, ms |\n| --- | --- | --- |");
     for rate in [0, 10_000] {
@@ -18,7 +20,7 @@ pub fn measure(folder: &Path) {
 
 fn play(folder: &Path, rate: u128) -> Value {
     let line = "run --fields 600 --out null --panel off --socket ctl --osc 0 --report flood.json";
-    let mut command = Command::new(env!("CARGO_BIN_EXE_owego"));
+    let mut command = Command::new(OWEGO);
     command.current_dir(folder).args(line.split(' ')).env_remove("OWEGO_LOG");
     command.env("XDG_STATE_HOME", folder).env("XDG_DATA_HOME", folder);
     let mut studio = command.stderr(Stdio::piped()).spawn().unwrap();

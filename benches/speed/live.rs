@@ -8,6 +8,8 @@ use std::time::Instant;
 
 use serde_json::Value;
 
+use crate::OWEGO;
+
 /// It is killed when this is dropped.
 pub struct Studio {
     child: Child,
@@ -19,7 +21,7 @@ pub struct Connection(BufReader<UnixStream>);
 impl Studio {
     pub fn start(folder: &Path, patch: &Path, standard: &str) -> Self {
         let flags = "--threads 1 --out null --panel off --socket ctl --resume never";
-        let mut command = Command::new(env!("CARGO_BIN_EXE_owego"));
+        let mut command = Command::new(OWEGO);
         command.current_dir(folder).arg("run").arg(patch).args(["--standard", standard]);
         command.args(flags.split(' ')).env_remove("OWEGO_LOG");
         command.env("XDG_STATE_HOME", folder).env("XDG_DATA_HOME", folder);

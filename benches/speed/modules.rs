@@ -9,7 +9,7 @@ use std::process::Command;
 use serde_json::Value;
 use toml_edit::DocumentMut;
 
-use crate::{FIELD_MILLISECONDS, field_milliseconds, footage, median, patch_file, run};
+use crate::{FIELD_MILLISECONDS, OWEGO, field_milliseconds, footage, median, patch_file, run};
 
 /// Every patch unpacks both cameras, so the difference from this is the module's own cost.
 const FRAME: &str = "[preview]\nin1 = 'in.a'\nin2 = 'in.b'\n\
@@ -18,10 +18,8 @@ const FRAME: &str = "[preview]\nin1 = 'in.a'\nin2 = 'in.b'\n\
 pub fn list_costs(folder: &Path) {
     footage::write(&folder.join("a.uyvy"), (720, 480), 60, 1);
     footage::write(&folder.join("b.uyvy"), (720, 480), 60, 2);
-    let types: Vec<Value> = serde_json::from_slice(&run(
-        Command::new(env!("CARGO_BIN_EXE_owego")).args(["modules", "--json"])
-    ))
-    .unwrap();
+    let types: Vec<Value> =
+        serde_json::from_slice(&run(Command::new(OWEGO).args(["modules", "--json"]))).unwrap();
     let harder: DocumentMut =
         std::fs::read_to_string(patch_file("modules.toml")).unwrap().parse().unwrap();
 

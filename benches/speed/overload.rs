@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::report;
+use crate::{OWEGO, report};
 
 /// Long enough for the studio to start, and then for several of its trials of real time.
 const SETTLING: Duration = Duration::from_secs(2);
@@ -43,7 +43,7 @@ pub fn measure(folder: &Path) {
 
 /// Plays `heavy.toml` on the first so many cores, and gives what a busy thread got of one.
 fn play(folder: &Path, standard: &str, cores: usize, threads: usize) -> (f64, Duration) {
-    let owego = std::env::var("OWEGO").unwrap_or_else(|_| env!("CARGO_BIN_EXE_owego").to_owned());
+    let owego = std::env::var("OWEGO").unwrap_or_else(|_| OWEGO.to_owned());
     let flags = format!(
         "run heavy.toml --standard {standard} --threads {threads} --out null --panel off \
          --socket ctl --resume never --report report.json"

@@ -14,7 +14,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use self::browser::Browser;
-use super::{footage, median, patch_file, report};
+use super::{OWEGO, footage, median, patch_file, report};
 
 /// The kinds of run take turns, so that a change in the machine's load meets them all.
 const ROUNDS: usize = 5;
@@ -75,7 +75,7 @@ fn play(folder: &Path, watch: impl FnOnce(&str) -> Option<Seen>) -> Run {
          --set preview.in1=in.a --set preview.in2=in.b --set preview.in3=wipe \
          --set preview.in4=color --panel 127.0.0.1:0 --socket ctl --report report.json"
     );
-    let mut command = Command::new(env!("CARGO_BIN_EXE_owego"));
+    let mut command = Command::new(OWEGO);
     command.current_dir(folder).arg("run").arg(patch_file("studio.toml")).args(line.split(' '));
     command.env("XDG_STATE_HOME", folder).env_remove("OWEGO_LOG");
     let mut studio = command.stderr(Stdio::piped()).spawn().unwrap();

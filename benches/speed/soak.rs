@@ -8,7 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::live::resident_megabytes;
-use crate::{footage, patch_file, report};
+use crate::{OWEGO, footage, patch_file, report};
 
 const FIELD: Duration = Duration::from_nanos(1_001_000_000 / 60);
 
@@ -27,7 +27,7 @@ fn play(folder: &Path, standard: &str, size: (usize, usize), minutes: f64) {
         "--standard {standard} --in a=a.uyvy?loop=true --in b=b.uyvy?loop=true --out null \
          --panel off --fields {fields} --report report.json"
     );
-    let mut command = Command::new(env!("CARGO_BIN_EXE_owego"));
+    let mut command = Command::new(OWEGO);
     command.current_dir(folder).env("OWEGO_LOG", "warn").env("XDG_STATE_HOME", folder);
     let mut daemon = command
         .arg("run")

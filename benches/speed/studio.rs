@@ -7,7 +7,8 @@ use std::time::Instant;
 use toml_edit::{DocumentMut, Item, Value};
 
 use crate::{
-    FIELD_MILLISECONDS, alternate, edit, field_milliseconds, footage, median_of, patch_file, run,
+    FIELD_MILLISECONDS, OWEGO, alternate, edit, field_milliseconds, footage, median_of, patch_file,
+    run,
 };
 
 const ROUNDS: usize = 7;
@@ -89,9 +90,7 @@ pub fn halves(folder: &Path) -> [PathBuf; 2] {
 
 fn check_milliseconds(patch: &Path, standard: &str) -> f64 {
     let start = Instant::now();
-    run(Command::new(env!("CARGO_BIN_EXE_owego"))
-        .args(["check", "--standard", standard])
-        .arg(patch));
+    run(Command::new(OWEGO).args(["check", "--standard", standard]).arg(patch));
     start.elapsed().as_secs_f64() * 1e3
 }
 

@@ -10,6 +10,8 @@ use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process};
 
+use crate::OWEGO;
+
 const SETTLING: Duration = Duration::from_secs(2);
 const MEASURED: Duration = Duration::from_secs(10);
 
@@ -48,7 +50,7 @@ pub fn measure(folder: &Path) {
 
 fn start_studio(folder: &Path, standard: &str, display: &str) -> Child {
     let flags = "--threads 1 --out window?size=1920x1080 --panel off --socket ctl --resume never";
-    let mut command = Command::new(env!("CARGO_BIN_EXE_owego"));
+    let mut command = Command::new(OWEGO);
     command.current_dir(folder).args(["run", "snow.toml", "--standard", standard]);
     command.args(flags.split(' ')).env("OWEGO_LOG", "error").env("DISPLAY", display);
     command.env_remove("WAYLAND_DISPLAY").env_remove("DBUS_SESSION_BUS_ADDRESS");

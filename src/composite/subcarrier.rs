@@ -94,13 +94,12 @@ impl Kernel for Oscillate<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Self(Waves { sine, cosine }, Carrier { phase, step, inverts_v }) = self;
         let (sines, cosines) = (sine.as_chunks_mut::<BLOCK>().0, cosine.as_chunks_mut::<BLOCK>().0);
-        let (indices, sign): ([f32; BLOCK], f32) =
-            (std::array::from_fn(|lane| lane as f32), if inverts_v { -1.0 } else { 1.0 });
+        let sign: f32 = if inverts_v { -1.0 } else { 1.0 };
         // Each block is the one before, turned, which is a third of the work of making it anew.
         let (across, along) = ((TAU * (step * BLOCK as f64).fract()) as f32).sin_cos();
         let across = across * sign;
         for lane in (0..BLOCK).step_by(S::F32_LANES) {
-            let phase = Lanes::load(simd, &indices[lane..]) * step as f32 + phase as f32;
+            let phase = (Lanes::counting(simd) + lane as f32) * step as f32 + phase as f32;
             let (mut sine, mut cosine) = (phase.sine(), (phase + 0.25 * sign).sine());
             for (sines, cosines) in sines.iter_mut().zip(cosines.iter_mut()) {
                 sine.store(&mut sines[lane..]);

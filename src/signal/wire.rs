@@ -148,7 +148,7 @@ impl Steady {
     }
 }
 
-/// The place of one vector in a span. Only [`Out`] makes these, which keeps them within [`SPAN`].
+/// The place of one vector in a span. Only this file makes one, so it is within [`SPAN`].
 #[derive(Clone, Copy)]
 pub struct At(usize);
 

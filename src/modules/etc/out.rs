@@ -83,8 +83,8 @@ impl Module for OutputAmplifier {
         } else {
             let (cos, sin) = (io.spare(), io.spare());
             compute!([cos, sin], |phase, scale| {
-                let turns = phase * (1.0 / 360.0);
-                [(turns + 0.25).sine() * scale, turns.sine() * scale]
+                let [sin, cos] = (phase * (1.0 / 360.0)).sine_and_cosine();
+                [cos * scale, sin * scale]
             });
             let (cos, sin) = (cos.wire(), sin.wire());
             compute!([out.cb, out.cr], |cb, cr, cos, sin| {

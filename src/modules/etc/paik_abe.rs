@@ -54,10 +54,7 @@ impl Module for PaikAbe {
         }
 
         let (hue, cos, sin) = (io.read(self.hue), io.spare(), io.spare());
-        compute!([cos, sin], |hue| {
-            let turns = hue * (1.0 / 360.0);
-            [(turns + 0.25).sine(), turns.sine()]
-        });
+        compute!([sin, cos], |hue| (hue * (1.0 / 360.0)).sine_and_cosine());
         let (cos, sin) = (cos.wire(), sin.wire());
         let (red, green, blue) = (encoder[0].wire(), encoder[1].wire(), encoder[2].wire());
         let (out, matrix) = (io.picture_out(self.out), io.span.raster.standard.matrix());
