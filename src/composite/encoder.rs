@@ -8,7 +8,8 @@ use std::f64::consts::TAU;
 use super::filter::{Resampler, Shape};
 use super::line::Line;
 use super::pattern::{self, Columns, DRAWN, LEFT, Pattern};
-use super::system::{GRID, System, U_PER_CB, V_PER_CR, WIDTH};
+use super::system::{GRID, System, WIDTH};
+use crate::signal::color::{U_PER_CB, V_PER_CR};
 use crate::signal::simd::Level;
 use crate::signal::{Field, PixelFormat};
 

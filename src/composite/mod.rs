@@ -17,4 +17,4 @@ pub use decoder::{Decoded, Decoder, Receiver, Scan};
 pub use encoder::{Encoder, Sampling};
 pub use round_trip::{RoundTrip, Trip};
 pub use separator::Trap;
-pub use system::{System, U_PER_CB, V_PER_CR};
+pub use system::System;

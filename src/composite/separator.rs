@@ -6,7 +6,8 @@
 use super::filter::{Filter, Shape};
 use super::line::Line;
 use super::subcarrier::{Carrier, Waves};
-use super::system::{System, U_PER_CB, V_PER_CR};
+use super::system::System;
+use crate::signal::color::{U_PER_CB, V_PER_CR};
 use crate::signal::simd::Level;
 
 /// The furthest that the comb looks up or down, in lines.

@@ -8,10 +8,6 @@ use std::ops::Range;
 use super::subcarrier::Carrier;
 use crate::signal::Standard;
 
-/// The subcarrier's U and V for one unit of Cb and of Cr, as shares of black to white.
-pub const U_PER_CB: f32 = 0.872;
-pub const V_PER_CR: f32 = 1.230;
-
 /// Samples in a microsecond, on the grid of BT.601.
 pub const GRID: f64 = 13.5;
 

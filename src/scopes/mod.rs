@@ -9,7 +9,7 @@ pub mod waveform;
 
 pub use tube::Tube;
 
-use crate::composite::{System, U_PER_CB, V_PER_CR};
+use crate::composite::System;
 use crate::signal::Standard;
 
 /// A composite signal's levels in IRE units, where blanking is 0 and white is 100.

@@ -1,7 +1,8 @@
 //! The vectorscope: hue as an angle, and saturation as a distance from the centre.
 
 use super::graticule::{BOLD, FAINT, Graticule, Point, on_screen};
-use super::{Levels, Tube, U_PER_CB, V_PER_CR};
+use super::{Levels, Tube};
+use crate::signal::color::{U_PER_CB, V_PER_CR};
 use crate::signal::simd::{Lanes, Simd, WIDEST};
 use crate::signal::wire::Picture;
 use crate::signal::{Beam, Parallel, Raster, Standard, Stored, Strip, resident};

@@ -1,6 +1,31 @@
-//! Between gamma-corrected RGB and Y, Cb, Cr.
+//! Between gamma-corrected RGB and Y, Cb, Cr, and the turning of hues.
 
 use std::ops::{Add, Mul, Sub};
+
+use super::simd::{Lanes, Simd};
+
+/// The subcarrier's own axes, in which a vectorscope draws and a hue is an angle.
+pub const U_PER_CB: f32 = 0.872;
+pub const V_PER_CR: f32 = 1.230;
+
+/// Turns every hue by one angle, as a change of the subcarrier's phase does. Cb and Cr are scaled
+/// unequally, so a plain rotation of those two would turn some hues further than others.
+#[inline(always)]
+pub fn turn_hue<S: Simd>([cb, cr]: [Lanes<S>; 2], [sin, cos]: [Lanes<S>; 2]) -> [Lanes<S>; 2] {
+    [cb * cos - cr * sin * (V_PER_CR / U_PER_CB), cb * sin * (U_PER_CB / V_PER_CR) + cr * cos]
+}
+
+/// The red, green and blue of a pure hue. Each is full within 60° of its own, and gone by 120°.
+#[inline(always)]
+pub fn primaries<S: Simd>(degrees: Lanes<S>) -> [Lanes<S>; 3] {
+    let turns = degrees * (1.0 / 360.0) - 0.5;
+    let sixths_past_cyan = (turns - turns.round()) * 6.0;
+    [
+        (sixths_past_cyan.abs() - 1.0).unit(),
+        (2.0 - (sixths_past_cyan + 1.0).abs()).unit(),
+        (2.0 - (sixths_past_cyan - 1.0).abs()).unit(),
+    ]
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Matrix {

@@ -8,6 +8,9 @@ use crate::support::*;
 /// One 8-bit code, in the 10-bit codes that a clip is held in.
 const EIGHT_BIT_CODE: u16 = 4;
 
+/// The field in which the patch shows its Paik/Abe colorizer.
+const PAIK_ABE_FIELD: usize = 2;
+
 pub fn fixtures() -> Folder {
     let folder = Folder::default();
     for entry in project("tests/everyday/format1").read_dir().unwrap().map(Result::unwrap) {
@@ -16,11 +19,35 @@ pub fn fixtures() -> Folder {
     folder
 }
 
+fn released(folder: &Folder, name: &str, format: Format) -> Clip {
+    Clip::from_y4m(
+        &folder.ffmpeg(&format!("-i {name} -strict unofficial -f yuv4mpegpipe -")),
+        format,
+    )
+}
+
 /// Compares every sample of a clip with the lossless file of this name.
 #[track_caller]
 fn assert_shows(folder: &Folder, clip: &Clip, name: &str) {
-    let y4m = folder.ffmpeg(&format!("-i {name} -strict unofficial -f yuv4mpegpipe -"));
-    let expected = Clip::from_y4m(&y4m, clip.format);
+    assert_matches(clip, &released(folder, name, clip.format), name);
+}
+
+/// That release turned hues in the plane of Cb and Cr, and so unequally. This turns the hues of some
+/// rows back as it did, and then on again in the plane of U and V.
+fn correct_hues(clip: &mut Clip, frame: usize, rows: impl Iterator<Item = usize>, degrees: f32) {
+    const V_OVER_U: f32 = 0.877 * 1.402 / (0.492 * 1.772);
+    let (Format { width, height, .. }, (sin, cos)) = (clip.format, degrees.to_radians().sin_cos());
+    let (blues, reds) = clip.frames[frame][width * height..].split_at_mut(width * height / 2);
+    for at in rows.flat_map(|row| row * width / 2..(row + 1) * width / 2) {
+        let [cb, cr] = [blues[at], reds[at]].map(|code| f32::from(code) - 512.0);
+        let [cb, cr] = [cb * cos + cr * sin, cr * cos - cb * sin];
+        let turned = [cb * cos - cr * sin * V_OVER_U, cb * sin / V_OVER_U + cr * cos];
+        [blues[at], reds[at]] = turned.map(|it| (it + 512.0).round() as u16);
+    }
+}
+
+#[track_caller]
+fn assert_matches(clip: &Clip, expected: &Clip, name: &str) {
     assert_eq!(clip.frames.len(), expected.frames.len(), "frames of {name}");
     let Format { width, height, .. } = clip.format;
     for (frame, (seen, right)) in clip.frames.iter().zip(&expected.frames).enumerate() {
@@ -59,7 +86,18 @@ fn the_patch_renders_as_it_did() {
     let folder = fixtures();
     let render = "render patch.toml --in a=picture.mkv";
     folder.succeed(&format!("{render} --fields 8 --out program.y4m"));
-    assert_shows(&folder, &folder.clip("program.y4m", NTSC), "patch.mkv");
+    // The output amplifier turns every field by −10°, and the Paik/Abe colorizer one by 40° before that.
+    let mut expected = released(&folder, "patch.mkv", NTSC);
+    for field in 0..8 {
+        let rows = (1 - field % 2..480).step_by(2);
+        correct_hues(
+            &mut expected,
+            field / 2,
+            rows,
+            if field == PAIK_ABE_FIELD { 30.0 } else { -10.0 },
+        );
+    }
+    assert_matches(&folder.clip("program.y4m", NTSC), &expected, "patch.mkv");
     folder.succeed(&format!("{render} --fields 4 --out preview.y4m?monitor=preview1"));
     assert_shows(&folder, &folder.clip("preview.y4m", NTSC), "patch-preview.mkv");
 }

@@ -1,6 +1,7 @@
 //! The texture and colour sections: each region is given a colour, and laid over those after it.
 
 use crate::modules::kit::*;
+use crate::signal::color::primaries;
 
 pub struct Paint {
     coats: [Coat; 8],
@@ -152,16 +153,4 @@ impl Coat {
         });
         out.wire()
     }
-}
-
-/// Red, green and blue. Each is full within 60° of its own hue, and gone by 120°.
-#[inline(always)]
-fn primaries<S: Simd>(degrees: Lanes<S>) -> [Lanes<S>; 3] {
-    let turns = degrees * (1.0 / 360.0) - 0.5;
-    let sixths_past_cyan = (turns - turns.round()) * 6.0;
-    [
-        (sixths_past_cyan.abs() - 1.0).unit(),
-        (2.0 - (sixths_past_cyan + 1.0).abs()).unit(),
-        (2.0 - (sixths_past_cyan - 1.0).abs()).unit(),
-    ]
 }

@@ -1,9 +1,10 @@
 //! The output amplifier, the last stop before recorders and monitors.
 //!
 //! `Y' = clamp(pedestal + max(0, gain·(Y + offset)), 0, 1)`, so the pedestal is the blackest level
-//! that can come out. Chroma is turned by `phase`, scaled by `gain·chroma`, and kept legal.
+//! that can come out. Chroma is scaled by `gain·chroma`, turned by `phase`, and kept legal.
 
 use crate::modules::kit::*;
+use crate::signal::color::turn_hue;
 
 pub struct OutputAmplifier {
     input: PictureJack,
@@ -35,7 +36,7 @@ impl Module for OutputAmplifier {
                 "phase",
                 -180.0..=180.0,
                 0.0,
-                "Turns every hue, +Cb toward +Cr.",
+                "Turns every hue alike, blue toward red.",
             ),
             chroma: panel.knob("chroma", 0.0..=2.0, 1.0, "Saturation."),
             bypass: panel.toggle(
@@ -77,18 +78,23 @@ impl Module for OutputAmplifier {
         let scale = compute!(io.spare(), |gain, chroma| gain * chroma);
         if is_monochrome {
             out.no_chroma();
-        } else if phase.is(0.0) && scale.is(1.0) {
+        } else if scale.is(1.0) {
             out.cb.limit(cb, -0.5, 0.5);
             out.cr.limit(cr, -0.5, 0.5);
         } else {
-            let (cos, sin) = (io.spare(), io.spare());
-            compute!([cos, sin], |phase, scale| {
-                let [sin, cos] = (phase * (1.0 / 360.0)).sine_and_cosine();
-                [cos * scale, sin * scale]
+            compute!([out.cb, out.cr], |cb, cr, scale| {
+                [(cb * scale).clamp(-0.5, 0.5), (cr * scale).clamp(-0.5, 0.5)]
             });
-            let (cos, sin) = (cos.wire(), sin.wire());
-            compute!([out.cb, out.cr], |cb, cr, cos, sin| {
-                [(cb * cos - cr * sin).clamp(-0.5, 0.5), (cb * sin + cr * cos).clamp(-0.5, 0.5)]
+        }
+        if !is_monochrome && !phase.is(0.0) {
+            let (sin, cos) = (io.spare(), io.spare());
+            compute!([sin, cos], |phase| (phase * (1.0 / 360.0)).sine_and_cosine());
+            let (cb, cr, sin, cos) = (out.cb.wire(), out.cr.wire(), sin.wire(), cos.wire());
+            compute!([out.cb, out.cr], |cb, cr, sin, cos| {
+                // A colour that is turned out of range loses saturation, and keeps its new hue.
+                let [cb, cr] = turn_hue([cb, cr], [sin, cos]);
+                let share = 0.5 / cb.abs().max(cr.abs()).max(0.5);
+                [cb * share, cr * share]
             });
         }
 

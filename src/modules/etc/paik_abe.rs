@@ -4,6 +4,7 @@
 //! stays so. That gives the machine's negatives and its key-like holes.
 
 use crate::modules::kit::*;
+use crate::signal::color::turn_hue;
 
 const SELECTIONS: [&str; 6] = ["r", "g", "b", "rg", "rb", "gb"];
 
@@ -34,7 +35,13 @@ impl Module for PaikAbe {
     fn new(panel: &mut Panel) -> Self {
         Self {
             channels: (1..=7).map(|number| Channel::new(panel, number)).collect(),
-            hue: panel.knob_in("°", "hue", -180.0..=180.0, 0.0, "Turns every hue, +Cb toward +Cr."),
+            hue: panel.knob_in(
+                "°",
+                "hue",
+                -180.0..=180.0,
+                0.0,
+                "Turns every hue alike, blue toward red.",
+            ),
             out: panel.picture_output("out", "The coloured mix."),
         }
     }
@@ -60,7 +67,8 @@ impl Module for PaikAbe {
         let (out, matrix) = (io.picture_out(self.out), io.span.raster.standard.matrix());
         compute!([out.y, out.cb, out.cr], |red, green, blue, cos, sin| {
             let [y, cb, cr] = matrix.encode([red.min(1.0), green.min(1.0), blue.min(1.0)]);
-            [y, cb * cos - cr * sin, cb * sin + cr * cos]
+            let [cb, cr] = turn_hue([cb, cr], [sin, cos]);
+            [y, cb, cr]
         });
     }
 }

@@ -2,7 +2,8 @@
 
 use std::f32::consts::TAU;
 
-use crate::scopes::{Levels, U_PER_CB, V_PER_CR};
+use crate::scopes::Levels;
+use crate::signal::color::{U_PER_CB, V_PER_CR};
 use crate::signal::simd::{Kernel, Lanes, Simd, WIDEST};
 use crate::signal::wire::Picture;
 use crate::signal::{Raster, Standard, Stored};
