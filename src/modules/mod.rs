@@ -3,6 +3,7 @@
 mod analog;
 mod beck;
 mod cartograph;
+mod effects;
 mod etc;
 pub mod kit;
 
@@ -62,6 +63,19 @@ static TYPES: LazyLock<Vec<ModuleType>> = LazyLock::new(|| {
         ModuleType::of::<beck::steps::Steps>(),
         ModuleType::of::<cartograph::outliner::Outliner>(),
         ModuleType::of::<cartograph::console::Cartograph>(),
+        ModuleType::of::<effects::proc_amp::ProcAmp>(),
+        ModuleType::of::<effects::rgb_split::RgbSplit>(),
+        ModuleType::of::<effects::rgb_merge::RgbMerge>(),
+        ModuleType::of::<effects::chroma_keyer::ChromaKeyer>(),
+        ModuleType::of::<effects::blend::Blend>(),
+        ModuleType::of::<effects::blur::Blur>(),
+        ModuleType::of::<effects::delay::Delay>(),
+        ModuleType::of::<effects::sampler::Sampler>(),
+        ModuleType::of::<effects::kaleidoscope::Kaleidoscope>(),
+        ModuleType::of::<effects::tape::Tape>(),
+        ModuleType::of::<effects::crt::Crt>(),
+        ModuleType::of::<effects::photocell::Photocell>(),
+        ModuleType::of::<effects::formula::Formula>(),
     ]
 });
 

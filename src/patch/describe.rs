@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use super::setting::takes_cable;
 use super::{Address, MainControl, Patch, Unit};
 use crate::modules::BUILT_IN;
-use crate::modules::kit::{Control, ControlKind, Feel, Lock, ModuleType, OutputJack, Signal};
+use crate::modules::kit::{Control, ControlKind, Feel, Lock, ModuleType, OutputJack, Signal, Word};
 
 pub fn signal_name(signal: Signal) -> &'static str {
     match signal {
@@ -48,7 +48,14 @@ fn declared_control(control: &Control) -> Value {
             "kind": "switch", "positions": positions, "default": positions[default],
             "takes_cable": takes_cable(control), "momentary": control.feel == Feel::Momentary,
         }),
-        ControlKind::Text { shape, .. } => json!({ "kind": "text", "shape": shape, "default": "" }),
+        ControlKind::Text { shape, vocabulary, .. } => {
+            let mut text = json!({ "kind": "text", "shape": shape, "default": "" });
+            if let Some(words) = vocabulary {
+                let word = |Word { usage, help }| json!({ "usage": usage, "help": help });
+                text["vocabulary"] = words().into_iter().map(word).collect();
+            }
+            text
+        }
     };
     described["name"] = control.name.as_str().into();
     described["help"] = control.help.into();

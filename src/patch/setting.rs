@@ -64,7 +64,13 @@ impl Setting {
     pub fn control_setup(&self) -> ControlSetup<'_> {
         let Self { value, lock, given, .. } = *self;
         let movable = self.midi.is_some() || self.in_scene || self.is_main;
-        ControlSetup { value, lock, text: &self.text, given, cabled: self.cable.is_some(), movable }
+        let cabled = self.cable.is_some();
+        let swing = if cabled {
+            self.amount.abs() * level::RAIL_VOLTS / level::VOLTS_PER_LEVEL
+        } else {
+            0.0
+        };
+        ControlSetup { value, swing, lock, text: &self.text, given, cabled, movable }
     }
 
     /// The range of a knob that was declared with this one.

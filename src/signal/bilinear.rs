@@ -7,6 +7,7 @@
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
+use super::Standard;
 use super::blocks::{BLOCK, Blocks};
 use super::simd::{Lanes, Simd};
 use super::wire::{At, Out, SPAN, Wire, open};
@@ -64,14 +65,11 @@ struct Corners {
 /// The most offsets that an [`Axis`] may have.
 pub const MOST_LOOKS: usize = 4;
 
-/// The widest picture of any standard.
-const MOST_WIDTH: usize = 1920;
-
 impl<'a, const N: usize> Bilinear<'a, N> {
     /// Each channel has its lines end to end.
     #[inline(always)]
     pub fn new(channels: [&'a [f32]; N], width: usize, lines: usize) -> Self {
-        assert!((1..=MOST_WIDTH).contains(&width) && width.is_multiple_of(BLOCK));
+        assert!((1..=Standard::MOST_WIDTH).contains(&width) && width.is_multiple_of(BLOCK));
         // An index is worked out in `f32`.
         assert!(lines > 0 && width * lines < 1 << 22);
         assert!(channels.iter().all(|samples| samples.len() >= width * lines));
@@ -106,7 +104,7 @@ impl<'a, const N: usize> Bilinear<'a, N> {
                 split(Lanes::splat(simd, y.wire.sample(0)) * y.scale + offset, self.lines);
             *place = (line.to_array()[0] as usize * self.width + columns.start, down.to_array()[0]);
         }
-        let mut rows = [[MaybeUninit::<[f32; BLOCK]>::uninit(); MOST_WIDTH / BLOCK]; N];
+        let mut rows = [[MaybeUninit::<[f32; BLOCK]>::uninit(); Standard::MOST_WIDTH / BLOCK]; N];
         let mut blended = [&[][..]; N];
         for ((row, blended), samples) in rows.iter_mut().zip(&mut blended).zip(self.channels) {
             let row = &mut row[..columns.len() / BLOCK];

@@ -58,6 +58,17 @@ impl Parity {
         }
     }
 
+    /// The lines above and below a frame row, in a field of so many. They are the same line if the
+    /// field has that row.
+    #[inline(always)]
+    pub fn lines_around(self, row: usize, lines: usize) -> [usize; 2] {
+        match self {
+            Self::Whole => [row, row],
+            Self::Top => [row / 2, row.div_ceil(2).min(lines - 1)],
+            Self::Bottom => [row.saturating_sub(1) / 2, row / 2],
+        }
+    }
+
     /// Frame rows from one line of the field to the next.
     pub fn row_step(self) -> usize {
         if self == Self::Whole { 1 } else { 2 }
@@ -116,6 +127,9 @@ static STANDARDS: [Standard; 19] = [
 impl Standard {
     pub const NTSC: &'static Self = &STANDARDS[0];
 
+    /// The widest picture of any standard.
+    pub const MOST_WIDTH: usize = 1920;
+
     pub fn all() -> &'static [Self] {
         &STANDARDS
     }
@@ -167,6 +181,11 @@ impl Standard {
     pub fn sample_width(&self) -> f32 {
         let aspect = self.pixel_aspect();
         *aspect.numer() as f32 / *aspect.denom() as f32
+    }
+
+    /// How many of its rows are as tall as one of NTSC's, in which modules give their sizes.
+    pub fn rows_per_ntsc_row(&self) -> f32 {
+        self.height as f32 / Self::NTSC.height as f32
     }
 
     pub fn fields_per_frame(&self) -> usize {

@@ -105,6 +105,12 @@ pub enum Stored<'a> {
 }
 
 impl Stored<'_> {
+    /// Its one level, if it has no samples.
+    #[inline(always)]
+    pub fn steady(self) -> Option<f32> {
+        if let Self::Steady(value) = self { Some(value) } else { None }
+    }
+
     /// The sample at `line × width + column`.
     #[inline(always)]
     pub fn at(self, index: usize) -> f32 {

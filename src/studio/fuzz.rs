@@ -1,4 +1,4 @@
-//! Damaged patches, rigs, profiles and takes. What is accepted must also play.
+//! Damaged patches, formulas, rigs, profiles and takes. What is accepted must also play.
 
 use super::{Replay, check_rig};
 use crate::engine::{Engine, Monitor, Schedule, Wiring};
@@ -166,5 +166,48 @@ fn a_take_is_refused_or_replays() {
             harness.render(number);
         }
         Ok(())
+    });
+}
+
+#[test]
+fn a_formula_is_refused_at_a_place_or_plays() {
+    const SIGNS: &[u8] = b"+-*/%^<>=!&|(),;.#\n e0";
+    let formulas = [
+        "r = hypot(x * aspect, y) # from the centre\n0.5 + 0.5 * sin(r * 20 - t * 3 + beat)",
+        "if(a.red > 0.5 && !(b <= k1), mix(c, d, k2), clamp(-x ^ 3, 0, 1e-1)) % 0.7",
+        "n = noise(x * 4, y * 4, t); w = fract(atan2(y, x) / pi)\nsmoothstep(0.4, 0.6, n) *\n pow(w, 2.5)",
+        "step(sqrt(abs(x)), cos(y)) + floor(exp(min(a, max(b, 1 / k3)))) / 8",
+    ];
+    let words =
+        ["x", "t", "a", "a.red", "k1", "sin", "if", "noise", "pow", "(((", "-", "1/0", "0/0"];
+    let make = |random: &mut Rng| {
+        let sample = *pick(random, &formulas);
+        let mut text =
+            if random.bool() { fuzz::text(random, sample, &words) } else { sample.to_owned() }
+                .into_bytes();
+        let at = random.usize(..=text.len());
+        match random.u8(..4) {
+            0 => text.insert(at, *pick(random, SIGNS)),
+            1 => drop(text.drain(at..text.len().min(at + random.usize(1..4)))),
+            2 => text = text.repeat(random.usize(1..4)),
+            _ => {}
+        }
+        text
+    };
+    campaign("formula.txt", 300, make, |path, random| {
+        let text = String::from_utf8_lossy(&std::fs::read(path).unwrap()).into_owned();
+        let key = random.choice(["luma", "green"]).unwrap();
+        let patch = Patch::parse(
+            "",
+            "f = { type = 'formula', a = 'o' }\no = { type = 'bars' }\nout.in = 'f'",
+        )?;
+        let edits = patch.assigned(&[format!("f.{key}={}", toml_edit::Value::from(text))]);
+        let edits = edits.inspect_err(|it| {
+            let has_place = it.cause.contains(" of the formula: ");
+            assert!(has_place || it.cause.contains("the limit is 4096"), "{it}");
+        })?;
+        let mut patch = patch.clone();
+        patch.commit(edits);
+        Harness::new(&patch, random).map(|mut harness| harness.render(0))
     });
 }

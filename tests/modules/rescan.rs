@@ -114,3 +114,29 @@ fn a_loop_adds_one_turned_copy_each_frame() {
         assert_eq!(lit, [0, 1, 2, 3].map(|copy| copy <= frame));
     }
 }
+
+#[test]
+fn beyond_the_picture_is_black_or_its_copies_repeated_or_mirrored() {
+    let level = |across: f32, down: f32| 0.1 + 0.5 * across + 0.3 * down;
+    let picture = Clip::gray(|x, row| level((x as f32 + 0.5) / 720.0, (row as f32 + 0.5) / 480.0));
+    let folds: [(&str, fn(f32) -> Option<f32>); 3] = [
+        ("black", |it| (0.0..1.0).contains(&it).then_some(it)),
+        ("wrap", |it| Some(it.rem_euclid(1.0))),
+        ("mirror", |it| Some(1.0 - (1.0 - it.rem_euclid(2.0)).abs())),
+    ];
+    for ((edges, fold), rotate) in folds.into_iter().flat_map(|it| [(it, 0), (it, 90)]) {
+        let keys = format!("zoom = 0.25\nrotate = {rotate}\nedges = '{edges}'");
+        let clip = rescan(&keys).input("a", &picture).render();
+        for (x, row) in
+            (0..720).step_by(11).flat_map(|x| (0..480).step_by(7).map(move |row| (x, row)))
+        {
+            let [right, down] = NTSC.on_screen(x, row).map(|it| it * 4.0);
+            let [right, down] = if rotate == 0 { [right, down] } else { [down, -right] };
+            let place = [right * 0.75 + 0.5, down + 0.5];
+            if place.iter().all(|it| (it - it.round()).abs() > 0.02) {
+                let expected = fold(place[0]).zip(fold(place[1])).map_or(0.0, |(x, y)| level(x, y));
+                assert_near(clip.frame(0).y(x, row), expected, 1.5 * CODE);
+            }
+        }
+    }
+}

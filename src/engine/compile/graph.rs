@@ -192,6 +192,13 @@ impl Graph {
         let unit = &patch.modules[at.module];
         let control = &unit.kind.controls[at.control];
         let color = matches!(control.kind, ControlKind::Jack { signal: Signal::Color, .. });
+        if reading == Reading::LastField {
+            let source = match cable {
+                Some(Source::Port(port, _)) => Source::Port(port, Delay::Field),
+                other => other.unwrap_or(steady),
+            };
+            return Input { source, reading: Reading::Stored, color };
+        }
         let Some(cable) = cable else { return Input { source: steady, reading, color } };
 
         let (name, amount) = (format!("{}.{}", unit.name, control.name), setting.amount);

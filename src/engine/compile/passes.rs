@@ -96,7 +96,9 @@ impl Planner<'_> {
     pub fn field_inputs(self, module: usize, first_control: u32) -> Vec<Picture<Operand>> {
         let operand = |(input, slot): (&Input, u32)| match (input.source, input.reading) {
             (Source::Steady(slot), _) => alone(Operand::Steady(slot)),
-            (Source::Port(..), Reading::Stored | Reading::PerField) => self.recorded(input),
+            (Source::Port(..), Reading::Stored | Reading::LastField | Reading::PerField) => {
+                self.recorded(input)
+            }
             (Source::Port(..), Reading::Span | Reading::Timing) => alone(Operand::Steady(slot)),
         };
         self.graph.nodes[module].inputs.iter().zip(first_control..).map(operand).collect()
@@ -222,7 +224,7 @@ impl<'a> Draft<'a> {
         let Planner { graph, stores, .. } = self.plan;
         let (port, delay) = match (input.source, input.reading) {
             (Source::Steady(slot), _) => return alone(Operand::Steady(slot)),
-            (Source::Port(..), Reading::Stored | Reading::PerField) => {
+            (Source::Port(..), Reading::Stored | Reading::LastField | Reading::PerField) => {
                 return self.plan.recorded(input);
             }
             (Source::Port(port, delay), Reading::Span | Reading::Timing) => (port, delay),

@@ -6,15 +6,18 @@ use super::passes::Planner;
 use super::set_up::set_up;
 use super::store_plan::{StorePlan, track_ports};
 use super::taps::Taps;
-use crate::engine::program::{MOST_BYTES, ModulePlan, Passes, Program, Rules, Running, Stage};
+use crate::engine::program::{ModulePlan, Passes, Program, Rules, Running, Stage};
 use crate::engine::wiring::Wiring;
 use crate::fault::{Fault, Result};
+use crate::modules::kit::MOST_BYTES;
 use crate::patch::Patch;
 
 pub fn compile(patch: &Patch, wiring: &Wiring, taps: &Taps, rules: Rules) -> Result<Program> {
     let (mut modules, mut needs) = (Vec::new(), Vec::new());
     for unit in &patch.modules {
-        let (instance, (its_needs, answers)) = set_up(unit, wiring.standard, |it| it.finish());
+        let (instance, outcome) = set_up(unit, wiring.standard, |it| it.finish());
+        let (its_needs, answers) =
+            outcome.map_err(|fault| fault.at(format_args!("`{}`", unit.name)))?;
         let (id, kind, pictures) = (unit.id, unit.kind, unit.pictures.clone());
         // A page keeps the size that it was stored at, which may be more than was asked for.
         let bytes = its_needs.bytes.max(pictures.samples());
@@ -67,6 +70,7 @@ pub fn compile(patch: &Patch, wiring: &Wiring, taps: &Taps, rules: Rules) -> Res
         stores: stores.list(&graph, untapped.as_deref(), tapped.gauges),
         bytes,
         passes,
+        scratch_planes: in_use.iter().map(|&it| needs[it].scratch_planes).max().unwrap_or(0),
         first_controls,
         node_names: graph.nodes.into_iter().map(|node| node.name).collect(),
     })
@@ -82,6 +86,6 @@ fn check_size(bytes: usize, wiring: &Wiring) -> Result<()> {
             "this patch needs {needed} MiB at {}, and the limit is {limit} MiB",
             wiring.standard.name
         ),
-        "use fewer loops and stored pictures, smaller buffers, or a smaller standard",
+        "use fewer loops and stored pictures, smaller buffers, shorter delays, or a smaller standard",
     ))
 }

@@ -24,6 +24,9 @@ pub fn can_turn(patch: &Patch, at: Address, new: &Setting, standard: &'static St
     {
         return false;
     }
+    if patch.control(at).sizes_memory && old.value != new.value {
+        return false;
+    }
     let (was, is_new) = (old.control_setup(), !old.control_setup().given);
     let matters_if_asked = match patch.control(at).kind {
         ControlKind::Jack { .. } => return !is_new && new.control_setup().given,

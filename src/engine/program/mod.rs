@@ -11,9 +11,6 @@ use crate::modules::kit::{Answer, AnyModule, ModuleType, Operand, Pace};
 use crate::patch::{ModuleId, Pictures, TieLine};
 use crate::signal::wire::Picture;
 
-/// The most memory that a patch's loops, stores and pages may take.
-pub const MOST_BYTES: usize = 1 << 30;
-
 /// Whoever watches a wire numbers it, and the number outlasts every change of patch.
 pub type TapNumber = u64;
 
@@ -25,9 +22,11 @@ pub struct Program {
     /// In the patch's order.
     pub modules: Vec<ModulePlan>,
     pub stores: StoreList,
-    /// What its stores and running modules take, out of [`MOST_BYTES`].
+    /// What its stores and running modules take, out of the limit for a patch.
     pub bytes: usize,
     pub passes: Passes,
+    /// The most that any running module has asked for. They follow the planes of the passes.
+    pub scratch_planes: usize,
     /// Where each module's controls begin in the steady table, and then where the table ends.
     pub first_controls: Vec<u32>,
     /// The name of each node of the graph, which steps are charged to when they are timed.

@@ -10,11 +10,12 @@ use crate::engine::wiring::Slots;
 use crate::modules::kit::{AnyModule, Choice, KernelArgs, Memory, Operand};
 use crate::signal::simd::Level;
 use crate::signal::wire::{Picture, Plane, SPAN, Steady, TickPlace};
-use crate::signal::{Field, Parallel, Parity, PixelFormat, Raster, Span, TICKS_PER_LINE, pixels};
+use crate::signal::{Field, Parallel, PixelFormat, Raster, Span, TICKS_PER_LINE, pixels};
 
 /// What all workers share while a field is rendered.
 pub struct Shared<'a> {
     pub raster: &'a Raster,
+    pub is_drawn: bool,
     pub level: Level,
     pub parallel: &'a Parallel<'a>,
     pub steady: &'a [Steady],
@@ -175,13 +176,7 @@ impl Executor {
     fn read_input(&mut self, level: Level, field: Option<&Field>, out: Picture<u32>, span: &Span) {
         let Some(field) = field else { return self.set_black(out) };
         let out = [out.y, out.cb, out.cr].map(|plane| plane as usize);
-        let parity = span.raster.parity;
-        let row = span.picture_line() * parity.row_step() + parity.first_row();
-        let (above, below) = match field.parity {
-            Parity::Whole => (row, row),
-            Parity::Top => (row / 2, row.div_ceil(2).min(field.height() - 1)),
-            Parity::Bottom => (row.saturating_sub(1) / 2, row / 2),
-        };
+        let [above, below] = field.parity.lines_around(span.picture_row(), field.height());
         // The spare planes are free between steps, and stand in for chroma that is not wanted.
         let channels = if out[1] == 0 { 1 } else { 3 };
         let out = if channels == 1 { [out[0], 4, 5] } else { out };

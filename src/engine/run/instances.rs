@@ -47,7 +47,7 @@ impl Instances {
             let (mut module, running, pictures) = plans.next().unwrap_or_else(placeholder);
             let is_running = running.is_some();
             if is_running && !old.is_some_and(|old| old.is_reused) {
-                module.power_up();
+                module.power_up(old.map_or(0, |old| old.store_bytes));
                 if !old.is_some_and(|old| old.has_stores) {
                     pictures.iter().for_each(|(index, it)| module.load_store(index, it.decode()));
                 }
@@ -65,7 +65,7 @@ impl Instances {
 
     pub fn take_over(&mut self, old: &mut Self, handover: &Handover) {
         for (module, from) in handover.modules.iter().enumerate() {
-            let Some(Predecessor { place, is_reused, has_stores }) = *from else { continue };
+            let Some(Predecessor { place, is_reused, has_stores, .. }) = *from else { continue };
             if is_reused {
                 std::mem::swap(&mut self.modules[module], &mut old.modules[place]);
             } else {
@@ -205,7 +205,7 @@ impl Instances {
 
 fn field_io<'a>(shared: &Shared<'a>, running: &'a Running) -> FieldIo<'a> {
     let Running { field_inputs: inputs, cabled, .. } = running;
-    let Shared { raster, level, parallel, steady, stores, .. } = *shared;
+    let Shared { raster, is_drawn, level, parallel, steady, stores, .. } = *shared;
     let (tracks, histories) = (&stores.tracks[..], &stores.histories[..]);
-    FieldIo { raster, level, parallel, inputs, cabled, steady, tracks, histories }
+    FieldIo { raster, is_drawn, level, parallel, inputs, cabled, steady, tracks, histories }
 }

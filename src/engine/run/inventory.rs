@@ -6,8 +6,8 @@
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::engine::program::{MOST_BYTES, ModulePlan, Program, Retention, Rules, WireName};
-use crate::modules::kit::{Answer, ModuleType};
+use crate::engine::program::{ModulePlan, Program, Retention, Rules, WireName};
+use crate::modules::kit::{Answer, MOST_BYTES, ModuleType};
 use crate::patch::ModuleId;
 use crate::signal::Standard;
 
@@ -75,6 +75,8 @@ pub(super) struct Predecessor {
     pub is_reused: bool,
     /// Whether it has stores that are still wanted, which they are not if the patch brings others.
     pub has_stores: bool,
+    /// What it took when it was powered up, if its stores are still wanted.
+    pub store_bytes: usize,
 }
 
 impl Inventory {
@@ -156,7 +158,13 @@ impl Inventory {
             });
             modules.push(reused.cloned().unwrap_or_else(|| HeldModule::new(plan)));
             let is_reused = reused.is_some();
-            predecessors.push(place.map(|place| Predecessor { place, is_reused, has_stores }));
+            let store_bytes = old.and_then(|old| old.bytes).unwrap_or(0);
+            predecessors.push(place.map(|place| Predecessor {
+                place,
+                is_reused,
+                has_stores,
+                store_bytes,
+            }));
         }
 
         let mut room = MOST_REMOVED_BYTES;
@@ -165,7 +173,12 @@ impl Inventory {
         });
         for place in removed.take(MOST_REMOVED_MODULES) {
             modules.push(self.modules[place].clone());
-            predecessors.push(Some(Predecessor { place, is_reused: true, has_stores: true }));
+            predecessors.push(Some(Predecessor {
+                place,
+                is_reused: true,
+                has_stores: true,
+                store_bytes: 0,
+            }));
         }
         (modules, predecessors)
     }

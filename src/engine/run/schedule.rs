@@ -53,8 +53,9 @@ impl Schedule {
     ) -> Box<Self> {
         let (inventory, handover) = previous.pass_to(&program, wiring.standard);
         let missed = MissedPulses::new(&program);
-        let Program { modules, stores, passes, first_controls, node_names, .. } = program;
-        let executor = |_| Executor::new(passes.planes(), patch.modules.len());
+        let Program { modules, stores, passes, scratch_planes, first_controls, node_names, .. } =
+            program;
+        let executor = |_| Executor::new(passes.planes() + scratch_planes, patch.modules.len());
         Box::new(Self {
             standard: wiring.standard,
             level: wiring.level,
@@ -136,6 +137,7 @@ impl Schedule {
         let Self { passes, instances, executors, stores, missed, .. } = self;
         let shared = &Shared {
             raster,
+            is_drawn,
             level: self.level,
             parallel: &Parallel::new(self.level, workers, clock),
             steady: &self.controls.steady,

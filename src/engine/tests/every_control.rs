@@ -6,6 +6,7 @@
 use fastrand::Rng;
 
 use super::harness::{EVERY_MONITOR, Harness};
+use super::random::{any_formula, goes_with};
 use crate::engine::{Monitor, Retention, Rules};
 use crate::modules::kit::{Control, ControlKind, Feel, ModuleType, Signal, level};
 use crate::modules::{self, BUILT_IN, SENDERS};
@@ -13,16 +14,21 @@ use crate::patch::Patch;
 
 const MOST_TRIES: u64 = 400;
 
-/// These act only on a signal, and a level that is set by hand is none.
-const SIGNAL_ONLY: [&str; 4] = ["contour.in", "oscillator.sync", "vectorscope.a", "vectorscope.b"];
+/// These act only on a signal, or a field late on one, and a level that is set by hand is none.
+const SIGNAL_ONLY: [&str; 5] =
+    ["contour.in", "oscillator.sync", "photocell.in", "vectorscope.a", "vectorscope.b"];
 
 /// These read their cables a field late, so a cable cannot match the hand.
 const READ_LATE: [&str; 1] = ["random.seed"];
 
+/// These must record before they play, so each value is held for six fields and not one.
+const RECORDERS: [&str; 1] = ["sampler"];
+
 /// What the module under test is fed, besides the inputs.
 const SOURCES: &str = "drift = { type = 'oscillator', frequency = 2 }\n\
                        slow = { type = 'oscillator', frequency = 23 }\n\
-                       fast = { type = 'oscillator', frequency = 410 }\n";
+                       fast = { type = 'oscillator', frequency = 410 }\n\
+                       dim = { type = 'vca', in = 'in.b', gain = 0.4 }\n";
 
 /// One control in one patch, with the values that it is to go through.
 struct Trial {
@@ -45,7 +51,7 @@ impl Trial {
         let mut text = SOURCES.to_owned();
         // Some patches have few controls set, and some have many.
         let share = random.f32();
-        for other in &kind.controls {
+        for other in kind.controls.iter().filter(|it| goes_with(it, share < 0.5)) {
             // Each is drawn, so that a seed gives the same patch whichever control is tried.
             let value = background(other, share, random);
             if let Some(value) = value.filter(|_| other.name != control.name) {
@@ -65,7 +71,9 @@ impl Trial {
         let target = format!("{name}.{}", control.name);
         let name = format!("{}.{}", kind.name, control.name);
         let monitors = &EVERY_MONITOR[..if is_built_in { 5 } else { kind.outputs.len().min(5) }];
-        Self { control, name, target, monitors, text, values: values(control, random) }
+        let hold = if RECORDERS.contains(&kind.name) { 6 } else { 1 };
+        let values = values(control, random).into_iter().flat_map(|it| vec![it; hold]).collect();
+        Self { control, name, target, monitors, text, values }
     }
 
     /// The patch with the control at its first value, and with this much more in its table.
@@ -204,13 +212,15 @@ fn values(control: &Control, random: &mut Rng) -> Vec<(f32, f32)> {
 fn background(control: &Control, share: f32, random: &mut Rng) -> Option<String> {
     let is_set = random.f32() < share;
     Some(match control.kind {
+        ControlKind::Text { vocabulary: Some(_), .. } => any_formula(random),
         ControlKind::Text { .. } if is_set && random.bool() || control.name.ends_with('0') => {
             format!("\"{}\\nTwo\"", control.name)
         }
         ControlKind::Text { .. } => return None,
         ControlKind::Jack { signal, .. } if signal.is_picture() && (is_set || random.bool()) => {
-            format!("'{}'", random.choice(["in.a", "in.b", "fast"])?)
+            format!("'{}'", random.choice(["in.a", "in.b", "fast", "dim"])?)
         }
+        _ if control.name == "record" => "'drift'".to_owned(),
         _ if !is_set => return None,
         ControlKind::Jack { .. } => {
             format!("'{}'", random.choice(["drift", "slow", "fast", "fast.square"])?)

@@ -150,3 +150,63 @@ fn opening_a_monitor_allocates_no_store() {
         assert!(used.largest < Store::bytes(hd) / 8, "{wire}: {} bytes at once", used.largest);
     }
 }
+
+/// A delay or a sampler that has recorded input b and now holds it. Nothing feeds it.
+fn holding_video(kind: &str, length: f32) -> (Harness, Patch) {
+    let (live, held) = match kind {
+        "delay" => ("time = 0", "held.freeze=true held.in=0"),
+        _ => ("speed = 0, record = true", "held.record=false held.in=0"),
+    };
+    let live = parse(&format!(
+        "held = {{ type = '{kind}', in = 'in.b', length = {length}, {live} }}\nout.in = 'held'"
+    ));
+    let mut harness = Harness::ntsc(&live);
+    harness.render(4);
+    (harness, set(&live, held))
+}
+
+#[test]
+fn a_delay_or_a_sampler_keeps_its_video_through_edits_renames_and_undo() {
+    for kind in ["delay", "sampler"] {
+        let (mut harness, patch) = holding_video(kind, 0.5);
+        let picture = shown(&mut harness, &patch);
+        assert!(picture != fresh(&patch));
+        assert!(shown(&mut harness, &set(&patch, "out.in=0.3")) != picture);
+        for edit in ["held.length=1", "held.length=0.2", "held.in=in.a held.length=0.7"] {
+            assert!(shown(&mut harness, &set(&patch, edit)) == picture, "{kind}: {edit}");
+        }
+        assert!(shown(&mut harness, &patch.renamed("held", "echo").unwrap().0) == picture);
+        let without = patch.without_module("held").unwrap();
+        harness.change_to(&without);
+        assert!(shown(&mut harness, &without.undone(&patch, &without)) == picture);
+    }
+}
+
+#[test]
+fn ten_seconds_of_video_take_under_250_mb_and_an_edit_allocates_only_what_it_adds() {
+    const SECOND: usize = 720 * 480 * 2 * 30;
+    for kind in ["delay", "sampler"] {
+        let (mut harness, patch) = holding_video(kind, 9.0);
+        let mut cost = |patch: &Patch| {
+            let mut schedule = None;
+            let compiling = allocations::during(|| {
+                schedule = Some(harness.compile_next(patch, &Taps::default()))
+            });
+            let swapping = allocations::during(|| {
+                schedule = schedule.take().map(|it| harness.engine.swap(it))
+            });
+            assert_eq!(swapping.calls, 0);
+            compiling.bytes
+        };
+        let longest = set(&patch, "held.length=10");
+        assert!((SECOND..SECOND * 11 / 10).contains(&cost(&longest)));
+        let renamed = longest.renamed("held", "echo").unwrap().0;
+        for edited in [set(&longest, "out.in=0.3"), set(&longest, "held.in=in.a"), renamed, patch] {
+            assert!(cost(&edited) < SECOND / 5, "{kind}");
+        }
+        let afresh = cost(&parse(&format!(
+            "m = {{ type = '{kind}', in = 'in.a', length = 10 }}\nout.in = 'm'"
+        )));
+        assert!((10 * SECOND..250_000_000).contains(&afresh), "{afresh}");
+    }
+}

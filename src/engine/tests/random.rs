@@ -20,8 +20,8 @@ fn random_patch(random: &mut Rng, first: &'static ModuleType) -> String {
         ),
     };
     let table = |random: &mut Rng, kind: &ModuleType| {
-        let mut text = String::new();
-        for control in &kind.controls {
+        let (mut text, is_gray) = (String::new(), random.bool());
+        for control in kind.controls.iter().filter(|it| goes_with(it, is_gray)) {
             let module = random.usize(..kinds.len() + 2);
             let cable = cable(random, module);
             if let Some(value) = random_value(random, control, &cable) {
@@ -38,9 +38,33 @@ fn random_patch(random: &mut Rng, first: &'static ModuleType) -> String {
     text
 }
 
+/// A formula is gray or in colour, and is refused if it has the texts of both.
+pub fn goes_with(control: &Control, is_gray: bool) -> bool {
+    let is_formula = matches!(control.kind, ControlKind::Text { vocabulary: Some(_), .. });
+    !is_formula || (control.name == "luma") == is_gray
+}
+
+/// A formula in quotes. Between them they read every jack and knob, and use every operation.
+pub fn any_formula(random: &mut Rng) -> String {
+    let formulas = [
+        "a * b + c.red * d + sin(x * 9 * k1 + t) * k2 - y * k3 * k4",
+        "r = hypot(x, y); if(r < a.green, fract(atan2(y, x) * 3 + beat), noise(x * 5, b, t)) ^ k1",
+        "min(sqrt(x) / k2, cos(1 / c)) + floor(a * 4) % (d - 0.5) + max(abs(y), b.blue) * (k3 == x)",
+    ];
+    format!("'{}'", random.choice(formulas).unwrap())
+}
+
 fn random_value(random: &mut Rng, control: &Control, cable: &str) -> Option<String> {
     let amount = random.choice([1.0, -0.3, 0.01, 100.0, -100.0])?;
     let value = match control.kind {
+        // Seconds of video would take most of the time, and at 720p all of a patch's memory.
+        _ if control.sizes_memory => {
+            return Some(format!(
+                "{{ knob = {:?}, cv = {cable}, amount = 0.005 }}",
+                random.f32() * 0.1
+            ));
+        }
+        ControlKind::Text { vocabulary: Some(_), .. } => return Some(any_formula(random)),
         ControlKind::Text { .. } => return random.bool().then(|| "\"Señal 1986\\n\\n  ☃\"".into()),
         ControlKind::Jack { .. } => {
             return [cable, cable, cable, "2", "-1"].get(random.usize(..6)).map(|&it| it.into());

@@ -3,8 +3,6 @@
 //! A reference tells a converter where the beam is. Tell it instead where the beam would be in a
 //! shifted, scaled and turned plane, and every figure drawn from it moves as one.
 
-use std::f32::consts::TAU;
-
 use crate::modules::kit::*;
 
 pub struct Reference {
@@ -107,7 +105,7 @@ impl Module for Reference {
             io.invert(triangle);
         }
         compute!(io.upright(self.radius), |h, v| ((h * h + v * v).sqrt() * 10.0 - 5.0).level());
-        compute!(io.upright(self.angle), |h, v| turns(h, -v) + 0.5);
+        compute!(io.upright(self.angle), |h, v| Lanes::bearing(h, -v) + 0.5);
         io.invert(self.radius);
         io.invert(self.angle);
     }
@@ -173,18 +171,4 @@ impl Reference {
         }
         [h.wire(), v.wire()]
     }
-}
-
-/// The angle of a point in turns clockwise from straight up, from −½ to ½, within 2e-6.
-#[inline(always)]
-fn turns<S: Simd>(right: Lanes<S>, up: Lanes<S>) -> Lanes<S> {
-    // The arctangent's series is short for the first eighth of a turn, and the rest are mirrors.
-    let (near, far) = (right.abs().min(up.abs()), right.abs().max(up.abs()));
-    let t = near / far.max(f32::MIN_POSITIVE);
-    let t2 = t * t;
-    let series = (((t2 * 0.020_835_1 - 0.085_133) * t2 + 0.180_141) * t2 - 0.330_299_5) * t2;
-    let eighth = (series + 0.999_866) * t * TAU.recip();
-    let quarter = right.abs().above(up.abs()).select(0.25 - eighth, eighth);
-    let half = up.below(0.0).select(0.5 - quarter, quarter);
-    right.below(0.0).select(-half, half)
 }

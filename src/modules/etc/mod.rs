@@ -1,6 +1,6 @@
 //! The picture modules of the Experimental Television Center.
 
-mod amplifier;
+pub mod amplifier;
 pub mod bars;
 pub mod buffer;
 pub mod color_kill;

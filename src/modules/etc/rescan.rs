@@ -9,6 +9,13 @@ use crate::signal::{Axis, Bilinear, MOST_LOOKS};
 /// A raster collapses no further than this.
 const THINNEST: f32 = 0.001;
 
+/// Positions of `edges`.
+const BLACK: usize = 0;
+const WRAP: usize = 1;
+
+/// A tiled picture fills the screen however small it is, so each further look costs a whole one.
+const MOST_TILED_LOOKS: usize = 2;
+
 pub struct Rescan {
     input: PictureJack,
     zoom: Knob,
@@ -17,6 +24,7 @@ pub struct Rescan {
     y: Knob,
     width: Knob,
     height: Knob,
+    edges: Selector,
     out: PictureOutput,
     sample_width: f32,
 }
@@ -28,6 +36,7 @@ struct View<'a, S: Simd> {
     down: Wire<'a, S>,
     /// How many times smaller the picture appears, each way.
     shrink: [Wire<'a, S>; 2],
+    most_looks: usize,
     /// The blocks that lie wholly on the monitor, and those that its edge passes through.
     inside: Blocks,
     edge: Blocks,
@@ -43,13 +52,14 @@ impl Module for Rescan {
 
     fn new(panel: &mut Panel) -> Self {
         Self {
-            input: panel.picture("in", "The picture on the monitor. Beyond it is black."),
+            input: panel.picture("in", "The picture on the monitor."),
             zoom: panel.knob("zoom", 0.1..=4.0, 1.0, "Magnifies about the picture's centre."),
             rotate: panel.knob_in("°", "rotate", -180.0..=180.0, 0.0, "Turns it clockwise."),
             x: panel.knob("x", -2.0..=2.0, 0.0, "Deflects it. At 1 its centre is the right edge."),
             y: panel.knob("y", -2.0..=2.0, 0.0, "Deflects it. At 1 its centre is the bottom edge."),
             width: panel.knob("width", -2.0..=2.0, 1.0, "Stretches it. Below zero, a mirror."),
             height: panel.knob("height", -2.0..=2.0, 1.0, "Stretches it. Below zero, upside down."),
+            edges: panel.selector("edges", &["black", "wrap", "mirror"], BLACK, "What lies beyond the picture: black, or copies of it that are repeated or mirrored."),
             out: panel.picture_output("out", "What the camera sees."),
             sample_width: 1.0,
         }
@@ -120,15 +130,33 @@ impl Rescan {
             });
         }
 
+        let edges = io.position(self.edges);
+        for (out, half) in [(across, half_width), (down, half_height)] {
+            let place = out.wire();
+            match edges {
+                BLACK => {}
+                WRAP => _ = compute!(out, |place| place.wrapped(half)),
+                _ => _ = compute!(out, |place| place.mirrored(half)),
+            }
+        }
+
         let (across, down) = (across.wire(), down.wire());
         let mut view = View {
             across,
             down,
             shrink: [wide, tall],
+            most_looks: MOST_LOOKS,
             inside: Blocks::NONE,
             edge: Blocks::NONE,
             cover: index,
         };
+        if edges != BLACK {
+            return View {
+                inside: Blocks::covering(span.len),
+                most_looks: MOST_TILED_LOOKS,
+                ..view
+            };
+        }
         // A block that the span ends in counts as an edge, so that no result depends on the rest of it.
         let (filled, mut unsure) = (Blocks::filled(span.len), Blocks::covering(span.len));
         let last = unsure - filled;
@@ -174,8 +202,8 @@ impl<S: Simd> View<'_, S> {
         let centre_line = raster.lines_down(raster.standard.height as f32 / 2.0) - 0.5;
         let lines_per_row = (raster.parity.row_step() as f32).recip();
         let Self { across, down, shrink, .. } = *self;
-        let columns = Looks::new(shrink[0].flat(), centre_column);
-        let rows = Looks::new(shrink[1].flat(), centre_line);
+        let columns = Looks::new(shrink[0].flat(), self.most_looks, centre_column);
+        let rows = Looks::new(shrink[1].flat(), self.most_looks, centre_line);
         let x = Axis { wire: across, scale: 1.0, offsets: columns.offsets() };
         let y = Axis { wire: down, scale: lines_per_row, offsets: rows.offsets() };
         monitor.read(self.inside | self.edge, [x, y], outs);
@@ -205,9 +233,9 @@ struct Looks {
 
 impl Looks {
     #[inline(always)]
-    fn new(shrink: Option<f32>, centre: f32) -> Self {
+    fn new(shrink: Option<f32>, most: usize, centre: f32) -> Self {
         let extent = shrink.unwrap_or(1.0).abs();
-        let count = (extent + 0.25).floor().clamp(1.0, MOST_LOOKS as f32);
+        let count = (extent + 0.25).floor().clamp(1.0, most as f32);
         Self {
             count,
             offsets: std::array::from_fn(|look| {

@@ -10,6 +10,8 @@ pub struct Control {
     pub help: &'static str,
     pub kind: ControlKind,
     pub feel: Feel,
+    /// Whether its module takes memory according to its value, so that no turn can change it.
+    pub sizes_memory: bool,
 }
 
 /// How a control should move under the hand. A patch may still give it any value.
@@ -44,7 +46,15 @@ pub enum ControlKind {
     Text {
         shape: &'static str,
         check: fn(&str) -> Result<()>,
+        /// The names that a formula may use, for its editor. Plain words have none.
+        vocabulary: Option<fn() -> Vec<Word>>,
     },
+}
+
+/// A name that a formula may use, as it is typed, and what it means.
+pub struct Word {
+    pub usage: &'static str,
+    pub help: &'static str,
 }
 
 #[derive(Clone, Debug)]

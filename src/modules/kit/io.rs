@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use super::panel::{Handle, Output, OutputPair, PictureJack, PictureOutput, Selector, Toggle};
+use super::setup::Scratch;
 use crate::signal::simd::{Level, OneLane, Simd, is_tick};
 use crate::signal::wire::{Out, Picture, Plane, SPAN, Steady, TickPlace, Wire, compute};
 use crate::signal::{Codes, Parallel, Raster, Span, Store, Stored, TICKS_PER_LINE, Track};
@@ -187,6 +188,13 @@ impl<'a, S: Simd> Io<'a, S> {
         Out::new(self.simd, plane, self.span.len, TickPlace::default())
     }
 
+    /// One of the planes that the module asked for, which are the last that a worker has.
+    #[inline(always)]
+    pub fn scratch(&self, Scratch(planes): Scratch, index: usize) -> Out<'a, S> {
+        let plane = &self.args.planes[self.args.planes.len() - planes..][index];
+        Out::new(self.simd, plane, self.span.len, TickPlace::default())
+    }
+
     #[inline(always)]
     pub fn spare_picture(&self) -> Picture<Out<'a, S>> {
         Picture { y: self.spare(), cb: self.spare(), cr: self.spare() }
@@ -256,6 +264,8 @@ impl<'a, S: Simd> Io<'a, S> {
 /// A module's view at the start of a field.
 pub struct FieldIo<'a> {
     pub raster: &'a Raster,
+    /// A module that does not draw also begins the fields that go undrawn.
+    pub is_drawn: bool,
     pub level: Level,
     /// For work that is too long to leave to one thread.
     pub parallel: &'a Parallel<'a>,

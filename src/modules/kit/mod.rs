@@ -5,17 +5,19 @@ mod io;
 mod module;
 mod panel;
 mod setup;
+mod stopwatch;
 mod stores;
 
 pub use bytemuck::{Pod, Zeroable};
-pub use control::{Control, ControlKind, Dial, Feel, Lock, OutputJack, Signal};
+pub use control::{Control, ControlKind, Dial, Feel, Lock, OutputJack, Signal, Word};
 pub use io::{FieldHistory, FieldIo, Flat, Io, KernelArgs, Operand, SPARE_PLANES, for_ticks};
 pub use module::{AnyModule, Choice, Memory, Module, ModuleType};
 pub use panel::{
     Handle, Jack, Knob, Output, OutputPair, Panel, PictureJack, PictureOutput, Selector, Text,
     Toggle,
 };
-pub use setup::{Answer, ControlSetup, Needs, Pace, Reading, Setup};
+pub use setup::{Answer, ControlSetup, MOST_BYTES, Needs, Pace, Reading, Scratch, Setup};
+pub use stopwatch::Stopwatch;
 pub use stores::{StoreInfo, StoreSet};
 
 pub use crate::signal::blocks::Blocks;

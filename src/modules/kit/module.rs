@@ -32,8 +32,12 @@ pub trait Module: Send + Sync + Sized + 'static {
     /// Declares the jacks, knobs, switches and outputs.
     fn new(panel: &mut Panel) -> Self;
 
-    /// Looks at how it is patched, and says what it needs.
+    /// Looks at how it is patched, and says what it needs, or refuses.
     fn set_up(&mut self, _: &mut Setup) {}
+
+    /// Hears, before `power_up`, how many bytes the module that it replaces had asked for. It need
+    /// not take again what `inherit_stores` will take over.
+    fn expect_stores(&mut self, _bytes: usize) {}
 
     /// Takes the memory that it asked for, once the whole patch is known to fit.
     fn power_up(&mut self) {}
@@ -117,7 +121,7 @@ impl Memory {
 /// A [`Module`] of any type.
 pub trait AnyModule: Any + Send + Sync {
     fn set_up(&mut self, setup: &mut Setup);
-    fn power_up(&mut self);
+    fn power_up(&mut self, inherited_bytes: usize);
     /// Takes nothing from a module of another type.
     fn inherit(&mut self, old: &mut dyn AnyModule, with_stores: bool);
     fn load_store(&mut self, index: usize, picture: Bitmap<u8>);
@@ -140,7 +144,8 @@ impl<M: Module> AnyModule for Erased<M> {
         self.0.set_up(setup);
     }
 
-    fn power_up(&mut self) {
+    fn power_up(&mut self, inherited_bytes: usize) {
+        self.0.expect_stores(inherited_bytes);
         self.0.power_up();
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::control::{Control, ControlKind, Dial, Feel, OutputJack, Signal};
+use super::control::{Control, ControlKind, Dial, Feel, OutputJack, Signal, Word};
 use crate::fault::Result;
 
 /// Names one of a module's own controls.
@@ -116,6 +116,11 @@ impl Panel {
         knob
     }
 
+    /// Lets `set_up` ask for a knob's [`reach`](super::Setup::reach). Moving it then compiles the patch.
+    pub fn sizes_memory(&mut self, knob: Knob) {
+        self.controls[knob.0].sizes_memory = true;
+    }
+
     /// A knob in hertz, which control voltages move by octaves and a patch may lock to the raster.
     pub fn frequency(
         &mut self,
@@ -177,7 +182,14 @@ impl Panel {
         check: fn(&str) -> Result<()>,
         help: Help,
     ) -> Text {
-        Text(self.add(name, help, ControlKind::Text { shape, check }))
+        Text(self.add(name, help, ControlKind::Text { shape, check, vocabulary: None }))
+    }
+
+    /// Gives a text control a formula's editor on the page.
+    pub fn vocabulary(&mut self, text: Text, words: fn() -> Vec<Word>) {
+        if let ControlKind::Text { vocabulary, .. } = &mut self.controls[text.0].kind {
+            *vocabulary = Some(words);
+        }
     }
 
     pub fn picture_output(&mut self, name: impl Into<String>, help: Help) -> PictureOutput {
@@ -214,7 +226,13 @@ impl Panel {
     }
 
     fn add(&mut self, name: impl Into<String>, help: Help, kind: ControlKind) -> usize {
-        self.controls.push(Control { name: name.into(), help, kind, feel: Feel::Plain });
+        self.controls.push(Control {
+            name: name.into(),
+            help,
+            kind,
+            feel: Feel::Plain,
+            sizes_memory: false,
+        });
         self.controls.len() - 1
     }
 }

@@ -4,13 +4,19 @@ use std::cell::{Cell, RefCell};
 
 use super::control::Lock;
 use super::panel::{Handle, Knob, Text};
+use crate::fault::{Fault, Result};
 use crate::signal::Standard;
+
+/// The most memory that a patch's loops, stores and pages may take.
+pub const MOST_BYTES: usize = 1 << 30;
 
 /// How a patch has set one control up.
 #[derive(Clone, Copy, Debug)]
 pub struct ControlSetup<'a> {
     /// A knob's value, a switch's position or a jack's steady level.
     pub value: f32,
+    /// How far a cable can move a knob, as a share of its range.
+    pub swing: f32,
     pub lock: Lock,
     pub text: &'a str,
     /// Whether the patch mentions it at all.
@@ -43,6 +49,9 @@ pub enum Reading {
     Timing,
     /// From a store of the whole field.
     Stored,
+    /// From a store of the field before, in `begin_field`. It lets a module that runs by ticks
+    /// measure a picture.
+    LastField,
     /// At the start of each field, as that field's ticks.
     PerField,
 }
@@ -67,7 +76,12 @@ pub struct Needs {
     /// What it will take in `power_up`, apart from a few megabytes of working memory. This decides
     /// whether a patch fits, so the figure for a released module must never rise.
     pub bytes: usize,
+    pub scratch_planes: usize,
 }
+
+/// Planes that a module has asked for, beyond the spares that every kernel has.
+#[derive(Clone, Copy, Default)]
+pub struct Scratch(pub(super) usize);
 
 /// One thing that a module was told in `set_up`. Two modules of one type that were told the same
 /// things are set up alike, so one that is running can stand in for the other.
@@ -75,6 +89,7 @@ pub struct Needs {
 pub enum Answer {
     Flag(bool),
     Lock(Lock),
+    Number(f32),
     Text(String),
 }
 
@@ -84,6 +99,7 @@ pub struct Setup<'a> {
     /// Which controls the module has asked after, and so may have been built around.
     asked: Vec<Cell<bool>>,
     answers: RefCell<Vec<Answer>>,
+    refusal: Option<Fault>,
     pub needs: Needs,
 }
 
@@ -91,12 +107,32 @@ impl<'a> Setup<'a> {
     pub fn new(standard: &'static Standard, controls: &'a [ControlSetup<'a>]) -> Self {
         let needs = Needs { readings: vec![Reading::Span; controls.len()], ..Needs::default() };
         let asked = vec![Cell::new(false); controls.len()];
-        Self { standard, controls, asked, answers: RefCell::default(), needs }
+        Self { standard, controls, asked, answers: RefCell::default(), refusal: None, needs }
     }
 
     /// What the module needs, and what it was told, in order.
-    pub fn finish(self) -> (Needs, Vec<Answer>) {
-        (self.needs, self.answers.into_inner())
+    pub fn finish(self) -> Result<(Needs, Vec<Answer>)> {
+        self.refusal.map_or(Ok((self.needs, self.answers.into_inner())), Err)
+    }
+
+    /// Makes the patch fail to compile, so that the last good one plays on.
+    pub fn refuse(&mut self, fault: Fault) {
+        self.refusal.get_or_insert(fault);
+    }
+
+    /// Asks for planes that `render` may use as it likes. They keep nothing from span to span.
+    pub fn scratch(&mut self, planes: usize) -> Scratch {
+        self.needs.scratch_planes = planes;
+        Scratch(planes)
+    }
+
+    /// The highest that a knob which [sizes memory](super::Panel::sizes_memory) can go with its
+    /// cable, if its range is from zero to `most`.
+    pub fn reach(&self, knob: Knob, most: f32) -> f32 {
+        let ControlSetup { value, swing, .. } = self.controls[knob.index()];
+        let reach = (value + swing * most).min(most);
+        self.answers.borrow_mut().push(Answer::Number(reach));
+        reach
     }
 
     /// Whether a jack has a cable or a steady level.

@@ -39,6 +39,15 @@ pub trait Simd: pulp::Simd {
         extremes
     }
 
+    /// Exchanges the rows and columns of a square.
+    #[inline(always)]
+    fn transpose(self, square: &mut [[f32; WIDEST]; WIDEST]) {
+        let old = *square;
+        for (column, row) in square.iter_mut().enumerate() {
+            row.iter_mut().zip(&old).for_each(|(sample, old)| *sample = old[column]);
+        }
+    }
+
     /// For each lane, the sample at its place and the one after that.
     ///
     /// # Safety

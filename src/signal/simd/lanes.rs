@@ -79,6 +79,26 @@ impl<S: Simd> Lanes<S> {
         Self { simd, raw: simd.splat_f32s(value) }
     }
 
+    /// The same number in every lane, for the instruction set of this vector.
+    #[inline(always)]
+    pub fn all(self, value: f32) -> Self {
+        Self::splat(self.simd, value)
+    }
+
+    /// Plain arithmetic on each lane of some vectors, for the compiler to vectorize. Mark the
+    /// closure `#[inline(always)]`.
+    #[inline(always)]
+    pub fn map<const N: usize>(vectors: [Self; N], of: impl Fn([f32; N]) -> f32) -> Self {
+        let (mut arrays, mut results) = ([[0.0; WIDEST]; N], [0.0; WIDEST]);
+        for (array, vector) in arrays.iter_mut().zip(vectors) {
+            vector.store(array);
+        }
+        for (lane, result) in results[..S::F32_LANES].iter_mut().enumerate() {
+            *result = of(std::array::from_fn(|n| arrays[n][lane]));
+        }
+        Self::load(vectors[0].simd, &results)
+    }
+
     /// 0, 1, 2 and so on.
     #[inline(always)]
     pub fn counting(simd: S) -> Self {
@@ -107,7 +127,7 @@ impl<S: Simd> Lanes<S> {
     }
 
     #[inline(always)]
-    fn with(self, raw: S::f32s) -> Self {
+    pub(super) fn with(self, raw: S::f32s) -> Self {
         Self { simd: self.simd, raw }
     }
 
@@ -119,6 +139,12 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn below(self, other: impl IntoLanes<S>) -> Mask<S> {
         Mask { simd: self.simd, raw: self.simd.less_than_f32s(self.raw, other.raw(self.simd)) }
+    }
+
+    /// NaN equals nothing, not even itself.
+    #[inline(always)]
+    pub fn equals(self, other: impl IntoLanes<S>) -> Mask<S> {
+        Mask { simd: self.simd, raw: self.simd.equal_f32s(self.raw, other.raw(self.simd)) }
     }
 
     /// NaN gives `other`.
@@ -266,43 +292,6 @@ impl<S: Simd> Lanes<S> {
         self.mul_add(on, (1.0 - self) * off)
     }
 
-    /// A triangle wave of this phase in cycles: ±1, rising through zero at phase 0.
-    #[inline(always)]
-    pub fn triangle(self) -> Self {
-        let from_peak = self - 0.25;
-        (from_peak - from_peak.round()).abs().mul_add(-4.0, 1.0)
-    }
-
-    /// The sine of this phase in cycles, within 2e-6.
-    #[inline(always)]
-    pub fn sine(self) -> Self {
-        let t = self.triangle();
-        let t2 = t * t;
-        t * t2
-            .mul_add(-0.004_333_095, 0.079_434_34)
-            .mul_add(t2, -0.645_892_85)
-            .mul_add(t2, 1.570_791)
-    }
-
-    /// Of this phase in cycles.
-    #[inline(always)]
-    pub fn sine_and_cosine(self) -> [Self; 2] {
-        [self.sine(), (self + 0.25).sine()]
-    }
-
-    /// Two to this power, within 4e-6 of its value, for powers within ±120.
-    #[inline(always)]
-    pub fn exp2(self) -> Self {
-        let simd = self.simd;
-        let shifted = self + (ROUNDER + 127.0);
-        let x = self - (shifted - (ROUNDER + 127.0));
-        let biased_power = simd.transmute_u32s_f32s(shifted.raw);
-        let exponent = simd.wrapping_dyn_shl_u32s(biased_power, simd.splat_u32s(23));
-        let series = ((x * 0.001_333_356 + 0.009_618_129) * x + 0.055_504_11) * x + 0.240_226_5;
-        ((series * x + std::f32::consts::LN_2) * x + 1.0)
-            * self.with(simd.transmute_f32s_u32s(exponent))
-    }
-
     /// This level as a control voltage.
     #[inline(always)]
     pub fn volts(self) -> Self {
@@ -351,32 +340,6 @@ mod tests {
     use super::*;
     use crate::signal::simd::{Kernel, Level};
 
-    /// The sine, power of two, floor and limited value of one number.
-    struct Functions(f32);
-
-    impl Kernel for Functions {
-        type Output = [f32; 4];
-        #[inline(always)]
-        fn with_simd<S: Simd>(self, simd: S) -> [f32; 4] {
-            let x = Lanes { simd, raw: simd.splat_f32s(self.0) };
-            [x.sine(), x.exp2(), x.floor(), x.clamp(0.0, 1.0)].map(|y| simd.reduce_max_f32s(y.raw))
-        }
-    }
-
-    #[test]
-    fn functions_match_the_standard_library_at_every_level() {
-        for level in Level::available() {
-            for step in -2000..2000 {
-                let x = step as f32 * 0.0103;
-                let [sine, power, floor, _] = level.run(Functions(x)).map(f64::from);
-                let x = f64::from(x);
-                assert!((sine - (x * std::f64::consts::TAU).sin()).abs() < 1e-5, "sine of {x}");
-                assert!((power / x.exp2() - 1.0).abs() < 4e-6, "2 to the {x}");
-                assert_eq!(floor, x.floor());
-            }
-        }
-    }
-
     /// The three limits that compare bits.
     struct Limits(f32);
 
@@ -403,13 +366,6 @@ mod tests {
                 let [_, unit, within] = level.run(Limits(nan));
                 assert!([0.0, 1.0].contains(&unit) && within.abs() == 4.0);
             }
-        }
-    }
-
-    #[test]
-    fn clamping_removes_nan() {
-        for level in Level::available() {
-            assert_eq!(level.run(Functions(f32::NAN))[3], 0.0);
         }
     }
 }

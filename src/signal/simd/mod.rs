@@ -9,6 +9,7 @@
 #[cfg(target_arch = "aarch64")]
 mod arm;
 mod dispatch;
+mod functions;
 mod instructions;
 mod lanes;
 #[cfg(target_arch = "x86_64")]

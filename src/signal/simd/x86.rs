@@ -108,6 +108,23 @@ impl Simd for V3_512b {
     fn extremes(self, blocks: &[[f32; WIDEST]; 8]) -> [[f32; 8]; 2] {
         [outermost::<false>(*self, blocks), outermost::<true>(*self, blocks)]
     }
+
+    /// Each quarter is transposed, and those off the diagonal change places.
+    #[inline(always)]
+    fn transpose(self, square: &mut [[f32; WIDEST]; WIDEST]) {
+        for (down, across) in [(0, 0), (8, 8), (0, 8)] {
+            let own = transposed_quarter(*self, square, down, across);
+            if down != across {
+                let opposite = transposed_quarter(*self, square, across, down);
+                for (row, eight) in square[down..].iter_mut().zip(&opposite) {
+                    row[across..][..8].copy_from_slice(eight);
+                }
+            }
+            for (row, eight) in square[across..].iter_mut().zip(&own) {
+                row[down..][..8].copy_from_slice(eight);
+            }
+        }
+    }
 }
 
 impl Simd for V4 {
@@ -127,6 +144,33 @@ impl Simd for V4 {
     fn extremes(self, blocks: &[[f32; WIDEST]; 8]) -> [[f32; 8]; 2] {
         V3_512b(*self).extremes(blocks)
     }
+
+    #[inline(always)]
+    fn transpose(self, square: &mut [[f32; WIDEST]; WIDEST]) {
+        V3_512b(*self).transpose(square);
+    }
+}
+
+/// Rows four apart are loaded into the halves of a register, which leaves two rounds of shuffles.
+#[inline(always)]
+fn transposed_quarter(
+    simd: V3,
+    square: &[[f32; WIDEST]; WIDEST],
+    top: usize,
+    left: usize,
+) -> [[f32; 8]; 8] {
+    let mut columns = [simd.avx._mm256_setzero_ps(); 8];
+    for (fours, part) in columns.as_chunks_mut::<4>().0.iter_mut().zip(left / 4..) {
+        for (four, row) in fours.iter_mut().zip(top..) {
+            let [upper, lower] = [row, row + 4].map(|row| square[row].as_chunks::<4>().0[part]);
+            *four = simd.avx._mm256_set_m128(cast(lower), cast(upper));
+        }
+        let early = evens_and_odds(simd, fours[0], fours[1]);
+        let late = evens_and_odds(simd, fours[2], fours[3]);
+        [fours[0], fours[2]] = evens_and_odds(simd, early[0], late[0]);
+        [fours[1], fours[3]] = evens_and_odds(simd, early[1], late[1]);
+    }
+    cast(columns)
 }
 
 /// The greatest or the least of each block. Each round halves the candidates of two registers and

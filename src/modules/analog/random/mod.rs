@@ -5,10 +5,10 @@
 
 mod noise;
 
-use self::noise::{Dice, PinkFilter, RandomRamp, Trace, place};
+use self::noise::{PinkFilter, RandomRamp, Trace, place};
 use super::circuit::{GATE_THRESHOLD, PULSE_VOLTS, Rate, level_of};
 use crate::modules::kit::*;
-use crate::signal::{Raster, TICKS_PER_LINE};
+use crate::signal::{Dice, Raster, TICKS_PER_LINE};
 
 /// Either side of ground.
 const WHITE1_VOLTS: f32 = 2.5;

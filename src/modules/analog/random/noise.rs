@@ -1,41 +1,7 @@
-//! Seeded noise. Each value is a hash of its place, so any thread can draw any part of it.
+//! The random module's pink noise and ramps, which are worked out a field at a time.
 
 use crate::modules::kit::*;
-use crate::signal::{Raster, Span, TICKS_PER_LINE, resident};
-
-/// An endless row of random numbers.
-#[derive(Clone, Copy, Default)]
-pub struct Dice(u32);
-
-impl Dice {
-    /// Another row, which has nothing in common with this one.
-    pub fn branch(self, name: u32) -> Self {
-        Self(self.bits(name))
-    }
-
-    /// Chris Wellons's `lowbias32` constants, over a golden-ratio count.
-    #[inline(always)]
-    fn bits(self, place: u32) -> u32 {
-        let x = place.wrapping_add(1).wrapping_mul(0x9e37_79b9) ^ self.0;
-        let x = (x ^ x >> 16).wrapping_mul(0x7feb_352d);
-        let x = (x ^ x >> 15).wrapping_mul(0x846c_a68b);
-        x ^ x >> 16
-    }
-
-    /// Evenly spread from 0 to 1.
-    #[inline(always)]
-    pub fn even(self, place: u32) -> f32 {
-        (self.bits(place) >> 8) as i32 as f32 * (1.0 / 16_777_216.0)
-    }
-
-    /// A bell from −1 to 1, as the sum of three throws. Its deviation is a third.
-    #[inline(always)]
-    pub fn bell(self, place: u32) -> f32 {
-        let bits = self.bits(place);
-        let sum = (bits & 1023) + (bits >> 10 & 1023) + (bits >> 20 & 1023);
-        sum as i32 as f32 * (2.0 / 3069.0) - 1.0
-    }
-}
+use crate::signal::{Dice, Raster, Span, TICKS_PER_LINE, resident};
 
 /// Where a span's first sample is in its field's noise.
 #[inline(always)]

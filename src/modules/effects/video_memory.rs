@@ -1,0 +1,83 @@
+//! The seconds of video that `delay` and `sampler` keep, and the `length` knob that sizes them.
+
+use crate::fault::Fault;
+use crate::modules::kit::*;
+use crate::signal::simd::Level;
+use crate::signal::{FieldRing, Span, Standard};
+
+const MOST_SECONDS: f32 = 10.0;
+
+/// The share of a patch's memory that one may take. Its input's store needs some of the rest.
+const MOST_SHARE: f64 = 0.95;
+
+pub struct VideoMemory {
+    pub length: Knob,
+    pub ring: FieldRing,
+    standard: &'static Standard,
+    fields: usize,
+    inherited_fields: usize,
+    /// None until a field has begun.
+    level: Option<Level>,
+}
+
+impl VideoMemory {
+    pub fn new(panel: &mut Panel, help: &'static str) -> Self {
+        let length = panel.knob_in("s", "length", 0.0..=MOST_SECONDS, 2.0, help);
+        panel.sizes_memory(length);
+        let (ring, standard) = (FieldRing::default(), Standard::NTSC);
+        Self { length, ring, standard, fields: 0, inherited_fields: 0, level: None }
+    }
+
+    /// The fields in the nearest whole number of frames.
+    pub fn fields_in(&self, seconds: f32) -> usize {
+        let frames = (f64::from(seconds) / self.standard.frame_seconds()).round();
+        frames as usize * self.standard.fields_per_frame()
+    }
+
+    pub fn set_up(&mut self, setup: &mut Setup) {
+        self.standard = setup.standard;
+        let seconds = setup.reach(self.length, MOST_SECONDS);
+        // The frame that is being recorded comes on top.
+        self.fields = self.fields_in(seconds) + self.standard.fields_per_frame();
+        setup.needs.bytes = self.fields * FieldRing::field_bytes(self.standard);
+        let most_bytes = MOST_BYTES as f64 * MOST_SHARE;
+        if setup.needs.bytes as f64 > most_bytes {
+            let per_second =
+                FieldRing::field_bytes(self.standard) as f64 * self.standard.field_rate();
+            let longest = (most_bytes / per_second * 10.0).floor() / 10.0 - 0.1;
+            let cable =
+                if setup.is_cabled(self.length) { ", which its cable can reach," } else { "" };
+            let cause = format!(
+                "a `length` of {seconds} s{cable} needs {} MiB at {}, and a whole patch has {} MiB",
+                setup.needs.bytes.div_ceil(1 << 20),
+                self.standard.name,
+                MOST_BYTES >> 20
+            );
+            setup.refuse(Fault::new(
+                cause,
+                format!("keep it to {longest:.1} s or less, or use a smaller standard"),
+            ));
+        }
+    }
+
+    pub fn expect_stores(&mut self, bytes: usize) {
+        self.inherited_fields = bytes / FieldRing::field_bytes(self.standard);
+    }
+
+    pub fn power_up(&mut self) {
+        self.ring = FieldRing::new(self.standard, self.fields, self.inherited_fields);
+    }
+
+    pub fn begin_field(&mut self, field: &FieldIo) {
+        self.level = Some(field.level);
+    }
+
+    /// See [`FieldRing::show`].
+    #[inline(always)]
+    pub fn show<S: Simd>(&self, span: &Span, ages: Wire<S>, out: Picture<Out<S>>) {
+        match self.level {
+            Some(level) => self.ring.show(level, span, ages, out),
+            None => out.set([0.0; 3]),
+        }
+    }
+}
