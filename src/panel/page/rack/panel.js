@@ -2,6 +2,7 @@
 
 /** @import * as Api from "../studio/types.js" */
 /** @import { Widget } from "../controls/widget.js" */
+import { formulaEditor } from "../controls/formula.js";
 import { outputButtons } from "../controls/outputs.js";
 import { pageEditor } from "../controls/pages.js";
 import { widget } from "../controls/widget.js";
@@ -104,7 +105,7 @@ export class Panel {
   #section({ kind, number, clusters }) {
     if (kind === "pages") {
       const texts = clusters.flat().filter((control) => control.kind === "text");
-      const editor = pageEditor(this.#name, texts);
+      const editor = (texts[0].vocabulary ? formulaEditor : pageEditor)(this.#name, texts);
       for (const { name } of texts) this.#widgets.set(name, { ...editor, cell: editor.element });
       // The module's summary tells what can be typed.
       editor.element.addEventListener("focusin", () => select("module", this.#name));

@@ -5,7 +5,8 @@
 /**
  * @typedef {{ name: string, help: string }} Declared
  * @typedef {Declared & { kind: "jack", signal: Signal, default: string | null }} Jack
- * @typedef {Declared & { kind: "text", shape: string }} Text
+ * @typedef {{ usage: string, help: string }} Word
+ * @typedef {Declared & { kind: "text", shape: string, vocabulary?: Word[] }} Text
  * @typedef {Declared & { signal: Signal }} Output
  * @typedef {Jack | Knob | Switch | Text} Control
  */
