@@ -140,3 +140,30 @@ fn a_level_line_keeps_its_thickness_when_the_reference_is_a_cable() {
     let found: Vec<f32> = edges(&clip.frame(0).column(100)).into_iter().map(f32::round).collect();
     assert_eq!(found, [60.0, 64.0, 180.0, 184.0]);
 }
+
+#[test]
+fn a_cable_throws_each_switch_only_in_the_vertical_interval() {
+    let keys = "h_shape = 'line'\nv_shape = 'line'\nh_reference = 'center'\nv_reference = 'center'";
+    let switches = [
+        ("h_shape", ["plane", "line"]),
+        ("v_shape", ["plane", "line"]),
+        ("h_edge", ["dual", "single"]),
+        ("v_edge", ["dual", "single"]),
+    ];
+    for (switch, positions) in switches {
+        let set = |to: &str| {
+            position("xor", keys)
+                .set("down.frequency=23")
+                .set(&format!("p.{switch}={to}"))
+                .fields(8)
+                .render()
+        };
+        let (thrown, by_hand) = (set("down.square"), positions.map(set));
+        for (number, field) in thrown.fields().enumerate() {
+            // The picture begins 22 lines into a field of 262.5.
+            let cycles = 23.0 * (number as f32 + 22.0 / 262.5) / NTSC.field_rate();
+            let expected = by_hand[usize::from(cycles.fract() < 0.5)].field(number);
+            assert!(field.levels() == expected.levels(), "{switch} in field {number}");
+        }
+    }
+}

@@ -3,6 +3,7 @@
 //! On each axis a comparator holds a voltage against a reference that follows the scan, which
 //! divides the picture into two planes. A monostable fired by that edge makes a line instead, and
 //! gates combine the two axes. Voltages that move with the scan bend the edges into contours.
+//! The switches act in the vertical interval, so that none tears a field.
 
 use crate::modules::kit::*;
 
@@ -14,7 +15,6 @@ const MOST_LINES: usize = 4;
 pub struct Position {
     h: Axis,
     v: Axis,
-    shape_is_cabled: bool,
     and: OutputPair,
     or: OutputPair,
     xor: OutputPair,
@@ -29,6 +29,9 @@ struct Axis {
     line: Toggle,
     width: Knob,
     single_edge: Toggle,
+    /// The switches as the vertical interval left them.
+    is_line: bool,
+    is_single: bool,
 }
 
 /// The horizontal monostable, along one line.
@@ -42,7 +45,8 @@ pub struct Monostable {
 
 impl Module for Position {
     const TYPE: &str = "position";
-    const SUMMARY: &str = "Turns two voltages into planes, lines and a point.";
+    const SUMMARY: &str =
+        "Turns two voltages into planes, lines and a point. Its switches act between fields.";
     type Memory = Monostable;
 
     fn new(panel: &mut Panel) -> Self {
@@ -56,7 +60,6 @@ impl Module for Position {
         Self {
             h: Axis::new(panel, 'h', x, h_width),
             v: Axis::new(panel, 'v', y, v_width),
-            shape_is_cabled: false,
             and: panel.output_pair("and", "High where both are. Line AND line is a point."),
             or: panel.output_pair("or", "High where either is."),
             xor: panel.output_pair("xor", "High where only one is."),
@@ -70,8 +73,9 @@ impl Module for Position {
         setup.needs.reads_under_span = true;
         self.h.has_cable = setup.is_cabled(self.h.reference);
         self.v.has_cable = setup.is_cabled(self.v.reference);
-        self.shape_is_cabled = setup.is_cabled(self.h.line);
         for axis in [&self.h, &self.v] {
+            setup.read(axis.line, Reading::PerField);
+            setup.read(axis.single_edge, Reading::PerField);
             if axis.has_cable {
                 setup.read(axis.reference, Reading::Stored);
             }
@@ -79,6 +83,13 @@ impl Module for Position {
         // A level line begins where the plane was different a line or more above.
         if setup.may_be(self.v.line, 1) {
             setup.read(self.v.place, Reading::Stored);
+        }
+    }
+
+    fn begin_field(&mut self, field: &FieldIo, _: &mut Monostable) {
+        for axis in [&mut self.h, &mut self.v] {
+            (axis.is_line, axis.is_single) =
+                (field.is_on(axis.line), field.is_on(axis.single_edge));
         }
     }
 
@@ -121,17 +132,10 @@ impl Position {
         let ramp = Scaled { wire: index, scale: step, offset: left * step };
         self.h.excess(io, ramp, 0, excess);
 
-        let as_line = io.read(self.h.line);
-        if as_line.is(0.0) && !self.shape_is_cabled {
+        if !self.h.is_line {
             return self.h.compare(io, excess, 0.0, 0, out).wire();
         }
-        // The monostable keeps running while a cable switches between plane and line.
-        let line = self.fire(io, excess.wire(), monostable, io.spare());
-        if as_line.is(1.0) {
-            return line;
-        }
-        let plane = self.h.compare(io, excess, 0.0, 0, out).wire();
-        compute!(out, |as_line, plane, line| as_line.blend(plane, line))
+        self.fire(io, excess.wire(), monostable, out)
     }
 
     /// Draws a pulse from each edge of the plane.
@@ -150,12 +154,12 @@ impl Position {
             };
         }
         let samples_per_microsecond = io.span.raster.standard.width as f32 / WIDTH_MICROSECONDS;
-        let (width, single_edge) = (io.read(self.h.width), io.read(self.h.single_edge));
+        let width = io.read(self.h.width);
         out.set(0.0);
         let mut end = monostable.remaining;
         edge::pulse(out, 0.0, end);
         for crossing in edge::crossings(excess, io.span.len, 0.0, &mut monostable.last_excess) {
-            if crossing.rising || single_edge.sample(crossing.index) < 0.5 {
+            if crossing.rising || !self.h.is_single {
                 let start = crossing.index as f32 + 0.5 - crossing.early;
                 let stop = start + width.sample(crossing.index) * samples_per_microsecond;
                 edge::pulse(out, start.max(end), stop);
@@ -168,14 +172,14 @@ impl Position {
 
     #[inline(always)]
     fn vertical<'a, S: Simd>(&self, io: &Io<'a, S>, out: Out<'a, S>) -> Wire<'a, S> {
-        let (excess, as_line) = (io.spare(), io.read(self.v.line));
-        let plane = self.plane_above(io, 0, if as_line.is(0.0) { out } else { io.spare() }, excess);
-        if as_line.is(0.0) {
+        let excess = io.spare();
+        let plane = self.plane_above(io, 0, if self.v.is_line { io.spare() } else { out }, excess);
+        if !self.v.is_line {
             return plane.wire();
         }
 
         // The pulse is on if the plane turned on within the last `width` lines.
-        let (width, single_edge) = (io.read(self.v.width), io.read(self.v.single_edge));
+        let width = io.read(self.v.width);
         let lines = if width.is_flat() { width.sample(0).ceil() as usize } else { MOST_LINES };
         let (mut above, mut on, mut off) = ([plane; MOST_LINES], plane.on, plane.off);
         for (up, above) in above.iter_mut().enumerate().take(lines) {
@@ -189,18 +193,15 @@ impl Position {
             let mut after = plane.wire_in(turned);
             for (up, above) in above.iter().enumerate().take(lines) {
                 let before = above.wire_in(turned);
-                compute!([out] in turned, |line, before, after, width, single_edge| {
-                    let fired = single_edge.blend((after - before).abs(), (after - before).max(0.0));
+                compute!([out] in turned, |line, before, after, width| {
+                    let change = after - before;
+                    let fired = if self.v.is_single { change.max(0.0) } else { change.abs() };
                     [(line + fired * (width - up as f32).clamp(0.0, 1.0)).min(1.0)]
                 });
                 after = before;
             }
         }
-        if as_line.is(1.0) {
-            return line;
-        }
-        let plane = plane.wire();
-        compute!(out, |as_line, plane, line| as_line.blend(plane, line))
+        line
     }
 
     /// The vertical plane as it was some lines up in this field.
@@ -247,6 +248,8 @@ impl Axis {
                 &["dual", "single"],
                 "Draws a line at both edges of a region, or only where it begins.",
             ),
+            is_line: false,
+            is_single: false,
         }
     }
 
