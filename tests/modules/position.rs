@@ -167,3 +167,77 @@ fn a_cable_throws_each_switch_only_in_the_vertical_interval() {
         }
     }
 }
+
+/// One axis's line, on one of the outputs of a reference.
+fn turned(axis: &str, output: &str, degrees: f32, keys: &str) -> Render {
+    Render::of(&format!(
+        "out.in = 'p.{axis}'\nr = {{ type = 'reference', rotation = {degrees} }}\n[p]\ntype = 'position'\n\
+         {axis}_reference = 'r.{output}'\n{axis}_shape = 'line'\n{keys}"
+    ))
+}
+
+/// The width in rows of the lines that cross a way from the centre, `degrees` clockwise of right.
+/// It is their area in a strip along that way, from `from` to `to` heights, over the strip's breadth.
+fn width_across(clip: &Clip, degrees: f32, [from, to]: [f32; 2]) -> f32 {
+    let (format, (sine, cosine)) = (clip.format, degrees.to_radians().sin_cos());
+    let (rows, mut lit) = (format.height as f32, 0.0);
+    for (at, level) in clip.frame(0).levels().into_iter().enumerate() {
+        let [x, y] = format.on_screen(at % format.width, at / format.width);
+        let (along, aside) = (x * cosine + y * sine, y * cosine - x * sine);
+        if (from..to).contains(&along) {
+            lit += level * (rows * (0.05 - aside.abs()) + 0.5).clamp(0.0, 1.0);
+        }
+    }
+    lit * format.aspect() / format.width as f32 / 0.1
+}
+
+/// Each axis, the way that its reference rises, a setting of its width, and that in rows.
+fn widths(format: Format) -> [(&'static str, f32, &'static str, f32); 3] {
+    let microsecond = 13.5 / 720.0 * format.aspect() * format.height as f32;
+    let line = format.fields_per_frame() as f32;
+    [
+        ("h", 0.0, "", 0.5 * microsecond),
+        ("h", 0.0, "h_width = 4", 4.0 * microsecond),
+        ("v", 90.0, "", 3.0 * line),
+    ]
+}
+
+#[test]
+fn a_turned_line_keeps_its_width_at_every_angle() {
+    let all = [0.0, 3.0, 30.0, 45.0, 70.0, 88.0, 90.0, 93.0, 135.0, 180.0, 250.0, 270.0, -20.0];
+    for (format, angles) in [(NTSC, &all[..]), (HD, &all[4..7]), (PROGRESSIVE, &all[4..7])] {
+        for (axis, rises, keys, rows) in widths(format) {
+            for &degrees in angles {
+                let clip = turned(axis, axis, degrees, keys).format(format).render();
+                assert_near(width_across(&clip, degrees + rises, [-0.3, 0.3]), rows, 0.03 * rows);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_turned_band_has_two_lines_or_with_a_single_edge_the_one_that_the_scan_meets_first() {
+    for (axis, rises, keys, rows) in widths(NTSC) {
+        for (degrees, is_reversed) in
+            [(40.0, false), (90.0, false), (120.0, true), (270.0, true), (300.0, false)]
+        {
+            for (edge, second) in [("dual", rows), ("single", 0.0)] {
+                let keys = format!("{keys}\n{axis}_edge = '{edge}'");
+                let clip = turned(axis, &format!("{axis}_triangle"), degrees, &keys).render();
+                let way = degrees + rises + if is_reversed { 180.0 } else { 0.0 };
+                assert_near(width_across(&clip, way, [-0.45, 0.0]), rows, 0.03 * rows);
+                assert_near(width_across(&clip, way, [0.0, 0.45]), second, 0.03 * rows);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_line_on_the_radius_is_a_ring_of_even_width() {
+    for (axis, _, keys, rows) in widths(NTSC).into_iter().step_by(2) {
+        let clip = turned(axis, "radius", 0.0, keys).render();
+        for degrees in (0..360).step_by(30) {
+            assert_near(width_across(&clip, degrees as f32, [0.0, 0.45]), rows, 0.05 * rows);
+        }
+    }
+}

@@ -5,6 +5,9 @@
 //! gates combine the two axes. Voltages that move with the scan bend the edges into contours.
 //! The switches act in the vertical interval, so that none tears a field.
 
+mod turned;
+
+use self::turned::{Grid, Turned};
 use crate::modules::kit::*;
 
 /// The time that NTSC takes over the picture's width. Line widths are in proportion elsewhere.
@@ -15,6 +18,7 @@ const MOST_LINES: usize = 4;
 pub struct Position {
     h: Axis,
     v: Axis,
+    grid: Grid,
     and: OutputPair,
     or: OutputPair,
     xor: OutputPair,
@@ -60,6 +64,7 @@ impl Module for Position {
         Self {
             h: Axis::new(panel, 'h', x, h_width),
             v: Axis::new(panel, 'v', y, v_width),
+            grid: Grid::default(),
             and: panel.output_pair("and", "High where both are. Line AND line is a point."),
             or: panel.output_pair("or", "High where either is."),
             xor: panel.output_pair("xor", "High where only one is."),
@@ -84,6 +89,11 @@ impl Module for Position {
         if setup.may_be(self.v.line, 1) {
             setup.read(self.v.place, Reading::Stored);
         }
+        // So does an upright one, once it is turned.
+        if self.h.has_cable && setup.may_be(self.h.line, 1) {
+            setup.read(self.h.place, Reading::Stored);
+        }
+        self.grid = Grid::new(setup.standard);
     }
 
     fn begin_field(&mut self, field: &FieldIo, _: &mut Monostable) {
@@ -135,18 +145,14 @@ impl Position {
         if !self.h.is_line {
             return self.h.compare(io, excess, 0.0, 0, out).wire();
         }
-        self.fire(io, excess.wire(), monostable, out)
+        self.fire(io, excess.wire(), monostable, out);
+        let microsecond = width / WIDTH_MICROSECONDS * self.grid.pitch[0];
+        self.h.widen(io, self.grid, [1.0, 0.0], microsecond, out)
     }
 
     /// Draws a pulse from each edge of the plane.
     #[inline(always)]
-    fn fire<'a, S: Simd>(
-        &self,
-        io: &Io<'a, S>,
-        excess: Wire<S>,
-        monostable: &mut Monostable,
-        out: Out<'a, S>,
-    ) -> Wire<'a, S> {
+    fn fire<S: Simd>(&self, io: &Io<S>, excess: Wire<S>, monostable: &mut Monostable, out: Out<S>) {
         if io.span.has_left_edge() {
             *monostable = Monostable {
                 remaining: 0.0,
@@ -167,7 +173,6 @@ impl Position {
             }
         }
         monostable.remaining = (end - io.span.len as f32).max(0.0);
-        out.wire()
     }
 
     #[inline(always)]
@@ -186,14 +191,14 @@ impl Position {
             *above = self.plane_above(io, up + 1, io.spare(), excess);
             (on, off) = (on & above.on, off & above.off);
         }
-        let (mut line, turned) = (out.set(0.0), out.blocks() - on - off);
-        if !turned.is_empty() {
+        out.set(0.0);
+        let changed = out.blocks() - on - off;
+        if !changed.is_empty() {
             out.set_in(out.blocks(), 0.0);
-            line = out.wire();
-            let mut after = plane.wire_in(turned);
+            let (line, mut after) = (out.wire(), plane.wire_in(changed));
             for (up, above) in above.iter().enumerate().take(lines) {
-                let before = above.wire_in(turned);
-                compute!([out] in turned, |line, before, after, width| {
+                let before = above.wire_in(changed);
+                compute!([out] in changed, |line, before, after, width| {
                     let change = after - before;
                     let fired = if self.v.is_single { change.max(0.0) } else { change.abs() };
                     [(line + fired * (width - up as f32).clamp(0.0, 1.0)).min(1.0)]
@@ -201,7 +206,7 @@ impl Position {
                 after = before;
             }
         }
-        line
+        self.v.widen(io, self.grid, [0.0, 1.0], self.grid.pitch[1], out)
     }
 
     /// The vertical plane as it was some lines up in this field.
@@ -251,6 +256,25 @@ impl Axis {
             is_line: false,
             is_single: false,
         }
+    }
+
+    /// Gives the line in `out` its full width wherever a cable has turned it.
+    #[inline(always)]
+    fn widen<'a, S: Simd>(
+        &self,
+        io: &Io<S>,
+        grid: Grid,
+        axis: [f32; 2],
+        width_unit: f32,
+        out: Out<'a, S>,
+    ) -> Wire<'a, S> {
+        if self.has_cable && io.span.is_active() {
+            let (reference, place) = (io.stored(self.reference).y, io.stored(self.place).y);
+            let turned =
+                Turned { reference, place, axis, single_edge: self.is_single, width_unit, grid };
+            turned.widen(io, (self.reference, self.place), io.read(self.width), out);
+        }
+        out.wire()
     }
 
     /// How far the reference is past the voltage. `ramp` runs from −1 to 1 across the picture.
