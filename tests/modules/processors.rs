@@ -30,11 +30,36 @@ fn the_inverters_and_the_attenuator() {
 
 #[test]
 fn the_waveshaper_makes_a_five_volt_sine_of_a_two_volt_ramp() {
-    let sine = |along: f32| 2.5 - 2.5 * (TAU * along.clamp(0.0, 1.0)).cos();
+    // A second wave begins at 2 V, and dies away between 2.3 V and 2.4 V.
+    let fade = |along: f32| ((1.2 - along) * 20.0).clamp(0.0, 1.0);
+    let sine = |along: f32| (2.5 - 2.5 * (TAU * along.max(0.0)).cos()) * fade(along);
     let keys = "type = 'waveshaper', in = 'x.ramp'";
     assert_transfer(keys, "m", |x| sine(x / 2.0));
     assert_transfer(&format!("{keys}, gain = 0.4"), "m", |x| sine(x / 5.0));
     assert_transfer(&format!("{keys}, cut = 2"), "m", |x| (sine(x / 2.0) - 2.0).max(0.0));
+}
+
+#[test]
+fn either_self_patched_ramp_cut_to_two_volts_makes_a_clean_sine() {
+    // Through `start` the ramp is 5 V long instead of 4 V.
+    for (jack, gain, hertz) in [("in", 0.5, 100.0), ("start", 0.4, 80.0)] {
+        let patch = format!(
+            "r = {{ type = 'positive_ramp', {jack} = 'r.p1', rate = 100 }}\n\
+             w = {{ type = 'waveshaper', in = 'r', gain = {gain} }}\n\
+             quiet = {{ type = 'attenuator', in = 'w', level = 0.4 }}\naudio.left = 'quiet'\nout.in = 0"
+        );
+        let [wave, _] = Render::of(&patch).fields(60).listen();
+        let harmonic = |n: usize| {
+            let turns = (0..).map(|at| TAU * (at * n * hertz as usize % 48_000) as f32 / 48_000.0);
+            let parts = wave.0[12_000..36_000].iter().zip(turns);
+            let (x, y) = parts.fold((0.0, 0.0), |(x, y), (level, angle)| {
+                (x + level * angle.cos(), y + level * angle.sin())
+            });
+            f32::hypot(x, y)
+        };
+        let distortion = (2..=20).map(harmonic).fold(0.0, f32::hypot) / harmonic(1);
+        assert!(distortion < 0.003, "{distortion} through {jack}");
+    }
 }
 
 #[test]

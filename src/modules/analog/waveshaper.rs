@@ -4,6 +4,9 @@ use crate::modules::kit::*;
 
 /// The ramp that makes one whole wave.
 const INPUT_VOLTS: f32 = 2.0;
+/// A self-patched positive ramp starts at +0.5 V, so when it is cut to one wave it runs from 0.25 V to
+/// 2.25 V. A second wave begins in order to finish that one, and dies away between these voltages.
+const FADE_VOLTS: [f32; 2] = [2.3, 2.4];
 const OUTPUT_VOLTS: f32 = 5.0;
 /// How far from the middle of the wave its peak can move. It never quite reaches the end.
 const LEAN: f32 = 0.48;
@@ -23,8 +26,16 @@ impl Module for Waveshaper {
 
     fn new(panel: &mut Panel) -> Self {
         Self {
-            input: panel.voltage("in", "From 0 V to +2 V, after `gain`, makes one wave."),
-            gain: panel.knob("gain", 0.0..=1.0, 1.0, "Attenuates `in`. Use 0.4 for a 5 V ramp."),
+            input: panel.voltage(
+                "in",
+                "A rise of 2 V after `gain`, starting between 0 V and +0.25 V, makes one wave.",
+            ),
+            gain: panel.knob(
+                "gain",
+                0.0..=1.0,
+                1.0,
+                "Attenuates `in`. Use 0.5 for a 4 V ramp, and 0.4 for a 5 V ramp.",
+            ),
             shape: panel.knob(
                 "shape",
                 -1.0..=1.0,
@@ -42,7 +53,10 @@ impl Module for Waveshaper {
         let (input, gain) = (io.read(self.input), io.read(self.gain));
         let (shape, cut) = (io.read(self.shape), io.read(self.cut));
         compute!(io.out(self.out), |input, gain, shape, cut| {
-            let wave = hump(input.volts() * gain * INPUT_VOLTS.recip(), shape);
+            let volts = input.volts() * gain;
+            let along = volts * INPUT_VOLTS.recip();
+            let fade = ((FADE_VOLTS[1] - volts) * (FADE_VOLTS[1] - FADE_VOLTS[0]).recip()).unit();
+            let wave = hump(along.above(1.0).select(along - 1.0, along), shape) * fade;
             (wave * OUTPUT_VOLTS - cut.volts()).max(0.0).level()
         });
     }
