@@ -162,6 +162,62 @@ fn vertical_drive_on_the_clock_locks_bars_of_successive_channels() {
     }
 }
 
+/// Checks the middle of each line of each field against a clock that starts at vertical drive.
+/// `channel_after` is given the whole cycles since then.
+#[track_caller]
+pub fn assert_bars(clip: &Clip, hertz: f32, channel_after: impl Fn(usize) -> usize) {
+    // A line lasts 858 samples at 13.5 MHz. The picture is 22 lines after drive, and then 21.5.
+    let cycles_per_line = hertz * 858.0 / 13.5e6;
+    for (number, field) in clip.fields().enumerate() {
+        let top = if number % 2 == 0 { 22.0 } else { 21.5 } + (138.0 + 360.5) / 858.0;
+        for (line, level) in field.column(360).into_iter().enumerate() {
+            let cycles = (top + line as f32) * cycles_per_line;
+            if (0.01..0.99).contains(&cycles.fract()) {
+                let expected = channel_after(cycles as usize);
+                assert_eq!(channel(level), expected, "{hertz} Hz, field {number}, line {line}");
+            }
+        }
+    }
+}
+
+#[test]
+fn locked_bars_stand_still_at_any_rate_and_for_any_length_of_sequence() {
+    for hertz in [125.0, 333.0, 600.0, 640.0, 2500.0, 41_000.0] {
+        for length in [2, 3, 4, 7] {
+            let take = counting(&hertz.to_string(), 0).set("o.sync=sync.v").fields(6);
+            let clip = take.set(&format!("s.channel={}", length - 1)).render();
+            assert_bars(&clip, hertz, |cycles| cycles / 2 % length);
+        }
+    }
+    for format in [PAL, HD, PROGRESSIVE] {
+        let clip = counting("640", 0).set("o.sync=sync.v").format(format).fields(6).render();
+        let shown: Vec<_> = clip.fields().map(|field| bands(&field.column(360))).collect();
+        assert!(shown[0].len() > 4 && shown.iter().all(|field| *field == shown[0]), "{shown:?}");
+    }
+}
+
+#[test]
+fn locked_bars_keep_their_channels_while_the_rate_moves() {
+    let others = oscillator("slow", "0.1")
+        + &oscillator("o", "{ knob = 500, cv = 'slow.sine', amount = 0.2 }, sync = 'sync.v'");
+    let keys = "mode = 'sequence'\nchannel = 7\ncount = 'o.square'\nsync_mode = 0";
+    for field in sequencer(keys, &others).fields(40).render().fields() {
+        assert_eq!(bands(&field.column(360))[..4], [0, 1, 2, 3]);
+    }
+}
+
+#[test]
+fn a_free_clock_rolls_its_bars_and_a_slow_sequence_runs_on_under_vertical_drive() {
+    let rolling = counting("610", 0).fields(8).render();
+    for (number, field) in rolling.fields().enumerate().skip(2) {
+        let cycles = 610.0 * (number as f32 + 142.5 / 262.5) / NTSC.field_rate();
+        assert_eq!(channel(field.centre()[0]), cycles as usize / 2 % 8);
+    }
+    // Drive cuts each cycle short, so the clock rises once a field.
+    let slow = counting("40", 0).set("o.sync=sync.v").fields(8);
+    assert_eq!(whole_fields(&slow), [0, 0, 1, 1, 2, 2, 3, 3]);
+}
+
 #[test]
 fn the_bias_knobs_move_the_clocks_past_their_thresholds() {
     let run = |bias| whole_fields(&counting("1000", 2).set(bias).fields(4));

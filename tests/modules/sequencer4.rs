@@ -1,6 +1,6 @@
 //! The four channel sequencer.
 
-use crate::sequencer::{bands, whole_fields};
+use crate::sequencer::{assert_bars, bands, whole_fields};
 use crate::support::*;
 
 /// Channel N shows a gray of N tenths. The oscillator `o` rises just before every third field.
@@ -96,6 +96,21 @@ fn a_rate_across_the_picture_gives_even_bars_in_any_standard() {
             for (index, bar) in levels.chunks(levels.len() / 4).enumerate() {
                 assert_near(mean(bar), (index + 1) as f32 / 10.0, CODE);
             }
+        }
+    }
+}
+
+#[test]
+fn vertical_drive_on_an_external_clock_locks_its_bars() {
+    for hertz in [330.0, 600.0, 1700.0] {
+        for (keys, rises, steps) in
+            [("", 1, 4), ("steps = 3", 1, 3), ("divide = true\ndivider = 2", 4, 4)]
+        {
+            let take =
+                sequencer(&format!("clock = 'ext'\next = 'o.square'\nsync_seq = false\n{keys}"));
+            let clip =
+                take.set(&format!("o.frequency={hertz}")).set("o.sync=sync.v").fields(6).render();
+            assert_bars(&clip, hertz, |cycles| 1 + cycles / rises % steps);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The picture modules of the Experimental Television Center.
 
 pub mod amplifier;
+mod bar_lock;
 pub mod bars;
 pub mod buffer;
 pub mod color_kill;

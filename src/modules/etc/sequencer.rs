@@ -9,7 +9,10 @@
 //! | 1    | `count` is sampled at sync, and so beats with it | latched at sync     |
 //! | 2    | a step that is due waits for sync                | nothing waits       |
 //! | 3    | every sync is a step                             | latched at sync     |
+//!
+//! In mode 0 a fast count makes bars, which [`BarLock`] holds still if the count is locked.
 
+use super::bar_lock::BarLock;
 use super::switch::{self, Pulse, Sum, Switch};
 use crate::modules::kit::*;
 
@@ -18,6 +21,9 @@ const CHANNELS: usize = 8;
 /// Positions of `mode`.
 const SEQUENCE: usize = 1;
 const BINARY: usize = 2;
+
+/// The count is halved once.
+const HALVINGS: usize = 1;
 
 /// The wires that carry pulses.
 const COUNT: usize = 0;
@@ -58,6 +64,7 @@ pub struct Logic {
     /// In sync mode 2, whether a step is waiting.
     due: u8,
     started: u8,
+    bars: BarLock,
 }
 
 impl Module for Sequencer {
@@ -235,8 +242,13 @@ impl Sequencer {
                 ..Logic::zeroed()
             };
         }
-        let mut switch = Switch::new(io, logic.channel as usize, watched);
+        logic.bars.begin_span(io.span, HALVINGS);
+        let may_lock = counts && sync_mode == 0;
+        let mut switch = Switch::new(io, self.shown(io, logic, may_lock, 0), watched);
         for pulse in switch::pulses(io.span, clocks, &mut logic.last_clocks) {
+            if may_lock && pulse.wire == COUNT {
+                logic.bars.count(io.span, pulse.place);
+            }
             if counts {
                 let count_is_low = clocks[COUNT].sample(pulse.index) <= level::GROUND;
                 if logic.steps(pulse, sync_mode, count_is_low) {
@@ -246,9 +258,18 @@ impl Sequencer {
             } else if pulse.wire == SYNC {
                 logic.channel = self.chosen(io, pulse.index);
             }
-            switch.throw(logic.channel as usize, pulse.place);
+            switch.throw(self.shown(io, logic, may_lock, pulse.index), pulse.place);
         }
         switch.finish()
+    }
+
+    /// The channel that is on at one sample.
+    #[inline(always)]
+    fn shown<S: Simd>(&self, io: &Io<S>, logic: &Logic, may_lock: bool, index: usize) -> usize {
+        match logic.bars.steps(HALVINGS) {
+            Some(steps) if may_lock => (steps % (self.chosen(io, index) + 1)) as usize,
+            _ => logic.channel as usize,
+        }
     }
 
     #[inline(always)]

@@ -1,8 +1,9 @@
 //! The four channel sequencer: pictures in turn, on vertical drive, its own ramp or a cable.
 //!
 //! A clock pulse goes through a chain of halvers to a counter. The switch follows the counter at
-//! once, or only at vertical drive.
+//! once, or only at vertical drive. Bars from a cable stand still if [`BarLock`] finds it locked.
 
+use super::bar_lock::BarLock;
 use super::switch::{self, Sum, Switch};
 use crate::modules::kit::*;
 
@@ -44,9 +45,10 @@ pub struct Counter {
     last_levels: [f32; 3],
     /// Clock pulses since the last step.
     pulses: u32,
-    count: u16,
-    shown: u16,
-    started: u32,
+    bars: BarLock,
+    count: u8,
+    shown: u8,
+    started: u16,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -157,6 +159,7 @@ impl Sequencer4 {
         let switch = Switch::new(io, counter.shown.into(), watched);
         let mut run = Run { module: self, io, counter, switch, index: 0 };
         run.lock_to_picture();
+        run.lock_to_cable();
         for pulse in pulses {
             run.ramp_until(pulse.index);
             run.take(pulse.wire, pulse.place);
@@ -206,6 +209,33 @@ impl<S: Simd> Run<'_, '_, S> {
     }
 
     #[inline(always)]
+    fn lock_to_cable(&mut self) {
+        let halvings = self.halvings(Clock::Cable);
+        self.counter.bars.begin_span(self.io.span, halvings);
+        if self.io.span.clocks() == 0.0 && self.locked_channel().is_some() {
+            self.follow(0.0);
+        }
+    }
+
+    /// The channel that a locked clock on the cable has reached since vertical drive.
+    #[inline(always)]
+    fn locked_channel(&self) -> Option<u8> {
+        let steps = self.counter.bars.steps(self.halvings(Clock::Cable))?;
+        (self.clock() == Some(Clock::Cable)).then_some((steps % self.steps() as u32) as u8)
+    }
+
+    #[inline(always)]
+    fn halvings(&self, source: Clock) -> usize {
+        let divided = source == Clock::VerticalDrive || self.is_on(self.module.divide);
+        if divided { self.io.position(self.module.divider) } else { 0 }
+    }
+
+    #[inline(always)]
+    fn steps(&self) -> usize {
+        self.io.position(self.module.steps) + 2
+    }
+
+    #[inline(always)]
     fn ramp_until(&mut self, end: usize) {
         let (span, rate) = (self.io.span, self.io.read(self.module.rate));
         let scale = self.module.lock.cycles_per_sample(span);
@@ -234,7 +264,10 @@ impl<S: Simd> Run<'_, '_, S> {
     fn take(&mut self, wire: usize, place: f32) {
         match wire {
             STEP if self.clock().is_none() => self.advance(),
-            EXT => self.count(Clock::Cable),
+            EXT => {
+                self.counter.bars.count(self.io.span, place);
+                self.count(Clock::Cable);
+            }
             SYNC => {
                 self.count(Clock::VerticalDrive);
                 if self.is_on(self.module.sync_osc) && self.clock() == Some(Clock::Ramp) {
@@ -253,10 +286,8 @@ impl<S: Simd> Run<'_, '_, S> {
         if self.clock() != Some(source) {
             return;
         }
-        let divided = source == Clock::VerticalDrive || self.is_on(self.module.divide);
-        let halvings = if divided { self.io.position(self.module.divider) } else { 0 };
         self.counter.pulses += 1;
-        if self.counter.pulses >= 1 << halvings {
+        if self.counter.pulses >= 1 << self.halvings(source) {
             self.counter.pulses = 0;
             self.advance();
         }
@@ -264,7 +295,7 @@ impl<S: Simd> Run<'_, '_, S> {
 
     #[inline(always)]
     fn advance(&mut self) {
-        let (steps, next) = (self.io.position(self.module.steps) + 2, self.counter.count + 1);
+        let (steps, next) = (self.steps(), self.counter.count + 1);
         self.counter.count = if usize::from(next) < steps { next } else { 0 };
     }
 
@@ -277,7 +308,7 @@ impl<S: Simd> Run<'_, '_, S> {
     #[inline(always)]
     fn follow(&mut self, place: f32) {
         if !self.is_on(self.module.sync_seq) {
-            self.counter.shown = self.counter.count;
+            self.counter.shown = self.locked_channel().unwrap_or(self.counter.count);
         }
         self.switch.throw(self.counter.shown.into(), place);
     }
