@@ -222,3 +222,38 @@ fn level_lines_can_be_chopped_and_kept_to_one_field() {
 fn with_both_derivatives_off_the_picture_is_gated_through() {
     assert!(outliner("out", "horizontal = 'off'\nvertical = 'off'", &card()) == card());
 }
+
+#[test]
+fn a_chopped_outline_holds_colour_in_every_standard() {
+    // A closed frame shows a leak, which the cartograph would stop if it reached the border.
+    let shapes = [
+        "shape = { type = 'position', h_reference = 'center', v_reference = 'center' }",
+        "shape = { type = 'position', h_reference = 'center', v_reference = 'center', y = 0.004 }",
+        "shape = { type = 'position', h_reference = 'r.h_triangle', v_reference = 'r.v_triangle' }",
+        "shape = { type = 'comparator', in = 'r.radius' }",
+    ];
+    for format in [NTSC, PAL, PROGRESSIVE, HD] {
+        // Correction breaks a slanting outline, chopped or not.
+        let corrected = [(shapes[0], ", correction = true")];
+        for (shape, keys) in shapes.map(|shape| (shape, "")).into_iter().chain(corrected) {
+            let patch = format!(
+                "out.in = 'c'\n{shape}\nr = {{ type = 'reference', rotation = 1 }}\n\
+                 picture = {{ type = 'logic', in1 = 'shape' }}\n\
+                 o = {{ type = 'outliner', in = 'picture', chop = true{keys} }}\n\
+                 frame = {{ type = 'position', h_reference = 'center', v_reference = 'center', x = 0.9, y = 0.9 }}\n\
+                 both = {{ type = 'logic', in1 = 'o', in2 = 'frame.and_inv' }}\n\
+                 pen = {{ type = 'oscillator', frequency = 1, phase = -0.09 }}\n\
+                 c = {{ type = 'cartograph', in = 'both.or', store = true, auto = true, down = 'pen.square' }}"
+            );
+            let clip = Render::of(&patch).format(format).fields(14).render();
+            let frame = clip.frame(clip.frames.len() - 1);
+            assert_near(frame.centre()[0], 0.5, 0.01);
+            assert_eq!(
+                frame.y(format.width / 2, format.height / 10),
+                0.0,
+                "{} {shape}{keys}",
+                format.name
+            );
+        }
+    }
+}

@@ -20,11 +20,11 @@ pub struct Window([f32; MARGIN + SPAN + MARGIN]);
 impl Window {
     pub const BLACK: Self = Self([0.0; _]);
 
-    /// Takes an active span.
+    /// Takes an active span, and reads so many lines above it.
     #[inline(always)]
-    pub fn fill<S: Simd>(&mut self, io: &Io<S>, picture: Stored) {
+    pub fn fill<S: Simd>(&mut self, io: &Io<S>, picture: Stored, lines_up: usize) {
         let (width, column) = (io.span.raster.standard.width, io.span.column());
-        let line = io.span.picture_line() * width;
+        let line = io.span.picture_line().saturating_sub(lines_up) * width;
         let (first, end) = (column.saturating_sub(MARGIN), width.min(column + SPAN + MARGIN));
         let (before, rest) = self.0.split_at_mut(MARGIN + first - column);
         let (within, after) = rest.split_at_mut(end - first);

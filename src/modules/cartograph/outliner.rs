@@ -95,7 +95,11 @@ impl Module for Outliner {
                 4.0,
                 "The thickest level line that is corrected.",
             ),
-            chop: panel.toggle("chop", false, "Chops the level lines into dots, at 2.8 MHz."),
+            chop: panel.toggle(
+                "chop",
+                false,
+                "Chops the level lines into two staggered lines of dots, at 2.8 MHz.",
+            ),
             field: panel.selector(
                 "field",
                 &["both", "odd", "even"],
@@ -147,7 +151,7 @@ impl Module for Outliner {
             *line = Line { charge: picture.sample(0), ..Line::zeroed() };
         }
         let mut window = Window::BLACK;
-        window.fill(io, io.stored(self.input).y);
+        window.fill(io, io.stored(self.input).y, 0);
         let across = self.differentiate(io, &window, line);
         compute!(h_out, |across| (across * 5.0).level());
         compute!(v_out, |picture, above| ((picture - above) * 5.0).level());
@@ -155,7 +159,7 @@ impl Module for Outliner {
         if io.position(self.horizontal) == OFF && io.position(self.vertical) == OFF {
             out.copy(picture);
         } else {
-            let (hld, vld) = (self.hld(io, across, line), self.vld(io, &window));
+            let (hld, vld) = (self.hld(io, across, line), self.vld(io, &mut window));
             compute!(out, |hld, vld| hld.max(vld));
             self.blank(io, out);
         }
@@ -229,39 +233,60 @@ impl Outliner {
 
     /// The vertical logical derivative, which is the level part of the outline.
     #[inline(always)]
-    fn vld<'a, S: Simd>(&self, io: &Io<'a, S>, window: &Window) -> Wire<'a, S> {
-        let (out, excess, threshold) = (io.spare(), io.spare(), io.read(self.threshold));
+    fn vld<'a, S: Simd>(&self, io: &Io<'a, S>, window: &mut Window) -> Wire<'a, S> {
+        let (out, scratch) = (io.spare(), io.spare());
         let (field, is_odd) = (io.position(self.field), io.span.raster.number.is_multiple_of(2));
         if field == 1 && !is_odd || field == 2 && is_odd {
             return out.set(0.0);
         }
-        let [up, down] = sides(io.position(self.vertical));
-        let (here, above) = (io.read(self.input), io.read_above(self.input, 1));
+        let (vld, chop) = (self.level_edges(io, window, 0, [out, scratch]), io.read(self.chop));
+        if chop.is(0.0) {
+            return vld;
+        }
+
+        // Lines take the two phases by turns, so that each stops the holes in the one above. A sharp
+        // edge is on one line only, and so is held for a second.
+        window.fill(io, io.stored(self.input).y, 1);
+        let held = self.level_edges(io, window, 1, [io.spare(), scratch]);
+        let (index, cycles) = (io.index(), CHOP / self.samples_per_nanosecond);
+        let first = io.span.x() as f32 * cycles + (io.span.picture_line() % 2) as f32 * 0.5;
+        compute!(scratch, |index| ((index + 0.5) * cycles + first).triangle());
+        let dots = edge::compare(io.spare(), scratch, 0.0);
+        compute!(out, |vld, held, dots, chop| chop.blend(vld, vld.max(held) * dots))
+    }
+
+    /// The level edges so many lines up, which is the line that `window` must hold.
+    #[inline(always)]
+    fn level_edges<'a, S: Simd>(
+        &self,
+        io: &Io<S>,
+        window: &Window,
+        lines_up: usize,
+        [out, excess]: [Out<'a, S>; 2],
+    ) -> Wire<'a, S> {
+        let ([up, down], threshold) = (sides(io.position(self.vertical)), io.read(self.threshold));
+        let (here, above) =
+            (io.read_above(self.input, lines_up), io.read_above(self.input, lines_up + 1));
         compute!([excess], knobs(threshold), |here, above| {
             [((here - above) * up).max((here - above) * down) - threshold]
         });
-        let mut vld = edge::compare(out, excess, 0.0);
-
-        let correction = io.read(self.correction);
-        if !correction.is(0.0) {
-            let doubled = self.doubled(io, window, excess);
-            vld = compute!(out, |vld, doubled, correction| vld * (1.0 - doubled * correction));
+        let (edges, correction) = (edge::compare(out, excess, 0.0), io.read(self.correction));
+        if correction.is(0.0) {
+            return edges;
         }
-        let chop = io.read(self.chop);
-        if !chop.is(0.0) {
-            // Lines take the two phases by turns, so that the dots leave no hole.
-            let (index, cycles) = (io.index(), CHOP / self.samples_per_nanosecond);
-            let first = io.span.x() as f32 * cycles + (io.span.picture_line() % 2) as f32 * 0.5;
-            compute!(excess, |index| ((index + 0.5) * cycles + first).triangle());
-            let dots = edge::compare(io.spare(), excess, 0.0);
-            vld = compute!(out, |vld, dots, chop| vld * chop.blend(1.0, dots));
-        }
-        vld
+        let doubled = self.doubled(io, window, lines_up, excess);
+        compute!(out, |edges, doubled, correction| edges * (1.0 - doubled * correction))
     }
 
     /// Where a level edge would only double a line that is drawn already.
     #[inline(always)]
-    fn doubled<'a, S: Simd>(&self, io: &Io<S>, window: &Window, out: Out<'a, S>) -> Wire<'a, S> {
+    fn doubled<'a, S: Simd>(
+        &self,
+        io: &Io<S>,
+        window: &Window,
+        lines_up: usize,
+        out: Out<'a, S>,
+    ) -> Wire<'a, S> {
         let (threshold, gap_lines) = (io.read(self.threshold), io.read(self.gap_lines));
         let mut doubled = out.set(0.0);
 
@@ -278,10 +303,10 @@ impl Outliner {
         // Just below another edge. Each pass looks at two lines.
         let [up, down] = sides(io.position(self.vertical));
         let most = gap_lines.flat().map_or(MOST_GAP_LINES, |gap| gap.ceil() as usize);
-        let mut low = io.read_above(self.input, 1);
+        let mut low = io.read_above(self.input, lines_up + 1);
         for lines in (0..most).step_by(2) {
-            let (middle, high) =
-                (io.read_above(self.input, lines + 2), io.read_above(self.input, lines + 3));
+            let middle = io.read_above(self.input, lines_up + lines + 2);
+            let high = io.read_above(self.input, lines_up + lines + 3);
             doubled = compute!(out, |doubled, low, middle, high, threshold, gap_lines| {
                 let (near, far, left) = (low - middle, middle - high, gap_lines - lines as f32);
                 let far = (far * up).max(far * down).above(threshold).select(left - 1.0, 0.0);
