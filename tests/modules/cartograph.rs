@@ -16,14 +16,22 @@ fn cartograph(keys: &str, script: &str, fields: u32) -> Render {
 }
 
 /// Stores a drawing, touches the pen to a column and a row, and waits for the colour.
-fn colored(drawing: &Clip, (x, row): (usize, usize), keys: &str) -> Clip {
+fn colored(drawing: &Clip, pen: (usize, usize), keys: &str) -> Clip {
+    colored_within(drawing, pen, keys, 24)
+}
+
+fn colored_within(drawing: &Clip, (x, row): (usize, usize), keys: &str, fields: usize) -> Clip {
     // An input that has ended holds only one field, so the drawing must outlast the gate.
     let drawing = &Clip { frames: vec![drawing.frames[0].clone(); 2], ..*drawing };
     let Format { width, height, .. } = drawing.format;
     let [x, y] =
         [(x, width), (row, height)].map(|(at, size)| (at as f32 + 0.5) * 2.0 / size as f32 - 1.0);
     let keys = format!("store = true\nauto = true\nx = {x}\ny = {y}\ndown = 's.a'\n{keys}");
-    cartograph(&keys, "a2 = 5", 4).format(drawing.format).input("a", drawing).fields(24).render()
+    cartograph(&keys, "a2 = 5", 4)
+        .format(drawing.format)
+        .input("a", drawing)
+        .fields(fields)
+        .render()
 }
 
 fn last_frame(clip: &Clip) -> View<'_> {
@@ -112,11 +120,13 @@ fn nested_outlines_fill_without_bleeding_even_through_gaps_of_two_samples() {
 
 #[test]
 fn the_gap_knob_says_how_wide_a_gap_holds() {
+    // Colour bleeds from an open outline to a closed one around it.
     let drawing = Clip::gray(|x, row| {
-        f32::from(ring(x, row) == 50 && !(x > 360 && (240..243).contains(&row)))
+        let is_gap = x > 360 && (240..243).contains(&row);
+        f32::from(ring(x, row) == 50 && !is_gap || ring(x, row) == 238)
     });
-    assert!(is_orange(last_frame(&colored(&drawing, (360, 240), "")), 5, 5));
-    assert!(!is_orange(last_frame(&colored(&drawing, (360, 240), "gap = 3")), 5, 5));
+    assert!(is_orange(last_frame(&colored(&drawing, (360, 240), "")), 130, 5));
+    assert!(!is_orange(last_frame(&colored(&drawing, (360, 240), "gap = 3")), 130, 5));
     // Nor does colour slip between the samples of the thinnest diagonal.
     let diamond = Clip::gray(|x, row| f32::from(x.abs_diff(360) + row.abs_diff(240) == 90));
     for keys in ["", "gap = 0"] {
@@ -244,4 +254,83 @@ fn only_the_monitor_shows_where_the_pen_is() {
     assert_eq!(edges(&monitor.frame(0).line(0)), [539.0, 541.0]);
     assert_eq!(edges(&monitor.frame(0).column(0)), [119.0, 121.0]);
     assert_eq!(mean(&take.render().frame(0).levels()), 0.0);
+}
+
+/// A frame that is white wherever `is_line` says, given a place on the screen in heights.
+fn drawn(format: Format, is_line: impl Fn(f32, f32) -> bool) -> Clip {
+    Clip::draw(format, 2, |_, x, row| {
+        let [across, down] = format.on_screen(x, row);
+        [f32::from(is_line(across, down)), 0.0, 0.0]
+    })
+}
+
+/// `expected` says whether a place on the screen is coloured, or nothing if it is too near to call.
+#[track_caller]
+fn assert_colored(clip: &Clip, expected: impl Fn(f32, f32) -> Option<bool>) {
+    let Format { width, height, name, .. } = clip.format;
+    for (x, row) in (0..height).flat_map(|row| (0..width).map(move |x| (x, row))) {
+        let [across, down] = clip.format.on_screen(x, row);
+        if let Some(expected) = expected(across, down) {
+            let is_colored = (0.3..0.7).contains(&last_frame(clip).y(x, row));
+            assert_eq!(is_colored, expected, "{x}, {row} in {name}");
+        }
+    }
+}
+
+fn on_circle(x: f32, y: f32, radius: f32) -> bool {
+    (x.hypot(y) - radius).abs() < 0.004
+}
+
+/// Whether a place is within an opening, given as its bearing and its size in degrees.
+fn in_opening(x: f32, y: f32, (bearing, size): (f32, f32)) -> bool {
+    ((y.atan2(x).to_degrees() - bearing + 180.0).rem_euclid(360.0) - 180.0).abs() < size / 2.0
+}
+
+#[test]
+fn an_open_ring_is_coloured_inside_and_not_outside() {
+    let cases: [(_, &[_], _); 7] = [
+        (NTSC, &[(0.0, 2.0)], (360, 240)),
+        (NTSC, &[(90.0, 10.0)], (228, 240)),
+        (NTSC, &[(40.0, 60.0)], (300, 200)),
+        (NTSC, &[(0.0, 15.0), (130.0, 15.0), (270.0, 15.0)], (400, 300)),
+        (PAL, &[(200.0, 20.0)], (360, 288)),
+        (PROGRESSIVE, &[(300.0, 20.0)], (640, 360)),
+        (HD, &[(0.0, 6.0)], (960, 540)),
+    ];
+    for (format, openings, pen) in cases {
+        let is_open = |x, y, more: f32| {
+            openings.iter().any(|&(at, size)| in_opening(x, y, (at, size + more)))
+        };
+        let drawing = drawn(format, |x, y| on_circle(x, y, 0.25) && !is_open(x, y, 0.0));
+        let clip = colored_within(&drawing, pen, "", if format == HD { 40 } else { 24 });
+        assert_colored(&clip, |x, y| {
+            // The colour ends somewhere in the mouth of an opening.
+            let unsure = if is_open(x, y, 12.0) { 0.18..0.28 } else { 0.242..0.256 };
+            (!unsure.contains(&x.hypot(y))).then_some(x.hypot(y) < 0.25)
+        });
+    }
+}
+
+#[test]
+fn a_pen_that_no_outline_surrounds_colours_all_that_it_can_reach() {
+    let check = |pen, is_line: &dyn Fn(f32, f32) -> bool, is_reached: &dyn Fn(f32, f32) -> bool| {
+        let clip = colored(&drawn(NTSC, is_line), pen, "");
+        assert_colored(&clip, |x, y| {
+            let near = [(0.0, 0.0), (0.004, 0.0), (-0.004, 0.0), (0.0, 0.004), (0.0, -0.004)];
+            near.iter().all(|(right, down)| !is_line(x + right, y + down)).then(|| is_reached(x, y))
+        });
+    };
+    // Beside an open ring's mouth, and within half a ring.
+    check((520, 240), &|x, y| on_circle(x, y, 0.25) && !in_opening(x, y, (0.0, 20.0)), &|_, _| {
+        true
+    });
+    check((330, 240), &|x, y| on_circle(x, y, 0.25) && x < 0.0, &|_, _| true);
+    // Among four closed rings.
+    let from_ring = |x: f32, y: f32| (x.abs() - 0.22).hypot(y.abs() - 0.22);
+    check((360, 240), &|x, y| on_circle(from_ring(x, y), 0.0, 0.15), &|x, y| {
+        from_ring(x, y) > 0.15
+    });
+    // In a ring that the border cuts, and in a corner.
+    check((360, 100), &|x, y| on_circle(x, y + 0.28, 0.25), &|x, y| x.hypot(y + 0.28) < 0.25);
+    check((20, 20), &|x, y| (x + y + 0.6).abs() < 0.005, &|x, y| x + y < -0.6);
 }

@@ -1,11 +1,14 @@
-//! A bit for each sample of a frame, the leftmost lowest.
+//! A bit for each sample of a frame, or each cell of a coarser grid, the leftmost lowest.
 
-use crate::signal::{Standard, resident};
+use std::ops::Range;
+
+use crate::signal::resident;
 
 pub const BITS: usize = u64::BITS as usize;
 
 /// Each row ends with at least one spare bit, which is clear until [`Bitmap::fence`].
 pub struct Bitmap {
+    pub size: [usize; 2],
     pub row_words: usize,
     pub words: Vec<u64>,
     /// The spare bits of a row's last word.
@@ -13,17 +16,73 @@ pub struct Bitmap {
 }
 
 impl Bitmap {
-    pub fn words(standard: &Standard) -> usize {
-        (standard.width / BITS + 1) * standard.height
+    pub fn words([width, height]: [usize; 2]) -> usize {
+        (width / BITS + 1) * height
     }
 
-    pub fn new(standard: &Standard) -> Self {
-        let words = resident(Self::words(standard), 0);
-        Self {
-            row_words: words.len() / standard.height,
-            words,
-            spare: !0 << (standard.width % BITS),
-        }
+    pub fn new(size @ [width, height]: [usize; 2]) -> Self {
+        let words = resident(Self::words(size), 0);
+        Self { size, row_words: words.len() / height, words, spare: !0 << (width % BITS) }
+    }
+
+    /// The word that has a column and a row, and its bit there.
+    pub fn locate(&self, [column, row]: [usize; 2]) -> (usize, u64) {
+        (row * self.row_words + column / BITS, 1 << (column % BITS))
+    }
+
+    pub fn has(&self, place: [usize; 2]) -> bool {
+        let (word, bit) = self.locate(place);
+        self.words[word] & bit != 0
+    }
+
+    pub fn set(&mut self, place: [usize; 2]) {
+        let (word, bit) = self.locate(place);
+        self.words[word] |= bit;
+    }
+
+    /// The columns and the rows that are within `reach` of a place.
+    pub fn around(&self, place: [usize; 2], reach: usize) -> [Range<usize>; 2] {
+        [0, 1].map(|n| place[n].saturating_sub(reach)..self.size[n].min(place[n] + reach + 1))
+    }
+
+    /// What one pass over it costs, where flooding a word costs 1.
+    pub fn effort(&self) -> usize {
+        self.words.len() / 4
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.words.iter().all(|&word| word == 0)
+    }
+
+    pub fn count(&self) -> u32 {
+        self.words.iter().map(|word| word.count_ones()).sum()
+    }
+
+    /// How many bits are set in both.
+    pub fn overlap(&self, other: &Self) -> u32 {
+        self.words.iter().zip(&other.words).map(|(one, other)| (one & other).count_ones()).sum()
+    }
+
+    pub fn copy(&mut self, other: &Self) {
+        self.words.copy_from_slice(&other.words);
+    }
+
+    /// Clears the bits that are set in `other`.
+    pub fn remove(&mut self, other: &Self) {
+        self.words.iter_mut().zip(&other.words).for_each(|(word, other)| *word &= !other);
+    }
+
+    /// Every place on the four sides.
+    pub fn border(&self) -> impl Iterator<Item = [usize; 2]> + use<> {
+        let [width, height] = self.size;
+        let level = (0..width).flat_map(move |column| [[column, 0], [column, height - 1]]);
+        level.chain((0..height).flat_map(move |row| [[0, row], [width - 1, row]]))
+    }
+
+    pub fn touches_border(&self) -> bool {
+        let [width, height] = self.size;
+        [0, height - 1].iter().any(|&row| self.row(row).iter().any(|&word| word != 0))
+            || (0..height).any(|row| self.has([0, row]) || self.has([width - 1, row]))
     }
 
     pub fn row(&self, row: usize) -> &[u64] {
@@ -49,6 +108,10 @@ impl Bitmap {
     /// Sets the spare bits.
     pub fn fence(&mut self) {
         self.words.chunks_mut(self.row_words).for_each(|row| row[row.len() - 1] |= self.spare);
+    }
+
+    pub fn unfence(&mut self) {
+        self.words.chunks_mut(self.row_words).for_each(|row| row[row.len() - 1] &= !self.spare);
     }
 
     /// Sets the four neighbours of every bit that is set, or with `diagonally` all eight.

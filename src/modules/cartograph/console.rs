@@ -111,7 +111,7 @@ impl Module for Cartograph {
                 "gap",
                 0.0..=8.0,
                 2.0,
-                "The widest gap in an outline that holds colour in. An odd one is rounded up.",
+                "The widest gap in an outline that always holds colour in. An odd one is rounded up.",
             ),
             shades: PRIMARIES.map(|name| panel.knob(name, 0.0..=1.0, 0.5, "The shade that the pen writes.")),
             selects: PRIMARIES.map(|name| {

@@ -6,6 +6,8 @@ mod differentiator;
 mod disc;
 mod easel;
 mod fill;
+mod flood;
 pub mod outliner;
 mod pen;
+mod room;
 mod trail;
