@@ -312,6 +312,16 @@ fn an_open_ring_is_coloured_inside_and_not_outside() {
 }
 
 #[test]
+fn the_pen_may_be_anywhere_in_a_small_open_ring() {
+    let drawing = drawn(NTSC, |x, y| on_circle(x, y, 0.05) && !in_opening(x, y, (0.0, 30.0)));
+    for pen in [(338, 240), (344, 226), (360, 221), (375, 254), (345, 254)] {
+        assert_colored(&colored(&drawing, pen, ""), |x, y| {
+            (!(0.03..0.07).contains(&x.hypot(y))).then_some(x.hypot(y) < 0.05)
+        });
+    }
+}
+
+#[test]
 fn a_pen_that_no_outline_surrounds_colours_all_that_it_can_reach() {
     let check = |pen, is_line: &dyn Fn(f32, f32) -> bool, is_reached: &dyn Fn(f32, f32) -> bool| {
         let clip = colored(&drawn(NTSC, is_line), pen, "");

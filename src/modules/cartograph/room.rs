@@ -159,9 +159,10 @@ impl Room {
         (effort, None)
     }
 
-    /// The nearest cell that the thickening has left clear, and that cannot be on its far side.
+    /// The nearest cell that the thickening has left clear. It is looked for only so far, lest it be
+    /// beyond the outline.
     fn back_away(&self, thickness: usize) -> Option<[usize; 2]> {
-        let [columns, rows] = self.thick.around(self.middle, LONGEST_STEP.min(thickness));
+        let [columns, rows] = self.thick.around(self.middle, LONGEST_STEP.min(2 * thickness));
         let cells = rows.flat_map(|row| columns.clone().map(move |column| [column, row]));
         cells.filter(|&cell| !self.thick.has(cell)).min_by_key(|&[column, row]| {
             column.abs_diff(self.middle[0]).pow(2) + row.abs_diff(self.middle[1]).pow(2)
