@@ -81,6 +81,21 @@ fn every_patch_shows_a_picture() {
     }
 }
 
+#[test]
+fn the_camera_pieces_look_the_same_in_a_bright_room_as_in_a_dim_one() {
+    let pieces = ["colorize", "banknote", "internal-key", "external-key", "noisy-key", "quantize"];
+    for name in pieces {
+        let text =
+            std::fs::read_to_string(project(&format!("config/patches/{name}.toml"))).unwrap();
+        let [dim, bright] = [0.05, 0.6].map(|black| {
+            let room = Clip::gray(|x, row| black + 0.35 * (x + row) as f32 / 1200.0);
+            Render::of(&text).input("a", &room).fields(120).render().frame(59).levels()
+        });
+        let differences = Vec::from_iter(dim.iter().zip(&bright).map(|(a, b)| (a - b).abs()));
+        assert!(spread(&bright) > 0.3 && mean(&differences) < 0.01, "{name}");
+    }
+}
+
 /// The replay of a take, which is read a frame at a time, and stopped once enough has been seen.
 struct Replay {
     child: Child,

@@ -6,7 +6,7 @@ use serde_json::Value;
 use super::print;
 use crate::fault::{Fault, Result};
 use crate::modules;
-use crate::modules::kit::{Control, ControlKind, Dial, ModuleType};
+use crate::modules::kit::{Control, ControlKind, Dial, ModuleType, Word};
 use crate::patch::describe::{declaration, signal_name};
 
 const PREFACE: &str = "\
@@ -88,13 +88,30 @@ fn rows(kind: &ModuleType) -> impl Iterator<Item = [String; 4]> {
     controls.chain(outputs)
 }
 
+/// The names that its formulas may use, if it has any.
+fn vocabulary(kind: &ModuleType) -> Vec<Word> {
+    let words = kind.controls.iter().find_map(|control| match control.kind {
+        ControlKind::Text { vocabulary, .. } => vocabulary,
+        _ => None,
+    });
+    words.map_or_else(Vec::new, |words| words())
+}
+
+/// A heading and some lines, or nothing if there are no lines.
+fn section(heading: &str, lines: impl Iterator<Item = String>) -> String {
+    let lines: String = lines.collect();
+    if lines.is_empty() { lines } else { heading.to_owned() + &lines }
+}
+
 fn as_text(kind: &ModuleType) -> String {
     let width = rows(kind).map(|[name, ..]| name.len()).max().unwrap_or_default();
     let row = |[name, values, default, help]: [String; 4]| {
         let values = if default.is_empty() { values } else { format!("{values} = {default}") };
         format!("  {name:<width$}  {values:<30}  {help}\n")
     };
-    format!("{}: {}\n\n{}", kind.name, kind.summary, rows(kind).map(row).collect::<String>())
+    let word = |Word { usage, help }| format!("  {usage:<26}  {help}\n");
+    section(&format!("{}: {}\n\n", kind.name, kind.summary), rows(kind).map(row))
+        + &section("\nIn a formula:\n", vocabulary(kind).into_iter().map(word))
 }
 
 fn as_markdown(kind: &ModuleType) -> String {
@@ -102,10 +119,8 @@ fn as_markdown(kind: &ModuleType) -> String {
         format!("| `{name}` | {values} | {default} | {help} |\n")
     };
     let header = "| Name | Values | Default | What it does |\n| --- | --- | --- | --- |\n";
-    format!(
-        "\n## {}\n\n{}\n\n{header}{}",
-        kind.name,
-        kind.summary,
-        rows(kind).map(row).collect::<String>()
-    )
+    let word = |Word { usage, help }| format!("| `{usage}` | {help} |\n");
+    let words = vocabulary(kind).into_iter().map(word);
+    section(&format!("\n## {}\n\n{}\n\n{header}", kind.name, kind.summary), rows(kind).map(row))
+        + &section("\n| In [a formula](formulas.md) | Meaning |\n| --- | --- |\n", words)
 }

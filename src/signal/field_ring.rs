@@ -1,11 +1,14 @@
 //! Seconds of video in 8-bit 4:2:2, from which each sample of a span may take a field of its own.
 
-use super::blocks::BLOCK;
+use super::blocks::{BLOCK, Blocks};
 use super::simd::{Level, Simd};
 use super::wire::{Out, Picture, SPAN, Wire, compute};
 use super::{Field, Parallel, Parity, PixelFormat, Raster, Span, Standard, Stored, pixels};
 
 const FORMAT: PixelFormat = PixelFormat::Uyvy;
+
+/// Two samples: Cb, the left Y, Cr and the right Y.
+type Pair = [u8; 4];
 
 /// The lines that a worker packs at a time.
 const BAND_LINES: usize = 16;
@@ -85,15 +88,7 @@ impl FieldRing {
         if let Some(age) = ages.flat() {
             between(self.lines(span, age as usize), pairs);
         } else {
-            let all = pairs.len();
-            for (block, vectors) in out.y.blocks().vectors::<S>() {
-                let mut own = [0; BLOCK];
-                for (at, lane) in vectors.zip((0..).step_by(S::F32_LANES)) {
-                    ages.at(at).store_indices(self.known - 1, &mut own[lane..]);
-                }
-                let first = block * BLOCK / 2;
-                self.gather(span, &own, first, &mut pairs[first..all.min(first + BLOCK / 2)]);
-            }
+            self.gather(span, ages, pairs);
         }
         let mut planes = [[0.0; SPAN]; 3];
         let picture = planes.each_mut().map(|plane| &mut plane[..2 * pairs.len()]);
@@ -104,26 +99,40 @@ impl FieldRing {
         }
     }
 
-    /// Fetches one block, which begins at the span's pair `first`. The two samples of a pair each
-    /// bring their own luma, and share their chroma.
+    /// The two samples of a pair each bring their own luma, and share their chroma.
     #[inline(always)]
-    fn gather(&self, span: &Span, ages: &[u32; BLOCK], first: usize, pairs: &mut [[u8; 4]]) {
-        if *ages == [ages[0]; BLOCK] {
-            return between(self.lines(span, ages[0] as usize).map(|line| &line[first..]), pairs);
-        }
-        for ((pair, ages), at) in pairs.iter_mut().zip(ages.as_chunks::<2>().0).zip(first..) {
-            let [left, right] = ages.map(|age| {
-                let [above, below] = self.lines(span, age as usize);
-                mean(u32::from_le_bytes(above[at]), u32::from_le_bytes(below[at]))
-            });
-            *pair = (mean(left, right) & 0x00ff_00ff | left & 0xff00 | right & 0xff00_0000)
-                .to_le_bytes();
+    fn gather<S: Simd>(&self, span: &Span, ages: Wire<S>, pairs: &mut [Pair]) {
+        // Finding a field's lines costs more than reading them, so the last few are remembered.
+        let mut found = [(u32::MAX, [&[][..]; 2]); 64];
+        let mut lines = |age: u32| {
+            let slot = &mut found[age as usize % 64];
+            if slot.0 != age {
+                *slot = (age, self.lines(span, age as usize));
+            }
+            slot.1
+        };
+        let blocks = Blocks::covering(span.len).vectors::<S>();
+        for ((block, vectors), pairs) in blocks.zip(pairs.chunks_mut(BLOCK / 2)) {
+            let (first, mut own) = (block * BLOCK / 2, [0; BLOCK]);
+            for (at, lane) in vectors.zip((0..).step_by(S::F32_LANES)) {
+                ages.at(at).store_indices(self.known - 1, &mut own[lane..]);
+            }
+            if own == [own[0]; BLOCK] {
+                let [above, below] = lines(own[0]);
+                between([&above[first..], &below[first..]], pairs);
+                continue;
+            }
+            for ((pair, ages), at) in pairs.iter_mut().zip(own.as_chunks::<2>().0).zip(first..) {
+                let ([above, below], [over, under]) = (lines(ages[0]), lines(ages[1]));
+                let (left, right) = (mean(above[at], below[at]), mean(over[at], under[at]));
+                let [cb, _, cr, _] = mean(left, right);
+                *pair = [cb, left[1], cr, right[3]];
+            }
         }
     }
 
     /// The lines above and below a span's row in one field, from the span's column on.
-    #[inline(always)]
-    fn lines(&self, span: &Span, age: usize) -> [&[[u8; 4]]; 2] {
+    fn lines(&self, span: &Span, age: usize) -> [&[Pair]; 2] {
         let field = &self.fields[age.min(self.known - 1)];
         let lines = field.parity.lines_around(span.picture_row(), field.height());
         lines.map(|line| &field.line(line).as_chunks().0[span.column() / 2..])
@@ -131,14 +140,15 @@ impl FieldRing {
 }
 
 #[inline(always)]
-fn between([above, below]: [&[[u8; 4]]; 2], pairs: &mut [[u8; 4]]) {
+fn between([above, below]: [&[Pair]; 2], pairs: &mut [Pair]) {
     for ((pair, &above), &below) in pairs.iter_mut().zip(above).zip(below) {
-        *pair = mean(u32::from_le_bytes(above), u32::from_le_bytes(below)).to_le_bytes();
+        *pair = mean(above, below);
     }
 }
 
-/// Of each of four bytes, with no carry between them.
+/// Of all four bytes at once, with no carry between them.
 #[inline(always)]
-fn mean(a: u32, b: u32) -> u32 {
-    (a | b) - (((a ^ b) & 0xfefe_fefe) >> 1)
+fn mean(a: Pair, b: Pair) -> Pair {
+    let (a, b) = (u32::from_le_bytes(a), u32::from_le_bytes(b));
+    ((a | b) - (((a ^ b) & 0xfefe_fefe) >> 1)).to_le_bytes()
 }

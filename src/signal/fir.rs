@@ -94,6 +94,8 @@ impl Line {
     }
 }
 
+/// The sum of vectors that begin `stride` apart, each times its tap.
+///
 /// Even and odd taps are summed apart, so that the processor has two sums to work on at once.
 #[inline(always)]
 fn weighted<S: Simd>(simd: S, taps: &[f32], samples: &[f32], stride: usize) -> Lanes<S> {

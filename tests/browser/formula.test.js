@@ -48,15 +48,18 @@ test("the formula's editor", async (t) => {
     await studio.expect("f.luma", "abs(x *y)");
   });
 
-  await t.test("colour takes the place of gray only when asked, and Undo brings that back", async () => {
-    await user.press("colour", panel);
-    await user.find("f.red").fill("1");
-    await reason.waitFor();
-    await studio.expect("f.luma", "abs(x *y)");
-    await user.press("Use this in place of luma", panel);
-    await user.sees("Program", [0.5, 0.5, [255, 0, 0]]);
-    await studio.command({ command: "undo" });
-    await user.find("f.luma").waitFor();
-    assert.equal(await user.find("f.luma").inputValue(), "abs(x *y)");
-  });
+  await t.test(
+    "colour takes the place of gray only when asked, and Undo brings that back",
+    async () => {
+      await user.press("colour", panel);
+      await user.find("f.red").fill("1");
+      await reason.waitFor();
+      await studio.expect("f.luma", "abs(x *y)");
+      await user.press("Use this in place of luma", panel);
+      await user.sees("Program", [0.5, 0.5, [255, 0, 0]]);
+      await studio.command({ command: "undo" });
+      await user.find("f.luma").waitFor();
+      assert.equal(await user.find("f.luma").inputValue(), "abs(x *y)");
+    },
+  );
 });

@@ -85,7 +85,7 @@ fn each_file_is_still_known_for_what_it_is() {
 fn the_patch_renders_as_it_did() {
     let folder = fixtures();
     let render = "render patch.toml --in a=picture.mkv";
-    folder.succeed(&format!("{render} --fields 8 --out program.y4m"));
+    folder.succeed(&format!("{render} --fields 8 --out program.y4m?depth=10"));
     // The output amplifier turns every field by −10°, and the Paik/Abe colorizer one by 40° before that.
     let mut expected = released(&folder, "patch.mkv", NTSC);
     for field in 0..8 {

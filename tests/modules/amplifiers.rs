@@ -55,7 +55,8 @@ fn the_output_pedestal_is_the_blackest_level_and_white_is_limited() {
 
 #[test]
 fn positive_phase_turns_cb_toward_cr() {
-    assert_color(through("out.phase = 90"), [0.3, 0.2, 0.1]);
+    // V is 1.23 Cr, and U is 0.872 Cb.
+    assert_color(through("out.phase = 90"), [0.3, 0.2 * 1.23 / 0.872, 0.1 * 0.872 / 1.23]);
     assert_color(through("out = { phase = -180, chroma = 0.5 }"), [0.3, -0.05, 0.1]);
 }
 

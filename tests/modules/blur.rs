@@ -5,6 +5,7 @@ use crate::support::*;
 
 /// The share of a Gaussian that lies below so many deviations, by adding it up.
 fn normal(deviations: f32) -> f32 {
+    let deviations = deviations.min(10.0);
     let density = |step: i32| (-(deviations - (step as f32 + 0.5) * 0.01).powi(2) / 2.0).exp();
     (0..3000).map(density).sum::<f32>() * 0.01 / std::f32::consts::TAU.sqrt()
 }

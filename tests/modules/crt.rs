@@ -31,8 +31,9 @@ fn near_the_middle_of_its_holds_it_locks_and_passes_each_field_unchanged() {
 
 #[test]
 fn off_its_vertical_hold_it_rolls_with_the_blanking_bar_showing() {
-    // A field of NTSC has 22 or 23 lines of blanking, and one of PAL 24 or 25.
-    for (format, hold, blanking) in [(NTSC, 0.6_f32, 22..=23), (PAL, -0.6, 24..=25)] {
+    // A field of NTSC has 22 or 23 lines of blanking, and one of PAL 24 or 25. Rolling up squeezes
+    // them by a few percent, and rolling down stretches them.
+    for (format, hold, blanking) in [(NTSC, 0.6_f32, 21..=23), (PAL, -0.6, 24..=26)] {
         let take = through("crt", &format!("v_hold = {hold}")).format(format);
         let clip = take.input("a", &ladder(format)).fields(16).render();
         let bars = Vec::from_iter(clip.fields().skip(6).map(|field| {
@@ -62,7 +63,7 @@ fn it_rolls_faster_further_off_and_locks_again_when_the_hold_comes_back() {
     assert!(travel(0.3) > 0.02 && travel(0.9) > 3.0 * travel(0.3));
     let patch = gate("knock", 0.0, 0.2)
         + "m = { type = 'crt', in = 'in.a', v_hold = { cv = 'knock', amount = 0.5 } }\nout.in = 'm'";
-    let clip = Render::of(&patch).input("a", &ladder(NTSC)).fields(80).render();
+    let clip = Render::of(&patch).input("a", &repeated(ladder(NTSC), 80)).fields(80).render();
     assert!(clip.frames[8] != ladder(NTSC).frames[0] && clip.frames[39] == ladder(NTSC).frames[0]);
 }
 

@@ -28,7 +28,8 @@ fn a_ramp_on_time_is_a_slit_scan_and_a_picture_displaces_time_sample_by_sample()
     let ramp = Clip::gray(|x, _| x as f32 / 719.0);
     let speckle = Clip::gray(|x, row| ((x * 7 + row * 3) % 16) as f32 / 15.0);
     for times in [ramp, speckle] {
-        let take = through("delay", "length = 0.5\ntime = 'in.b'").input("b", &times);
+        let take = through("delay", "length = 0.5\ntime = 'in.b'")
+            .input("b", &repeated(times.clone(), 40));
         let clip = take.input("a", &numbered(NTSC, 40)).fields(40).render();
         for (field, line) in [(38, 50), (39, 201)] {
             for x in 0..720 {

@@ -24,10 +24,13 @@ struct At {
     a: f64,
 }
 
+/// A formula, and the same sum in Rust.
+type Case = (&'static str, fn(At) -> f64);
+
 /// The share of some samples of the second frame that are not as expected.
 fn share_wrong(formula: &str, expected: impl Fn(At) -> f64) -> f32 {
     let picture = Clip::gray(|x, row| ((x * 3 + row * 5) % 200) as f32 / 199.0);
-    let clip = gray(formula).input("a", &picture).fields(4).render();
+    let clip = gray(formula).input("a", &repeated(picture.clone(), 4)).fields(4).render();
     let places = (0..720).step_by(7).flat_map(|x| (0..480).step_by(23).map(move |row| (x, row)));
     let is_wrong = |(x, row): (usize, usize)| {
         // The bottom field comes first.
@@ -46,7 +49,7 @@ fn share_wrong(formula: &str, expected: impl Fn(At) -> f64) -> f32 {
 
 #[test]
 fn every_sign_function_and_variable_does_its_sum() {
-    let cases: [(&str, fn(At) -> f64); 21] = [
+    let cases: [Case; 21] = [
         ("(x + 1) / 2", |p| (p.x + 1.0) / 2.0),
         ("0.5 - y * k2 + t + beat * k1", |p| 0.5 + p.y * 0.5 + p.t * 1.5),
         ("1 - 2 * a / 4 - -x ^ 2 * .1", |p| 1.0 - p.a / 2.0 + p.x * p.x * 0.1),
@@ -100,12 +103,13 @@ fn every_sign_function_and_variable_does_its_sum() {
     }
 }
 
+type Operation = fn(f64, f64) -> f64;
 type Sum = Box<dyn Fn(At) -> f64>;
 
 /// A formula of smooth operations, and the same as a function. It shares terms, as `n` does.
 fn random_sum(random: &mut Rng, depth: usize) -> (String, Sum) {
     if depth == 0 {
-        let leaves: [(&str, fn(At) -> f64); 7] = [
+        let leaves: [Case; 7] = [
             ("x", |p| p.x),
             ("y", |p| p.y),
             ("t", |p| p.t),
@@ -117,7 +121,7 @@ fn random_sum(random: &mut Rng, depth: usize) -> (String, Sum) {
         let (text, leaf) = leaves[random.usize(..leaves.len())];
         return (text.to_owned(), Box::new(leaf));
     }
-    let operations: [(&str, fn(f64, f64) -> f64); 8] = [
+    let operations: [(&str, Operation); 8] = [
         ("(P + Q)", |p, q| p + q),
         ("(P - Q)", |p, q| p - q),
         ("(P * Q)", |p, q| p * q),
@@ -196,7 +200,7 @@ fn noise_is_smooth_and_even_and_the_same_along_a_line_as_down_the_picture() {
 #[test]
 fn motion_is_as_smooth_after_a_month_as_at_the_start() {
     let month = 30.0 * 86_400.0;
-    let cases: [(&str, fn(At) -> f64); 4] = [
+    let cases: [Case; 4] = [
         ("0.5 + sin(x * 10 + t * 7) / 2", |p| 0.5 + (p.x * 10.0 + p.t * 7.0).sin() / 2.0),
         ("0.5 + cos((hypot(x, y) - t * k1) * 30 + a) / 2", |p| {
             0.5 + ((p.x.hypot(p.y) - p.t * 0.25) * 30.0 + p.a).cos() / 2.0

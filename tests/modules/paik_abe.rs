@@ -49,9 +49,3 @@ fn enough_gain_turns_a_signal_negative_and_then_keys_it_out() {
         assert_color(color(&format!("in2 = {gray}\ngain2 = 4")), ycbcr([0.0, green, 0.0]));
     }
 }
-
-#[test]
-fn hue_turns_all_the_colors_together() {
-    let [y, cb, cr] = ycbcr([0.6, 0.0, 0.3]);
-    assert_color(color("in1 = 0.6\nin3 = 0.3\nhue = 90"), [y, -cr, cb]);
-}

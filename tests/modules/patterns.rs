@@ -29,6 +29,14 @@ pub fn assert_passes_untouched(kind: &str, keys: &str) {
     }
 }
 
+/// A frame again and again. An input that has ended would hold only its last field.
+pub fn repeated(frame: Clip, fields: usize) -> Clip {
+    Clip {
+        frames: vec![frame.frames[0].clone(); fields / frame.format.fields_per_frame()],
+        ..frame
+    }
+}
+
 /// Each field is one gray, whose 8-bit code counts the fields from 1. Black is none of them.
 pub fn numbered(format: Format, fields: usize) -> Clip {
     Clip::draw(format, fields, |field, _, _| [(field + 1) as f32 / 219.0, 0.0, 0.0])

@@ -119,7 +119,8 @@ fn a_loop_adds_one_turned_copy_each_frame() {
 fn beyond_the_picture_is_black_or_its_copies_repeated_or_mirrored() {
     let level = |across: f32, down: f32| 0.1 + 0.5 * across + 0.3 * down;
     let picture = Clip::gray(|x, row| level((x as f32 + 0.5) / 720.0, (row as f32 + 0.5) / 480.0));
-    let folds: [(&str, fn(f32) -> Option<f32>); 3] = [
+    type Fold = fn(f32) -> Option<f32>;
+    let folds: [(&str, Fold); 3] = [
         ("black", |it| (0.0..1.0).contains(&it).then_some(it)),
         ("wrap", |it| Some(it.rem_euclid(1.0))),
         ("mirror", |it| Some(1.0 - (1.0 - it.rem_euclid(2.0)).abs())),

@@ -6,7 +6,7 @@ use crate::support::*;
 
 /// It records fields 4 to 15.
 fn sampler(keys: &str, more: &str) -> Render {
-    let record = gate("rec", 0.058, 0.258);
+    let record = gate("rec", 0.069, 0.258);
     let patch = format!(
         "{record}{more}[m]\ntype = 'sampler'\nin = 'in.a'\nrecord = 'rec'\n{keys}\n[out]\nin = 'm'"
     );

@@ -19,7 +19,8 @@ pub struct Blur {
 
 impl Module for Blur {
     const TYPE: &str = "blur";
-    const SUMMARY: &str = "Softens a picture or sharpens it. Any radius costs the same.";
+    const SUMMARY: &str =
+        "Softens a picture or sharpens it. A wide blur costs no more than a narrow one.";
     type Memory = ();
 
     fn new(panel: &mut Panel) -> Self {

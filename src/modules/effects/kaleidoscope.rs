@@ -91,30 +91,46 @@ impl Kaleidoscope {
     fn places<'a, S: Simd>(&self, io: &Io<'a, S>) -> [Wire<'a, S>; 2] {
         let (span, standard, index) = (io.span, io.span.raster.standard, io.index());
         let (half_width, half_height) = (standard.width as f32 / 2.0, standard.height as f32 / 2.0);
-        let (left, up) =
-            (span.x() as f32 + 0.5 - half_width, half_height - span.row() as f32 - 0.5);
-        let (sample_width, samples_per_row) = (self.sample_width, self.sample_width.recip());
+        let left = span.x() as f32 + 0.5 - half_width;
+        let (right, up, sine, cosine) = (io.spare(), io.spare(), io.spare(), io.spare());
+        compute!(right, |index| (index + left).abs() * self.sample_width);
+        up.set(half_height - span.row() as f32 - 0.5);
 
-        let (mirrors, zoom, rotate) =
-            (io.read(self.mirrors), io.read(self.zoom), io.read(self.rotate));
+        // The upright mirror has been folded over. Each further fold halves the wedges that are left.
+        let mirrors = io.read(self.mirrors);
         let mirrors = compute!(io.spare(), |mirrors| mirrors.round());
-        let sector = compute!(io.spare(), |mirrors| 1.0 / mirrors);
-        let shrink = compute!(io.spare(), |zoom| 1.0 / zoom);
-        let (turns, radius) = (io.spare(), io.spare());
-        compute!([turns, radius], knobs(mirrors, sector, shrink, rotate), |index| {
-            let right = (index + left) * sample_width;
-            let turns = Lanes::bearing(right, right.all(up));
-            let folded = (turns - (turns * mirrors).round() * sector).abs();
-            [folded - rotate * (1.0 / 360.0), right.mul_add(right, up * up).sqrt() * shrink]
-        });
+        for wedges in [8.0, 4.0, 2.0, 1.0] {
+            compute!([sine, cosine], |mirrors| {
+                let (exists, [sine, cosine]) =
+                    (mirrors.above(wedges), (0.5 * wedges / mirrors).sine_and_cosine());
+                [exists.select(sine, 0.0), exists.select(cosine, 0.0)]
+            });
+            let (sine, cosine, across, above) =
+                (sine.wire(), cosine.wire(), right.wire(), up.wire());
+            if !sine.is(0.0) {
+                compute!([right, up], knobs(sine, cosine), |across, above| {
+                    let twice_beyond =
+                        across.mul_add(cosine + cosine, above * (sine * -2.0)).max(0.0);
+                    [twice_beyond.mul_add(-cosine, across), twice_beyond.mul_add(sine, above)]
+                });
+            }
+        }
 
-        let (across, down, x, y) = (turns, radius, io.read(self.x), io.read(self.y));
-        let (turns, radius) = (turns.wire(), radius.wire());
-        compute!([across, down], knobs(x, y), |turns, radius| {
-            let [sine, cosine] = turns.sine_and_cosine();
+        let (zoom, rotate, x, y) =
+            (io.read(self.zoom), io.read(self.rotate), io.read(self.x), io.read(self.y));
+        compute!([sine, cosine], |rotate, zoom| {
+            let [sine, cosine] = (rotate * (1.0 / 360.0)).sine_and_cosine();
+            [sine / zoom, cosine / zoom]
+        });
+        let (sine, cosine, samples_per_row) =
+            (sine.wire(), cosine.wire(), self.sample_width.recip());
+        let (across, down, right, up) = (right, up, right.wire(), up.wire());
+        compute!([across, down], knobs(sine, cosine, x, y), |right, up| {
             [
-                (radius * sine * samples_per_row + x * half_width).mirrored(half_width),
-                (y * half_height - radius * cosine).mirrored(half_height),
+                (right * cosine - up * sine)
+                    .mul_add(samples_per_row, x * half_width)
+                    .mirrored(half_width),
+                (y * half_height - up.mul_add(cosine, right * sine)).mirrored(half_height),
             ]
         });
         [across.wire(), down.wire()]

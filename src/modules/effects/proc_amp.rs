@@ -107,7 +107,7 @@ impl Module for ProcAmp {
 }
 
 impl ProcAmp {
-    /// Gamma, on each primary as in a camera. What is below black is left as it is.
+    /// Gamma, on each primary as in a camera.
     #[inline(always)]
     fn bend<S: Simd>(&self, io: &Io<S>, out: Picture<Out<S>>) {
         let (gamma, matrix) = (io.read(self.gamma), io.span.raster.standard.matrix());
@@ -116,16 +116,15 @@ impl ProcAmp {
         }
         let (power, Picture { y, cb, cr }) =
             (compute!(io.spare(), |gamma| 1.0 / gamma), out.wires());
+        let scratch = io.spare();
         if out.wires().is_monochrome() {
-            compute!(out.y, |y, power| y.above(0.0).select(y.pow(power), y));
-            return;
+            return raise(out.y, power, scratch);
         }
         let primaries = [io.spare(), io.spare(), io.spare()];
         compute!([primaries[0], primaries[1], primaries[2]], |y, cb, cr| matrix
             .decode([y, cb, cr]));
         for primary in primaries {
-            let level = primary.wire();
-            compute!(primary, |level, power| level.above(0.0).select(level.pow(power), level));
+            raise(primary, power, scratch);
         }
         let (red, green, blue) = (primaries[0].wire(), primaries[1].wire(), primaries[2].wire());
         compute!([out.y, out.cb, out.cr], |red, green, blue| matrix.encode([red, green, blue]));
@@ -145,6 +144,15 @@ impl ProcAmp {
         let (Picture { cb, cr, .. }, sin, cos) = (out.wires(), sin.wire(), cos.wire());
         compute!([out.cb, out.cr], knobs(sin, cos), |cb, cr| turn_hue([cb, cr], [sin, cos]));
     }
+}
+
+/// Raises what has been written to a power, and leaves what is below black. In one loop the two
+/// series would make too long a chain for the processor to overlap.
+#[inline(always)]
+fn raise<S: Simd>(out: Out<S>, power: Wire<S>, scratch: Out<S>) {
+    let level = out.wire();
+    let exponent = compute!(scratch, |level, power| (level.log2() * power).within(120.0));
+    compute!(out, |level, exponent| level.above(0.0).select(exponent.exp2(), level));
 }
 
 impl Margins {

@@ -61,19 +61,10 @@ impl<S: Simd> Lanes<S> {
         (t2 * 0.598_979 + 0.961_470_6).mul_add(t2, 2.885_391_3).mul_add(t, power)
     }
 
-    /// A positive number to a power. The result is kept within 2 to the ±120.
-    #[inline(always)]
-    pub fn pow(self, power: Self) -> Self {
-        (self.log2() * power).within(120.0).exp2()
-    }
-
     /// Folds a place back within ±`half`, as two facing mirrors do.
     #[inline(always)]
     pub fn mirrored(self, half: f32) -> Self {
-        let widths = (self * (0.5 / half)).round();
-        let is_odd = (widths * 0.5 - (widths * 0.5).round()).abs().above(0.25);
-        let within = self - widths * (2.0 * half);
-        is_odd.select(-within, within)
+        (self * (0.25 / half)).triangle() * half
     }
 
     /// Brings a place within ±`half`, as if the two ends were joined.

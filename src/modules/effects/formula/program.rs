@@ -106,23 +106,49 @@ impl Program {
         zero: Wire<'a, S>,
         read: impl Fn(Source) -> Value<'a, S>,
     ) -> [Value<'a, S>; 3] {
-        let (mut scales, mut offsets) = ([0.0; MOST_PLANES], [0.0; MOST_PLANES]);
-        let fetch = |operand, scales: &[f32], offsets: &[f64]| match operand {
-            Operand::Steady(id) => Value::flat(zero, self.numbers[id]),
-            Operand::Source(source) => read(source),
-            Operand::Plane(plane) => Value {
-                wire: io.scratch(scratch, plane).wire(),
-                scale: scales[plane],
-                offset: offsets[plane],
-            },
+        let mut values = Values {
+            io,
+            scratch,
+            zero,
+            read,
+            numbers: &self.numbers,
+            scales: [0.0; _],
+            offsets: [0.0; _],
         };
-        for &Step { operation, operands, plane } in &self.steps {
-            let values = operands.map(|it| fetch(it, &scales, &offsets));
-            let Value { scale, offset, .. } =
-                Value::apply(operation, values, io.scratch(scratch, plane));
-            (scales[plane], offsets[plane]) = (scale, offset);
+        for &Step { operation, operands: [a, b, c], plane } in &self.steps {
+            let operands = [values.get(a), values.get(b), values.get(c)];
+            let value = Value::apply(operation, operands, io.scratch(scratch, plane));
+            (values.scales[plane], values.offsets[plane]) = (value.scale, value.offset);
         }
-        self.results.map(|it| fetch(it, &scales, &offsets))
+        let [red, green, blue] = self.results;
+        [values.get(red), values.get(green), values.get(blue)]
+    }
+}
+
+/// Where the operands of one span are found.
+struct Values<'a, 'b, S: Simd, Read> {
+    io: &'b Io<'a, S>,
+    scratch: Scratch,
+    zero: Wire<'a, S>,
+    read: Read,
+    numbers: &'b [f64],
+    /// Those of the value that each plane holds.
+    scales: [f32; MOST_PLANES],
+    offsets: [f64; MOST_PLANES],
+}
+
+impl<'a, S: Simd, Read: Fn(Source) -> Value<'a, S>> Values<'a, '_, S, Read> {
+    #[inline(always)]
+    fn get(&self, operand: Operand) -> Value<'a, S> {
+        match operand {
+            Operand::Steady(id) => Value::flat(self.zero, self.numbers[id]),
+            Operand::Source(source) => (self.read)(source),
+            Operand::Plane(plane) => Value {
+                wire: self.io.scratch(self.scratch, plane).wire(),
+                scale: self.scales[plane],
+                offset: self.offsets[plane],
+            },
+        }
     }
 }
 

@@ -94,7 +94,7 @@ impl<'a, S: Simd> Value<'a, S> {
             return Self { offset, ..if self.wire.is_flat() { other } else { self } };
         }
         let (a, b) = (self.wire.varying(), other.wire.varying());
-        Self { offset, ..Self::of(compute!(out, |a, b| a.mul_add(self.scale, b * other.scale))) }
+        Self { offset, ..Self::of(compute!(out, |a, b| a * self.scale + b * other.scale)) }
     }
 
     #[inline(always)]
@@ -152,7 +152,7 @@ impl<'a, S: Simd> Value<'a, S> {
 /// A negative number has only whole powers.
 #[inline(always)]
 fn power<S: Simd>(base: Lanes<S>, power: Lanes<S>) -> Lanes<S> {
-    let size = base.abs().pow(power);
+    let size = (base.abs().log2() * power).within(120.0).exp2();
     let of_negative = power
         .equals(power.round())
         .select((power * 0.5).equals((power * 0.5).round()).select(size, -size), f32::NAN);

@@ -15,7 +15,7 @@ const VARIABLES: [Word; 9] = [
     Word { usage: "y", help: "From −1 at the top to 1 at the bottom." },
     Word {
         usage: "aspect",
-        help: "The picture's width over its height. With x * aspect, circles are round.",
+        help: "The picture's width over its height. Multiply x by it, and circles are round.",
     },
     Word { usage: "t", help: "Seconds since the module began." },
     Word { usage: "beat", help: "Beats since the music began." },

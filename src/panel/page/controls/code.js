@@ -3,7 +3,7 @@
 import { el, setChildren } from "../ui/dom.js";
 
 /** A comment, a number, a name, a sign of two characters, or any one character. */
-const TOKEN = /#.*|[\d.]+(?:e[+-]?\d+)?|[\p{L}_][\p{L}\p{N}_.]*|[<>=!]=|&&|\|\||\*\*|[^]/giu;
+const TOKEN = /#.*|[\d.]+(?:e[+-]?\d+)?|[\p{L}_][\p{L}\p{N}_.]*|[<>=!]=|&&|\|\||\*\*|.|\s/giu;
 
 /** How the studio says where a mistake is. Columns count whole characters, from 1. */
 const PLACE = /^(?:line (\d+), )?column (\d+) of the formula/i;

@@ -82,7 +82,11 @@ function formulaRow(target, rivals, answered) {
  */
 function nameList(words, pick) {
   const entries = words.flatMap(({ usage, help }) => [
-    el("dt", {}, button({}, () => pick(usage), usage)),
+    el(
+      "dt",
+      {},
+      button({}, () => pick(usage), usage),
+    ),
     el("dd", {}, help),
   ]);
   return el("details", {}, el("summary", {}, "Names and functions"), el("dl", {}, ...entries));
