@@ -137,11 +137,7 @@ impl Formula {
         match source {
             Source::X => {
                 let step = 2.0 / standard.width as f64;
-                Value {
-                    wire: io.index(),
-                    scale: step as f32,
-                    offset: (io.span.x() + 0.5) * step - 1.0,
-                }
+                Value::scaled(io.index(), step as f32, (io.span.x() + 0.5) * step - 1.0)
             }
             Source::Y => {
                 Value::flat(zero, (io.span.row() + 0.5) * 2.0 / standard.height as f64 - 1.0)

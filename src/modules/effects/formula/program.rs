@@ -6,30 +6,32 @@ use super::value::Value;
 use crate::fault::{Fault, Result};
 use crate::modules::kit::*;
 
-/// The most values that may be waiting for a later step at once. No one formula can have more.
-const MOST_PLANES: usize = 512;
+/// A span keeps its values in slots on the stack. Most formulas need few, and those are quickly cleared.
+const FEW_SLOTS: usize = 40;
+const MOST_SLOTS: usize = 2048;
 
 pub struct Program {
     /// The terms that hold for a whole field, in order, and the number of each term in this field.
     steady: Vec<(Id, Term)>,
     numbers: Vec<f64>,
-    steps: Vec<Step>,
-    /// Red, green and blue, or luma three times.
-    results: [Operand; 3],
-    is_gray: bool,
+    /// What the first slots hold. Each of the others holds the value in one scratch plane.
+    inputs: Vec<Input>,
     planes: usize,
+    steps: Vec<Step>,
+    /// The slots of red, green and blue, or of luma three times.
+    results: [usize; 3],
+    is_gray: bool,
 }
 
 #[derive(Clone, Copy)]
-enum Operand {
+enum Input {
     Steady(Id),
     Source(Source),
-    Plane(usize),
 }
 
 struct Step {
     operation: Operation,
-    operands: [Operand; 3],
+    slots: [usize; 3],
     plane: usize,
 }
 
@@ -41,42 +43,57 @@ impl Program {
         is_steady: impl Fn(Source) -> bool,
     ) -> Result<Self> {
         let last_readers = last_readers(graph, results);
-        let (mut steady, mut steps, mut free, mut planes) = (Vec::new(), Vec::new(), Vec::new(), 0);
-        let mut operands: Vec<Operand> = (0..graph.terms.len()).map(Operand::Steady).collect();
-        for (id, &term) in
-            graph.terms.iter().enumerate().filter(|&(id, _)| last_readers[id].is_some())
-        {
-            let varies = |&value: &Id| !matches!(operands[value], Operand::Steady(_));
+        let needed =
+            graph.terms.iter().copied().enumerate().filter(|&(id, _)| last_readers[id].is_some());
+        let (mut varies, mut steady, mut varying) =
+            (vec![false; graph.terms.len()], Vec::new(), Vec::new());
+        for (id, term) in needed {
+            varies[id] = match term {
+                Term::Number(_) => false,
+                Term::Source(source) => !is_steady(source),
+                Term::Apply(_, values) => values.iter().any(|&value| varies[value]),
+            };
             match term {
-                Term::Source(source) if !is_steady(source) => {
-                    operands[id] = Operand::Source(source)
-                }
-                Term::Apply(operation, values) if values.iter().any(varies) => {
-                    // A step writes over a value that it is the last to read, which often saves a copy.
-                    for value in values.into_iter().rev().filter(|&it| last_readers[it] == Some(id))
-                    {
-                        if let Operand::Plane(plane) = operands[value]
-                            && !free.contains(&plane)
-                        {
-                            free.push(plane);
-                        }
-                    }
-                    let plane = free.pop().unwrap_or(planes);
-                    planes = planes.max(plane + 1);
-                    steps.push(Step { operation, operands: values.map(|it| operands[it]), plane });
-                    operands[id] = Operand::Plane(plane);
-                }
-                _ => steady.push((id, term)),
+                _ if !varies[id] => steady.push((id, term)),
+                Term::Apply(operation, values) => varying.push((id, operation, values)),
+                Term::Number(_) | Term::Source(_) => {}
             }
         }
-        if planes > MOST_PLANES {
-            let cause = format!(
-                "its formulas keep {planes} values at once, and the limit is {MOST_PLANES}"
-            );
+
+        let (mut inputs, mut slots) = (Vec::new(), vec![None; graph.terms.len()]);
+        for id in varying.iter().flat_map(|&(.., values)| values).chain(results) {
+            let input = match graph.terms[id] {
+                _ if !varies[id] => Input::Steady(id),
+                Term::Source(source) => Input::Source(source),
+                Term::Number(_) | Term::Apply(..) => continue,
+            };
+            slots[id].get_or_insert_with(|| {
+                inputs.push(input);
+                inputs.len() - 1
+            });
+        }
+
+        let slot_of =
+            |slots: &[Option<usize>], id: Id| slots[id].expect("a term follows its values");
+        let (mut steps, mut free, mut planes) = (Vec::new(), Vec::new(), 0);
+        for (id, operation, values) in varying {
+            // A step writes over a value that it is the last to read, which often saves a copy.
+            let finished = values.into_iter().rev().filter(|&it| last_readers[it] == Some(id));
+            for plane in finished.filter_map(|it| slot_of(&slots, it).checked_sub(inputs.len())) {
+                free.extend((!free.contains(&plane)).then_some(plane));
+            }
+            let plane = free.pop().unwrap_or(planes);
+            planes = planes.max(plane + 1);
+            steps.push(Step { operation, slots: values.map(|it| slot_of(&slots, it)), plane });
+            slots[id] = Some(inputs.len() + plane);
+        }
+        if inputs.len() + planes > MOST_SLOTS {
+            let cause = format!("its formulas keep more than {MOST_SLOTS} values at once");
             return Err(Fault::new(cause, "share the work between two modules"));
         }
-        let (numbers, results) = (vec![0.0; graph.terms.len()], results.map(|it| operands[it]));
-        Ok(Self { steady, numbers, steps, results, is_gray, planes })
+        let (numbers, results) =
+            (vec![0.0; graph.terms.len()], results.map(|it| slot_of(&slots, it)));
+        Ok(Self { steady, numbers, inputs, planes, steps, results, is_gray })
     }
 
     pub fn planes(&self) -> usize {
@@ -106,49 +123,24 @@ impl Program {
         zero: Wire<'a, S>,
         read: impl Fn(Source) -> Value<'a, S>,
     ) -> [Value<'a, S>; 3] {
-        let mut values = Values {
-            io,
-            scratch,
-            zero,
-            read,
-            numbers: &self.numbers,
-            scales: [0.0; _],
-            offsets: [0.0; _],
+        let blank = Value::flat(zero, 0.0);
+        let slots: &mut [_] = if self.inputs.len() + self.planes <= FEW_SLOTS {
+            &mut [blank; FEW_SLOTS]
+        } else {
+            &mut [blank; MOST_SLOTS]
         };
-        for &Step { operation, operands: [a, b, c], plane } in &self.steps {
-            let operands = [values.get(a), values.get(b), values.get(c)];
-            let value = Value::apply(operation, operands, io.scratch(scratch, plane));
-            (values.scales[plane], values.offsets[plane]) = (value.scale, value.offset);
+        for (slot, &input) in slots.iter_mut().zip(&self.inputs) {
+            *slot = match input {
+                Input::Steady(id) => Value::flat(zero, self.numbers[id]),
+                Input::Source(source) => read(source),
+            };
         }
-        let [red, green, blue] = self.results;
-        [values.get(red), values.get(green), values.get(blue)]
-    }
-}
-
-/// Where the operands of one span are found.
-struct Values<'a, 'b, S: Simd, Read> {
-    io: &'b Io<'a, S>,
-    scratch: Scratch,
-    zero: Wire<'a, S>,
-    read: Read,
-    numbers: &'b [f64],
-    /// Those of the value that each plane holds.
-    scales: [f32; MOST_PLANES],
-    offsets: [f64; MOST_PLANES],
-}
-
-impl<'a, S: Simd, Read: Fn(Source) -> Value<'a, S>> Values<'a, '_, S, Read> {
-    #[inline(always)]
-    fn get(&self, operand: Operand) -> Value<'a, S> {
-        match operand {
-            Operand::Steady(id) => Value::flat(self.zero, self.numbers[id]),
-            Operand::Source(source) => (self.read)(source),
-            Operand::Plane(plane) => Value {
-                wire: self.io.scratch(self.scratch, plane).wire(),
-                scale: self.scales[plane],
-                offset: self.offsets[plane],
-            },
+        for &Step { operation, slots: [a, b, c], plane } in &self.steps {
+            let values = [&slots[a], &slots[b], &slots[c]];
+            slots[self.inputs.len() + plane] =
+                Value::apply(operation, values, io.scratch(scratch, plane));
         }
+        self.results.map(|slot| slots[slot])
     }
 }
 

@@ -12,26 +12,43 @@ use crate::signal::simd::ROUNDER;
 
 #[derive(Clone, Copy)]
 pub struct Value<'a, S: Simd> {
-    pub wire: Wire<'a, S>,
-    pub scale: f32,
-    pub offset: f64,
+    wire: Wire<'a, S>,
+    /// Zero if the wire is flat, so that the offset is then the whole value.
+    scale: f32,
+    offset: f64,
+    /// Whether the wire is in a scratch plane, which a later step may write over.
+    is_scratch: bool,
 }
 
 impl<'a, S: Simd> Value<'a, S> {
     #[inline(always)]
     pub fn of(wire: Wire<'a, S>) -> Self {
-        Self { wire, scale: 1.0, offset: 0.0 }
+        Self::scaled(wire, 1.0, 0.0)
+    }
+
+    #[inline(always)]
+    pub fn scaled(wire: Wire<'a, S>, scale: f32, offset: f64) -> Self {
+        let (scale, offset) = match wire.flat() {
+            Some(level) => (0.0, f64::from(level) * f64::from(scale) + offset),
+            None => (scale, offset),
+        };
+        Self { wire, scale, offset, is_scratch: false }
+    }
+
+    #[inline(always)]
+    fn computed(wire: Wire<'a, S>, offset: f64) -> Self {
+        Self { is_scratch: true, ..Self::scaled(wire, 1.0, offset) }
     }
 
     /// `zero` is a flat wire of zero.
     #[inline(always)]
     pub fn flat(zero: Wire<'a, S>, number: f64) -> Self {
-        Self { wire: zero, scale: 0.0, offset: number }
+        Self { wire: zero, scale: 0.0, offset: number, is_scratch: false }
     }
 
     #[inline(always)]
     fn number(self) -> Option<f64> {
-        self.wire.flat().map(|level| f64::from(level) * f64::from(self.scale) + self.offset)
+        self.wire.is_flat().then_some(self.offset)
     }
 
     /// For `compute!` to read.
@@ -56,19 +73,12 @@ impl<'a, S: Simd> Value<'a, S> {
         Self { scale: self.scale * factor as f32, offset: self.offset * factor, ..self }
     }
 
-    /// The same value, with a flat wire's level moved into the offset.
-    #[inline(always)]
-    fn settled(self) -> Self {
-        self.number().map_or(self, |offset| Self { scale: 0.0, offset, ..self })
-    }
-
     /// Computes an operation in `out`, which may be the plane of any of its values.
     #[inline(always)]
-    pub fn apply(operation: Operation, values: [Self; 3], out: Out<'a, S>) -> Self {
-        let [a, b, c] = [values[0].settled(), values[1].settled(), values[2].settled()];
+    pub fn apply(operation: Operation, [&a, &b, &c]: [&Self; 3], out: Out<'a, S>) -> Self {
         let is_factor = |it: f64| (it as f32).is_finite();
         let value = match (operation, a.number(), b.number(), c.number()) {
-            (_, Some(a), Some(b), Some(c)) => Self::flat(out.set(0.0), operation.of([a, b, c])),
+            (_, Some(a), Some(b), Some(c)) => Self::computed(out.set(0.0), operation.of([a, b, c])),
             (Operation::Add, ..) => a.plus(b, out),
             (Operation::Sub, ..) => a.plus(b.times(-1.0), out),
             (Operation::Mul, Some(factor), ..) if is_factor(factor) => b.times(factor),
@@ -80,11 +90,11 @@ impl<'a, S: Simd> Value<'a, S> {
             (Operation::If, Some(_), ..) => b,
             (Operation::Floor, ..) => {
                 let rest = a.less_whole();
-                Self { offset: a.offset.floor(), ..Self::of(compute!(out, |rest| rest.floor())) }
+                Self::computed(compute!(out, |rest| rest.floor()), a.offset.floor())
             }
-            _ => Self::of(Self::each_sample(operation, [a, b, c], out)),
+            _ => Self::computed(Self::each_sample(operation, [a, b, c], out), 0.0),
         };
-        Self { wire: out.copy(value.wire), ..value }
+        if value.is_scratch { Self { wire: out.copy(value.wire), ..value } } else { value }
     }
 
     #[inline(always)]
@@ -94,7 +104,7 @@ impl<'a, S: Simd> Value<'a, S> {
             return Self { offset, ..if self.wire.is_flat() { other } else { self } };
         }
         let (a, b) = (self.wire.varying(), other.wire.varying());
-        Self { offset, ..Self::of(compute!(out, |a, b| a * self.scale + b * other.scale)) }
+        Self::computed(compute!(out, |a, b| a * self.scale + b * other.scale), offset)
     }
 
     #[inline(always)]
