@@ -340,7 +340,9 @@ mod tests {
                         let images = [place, -1.0 - place, 2.0 * len as f32 - 1.0 - place];
                         let expected: f32 = images.iter().map(|image| bell(at - image)).sum();
                         let seen = level * deviation * std::f32::consts::TAU.sqrt();
-                        assert!((seen - expected).abs() < 0.02, "{deviation} at {place}");
+                        // Beside an edge, an impulse and its image make a peak that is twice as high.
+                        let peak: f32 = images.iter().map(|image| bell(place - image)).sum();
+                        assert!((seen - expected).abs() < 0.02 * peak, "{deviation} at {place}");
                     }
                 }
             }

@@ -49,7 +49,8 @@ fn share_wrong(formula: &str, expected: impl Fn(At) -> f64) -> f32 {
 
 #[test]
 fn every_sign_function_and_variable_does_its_sum() {
-    let cases: [Case; 21] = [
+    let cases: [Case; 22] = [
+        ("r = tan(x) / 4 - mod(y, 0.3)\n-r", |p| p.y.rem_euclid(0.3) - p.x.tan() / 4.0),
         ("(x + 1) / 2", |p| (p.x + 1.0) / 2.0),
         ("0.5 - y * k2 + t + beat * k1", |p| 0.5 + p.y * 0.5 + p.t * 1.5),
         ("1 - 2 * a / 4 - -x ^ 2 * .1", |p| 1.0 - p.a / 2.0 + p.x * p.x * 0.1),
@@ -244,6 +245,7 @@ fn a_mistake_is_reported_by_column_with_a_remedy() {
         ("0 < x < 1", "column 7 of the formula: comparisons cannot be chained"),
         ("r = r + 1", "column 5 of the formula: there is no value called `r`"),
         ("x\n+ y", "line 1, column 1 of the formula: nothing uses this value"),
+        ("r = sin(x)\n  + 0.5", "line 2, column 3 of the formula: this begins a new value"),
         ("1.2.3", "`1.2.3` is not a number"),
         ("sin", "`sin` needs brackets"),
         (&long, "4097 bytes, and the limit is 4096"),

@@ -99,6 +99,9 @@ fn cut_gives_one_trigger_for_a_cut_and_none_for_a_dancer_a_pan_or_a_fade() {
         (0..12)
             .for_each(|field| assert_near(seen[field], if field == 7 { 5.0 } else { 0.0 }, STEP));
     }
+    // A pan at 12 frames a second. Only its start, from a standstill, may pass for a cut.
+    let slow = Clip::draw(NTSC, 30, |field, x, _| [scene(field / 5 * 50, x), 0.0, 0.0]);
+    assert_eq!(readings("", "cut", &slow)[8..], [0.0; 22]);
     assert_eq!(readings("", "cut", &dancer([0.5, 0.5], 120.0)), [0.0; 20]);
     assert_eq!(readings("", "cut", &numbered(NTSC, 20)), [0.0; 20]);
 }

@@ -75,6 +75,10 @@ fn start_end_length_and_restart_bound_the_loop() {
     assert_eq!(played("start = 0.33\nend = 0.67", "")[..9], [8, 9, 10, 11, 8, 9, 10, 11, 8]);
     assert_eq!(played("start = 0.67\nend = 0.33", "")[..5], [8, 9, 10, 11, 8]);
     assert_eq!(played("length = 0.1", "")[..8], [10, 11, 12, 13, 14, 15, 10, 11]);
+    // A cable takes `length` to nothing in fields 18 to 20, and the loop is whole again afterward.
+    let dipped =
+        played("length = { knob = 1, cv = 'dip', amount = -0.2 }", &gate("dip", 0.295, 0.345));
+    assert!(dipped[2..5].iter().all(|&it| it >= 14) && dipped[5..].contains(&7), "{dipped:?}");
     // The gate rises during field 20.
     assert_eq!(played("restart = 'hit'", &gate("hit", 0.34, 0.5))[..8], [4, 5, 6, 7, 4, 5, 6, 7]);
 }

@@ -205,7 +205,9 @@ fn values(control: &Control, random: &mut Rng) -> Vec<(f32, f32)> {
         }
         ControlKind::Switch { .. } | ControlKind::Text { .. } => [(0.0, 0.0), (1.0, 5.0)],
     };
-    [0, 0, 1, 0, 1, 1].map(|which| pair[which]).into()
+    // Turned down by hand, a length frees what a cable would only have hidden. So it only goes up.
+    let order = if control.sizes_memory { [0, 1, 1, 1, 1, 1] } else { [0, 0, 1, 0, 1, 1] };
+    order.map(|which| pair[which]).into()
 }
 
 /// A setting for one of the other controls. About `share` of them leave their defaults.

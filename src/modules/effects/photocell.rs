@@ -14,10 +14,12 @@ const ROWS: usize = 48;
 const NOISE: f32 = 0.01;
 /// The mean change that gives +5 V of `motion`. The scale is a square root, so a hand shows too.
 const FULL_MOTION: f32 = 0.1;
-/// A cut changes more than this share of the area plainly, and far more than the frame before did.
+/// A cut changes more than this share of the area plainly, and far more than any field has lately.
 const CUT_SHARE: f32 = 0.4;
 const PLAIN_CHANGE: f32 = 0.04;
 const CUT_LEAP: f32 = 2.5;
+/// The time constant of "lately". It spans the repeated frames of a slow clip, which change by nothing.
+const PEAK_SECONDS: f32 = 0.25;
 
 type Grid = [[f32; COLUMNS]; ROWS];
 
@@ -36,9 +38,9 @@ pub struct Photocell {
 struct Meter {
     /// The drawn fields that it has begun.
     fields: usize,
-    /// Those of the last frame, by turns, and how much each had changed.
+    /// Those of the last frame, by turns.
     grids: [Grid; 2],
-    changes: [f32; 2],
+    peak_change: f32,
     /// The levels of its outputs, before and after the lag.
     readings: [f32; 4],
     lagged: [f32; 4],
@@ -87,7 +89,7 @@ impl Module for Photocell {
             meter: Meter {
                 fields: 0,
                 grids: [[[0.0; _]; _]; _],
-                changes: [0.0; 2],
+                peak_change: 0.0,
                 readings: at_rest,
                 lagged: at_rest,
                 is_cut: false,
@@ -143,9 +145,9 @@ impl Meter {
         let before = if self.fields > per_frame { &before } else { &grid };
         let Means { level, change, moments, plainly_changed } = Means::of(&grid, before, sides);
 
-        self.is_cut =
-            plainly_changed > CUT_SHARE && change > CUT_LEAP * self.changes[0].max(self.changes[1]);
-        self.changes = [change, self.changes[0]];
+        self.is_cut = plainly_changed > CUT_SHARE && change > CUT_LEAP * self.peak_change;
+        self.peak_change =
+            change.max(self.peak_change * (-field.raster.seconds() as f32 / PEAK_SECONDS).exp());
         let motion = level::from_volts(5.0 * (change / FULL_MOTION).sqrt().min(1.0));
         let [_, _, x, y] = self.readings;
         let [x, y] = if change > 0.0 { moments.map(|moment| moment / change) } else { [x, y] };

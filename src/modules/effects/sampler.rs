@@ -24,6 +24,8 @@ pub struct Sampler {
 struct Transport {
     is_recording: bool,
     /// The passage is this many of the newest fields: whole frames, once it has been recorded.
+    recorded: usize,
+    /// The newest of those, which `length` has room for at present.
     fields: usize,
     /// How far round the loop it is, from 0 to 1.
     phase: f64,
@@ -105,13 +107,14 @@ impl Module for Sampler {
         let is_asked =
             field.rose(self.record, &mut transport.record_was_on) || field.is_on(self.record);
         let restarts = field.rose(self.restart, &mut transport.restart_was_on);
-        transport.is_recording = is_asked || was_recording && transport.fields % per_frame != 0;
+        transport.is_recording = is_asked || was_recording && transport.recorded % per_frame != 0;
+        let room = self.memory.fields_in(field.value(self.memory.length)).max(per_frame);
         if transport.is_recording {
             self.memory.ring.record(field.parallel, field.raster, field.stored(self.input));
-            transport.fields = if was_recording { transport.fields + 1 } else { 1 };
+            transport.recorded = if was_recording { room.min(transport.recorded + 1) } else { 1 };
         }
-        let room = self.memory.fields_in(field.value(self.memory.length)).max(per_frame);
-        transport.fields = transport.fields.min(room).min(self.memory.ring.known());
+        transport.recorded = transport.recorded.min(self.memory.ring.known());
+        transport.fields = transport.recorded.min(room);
         if !transport.is_recording && transport.fields > 0 {
             self.play(field, was_recording || restarts);
         }

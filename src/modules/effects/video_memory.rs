@@ -7,8 +7,8 @@ use crate::signal::{FieldRing, Span, Standard};
 
 const MOST_SECONDS: f32 = 10.0;
 
-/// The share of a patch's memory that one may take. Its input's store needs some of the rest.
-const MOST_SHARE: f64 = 0.95;
+/// What one may take of a patch's memory. Its input's store needs some of the rest.
+const MOST_OWN_BYTES: usize = MOST_BYTES - (48 << 20);
 
 pub struct VideoMemory {
     pub length: Knob,
@@ -40,18 +40,18 @@ impl VideoMemory {
         // The frame that is being recorded comes on top.
         self.fields = self.fields_in(seconds) + self.standard.fields_per_frame();
         setup.needs.bytes = self.fields * FieldRing::field_bytes(self.standard);
-        let most_bytes = MOST_BYTES as f64 * MOST_SHARE;
-        if setup.needs.bytes as f64 > most_bytes {
-            let per_second =
-                FieldRing::field_bytes(self.standard) as f64 * self.standard.field_rate();
-            let longest = (most_bytes / per_second * 10.0).floor() / 10.0 - 0.1;
+        if setup.needs.bytes > MOST_OWN_BYTES {
+            let frame_bytes =
+                FieldRing::field_bytes(self.standard) * self.standard.fields_per_frame();
+            let longest = (MOST_OWN_BYTES / frame_bytes - 1) as f64 * self.standard.frame_seconds();
+            let longest = (longest * 10.0).floor() / 10.0;
             let cable =
                 if setup.is_cabled(self.length) { ", which its cable can reach," } else { "" };
             let cause = format!(
-                "a `length` of {seconds} s{cable} needs {} MiB at {}, and a whole patch has {} MiB",
+                "a `length` of {seconds} s{cable} needs {} MiB at {}, and one module may take {} MiB",
                 setup.needs.bytes.div_ceil(1 << 20),
                 self.standard.name,
-                MOST_BYTES >> 20
+                MOST_OWN_BYTES >> 20
             );
             setup.refuse(Fault::new(
                 cause,

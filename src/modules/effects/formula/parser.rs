@@ -30,7 +30,15 @@ pub fn parse(formula: &str, graph: &mut Graph) -> Result<Option<Id>> {
         return Err(Fault::new(cause, "shorten it, or share the work between two modules"));
     }
     let tokens = lexer::tokens(formula)?;
-    Parser { tokens: &tokens, graph, names: Vec::new(), operations: 0, depth: 0 }.lines()
+    Parser {
+        tokens: &tokens,
+        graph,
+        names: Vec::new(),
+        is_latest_unread: false,
+        operations: 0,
+        depth: 0,
+    }
+    .lines()
 }
 
 struct Parser<'a> {
@@ -39,6 +47,8 @@ struct Parser<'a> {
     graph: &'a mut Graph,
     /// The values that have been named so far, the latest last.
     names: Vec<(String, Id)>,
+    /// Whether nothing has yet read the latest.
+    is_latest_unread: bool,
     operations: usize,
     depth: usize,
 }
@@ -95,6 +105,13 @@ impl<'a> Parser<'a> {
             if !matches!(self.tokens[0].kind, Kind::Break | Kind::End) {
                 return Err(unexpected(self.tokens[0]));
             }
+            if self.is_latest_unread && (first.is("+") || first.is("-")) {
+                let remedy = format!("to carry that line on, put the {} at its end", first.text);
+                return Err(
+                    first.fault("this begins a new value, and the line before is not used", remedy)
+                );
+            }
+            self.is_latest_unread = is_named;
             self.names.extend(is_named.then(|| (first.text.to_lowercase(), value)));
             (result, unnamed) = (Some(value), (!is_named).then_some(first));
         }
@@ -208,6 +225,7 @@ impl<'a> Parser<'a> {
 
     /// The artist's own names come first, so `d` may be a distance where no picture is meant.
     fn named(&mut self, name: &str) -> Result<Id> {
+        self.is_latest_unread &= self.names.last().is_none_or(|(latest, _)| latest != name);
         let own = self.names.iter().rfind(|(own, _)| own == name).map(|&(_, value)| value);
         own.or_else(|| vocabulary::variable(name, self.graph)).ok_or_else(|| {
             if let Some(function) = FUNCTIONS.iter().find(|it| it.name() == name) {

@@ -1,13 +1,14 @@
 //! A graph made ready to play: what is worked out once a field, and the steps of each span.
 
+use arrayvec::ArrayVec;
+
 use super::graph::{Graph, Id, Source, Term};
 use super::operation::Operation;
 use super::value::Value;
 use crate::fault::{Fault, Result};
 use crate::modules::kit::*;
 
-/// A span keeps its values in slots on the stack. Most formulas need few, and those are quickly cleared.
-const FEW_SLOTS: usize = 40;
+/// A span keeps its values in slots on the stack. Only those that it needs are written.
 const MOST_SLOTS: usize = 2048;
 
 pub struct Program {
@@ -123,18 +124,14 @@ impl Program {
         zero: Wire<'a, S>,
         read: impl Fn(Source) -> Value<'a, S>,
     ) -> [Value<'a, S>; 3] {
-        let blank = Value::flat(zero, 0.0);
-        let slots: &mut [_] = if self.inputs.len() + self.planes <= FEW_SLOTS {
-            &mut [blank; FEW_SLOTS]
-        } else {
-            &mut [blank; MOST_SLOTS]
-        };
-        for (slot, &input) in slots.iter_mut().zip(&self.inputs) {
-            *slot = match input {
+        let mut slots = ArrayVec::<_, MOST_SLOTS>::new();
+        for &input in &self.inputs {
+            slots.push(match input {
                 Input::Steady(id) => Value::flat(zero, self.numbers[id]),
                 Input::Source(source) => read(source),
-            };
+            });
         }
+        slots.extend(std::iter::repeat_n(Value::flat(zero, 0.0), self.planes));
         for &Step { operation, slots: [a, b, c], plane } in &self.steps {
             let values = [&slots[a], &slots[b], &slots[c]];
             slots[self.inputs.len() + plane] =

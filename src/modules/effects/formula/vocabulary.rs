@@ -46,7 +46,7 @@ macro_rules! function {
     };
 }
 
-pub const FUNCTIONS: [Function; 18] = [
+pub const FUNCTIONS: [Function; 20] = [
     function!(
         "if(test, yes, no)",
         "The second value if the first is not 0, and otherwise the third.",
@@ -54,12 +54,14 @@ pub const FUNCTIONS: [Function; 18] = [
     ),
     function!("sin(angle)", "The sine, of radians.", |g, x| g.apply(Sin, [x])),
     function!("cos(angle)", "The cosine.", |g, x| g.apply(Cos, [x])),
+    function!("tan(angle)", "The tangent.", |g, x| tangent(g, x)),
     function!("atan2(y, x)", "The angle of a point, from −pi to pi.", |g, y, x| g
         .apply(Atan2, [y, x])),
     function!("hypot(x, y)", "The distance of a point from the centre.", |g, x, y| hypot(g, x, y)),
     function!("abs(v)", "The value without its sign.", |g, x| g.apply(Abs, [x])),
     function!("floor(v)", "The whole number at or below it.", |g, x| g.apply(Floor, [x])),
     function!("fract(v)", "How far it is above that, from 0 to 1.", |g, x| g.apply(Fract, [x])),
+    function!("mod(v, w)", "The same as v % w.", |g, x, y| g.apply(Rem, [x, y])),
     function!("min(v, w)", "The lesser.", |g, x, y| g.apply(Min, [x, y])),
     function!("max(v, w)", "The greater.", |g, x, y| g.apply(Max, [x, y])),
     function!("clamp(v, low, high)", "The value, kept between the two.", |g, x, low, high| clamp(
@@ -150,6 +152,11 @@ fn decode(graph: &mut Graph, jack: usize, primary: usize) -> Id {
         }
     }
     sum
+}
+
+fn tangent(graph: &mut Graph, angle: Id) -> Id {
+    let sides = [Sin, Cos].map(|it| graph.apply(it, [angle]));
+    graph.apply(Div, sides)
 }
 
 fn hypot(graph: &mut Graph, x: Id, y: Id) -> Id {
