@@ -95,6 +95,8 @@ test("knobs and switches, in two browsers", async (t) => {
     await studio.expect("wave.frequency", 15700);
     await keyboard.type("8/width\n");
     await tabletUser.reads("wave.frequency", "8/w");
+    // The menu works from the value that its own browser has heard.
+    await user.reads("wave.frequency", "8/w");
     await user.find("Cycles per").selectOption("second");
     await tabletUser.reads("wave.frequency", "8 Hz");
   });
