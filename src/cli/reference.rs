@@ -17,6 +17,7 @@ const PREFACE: &str = "\
 [Sources](sources.md) says where each module comes from.
 
 Every knob takes a control voltage at any rate, and so does every switch that has two positions.
+[A few](effects.md#how-fast-a-cable-is-followed) follow it only once a line or once a field.
 Any output fits any input: −5 V is black and +5 V is white. A cable that names only a module takes
 its first output.
 ";

@@ -1,7 +1,7 @@
 //! Seconds of video in 8-bit 4:2:2, from which each sample of a span may take a field of its own.
 
 use super::blocks::{BLOCK, Blocks};
-use super::simd::{Level, Simd};
+use super::simd::Simd;
 use super::wire::{Out, Picture, SPAN, Wire, compute};
 use super::{Field, Parallel, Parity, PixelFormat, Raster, Span, Standard, Stored, pixels};
 
@@ -82,7 +82,7 @@ impl FieldRing {
     /// Shows at each sample the field that is `ages` older than the newest, which are whole numbers.
     /// A field of the other parity is read between its lines, so it stays in its place.
     #[inline(always)]
-    pub fn show<S: Simd>(&self, level: Level, span: &Span, ages: Wire<S>, out: Picture<Out<S>>) {
+    pub fn show<S: Simd>(&self, span: &Span, ages: Wire<S>, out: Picture<Out<S>>) {
         let mut bytes = [0; 2 * SPAN];
         let (pairs, simd) = (&mut bytes.as_chunks_mut().0[..span.len.div_ceil(2)], ages.simd());
         if let Some(age) = ages.flat() {
@@ -92,7 +92,7 @@ impl FieldRing {
         }
         let mut planes = [[0.0; SPAN]; 3];
         let picture = planes.each_mut().map(|plane| &mut plane[..2 * pairs.len()]);
-        pixels::unpack(level, FORMAT, &bytes, 0, picture);
+        pixels::unpack_uyvy(simd, &bytes, picture);
         for (out, plane) in [out.y, out.cb, out.cr].into_iter().zip(&planes) {
             let plane = Wire::over(simd, plane, false);
             compute!(out, |plane| plane);

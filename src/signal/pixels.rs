@@ -85,6 +85,12 @@ pub fn unpack(
     level.run(Unpack { format, line, column, picture });
 }
 
+/// The same from the start of some UYVY, for a kernel that has its instruction set already.
+#[inline(always)]
+pub(super) fn unpack_uyvy<S: Simd>(simd: S, bytes: &[u8], [y, cb, cr]: [&mut [f32]; 3]) {
+    unpack_packed::<S, 8, 0>(simd, bytes, y, cb, cr);
+}
+
 struct Unpack<'a> {
     format: PixelFormat,
     line: &'a [u8],
@@ -99,7 +105,7 @@ impl Kernel for Unpack<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { format, line, column, picture: [y, cb, cr] } = self;
         match format {
-            PixelFormat::Uyvy => unpack_packed::<S, 8, 0>(simd, &line[column * 2..], y, cb, cr),
+            PixelFormat::Uyvy => unpack_uyvy(simd, &line[column * 2..], [y, cb, cr]),
             PixelFormat::Yuyv => unpack_packed::<S, 0, 8>(simd, &line[column * 2..], y, cb, cr),
             PixelFormat::V210 => unpack_v210(line, column, y, cb, cr),
             PixelFormat::Planar8 => unpack_planar::<1>(EIGHT, line, column, y, cb, cr),

@@ -91,8 +91,19 @@ impl Raster {
     /// upper side of the first, so that the middle of a row or a line is at a half.
     #[inline(always)]
     pub fn lines_down<T: Number>(&self, rows: T) -> T {
-        let lines_per_row = if self.parity == Parity::Whole { 1.0 } else { 0.5 };
-        (rows + (-0.5 - self.parity.first_row() as f32)) * lines_per_row + 0.5
+        (rows + (-0.5 - self.parity.first_row() as f32)) * self.lines_per_row() + 0.5
+    }
+
+    #[inline(always)]
+    pub fn lines_per_row(&self) -> f32 {
+        if self.parity == Parity::Whole { 1.0 } else { 0.5 }
+    }
+
+    /// The picture's centre, in samples and in this field's lines from the middle of the first.
+    #[inline(always)]
+    pub fn centre(&self) -> [f32; 2] {
+        let Standard { width, height, .. } = *self.standard;
+        [width as f32 / 2.0 - 0.5, self.lines_down(height as f32 / 2.0) - 0.5]
     }
 
     /// The spans of a line's horizontal blanking.

@@ -205,7 +205,7 @@ impl Instances {
 
 fn field_io<'a>(shared: &Shared<'a>, running: &'a Running) -> FieldIo<'a> {
     let Running { field_inputs: inputs, cabled, .. } = running;
-    let Shared { raster, is_drawn, level, parallel, steady, stores, .. } = *shared;
+    let Shared { raster, is_drawn, parallel, steady, stores, .. } = *shared;
     let (tracks, histories) = (&stores.tracks[..], &stores.histories[..]);
-    FieldIo { raster, is_drawn, level, parallel, inputs, cabled, steady, tracks, histories }
+    FieldIo { raster, is_drawn, parallel, inputs, cabled, steady, tracks, histories }
 }

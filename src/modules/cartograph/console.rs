@@ -178,7 +178,7 @@ impl Module for Cartograph {
         let Some(mut easel) = self.easel.take() else { return };
         self.state.selected = self.selects.map(|select| field.value(select) > 0.5);
         easel.begin_field(field.raster);
-        field.level.vectorize(
+        field.parallel.level.vectorize(
             #[inline(always)]
             || {
                 self.press_buttons(field, &mut easel);

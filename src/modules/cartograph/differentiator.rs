@@ -37,7 +37,7 @@ impl Window {
     #[inline(always)]
     pub fn delayed<S: Simd>(&self, io: &Io<S>, samples: isize) -> Wire<'_, S> {
         let from = &self.0[(MARGIN as isize - samples) as usize..];
-        io.over(from.first_chunk().expect("the margin outlasts the longest delay"))
+        io.over(from)
     }
 }
 

@@ -131,7 +131,14 @@ impl Module for Crt {
             &mut tube.phosphor[field.raster.parity.first_row()][..line_len * tube.origins.len()];
         field.parallel.for_chunks(phosphor, BAND_LINES * line_len, |first, band| {
             let (first_line, origins) = (first / line_len, &tube.origins[..]);
-            field.level.run(Draw { standard, picture, persistence, origins, first_line, band });
+            field.parallel.level.run(Draw {
+                standard,
+                picture,
+                persistence,
+                origins,
+                first_line,
+                band,
+            });
         });
         if field.flat(self.glow) != Some(0.0) {
             let [y, cb, cr] = [0, 1, 2].map(|n| Stored::Samples(&phosphor[n * standard.width..]));

@@ -71,7 +71,6 @@ impl Module for Delay {
     }
 
     fn begin_field(&mut self, field: &FieldIo, (): &mut ()) {
-        self.memory.begin_field(field);
         // Recording goes on with the parity that it was due to have, or the past would be on the wrong rows.
         let parity = field.raster.parity;
         let is_out_of_turn = parity != Parity::Whole && self.memory.ring.parity(0) == Some(parity);
@@ -116,7 +115,7 @@ impl Delay {
         if frames.is(0.0) && !self.is_frozen {
             return out.copy(live);
         }
-        self.memory.show(io.span, compute!(io.spare(), |frames| frames * per_frame), out);
+        self.memory.ring.show(io.span, compute!(io.spare(), |frames| frames * per_frame), out);
         if frames.is_flat() || self.is_frozen {
             return;
         }

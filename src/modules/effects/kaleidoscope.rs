@@ -78,11 +78,9 @@ impl Kaleidoscope {
     fn look<S: Simd, const N: usize>(&self, io: &Io<S>, channels: [&[f32]; N], outs: [Out<S>; N]) {
         let (raster, [across, down]) = (io.span.raster, self.places(io));
         let (width, lines) = (raster.standard.width, raster.standard.field_height());
-        let centre_column = [width as f32 / 2.0 - 0.5];
-        let centre_line = [raster.lines_down(raster.standard.height as f32 / 2.0) - 0.5];
-        let lines_per_row = (raster.parity.row_step() as f32).recip();
-        let x = Axis { wire: across, scale: 1.0, offsets: &centre_column };
-        let y = Axis { wire: down, scale: lines_per_row, offsets: &centre_line };
+        let [centre_column, centre_line] = raster.centre();
+        let x = Axis { wire: across, scale: 1.0, offsets: &[centre_column] };
+        let y = Axis { wire: down, scale: raster.lines_per_row(), offsets: &[centre_line] };
         Bilinear::new(channels, width, lines).read(outs[0].blocks(), [x, y], outs);
     }
 

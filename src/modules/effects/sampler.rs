@@ -100,7 +100,6 @@ impl Module for Sampler {
     }
 
     fn begin_field(&mut self, field: &FieldIo, (): &mut ()) {
-        self.memory.begin_field(field);
         let (transport, per_frame) =
             (&mut self.transport, field.raster.standard.fields_per_frame());
         let was_recording = transport.is_recording;
@@ -134,7 +133,7 @@ impl Module for Sampler {
             let ahead = (len * phase as f32 + position * (len - 1.0) + 0.5).floor();
             oldest - (ahead - (ahead / len).floor() * len)
         });
-        self.memory.show(io.span, ages, out);
+        self.memory.ring.show(io.span, ages, out);
     }
 }
 

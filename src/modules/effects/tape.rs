@@ -127,7 +127,14 @@ impl Module for Tape {
             (&self.filters, &mut self.dubbed[..line_len * self.standard.field_height()]);
         field.parallel.for_chunks(lines, BAND_LINES * line_len, |first, band| {
             let first_sample = first / line_len * width;
-            field.level.run(Dub { picture, generations, filters, width, first_sample, band });
+            field.parallel.level.run(Dub {
+                picture,
+                generations,
+                filters,
+                width,
+                first_sample,
+                band,
+            });
         });
     }
 
@@ -199,7 +206,7 @@ impl Tape {
         for (channel, out) in [out.y, out.cb, out.cr].into_iter().enumerate() {
             let samples = &self.dubbed[start + channel * self.line_len() / 3..];
             if let Some((first, share)) = late.flat().map(split) {
-                let (left, right) = (table(io, samples, first), table(io, samples, first + 1));
+                let (left, right) = (io.over(&samples[first..]), io.over(&samples[first + 1..]));
                 compute!(out, |left, right| left + (right - left) * share);
                 continue;
             }
@@ -221,7 +228,7 @@ impl Tape {
         throw: u32,
     ) -> Wire<'a, S> {
         let start = (dice.even(throw) * NOISE_SAMPLES as f32) as usize;
-        table(io, &self.grain[kind], start + io.span.column())
+        io.over(&self.grain[kind][start + io.span.column()..])
     }
 
     #[inline(always)]
@@ -270,11 +277,6 @@ impl Tape {
             [lost.blend(y, 0.95), cb * (1.0 - lost), cr * (1.0 - lost)]
         });
     }
-}
-
-#[inline(always)]
-fn table<'a, S: Simd>(io: &Io<S>, samples: &'a [f32], first: usize) -> Wire<'a, S> {
-    io.over(samples[first..].first_chunk().expect("the table is padded"))
 }
 
 /// A Butterworth filter of three sections, less its delay. Its sharp cut is what rings.

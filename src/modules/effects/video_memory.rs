@@ -2,8 +2,7 @@
 
 use crate::fault::Fault;
 use crate::modules::kit::*;
-use crate::signal::simd::Level;
-use crate::signal::{FieldRing, Span, Standard};
+use crate::signal::{FieldRing, Standard};
 
 const MOST_SECONDS: f32 = 10.0;
 
@@ -16,8 +15,6 @@ pub struct VideoMemory {
     standard: &'static Standard,
     fields: usize,
     inherited_fields: usize,
-    /// None until a field has begun.
-    level: Option<Level>,
 }
 
 impl VideoMemory {
@@ -25,7 +22,7 @@ impl VideoMemory {
         let length = panel.knob_in("s", "length", 0.0..=MOST_SECONDS, 2.0, help);
         panel.sizes_memory(length);
         let (ring, standard) = (FieldRing::default(), Standard::NTSC);
-        Self { length, ring, standard, fields: 0, inherited_fields: 0, level: None }
+        Self { length, ring, standard, fields: 0, inherited_fields: 0 }
     }
 
     /// The fields in the nearest whole number of frames.
@@ -66,18 +63,5 @@ impl VideoMemory {
 
     pub fn power_up(&mut self) {
         self.ring = FieldRing::new(self.standard, self.fields, self.inherited_fields);
-    }
-
-    pub fn begin_field(&mut self, field: &FieldIo) {
-        self.level = Some(field.level);
-    }
-
-    /// See [`FieldRing::show`].
-    #[inline(always)]
-    pub fn show<S: Simd>(&self, span: &Span, ages: Wire<S>, out: Picture<Out<S>>) {
-        match self.level {
-            Some(level) => self.ring.show(level, span, ages, out),
-            None => out.set([0.0; 3]),
-        }
     }
 }

@@ -106,11 +106,11 @@ impl Pattern {
         let row = (io.span.row() as usize).min(self.rows.len() - 1);
         let [y, cb, cr] = &self.lines[usize::from(self.rows[row])];
         for (out, samples) in [(out.y, y), (out.cb, cb), (out.cr, cr)] {
-            match samples.get(io.span.column()..).and_then(<[f32]>::first_chunk) {
-                Some(samples) if io.span.is_active() => out.copy(io.over(samples)),
-                Some(samples) => out.set(samples[0]),
-                None => out.set(0.0),
-            };
+            if samples.is_empty() {
+                out.set(0.0);
+            } else {
+                out.copy(out.view(io.span, &samples[io.span.column()..]));
+            }
         }
     }
 }

@@ -59,7 +59,12 @@ impl Module for Rescan {
             y: panel.knob("y", -2.0..=2.0, 0.0, "Deflects it. At 1 its centre is the bottom edge."),
             width: panel.knob("width", -2.0..=2.0, 1.0, "Stretches it. Below zero, a mirror."),
             height: panel.knob("height", -2.0..=2.0, 1.0, "Stretches it. Below zero, upside down."),
-            edges: panel.selector("edges", &["black", "wrap", "mirror"], BLACK, "What lies beyond the picture: black, or copies of it that are repeated or mirrored."),
+            edges: panel.selector(
+                "edges",
+                &["black", "wrap", "mirror"],
+                BLACK,
+                "Beyond the picture lies black, or copies of it, repeated or mirrored.",
+            ),
             out: panel.picture_output("out", "What the camera sees."),
             sample_width: 1.0,
         }
@@ -198,14 +203,12 @@ impl<S: Simd> View<'_, S> {
         let raster = io.span.raster;
         let (width, lines) = (raster.standard.width, raster.standard.field_height());
         let monitor = Bilinear::new(channels, width, lines);
-        let centre_column = width as f32 / 2.0 - 0.5;
-        let centre_line = raster.lines_down(raster.standard.height as f32 / 2.0) - 0.5;
-        let lines_per_row = (raster.parity.row_step() as f32).recip();
+        let [centre_column, centre_line] = raster.centre();
         let Self { across, down, shrink, .. } = *self;
         let columns = Looks::new(shrink[0].flat(), self.most_looks, centre_column);
         let rows = Looks::new(shrink[1].flat(), self.most_looks, centre_line);
         let x = Axis { wire: across, scale: 1.0, offsets: columns.offsets() };
-        let y = Axis { wire: down, scale: lines_per_row, offsets: rows.offsets() };
+        let y = Axis { wire: down, scale: raster.lines_per_row(), offsets: rows.offsets() };
         monitor.read(self.inside | self.edge, [x, y], outs);
         for out in outs {
             self.frame(out, (columns.count * rows.count).recip());

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::panel::{Handle, Output, OutputPair, PictureJack, PictureOutput, Selector, Toggle};
 use super::setup::Scratch;
-use crate::signal::simd::{Level, OneLane, Simd, is_tick};
-use crate::signal::wire::{Out, Picture, Plane, SPAN, Steady, TickPlace, Wire, compute};
+use crate::signal::simd::{OneLane, Simd, is_tick};
+use crate::signal::wire::{Out, Picture, Plane, Steady, TickPlace, Wire, compute};
 use crate::signal::{Codes, Parallel, Raster, Span, Store, Stored, TICKS_PER_LINE, Track};
 
 /// The first planes of every worker: one for outputs that nothing reads, then a kernel's scratch.
@@ -145,10 +145,10 @@ impl<'a, S: Simd> Io<'a, S> {
         value.wire(self.simd)
     }
 
-    /// A module's own table of samples, as a wire.
+    /// A module's own table of samples, as a wire. It must be padded to the longest span.
     #[inline(always)]
-    pub fn over<'b>(&self, samples: &'b [f32; SPAN]) -> Wire<'b, S> {
-        Wire::over(self.simd, samples, false)
+    pub fn over<'b>(&self, samples: &'b [f32]) -> Wire<'b, S> {
+        Wire::over(self.simd, samples.first_chunk().expect("the table is padded"), false)
     }
 
     /// The same for a table of bytes, which must reach to the end of an active span.
@@ -266,7 +266,6 @@ pub struct FieldIo<'a> {
     pub raster: &'a Raster,
     /// A module that does not draw also begins the fields that go undrawn.
     pub is_drawn: bool,
-    pub level: Level,
     /// For work that is too long to leave to one thread.
     pub parallel: &'a Parallel<'a>,
     pub inputs: &'a [Picture<Operand>],

@@ -79,12 +79,6 @@ impl<S: Simd> Lanes<S> {
         Self { simd, raw: simd.splat_f32s(value) }
     }
 
-    /// The same number in every lane, for the instruction set of this vector.
-    #[inline(always)]
-    pub fn all(self, value: f32) -> Self {
-        Self::splat(self.simd, value)
-    }
-
     /// Plain arithmetic on each lane of some vectors, for the compiler to vectorize. Mark the
     /// closure `#[inline(always)]`.
     #[inline(always)]

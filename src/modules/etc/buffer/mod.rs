@@ -159,7 +159,7 @@ impl Module for Buffer {
             reverse: field.is_on(self.reverse),
         });
         let bits = field.position(self.depth) as u32 + 1;
-        field.level.vectorize(
+        field.parallel.level.vectorize(
             #[inline(always)]
             || self.digitizer.write(page, field.raster, (grid, bits), [y, cb, cr], selection),
         );

@@ -96,7 +96,7 @@ impl Module for ScanProcessor {
         let sources = &mut self.sources[..lines.round() as usize * channels * width];
         field.parallel.for_chunks(sources, channels * width, |first, source| {
             let row = ((first / source.len()) as f32 + 0.5) * spacing;
-            field.level.vectorize(
+            field.parallel.level.vectorize(
                 #[inline(always)]
                 || {
                     for (stored, mean) in [y, cb, cr].iter().zip(source.chunks_mut(width)) {
