@@ -8,12 +8,14 @@ import { frequency, MOST_LOCKED_CYCLES } from "../controls/widget.js";
 import { pickSource } from "../dialogs/sources.js";
 import { tell } from "../studio/connection.js";
 import { assignment, turn, unset } from "../studio/edits.js";
-import { find, mainControl, shortName, signalClass, source, takesCable } from "../studio/patch.js";
+import { find, shortName, signalClass, source, takesCable } from "../studio/patch.js";
 import { status } from "../studio/state.js";
 import { menu } from "../ui/choice.js";
 import { button, el, setPressed, setText, spaced } from "../ui/dom.js";
 import { iconButton } from "../ui/icons.js";
 import { notify } from "../ui/notices.js";
+import { mainControlTool } from "./main-control.js";
+import { toolGroup } from "./tool-group.js";
 
 const LOCKS = [undefined, "width", "height", "beat"];
 
@@ -31,7 +33,7 @@ export function controlDetail(target) {
     kind === "knob" && amount(target, control),
     kind === "jack" && level(target, control),
     (kind === "knob" || kind === "switch") && midi(target),
-    (kind === "knob" || kind === "switch") && main(target),
+    (kind === "knob" || kind === "switch") && mainControlTool(target),
   ].flatMap((tool) => tool || []);
   return {
     subtitle: spaced(control.name),
@@ -42,15 +44,6 @@ export function controlDetail(target) {
       if (setting) for (const tool of tools) tool.show(setting);
     },
   };
-}
-
-/**
- * @param {string} legend
- * @param {...HTMLElement} tools
- */
-export function toolGroup(legend, ...tools) {
-  const heading = el("span", { class: "legend" }, legend);
-  return el("div", { class: "tool-group" }, heading, el("div", {}, ...tools));
 }
 
 /**
@@ -130,24 +123,6 @@ function lock(target, { max }) {
   return {
     element: toolGroup("Cycles per", choice.element),
     show: ({ lock }) => choice.show(LOCKS.indexOf(lock)),
-  };
-}
-
-/**
- * Says what plays a main control, and is hidden for any other.
- * @param {string} target
- * @returns {Widget}
- */
-function main(target) {
-  const words = el("span", {});
-  const element = toolGroup("Main control", words);
-  return {
-    element,
-    show() {
-      const { label, control, fallback } = mainControl(target) ?? {};
-      element.hidden = !label;
-      setText(words, label ? `${label}: ${control}${fallback ? ` or ${fallback}` : ""}` : "");
-    },
   };
 }
 

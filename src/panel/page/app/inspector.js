@@ -18,7 +18,8 @@ import { inputPort, pluggedInto } from "../studio/rig.js";
 import { selection } from "../studio/selection.js";
 import { moved, patch, status } from "../studio/state.js";
 import { button, el, setChildren, setPressed, setText, spaced, stripBackticks } from "../ui/dom.js";
-import { controlDetail, toolGroup } from "./control-detail.js";
+import { controlDetail } from "./control-detail.js";
+import { toolGroup } from "./tool-group.js";
 
 /**
  * @typedef {object} Detail
