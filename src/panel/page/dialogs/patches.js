@@ -4,29 +4,15 @@ import { ask, tell } from "../studio/connection.js";
 import { selection } from "../studio/selection.js";
 import { history, patch } from "../studio/state.js";
 /** @import { Listing } from "../studio/types.js" */
-import { openCatalogue } from "../ui/catalogue.js";
 import { askName, choose } from "../ui/dialog.js";
-import { button, stripBackticks } from "../ui/dom.js";
 import { notify, notifyError } from "../ui/notices.js";
 import { asKey } from "./modules.js";
-
-const CATEGORIES = ["Your patches", "Shipped, and needing no camera", "Shipped, for a camera"];
+import { choosePatch } from "./patch-browser.js";
 
 export async function browsePatches() {
-  const cards = (await listings()).map(({ name, title, about, shipped, inputs }) => ({
-    category: CATEGORIES[shipped ? 1 + Number(inputs.length > 0) : 0],
-    name: title || name,
-    note: inputs.length > 0 ? `${name} · needs input ${inputs.join(", ")}` : name,
-    about: shipped ? stripBackticks(about) : about,
-    pick: () => replacePatch({ command: "open", name, shipped }),
-  }));
-  cards.sort((a, b) => a.name.localeCompare(b.name));
-  const start = () => {
-    dialog.close();
-    replacePatch({ command: "new" });
-  };
-  const startButton = button({}, start, "New empty patch");
-  const { dialog } = openCatalogue("Patches", CATEGORIES, cards, startButton);
+  const startEmpty = () => replacePatch({ command: "new" });
+  const chosen = await choosePatch("Patches", { "New empty patch": startEmpty });
+  if (chosen) await replacePatch({ command: "open", name: chosen.name, shipped: chosen.shipped });
 }
 
 export function retitle() {
