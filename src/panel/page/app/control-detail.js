@@ -4,7 +4,9 @@
 /** @import { Detail } from "./inspector.js" */
 /** @import { Widget } from "../controls/widget.js" */
 import { Knob } from "../controls/knob.js";
-import { frequency, MOST_LOCKED_CYCLES } from "../controls/widget.js";
+import { knobScale, LOCKS } from "../controls/scale.js";
+import { nearest } from "../controls/typed-value.js";
+import { setFrequency } from "../controls/widget.js";
 import { pickSource } from "../dialogs/sources.js";
 import { tell } from "../studio/connection.js";
 import { assignment, turn, unset } from "../studio/edits.js";
@@ -17,7 +19,14 @@ import { notify } from "../ui/notices.js";
 import { mainControlTool } from "./main-control.js";
 import { toolGroup } from "./tool-group.js";
 
-const LOCKS = [undefined, "width", "height", "beat"];
+/** @import { Scale } from "../controls/scale.js" */
+
+/** The limits are a patch file's. @type {Record<string, Scale>} */
+const SCALES = {
+  amount: { min: -2, max: 2, unit: "", limits: [-100, 100] },
+  gray: { min: 0, max: 1, unit: "", limits: [-1, 2] },
+  volts: { min: -10, max: 10, unit: "V" },
+};
 
 /**
  * @param {string} target
@@ -71,17 +80,13 @@ function cable(target, legend) {
 function amount(target, { octaves }) {
   const set = (/** @type {number} */ to, /** @type {number | undefined} */ gesture) =>
     tell(assignment(target, `{amount=${to}}`, gesture));
-  const scale = { min: -2, max: 2, unit: "" };
-  const knob = new Knob("Amount", scale, { turn: set, reset: () => set(1, undefined) });
+  const knob = new Knob("Amount", SCALES.amount, { turn: set, reset: () => set(1, undefined) });
   const element = toolGroup(octaves ? "Octaves/V" : "Amount", knob.element);
   element.classList.add("voltage");
   return {
     element,
     show({ cable, amount = 1 }) {
       element.inert = !cable;
-      // A patch file may hold more than the usual range, and the scale then grows to hold it.
-      scale.max = Math.max(scale.max, Math.abs(amount));
-      scale.min = -scale.max;
       knob.show(amount);
     },
   };
@@ -93,8 +98,7 @@ function amount(target, { octaves }) {
  * @returns {Widget}
  */
 function level(target, { signal }) {
-  const scale =
-    signal === "voltage" ? { min: -10, max: 10, unit: "V" } : { min: 0, max: 1, unit: "" };
+  const scale = signal === "voltage" ? SCALES.volts : SCALES.gray;
   const knob = new Knob("Level", scale, {
     turn: (value, gesture) => turn(target, value, gesture),
     reset: () => unset(target, "value"),
@@ -114,15 +118,17 @@ function level(target, { signal }) {
  * @param {Api.Knob} control
  * @returns {Widget}
  */
-function lock(target, { max }) {
-  const words = LOCKS.map((lock) => lock ?? "second");
-  const choice = menu("Cycles per", words, (index) => {
-    const cycles = Math.min(Number(find(target)?.setting.value), MOST_LOCKED_CYCLES, max);
-    tell(assignment(target, frequency(cycles, LOCKS[index])));
+function lock(target, control) {
+  const locks = [undefined, ...LOCKS];
+  const choice = menu("Cycles per", ["second", ...LOCKS], (index) => {
+    const cycles = Number(find(target)?.setting.value);
+    const { value, scale, note } = nearest(knobScale(control, locks[index]), cycles);
+    if (note) notify(note, "caution");
+    setFrequency(target, value, scale);
   });
   return {
     element: toolGroup("Cycles per", choice.element),
-    show: ({ lock }) => choice.show(LOCKS.indexOf(lock)),
+    show: ({ lock }) => choice.show(locks.indexOf(lock)),
   };
 }
 

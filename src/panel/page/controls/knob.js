@@ -1,18 +1,20 @@
 // A knob and its readout, worked by drag, wheel, keys, a typed value or a double click.
 
-import { gestureUntilPause, newGesture } from "../studio/edits.js";
+import { gestureUntilPause, holdGesture, newGesture } from "../studio/edits.js";
 /** @import { Scale } from "./scale.js" */
 import { el } from "../ui/dom.js";
 import { onDrag } from "../ui/drag.js";
-import { notifyError } from "../ui/notices.js";
+import { onWheel } from "../ui/wheel.js";
 import { knobFace } from "./face.js";
-import { clamp, formatValue, parseValue, stepped, travelOf, valueAt } from "./scale.js";
+import { clamp, formatValue, stepped, stretched, travelOf, valueAt } from "./scale.js";
+import { valueField } from "./value-field.js";
 
 /**
  * @typedef {object} KnobActions
  * @property {(value: number, gesture: number) => Promise<unknown>} turn
  * @property {() => unknown} reset
- * @property {(text: string) => boolean} [type] Takes words that are more than a number.
+ * @property {(value: number, scale: Scale) => unknown} [rescale] Takes a value that was typed in one
+ *   of the scale's `others`.
  */
 
 const PIXELS_END_TO_END = 200;
@@ -33,10 +35,6 @@ const KEYS = new Map([
   ["End", Infinity],
 ]);
 
-// A knob that scrolls under the pointer must not take over the wheel.
-let lastScroll = -Infinity;
-document.addEventListener("scroll", () => (lastScroll = performance.now()), { capture: true });
-
 export class Knob {
   #face = knobFace();
   #burstGesture = gestureUntilPause(PAUSE_MS);
@@ -48,6 +46,10 @@ export class Knob {
   #confirmed = 0;
   #shown = 0;
   #unanswered = 0;
+  /** The travel as it was when a drag began, which must not change under the hand. @type {Scale | undefined} */
+  #heldTravel;
+  /** How many presses in a row have turned nothing. */
+  #stillPresses = 0;
 
   /**
    * @param {string} name
@@ -62,14 +64,26 @@ export class Knob {
       { role: "slider", tabindex: 0, "aria-label": name },
       this.#face.element,
     );
-    this.#readout = el("input", { class: "readout", tabindex: -1, "aria-label": `${name} value` });
-    this.element = el("div", { class: "knob" }, this.#slider, this.#readout);
+    this.#readout = valueField(
+      `${name} value`,
+      () => this.#scale,
+      (reading) => this.#typed(reading),
+      () => this.#slider.focus(),
+    );
+    this.#readout.element.tabIndex = -1;
+    this.element = el("div", { class: "knob" }, this.#slider, this.#readout.element);
 
     onDrag(this.#slider, (event) => this.#drag(event));
-    this.#slider.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
+    onWheel(this.#slider, (pixels, event) =>
+      this.#step(clamp(pixels / WHEEL_PIXELS_PER_STEP, -2, 2), event),
+    );
     this.#slider.addEventListener("keydown", (event) => this.#key(event));
-    this.#slider.addEventListener("dblclick", actions.reset);
-    this.#listenForTyping();
+    // To a browser, a click and then a quick drag are a double click too.
+    this.#slider.addEventListener("dblclick", () => this.#stillPresses >= 2 && actions.reset());
+  }
+
+  get #travel() {
+    return this.#heldTravel ?? stretched(this.#scale, this.#shown);
   }
 
   /**
@@ -89,14 +103,14 @@ export class Knob {
 
   /** @param {number} value */
   #draw(value) {
-    const [scale, words] = [this.#scale, formatValue(this.#scale, value)];
     this.#shown = value;
+    const [scale, words] = [this.#travel, formatValue(this.#scale, value)];
     this.#face.point(travelOf(scale, 0), travelOf(scale, value));
     this.#slider.ariaValueMin = String(scale.min);
     this.#slider.ariaValueMax = String(scale.max);
     this.#slider.ariaValueNow = String(value);
     this.#slider.ariaValueText = words;
-    if (document.activeElement !== this.#readout) this.#readout.value = words;
+    this.#readout.show(words);
   }
 
   /**
@@ -104,7 +118,6 @@ export class Knob {
    * @param {number} gesture
    */
   async #turn(value, gesture) {
-    if (value === this.#shown) return;
     this.#draw(value);
     this.#unanswered += 1;
     await this.#actions.turn(value, gesture);
@@ -114,8 +127,10 @@ export class Knob {
 
   /** @param {PointerEvent} press */
   #drag(press) {
-    const gesture = newGesture();
-    let [travel, last, turning] = [travelOf(this.#scale, this.#shown), press, false];
+    const { gesture, release } = holdGesture();
+    const scale = this.#travel;
+    this.#heldTravel = scale;
+    let [travel, last, turning] = [travelOf(scale, this.#shown), press, false];
     return {
       move: (/** @type {PointerEvent} */ event) => {
         const pixels = event.clientX - last.clientX + last.clientY - event.clientY;
@@ -123,27 +138,28 @@ export class Knob {
         if (!turning) return;
         last = event;
         travel = clamp(travel + (pixels / PIXELS_END_TO_END) * fineness(event));
-        this.#turn(valueAt(this.#scale, travel), gesture);
+        const value = valueAt(scale, travel);
+        if (value !== this.#shown) this.#turn(value, gesture);
       },
-      end() {},
+      end: () => {
+        release();
+        this.#heldTravel = undefined;
+        this.#stillPresses = turning ? 0 : this.#stillPresses + 1;
+      },
     };
-  }
-
-  /** @param {WheelEvent} event */
-  #wheel(event) {
-    if (event.ctrlKey || performance.now() - lastScroll < PAUSE_MS) return;
-    event.preventDefault();
-    // With Shift held, a browser may report the wheel as going sideways.
-    this.#step(clamp(-(event.deltaY || event.deltaX) / WHEEL_PIXELS_PER_STEP, -2, 2), event);
   }
 
   /** @param {KeyboardEvent} event */
   #key(event) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const steps = KEYS.get(event.key);
-    if (/^[\d.,-]$/.test(event.key)) return this.#readout.focus();
+    if (/^[\d.,+-]$/.test(event.key)) {
+      // The key goes on into the readout, and is no shortcut.
+      event.stopPropagation();
+      return this.#readout.element.focus();
+    }
     if (steps) this.#step(steps, event);
-    else if (event.key === "Enter") this.#readout.focus();
+    else if (event.key === "Enter") this.#readout.element.focus();
     else if (event.key === "Delete" || event.key === "Backspace") this.#actions.reset();
     else return;
     event.preventDefault();
@@ -154,28 +170,14 @@ export class Knob {
    * @param {KeyboardEvent | WheelEvent} event
    */
   #step(steps, event) {
-    this.#turn(
-      stepped(this.#scale, this.#shown, steps * STEP * fineness(event)),
-      this.#burstGesture(),
-    );
+    const value = stepped(this.#travel, this.#shown, steps * STEP * fineness(event));
+    if (value !== this.#shown) this.#turn(value, this.#burstGesture());
   }
 
-  #listenForTyping() {
-    const readout = this.#readout;
-    readout.addEventListener("focus", () => readout.select());
-    readout.addEventListener("blur", () => this.#draw(this.#shown));
-    readout.addEventListener("keydown", (event) => {
-      if (event.key === "Escape") readout.value = "";
-      if (event.key === "Escape" || event.key === "Enter") this.#slider.focus();
-    });
-    readout.addEventListener("change", () => {
-      const [text, { min, max }] = [readout.value.trim(), this.#scale];
-      if (text === "" || this.#actions.type?.(text)) return;
-      const value = parseValue(this.#scale, text);
-      if (value === undefined)
-        notifyError(`“${text}” is not a value. Type a number from ${min} to ${max}.`);
-      else this.#turn(value, newGesture());
-    });
+  /** @param {import("./typed-value.js").Reading} reading */
+  #typed({ value, scale }) {
+    if (scale === this.#scale) this.#turn(value, newGesture());
+    else this.#actions.rescale?.(value, scale);
   }
 }
 

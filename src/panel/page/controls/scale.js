@@ -1,4 +1,4 @@
-// A knob's scale: where a value lies on its travel, and how it is written and read.
+// A knob's scale: where a value lies on its travel, and how it is written.
 
 /**
  * @typedef {object} Scale
@@ -8,11 +8,16 @@
  * @property {boolean} [whole] Stops only at whole numbers.
  * @property {number} [step] The least move between whole numbers, if that is more than one.
  * @property {string} unit
+ * @property {[number, number]} [limits] What may be typed, if that is more than the travel.
+ * @property {Scale[]} [others] What else it can count in, when a value is typed with that unit.
  */
 
 /** Octaves never reach zero, so their travel starts here, as it does for MIDI. */
 const SLOWEST = 0.01;
-const SHORT_UNITS = new Map([
+/** What a frequency can count its cycles in, other than a second. */
+export const LOCKS = ["width", "height", "beat"];
+const MOST_LOCKED_CYCLES = 1000;
+export const SHORT_UNITS = new Map([
   ["degrees", "°"],
   ["cycles", "cyc"],
   ["field lines", "lines"],
@@ -24,7 +29,7 @@ const SHORT_UNITS = new Map([
 ]);
 const MULTIPLES = new Map([
   ["k", 1e3],
-  ["m", 1e6],
+  ["M", 1e6],
 ]);
 
 /**
@@ -34,6 +39,35 @@ const MULTIPLES = new Map([
  */
 export function clamp(value, min = 0, max = 1) {
   return Math.min(Math.max(value, min), max);
+}
+
+/**
+ * The scale of a declared knob, which for a frequency depends on what it is locked to.
+ * @param {Scale} declared
+ * @param {string} [lock]
+ * @returns {Scale}
+ */
+export function knobScale(declared, lock) {
+  if (!declared.octaves) return declared;
+  const locked = (/** @type {string} */ lock) => ({
+    min: 0,
+    max: MOST_LOCKED_CYCLES,
+    octaves: true,
+    unit: `/${lock}`,
+  });
+  if (!lock) return { ...declared, others: LOCKS.map(locked) };
+  return { ...locked(lock), others: [declared, ...LOCKS.filter((it) => it !== lock).map(locked)] };
+}
+
+/**
+ * A scale whose travel reaches a value that was typed, or read from a file, beyond its ends.
+ * @param {Scale} scale
+ * @param {number} value
+ * @returns {Scale}
+ */
+export function stretched(scale, value) {
+  if (!scale.limits) return scale;
+  return { ...scale, min: Math.min(scale.min, value), max: Math.max(scale.max, value) };
 }
 
 /**
@@ -86,29 +120,22 @@ export function formatValue({ min, max, octaves, whole, unit }, value) {
   let suffix = SHORT_UNITS.get(unit) ?? unit;
   if (octaves) {
     const prefix = unit !== "Hz" || value < 1e3 ? "" : value < 1e6 ? "k" : "M";
-    const scaled = value / (MULTIPLES.get(prefix.toLowerCase()) ?? 1);
+    const scaled = value / (MULTIPLES.get(prefix) ?? 1);
     [number, suffix] = [String(Number(scaled.toPrecision(3))), prefix + suffix];
   }
   const signed = Number(number) === 0 ? number.replace("-", "") : number.replace("-", "−");
-  return /^[a-zµ]/i.test(suffix) ? `${signed} ${suffix}` : signed + suffix;
+  return withUnit(signed, suffix);
 }
 
 /**
- * Reads what people type: "0,5", "−.25", "90°", "15.7 kHz". Anything else is `undefined`.
- * @param {Scale} scale
- * @param {string} text
+ * @param {number | string} number
+ * @param {string} unit
  */
-export function parseValue({ min, max, unit }, text) {
-  const plain = text.trim().toLowerCase().replace("−", "-").replace(",", ".");
-  const [, number, rest = ""] =
-    /^([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(.*)$/.exec(plain) ?? [];
-  const multiple = unit === "Hz" ? MULTIPLES.get(rest.charAt(0)) : undefined;
-  const units = ["", unit, SHORT_UNITS.get(unit) ?? ""].map((name) => name.toLowerCase());
-  if (!number || !units.includes(rest.slice(multiple ? 1 : 0))) return undefined;
-  return clamp(Number(number) * (multiple ?? 1), min, max);
+export function withUnit(number, unit) {
+  return /^[a-zµ]/i.test(unit) ? `${number} ${unit}` : `${number}${unit}`;
 }
 
 /** @param {number} range */
 function decimals(range) {
-  return range > 100 ? 0 : range > 10 ? 1 : 2;
+  return range > 100 ? 0 : range > 10 ? 1 : range > 0.5 ? 2 : 3;
 }

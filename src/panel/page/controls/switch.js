@@ -1,11 +1,11 @@
 // Switches: a lamp, a push button, a row of positions or a menu, as the declaration suggests.
 
-import { newGesture, turn } from "../studio/edits.js";
+import { holdGesture, turn } from "../studio/edits.js";
 /** @import { Switch } from "../studio/types.js" */
 /** @import { Widget } from "./widget.js" */
 import { menu, segments } from "../ui/choice.js";
 import { button, el, setPressed, setText, spaced } from "../ui/dom.js";
-import { onDrag } from "../ui/drag.js";
+import { onDeliberateDrag } from "../ui/drag.js";
 
 /** A row of positions may be this many letters long, counting three for each button's edges. */
 const LONGEST_ROW = 36;
@@ -58,12 +58,15 @@ function pushButton(target) {
   const readout = el("span", { class: "readout" }, "push");
   const element = el("button", { class: "push", "aria-label": target }, el("i"), readout);
   const press = () => {
-    const gesture = newGesture();
+    const { gesture, release } = holdGesture();
     const pressed = turn(target, 1, gesture);
-    const end = () => pressed.then(() => setTimeout(turn, SHORTEST_PRESS_MS, target, 0, gesture));
+    const end = () => {
+      release();
+      pressed.then(() => setTimeout(turn, SHORTEST_PRESS_MS, target, 0, gesture));
+    };
     return { move() {}, end };
   };
-  onDrag(element, press);
+  onDeliberateDrag(element, press);
   // A click with no pointer behind it comes from the keyboard.
   element.addEventListener("click", (event) => event.detail === 0 && press().end());
   return { element, show: ({ value }) => setPressed(element, value === 1) };

@@ -7,6 +7,7 @@ import { clock } from "../ui/format.js";
 import { icon } from "../ui/icons.js";
 import { latestOnly } from "../ui/latest.js";
 import { whenChanged } from "../ui/observable.js";
+import { valueField } from "./value-field.js";
 
 /** There is no picture at the very end of a clip, so the bar stops this many seconds short. */
 const END_MARGIN = 0.1;
@@ -25,14 +26,22 @@ export function transport(input) {
     setChildren(pause, icon(paused ? "play" : "pause"), el("span", {}, verb));
   });
   const bar = el("input", { type: "range", step: "any", "aria-label": `Scrub input ${input}` });
-  const time = el("span", { class: "time" });
+  const position = valueField(
+    `Position of input ${input}`,
+    () => ({ min: 0, max: Number(bar.max), unit: "s" }),
+    ({ value }) => wind(value),
+  );
+  const total = el("span");
+  const time = el("span", { class: "time" }, position.element, total);
   const element = el("div", { class: "transport" }, pause, bar, time);
 
   const showTime = () => {
-    const [position, length] = [bar.valueAsNumber, now()?.length ?? 0];
-    bar.ariaValueText = `${clock(position)} of ${clock(length)}`;
-    bar.style.setProperty("--played", String(position / Number(bar.max) || 0));
-    setText(time, `${clock(position)} / ${clock(length)}`);
+    const [seconds, length] = [bar.valueAsNumber, now()?.length ?? 0];
+    bar.ariaValueText = `${clock(seconds)} of ${clock(length)}`;
+    bar.style.setProperty("--played", String(seconds / Number(bar.max) || 0));
+    position.show(clock(seconds));
+    position.element.style.width = `${clock(length).length + 1}ch`;
+    setText(total, `/ ${clock(length)}`);
   };
 
   // The bar is the user's from the press until the studio has caught up with it.
@@ -43,21 +52,25 @@ export function transport(input) {
   bar.addEventListener("pointerdown", () => (isHeld = true));
   for (const name of ["pointerup", "pointercancel", "blur"])
     bar.addEventListener(name, () => (isHeld = false));
-  bar.addEventListener("input", async () => {
+  bar.addEventListener("input", () => wind(bar.valueAsNumber));
+
+  /** @param {number} seconds */
+  async function wind(seconds) {
+    bar.valueAsNumber = seconds;
     showTime();
     unanswered += 1;
-    await seek(bar.valueAsNumber);
+    await seek(seconds);
     unanswered -= 1;
-  });
+  }
 
   function refresh() {
-    const { paused = false, position, length } = now() ?? {};
+    const { paused = false, position: seconds, length } = now() ?? {};
     element.hidden = !now();
     bar.hidden = time.hidden = !length;
     showPaused(paused);
     if (!length || isHeld || unanswered > 0) return;
-    bar.max = String(Math.max(length - END_MARGIN, 0));
-    bar.valueAsNumber = position ?? 0;
+    bar.max = Math.max(length - END_MARGIN, 0).toFixed(2);
+    bar.valueAsNumber = seconds ?? 0;
     showTime();
   }
   return { element, refresh };

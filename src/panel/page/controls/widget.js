@@ -7,6 +7,7 @@ import { assignment, turn, unset } from "../studio/edits.js";
 import { shortName, signalClass, source } from "../studio/patch.js";
 import { button, el, setText } from "../ui/dom.js";
 import { Knob } from "./knob.js";
+import { knobScale } from "./scale.js";
 import { switchWidget } from "./switch.js";
 
 /**
@@ -15,9 +16,6 @@ import { switchWidget } from "./switch.js";
  * @property {(setting: Api.Setting) => void} show
  * @property {(value: number | undefined) => void} [mark]
  */
-
-/** The range of a frequency that counts cycles in a width, a height or a beat. */
-export const MOST_LOCKED_CYCLES = 1000;
 
 /**
  * @param {string} target
@@ -40,31 +38,23 @@ function knobWidget(target, control) {
   const knob = new Knob(target, control, {
     turn: (value, gesture) => turn(target, value, gesture),
     reset: () => unset(target, "value"),
-    type(text) {
-      // A unit says what the frequency is counted against, whatever it was before.
-      const [, number, per] = /^([\d.]+) *(?:\/ *(width|height|beat)|hz)$/i.exec(text) ?? [];
-      if (!control.octaves || !number) return false;
-      tell(assignment(target, frequency(Number(number), per)));
-      return true;
-    },
+    rescale: (cycles, scale) => setFrequency(target, cycles, scale),
   });
   return {
     element: knob.element,
     mark: (value) => knob.mark(value),
-    show({ value, lock }) {
-      const locked = { min: 0, max: MOST_LOCKED_CYCLES, octaves: true, unit: `/${lock}` };
-      knob.show(Number(value), lock ? locked : control);
-    },
+    show: ({ value, lock }) => knob.show(Number(value), knobScale(control, lock)),
   };
 }
 
 /**
- * As a patch file would have it.
+ * Locks or frees a frequency, as the scale's unit says.
+ * @param {string} target
  * @param {number} cycles
- * @param {string | undefined} lock
+ * @param {import("./scale.js").Scale} scale
  */
-export function frequency(cycles, lock) {
-  return lock ? `"${cycles}/${lock}"` : String(cycles);
+export function setFrequency(target, cycles, { unit }) {
+  return tell(assignment(target, unit.startsWith("/") ? `"${cycles}${unit}"` : String(cycles)));
 }
 
 /**

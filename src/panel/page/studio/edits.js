@@ -13,6 +13,17 @@ export function newGesture() {
   return ++lastGesture;
 }
 
+let [heldGesture, holders] = [0, 0];
+
+/**
+ * A gesture for a drag, until `release`. Fingers that are down together share one: with one each,
+ * their moves would alternate, and every move would be a step of the history.
+ */
+export function holdGesture() {
+  if (holders++ === 0) heldGesture = newGesture();
+  return { gesture: heldGesture, release: () => void holders-- };
+}
+
 /**
  * Makes a function that gives the same gesture until there has been a pause.
  * @param {number} pauseMs

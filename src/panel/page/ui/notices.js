@@ -2,9 +2,9 @@
 
 import { el } from "./dom.js";
 
-const SECONDS = { info: 4, fault: 8 };
+const SECONDS = { info: 4, caution: 8, fault: 8 };
 
-/** For this long a refusal stays beside good news, such as that the rest of the patch was saved. */
+/** For this long a refusal or a caution stays beside good news, such as that the rest of the patch was saved. */
 const FRESH_MS = 2000;
 let refusedAt = -Infinity;
 
@@ -19,8 +19,8 @@ document.body.append(container);
 export function notify(text, kind = "info") {
   const notice = el("p", { class: kind }, text);
   const isBeside = kind === "info" && performance.now() - refusedAt < FRESH_MS;
-  if (kind === "fault") refusedAt = performance.now();
-  container.replaceChildren(...(isBeside ? container.querySelectorAll(".fault") : []), notice);
+  if (kind !== "info") refusedAt = performance.now();
+  container.replaceChildren(...(isBeside ? container.querySelectorAll(":not(.info)") : []), notice);
   setTimeout(() => notice.remove(), SECONDS[kind] * 1000);
 }
 
