@@ -146,6 +146,9 @@ test("hardware", async (t) => {
     await setsOnA({ Gain: "120" });
     await user.drag("Gain of input a", 0.22);
     await setsOnA({ Gain: "160" });
+    await page.keyboard.type("47\n");
+    await setsOnA({ Gain: "40" });
+    await page.getByText("it goes in steps of 20").waitFor();
     await gain.press("Delete");
     await setsOnA({ Gain: null });
   });

@@ -38,6 +38,9 @@ test("the media folder", async (t) => {
     await shows(0.5);
     await bar.press("End");
     await shows(0.9);
+    await user.find("Position of input b").fill("0:05");
+    await page.keyboard.press("Enter");
+    await shows(0.3);
     await bar.press("Home");
     await shows(0.1);
     assert.equal((await transport()).paused, true);

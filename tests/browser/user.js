@@ -25,6 +25,9 @@ export function launch() {
 }
 
 export class User {
+  #screen;
+  #fingers = 0;
+
   /**
    * The test fails if the page throws, or breaks its content security policy. `relay` stands between
    * the page's WebSocket and the studio.
@@ -57,6 +60,14 @@ export class User {
   /** Something in the workspace, the bars or the open dialog. */
   find(name, within = this.page) {
     return within.locator(`[aria-label=${JSON.stringify(name)}]`);
+  }
+
+  /** Whether a press on the middle of it would land on it, with no scrolling. */
+  canReach(locator) {
+    return locator.evaluate((it) => {
+      const { x, y, width, height } = it.getBoundingClientRect();
+      return it.contains(document.elementFromPoint(x + width / 2, y + height / 2));
+    });
   }
 
   get dialog() {
@@ -100,6 +111,27 @@ export class User {
     await mouse.down();
     await mouse.move(...to, { steps: 3 });
     await mouse.up();
+  }
+
+  /**
+   * Plays steps on a touch screen. Each is the places of all the fingers that are then down. They are
+   * sent together, so that a busy machine makes no pause of the gap between two.
+   */
+  async touch(...steps) {
+    this.#screen ??= await this.page.context().newCDPSession(this.page);
+    const sent = steps.map((places) => {
+      const isMove = places.length === this.#fingers;
+      const type = places.length === 0 ? "touchEnd" : isMove ? "touchMove" : "touchStart";
+      const touchPoints = places.map(([x, y], id) => ({ id, x, y }));
+      this.#fingers = places.length;
+      return this.#screen.send("Input.dispatchTouchEvent", { type, touchPoints });
+    });
+    await Promise.all(sent);
+  }
+
+  swipe([x, y], [right, down]) {
+    const steps = [0, 0.25, 0.5, 0.75, 1].map((share) => [[x + right * share, y + down * share]]);
+    return this.touch(...steps, []);
   }
 
   /** Drags files in from the desktop and holds them over something. Gives a function that lets go. */

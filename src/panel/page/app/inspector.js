@@ -17,7 +17,16 @@ import {
 import { inputPort, pluggedInto } from "../studio/rig.js";
 import { selection } from "../studio/selection.js";
 import { moved, patch, status } from "../studio/state.js";
-import { button, el, setChildren, setPressed, setText, spaced, stripBackticks } from "../ui/dom.js";
+import {
+  button,
+  commitTyping,
+  el,
+  setChildren,
+  setPressed,
+  setText,
+  spaced,
+  stripBackticks,
+} from "../ui/dom.js";
 import { controlDetail } from "./control-detail.js";
 import { toolGroup } from "./tool-group.js";
 
@@ -43,10 +52,14 @@ export function inspector() {
     detail?.refresh?.();
   };
   selection.subscribe((chosen) => {
+    // A value that is being typed here would go with its field.
+    if (element.contains(document.activeElement)) commitTyping();
     detail = chosen ? detailOf(chosen) : undefined;
     if (!chosen || !detail) return setChildren(element, el("p", { class: "hint" }, HINT));
     const heading = el("h2", {}, chosen.name.split(".")[0], el("span", {}, detail.subtitle));
-    setChildren(element, el("div", { class: "about" }, heading, help), ...detail.tools);
+    const keys = detail.tools.length > 0 && el("kbd", {}, "I: these tools · Esc: back");
+    const tools = el("div", { class: "inspector-tools" }, ...detail.tools);
+    setChildren(element, el("div", { class: "about" }, heading, help), tools, keys);
     refresh();
   });
   for (const observable of [patch, moved, status]) observable.subscribe(refresh);

@@ -11,6 +11,7 @@ import { DEMO, devices, pollDevicesFor, portsUsing, videoHardware } from "../stu
 import { plug } from "../studio/edits.js";
 import { lastDeleted, listMedia } from "../studio/files.js";
 import { inputsOnAir, missingInputs, PROGRAM } from "../studio/patch.js";
+import { heldPen, penCables, takePen } from "../studio/pens.js";
 import { inputPort, isOpening, opening, pluggedInto, plugPort, rig } from "../studio/rig.js";
 import { select } from "../studio/selection.js";
 import { patch, status } from "../studio/state.js";
@@ -30,7 +31,7 @@ const MOST_CAMERAS = 2;
 const COLORIZE = { name: "colorize", input: "a" };
 
 export function prompts() {
-  return el("div", { class: "prompts" }, uploadList, unseenOffer(), sourceOffer());
+  return el("div", { class: "prompts" }, uploadList, penOffer(), unseenOffer(), sourceOffer());
 }
 
 /**
@@ -149,6 +150,21 @@ function unseenOffer() {
     ]);
   }
   for (const observable of [unseenInput, patch, rig]) observable.subscribe(refresh);
+  return element;
+}
+
+/** For a pen that the user has tried to draw with, and that cables move. */
+function penOffer() {
+  const { element, show } = offer("Free the pen", () => heldPen.set(null));
+  function refresh() {
+    const module = heldPen.value;
+    if (!module) return show("", []);
+    const cabled = penCables(module);
+    if (cabled.length === 0) return heldPen.set(null);
+    const words = `The pen of ${module} follows the cables on its ${named("control", cabled)}.`;
+    show(words, [choice(module, "pen", "Unplug them and draw", () => takePen(module))]);
+  }
+  for (const observable of [heldPen, patch]) observable.subscribe(refresh);
   return element;
 }
 

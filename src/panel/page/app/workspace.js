@@ -4,20 +4,25 @@ import { added, addModule } from "../dialogs/modules.js";
 import { matrix } from "../matrix/matrix.js";
 import { rack } from "../rack/rack.js";
 import { rigView } from "../rig/view.js";
-import { wantedPort } from "../studio/selection.js";
+import { moduleOf } from "../studio/patch.js";
+import { select, wantedPort } from "../studio/selection.js";
+import { patch } from "../studio/state.js";
 import { segments } from "../ui/choice.js";
 import { searchBox } from "../ui/dialog.js";
 import { button, el, setText } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
+import { bestMatch } from "../ui/search.js";
 import { inspector } from "./inspector.js";
+import { linkToInspector } from "./inspector-keys.js";
 
 /**
  * @typedef {object} View
  * @property {HTMLElement} element
  * @property {() => void} refresh A view need not keep up while it is hidden.
- * @property {(matches: (...texts: string[]) => boolean) => void} search
+ * @property {(matches: import("../ui/search.js").Matches) => void} search
+ * @property {() => string[]} found The names of the modules that the search has left.
  * @property {(folded: boolean) => void} foldAll
- * @property {(module: string) => void} reveal
+ * @property {(module: string) => HTMLElement | undefined} reveal Gives its name's button.
  */
 
 export function workspace() {
@@ -32,12 +37,30 @@ export function workspace() {
     views[active].foldAll(folded[active]);
     show(active);
   });
-  const search = searchBox("Find a module", (matches) => {
-    for (const view of views) view.search(matches);
-  });
+  const none = el("p", { class: "no-match", role: "status", hidden: true });
+  const search = searchBox(
+    "Find a module",
+    (matches) => {
+      for (const view of views) view.search(matches);
+    },
+    (query) => {
+      const name = bestMatch(views[active].found(), query);
+      if (!name) return;
+      views[active].reveal(name)?.focus({ preventScroll: true });
+      if (moduleOf(name)) select("module", name);
+    },
+  );
+  function showNone() {
+    const query = search.value.trim();
+    none.hidden = !query || !rig.element.hidden || views[active].found().length > 0;
+    setText(none, none.hidden ? "" : `No module of this patch matches “${query}”.`);
+  }
+  search.addEventListener("input", showNone);
+  patch.subscribe(showNone);
   search.autofocus = false;
   const add = button({ class: "primary" }, addModule, icon("add"), "Add module");
   const [chooser, details] = [segments("View", ["Modules", "Matrix", "Rig"], show), inspector()];
+  for (const view of views) linkToInspector(view.element, details);
 
   /** @param {number} index */
   function show(index) {
@@ -49,6 +72,7 @@ export function workspace() {
     for (const part of rig.tools) part.hidden = !isRig;
     tabs[index].refresh();
     setText(fold, folded[active] ? "Unfold all" : "Fold all");
+    showNone();
   }
 
   added.subscribe((name) => {
@@ -69,6 +93,7 @@ export function workspace() {
     "section",
     { class: "workspace", "aria-label": "Workbench" },
     tools,
+    none,
     ...elements,
     details,
   );

@@ -13,6 +13,7 @@ import { button, el, setChildren } from "../ui/dom.js";
 import { dateAndTime } from "../ui/format.js";
 import { icon } from "../ui/icons.js";
 import { notifyError } from "../ui/notices.js";
+import { bestMatch, matcher } from "../ui/search.js";
 
 export async function browseMedia() {
   const groups = await fileGroups();
@@ -26,13 +27,22 @@ export async function browseMedia() {
   });
   choice.show(names.indexOf(input));
 
+  /** @type {(group: FileGroup, file: StoredFile) => void} */
+  const play = ({ sourceOf }, file) => {
+    dialog.close();
+    playOn(input, sourceOf(file)).catch(notifyError);
+  };
+  const playBest = (/** @type {string} */ query) => {
+    const all = groups.flatMap((group) => group.files.map((file) => ({ group, file })));
+    const found = all.filter(({ file }) => isPlayable(file) && matcher(query)(file.name));
+    const names = found.map(({ file }) => file.name);
+    const best = found[names.indexOf(bestMatch(names, query) ?? "")];
+    if (best) play(best.group, best.file);
+  };
+
   /** @type {(group: FileGroup, file: StoredFile) => HTMLElement} */
   const row = (group, file) => {
-    const [{ sourceOf, linkOf, erase }, { name }] = [group, file];
-    const play = () => {
-      dialog.close();
-      playOn(input, sourceOf(file)).catch(notifyError);
-    };
+    const [{ linkOf, erase }, { name }] = [group, file];
     const remove = async () => {
       const warning = `${name} will be gone from the media folder for good.`;
       if (!(await choose("Delete it?", warning, "Delete"))) return;
@@ -55,11 +65,13 @@ export async function browseMedia() {
         file.kind !== "folder" &&
         button(danger, () => remove().catch(notifyError), "Delete"),
       linkOf && el("a", { class: "button", ...link }, icon("download"), "Download"),
-      isPlayable(file) && button({ "aria-label": `Play ${name}` }, play, icon("play"), "Play"),
+      isPlayable(file) &&
+        button({ "aria-label": `Play ${name}` }, () => play(group, file), icon("play"), "Play"),
     );
   };
   const list = el("div", { class: "body" });
-  const search = searchBox("Search", (matches) => {
+  /** @param {import("../ui/search.js").Matches} matches */
+  const showFiles = (matches) => {
     const parts = groups.flatMap((group) => {
       const rows = group.files.filter(({ name }) => matches(name)).map((file) => row(group, file));
       const none = el("p", {}, group.files.length > 0 ? "Nothing matches." : group.none);
@@ -67,7 +79,8 @@ export async function browseMedia() {
       return [el("h3", {}, group.title), found];
     });
     setChildren(list, ...parts);
-  });
+  };
+  const search = searchBox("Search", showFiles, playBest);
   const upload = () => {
     dialog.close();
     chooseFiles(input);

@@ -1,15 +1,7 @@
 // Which outputs go down the side of the matrix, and which inputs across its top.
 
 /** @import { Module } from "../studio/types.js" */
-import {
-  cablesInto,
-  modules,
-  signalClass,
-  sources,
-  takesCable,
-  typeOf,
-  wiresInUse,
-} from "../studio/patch.js";
+import { modules, signalClass, sources, takesCable, typeOf, wiresInUse } from "../studio/patch.js";
 
 /**
  * @typedef {object} AxisEntry A row or a column.
@@ -28,6 +20,8 @@ import {
  * @property {Map<string, boolean>} rows Whether each module that has been touched is folded.
  * @property {Map<string, boolean>} columns
  * @property {(...texts: string[]) => boolean} matches
+ * @property {Record<"rows" | "columns", Set<string>>} kept What stays on show when its cable has been
+ *   pulled out, so that nothing moves under the hand.
  */
 
 /** Up to this many outputs all show at first. */
@@ -39,9 +33,9 @@ const FEW_OUTPUTS = 3;
  * @param {Folds} folds
  * @returns {{ rows: Group[], columns: Group[] }}
  */
-export function axes({ rows, columns, matches }) {
+export function axes({ rows, columns, matches, kept }) {
   const inUse = wiresInUse();
-  const groups = sources();
+  const groups = sources(kept.rows);
   const found = new Set(
     groups.filter(({ name, type }) => matches(name, type)).map(({ name }) => name),
   );
@@ -50,13 +44,12 @@ export function axes({ rows, columns, matches }) {
   // A search keeps the modules that it finds, and the inputs that they feed.
   const across = outFirst(modules()).flatMap((module) => {
     const entries = inputsOf(module);
-    if (matches(module.name, module.type)) return group(module.name, entries, columns);
-    if (!cablesInto(module).some(isFound)) return [];
-    return {
-      name: module.name,
-      entries: entries.filter(({ cable }) => cable && isFound(cable)),
-      hasMore: false,
-    };
+    if (matches(module.name, module.type))
+      return group(module.name, entries, columns, kept.columns);
+    const fed = entries.filter(
+      ({ id, cable }) => kept.columns.has(id) || (cable && isFound(cable)),
+    );
+    return fed.length > 0 ? { name: module.name, entries: fed, hasMore: false } : [];
   });
   // Every source stays, since any of them may be wanted for those inputs. Found ones come first.
   const down = groups
@@ -69,7 +62,7 @@ export function axes({ rows, columns, matches }) {
         used: inUse.has(source.wire),
         usual: name === "in" || index === 0 || sources.length <= FEW_OUTPUTS,
       }));
-      return group(name, entries, rows);
+      return group(name, entries, rows, kept.rows);
     });
   return { rows: down, columns: across };
 }
@@ -102,11 +95,14 @@ function inputsOf(module) {
  * @param {string} name
  * @param {AxisEntry[]} all
  * @param {Map<string, boolean>} folds
+ * @param {Set<string>} kept
  * @returns {Group[]}
  */
-function group(name, all, folds) {
+function group(name, all, folds, kept) {
   const folded = folds.get(name);
-  const kept = all.filter(({ used, usual }) => used || (folded === undefined ? usual : !folded));
-  const entries = kept.length > 0 ? kept : all.slice(0, 1);
+  const wanted = all.filter(
+    ({ id, used, usual }) => used || kept.has(id) || (folded === undefined ? usual : !folded),
+  );
+  const entries = wanted.length > 0 ? wanted : all.slice(0, 1);
   return entries.length > 0 ? [{ name, entries, hasMore: entries.length < all.length }] : [];
 }

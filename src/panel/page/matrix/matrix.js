@@ -1,6 +1,6 @@
 // The routing matrix: outputs down the side, inputs across the top, one source for each input.
 
-import { shortName } from "../studio/patch.js";
+import { modules, shortName, sources } from "../studio/patch.js";
 import { chosenWire, select } from "../studio/selection.js";
 import { inputs, patch } from "../studio/state.js";
 import { button, el, setChildren, setPressed, setText, spaced } from "../ui/dom.js";
@@ -11,20 +11,22 @@ import { whenChanged } from "../ui/observable.js";
 import { axes } from "./axes.js";
 import { slide } from "./slide.js";
 
+const AXES = /** @type {const} */ (["rows", "columns"]);
 const HINT = "Tap a crossing to patch it.\nTap a name for more.";
 
 /** @returns {View} */
 export function matrix() {
+  const kept = { rows: new Set(), columns: new Set() };
   /** @type {Folds} */
-  const folds = { rows: new Map(), columns: new Map(), matches: () => true };
+  const folds = { rows: new Map(), columns: new Map(), matches: () => true, kept };
   const element = el("div", { class: "matrix", hidden: true });
   /** @type {Map<string, HTMLElement>} */
   let rowLabels = new Map();
 
   const draw = whenChanged((/** @type {ReturnType<typeof axes>} */ { rows, columns }) => {
     const focused = element.contains(document.activeElement) && document.activeElement?.ariaLabel;
-    const side = edge("side", rows, folds.rows, refresh);
-    const top = edge("top", columns, folds.columns, refresh);
+    const side = edge("side", rows, (name, folded) => fold("rows", name, folded));
+    const top = edge("top", columns, (name, folded) => fold("columns", name, folded));
     rowLabels = side.labels;
     setChildren(element, grid(rows, columns, side, top));
     showChosen();
@@ -33,8 +35,37 @@ export function matrix() {
     );
     if (replacement instanceof HTMLElement) replacement.focus({ preventScroll: true });
   });
+  const forget = () => {
+    for (const ids of Object.values(kept)) ids.clear();
+  };
+  const followPiece = whenChanged(forget);
   function refresh() {
-    if (!element.hidden) draw(axes(folds));
+    if (element.hidden) return forget();
+    followPiece([patch.value.name, patch.value.title]);
+    const shown = axes(folds);
+    for (const axis of AXES)
+      for (const { id } of shown[axis].flatMap(({ entries }) => entries)) kept[axis].add(id);
+    draw(shown);
+  }
+  /**
+   * @param {(typeof AXES)[number]} axis
+   * @param {string} name
+   * @param {boolean} folded
+   */
+  function fold(axis, name, folded) {
+    folds[axis].set(name, folded);
+    for (const id of kept[axis]) if (id.startsWith(`${name}.`)) kept[axis].delete(id);
+    refresh();
+  }
+  const found = () =>
+    [...modules(), ...sources()].flatMap(({ name, type }) =>
+      folds.matches(name, type) ? name : [],
+    );
+  /** @param {string} name */
+  function reveal(name) {
+    const headings = [...element.querySelectorAll(`[data-module="${CSS.escape(name)}"]`)];
+    for (const one of headings) one.scrollIntoView({ block: "nearest", inline: "nearest" });
+    return headings[0]?.querySelector("button") ?? undefined;
   }
   function showChosen() {
     for (const [wire, label] of rowLabels) setPressed(label, wire === chosenWire.value);
@@ -48,21 +79,23 @@ export function matrix() {
     refresh,
     search(matches) {
       folds.matches = matches;
+      forget();
       refresh();
+      // What is found comes first down the side, but across the top only after what it feeds.
+      element.scrollTo(0, 0);
+      if (!matches("")) reveal(found()[0] ?? "");
     },
+    found,
     foldAll(folded) {
       const { rows, columns } = axes(folds);
       for (const axis of [folds.rows, folds.columns]) {
         axis.clear();
         if (folded) for (const { name } of [...rows, ...columns]) axis.set(name, true);
       }
+      forget();
       refresh();
     },
-    reveal(name) {
-      for (const one of element.querySelectorAll(`[data-module="${CSS.escape(name)}"]`)) {
-        one.scrollIntoView({ block: "nearest", inline: "nearest" });
-      }
-    },
+    reveal,
   };
 }
 
@@ -70,10 +103,9 @@ export function matrix() {
  * The labels along one edge.
  * @param {"side" | "top"} where
  * @param {Group[]} groups
- * @param {Map<string, boolean>} folds
- * @param {() => void} refresh
+ * @param {(name: string, folded: boolean) => void} fold
  */
-function edge(where, groups, folds, refresh) {
+function edge(where, groups, fold) {
   const kind = where === "side" ? "output" : "control";
   const noun = where === "side" ? "outputs" : "inputs";
   /** @type {Map<string, HTMLElement>} */
@@ -85,10 +117,7 @@ function edge(where, groups, folds, refresh) {
     return one;
   };
   const parts = groups.map(({ name, entries, hasMore }) => {
-    const flip = () => {
-      folds.set(name, !hasMore);
-      refresh();
-    };
+    const flip = () => fold(name, !hasMore);
     const attributes = {
       class: "name",
       "aria-label": `${name} ${noun}`,

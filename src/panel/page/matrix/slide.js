@@ -5,7 +5,7 @@ import { clamp } from "../controls/scale.js";
 import { plug } from "../studio/edits.js";
 import { select } from "../studio/selection.js";
 import { el } from "../ui/dom.js";
-import { onDrag } from "../ui/drag.js";
+import { onDeliberateDrag, TAP_PIXELS } from "../ui/drag.js";
 
 /**
  * @param {AxisEntry} column
@@ -43,15 +43,17 @@ export function slide({ id, cable }, rows, point) {
   element.addEventListener("click", (event) => event.target === element && choose(rowAt(event)));
 
   // The cable moves only when the pin is let go, so the sources on the way never go on screen.
-  onDrag(pin, () => {
+  onDeliberateDrag(pin, (press) => {
     let [row, hasLeft] = [patchedRow, false];
+    element.classList.add("held");
     return {
       move(event) {
         row = rowAt(event);
-        hasLeft ||= row !== patchedRow;
+        hasLeft ||= row !== patchedRow || Math.abs(event.x - press.x) > TAP_PIXELS;
         place(row);
       },
       async end(completed) {
+        element.classList.remove("held");
         if (completed && (row !== patchedRow || !hasLeft)) await choose(row);
         place(patchedRow);
       },

@@ -3,6 +3,7 @@
 import { clamp } from "../controls/scale.js";
 import { tell } from "../studio/connection.js";
 import { modules, typeOf } from "../studio/patch.js";
+import { heldPen, penCables } from "../studio/pens.js";
 import { patch } from "../studio/state.js";
 import { button, el, setChildren, setPressed } from "../ui/dom.js";
 import { onDrag } from "../ui/drag.js";
@@ -41,7 +42,13 @@ export function lightPen(screen) {
 
   onDrag(screen, (press) => {
     const module = activePen;
-    if (!module) return undefined;
+    // A small monitor is covered by the button that enlarges it.
+    const isCovered = press.target instanceof Element && press.target.closest("button");
+    if (!module || isCovered) return undefined;
+    if (penCables(module).length > 0) {
+      heldPen.set(module);
+      return undefined;
+    }
     let place = placeOf(press, screen);
     const send = (/** @type {boolean} */ down) => tell({ command: "pen", module, ...place, down });
     send(true);

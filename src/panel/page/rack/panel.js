@@ -10,6 +10,7 @@ import { plug } from "../studio/edits.js";
 import { cablesInto, mainControl, PROGRAM, signalClass, source, typeOf } from "../studio/patch.js";
 import { select } from "../studio/selection.js";
 import { button, el, setPressed, spaced, stripBackticks } from "../ui/dom.js";
+import { onPress } from "../ui/double-click.js";
 import { icon, iconButton } from "../ui/icons.js";
 import { parts, sections } from "./layout.js";
 
@@ -21,6 +22,7 @@ export class Panel {
   #name;
   #outputs;
   #fold;
+  #nameplate;
 
   /** @param {Api.Module} module */
   constructor(module) {
@@ -30,7 +32,7 @@ export class Panel {
     const wires = type.outputs.map((output) => source(`${name}.${output.name}`));
     this.#outputs = outputButtons(wires, (wire) => select("output", wire));
     this.#fold = iconButton("fold", `Fold ${name}`, () => this.fold(!this.#isFolded));
-    const nameplate = button(
+    this.#nameplate = button(
       { class: "nameplate", "aria-label": `${name} module`, title: stripBackticks(type.summary) },
       () => select("module", name),
       el("i", { class: "tally" }),
@@ -46,7 +48,7 @@ export class Panel {
     this.element = el(
       "section",
       { class: "panel", "aria-label": name },
-      el("header", {}, nameplate, this.#fold),
+      el("header", {}, this.#nameplate, this.#fold),
       el("div", { class: "face" }, ...sections(type.controls).map((one) => this.#section(one))),
       wires.length > 0 && this.#outputs.element,
     );
@@ -63,6 +65,14 @@ export class Panel {
     this.#fold.ariaExpanded = String(!folded);
   }
 
+  /** Brings it into view, unfolded, and gives its nameplate. */
+  reveal() {
+    this.fold(false);
+    this.element.scrollIntoView({ block: "nearest" });
+    this.#nameplate.scrollIntoView({ block: "nearest" });
+    return this.#nameplate;
+  }
+
   /**
    * @param {string} key
    * @param {Api.Setting} setting
@@ -70,7 +80,8 @@ export class Panel {
   show(key, setting) {
     const one = this.#widgets.get(key);
     one?.show(setting);
-    if (key === this.#editor?.chooser) this.#editor.show();
+    // Knobs and switches decide which of its pages are on air.
+    if (this.#editor?.chooser && one?.cell !== this.#editor.element) this.#editor.show();
     one?.cell.classList.toggle("cabled", Boolean(setting.cable));
     const isMapped = Boolean(setting.midi ?? mainControl(`${this.#name}.${key}`));
     one?.cell.classList.toggle("mapped", isMapped);
@@ -140,9 +151,8 @@ export class Panel {
       legend,
       one.element,
     );
-    for (const event of ["pointerdown", "focusin"]) {
-      cell.addEventListener(event, () => select("control", target));
-    }
+    onPress(cell, () => select("control", target));
+    cell.addEventListener("focusin", () => select("control", target));
     this.#widgets.set(control.name, { ...one, cell });
     return cell;
   }

@@ -89,11 +89,13 @@ export function rack() {
     search(wanted) {
       matches = wanted;
       refresh();
+      element.scrollTop = 0;
     },
+    found: () => shown().flatMap(({ name, type }) => (matches(name, type) ? name : [])),
     foldAll(folded) {
       for (const { panel } of mounted.values()) panel.fold(folded);
     },
-    reveal: (name) => panelOf(name)?.element.scrollIntoView({ block: "nearest" }),
+    reveal: (name) => panelOf(name)?.reveal(),
   };
 }
 

@@ -59,9 +59,10 @@ export function turn(target, to, gesture) {
 /**
  * @param {string} target
  * @param {SettingPart} part
+ * @param {number} [gesture]
  */
-export function unset(target, part) {
-  return tell({ command: "unset", target, part });
+export function unset(target, part, gesture) {
+  return tell({ command: "unset", target, part, gesture });
 }
 
 /**
@@ -82,12 +83,12 @@ export function plug(target, wire, gesture) {
   if (control?.kind === "jack") {
     if (wire) return tell(assignment(target, quoted, gesture));
     // An empty jack would fall back to its default cable. A level holds that off.
-    return control.default ? turn(target, 0) : unset(target, "cable");
+    return control.default ? turn(target, 0, gesture) : unset(target, "cable", gesture);
   }
   const place = `${target} in ${patch.value.title}`;
   if (!wire) {
     if (setting?.cable) pulledAmounts.set(place, setting.amount);
-    return unset(target, "cable");
+    return unset(target, "cable", gesture);
   }
   const amount = setting?.cable ? undefined : pulledAmounts.get(place);
   const table = amount === undefined ? `{cv=${quoted}}` : `{cv=${quoted},amount=${amount}}`;

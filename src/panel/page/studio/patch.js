@@ -121,11 +121,12 @@ function driverOf(wire) {
 
 /**
  * Everything that a cable can come from: the inputs, the modules, and then the tie lines.
+ * @param {Iterable<string>} wanted The inputs among these are listed, even if nothing reads them.
  * @returns {SourceGroup[]}
  */
-export function sources() {
+export function sources(wanted = []) {
   // A patch may name an input that this rig lacks, and be built for a camera that comes later.
-  const cameras = ["in.a", ...inputs.value.map((name) => `in.${name}`), ...wiresInUse()]
+  const cameras = ["in.a", ...inputs.value.map((name) => `in.${name}`), ...wiresInUse(), ...wanted]
     .filter((wire) => wire.startsWith("in."))
     .sort();
   const wires = [

@@ -2,6 +2,7 @@
 
 import { button, el, setChildren } from "./dom.js";
 import { iconButton } from "./icons.js";
+import { matcher } from "./search.js";
 
 /**
  * @param {string} title
@@ -70,16 +71,20 @@ export function askName({ title, value, verb, note }, accept) {
 /**
  * A search box. It takes the focus only where that raises no keyboard over the list.
  * @param {string} label
- * @param {(matches: (...texts: string[]) => boolean) => void} search Called now and at each key.
+ * @param {(matches: import("./search.js").Matches) => void} search Called now and at each key.
+ * @param {(query: string) => unknown} [enter] Called for Enter, unless the box is empty.
  */
-export function searchBox(label, search) {
+export function searchBox(label, search, enter) {
   const autofocus = matchMedia("(pointer: fine)").matches;
   const input = el("input", { type: "search", "aria-label": label, placeholder: label, autofocus });
-  const run = () => {
-    const words = input.value.toLowerCase().split(/\s+/);
-    search((...texts) => words.every((word) => texts.join(" ").toLowerCase().includes(word)));
-  };
+  const run = () => search(matcher(input.value));
   input.addEventListener("input", run);
+  input.addEventListener("keydown", (event) => {
+    if (!enter || event.key !== "Enter" || event.isComposing || !input.value.trim()) return;
+    // The key would go on to press whatever has the focus next.
+    event.preventDefault();
+    enter(input.value);
+  });
   run();
   return input;
 }
