@@ -13,6 +13,9 @@ const STAGES = Array.from({ length: 14 }, (_, at) => `[stage${at}]\ntype = "keye
 const PIECE = `
 [easel]
 type = "cartograph"
+red = 0.3
+green = 0.3
+blue = 0.3
 [level]
 type = "vca"
 in = "easel"
@@ -190,15 +193,17 @@ test("with fingers", async (t) => {
   };
   /** Swipes, and waits until the view has scrolled and come to rest. */
   const scroll = async (view, from, by) => {
-    const end = await page.locator(view).evaluateHandle((it) => ({
-      ended: new Promise((resolve) => it.addEventListener("scrollend", () => resolve())),
-    }));
+    const watch = await page.locator(view).evaluateHandle((it) => {
+      const watch = { hasEnded: false };
+      it.addEventListener("scrollend", () => (watch.hasEnded = true));
+      return watch;
+    });
     await user.swipe(from, by);
-    await end.evaluate(({ ended }) => ended);
+    await page.waitForFunction(({ hasEnded }) => hasEnded, watch);
   };
 
   await t.test("three fingers turn three knobs, and one Undo takes it all back", async () => {
-    const names = ["stage0.clip", "stage1.clip", "stage2.clip"];
+    const names = ["easel.red", "easel.green", "easel.blue"];
     await placeOf(names[1]);
     const places = await Promise.all(names.map((name) => middle(user.find(name))));
     const fingers = (up) => places.map(([x, y], at) => [x, y - up * (at + 1)]);
@@ -213,6 +218,15 @@ test("with fingers", async (t) => {
     await user.touch([]);
     await user.find("Undo").click();
     for (const name of names) await studio.expect(name, 0.3);
+  });
+
+  await t.test("a switch is flipped, once, while another finger holds a knob", async () => {
+    const knob = await placeOf("easel.red");
+    const lamp = await middle(user.find("easel.select_red"));
+    await user.touch([knob], [knob, lamp], []);
+    await studio.expect("easel.select_red", 0);
+    await user.find("Undo").click();
+    await studio.expect("easel.select_red", 1);
   });
 
   await t.test("a swipe from a push button scrolls, and a finger that rests presses", async () => {

@@ -5,7 +5,8 @@ import { clamp } from "../controls/scale.js";
 import { plug } from "../studio/edits.js";
 import { select } from "../studio/selection.js";
 import { el } from "../ui/dom.js";
-import { onDeliberateDrag, TAP_PIXELS } from "../ui/drag.js";
+import { onDeliberateDrag } from "../ui/drag.js";
+import { TAP_PIXELS } from "../ui/taps.js";
 
 /**
  * @param {AxisEntry} column

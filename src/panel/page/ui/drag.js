@@ -1,6 +1,7 @@
 // One way to follow a mouse, a finger or a stylus from press to release.
 
 import { onPress } from "./double-click.js";
+import { TAP_PIXELS } from "./taps.js";
 
 /**
  * @typedef {object} Drag
@@ -10,8 +11,6 @@ import { onPress } from "./double-click.js";
 
 /** @typedef {(event: PointerEvent) => Drag | undefined} Begin Returns nothing to ignore the press. */
 
-/** A press may wander this far and still be a tap. */
-export const TAP_PIXELS = 10;
 /** A finger that has stayed put for this long is not scrolling. */
 const REST_MS = 300;
 /** @type {("pointermove" | "pointerup" | "pointercancel" | "lostpointercapture")[]} */

@@ -20,10 +20,10 @@ document.addEventListener("pointermove", ({ screenX, screenY }) => {
  */
 export function onWheel(element, roll) {
   const listener = (/** @type {WheelEvent} */ event) => {
-    const { deltaX, deltaY, ctrlKey, shiftKey, timeStamp } = event;
+    const { deltaX, deltaY, ctrlKey, shiftKey, timeStamp, cancelable } = event;
     // With Shift held, a browser may report the wheel as going sideways.
     const isSideways = !shiftKey && Math.abs(deltaX) > Math.abs(deltaY);
-    if (ctrlKey || !isAimed || timeStamp - lastScroll < PAUSE_MS) return;
+    if (!cancelable || ctrlKey || !isAimed || timeStamp - lastScroll < PAUSE_MS) return;
     event.preventDefault();
     if (!isSideways) roll(-(deltaY || deltaX), event);
   };
