@@ -1,4 +1,5 @@
-// Puts the page together: a bar above and below, the monitors, and the workspace beside them.
+// Puts the page together: a bar above and below, the monitors, and beside them the workspace or the
+// Perform view.
 
 import { patchBar } from "./app/patch-bar.js";
 import { prompts } from "./app/prompts.js";
@@ -7,23 +8,39 @@ import { statusBar } from "./app/status-bar.js";
 import { workspace } from "./app/workspace.js";
 import { dropHint } from "./media/drop.js";
 import { monitorGrid } from "./monitors/grid.js";
+import { programTags } from "./perform/program-buttons.js";
+import { listenForShortcuts } from "./perform/shortcuts.js";
+import { performView } from "./perform/view.js";
 import { connect } from "./studio/connection.js";
+import { wantedPort } from "./studio/selection.js";
 import { connectionError } from "./studio/state.js";
+import { view } from "./studio/view.js";
 import { el, setText } from "./ui/dom.js";
+import { arrange } from "./ui/list.js";
 
-const app = el(
-  "div",
-  { class: "app" },
-  patchBar(),
-  el("main", {}, monitorGrid(prompts()), workspace()),
-  el("footer", {}, sceneBar(), statusBar()),
-);
+// This comes before the workspace's own subscription, which can only scroll to a port that is on show.
+wantedPort.subscribe((port) => port && view.set("workbench"));
+
+const [monitors, bench, perform] = [monitorGrid(prompts()), workspace(), performView()];
+monitors.append(programTags());
+const [scenes, lamps] = [sceneBar(), statusBar()];
+const [main, footer] = [el("main"), el("footer")];
+const app = el("div", { class: "app" }, patchBar(), main, footer);
 const warning = el("p", { class: "connection-error", role: "alert" });
 document.body.append(app, dropHint(), warning);
 
+view.subscribe((name) => {
+  const isPerforming = name === "perform";
+  document.body.dataset.view = name;
+  // Hidden, and not taken out, it stays scrolled to where it was.
+  bench.hidden = isPerforming;
+  arrange(main, isPerforming ? [monitors, bench, perform] : [monitors, bench]);
+  arrange(footer, isPerforming ? [lamps] : [scenes, lamps]);
+});
 connectionError.subscribe((text) => {
   setText(warning, text ?? "");
   warning.hidden = text === null;
   app.inert = text !== null;
 });
+listenForShortcuts();
 connect();

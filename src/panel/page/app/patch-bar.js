@@ -1,14 +1,19 @@
-// The bar along the top: the patch, its history, saving, media and recording, with their shortcuts.
+// The bar along the top: the view, the patch, its history, saving, media and recording, with their shortcuts.
 
 import { browseMedia } from "../dialogs/media.js";
-import { browsePatches, retitle, save, saveAs } from "../dialogs/patches.js";
+import { choosePatch } from "../dialogs/patch-browser.js";
+import { browsePatches, replacePatch, retitle, save, saveAs } from "../dialogs/patches.js";
 import { unsavedButton } from "../dialogs/unsaved.js";
-import { describeFault, tell } from "../studio/connection.js";
-import { history, patch, status } from "../studio/state.js";
-import { button, commitTyping, el, setPressed, setText, takesTyping } from "../ui/dom.js";
-import { clock } from "../ui/format.js";
+import { recordButton } from "../perform/program-buttons.js";
+import { listShortcuts } from "../perform/shortcuts.js";
+import { tell } from "../studio/connection.js";
+import { history, patch, setList } from "../studio/state.js";
+import { VIEWS, view } from "../studio/view.js";
+import { segments } from "../ui/choice.js";
+import { button, commitTyping, el, setText, takesTyping } from "../ui/dom.js";
 import { icon, iconButton } from "../ui/icons.js";
-import { notify, notifyError } from "../ui/notices.js";
+import { notify } from "../ui/notices.js";
+import { summaryLamp } from "./status-bar.js";
 
 export function patchBar() {
   const [undo, redo] = /** @type {const} */ (["undo", "redo"]).map(historyButton);
@@ -23,23 +28,50 @@ export function patchBar() {
     else return;
     event.preventDefault();
   });
-  return el(
-    "header",
-    {},
-    el("h1", {}, "Owego"),
-    button({}, browsePatches, "Patches"),
-    patchTitle(),
+  // A phone has no room for these until they are asked for.
+  const tools = el(
+    "div",
+    { class: "patch-tools" },
     unsavedButton(),
     el("div", { class: "group" }, undo, redo),
     el("div", { class: "group" }, saveButton, saveAsButton),
     el(
       "div",
       { class: "group" },
-      button({}, browseMedia, icon("clip"), "Media"),
-      button({}, grab, icon("still"), "Still"),
+      button({ title: "Media" }, browseMedia, icon("clip"), "Media"),
+      button({ title: "Still" }, grab, icon("still"), "Still"),
       recordButton(),
     ),
   );
+  const more = iconButton("more", "More tools", () => {
+    more.ariaExpanded = String(more.ariaExpanded !== "true");
+  });
+  more.ariaExpanded = "false";
+  return el(
+    "header",
+    {},
+    el("h1", {}, "Owego"),
+    viewChooser(),
+    button({}, () => (view.value === "perform" ? dissolveToPatch() : browsePatches()), "Patches"),
+    patchTitle(),
+    summaryLamp(),
+    more,
+    tools,
+    iconButton("keys", "Keyboard shortcuts", listShortcuts),
+  );
+}
+
+function viewChooser() {
+  const chooser = segments("Page", ["Workbench", "Perform"], (index) => view.set(VIEWS[index]));
+  view.subscribe((name) => chooser.show(VIEWS.indexOf(name)));
+  return chooser.element;
+}
+
+async function dissolveToPatch() {
+  const chosen = await choosePatch("Patches");
+  if (!chosen) return;
+  const { name, shipped } = chosen;
+  await replacePatch({ command: "open", name, shipped, fade: setList.value.fade });
 }
 
 /**
@@ -83,23 +115,4 @@ function historyButton(command) {
 async function grab() {
   const file = await tell({ command: "grab" });
   if (file) notify(`The still is in ${file}`);
-}
-
-function recordButton() {
-  const text = el("span");
-  let isRolling = false;
-  const press = async () => {
-    const on = !isRolling;
-    const file = await tell({ command: "record", on });
-    if (file && !on) notify(`The recording is in ${file}`);
-  };
-  const element = button({ class: "record", "aria-label": "Record" }, press, el("i"), text);
-  status.subscribe((now) => {
-    const { state, seconds = 0, fault } = now?.recording ?? {};
-    if (isRolling && fault) notifyError(describeFault(fault));
-    isRolling = state === "starting" || state === "recording" || state === "stalled";
-    setPressed(element, isRolling);
-    setText(text, isRolling ? clock(seconds) : "Record");
-  });
-  return element;
 }

@@ -8,29 +8,40 @@ import { status } from "../studio/state.js";
 import { openDialog } from "../ui/dialog.js";
 import { button, el, setChildren, setText } from "../ui/dom.js";
 import { keyedList } from "../ui/list.js";
+import { Observable } from "../ui/observable.js";
+
+/** @type {Lamp["health"][]} */
+const WORST_FIRST = ["bad", "warning"];
+
+const lamps = new Observable(/** @type {Lamp[]} */ ([]));
+status.subscribe((now) => now && lamps.set(lampsOf(now)));
 
 export function statusBar() {
-  const table = el("tbody");
-  /** @type {Lamp[]} */
-  let lamps = [];
-  const tabulate = () => setChildren(table, ...lamps.map(row));
-  const open = () => {
-    tabulate();
-    openDialog("Status", "wide", el("div", { class: "body" }, el("table", {}, table)));
-  };
   const element = el("div", { class: "status", role: "group", "aria-label": "Status" });
   const showLamps = keyedList(
     element,
     (/** @type {Lamp} */ { name }) => name,
-    ({ port }) => lampButton(port ? () => wantedPort.set(port) : open),
+    ({ port }) => lampButton(port ? () => wantedPort.set(port) : showFigures),
   );
-  status.subscribe((now) => {
-    if (!now) return;
-    lamps = lampsOf(now);
-    showLamps(lamps.filter(({ brief }) => brief));
-    if (table.isConnected) tabulate();
+  lamps.subscribe((all) => showLamps(all.filter(({ brief }) => brief)));
+  return element;
+}
+
+/** One lamp that stands for the row where there is no room for it. It is as the worst of them. */
+export function summaryLamp() {
+  const element = button({ "aria-label": "Health" }, showFigures, el("i"));
+  lamps.subscribe((all) => {
+    const worst = WORST_FIRST.find((health) => all.some((lamp) => lamp.health === health));
+    element.className = `quiet summary-lamp ${worst ?? "good"}`;
   });
   return element;
+}
+
+function showFigures() {
+  const table = el("tbody");
+  const stop = lamps.subscribe((all) => setChildren(table, ...all.map(row)));
+  const body = el("div", { class: "body" }, el("table", {}, table));
+  openDialog("Status", "wide", body).addEventListener("close", stop);
 }
 
 /** @param {() => unknown} press */

@@ -4,6 +4,7 @@ import { stripBackticks } from "../ui/dom.js";
 import { notifyError } from "../ui/notices.js";
 /** @import * as Api from "./types.js" */
 import { whenChanged } from "../ui/observable.js";
+import { followGlides, keepGliding } from "./glides.js";
 import { find } from "./patch.js";
 import * as state from "./state.js";
 
@@ -66,6 +67,7 @@ export async function connect() {
 /** @param {string} reason */
 function retry(reason) {
   socket = null;
+  followGlides({});
   state.connectionError.set(reason);
   for (const { reject } of pending.values()) reject(new Error(LOST));
   pending.clear();
@@ -116,6 +118,9 @@ async function draw(bytes, from) {
 }
 
 const setInputs = whenChanged((/** @type {string[]} */ names) => state.inputs.set(names));
+const setSetList = whenChanged((/** @type {typeof state.setList.value} */ list) =>
+  state.setList.set(list),
+);
 
 /** @param {Api.Message} message */
 function handleMessage(message) {
@@ -124,6 +129,7 @@ function handleMessage(message) {
       state.videoFormat.set(message);
       break;
     case "patch":
+      keepGliding(message.patch);
       state.patch.set(message.patch);
       state.history.set(message.patch);
       if (state.connectionError.value) state.connectionError.set(null);
@@ -134,10 +140,14 @@ function handleMessage(message) {
       break;
     case "status":
       setInputs(Object.keys(message.status.inputs));
+      setSetList({ ...state.setList.value, ...message.status.set_list, cue: message.status.cue });
       state.status.set(message.status);
       break;
     case "marks":
       state.marks.set(message.marks);
+      break;
+    case "glides":
+      followGlides(message.glides);
       break;
     case "trace":
       monitorHandlers.trace(message);
@@ -157,6 +167,7 @@ function applySettings(settings) {
     repatched ||= found.setting.cable !== setting.cable;
     found.module.controls[found.control.name] = setting;
   }
+  keepGliding(state.patch.value);
   if (repatched) state.patch.set(state.patch.value);
   else state.moved.set(Object.keys(settings));
 }

@@ -37,6 +37,19 @@ export const history = new Observable(
 
 export const status = new Observable(/** @type {Api.Status | null} */ (null));
 
+/** It notifies only when the list, or the place in it, has changed. */
+export const setList = new Observable(
+  /** @type {Api.SetList & { cue: number | null }} */ ({
+    patches: [],
+    wrap: false,
+    fade: 0,
+    cue: null,
+    next: null,
+    previous: null,
+    unsaved: false,
+  }),
+);
+
 /** The names of the rig's inputs. */
 export const inputs = new Observable(/** @type {string[]} */ ([]));
 

@@ -52,14 +52,19 @@
  * @property {string} target
  * @property {string} control
  * @property {string | null} fallback
+ * @property {[number, number] | null} range
+ * @property {number} curve
+ * @property {boolean} invert
  */
+
+/** @typedef {{ name: string, morph: number | null, short_way: boolean, midi: string | null }} Scene */
 
 /**
  * @typedef {object} Patch
  * @property {string} title
  * @property {string | null} name
  * @property {string | null} file
- * @property {{ name: string, morph: number | null, midi: string | null }[]} scenes
+ * @property {Scene[]} scenes
  * @property {MainControl[]} main_controls
  * @property {Module[]} modules
  */
@@ -70,6 +75,7 @@
  * @property {string} title
  * @property {string} about
  * @property {boolean} shipped
+ * @property {"own" | "pieces" | "lessons"} shelf
  * @property {string[]} inputs
  */
 
@@ -100,11 +106,31 @@
  * @property {{ state: string, port: string } | null} cv
  * @property {{ in: SoundStatus | null, out: SoundStatus | null }} audio
  * @property {string | null} scene
+ * @property {boolean} scene_left
  * @property {number | null} cue
+ * @property {SetList} set_list
+ * @property {{ progress: number, held: boolean } | null} dissolve
+ * @property {number} tempo
+ * @property {boolean} midi_clock
+ * @property {boolean} blackout
+ * @property {boolean} freeze
  * @property {string | null} learning
  * @property {RecordingStatus | null} recording
  * @property {TakeStatus | null} take
  */
+
+/**
+ * Places count from 1.
+ * @typedef {object} SetList
+ * @property {Piece[]} patches
+ * @property {boolean} wrap
+ * @property {number} fade
+ * @property {number | null} next
+ * @property {number | null} previous
+ * @property {boolean} unsaved
+ */
+
+/** @typedef {{ name: string, title: string }} Piece */
 
 /**
  * @typedef {object} RecordingStatus
@@ -128,6 +154,7 @@
  *   | { type: "status", status: Status }
  *   | { type: "answer", id?: number, ok?: unknown, error?: Fault }
  *   | { type: "marks", marks: Record<string, number> }
+ *   | { type: "glides", glides: Record<string, number> }
  *   | ({ type: "trace" } & Trace)} Message
  */
 
@@ -203,12 +230,21 @@
  *   | { command: "duplicate", module: string, name?: string }
  *   | { command: "title", title: string }
  *   | { command: "undo" | "redo" | "new" }
- *   | { command: "open", name: string, shipped?: boolean }
+ *   | { command: "open", name: string, shipped?: boolean, fade?: number }
  *   | { command: "restore" | "discard", name: string }
  *   | { command: "save", force?: boolean }
  *   | { command: "save_as", name: string, force?: boolean }
  *   | { command: "scene", name: string, morph?: number }
  *   | { command: "store_scene" | "delete_scene", name: string }
+ *   | { command: "rename_scene", name: string, to: string }
+ *   | { command: "move_scene", name: string, place: number }
+ *   | { command: "set_scene", name: string, morph?: number, short_way?: boolean }
+ *   | { command: "main_control", target: string, label?: string, place?: number }
+ *   | { command: "remove_main_control", target: string }
+ *   | { command: "blackout", on?: boolean, fade?: number }
+ *   | { command: "freeze", on?: boolean }
+ *   | { command: "tap" }
+ *   | { command: "tempo", bpm: number }
  *   | { command: "learn", target: string }
  *   | { command: "cancel_learn" }
  *   | { command: "record", on?: boolean, format?: "ffv1" | "prores" | "h264" }
@@ -221,8 +257,9 @@
  *   | { command: "standard", standard: string }
  *   | { command: "reference", names: string[] }
  *   | { command: "sound", in?: string, out?: string }
- *   | { command: "next" | "previous" }
- *   | { command: "cue", number: number }} StudioCommand
+ *   | { command: "set_list", patches?: (string | number)[], wrap?: boolean, fade?: number }
+ *   | { command: "next" | "previous", fade?: number }
+ *   | { command: "cue", number: number, fade?: number }} StudioCommand
  */
 
 /**
