@@ -73,6 +73,16 @@ pub fn choose<T: Copy>(name: &str, word: &str, choices: &[(&str, T)]) -> Result<
     })
 }
 
+/// The index of a place that is counted from 1, in a list of `what` with this length.
+pub fn check_place(what: &str, place: usize, length: usize) -> Result<usize> {
+    place.checked_sub(1).filter(|&index| index < length).ok_or_else(|| {
+        Fault::new(
+            format!("no {what} has the place {place}"),
+            format!("give one from 1 to {length}"),
+        )
+    })
+}
+
 /// A message may quote a file or a name, which must not begin a line, steer the terminal or flood it.
 pub fn printable(text: &str) -> String {
     const AT_EACH_END: usize = 1000;

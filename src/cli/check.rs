@@ -82,6 +82,7 @@ fn describe(file: &Path, wiring: &Wiring, with_cost: bool) -> Result<String> {
     }
     let patch = Patch::read(&toml)?;
     check_size(&patch, file, wiring)?;
+    patch.warn_of_missing_letters(None);
     let (inputs, wiring) = (patch.inputs(), with_inputs_of(&patch, wiring));
     let description = match inputs.join(", ") {
         inputs if inputs.is_empty() => "a good patch, which needs no input".to_owned(),

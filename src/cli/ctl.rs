@@ -1,6 +1,7 @@
 //! `owego ctl`: one command to a running studio.
 
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use clap::{Args, Subcommand};
 use serde_json::Value;
@@ -27,6 +28,13 @@ pub struct Ctl {
     verb: Verb,
 }
 
+#[derive(Args)]
+struct Fade {
+    /// Dissolve to it over this long [default: a cut, or in a set list its own fade]
+    #[arg(long = "fade", value_name = "SECONDS", value_parser = finite::<f32>)]
+    seconds: Option<f32>,
+}
+
 #[derive(Subcommand)]
 enum Verb {
     /// Print the status as JSON
@@ -40,9 +48,16 @@ enum Verb {
     Set {
         #[arg(required = true, value_name = "MODULE.KEY=VALUE")]
         assignments: Vec<String>,
+        /// Take this long to move the knobs there
+        #[arg(long, value_name = "SECONDS", default_value_t, value_parser = finite::<f32>)]
+        glide: f32,
     },
     /// Play another patch, by its file or its name
-    Load { file: PathBuf },
+    Load {
+        file: PathBuf,
+        #[command(flatten)]
+        fade: Fade,
+    },
     /// Save the patch as it is playing
     Save {
         /// From now on this is the patch's file [default: the one that it came from]
@@ -80,7 +95,7 @@ enum Verb {
         #[arg(long, requires = "name", conflicts_with = "morph")]
         store: bool,
     },
-    /// Give a knob or switch to the next MIDI control that moves, and write that into the patch
+    /// Give a knob, a switch or scenes.NAME to the next MIDI control that moves, and write that into the patch
     Learn {
         #[arg(value_name = "MODULE.KEY")]
         target: String,
@@ -95,11 +110,37 @@ enum Verb {
         format: Option<Codec>,
     },
     /// Play the next patch of the set list
-    Next,
+    Next(Fade),
     /// Play the patch before this one in the set list
-    Previous,
+    Previous(Fade),
     /// Play a patch of the set list, counting from 1
-    Cue { number: usize },
+    Cue {
+        number: usize,
+        #[command(flatten)]
+        fade: Fade,
+    },
+    /// Take the program to black, or back
+    Blackout {
+        /// [default: whichever is due]
+        #[arg(value_name = "on|off", value_parser = on_or_off)]
+        on: Option<bool>,
+        /// Take this long
+        #[arg(long, value_name = "SECONDS", default_value_t, value_parser = finite::<f32>)]
+        fade: f32,
+    },
+    /// Hold the program still, or let it go
+    Freeze {
+        /// [default: whichever is due]
+        #[arg(value_name = "on|off", value_parser = on_or_off)]
+        on: Option<bool>,
+    },
+    /// Mark a beat. Two or more in a row set the tempo
+    Tap,
+    /// Set the tempo, in beats a minute
+    Tempo {
+        #[arg(value_parser = finite::<f64>)]
+        bpm: f64,
+    },
     /// Print the inputs, the outputs and their options as JSON
     Rig,
     /// Plug something into an input, or with no SPEC unplug it
@@ -172,11 +213,11 @@ impl Verb {
         Ok(match self {
             Self::Status => Command::Status,
             Self::Get { targets } => Command::Get { targets },
-            Self::Set { assignments } => Command::Set { assignments },
-            Self::Load { file } => match find_in(Path::new(""), &file) {
-                Some(file) => Command::Load { file: absolute(&file)? },
-                None => Command::Load { file },
-            },
+            Self::Set { assignments, glide } => Command::Set { assignments, glide },
+            Self::Load { file, fade } => {
+                let found = find_in(Path::new(""), &file).as_deref().map(absolute).transpose()?;
+                Command::Load { file: found.unwrap_or(file), fade: fade.seconds.unwrap_or(0.0) }
+            }
             Self::Save { file, force } => {
                 Command::Save { file: file.as_deref().map(absolute).transpose()?, force }
             }
@@ -195,9 +236,13 @@ impl Verb {
             Self::Scene { name: Some(name), morph, .. } => Command::Scene { name, morph },
             Self::Learn { target } => Command::Learn { target },
             Self::Record { on, format } => Command::Record { on, format },
-            Self::Next => Command::Next,
-            Self::Previous => Command::Previous,
-            Self::Cue { number } => Command::Cue { number },
+            Self::Next(fade) => Command::Next { fade: fade.seconds },
+            Self::Previous(fade) => Command::Previous { fade: fade.seconds },
+            Self::Cue { number, fade } => Command::Cue { number, fade: fade.seconds },
+            Self::Blackout { on, fade } => Command::Blackout { on, fade },
+            Self::Freeze { on } => Command::Freeze { on },
+            Self::Tap => Command::Tap,
+            Self::Tempo { bpm } => Command::Tempo { bpm },
             Self::Rig => Command::Rig,
             Self::Input { name, spec } => Command::Input(plug(name, spec, true)?),
             Self::Output { name, spec } => Command::Output(plug(name, spec, false)?),
@@ -221,7 +266,13 @@ fn plug(name: String, spec: Option<String>, is_input: bool) -> Result<Plug> {
 }
 
 fn on_or_off(word: &str) -> Result<bool> {
-    choose("record", word, &[("on", true), ("start", true), ("off", false), ("stop", false)])
+    choose("setting", word, &[("on", true), ("start", true), ("off", false), ("stop", false)])
+}
+
+/// JSON has no NaN and no infinity, so either would reach the studio as no number at all.
+fn finite<T: FromStr + Into<f64> + Copy>(word: &str) -> Result<T> {
+    let number = word.trim().parse().ok().filter(|&it: &T| it.into().is_finite());
+    number.ok_or_else(|| Fault::new("it is not a number", "write it as in 2.5, with no unit"))
 }
 
 fn codec(word: &str) -> Result<Codec> {

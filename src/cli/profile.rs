@@ -28,10 +28,14 @@ const NUMBERED: [(&str, &str); 3] = [
     ("button", "press it"),
 ];
 
-const SINGLE: [(Source, &str); 3] = [
+const SINGLE: [(Source, &str); 7] = [
     (Source::PREVIOUS, "press a button for the previous patch of a set list"),
     (Source::NEXT, "press one for the next patch"),
     (Source::RECORD, "press one to start and stop recording"),
+    (Source::BLACKOUT, "press one to take the program to black and back"),
+    (Source::FREEZE, "press one to freeze it"),
+    (Source::TAP, "press one to tap the beat on"),
+    (Source::TEMPO, "turn a knob for the tempo slowly to the right, then back to the left"),
 ];
 
 const LOOK_EVERY: Duration = Duration::from_millis(50);

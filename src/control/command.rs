@@ -25,9 +25,11 @@ pub enum Command {
         #[serde(default)]
         targets: Vec<String>,
     },
-    /// Each is `MODULE.KEY=VALUE`. They happen in one field, or not at all.
+    /// Each is `MODULE.KEY=VALUE`. They happen in one field, or not at all. Knobs take `glide` seconds.
     Set {
         assignments: Vec<String>,
+        #[serde(default)]
+        glide: f32,
     },
     /// Moves a control as near to a number as it goes, over `glide` seconds.
     Turn {
@@ -80,6 +82,9 @@ pub enum Command {
         name: String,
         #[serde(default)]
         shipped: bool,
+        /// The seconds that it takes to dissolve in.
+        #[serde(default)]
+        fade: f32,
     },
     /// Lists the copies of unsaved work that have been kept.
     Unsaved,
@@ -101,6 +106,8 @@ pub enum Command {
     Grab,
     Load {
         file: PathBuf,
+        #[serde(default)]
+        fade: f32,
     },
     /// Only with `force` does it replace a file that holds something else.
     Save {
@@ -132,7 +139,46 @@ pub enum Command {
     DeleteScene {
         name: String,
     },
-    /// Maps the next MIDI control that moves.
+    RenameScene {
+        name: String,
+        to: String,
+    },
+    /// `place` is counted from 1.
+    MoveScene {
+        name: String,
+        place: usize,
+    },
+    SetScene {
+        name: String,
+        morph: Option<f32>,
+        short_way: Option<bool>,
+    },
+    /// Makes a knob or a switch a main control, or labels or moves one that is.
+    MainControl {
+        target: String,
+        label: Option<String>,
+        place: Option<usize>,
+    },
+    RemoveMainControl {
+        target: String,
+    },
+    /// Without `on`, each of these two does whichever is due.
+    Blackout {
+        on: Option<bool>,
+        #[serde(default)]
+        fade: f32,
+    },
+    Freeze {
+        on: Option<bool>,
+    },
+    Tap,
+    Tempo {
+        bpm: f64,
+    },
+    /// The messages of one OSC bundle, which land in one field.
+    #[serde(skip)]
+    Together(Vec<Command>),
+    /// Maps the next MIDI control that moves, to `MODULE.KEY` or to `scenes.NAME`.
     Learn {
         target: String,
     },
@@ -142,11 +188,23 @@ pub enum Command {
         on: Option<bool>,
         format: Option<Codec>,
     },
-    Next,
-    Previous,
+    /// Without `fade`, these three take the set list's own.
+    Next {
+        fade: Option<f32>,
+    },
+    Previous {
+        fade: Option<f32>,
+    },
     /// A place in the set list, counted from 1.
     Cue {
         number: usize,
+        fade: Option<f32>,
+    },
+    /// Changes whichever parts of the set list are given.
+    SetList {
+        patches: Option<Vec<Piece>>,
+        wrap: Option<bool>,
+        fade: Option<f32>,
     },
     /// Lists what `device` may name.
     Devices,
@@ -185,6 +243,15 @@ pub enum Command {
     SaveRig,
 }
 
+/// One entry of a new set list.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a set list takes names of patches, and places in the present list")]
+pub enum Piece {
+    /// That of an entry in the present list, counted from 1. Its file may be anywhere.
+    Place(usize),
+    Name(String),
+}
+
 /// What an input or an output is to have. With nothing but a name, it is unplugged.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -213,7 +280,7 @@ impl Command {
     pub fn is_for_rig(&self) -> bool {
         use Command::*;
         matches!(self, Rig | Input(_) | Output(_) | Transport { .. } | Standard { .. } | SaveRig)
-            || matches!(self, Reference { .. } | Sound { .. } | DeleteMedia { .. })
+            || matches!(self, Reference { .. } | Sound { .. } | DeleteMedia { .. } | SetList { .. })
     }
 }
 

@@ -1,4 +1,4 @@
-//! Open Sound Control over UDP: `/MODULE/KEY` and a value. It can name no file.
+//! Open Sound Control over UDP: `/MODULE/KEY` and a value. It can name no path.
 
 use std::io::ErrorKind;
 use std::net::{SocketAddr, UdpSocket};
@@ -43,12 +43,15 @@ impl Osc {
                 Err(error) if error.kind() == ErrorKind::Interrupted => continue,
                 Err(error) => return log::error!("{}", Fault::io("listen for OSC", &error)),
             };
-            for command in read(&datagram[..length]) {
-                match command.map(|command| remote.tell(command)) {
-                    Ok(Ok(())) => {}
-                    Ok(Err(_)) => return,
-                    Err(fault) => complaints.log(&fault.at("OSC")),
-                }
+            let mut complain = |fault: Fault| complaints.log(&fault.at("OSC"));
+            let read = read(&datagram[..length]).into_iter();
+            let mut commands: Vec<_> =
+                read.filter_map(|it| it.map_err(&mut complain).ok()).collect();
+            let is_bundle = commands.len() > 1;
+            let command =
+                if is_bundle { Some(Command::Together(commands)) } else { commands.pop() };
+            if command.is_some_and(|command| remote.tell(command).is_err()) {
+                return;
             }
         }
     }
@@ -112,11 +115,21 @@ fn command(OscMessage { addr, args }: &OscMessage) -> Result<Option<Command>> {
     let address = addr.to_lowercase();
     let path: Vec<&str> = address.split('/').skip(1).collect();
     let number = |index: usize| args.get(index).and_then(number);
+    let (on, fade) = (number(0).map(|it| it != 0.0), number(1));
+    let is_switched = args.is_empty() || on.is_some();
     Ok(Some(match (&path[..], args.first(), number(0)) {
-        (["next" | "previous"] | ["scenes", _], _, Some(0.0)) => return Ok(None),
-        (["next"], ..) => Command::Next,
-        (["previous"], ..) => Command::Previous,
-        (["cue"], _, Some(number)) => Command::Cue { number: number as usize },
+        (["next" | "previous" | "tap"] | ["scenes", _], _, Some(0.0)) => return Ok(None),
+        (["next"], ..) => Command::Next { fade },
+        (["previous"], ..) => Command::Previous { fade },
+        (["cue"], _, Some(number)) => Command::Cue { number: number as usize, fade },
+        (["open"], Some(OscType::String(name)), _) => {
+            Command::Open { name: name.clone(), shipped: false, fade: fade.unwrap_or(0.0) }
+        }
+        (["blackout"], ..) if is_switched => Command::Blackout { on, fade: fade.unwrap_or(0.0) },
+        (["freeze"], ..) if is_switched => Command::Freeze { on },
+        (["record"], ..) if is_switched => Command::Record { on, format: None },
+        (["tap"], ..) => Command::Tap,
+        (["tempo"], _, Some(bpm)) => Command::Tempo { bpm: bpm.into() },
         (["scene"], Some(OscType::String(name)), _) => {
             Command::Scene { name: name.clone(), morph: number(1) }
         }
@@ -126,13 +139,14 @@ fn command(OscMessage { addr, args }: &OscMessage) -> Result<Option<Command>> {
         }
         ([module, key], Some(OscType::String(word)), _) if !address.contains('=') => {
             let quoted = toml_edit::Value::from(word);
-            Command::Set { assignments: vec![format!("{module}.{key}={quoted}")] }
+            Command::Set { assignments: vec![format!("{module}.{key}={quoted}")], glide: 0.0 }
         }
         _ => {
             let shown: String = addr.escape_debug().take(80).collect();
             return Err(Fault::new(
                 format!("`{shown}` means nothing with these arguments"),
-                "send /MODULE/KEY with a number or a word, /scene NAME, /cue N, /next or /previous",
+                "send /MODULE/KEY with a number or a word, /scene NAME, /open NAME, /cue N, /next, \
+                 /previous, /tap, /tempo BPM, or /blackout, /freeze or /record with 1 or 0",
             ));
         }
     }))
@@ -172,7 +186,7 @@ mod tests {
     fn a_bundle_is_read_in_order_past_a_bad_message() {
         let packet = bundle(&[b"/next\0\0\0,\0\0\0", b"/x\0\0,\0\0\0", &bundle(&[GOOD])]);
         let commands = read(&packet);
-        assert_eq!((&commands[0], &commands[2]), (&Ok(Command::Next), &half()));
+        assert_eq!((&commands[0], &commands[2]), (&Ok(Command::Next { fade: None }), &half()));
         assert!(commands[1].is_err() && commands.len() == 3);
     }
 

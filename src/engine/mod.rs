@@ -12,7 +12,10 @@ mod wiring;
 
 pub use compile::{Taps, can_turn};
 pub use program::{Retention, Rules, Subject, TapNumber};
-pub use run::{Cost, Costs, Engine, Fields, Gauge, Inventory, Schedule, Turn};
+pub use run::{
+    Cost, Costs, DissolveState, Engine, Fields, Gauge, Heard, HeldPictures, Inventory, Schedule,
+    Travel, Turn,
+};
 pub use wiring::{Monitor, SLOTS, Slot, Slots, Wiring};
 
 use crate::fault::Result;

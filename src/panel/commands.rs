@@ -44,7 +44,10 @@ pub fn permitted(command: Value) -> Result<Command> {
         | command @ (New | Open { .. } | Save { file: None, .. } | SaveAs { .. })
         | command @ (Unsaved | Restore { .. } | Discard { .. })
         | command @ (Scene { .. } | StoreScene { .. } | DeleteScene { .. })
-        | command @ (Learn { .. } | CancelLearn | Next | Previous | Cue { .. })
+        | command @ (RenameScene { .. } | MoveScene { .. } | SetScene { .. })
+        | command @ (MainControl { .. } | RemoveMainControl { .. } | Learn { .. } | CancelLearn)
+        | command @ (Next { .. } | Previous { .. } | Cue { .. } | SetList { .. })
+        | command @ (Blackout { .. } | Freeze { .. } | Tap | Tempo { .. })
         | command @ (Grab | Record { .. } | Devices | Media | DeleteMedia { .. } | Rig | SaveRig)
         | command @ (Input(Plug { spec: None, .. }) | Output(Plug { spec: None, .. }))
         | command @ (Transport { .. } | Standard { .. } | Reference { .. } | Sound { .. }) => {

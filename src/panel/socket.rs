@@ -16,7 +16,7 @@ use super::monitors::{Viewer, WatchRequest};
 use super::site::{PATIENCE, Site};
 use crate::control::Command;
 use crate::fault::{Fault, Result};
-use crate::studio::{Playing, Status};
+use crate::studio::{Lights, Playing, Status};
 
 /// Pictures that may be sent and not yet seen.
 const PICTURES_AHEAD: usize = 4;
@@ -35,8 +35,10 @@ struct Session {
     standard: &'static str,
     /// The patch as this browser has it.
     shown: Option<Arc<Playing>>,
-    /// The scene, and the knob being learnt, in the last status.
-    now_playing: [Option<String>; 2],
+    /// Those of the last status.
+    lights: Lights,
+    /// Whether the last `glides` had any.
+    has_glides: bool,
     unseen: usize,
     /// Keeps this browser's gestures apart from every other's.
     gesture_salt: RandomState,
@@ -49,7 +51,7 @@ pub async fn attend(browser: WebSocket, site: Arc<Site>, viewer: Viewer) {
     let playing = site.studio.watchers.follow();
     // Any answer brings `playing` up to date.
     _ = site.studio.remote.request(Command::Scenes, None).await;
-    let (now_playing, gesture_salt) = Default::default();
+    let (lights, gesture_salt) = Default::default();
     let session = Session {
         browser,
         site,
@@ -58,7 +60,8 @@ pub async fn attend(browser: WebSocket, site: Arc<Site>, viewer: Viewer) {
         playing,
         standard: "",
         shown: None,
-        now_playing,
+        lights,
+        has_glides: false,
         unseen: 0,
         gesture_salt,
     };
@@ -100,6 +103,7 @@ impl Session {
                 }
                 _ = gauges.tick(), if is_keeping_up => {
                     self.send_status_if_changed().await?;
+                    self.send_glides().await?;
                     for message in messages::readings(&self.site.studio.watchers.gauges(), &self.viewer) {
                         self.send(message).await?;
                     }
@@ -159,15 +163,22 @@ impl Session {
     async fn send_patch(&mut self) -> Result<(), Error> {
         let now = Arc::clone(&self.playing.borrow_and_update());
         let was = self.shown.replace(Arc::clone(&now));
-        match messages::changes(was.as_ref(), &now) {
-            Some(message) => self.send(message).await,
-            None => Ok(()),
+        let Some(message) = messages::changes(was.as_ref(), &now) else { return Ok(()) };
+        // These come first, or the knobs would jump to where they are heading for a moment.
+        self.send_glides().await?;
+        self.send(message).await
+    }
+
+    async fn send_glides(&mut self) -> Result<(), Error> {
+        let glides = self.site.studio.watchers.gliding();
+        if std::mem::replace(&mut self.has_glides, !glides.is_empty()) || self.has_glides {
+            self.send(serde_json::json!({ "type": "glides", "glides": glides })).await?;
         }
+        Ok(())
     }
 
     async fn send_status_if_changed(&mut self) -> Result<(), Error> {
-        let now_playing = self.site.studio.watchers.now_playing();
-        if [now_playing.scene, now_playing.learning] == self.now_playing {
+        if self.site.studio.watchers.now_playing().lights == self.lights {
             return Ok(());
         }
         self.send_status(self.site.studio.status()).await
@@ -175,7 +186,7 @@ impl Session {
 
     async fn send_status(&mut self, status: Status) -> Result<(), Error> {
         self.send_hello_if_changed().await?;
-        self.now_playing = [status.now_playing.scene.clone(), status.now_playing.learning.clone()];
+        self.lights.clone_from(&status.now_playing.lights);
         self.send(serde_json::json!({ "type": "status", "status": status })).await
     }
 

@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value, json};
 
+use super::lettering::is_lettering;
 use super::setting::takes_cable;
 use super::{Address, MainControl, Patch, Unit};
 use crate::modules::BUILT_IN;
 use crate::modules::kit::{Control, ControlKind, Feel, Lock, ModuleType, OutputJack, Signal, Word};
+use crate::signal::font;
 
 pub fn signal_name(signal: Signal) -> &'static str {
     match signal {
@@ -24,14 +26,18 @@ pub fn number(value: f32) -> Value {
 
 pub fn declaration(kind: &ModuleType) -> Value {
     let output = |OutputJack { name, help, signal }: &OutputJack| json!({ "name": name, "signal": signal_name(*signal), "help": help });
-    json!({
+    let mut declared = json!({
         "type": kind.name,
         "summary": kind.summary,
         "built_in": BUILT_IN.contains(&kind.name),
         "pen": super::edit::PEN.iter().all(|key| kind.control(key).is_some()),
         "controls": kind.controls.iter().map(declared_control).collect::<Value>(),
         "outputs": kind.outputs.iter().map(output).collect::<Value>(),
-    })
+    });
+    if kind.controls.iter().any(is_lettering) {
+        declared["glyphs"] = font::letters().into();
+    }
+    declared
 }
 
 fn declared_control(control: &Control) -> Value {
@@ -73,7 +79,7 @@ impl Patch {
         };
         let scene = |scene: &super::Scene| {
             let midi = scene.midi.map(|mapping| mapping.source.to_string());
-            json!({ "name": scene.name, "morph": number(scene.morph), "midi": midi })
+            json!({ "name": scene.name, "morph": number(scene.morph), "short_way": scene.short_way, "midi": midi })
         };
         let file = self.origin.file.as_ref().filter(|_| self.origin.shipped.is_none());
         json!({

@@ -2,21 +2,18 @@
 //!
 //! They are a list under one top-level key. A table of that name is still a module.
 
-use toml_edit::{Array, DocumentMut, Item, RawString, Value};
-
 use super::mapping::{Button, Mapping, Source};
 use super::toml_file::{Entry, LocatedFault, Row};
-use super::write::{put, spelling};
 use super::{Address, Patch};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::{Control, ControlKind, Feel};
 
 pub(super) const KEY: &str = "main_controls";
 
-const MOST: usize = 64;
+pub(super) const MOST: usize = 64;
 
 /// In characters.
-const LONGEST_LABEL: usize = 40;
+pub(super) const LONGEST_LABEL: usize = 40;
 
 const EXAMPLE: &str = r#"{ label = "Clip level", target = "key.clip" }"#;
 
@@ -74,7 +71,7 @@ impl Patch {
         Ok(main)
     }
 
-    fn main_target(&self, target: &str) -> Result<Address> {
+    pub(super) fn main_target(&self, target: &str) -> Result<Address> {
         let at = self.address(target)?;
         if let ControlKind::Jack { .. } | ControlKind::Text { .. } = self.control(at).kind {
             let module = self.modules[at.module].kind.name;
@@ -105,34 +102,13 @@ impl Patch {
             Some(if control.feel == Feel::Momentary { Button::Momentary } else { Button::Toggle });
         mapping
     }
-
-    /// Renames a module in the targets of the main controls, or else removes those that it has.
-    pub(super) fn follow_in_main_controls(
-        &self,
-        document: &mut DocumentMut,
-        module: usize,
-        name: Option<&str>,
-    ) {
-        let Some(key) = spelling(document.as_table(), KEY) else { return };
-        let rows = self.main_controls.iter().enumerate().rev();
-        for (index, main) in rows.filter(|(_, main)| main.at.module == module) {
-            let list = &mut document[&key];
-            let Some(name) = name else {
-                remove_row(list, index);
-                continue;
-            };
-            if let Some(row) = list.get_mut(index).and_then(Item::as_table_like_mut) {
-                put(row, "target", Some(format!("{name}.{}", self.control(main.at).name).into()));
-            }
-        }
-    }
 }
 
 fn like_example() -> String {
     format!("write it as in {EXAMPLE}")
 }
 
-fn checked_label(label: &str) -> Result<String> {
+pub(super) fn checked_label(label: &str) -> Result<String> {
     let label = label.trim();
     if (1..=LONGEST_LABEL).contains(&label.chars().count()) && !label.contains(char::is_control) {
         return Ok(label.to_owned());
@@ -152,28 +128,4 @@ fn fallback(entry: &Entry, control: &Control) -> Result<Mapping, LocatedFault> {
         return Err(Fault::new(cause, remedy).into());
     }
     Ok(mapping)
-}
-
-fn remove_row(list: &mut Item, index: usize) {
-    match list {
-        Item::ArrayOfTables(rows) => _ = rows.remove(index),
-        Item::Value(Value::Array(rows)) => remove_with_comments(rows, index),
-        _ => {}
-    }
-}
-
-/// The comment at the end of a row's line is kept with the row after it, so the two are exchanged.
-fn remove_with_comments(rows: &mut Array, index: usize) {
-    let text = |raw: Option<&RawString>| raw.and_then(RawString::as_str).unwrap_or("").to_owned();
-    let before = text(rows.remove(index).decor().prefix());
-    let after = text(rows.get(index).map_or(Some(rows.trailing()), |next| next.decor().prefix()));
-    let joined = match (before.split_once('\n'), after.split_once('\n')) {
-        (Some((end_of_last_line, _)), Some((_, rest))) => format!("{end_of_last_line}\n{rest}"),
-        (None, Some(_)) => after,
-        (_, None) => before,
-    };
-    match rows.get_mut(index) {
-        Some(next) => next.decor_mut().set_prefix(joined),
-        None => rows.set_trailing(joined),
-    }
 }

@@ -13,8 +13,10 @@ use crate::modules::kit::{Control, ControlKind, Dial};
 
 /// The names that profiles give to controls. They are fixed, so that a patch fits any profile.
 const NUMBERED: [&str; 3] = ["knob", "fader", "button"];
-const SINGLE: [&str; 9] =
-    ["master", "next", "previous", "play", "stop", "record", "rewind", "forward", "cycle"];
+const SINGLE: [&str; 13] = [
+    "master", "next", "previous", "play", "stop", "record", "rewind", "forward", "cycle",
+    "blackout", "freeze", "tap", "tempo",
+];
 
 const KEYS: [&str; 9] =
     ["control", "channel", "range", "curve", "invert", "button", "encoder", "glide", "takeover"];
@@ -117,10 +119,19 @@ impl Source {
     pub const NEXT: Self = Self::Named("next", None);
     pub const PREVIOUS: Self = Self::Named("previous", None);
     pub const RECORD: Self = Self::Named("record", None);
+    pub const BLACKOUT: Self = Self::Named("blackout", None);
+    pub const FREEZE: Self = Self::Named("freeze", None);
+    pub const TAP: Self = Self::Named("tap", None);
+    pub const TEMPO: Self = Self::Named("tempo", None);
+
+    /// Whether a profile may give this name to a control that has another too.
+    pub fn may_be_second_name(self) -> bool {
+        [Self::BLACKOUT, Self::FREEZE, Self::TAP, Self::TEMPO].contains(&self)
+    }
 
     /// Whether a profile's control of this name is pressed, and not moved.
     pub fn is_button(self) -> bool {
-        !matches!(self, Self::Named("knob" | "fader" | "master", _))
+        !matches!(self, Self::Named("knob" | "fader" | "master" | "tempo", _))
     }
 
     pub fn parse(text: &str) -> Result<Self> {

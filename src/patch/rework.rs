@@ -1,10 +1,10 @@
 //! Changes to the rack itself. Each is made in the patch's text, so that comments and order stay,
 //! and the text is then read again, so that the result is checked like any file.
 
-use toml_edit::{DocumentMut, Item, Key, TableLike};
+use toml_edit::{DocumentMut, TableLike};
 
 use super::read::{check_name, module_type};
-use super::write::{put, spelling};
+use super::write::{child, keys, put, rename_key, spelling};
 use super::{Address, Cable, Patch, Setting, main_control};
 use crate::fault::{Fault, Result};
 use crate::modules::BUILT_IN;
@@ -102,13 +102,6 @@ impl Patch {
         Ok((patch, name))
     }
 
-    /// The text that it was read from, without this scene.
-    pub fn text_without_scene(&self, name: &str) -> Result<String> {
-        let (name, mut document) = (&self.scene(name)?.name, self.document());
-        child(document.as_table_mut(), "scenes").into_iter().for_each(|it| put(it, name, None));
-        Ok(document.to_string())
-    }
-
     /// Renames a module wherever a scene sets it or takes a cable from it, or else forgets it.
     fn follow_in_scenes(&self, document: &mut DocumentMut, module: usize, name: Option<&str>) {
         let follow_cable = |table: &mut dyn TableLike, key: &str, target: &str| {
@@ -177,29 +170,6 @@ fn output_of(wanted: usize, setting: &Setting) -> Option<usize> {
     match setting.cable {
         Some(Cable::Output { module, output }) if module == wanted => Some(output),
         _ => None,
-    }
-}
-
-fn keys(table: &dyn TableLike) -> Vec<String> {
-    table.iter().map(|(key, _)| key.to_owned()).collect()
-}
-
-fn child<'a>(parent: &'a mut dyn TableLike, key: &str) -> Option<&'a mut dyn TableLike> {
-    parent.get_mut(&spelling(parent, key)?)?.as_table_like_mut()
-}
-
-/// Keeps the key's place and comments. With no new name, removes it.
-fn rename_key(table: &mut dyn TableLike, old: &str, new: Option<&str>) {
-    let (Some(old), Some(new)) = (spelling(table, old), new) else { return put(table, old, None) };
-    let entry = |key: &String| table.get_key_value(key).map(|(key, it)| (key.clone(), it.clone()));
-    let entries: Vec<(Key, Item)> = keys(table).iter().filter_map(entry).collect();
-    table.clear();
-    for (mut key, item) in entries {
-        if key.get() == old {
-            let (leaf, dotted) = (key.leaf_decor().clone(), key.dotted_decor().clone());
-            key = Key::new(new).with_leaf_decor(leaf).with_dotted_decor(dotted);
-        }
-        table.entry_format(&key).or_insert(item);
     }
 }
 

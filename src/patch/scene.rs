@@ -1,4 +1,4 @@
-//! Scenes: named snapshots of a patch's knobs, under `[scenes.NAME]`.
+//! Scenes: named snapshots of a patch's controls, under `[scenes.NAME]`.
 
 use std::sync::Arc;
 
@@ -6,13 +6,16 @@ use toml_edit::{Item, Value};
 
 use super::mapping::{Mapping, whole_number};
 use super::read::is_name;
-use super::setting::in_range;
+use super::setting::{in_range, read_amount};
 use super::toml_file::{Entry, LocatedFault};
-use super::{Address, Edits, Patch};
+use super::{Address, Edits, Patch, Setting};
 use crate::fault::{Fault, Result};
+use crate::modules::kit::ControlKind;
 
-/// The longest morph, in seconds.
+/// The longest morph, glide or fade, in seconds.
 pub const LONGEST_MORPH: f32 = 3600.0;
+
+pub(super) const KEYS: [&str; 4] = ["morph", "short_way", "program", "midi"];
 
 const EXAMPLE: &str = "key.clip = 0.3";
 
@@ -21,6 +24,8 @@ pub struct Scene {
     pub name: String,
     /// Seconds. At 0 it is a cut.
     pub morph: f32,
+    /// Whether angles morph the short way round.
+    pub short_way: bool,
     /// The button that recalls it.
     pub midi: Option<Mapping>,
     /// From 1 to 128, as instruments show it.
@@ -35,6 +40,8 @@ pub(super) enum Literal {
     Float(f64),
     Boolean(bool),
     Text(Box<str>),
+    /// `{ knob = …, amount = … }`, which leaves any cable where it is.
+    Parts(Option<Box<Self>>, Option<f32>),
 }
 
 impl Literal {
@@ -47,12 +54,21 @@ impl Literal {
         })
     }
 
-    fn item(&self) -> Item {
-        match self {
+    fn item(&self) -> Option<Item> {
+        Some(match self {
             Self::Integer(number) => toml_edit::value(*number),
             Self::Float(number) => toml_edit::value(*number),
             Self::Boolean(on) => toml_edit::value(*on),
             Self::Text(text) => toml_edit::value(&**text),
+            Self::Parts(knob, _) => knob.as_ref()?.item()?,
+        })
+    }
+
+    fn bytes(&self) -> usize {
+        match self {
+            Self::Text(text) => text.len() + 16,
+            Self::Parts(Some(knob), _) => size_of::<Self>() + 16 + knob.bytes(),
+            _ => 0,
         }
     }
 }
@@ -60,9 +76,7 @@ impl Literal {
 impl Scene {
     /// The memory that its values take.
     pub(super) fn bytes(&self) -> usize {
-        let text =
-            |(_, it): &(_, Literal)| if let Literal::Text(it) = it { it.len() + 16 } else { 0 };
-        size_of_val(&self.values[..]) + self.values.iter().map(text).sum::<usize>()
+        size_of_val(&self.values[..]) + self.values.iter().map(|(_, it)| it.bytes()).sum::<usize>()
     }
 }
 
@@ -87,11 +101,47 @@ impl Patch {
 
     /// What recalling a scene would change.
     pub fn recalled(&self, name: &str) -> Result<Edits> {
-        let recall = |(at, value): &(Address, Literal)| {
-            let setting = self.altered(*at, self.setting(*at), &value.item());
-            Ok((*at, setting.map_err(|located| located.fault)?))
-        };
+        let recall = |(at, value): &(Address, Literal)| Ok((*at, self.set_to(*at, value)?));
         self.scene(name)?.values.iter().map(recall).collect()
+    }
+
+    /// Whether any control that a scene lists is set otherwise.
+    pub fn has_left(&self, scene: &str) -> bool {
+        let is_moved = |(at, recalled): &(Address, Setting)| {
+            let now = self.setting(*at);
+            *recalled != Setting { given: recalled.given, ..now.clone() }
+        };
+        self.recalled(scene).is_ok_and(|edits| edits.iter().any(is_moved))
+    }
+
+    fn set_to(&self, at: Address, value: &Literal) -> Result<Setting> {
+        let now = self.setting(at);
+        let mut setting = match value.item() {
+            Some(item) => self.altered(at, now, &item).map_err(|located| located.fault)?,
+            None => now.clone(),
+        };
+        if let Literal::Parts(_, amount) = value {
+            (setting.cable, setting.amount) = (now.cable.clone(), amount.unwrap_or(now.amount));
+        }
+        // A switch or a text that has never been set stays out of the file, and needs no compile.
+        let is_untouched = Setting { given: now.given, ..setting.clone() } == *now;
+        if is_untouched
+            && matches!(
+                self.control(at).kind,
+                ControlKind::Switch { .. } | ControlKind::Text { .. }
+            )
+        {
+            setting.given = now.given;
+        }
+        Ok(setting)
+    }
+
+    /// A module is made ready for every position of a switch that a scene may move, which costs what
+    /// the dearest does. A stored scene lists every switch, so those at their defaults do not count.
+    fn may_be_moved_by(&self, at: Address, value: &Literal) -> bool {
+        let default = Setting::new(self.control(at)).value;
+        !matches!(value, Literal::Parts(..))
+            || self.set_to(at, value).is_ok_and(|it| it.value != default)
     }
 
     /// Shares the values of each scene that an earlier version has too, to save memory.
@@ -110,7 +160,9 @@ impl Patch {
         }
         for entry in scenes.entries("calm.key.clip = 0.3")? {
             let scene = self.read_scene(&entry).map_err(|located| entry.blame(located))?;
-            scene.values.iter().for_each(|&(at, _)| self.setting_mut(at).in_scene = true);
+            for (at, value) in scene.values.iter() {
+                self.setting_mut(*at).in_scene |= self.may_be_moved_by(*at, value);
+            }
             Arc::make_mut(&mut self.scenes).push(scene);
         }
         Ok(())
@@ -119,8 +171,14 @@ impl Patch {
     fn read_scene(&self, header: &Entry) -> Result<Scene, LocatedFault> {
         check_name(&header.key)?;
         let name = header.key.clone();
-        let mut scene =
-            Scene { name, morph: 0.0, midi: None, program: None, values: Arc::default() };
+        let mut scene = Scene {
+            name,
+            morph: 0.0,
+            short_way: false,
+            midi: None,
+            program: None,
+            values: Arc::default(),
+        };
         for entry in header.entries(EXAMPLE)? {
             self.read_scene_key(&mut scene, &entry).map_err(|located| entry.blame(located))?;
         }
@@ -131,6 +189,9 @@ impl Patch {
     fn read_scene_key(&self, scene: &mut Scene, entry: &Entry) -> Result<(), LocatedFault> {
         match (entry.key.as_str(), entry.item.as_table_like()) {
             ("midi", _) => scene.midi = Some(Mapping::read_trigger(entry)?),
+            (target, _) if target.contains('.') => {
+                Arc::make_mut(&mut scene.values).push(self.scene_value(target, entry.item)?);
+            }
             (module, Some(table)) => {
                 for entry in Entry::all(table)? {
                     let value = self.scene_value(&format!("{module}.{}", entry.key), entry.item);
@@ -138,7 +199,8 @@ impl Patch {
                         .push(value.map_err(|located| entry.blame(located))?);
                 }
             }
-            ("morph", _) => scene.morph = in_range("morph", entry.item, 0.0, LONGEST_MORPH)?,
+            ("morph", _) => scene.morph = read_seconds(entry)?,
+            ("short_way", _) => scene.short_way = entry.flag()?,
             ("program", _) => {
                 scene.program = Some(whole_number(entry, 1..=128)?);
                 if let Some(other) = self.scenes.iter().find(|it| it.program == scene.program) {
@@ -146,23 +208,59 @@ impl Patch {
                     return Err(Fault::new(cause, "give each scene a number of its own").into());
                 }
             }
-            (target, _) if target.contains('.') => {
-                Arc::make_mut(&mut scene.values).push(self.scene_value(target, entry.item)?);
-            }
-            _ => return Err(entry.unknown("a scene", &["morph", "program", "midi", "MODULE.KEY"])),
+            _ => return Err(entry.unknown("a scene", &[&KEYS[..], &["MODULE.KEY"]].concat())),
         }
         Ok(())
     }
 
     fn scene_value(&self, target: &str, item: &Item) -> Result<(Address, Literal), LocatedFault> {
         let at = self.address(target)?;
-        if item.is_table_like() {
-            let remedy = format!("write one value, as in {EXAMPLE}");
-            return Err(Fault::new("a scene cannot hold a knob's table", remedy).into());
+        let Some(table) = item.as_table_like() else { return Ok((at, self.literal(at, item)?)) };
+        let (mut knob, mut amount) = (None, None);
+        for entry in Entry::all(table)? {
+            let read = match entry.key.as_str() {
+                "knob" => self.position_in_scene(at, entry.item).map(|it| knob = Some(it.into())),
+                "amount" => read_amount(entry.item).map(|it| amount = Some(it)).map_err(Into::into),
+                _ => Err(entry.unknown("a knob's table in a scene", &["knob", "amount"])),
+            };
+            read.map_err(|located| entry.blame(located))?;
         }
-        self.altered(at, self.setting(at), item)?;
-        Ok((at, Literal::of(item).expect("no control takes any other kind of value")))
+        Ok((at, Literal::Parts(knob, amount)))
     }
+
+    fn literal(&self, at: Address, item: &Item) -> Result<Literal, LocatedFault> {
+        self.altered(at, self.setting(at), item)?;
+        let remedy = format!("write one value, as in {EXAMPLE}");
+        Ok(Literal::of(item).ok_or_else(|| Fault::new("a table cannot go here", remedy))?)
+    }
+
+    fn position_in_scene(&self, at: Address, item: &Item) -> Result<Literal, LocatedFault> {
+        if self.altered(at, &Setting::new(self.control(at)), item)?.cable.is_some() {
+            let remedy = "write a cable by itself, as in key.a = \"in.b\"";
+            return Err(Fault::new("`knob` cannot be a cable", remedy).into());
+        }
+        self.literal(at, item)
+    }
+}
+
+/// The time of a morph or a fade, in a file.
+pub fn read_seconds(entry: &Entry) -> Result<f32> {
+    in_range(&entry.key, entry.item, 0.0, LONGEST_MORPH)
+}
+
+/// The same, in a command.
+pub fn check_seconds(seconds: f32) -> Result<f32> {
+    if (0.0..=LONGEST_MORPH).contains(&seconds) {
+        return Ok(seconds);
+    }
+    let remedy = format!("give from 0 to {LONGEST_MORPH} seconds");
+    Err(Fault::new(format!("a move cannot take {seconds} seconds"), remedy))
+}
+
+/// The scene that a target such as `scenes.calm` names. No module may be called `scenes`.
+pub fn scene_in(target: &str) -> Option<&str> {
+    let (table, name) = target.trim().split_once('.')?;
+    table.eq_ignore_ascii_case("scenes").then_some(name)
 }
 
 pub(super) fn check_name(name: &str) -> Result<()> {

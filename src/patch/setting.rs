@@ -133,7 +133,7 @@ impl Patch {
                 )
                 .into());
             }
-            "amount" => setting.amount = in_range("amount", entry.item, -MOST_AMOUNT, MOST_AMOUNT)?,
+            "amount" => setting.amount = read_amount(entry.item)?,
             "midi" => setting.midi = Some(Mapping::read(entry, control)?),
             _ => return Err(entry.unknown("a knob's table", &["knob", "cv", "amount", "midi"])),
         }
@@ -187,6 +187,10 @@ impl Patch {
             Fault::unknown(cause, name, kind.outputs.iter().map(|output| &output.name))
         })
     }
+}
+
+pub(super) fn read_amount(item: &Item) -> Result<f32> {
+    in_range("amount", item, -MOST_AMOUNT, MOST_AMOUNT)
 }
 
 pub(super) fn takes_cable(control: &Control) -> bool {
@@ -243,7 +247,7 @@ fn position(control: &Control, setting: &mut Setting, item: &Item) -> Result<boo
 }
 
 /// A number as it would be typed, with no more digits than tell it from its neighbours.
-pub(super) fn literal(number: f32) -> Value {
+pub fn literal(number: f32) -> Value {
     number.to_string().parse().unwrap_or(f64::from(number)).into()
 }
 

@@ -87,6 +87,22 @@ impl<'a> Entry<'a> {
         })
     }
 
+    /// One piece of text, or a list of them.
+    pub fn words(&self) -> Result<Vec<String>, LocatedFault> {
+        let words = match self.item.as_array() {
+            Some(list) => list.iter().map(|word| word.as_str()).collect(),
+            None => self.item.as_str().map(|word| vec![word]),
+        };
+        let remedy = "write \"one\", or [\"one\", \"another\"]";
+        let words =
+            words.ok_or_else(|| Fault::new(format!("`{}` must be text", self.key), remedy))?;
+        Ok(words.into_iter().map(|word| word.trim().to_owned()).collect())
+    }
+
+    pub fn paths(&self) -> Result<Vec<PathBuf>, LocatedFault> {
+        Ok(self.words()?.into_iter().map(PathBuf::from).collect())
+    }
+
     pub fn flag(&self) -> Result<bool, LocatedFault> {
         self.item.as_bool().ok_or_else(|| {
             let cause = format!("`{}` must be true or false", self.key);

@@ -128,6 +128,18 @@ impl Patch {
         }
     }
 
+    /// The piece as it was `left`, given what its file holds now. Edits to the file count, as if they
+    /// had been made while it played.
+    pub fn as_left(&self, left: &Self) -> Self {
+        let (now, then) = (&self.origin, &left.origin);
+        if (&now.file, &now.saved, &now.album) == (&then.file, &then.saved, &then.album) {
+            return left.clone();
+        }
+        let mut patch = self.clone();
+        patch.carry_over(left);
+        patch
+    }
+
     /// Takes over the moves that led from `base` to `moved`, in a version that was made from `base`.
     pub fn carry_moves(&mut self, base: &Self, moved: &Self) {
         self.carry(moved, &base.modules, Carried::Everything);

@@ -1,9 +1,9 @@
 //! From a patch back to TOML. Only what has changed is rewritten, so comments and order stay.
 
-use toml_edit::{DocumentMut, InlineTable, Item, Table, TableLike, Value};
+use toml_edit::{DocumentMut, InlineTable, Item, Key, TableLike, Value};
 
 use super::setting::literal;
-use super::{Address, Cable, Mapping, Patch, Setting, scene, toml_file};
+use super::{Address, Cable, Mapping, Patch, Setting, toml_file};
 use crate::fault::Result;
 use crate::modules::kit::{ControlKind, Lock};
 
@@ -41,27 +41,6 @@ impl Patch {
         document.to_string()
     }
 
-    /// The text that it was read from, with a scene that holds the knobs as they are now.
-    pub fn text_with_scene(&self, name: &str) -> Result<String> {
-        scene::check_name(name)?;
-        let (mut document, mut unseen) = (self.document(), Table::new());
-        unseen.set_implicit(true);
-        let scenes = table_in(document.as_table_mut(), "scenes", Item::Table(unseen));
-        let scene = table_in(scenes, name, toml_edit::table());
-        for (at, _) in self.settings().filter(|&(at, _)| self.belongs_in_scene(at)) {
-            let (module, target) = (&self.modules[at.module].name, self.target(at));
-            // Such a module would be taken for one of the scene's own keys.
-            if spelling(scene, &target).is_some() || ["morph", "program"].contains(&&**module) {
-                put(scene, &target, Some(self.reading(at)));
-            } else {
-                let table = table_in(scene, module, toml_edit::value(InlineTable::new()));
-                put(table, &self.control(at).name, Some(self.reading(at)));
-                tidy(scene, module);
-            }
-        }
-        Ok(document.to_string())
-    }
-
     /// What a control is set to: a knob's own value, and otherwise the cable if there is one.
     pub fn reading(&self, at: Address) -> Value {
         let is_knob = matches!(self.control(at).kind, ControlKind::Knob { .. });
@@ -80,27 +59,11 @@ impl Patch {
         })
     }
 
-    /// A switch in a scene costs what its dearest position does, so unused ones are left out.
-    fn belongs_in_scene(&self, at: Address) -> bool {
-        let setting = self.setting(at);
-        match self.control(at).kind {
-            ControlKind::Knob { .. } => true,
-            ControlKind::Switch { .. } if setting.given && setting.cable.is_none() => true,
-            ControlKind::Switch { .. } => {
-                setting.in_scene || setting.is_main && setting.cable.is_none()
-            }
-            // Giving an empty jack a level would patch it.
-            ControlKind::Jack { .. } | ControlKind::Text { .. } => {
-                setting.in_scene && setting.given
-            }
-        }
-    }
-
     pub(super) fn document(&self) -> DocumentMut {
         self.origin.text.parse().expect("the patch was read from this text")
     }
 
-    fn position(&self, at: Address, setting: &Setting) -> Value {
+    pub(super) fn position(&self, at: Address, setting: &Setting) -> Value {
         let Setting { value, lock, .. } = *setting;
         match self.control(at).kind {
             ControlKind::Knob { .. } if lock != Lock::Free => {
@@ -166,7 +129,11 @@ pub(super) fn spelling(table: &dyn TableLike, key: &str) -> Option<String> {
     keys.find(|written| written.trim().to_lowercase() == key).map(str::to_owned)
 }
 
-fn table_in<'a>(parent: &'a mut dyn TableLike, key: &str, empty: Item) -> &'a mut dyn TableLike {
+pub(super) fn table_in<'a>(
+    parent: &'a mut dyn TableLike,
+    key: &str,
+    empty: Item,
+) -> &'a mut dyn TableLike {
     let key = spelling(parent, key).unwrap_or_else(|| {
         parent.insert(key, empty);
         key.to_owned()
@@ -188,11 +155,34 @@ pub(super) fn put(table: &mut dyn TableLike, key: &str, value: Option<Value>) {
 }
 
 /// Evens the spaces in a one-line table, where a new key leaves one before its comma.
-fn tidy(parent: &mut dyn TableLike, key: &str) {
+pub(super) fn tidy(parent: &mut dyn TableLike, key: &str) {
     let item = spelling(parent, key).and_then(|key| parent.get_mut(&key));
     if let Some(table) = item.and_then(Item::as_inline_table_mut)
         && !table.to_string().contains('\n')
     {
         table.fmt();
+    }
+}
+
+pub(super) fn keys(table: &dyn TableLike) -> Vec<String> {
+    table.iter().map(|(key, _)| key.to_owned()).collect()
+}
+
+pub(super) fn child<'a>(parent: &'a mut dyn TableLike, key: &str) -> Option<&'a mut dyn TableLike> {
+    parent.get_mut(&spelling(parent, key)?)?.as_table_like_mut()
+}
+
+/// Keeps the key's place and comments. With no new name, removes it.
+pub(super) fn rename_key(table: &mut dyn TableLike, old: &str, new: Option<&str>) {
+    let (Some(old), Some(new)) = (spelling(table, old), new) else { return put(table, old, None) };
+    let entry = |key: &String| table.get_key_value(key).map(|(key, it)| (key.clone(), it.clone()));
+    let entries: Vec<(Key, Item)> = keys(table).iter().filter_map(entry).collect();
+    table.clear();
+    for (mut key, item) in entries {
+        if key.get() == old {
+            let (leaf, dotted) = (key.leaf_decor().clone(), key.dotted_decor().clone());
+            key = Key::new(new).with_leaf_decor(leaf).with_dotted_decor(dotted);
+        }
+        table.entry_format(&key).or_insert(item);
     }
 }

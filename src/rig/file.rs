@@ -2,12 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use toml_edit::Value;
-
-use super::{AudioRig, CvRig, Port};
+use super::{AudioRig, CvRig, PerformRig, Port, SetList};
 use crate::fault::{Fault, Result};
 use crate::patch::Folders;
-use crate::patch::mapping::{self, Mapping, Source};
 use crate::patch::toml_file::{Entry, LocatedFault, TomlFile};
 use crate::signal::Standard;
 
@@ -24,6 +21,7 @@ const KEYS: &[&str] = &[
     "cv",
     "record",
     "audio",
+    "perform",
     "set_list",
     "folders",
     "panel",
@@ -49,6 +47,7 @@ pub struct Rig {
     pub osc: Option<String>,
     /// Likewise.
     pub panel: Option<String>,
+    pub perform: PerformRig,
     pub set_list: SetList,
     /// What plays if neither the command line nor the set list names a patch.
     pub patch: Option<PathBuf>,
@@ -56,40 +55,6 @@ pub struct Rig {
     /// Whether nobody named it, and a plain `owego run` has started with it. Then nothing that is
     /// missing may keep the page from coming up, since that is where it can be put right.
     pub is_default: bool,
-}
-
-/// The patches of a performance, and the controls that go through them.
-#[derive(Clone, Debug)]
-pub struct SetList {
-    pub patches: Vec<PathBuf>,
-    pub next: Mapping,
-    pub previous: Mapping,
-    /// Program changes on this channel choose a patch, and not a scene. Counted from 0.
-    pub channel: Option<u8>,
-}
-
-impl Default for SetList {
-    fn default() -> Self {
-        let [next, previous] = [Source::NEXT, Source::PREVIOUS].map(Mapping::new);
-        Self { patches: Vec::new(), next, previous, channel: None }
-    }
-}
-
-impl SetList {
-    fn take(&mut self, entry: &Entry) -> Result<(), LocatedFault> {
-        match entry.key.as_str() {
-            "patches" => self.patches = paths(entry)?,
-            "next" => self.next = Mapping::read_trigger(entry)?,
-            "previous" => self.previous = Mapping::read_trigger(entry)?,
-            "channel" => self.channel = Some(mapping::channel(entry)?),
-            _ => {
-                return Err(
-                    entry.unknown("a set list", &["patches", "next", "previous", "channel"])
-                );
-            }
-        }
-        Ok(())
-    }
 }
 
 impl Rig {
@@ -148,20 +113,17 @@ impl Rig {
         match entry.key.as_str() {
             "format" | "title" => {}
             "standard" => self.set_standard(entry.text()?)?,
-            "reference" => self.reference = words(entry)?,
+            "reference" => self.reference = entry.words()?,
             "inputs" => self.inputs = ports(entry)?,
             "outputs" => self.outputs = ports(entry)?,
-            "midi" => self.midi = words(entry)?,
+            "midi" => self.midi = entry.words()?,
             "cv" => self.cv = CvRig::read(entry)?,
             "record" => self.record = super::RecordRig::read(entry)?,
             "audio" => self.audio = AudioRig::read(entry)?,
-            "profiles" => self.profiles = paths(entry)?,
+            "profiles" => self.profiles = entry.paths()?,
             "osc" => self.osc = Some(address(entry)?),
-            "set_list" => {
-                for entry in entry.entries("patches = [\"one.toml\", \"two.toml\"]")? {
-                    self.set_list.take(&entry).map_err(|located| entry.blame(located))?;
-                }
-            }
+            "perform" => self.perform = PerformRig::read(entry)?,
+            "set_list" => self.set_list = SetList::read(entry)?,
             "patch" => self.patch = Some(entry.text()?.trim().into()),
             "folders" => self.folders.take(entry, folder)?,
             "panel" => self.panel = Some(address(entry)?),
@@ -172,7 +134,7 @@ impl Rig {
 }
 
 /// Where a rig's relative paths start. For a shipped one that is the current folder.
-fn folder_of(toml: &TomlFile) -> &Path {
+pub(super) fn folder_of(toml: &TomlFile) -> &Path {
     let file = toml.file.as_deref().filter(|_| toml.shipped.is_none());
     file.and_then(Path::parent).unwrap_or(Path::new(""))
 }
@@ -184,21 +146,6 @@ fn address(entry: &Entry) -> Result<String, LocatedFault> {
         let remedy = "write a port such as 9000, an address such as \"0.0.0.0:9000\", or \"off\"";
         Fault::new(format!("`{}` cannot take this value", entry.key), remedy).into()
     })
-}
-
-/// One piece of text, or a list of them.
-fn words(entry: &Entry) -> Result<Vec<String>, LocatedFault> {
-    let words = match entry.item.as_array() {
-        Some(list) => list.iter().map(Value::as_str).collect(),
-        None => entry.item.as_str().map(|word| vec![word]),
-    };
-    let remedy = "write \"one\", or [\"one\", \"another\"]";
-    let words = words.ok_or_else(|| Fault::new(format!("`{}` must be text", entry.key), remedy))?;
-    Ok(words.into_iter().map(|word| word.trim().to_owned()).collect())
-}
-
-fn paths(entry: &Entry) -> Result<Vec<PathBuf>, LocatedFault> {
-    Ok(words(entry)?.into_iter().map(PathBuf::from).collect())
 }
 
 fn ports(entry: &Entry) -> Result<Vec<Port>, LocatedFault> {

@@ -25,6 +25,8 @@ pub struct Profile {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Physical {
     pub name: Source,
+    /// The job that it has while the patch has no use for it under its first name.
+    pub second_name: Option<Source>,
     pub message: Message,
     /// Counted from 0. None is any.
     pub channel: Option<u8>,
@@ -104,9 +106,21 @@ impl Profile {
 
     fn add(&mut self, entry: &Entry) -> Result<(), LocatedFault> {
         let new = Physical::read(entry)?;
+        let is_shared = |old: &&mut Physical| {
+            (old.message, old.channel, old.second_name) == (new.message, new.channel, None)
+                && old.name.may_be_second_name() != new.name.may_be_second_name()
+        };
+        let is_taken = self.controls.iter().any(|old| old.is_called(new.name));
+        if let Some(old) = self.controls.iter_mut().find(is_shared).filter(|_| !is_taken) {
+            let (first, second) =
+                if new.name.may_be_second_name() { (*old, new) } else { (new, *old) };
+            let feedback = first.feedback || second.feedback;
+            *old = Physical { second_name: Some(second.name), feedback, ..first };
+            return Ok(());
+        }
         let clashes = |old: &&Physical| {
             let apart = old.channel.zip(new.channel).is_some_and(|(old, new)| old != new);
-            old.name == new.name || old.message == new.message && !apart
+            old.is_called(new.name) || old.message == new.message && !apart
         };
         if let Some(old) = self.controls.iter().find(clashes) {
             let cause = format!("`{}` cannot be told from `{}`", entry.key, old.name);
@@ -145,7 +159,14 @@ impl Physical {
             let remedy = "put a name on the left and a message on the right: knob1 = \"cc 16\"";
             return Err(Fault::new(cause, remedy).into());
         };
-        let mut control = Self { name, message, channel: None, encoder: None, feedback: false };
+        let mut control = Self {
+            name,
+            second_name: None,
+            message,
+            channel: None,
+            encoder: None,
+            feedback: false,
+        };
         for option in options {
             match option.key.as_str() {
                 "channel" => control.channel = Some(mapping::channel(&option)?),
@@ -159,6 +180,10 @@ impl Physical {
         }
         mapping::check_encoder(source, control.encoder)?;
         Ok(control)
+    }
+
+    pub fn is_called(&self, name: Source) -> bool {
+        self.name == name || self.second_name == Some(name)
     }
 
     /// Alone, or as a part of a finer value.

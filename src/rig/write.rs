@@ -6,9 +6,10 @@ use toml_edit::{Decor, DocumentMut, Item, KeyMut, Table, Value};
 use toml_parser::Source;
 use toml_parser::lexer::TokenKind;
 
-use super::{Port, Rig};
+use super::file::folder_of;
+use super::{Port, Rig, SetList};
 use crate::fault::{Fault, Result};
-use crate::patch::{Folders, TomlFile};
+use crate::patch::{Folders, TomlFile, literal};
 
 impl Rig {
     /// Changes a rig file as it is now, and says where it was saved.
@@ -81,6 +82,42 @@ impl Rig {
     /// Names the patch that the rig starts with.
     pub fn write_patch(draft: &mut DocumentMut, patch: &str) {
         set(draft.as_item_mut(), "patch", patch.into());
+    }
+
+    /// What to call each patch of a set list in the rig that `toml` holds. One that is there already
+    /// keeps its spelling, and a name in the patch folder still holds if that folder moves.
+    pub fn spell_patches(toml: &TomlFile, list: &SetList) -> Result<Vec<String>> {
+        let (rig, folder) = (Self::read(toml)?, folder_of(toml));
+        let written = toml.read(|entries| {
+            let table = entries.iter().find(|entry| entry.key == "set_list");
+            table.map_or(Ok(Vec::new()), |table| Ok(SetList::read(table)?.patches))
+        })?;
+        let absolute = |file: &Path| std::path::absolute(file).unwrap_or_else(|_| file.to_owned());
+        let spell = |file: &PathBuf| {
+            let means_it = |it: &&Path| {
+                absolute(&rig.folders.patch_library().locate(it, folder)) == absolute(file)
+            };
+            let mut names =
+                written.iter().map(PathBuf::as_path).chain(file.file_stem().map(Path::new));
+            names
+                .find(means_it)
+                .map_or_else(|| absolute(file), Path::to_owned)
+                .display()
+                .to_string()
+        };
+        Ok(list.patches.iter().map(spell).collect())
+    }
+
+    /// `names` are its patches, as [`Rig::spell_patches`] gives them.
+    pub fn write_set_list(draft: &mut DocumentMut, list: &SetList, names: &[String]) {
+        let table = child_or(draft.as_item_mut(), "set_list", Table::new().into());
+        set(table, "patches", Value::from_iter(names));
+        if list.wrap || child(table, "wrap").is_some() {
+            set(table, "wrap", list.wrap.into());
+        }
+        if list.fade > 0.0 || child(table, "fade").is_some() {
+            set(table, "fade", literal(list.fade));
+        }
     }
 
     fn write_choices(&self, before: &Self, draft: &mut DocumentMut) {

@@ -1,5 +1,6 @@
 //! Lettering, for the character generator and the scopes' graticules.
 
+use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
 use ab_glyph::{Font, FontRef, GlyphId, OutlinedGlyph, PxScale, point};
@@ -24,6 +25,16 @@ pub struct Place {
     pub pitch: f32,
     /// The type size. A capital is about three quarters as tall.
     pub em: f32,
+}
+
+pub fn has(character: char) -> bool {
+    character.is_whitespace() || FONTS.iter().any(|font| font.glyph_id(character) != MISSING)
+}
+
+/// Every character that can be drawn, in order.
+pub fn letters() -> String {
+    let all = FONTS.iter().flat_map(Font::codepoint_ids).map(|(_, character)| character);
+    all.filter(|it| !it.is_whitespace()).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
 /// Draws a letter and any combining accents after it.

@@ -26,5 +26,5 @@ pub use live::{Daemon, DaemonHandle, Lineup, PreviewInfo, Previews, line_up};
 pub use offline::{Estimate, Renderer, estimate};
 pub use service::{Recovery, Resume};
 pub use session::{Session, check_rig, rig_file_faults, warn_of_bad_recordings_folder};
-pub use status::Status;
+pub use status::{Lights, Status};
 pub use take::Replay;

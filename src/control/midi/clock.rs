@@ -50,6 +50,11 @@ impl Clock {
         Some(self.tempo(time, 0.0))
     }
 
+    /// Whether pulses are still coming.
+    pub fn is_running(&self, time: Seconds) -> bool {
+        !self.stopped && self.leader.is_some_and(|(_, last)| time - last < BREAK)
+    }
+
     fn pulse(&mut self, time: Seconds) -> Option<Tempo> {
         if self.pulses.back().is_some_and(|last| time - last > BREAK) {
             self.pulses.clear();

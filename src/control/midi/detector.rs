@@ -43,8 +43,14 @@ impl Detector {
             if is_known || now - last < REST {
                 return None;
             }
-            let mut control =
-                Physical { name, message, channel: Some(channel), encoder: None, feedback: false };
+            let mut control = Physical {
+                name,
+                second_name: None,
+                message,
+                channel: Some(channel),
+                encoder: None,
+                feedback: false,
+            };
             if name.is_button() {
                 return is_press(message, &values).then_some(control);
             }

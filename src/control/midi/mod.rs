@@ -7,7 +7,9 @@ mod detector;
 mod feedback;
 mod learner;
 mod ports;
+mod studio_controls;
 mod surface;
+mod taps;
 #[cfg(test)]
 mod tests;
 mod voltages;
@@ -16,8 +18,10 @@ pub use decoder::{Event, Move};
 pub use detector::Detector;
 pub use learner::Learner;
 pub use ports::{Heard, Outgoing, PortCallbacks, PortId, Ports, port_names};
+pub use studio_controls::{StudioControls, StudioState};
 pub use surface::Surface;
-pub use voltages::{Converter, Voltages};
+pub use taps::{TEMPOS, Taps};
+pub use voltages::{Converter, HandTempo, Voltages};
 
 /// On the studio's monotonic clock, or a length of time.
 type Seconds = f64;

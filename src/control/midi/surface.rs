@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 
 use super::feedback::Feedback;
+use super::studio_controls::StudioControls;
 use super::{Event, Move, Outgoing, PortId, Seconds};
 use crate::control::Command;
 use crate::modules::kit::ControlKind;
@@ -19,16 +20,14 @@ const SLOWEST_GLIDE: Seconds = 0.15;
 
 pub struct Surface {
     profiles: Profiles,
-    set_list: SetList,
+    pub set_list: SetList,
     devices: BTreeMap<u64, Device>,
     mapped: Vec<(Address, Mapping)>,
     /// The `midi.*` cables that the patch has.
     voltages: HashSet<MidiLine>,
     /// Until a scene or another patch comes, a control's first move counts wherever it is.
     pub wary: bool,
-    /// The button that starts and stops recording, and whether its light should be on.
-    pub record: Option<Mapping>,
-    pub is_recording: bool,
+    pub studio: StudioControls,
 }
 
 #[derive(Default)]
@@ -61,16 +60,15 @@ impl Surface {
             mapped: Vec::new(),
             voltages: HashSet::new(),
             wary: false,
-            record: None,
-            is_recording: false,
+            studio: StudioControls::default(),
         };
         surface.follow(patch);
         surface
     }
 
     /// Takes new ones, for the devices that are plugged in too.
-    pub fn refit(&mut self, profiles: Profiles, set_list: SetList) {
-        (self.profiles, self.set_list) = (profiles, set_list);
+    pub fn set_profiles(&mut self, profiles: Profiles) {
+        self.profiles = profiles;
         self.assign_profiles();
     }
 
@@ -132,7 +130,7 @@ impl Surface {
         patch: &Patch,
     ) -> Vec<Command> {
         let recall = |name: &String| Command::Scene { name: name.clone(), morph: None };
-        let cue = |number: u8| vec![Command::Cue { number: usize::from(number) + 1 }];
+        let cue = |number: u8| vec![Command::Cue { number: usize::from(number) + 1, fade: None }];
         let has_set_list = !self.set_list.patches.is_empty();
         let moved = match event {
             Event::Move(moved) => moved,
@@ -149,7 +147,8 @@ impl Surface {
         };
         let gesture = self.devices.entry(port.0).or_default().gesture(port, time, moved);
         let mut commands = Vec::new();
-        for (at, mapping) in self.targets(patch, &self.devices[&port.0].profile, moved) {
+        let targets = self.targets(patch, &self.devices[&port.0].profile, moved);
+        for &(at, mapping) in &targets {
             let turn = gesture.turn(patch, at, &mapping, self.wary);
             let turn = turn.filter(|&(to, _)| to != patch.setting(at).value);
             commands.extend(turn.map(|(to, glide)| Command::Turn {
@@ -161,12 +160,20 @@ impl Surface {
         let triggers = |mapping: &Mapping| gesture.is_press() && gesture.works(mapping);
         let scenes = patch.scenes.iter().filter(|scene| scene.midi.as_ref().is_some_and(triggers));
         commands.extend(scenes.map(|scene| recall(&scene.name)));
-        commands.extend((has_set_list && triggers(&self.set_list.next)).then_some(Command::Next));
+        let SetList { next, previous, .. } = &self.set_list;
+        commands.extend((has_set_list && triggers(next)).then_some(Command::Next { fade: None }));
         commands.extend(
-            (has_set_list && triggers(&self.set_list.previous)).then_some(Command::Previous),
+            (has_set_list && triggers(previous)).then_some(Command::Previous { fade: None }),
         );
-        if self.record_button(patch).as_ref().is_some_and(triggers) {
-            commands.push(Command::Record { on: None, format: None });
+
+        // A patch that has a use of its own for a control comes first.
+        if targets.is_empty() && !has_scene_on(patch, |mapping| gesture.works(mapping)) {
+            let pressed = self.studio.buttons().filter(|(mapping, _)| triggers(mapping));
+            commands.extend(pressed.map(|(_, command)| command));
+            if gesture.works(&self.studio.perform.tempo) {
+                let encoder = gesture.physical.and_then(|physical| physical.encoder);
+                commands.push(self.studio.tempo_for(moved, encoder));
+            }
         }
         commands
     }
@@ -193,7 +200,10 @@ impl Surface {
         let stepping = [*next, *previous].into_iter().filter(|_| !patches.is_empty());
         let scenes = patch.scenes.iter().filter_map(|scene| scene.midi);
         let knobs = self.mapped.iter().map(|&(_, mapping)| mapping);
-        let is_mapped = knobs.chain(scenes).chain(stepping).chain(self.record).any(|mapping| {
+        // A second name gives way to a main control.
+        let second_name = physical.and_then(|physical| physical.second_name);
+        let studio = self.studio.mappings().filter(|it| Some(it.source) != second_name);
+        let is_mapped = knobs.chain(scenes).chain(stepping).chain(studio).any(|mapping| {
             let message = match mapping.source {
                 Source::Message(other) if other.overlaps(moved.message) => other,
                 _ => moved.message,
@@ -207,21 +217,9 @@ impl Surface {
         is_mapped || self.voltages.iter().any(is_voltage)
     }
 
-    /// A patch that has a use of its own for that button comes first.
-    fn record_button(&self, patch: &Patch) -> Option<Mapping> {
-        let knobs = self.mapped.iter().map(|&(_, mapping)| mapping);
-        let mut taken = knobs.chain(patch.scenes.iter().filter_map(|scene| scene.midi));
-        self.record.filter(|record| {
-            let is_apart =
-                |it: &Mapping| it.channel.zip(record.channel).is_some_and(|(a, b)| a != b);
-            taken.all(|mapping| mapping.source != record.source || is_apart(&mapping))
-        })
-    }
-
     /// What must be sent for every light and motor to agree with the patch.
     pub fn feedback(&mut self, time: Seconds, patch: &Patch, scene: Option<&str>) -> Vec<Outgoing> {
         let scene = patch.scenes.iter().find(|it| Some(&*it.name) == scene).and_then(|it| it.midi);
-        let lit = [scene, self.record_button(patch).filter(|_| self.is_recording)];
         let mut wanted = Vec::new();
         for (&port, device) in &self.devices {
             for control in device.profile.controls.iter().filter(|control| control.feedback) {
@@ -232,7 +230,7 @@ impl Surface {
                     channels.start
                 };
                 let moved = Move { channel: own, message: control.message, value: 0 };
-                let Some(value) = self.value_to_show(patch, device, control, moved, &lit) else {
+                let Some(value) = self.value_to_show(patch, device, control, moved, scene) else {
                     continue;
                 };
                 wanted.extend(channels.map(|channel| (port, Move { channel, value, ..moved })));
@@ -246,18 +244,22 @@ impl Surface {
         outgoing
     }
 
-    /// For a control that makes moves like `moved`. `lit` are the buttons of whatever else is on.
+    /// For a control that makes moves like `moved`. `scene` is the button of the scene that is on.
     fn value_to_show(
         &self,
         patch: &Patch,
         device: &Device,
         control: &Physical,
         moved: Move,
-        lit: &[Option<Mapping>],
+        scene: Option<Mapping>,
     ) -> Option<u16> {
         let light = |on: bool| if on { device.profile.lit.into() } else { 0 };
         let Some(&(at, mapping)) = self.targets(patch, &device.profile, moved).first() else {
-            let is_on = lit.iter().flatten().any(|mapping| fits(mapping, moved, Some(control)));
+            let works = |mapping: &Mapping| fits(mapping, moved, Some(control));
+            let is_on = match has_scene_on(patch, works) {
+                true => scene.as_ref().is_some_and(works),
+                false => self.studio.lit().any(|mapping| works(&mapping)),
+            };
             return control.is_button().then(|| light(is_on));
         };
         let (knob, setting) = (patch.control(at), patch.setting(at));
@@ -307,9 +309,13 @@ impl Device {
 }
 
 fn fits(mapping: &Mapping, moved: Move, physical: Option<&Physical>) -> bool {
-    let is_named = physical.is_some_and(|physical| physical.name == mapping.source);
+    let is_named = physical.is_some_and(|physical| physical.is_called(mapping.source));
     (is_named || mapping.source == Source::Message(moved.message))
         && mapping.channel.is_none_or(|channel| channel == moved.channel)
+}
+
+fn has_scene_on(patch: &Patch, works: impl Fn(&Mapping) -> bool) -> bool {
+    patch.scenes.iter().any(|scene| scene.midi.as_ref().is_some_and(&works))
 }
 
 fn is_down(moved: Move) -> bool {

@@ -43,12 +43,22 @@ struct Shared {
     tempo: Queue<Tempo>,
 }
 
+/// A tempo that is set by hand, for when there is no clock.
+#[derive(Clone, Copy)]
+pub struct HandTempo {
+    pub bpm: f64,
+    /// A moment that is to fall on a beat.
+    pub tapped: Option<Seconds>,
+}
+
 pub struct Converter {
     shared: Arc<Shared>,
     /// The keys that are down, the newest last.
     held: Vec<(PortId, Move)>,
     voice: Voice,
     clock: Clock,
+    /// The last that the clock or a hand gave, in beats a minute.
+    pub bpm: f64,
 }
 
 pub struct Voltages {
@@ -57,7 +67,8 @@ pub struct Voltages {
     /// What the field begins with, and then each change with its tick.
     voices: Vec<(usize, Voice)>,
     tempo: Option<Tempo>,
-    /// As the field begins, once there has been a clock.
+    by_hand: Option<HandTempo>,
+    /// As the field begins, once there has been a clock or a tempo set by hand.
     beat: Option<Beat>,
 }
 
@@ -78,18 +89,29 @@ impl Converter {
         let mut voices = Vec::with_capacity(NOTES_PER_FIELD + 1);
         voices.push((0, Voice::default()));
         let wheels = [Wheel::default(); WHEELS];
-        let voltages =
-            Voltages { shared: Arc::clone(&shared), wheels, voices, tempo: None, beat: None };
-        (
-            Self { shared, held: Vec::new(), voice: Voice::default(), clock: Clock::default() },
-            voltages,
-        )
+        let voltages = Voltages {
+            shared: Arc::clone(&shared),
+            wheels,
+            voices,
+            tempo: None,
+            by_hand: None,
+            beat: None,
+        };
+        let (held, voice, clock) = Default::default();
+        (Self { shared, held, voice, clock, bpm: Beat::START.per_second * 60.0 }, voltages)
+    }
+
+    pub fn has_clock(&self, time: Seconds) -> bool {
+        self.clock.is_running(time)
     }
 
     pub fn hear(&mut self, port: PortId, time: Seconds, event: Event) {
         let Event::Move(moved) = event else {
             if let Some(tempo) = self.clock.hear(port, time, event) {
                 self.shared.tempo.force_push(tempo);
+                if tempo.beat.per_second > 0.0 {
+                    self.bpm = tempo.beat.per_second * 60.0;
+                }
             }
             return;
         };
@@ -136,15 +158,23 @@ impl Converter {
 }
 
 impl Voltages {
+    /// It holds from the next field, until a clock comes.
+    pub fn set_tempo(&mut self, tempo: HandTempo) {
+        let tapped = tempo.tapped.or(self.by_hand.and_then(|earlier| earlier.tapped));
+        self.by_hand = Some(HandTempo { tapped, ..tempo });
+    }
+
     /// Takes in what has come since the last field. This one is to be over at `end`, and `free`
-    /// is where the beat has got to by itself. Returns the beat to use instead, if there is a clock.
+    /// is where the beat has got to by itself. Returns the beat to use instead, if any.
     pub fn begin_field(&mut self, raster: &Raster, end: Seconds, free: Beat) -> Option<Beat> {
         for (wheel, heading) in self.wheels.iter_mut().zip(&self.shared.wheels) {
             wheel.step(heading.load());
         }
         self.place_notes(raster);
         self.tempo = self.shared.tempo.pop().or(self.tempo);
-        self.beat = self.tempo.map(|Tempo { time, beat }| {
+        let by_hand = self.by_hand.take().map(|it| it.beat_at(end - raster.seconds(), free));
+        self.tempo = self.tempo.filter(|_| by_hand.is_none());
+        let by_clock = self.tempo.map(|Tempo { time, beat }| {
             let (at_end, seconds) = (beat.after(end - time), raster.seconds());
             let on_time = at_end.after(-seconds);
             if (on_time.position - free.position).abs() > MOST_BEAT_ERROR {
@@ -157,7 +187,8 @@ impl Voltages {
                 Beat { per_second: per_second.max(beat.per_second / 8.0), ..free }
             }
         });
-        self.beat
+        self.beat = by_hand.or(by_clock).or(self.beat.and(Some(free)));
+        by_hand.or(by_clock)
     }
 
     /// The first note goes in the vertical interval, so that the whole picture shows it. The rest
@@ -194,6 +225,16 @@ impl Voltages {
             MidiLine::Clock => square(tick, PULSES_PER_BEAT),
             MidiLine::Beat => square(tick, 1),
         });
+    }
+}
+
+impl HandTempo {
+    /// A tap moves the music by half a beat at most, so that it keeps its place in the bar.
+    fn beat_at(self, time: Seconds, free: Beat) -> Beat {
+        let beat = Beat { per_second: self.bpm / 60.0, ..free };
+        let Some(tapped) = self.tapped else { return beat };
+        let nearest = free.after(tapped - time).position.round();
+        Beat { position: nearest, ..beat }.after(time - tapped)
     }
 }
 

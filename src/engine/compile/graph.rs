@@ -139,7 +139,11 @@ impl Graph {
         }
 
         for (slot, monitor) in wiring.outputs.iter() {
-            let node = graph.pack(patch, *monitor, Target::Output(slot));
+            let target = match monitor {
+                Monitor::Program => Target::Program(slot),
+                Monitor::Preview(_) => Target::Preview(slot),
+            };
+            let node = graph.pack(patch, *monitor, target);
             graph.outputs.push(node);
         }
         graph.first_tap = graph.nodes.len();

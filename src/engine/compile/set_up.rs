@@ -19,6 +19,9 @@ pub fn set_up<T>(
 /// Whether a turn is enough to give a control this setting, or the patch must be compiled again.
 pub fn can_turn(patch: &Patch, at: Address, new: &Setting, standard: &'static Standard) -> bool {
     let (unit, old) = (&patch.modules[at.module], patch.setting(at));
+    if old == new {
+        return true;
+    }
     if (old.lock, &old.text, &old.cable, old.amount, old.midi)
         != (new.lock, &new.text, &new.cable, new.amount, new.midi)
     {

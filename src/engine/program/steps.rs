@@ -52,7 +52,8 @@ pub enum Op {
 /// The field that a picture is packed into.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Target {
-    Output(Slot),
+    Program(Slot),
+    Preview(Slot),
     /// That of whichever picture tap has its turn.
     Tap,
 }

@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 
 use super::kernels::Operation;
+use super::master::{Mix, MixSpan};
 use super::profiler::Profiler;
 use super::stores::Stores;
 use crate::engine::program::{Op, PREFETCH_PARTS, Pass, Step, Target};
@@ -23,6 +24,7 @@ pub struct Shared<'a> {
     pub inputs: &'a Slots<&'a Field>,
     pub outputs: &'a Slots<Canvas<'a>>,
     pub tap: Option<&'a Canvas<'a>>,
+    pub mix: Option<Mix<'a>>,
     pub profile: Option<Profiler<'a>>,
 }
 
@@ -36,11 +38,12 @@ pub struct Canvas<'a> {
 }
 
 #[expect(unsafe_code, reason = "band workers fill different lines of one field at once")]
-// SAFETY: the bytes are reached only in `Executor::pack`, one line to a worker.
+// SAFETY: the bytes are reached only in `pack`, one line to a worker.
 unsafe impl Sync for Canvas<'_> {}
 
 impl<'a> Canvas<'a> {
-    pub fn new(field: &'a mut Field) -> Self {
+    pub fn new(field: &'a mut Field, raster: &Raster) -> Self {
+        field.parity = raster.parity;
         let (format, line_bytes, height) = (field.format(), field.line_bytes(), field.height());
         Self {
             format,
@@ -54,6 +57,8 @@ impl<'a> Canvas<'a> {
 
 pub struct Executor {
     planes: Vec<Plane>,
+    /// The program's present span, once a mix has changed it.
+    mixed: [Plane; 3],
     /// This worker's copy of each module's memory.
     pub memories: Vec<Memory>,
     /// What each module has chosen for the present span.
@@ -64,6 +69,7 @@ impl Executor {
     pub fn new(planes: usize, modules: usize) -> Self {
         Self {
             planes: vec![Plane::default(); planes],
+            mixed: Default::default(),
             memories: vec![Memory::default(); modules],
             choices: vec![Choice::ALL; modules],
         }
@@ -77,6 +83,8 @@ impl Executor {
         span: &Span,
     ) {
         let mut stopwatch = shared.profile.and_then(|profile| profile.time_line(span.line));
+        // Several outputs may show the program, which is mixed for the first of them.
+        let mut due_mix = shared.mix.as_ref();
         for step in &pass.steps {
             if step.condition.is_some_and(|it| !self.choices[it.module].overlaps(it.jacks)) {
                 self.skip(step);
@@ -101,9 +109,18 @@ impl Executor {
                     step.outputs[0],
                     span,
                 ),
-                Op::Pack(Target::Tap) => self.pack(shared.level, shared.tap, step, span),
-                Op::Pack(Target::Output(output)) => {
-                    self.pack(shared.level, shared.outputs.get(output), step, span)
+                Op::Pack(Target::Tap) => pack(shared.level, shared.tap, self.inputs_of(step), span),
+                Op::Pack(Target::Preview(slot)) => {
+                    pack(shared.level, shared.outputs.get(slot), self.inputs_of(step), span)
+                }
+                Op::Pack(Target::Program(slot)) => {
+                    if let Some(mix) = due_mix.take() {
+                        shared.level.run(MixSpan { mix, args: &args, planes: &self.mixed });
+                    }
+                    let is_mixed = shared.mix.as_ref().is_some_and(Mix::changes_picture);
+                    let planes =
+                        if is_mixed { self.mixed.each_mut() } else { self.inputs_of(step) };
+                    pack(shared.level, shared.outputs.get(slot), planes, span)
                 }
                 Op::Fetch { history, age, part } => {
                     let store = &shared.stores.histories[usize::from(history)][usize::from(age)];
@@ -226,33 +243,32 @@ impl Executor {
         pixels::unpack(level, field.format(), field.line(line), column, picture);
     }
 
-    #[expect(unsafe_code, reason = "band workers fill different lines of one field at once")]
-    fn pack(&mut self, level: Level, canvas: Option<&Canvas>, step: &Step, span: &Span) {
-        let Some(canvas) = canvas else { return };
+    /// The planes that a step is to pack.
+    #[inline(always)]
+    fn inputs_of(&mut self, step: &Step) -> [&mut Plane; 3] {
         let Picture { y: Operand::Plane(y), cb: Operand::Plane(cb), cr: Operand::Plane(cr) } =
             step.inputs[0]
         else {
             unreachable!("an output is fed by an amplifier or a limiter")
         };
-        let Ok(planes) = self.planes.get_disjoint_mut([y, cb, cr].map(|plane| plane as usize))
-        else {
-            unreachable!("each channel has a plane of its own")
-        };
-        assert!(span.picture_line() < canvas.height);
-        // SAFETY: the line is within the field, which the canvas has borrowed exclusively, and
-        // each line is dealt to one worker.
-        let line = unsafe {
-            let start = canvas.bytes.add(span.picture_line() * canvas.line_bytes);
-            std::slice::from_raw_parts_mut(start, canvas.line_bytes)
-        };
-        pixels::pack(
-            level,
-            canvas.format,
-            line,
-            span.column(),
-            planes.map(|plane| plane.samples(span.len)),
-        );
+        let planes = self.planes.get_disjoint_mut([y, cb, cr].map(|plane| plane as usize));
+        planes.unwrap_or_else(|_| unreachable!("each channel has a plane of its own"))
     }
+}
+
+#[inline(always)]
+#[expect(unsafe_code, reason = "band workers fill different lines of one field at once")]
+fn pack(level: Level, canvas: Option<&Canvas>, planes: [&mut Plane; 3], span: &Span) {
+    let Some(canvas) = canvas else { return };
+    assert!(span.picture_line() < canvas.height);
+    // SAFETY: the line is within the field, which the canvas has borrowed exclusively, and
+    // each line is dealt to one worker.
+    let line = unsafe {
+        let start = canvas.bytes.add(span.picture_line() * canvas.line_bytes);
+        std::slice::from_raw_parts_mut(start, canvas.line_bytes)
+    };
+    let picture = planes.map(|plane| plane.samples(span.len));
+    pixels::pack(level, canvas.format, line, span.column(), picture);
 }
 
 #[inline(always)]

@@ -5,38 +5,113 @@ use crate::patch::{Address, Patch};
 use crate::signal::wire::Steady;
 use crate::signal::{Standard, resident};
 
+/// In degrees.
+const CIRCLE: f64 = 360.0;
+
+/// How a knob gets to a new value.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Travel {
+    pub seconds: f32,
+    /// Whether an angle may go past the end of its dial, and come in at the other.
+    pub short_way: bool,
+}
+
+impl From<f32> for Travel {
+    fn from(seconds: f32) -> Self {
+        Self { seconds, short_way: false }
+    }
+}
+
 /// A new value for a knob, a switch or a steady jack.
 #[derive(Clone, Copy, Debug)]
 pub struct Turn {
     pub at: Address,
     pub value: f32,
-    /// How long it takes to get there.
-    pub seconds: f32,
-    octaves: bool,
+    pub travel: Travel,
+    path: Path,
     pub(super) is_two_way: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Path {
+    Even,
+    Octaves,
+    /// The short way round a dial of degrees with these ends.
+    Round([f32; 2]),
 }
 
 impl Turn {
     /// To where `patch` now has the control. A switch has nothing between its positions.
-    pub fn new(patch: &Patch, at: Address, seconds: f32) -> Self {
-        let kind = &patch.control(at).kind;
+    pub fn new(patch: &Patch, at: Address, travel: impl Into<Travel>) -> Self {
+        let (kind, Travel { seconds, short_way }) = (&patch.control(at).kind, travel.into());
         let is_two_way = matches!(kind, ControlKind::Switch { positions: [_, _], .. });
-        let (seconds, octaves) = match *kind {
-            ControlKind::Knob { dial, .. } => (seconds, dial.octaves),
-            ControlKind::Jack { .. } => (seconds, false),
-            ControlKind::Switch { .. } | ControlKind::Text { .. } => (0.0, false),
+        let (seconds, path) = match *kind {
+            ControlKind::Knob { dial, .. } if dial.octaves => (seconds, Path::Octaves),
+            ControlKind::Knob { dial, unit: "°" | "degrees", .. }
+                if short_way && f64::from(dial.max - dial.min) >= CIRCLE =>
+            {
+                (seconds, Path::Round([dial.min, dial.max]))
+            }
+            ControlKind::Knob { .. } | ControlKind::Jack { .. } => (seconds, Path::Even),
+            ControlKind::Switch { .. } | ControlKind::Text { .. } => (0.0, Path::Even),
         };
-        Self { at, value: patch.setting(at).value, seconds, octaves, is_two_way }
+        let travel = Travel { seconds, short_way: matches!(path, Path::Round(_)) };
+        Self { at, value: patch.setting(at).value, travel, path, is_two_way }
+    }
+
+    /// Where the knob is once this share of its time has gone. It lands exactly.
+    pub fn value_on_the_way(&self, from: f32, share: f64) -> f32 {
+        let (from, to) = (f64::from(from), f64::from(self.value));
+        (match self.path {
+            _ if share >= 1.0 => to,
+            Path::Octaves if from > 0.0 && to > 0.0 => from * (to / from).powf(share),
+            Path::Even | Path::Octaves => from + (to - from) * share,
+            Path::Round([min, max]) => {
+                let way = (to - from + CIRCLE / 2.0).rem_euclid(CIRCLE) - CIRCLE / 2.0;
+                match from + way * share {
+                    angle if angle > max.into() => angle - CIRCLE,
+                    angle if angle < min.into() => angle + CIRCLE,
+                    angle => angle,
+                }
+            }
+        }) as f32
+    }
+}
+
+/// How far something that takes a whole number of fields has got. The default one is done.
+#[derive(Clone, Copy, Default)]
+pub struct Progress {
+    fields: u32,
+    done: u32,
+}
+
+impl Progress {
+    pub fn new(seconds: f32, standard: &Standard) -> Self {
+        Self { fields: (f64::from(seconds) * standard.field_rate()).round() as u32, done: 0 }
+    }
+
+    pub fn advance(&mut self) {
+        self.done = self.fields.min(self.done + 1);
+    }
+
+    pub fn is_done(self) -> bool {
+        self.done == self.fields
+    }
+
+    pub fn share(self) -> f32 {
+        self.exact_share() as f32
+    }
+
+    fn exact_share(self) -> f64 {
+        if self.is_done() { 1.0 } else { f64::from(self.done) / f64::from(self.fields) }
     }
 }
 
 #[derive(Clone, Copy)]
 struct Glide {
-    from: f64,
-    to: f32,
-    octaves: bool,
-    fields: u32,
-    done: u32,
+    from: f32,
+    turn: Turn,
+    progress: Progress,
 }
 
 /// One for each place in the steady table.
@@ -52,46 +127,32 @@ impl Glides {
 
     pub fn start(&mut self, place: usize, from: f32, turn: Turn, standard: &Standard) {
         // A cut and then a glide, both before one field, glide from where the cut would have been.
-        let uncut = self.places[place].filter(|glide| glide.fields <= 1);
-        let from = uncut.map_or(from, |cut| cut.to);
-        self.places[place] = Some(Glide {
-            from: from.into(),
-            to: turn.value,
-            octaves: turn.octaves && from > 0.0 && turn.value > 0.0,
-            fields: (f64::from(turn.seconds) * standard.field_rate()).round() as u32,
-            done: 0,
-        });
+        let uncut = self.places[place].filter(|glide| glide.progress.fields <= 1);
+        let from = uncut.map_or(from, |cut| cut.turn.value);
+        let progress = Progress::new(turn.travel.seconds, standard);
+        self.places[place] = Some(Glide { from, turn, progress });
         self.moving = true;
     }
 
     /// A glide goes on into a new patch that has the knob where it was heading.
     /// Says whether one does.
     pub fn inherit(&mut self, place: usize, value: f32, old: &Self, old_place: usize) -> bool {
-        self.places[place] = old.places[old_place].filter(|glide| glide.to == value);
+        self.places[place] = old.places[old_place].filter(|glide| glide.turn.value == value);
         self.moving |= self.places[place].is_some();
         self.places[place].is_some()
     }
 
-    /// Takes the step for the coming field. The last step lands exactly.
+    /// Takes the step for the coming field.
     pub fn advance(&mut self, steady: &mut [Steady]) {
         if !std::mem::take(&mut self.moving) {
             return;
         }
         for (place, steady) in self.places.iter_mut().zip(steady) {
-            let Some(glide) = place else { continue };
-            glide.done += 1;
-            let (from, to) = (glide.from, f64::from(glide.to));
-            let share = f64::from(glide.done) / f64::from(glide.fields);
-            let value = if glide.done >= glide.fields {
-                *place = None;
-                to
-            } else if glide.octaves {
-                from * (to / from).powf(share)
-            } else {
-                from + (to - from) * share
-            };
+            let Some(Glide { from, turn, progress }) = place else { continue };
+            progress.advance();
+            *steady = Steady::new(turn.value_on_the_way(*from, progress.exact_share()));
+            place.take_if(|glide| glide.progress.is_done());
             self.moving |= place.is_some();
-            *steady = Steady::new(value as f32);
         }
     }
 }

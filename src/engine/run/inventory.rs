@@ -89,6 +89,10 @@ impl Inventory {
         self.follows == 0 || self.follows == old.number
     }
 
+    pub(super) fn has_piece_of(&self, other: &Self) -> bool {
+        self.piece == other.piece
+    }
+
     /// The inventory of a schedule for `program` that replaces this one's, and how it gets there.
     pub(super) fn pass_to(&self, program: &Program, standard: &Standard) -> (Self, Handover) {
         static NEXT: AtomicU64 = AtomicU64::new(1);
@@ -113,7 +117,7 @@ impl Inventory {
         };
 
         // Inputs and tie lines have the same names in every piece, and must bring nothing along.
-        let is_same_piece = self.piece == new.piece;
+        let is_same_piece = self.has_piece_of(&new);
         let wires = self.histories.iter().map(|(wire, _)| wire);
         let is_offered = |it: &&HistoryKey| is_same_piece || matches!(it, HistoryKey::Relay { .. });
         let mut histories = Pool::of(wires.map(|it| Some(it).filter(is_offered)));

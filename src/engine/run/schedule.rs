@@ -7,6 +7,7 @@ use super::executor::{Canvas, Executor, Shared};
 use super::glides::Turn;
 use super::instances::Instances;
 use super::inventory::{Handover, Inventory};
+use super::master::{HeldPictures, Mix};
 use super::missed_pulses::MissedPulses;
 use super::profiler::{Costs, Profiler};
 use super::stores::Stores;
@@ -25,6 +26,16 @@ pub struct Fields<'a> {
     pub outputs: Slots<&'a mut Field>,
     /// For the picture tap that has been given this field.
     pub tap: Option<&'a mut Field>,
+    /// Whoever freezes or dissolves must lend the same ones to every field.
+    pub held: Option<&'a HeldPictures>,
+}
+
+/// What every schedule that has a part in one field is given.
+pub(super) struct Moment<'a> {
+    pub raster: &'a Raster,
+    pub workers: &'a Workers,
+    /// With this, it adds up its modules' costs.
+    pub profile: Option<Clock>,
 }
 
 pub struct Schedule {
@@ -114,21 +125,22 @@ impl Schedule {
         self.round_robin.choose(&self.passes.taps)
     }
 
-    /// With no fields, no picture is drawn.
-    pub(super) fn render<'a>(
-        &mut self,
-        raster: &Raster,
-        workers: &Workers,
-        clock: Option<Clock>,
-        fields: Option<Fields<'a>>,
-    ) {
-        let (is_drawn, mut fields) = (fields.is_some(), fields.unwrap_or_default());
-        let canvas = |field: &'a mut Field| {
-            field.parity = raster.parity;
-            Canvas::new(field)
-        };
-        let (mut outputs, tap) = (Slots::default(), fields.tap.map(canvas));
-        fields.outputs.drain().for_each(|(slot, field)| outputs.set(slot, canvas(field)));
+    pub(super) fn draw(&mut self, moment: &Moment, fields: &mut Fields, mix: Mix) {
+        self.render(moment, fields, Some(mix));
+    }
+
+    pub(super) fn rest(&mut self, moment: &Moment) {
+        self.render(&Moment { profile: None, ..*moment }, &mut Fields::default(), None);
+    }
+
+    /// With no mix, no picture is drawn.
+    fn render(&mut self, moment: &Moment, fields: &mut Fields, mix: Option<Mix>) {
+        let (&Moment { raster, workers, profile: clock }, is_drawn) = (moment, mix.is_some());
+        let tap = fields.tap.as_mut().map(|field| Canvas::new(field, raster));
+        let mut outputs = Slots::default();
+        for (slot, field) in fields.outputs.iter_mut() {
+            outputs.set(slot, Canvas::new(field, raster));
+        }
         if is_drawn {
             self.stores.advance();
         }
@@ -145,6 +157,7 @@ impl Schedule {
             inputs: &fields.inputs,
             outputs: &outputs,
             tap: tap.as_ref(),
+            mix: mix.filter(Mix::has_work),
             profile: clock.map(|clock| Profiler { costs: &self.costs, clock }),
         };
         instances.begin_field(shared, &passes.openers);

@@ -7,7 +7,7 @@ use super::taps::Gauge;
 use crate::engine::program::{HistorySpec, SendJack, StoreList};
 use crate::modules::kit::FieldHistory;
 use crate::patch::TieLine;
-use crate::signal::{Standard, Store, Track};
+use crate::signal::{Raster, Standard, Store, Track};
 
 pub struct Stores {
     pub histories: Vec<FieldHistory>,
@@ -48,6 +48,18 @@ impl Stores {
 
     pub fn tie_lines(&self) -> impl Iterator<Item = (TieLine, &Track)> {
         self.ties.iter().map(|&(line, track)| (line, &self.tracks[track]))
+    }
+
+    pub fn tie_line(&self, line: TieLine) -> Option<&Track> {
+        self.tie_lines().find(|&(own, _)| own == line).map(|(_, track)| track)
+    }
+
+    /// Fills the tie lines that `filled` has too.
+    pub fn copy_tie_lines(&self, filled: &Self, raster: &Raster) {
+        for (line, track) in self.tie_lines() {
+            let Some(from) = filled.tie_line(line) else { continue };
+            (0..raster.ticks()).for_each(|tick| track.set(tick, from.at(tick)));
+        }
     }
 
     pub fn sent(&self, sender: &str, jack: usize) -> Option<&Track> {

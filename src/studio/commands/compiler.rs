@@ -19,6 +19,8 @@ pub struct CompileJob {
     pub taps: Taps,
     /// In place of the one that plays.
     pub wiring: Option<Arc<Wiring>>,
+    /// Whether the schedule that plays is to play on beside it, and so must keep all its memory.
+    pub dissolves: bool,
 }
 
 pub struct Compiled {
@@ -69,6 +71,8 @@ impl Compiler {
 
 fn compile(job: &CompileJob, wiring: Arc<Wiring>, previous: &Inventory) -> Result<Compiled> {
     let (patch, answer) = (job.recipe)(&job.base)?;
+    let nothing = Inventory::empty(previous.rules);
+    let previous = if job.dissolves { &nothing } else { previous };
     let compile = |taps| Schedule::compile_after(previous, &patch, &wiring, taps);
     // What is watched must not be the reason that a patch is too large to play.
     let no_taps = Taps::default();

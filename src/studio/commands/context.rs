@@ -8,20 +8,22 @@ use serde_json::Value;
 use super::changes::Outbox;
 use super::editor::Editor;
 use super::lister::start_lister;
+use super::lit_scene::LitScene;
 use super::loader::{Job, Loader};
-use super::midi_router::MidiRouter;
+use super::midi_router::{MidiRouter, now};
 use super::requests::{MOST_WAITING, too_many_waiting};
 use super::rig_link::RigLink;
-use super::set_list::SetListCursor;
+use super::set_list::{Cue, SetListCursor};
 use super::undo::Way;
 use super::watchers::Watchers;
-use crate::control::{Reply, Request, ThrottledLog};
+use crate::control::midi::StudioState;
+use crate::control::{Command, Reply, Request, ThrottledLog};
 use crate::engine::{Inventory, Wiring};
 use crate::fault::{Fault, Result};
-use crate::patch::Patch;
+use crate::patch::{Folders, Patch};
 use crate::rig::Rig;
 use crate::studio::record::{Recorder, RecordingStatus, Stills};
-use crate::studio::status::NowPlaying;
+use crate::studio::status::{Lights, NowPlaying, SetListStatus};
 
 /// The dispatcher's end of a pipeline. Nothing else that it has depends on the standard.
 pub struct PipelineHandle {
@@ -41,8 +43,13 @@ pub struct Context {
     pub midi: MidiRouter,
     pub pipeline: PipelineHandle,
     pub watchers: Arc<Watchers>,
-    /// The scene last recalled from this patch.
-    pub scene: Option<String>,
+    pub folders: Folders,
+    pub scene: LitScene,
+    pub set_list: SetListStatus,
+    pub is_black: bool,
+    pub is_frozen: bool,
+    /// The number of each bundle that is being compiled, and its commands that are to land with it.
+    pub bundles: Vec<(u64, Vec<Command>)>,
     /// The recording that the last run's crash cut short, which the status shows until there is another.
     pub interrupted: Option<RecordingStatus>,
     /// Who waits for the recorder and the stills to be suspended.
@@ -59,17 +66,23 @@ impl Context {
         midi: MidiRouter,
         pipeline: PipelineHandle,
     ) -> Result<Self> {
-        let set_list = SetListCursor::new(&rig.set_list.patches, patch.origin.file.as_deref());
-        let context = Self {
+        let mut cursor = SetListCursor::new(&rig.set_list.patches, patch.origin.file.as_deref());
+        cursor.wraps = rig.set_list.wrap;
+        let mut context = Self {
             loader: Loader::start(&patch, &rig.folders)?,
             lister: start_lister(&rig.folders)?,
             suspension: None,
             midi,
             pipeline,
             watchers: Arc::new(Watchers::new(&patch)),
-            scene: None,
+            folders: rig.folders.clone(),
+            scene: LitScene::default(),
+            set_list: SetListStatus::read(rig.set_list.clone(), &rig.folders),
+            is_black: false,
+            is_frozen: false,
+            bundles: Vec::new(),
             interrupted: None,
-            editor: Editor::new(patch, set_list),
+            editor: Editor::new(patch, cursor),
             answers: Vec::new(),
             unheard_faults: ThrottledLog::default(),
         };
@@ -108,7 +121,6 @@ impl Context {
         if let Some(reply) = self.suspension.take_if(|_| is_idle) {
             self.answer(reply, Ok(Value::Null));
         }
-        self.midi.show_recording(self.pipeline.recorder.is_on());
         self.publish();
     }
 
@@ -134,17 +146,49 @@ impl Context {
         [Way::Undo, Way::Redo].map(|way| Some(self.editor.history.next(way).ok()?.label.as_str()))
     }
 
-    pub fn publish(&self) {
-        let patch = self.playing();
+    /// Brings the status and the controllers' lights up to date.
+    pub fn publish(&mut self) {
+        self.editor.gliding.set_time(now());
+        self.scene.compare_with(self.editor.playing());
+        self.follow_title();
+        let (patch, cursor, tempo) =
+            (self.editor.playing(), &self.editor.set_list, self.midi.tempo());
+        let (is_black, is_frozen) = (self.is_black, self.is_frozen);
+        let is_recording = self.pipeline.recorder.is_on();
+        self.midi.show_studio(StudioState { is_recording, is_black, is_frozen, tempo });
+
+        self.watchers.show_gliding(patch, || self.editor.gliding.positions(patch));
         self.watchers.show(patch, self.next_steps());
+        let mut set_list = self.set_list.clone();
+        (set_list.next, set_list.previous) =
+            (cursor.place_of(Cue::Next), cursor.place_of(Cue::Previous));
         self.watchers.set_now_playing(NowPlaying {
             patch: patch.origin.name(),
             title: patch.title.clone(),
-            scene: self.scene.clone(),
-            cue: Some(self.editor.set_list.place()).filter(|&place| place > 0),
-            learning: self.midi.learning(),
+            lights: Lights {
+                scene: self.scene.name().map(str::to_owned),
+                scene_left: self.scene.is_left(),
+                cue: Some(cursor.place()).filter(|&place| place > 0),
+                set_list,
+                learning: self.midi.learning(),
+                blackout: is_black,
+                freeze: is_frozen,
+                tempo,
+                midi_clock: self.midi.has_clock(),
+            },
             controllers: self.midi.names(),
             recording: self.pipeline.recorder.status().or_else(|| self.interrupted.clone()),
         });
+    }
+
+    /// The set list's titles were read with the list, and the playing patch may have another by now.
+    fn follow_title(&mut self) {
+        let (patch, SetListStatus { list, patches, .. }) =
+            (self.editor.playing(), &mut self.set_list);
+        for (index, file) in list.patches.iter().enumerate() {
+            if patches[index].title != patch.title && patch.origin.file.as_ref() == Some(file) {
+                Arc::make_mut(patches)[index].title.clone_from(&patch.title);
+            }
+        }
     }
 }

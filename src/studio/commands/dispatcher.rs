@@ -18,10 +18,10 @@ use super::watchers::Watchers;
 use crate::control::{Remote, Request};
 use crate::engine::Rules;
 use crate::fault::{Result, printable};
-use crate::patch::Patch;
-use crate::rig::{Profiles, Rig, SetList};
+use crate::patch::{Patch, SceneEdit, scene_in};
+use crate::rig::{Profiles, Rig};
 use crate::studio::record::RecordingStatus;
-use crate::studio::status::Status;
+use crate::studio::status::{SetListStatus, Status};
 
 /// How often it sends feedback and takes back what the field thread has finished with.
 const POLL: Duration = Duration::from_millis(15);
@@ -32,7 +32,7 @@ const PICTURE_INTERVAL: Duration = Duration::from_millis(500);
 /// The parts of a rig that can change during a show.
 pub struct RigReload {
     pub profiles: Profiles,
-    pub set_list: SetList,
+    pub set_list: SetListStatus,
 }
 
 pub struct Dispatcher {
@@ -142,6 +142,7 @@ impl Dispatcher {
                 recv(self.polls) -> _ => self.poll(),
                 recv(self.picture_polls) -> _ => self.context.editor.refresh_pictures(),
             }
+            self.obey_rest_of_bundles(status);
             self.act();
         }
     }
@@ -151,9 +152,8 @@ impl Dispatcher {
         let context = &mut self.context;
         context.loader.send(Job::Reread);
         let Some(RigReload { profiles, set_list }) = rig else { return };
-        let playing = context.playing().origin.file.clone();
-        context.editor.set_list.set_files(&set_list.patches, playing.as_deref());
-        context.midi.refit(profiles, set_list);
+        context.change_set_list(set_list);
+        context.midi.set_profiles(profiles);
         log::info!("reloaded the set list and the controller profiles");
     }
 
@@ -212,11 +212,15 @@ impl Dispatcher {
             context.pipeline.wiring = wiring;
             return;
         }
-        context.pipeline.outbox.swap(schedule, patch);
+        match swap {
+            Swap::AnotherPiece(Some(fade)) => {
+                context.pipeline.outbox.dissolve(schedule, patch, fade)
+            }
+            _ => context.pipeline.outbox.swap(schedule, patch),
+        }
         context.midi.follow(patch);
-        context.scene.take_if(|scene| patch.scene(scene).is_err());
-        if swap == Swap::AnotherPiece {
-            context.scene = None;
+        if let Swap::AnotherPiece(_) = swap {
+            context.scene.set(None);
             context.midi.take_over_softly();
             patch.origin.name().inspect(|name| log::info!("playing {}", printable(name)));
         } else if swap == Swap::Reload {
@@ -234,11 +238,19 @@ impl Dispatcher {
         if let Some((frame, standard, reply)) = context.pipeline.stills.collect() {
             context.order(|reply| Job::SaveStill(frame, standard, reply), reply);
         }
-        context.midi.send_feedback(context.editor.playing(), context.scene.as_deref());
+        let scene = context.scene.name().filter(|_| !context.scene.is_left());
+        context.midi.send_feedback(context.editor.playing(), scene);
         match context.midi.learnt() {
             Some((reply, Ok((target, mapping)))) => {
-                let change = Change::Amend(Amendment::Mapping(target, mapping));
-                context.editor.enqueue(change, Asker { reply, ..Asker::default() });
+                let asker = Asker { reply, ..Asker::default() };
+                match scene_in(&target) {
+                    Some(scene) => {
+                        context.edit_scene(scene, SceneEdit::Button(Some(mapping)), asker)
+                    }
+                    None => context
+                        .editor
+                        .enqueue(Change::Amend(Amendment::Mapping(target, mapping)), asker),
+                }
             }
             Some((reply, Err(fault))) => context.answer(reply, Err(fault)),
             None => {}
@@ -246,11 +258,19 @@ impl Dispatcher {
         context.poll_recorder();
     }
 
-    /// Follows every event: takes back what is spent, does what the editor asks, and answers.
+    /// Each bundle whose moves have been compiled, or refused, gets its other commands in that field.
+    fn obey_rest_of_bundles(&mut self, status: &dyn Fn() -> Status) {
+        let Context { bundles, editor, .. } = &mut self.context;
+        let due = bundles.extract_if(.., |(bundle, _)| !editor.has_bundle(*bundle));
+        for command in Vec::from_iter(due.flat_map(|(_, commands)| commands)) {
+            self.context.obey(command.into(), status);
+        }
+    }
+
+    /// Follows every event: does what the editor asks, sends it all to the field thread, and answers.
     fn act(&mut self) {
         let context = &mut self.context;
-        for old in context.pipeline.outbox.collect() {
-            self.compiler.free(old);
+        if context.pipeline.outbox.collect(|old| self.compiler.free(old)) {
             context.editor.swapped();
         }
         for action in context.editor.take_actions(context.pipeline.wiring.standard) {
@@ -262,9 +282,11 @@ impl Dispatcher {
                 Action::Keep(work) => self.abandoned.push(work),
                 Action::File(job) => context.loader.send(Job::File(job)),
                 Action::Watch(origin) => context.loader.send(Job::Watch(origin)),
+                Action::SceneEdited(name, edit) => context.scene.follow_edit(name, edit),
                 Action::Answer(reply, outcome) => context.answer(reply, outcome),
             }
         }
+        context.pipeline.outbox.send();
         context.send_answers();
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::requests::{ControlId, Edit, Queued};
+use super::requests::{Change, ControlId, Edit, Queued};
 use super::undo::{MOST_STEPS, Step, StepKind, Way};
 use crate::engine::Wiring;
 use crate::patch::Patch;
@@ -65,6 +65,14 @@ pub struct Ordered {
 impl Draft {
     pub fn new(base: Patch, purpose: Purpose, requests: Vec<Queued>) -> Self {
         Self { base, purpose, requests, made: None, turns: Vec::new() }
+    }
+
+    /// The seconds that it dissolves for, if it is another piece and no cut.
+    pub fn fade(&self) -> Option<f32> {
+        match &self.requests.first()?.change {
+            Change::Play(_, entrance) => Some(entrance.fade).filter(|&fade| fade > 0.0),
+            _ => None,
+        }
     }
 
     pub fn note_turn(&mut self, turn: Overtaking) {

@@ -3,14 +3,15 @@
 use crossbeam::channel::{self, Receiver, Sender};
 
 use crate::control::midi::{
-    Converter, Event, Heard, Learner, Outgoing, PortCallbacks, Ports, Surface,
+    Converter, Event, HandTempo, Heard, Learner, Outgoing, PortCallbacks, Ports, StudioControls,
+    StudioState, Surface, TEMPOS, Taps,
 };
 use crate::control::{Command, Reply};
 use crate::devices;
 use crate::devices::realtime::{self, Priority};
 use crate::fault::{Fault, Result};
 use crate::modules::kit::ControlKind;
-use crate::patch::{Mapping, Patch};
+use crate::patch::{Mapping, Patch, scene_in};
 use crate::rig::{OwnProfiles, Profiles, Rig, SetList};
 use crate::sync::Seconds;
 use crate::threads::spawn;
@@ -27,6 +28,7 @@ pub struct MidiRouter {
     outgoing: Option<Sender<Outgoing>>,
     surface: Surface,
     converter: Converter,
+    taps: Taps,
     learning: Option<Learning>,
 }
 
@@ -37,7 +39,7 @@ struct Learning {
     reply: Reply,
 }
 
-fn now() -> Seconds {
+pub fn now() -> Seconds {
     devices::now().as_secs_f64()
 }
 
@@ -65,8 +67,8 @@ impl MidiRouter {
             Err(fault) => return Err(fault),
         };
         let mut surface = Surface::new(profiles, rig.set_list.clone(), patch);
-        surface.record = Some(rig.record.midi);
-        Ok(Self { heard, outgoing, surface, converter, learning: None })
+        surface.studio = StudioControls::of(rig);
+        Ok(Self { heard, outgoing, surface, converter, taps: Taps::default(), learning: None })
     }
 
     pub fn hear(&mut self, heard: Heard, patch: &Patch) -> Vec<Command> {
@@ -102,8 +104,12 @@ impl MidiRouter {
         self.surface.follow(patch);
     }
 
-    pub fn refit(&mut self, profiles: Profiles, set_list: SetList) {
-        self.surface.refit(profiles, set_list);
+    pub fn set_profiles(&mut self, profiles: Profiles) {
+        self.surface.set_profiles(profiles);
+    }
+
+    pub fn set_set_list(&mut self, set_list: SetList) {
+        self.surface.set_list = set_list;
     }
 
     pub fn update_profiles(&mut self, own: OwnProfiles) {
@@ -115,8 +121,47 @@ impl MidiRouter {
         self.surface.wary = true;
     }
 
-    pub fn show_recording(&mut self, is_recording: bool) {
-        self.surface.is_recording = is_recording;
+    pub fn show_studio(&mut self, state: StudioState) {
+        self.surface.studio.state = state;
+    }
+
+    /// In beats a minute. A clock's last hundredths are only its jitter.
+    pub fn tempo(&self) -> f64 {
+        let steps = if self.has_clock() { 10.0 } else { 1000.0 };
+        (self.converter.bpm * steps).round() / steps
+    }
+
+    pub fn has_clock(&self) -> bool {
+        self.converter.has_clock(now())
+    }
+
+    /// The first tap of a run only marks the beat.
+    pub fn tap(&mut self) -> Result<HandTempo> {
+        self.check_no_clock()?;
+        let time = now();
+        self.converter.bpm = self.taps.tap(time).unwrap_or(self.converter.bpm);
+        Ok(HandTempo { bpm: self.converter.bpm, tapped: Some(time) })
+    }
+
+    pub fn set_tempo(&mut self, bpm: f64) -> Result<HandTempo> {
+        if !TEMPOS.contains(&bpm) {
+            let remedy = format!("give from {} to {} beats a minute", TEMPOS.start(), TEMPOS.end());
+            return Err(Fault::new(format!("the tempo cannot be {bpm}"), remedy));
+        }
+        self.check_no_clock()?;
+        self.converter.bpm = bpm;
+        Ok(HandTempo { bpm, tapped: None })
+    }
+
+    fn check_no_clock(&self) -> Result<()> {
+        if self.has_clock() {
+            let cause = "the beat is following a MIDI clock";
+            return Err(Fault::new(
+                cause,
+                "change the tempo where the clock comes from, or stop it",
+            ));
+        }
+        Ok(())
     }
 
     pub fn names(&self) -> Vec<String> {
@@ -132,16 +177,12 @@ impl MidiRouter {
 
     /// Returns whoever must be turned away: this asker, or the one whose place it takes.
     pub fn learn(&mut self, target: String, patch: &Patch, reply: Reply) -> Option<(Reply, Fault)> {
-        let fault = match patch.address(&target).map(|at| &patch.control(at).kind) {
+        let fault = match check_learnable(&target, patch) {
             Err(fault) => fault,
-            Ok(ControlKind::Jack { .. } | ControlKind::Text { .. }) => Fault::new(
-                format!("`{target}` is neither a knob nor a switch"),
-                "a jack takes MIDI as a cable, such as \"midi.cc74\"",
-            ),
-            Ok(_) if self.outgoing.is_none() => {
+            Ok(()) if self.outgoing.is_none() => {
                 Fault::new("this studio has no MIDI", "`owego devices` says why")
             }
-            Ok(_) => {
+            Ok(()) => {
                 let learning = Learning {
                     target,
                     learner: Learner::default(),
@@ -179,5 +220,18 @@ impl MidiRouter {
             Fault::new(cause, "see that `owego ctl status` lists the controller, then try again")
         };
         Some((learning.reply, learnt.ok_or_else(silence)))
+    }
+}
+
+fn check_learnable(target: &str, patch: &Patch) -> Result<()> {
+    if let Some(scene) = scene_in(target) {
+        return patch.scene(scene).map(drop);
+    }
+    match patch.control(patch.address(target)?).kind {
+        ControlKind::Knob { .. } | ControlKind::Switch { .. } => Ok(()),
+        ControlKind::Jack { .. } | ControlKind::Text { .. } => Err(Fault::new(
+            format!("`{target}` is neither a knob nor a switch"),
+            "a jack takes MIDI as a cable, such as \"midi.cc74\"",
+        )),
     }
 }

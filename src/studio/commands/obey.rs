@@ -1,22 +1,25 @@
 //! What each command does.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use serde_json::{Value, json};
 
 use super::context::Context;
 use super::file_jobs::{PictureFile, Place, SaveOptions, Source};
 use super::loader::Job;
+use super::midi_router::now;
 use super::readings::readings;
 use super::recipes::recipe;
-use super::requests::{Amendment, Asker, Change};
+use super::requests::{Asker, Change, Edit, Entrance};
 use super::rig_link::RigOrder;
 use super::set_list::Cue;
 use super::undo::{self, Way};
 use super::watchers::Playing;
 use crate::control::{Command, Reply, Request};
+use crate::engine::Travel;
 use crate::fault::{Fault, Result};
-use crate::patch::{Edits, LONGEST_MORPH, Patch};
+use crate::patch::{Part, Patch, SceneEdit, check_seconds, scene_in};
 use crate::studio::status::Status;
 
 impl Context {
@@ -26,24 +29,27 @@ impl Context {
         status: &dyn Fn() -> Status,
     ) {
         let label = reply.is_awaited().then(|| undo::label(&command)).flatten();
-        let (asker, standard) = (Asker { reply, label, gesture }, self.pipeline.wiring.standard);
-        let load = |source| Change::Load(source, None);
+        let asker = Asker { reply, label, gesture, bundle: None };
+        let standard = self.pipeline.wiring.standard;
         let save = |place, force| Change::Save(SaveOptions { place, force });
         let png = |path, force| PictureFile { path, standard, force };
+        self.editor.gliding.set_time(now());
         match command {
-            Command::Set { assignments } => {
-                self.edit(move |it| it.assigned(&assignments), 0.0, asker)
+            Command::Unset { target, part: Some(Part::Midi) } if scene_in(&target).is_some() => {
+                self.edit_scene(
+                    scene_in(&target).unwrap_or_default(),
+                    SceneEdit::Button(None),
+                    asker,
+                )
             }
-            Command::Turn { target, to, glide } => {
-                self.edit(move |it| it.turned(&target, to), glide, asker)
-            }
-            Command::Unset { target, part } => {
-                self.edit(move |it| it.unset(&target, part), 0.0, asker)
-            }
+            Command::Set { .. }
+            | Command::Turn { .. }
+            | Command::Unset { .. }
+            | Command::Scene { .. } => self.move_controls(&command, asker),
+            Command::Together(commands) => self.obey_together(commands, status),
             Command::Pen { module, x, y, down } => {
                 self.editor.pen((module, [x, y], down), standard, asker)
             }
-            Command::Scene { name, morph } => self.recall(&name, morph, asker),
 
             Command::Add { kind, name } => {
                 self.rework(move |it| it.with_module(&kind, name.as_deref()), asker)
@@ -60,39 +66,58 @@ impl Context {
             Command::Title { title } => {
                 self.rework(move |it| Ok((it.retitled(&title)?, ())), asker)
             }
+            Command::MainControl { target, label, place } => self.rework(
+                move |it| Ok((it.with_main_control(&target, label.as_deref(), place)?, ())),
+                asker,
+            ),
+            Command::RemoveMainControl { target } => {
+                self.rework(move |it| Ok((it.without_main_control(&target)?, ())), asker)
+            }
 
             Command::Undo => self.enqueue(Change::Go(Way::Undo), asker),
             Command::Redo => self.enqueue(Change::Go(Way::Redo), asker),
-            Command::New => self.enqueue(Change::Play(Patch::empty(), None), asker),
-            Command::Load { file } => self.enqueue(load(Source::Place(Place::Path(file))), asker),
-            Command::Open { name, shipped: false } => {
-                self.enqueue(load(Source::Place(Place::Name(name))), asker)
+            Command::New => self.enqueue(Change::Play(Patch::empty(), Entrance::default()), asker),
+            Command::Load { file, fade } => {
+                self.load(Source::Place(Place::Path(file)), fade, asker)
             }
-            Command::Open { name, shipped: true } => {
-                self.enqueue(load(Source::Shipped(name)), asker)
+            Command::Open { name, shipped: false, fade } => {
+                self.load(Source::Place(Place::Name(name)), fade, asker)
             }
-            Command::Restore { name } => self.enqueue(load(Source::Unsaved(name)), asker),
+            Command::Open { name, shipped: true, fade } => {
+                self.load(Source::Shipped(name), fade, asker)
+            }
+            Command::Restore { name } => self.load(Source::Unsaved(name), 0.0, asker),
             Command::Save { file, force } => {
                 self.enqueue(save(file.map(Place::Path), force), asker)
             }
             Command::SaveAs { name, force } => {
                 self.enqueue(save(Some(Place::Name(name)), force), asker)
             }
-            Command::StoreScene { name } => {
-                self.enqueue(Change::Amend(Amendment::Scene(name.trim().to_lowercase())), asker);
-            }
-            Command::DeleteScene { name } => {
-                self.enqueue(Change::Amend(Amendment::NoScene(name)), asker)
-            }
-            Command::Next => self.enqueue(Change::Cue(Cue::Next), asker),
-            Command::Previous => self.enqueue(Change::Cue(Cue::Previous), asker),
-            Command::Cue { number } => self.enqueue(Change::Cue(Cue::Place(number)), asker),
             Command::Export { target, file, force } => {
                 self.enqueue(Change::Export(target, png(file, force)), asker)
             }
             Command::Import { target, file } => {
                 self.enqueue(Change::Import(target, png(file, false)), asker)
             }
+
+            Command::StoreScene { name } => self.edit_scene(&name, SceneEdit::Store, asker),
+            Command::DeleteScene { name } => self.edit_scene(&name, SceneEdit::Delete, asker),
+            Command::RenameScene { name, to } => {
+                self.edit_scene(&name, SceneEdit::Rename(to.trim().to_lowercase()), asker)
+            }
+            Command::MoveScene { name, place } => {
+                self.edit_scene(&name, SceneEdit::Move(place), asker)
+            }
+            Command::SetScene { name, morph, short_way } => {
+                self.edit_scene(&name, SceneEdit::Set { morph, short_way }, asker)
+            }
+            Command::Next { fade } => self.cue(Cue::Next, fade, asker),
+            Command::Previous { fade } => self.cue(Cue::Previous, fade, asker),
+            Command::Cue { number, fade } => self.cue(Cue::Place(number), fade, asker),
+            Command::Blackout { on, fade } => self.black_out(on, fade, asker.reply),
+            Command::Freeze { on } => self.freeze(on, asker.reply),
+            Command::Tap => self.set_beat(None, asker.reply),
+            Command::Tempo { bpm } => self.set_beat(Some(bpm), asker.reply),
 
             Command::Status => {
                 self.publish();
@@ -136,7 +161,9 @@ impl Context {
             command @ (Command::Devices | Command::Media | Command::Rig | Command::SaveRig)
             | command @ (Command::Input(_) | Command::Output(_) | Command::Transport { .. })
             | command @ (Command::Standard { .. } | Command::Reference { .. })
-            | command @ (Command::Sound { .. } | Command::DeleteMedia { .. }) => {
+            | command @ (Command::Sound { .. }
+            | Command::DeleteMedia { .. }
+            | Command::SetList { .. }) => {
                 self.pass_on(Request { reply: asker.reply, ..command.into() })
             }
         }
@@ -147,6 +174,10 @@ impl Context {
         match order {
             RigOrder::Rewire(wiring) => {
                 self.enqueue(Change::Rewire(wiring), Asker { reply, ..Asker::default() });
+            }
+            RigOrder::SetList(set_list) => {
+                self.change_set_list(set_list);
+                self.answer(reply, Ok(Value::Null));
             }
             RigOrder::SuspendRecording => {
                 pipeline.recorder.suspend();
@@ -163,27 +194,49 @@ impl Context {
         }
     }
 
-    fn edit(
-        &mut self,
-        edit: impl Fn(&Patch) -> Result<Edits> + Send + Sync + 'static,
-        glide: f32,
-        asker: Asker,
-    ) {
-        let standard = self.pipeline.wiring.standard;
-        match seconds(glide) {
-            Ok(glide) => self.editor.edit(Arc::new(edit), glide, standard, asker),
+    /// If any of a bundle's moves needs compiling, all its commands wait for that.
+    fn obey_together(&mut self, commands: Vec<Command>, status: &dyn Fn() -> Status) {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        let (standard, bundle) = (self.pipeline.wiring.standard, NEXT.fetch_add(1, Relaxed));
+        let would_wait = |edit| self.editor.would_wait(&edit, standard);
+        if !commands.iter().filter_map(edit_of).any(would_wait) {
+            return commands.into_iter().for_each(|command| self.obey(command.into(), status));
+        }
+        let (moves, others): (Vec<_>, _) =
+            commands.into_iter().partition(|it| edit_of(it).is_some());
+        for command in &moves {
+            self.move_controls(command, Asker { bundle: Some(bundle), ..Asker::default() });
+        }
+        self.bundles.push((bundle, others));
+    }
+
+    fn move_controls(&mut self, command: &Command, asker: Asker) {
+        let edit = edit_of(command).expect("the command moves controls");
+        let travel = match *command {
+            Command::Scene { ref name, morph } => self.recall(name, morph),
+            Command::Set { glide, .. } | Command::Turn { glide, .. } => {
+                check_seconds(glide).map(Travel::from)
+            }
+            _ => Ok(Travel::default()),
+        };
+        match travel {
+            Ok(travel) => self.editor.edit(edit, travel, self.pipeline.wiring.standard, asker),
             Err(fault) => self.answer(asker.reply, Err(fault)),
         }
     }
 
-    fn recall(&mut self, name: &str, morph: Option<f32>, asker: Asker) {
-        let scene = self.playing().scene(name);
-        match scene.and_then(|it| Ok((it.name.clone(), seconds(morph.unwrap_or(it.morph))?))) {
-            Ok((name, morph)) => {
-                self.scene = Some(name.clone());
-                self.edit(move |patch| patch.recalled(&name), morph, asker);
-                self.midi.take_over_softly();
-            }
+    /// Lights a scene, and says how its knobs are to get there.
+    fn recall(&mut self, name: &str, morph: Option<f32>) -> Result<Travel> {
+        let scene = self.editor.playing().scene(name)?;
+        let seconds = check_seconds(morph.unwrap_or(scene.morph))?;
+        self.scene.set(Some(scene.name.clone()));
+        self.midi.take_over_softly();
+        Ok(Travel { seconds, short_way: scene.short_way })
+    }
+
+    fn load(&mut self, source: Source, fade: f32, asker: Asker) {
+        match check_seconds(fade) {
+            Ok(fade) => self.enqueue(Change::Load(source, Entrance { from: None, fade }), asker),
             Err(fault) => self.answer(asker.reply, Err(fault)),
         }
     }
@@ -201,10 +254,13 @@ impl Context {
     }
 }
 
-fn seconds(morph: f32) -> Result<f32> {
-    if (0.0..=LONGEST_MORPH).contains(&morph) {
-        return Ok(morph);
-    }
-    let remedy = format!("give from 0 to {LONGEST_MORPH} seconds");
-    Err(Fault::new(format!("a move cannot take {morph} seconds"), remedy))
+/// The change of controls that a command makes, if it makes one.
+fn edit_of(command: &Command) -> Option<Edit> {
+    Some(match command.clone() {
+        Command::Set { assignments, .. } => Arc::new(move |it: &Patch| it.assigned(&assignments)),
+        Command::Turn { target, to, .. } => Arc::new(move |it: &Patch| it.turned(&target, to)),
+        Command::Unset { target, part } => Arc::new(move |it: &Patch| it.unset(&target, part)),
+        Command::Scene { name, .. } => Arc::new(move |it: &Patch| it.recalled(&name)),
+        _ => return None,
+    })
 }

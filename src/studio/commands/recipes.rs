@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::requests::{Amendment, Recipe};
 use super::undo::{Step, StepKind};
 use crate::fault::Result;
-use crate::patch::{GrayPng, Patch};
+use crate::patch::{Edits, GrayPng, Patch, SceneEdit};
 
 pub fn recipe<T: Into<Value>>(
     make: impl Fn(&Patch) -> Result<(Patch, T)> + Send + Sync + 'static,
@@ -20,11 +20,16 @@ pub fn just(patch: Patch, answer: Value) -> Recipe {
     recipe(move |_| Ok((patch.clone(), answer.clone())))
 }
 
-pub fn amend(amendment: Amendment) -> Recipe {
+/// `gliding` puts the knobs that are on their way where they are on the screen.
+pub fn amend(amendment: Amendment, gliding: Edits) -> Recipe {
     recipe(move |now| {
         let (text, answer) = match &amendment {
-            Amendment::Scene(name) => (now.text_with_scene(name)?, None),
-            Amendment::NoScene(name) => (now.text_without_scene(name)?, None),
+            Amendment::Scene(name, edit) => {
+                let mut shown = now.clone();
+                shown.commit(gliding.clone());
+                let button = if let SceneEdit::Button(button) = edit { *button } else { None };
+                (shown.text_with_scene(name, edit)?, button.map(|it| it.source.to_string()))
+            }
             Amendment::Mapping(target, mapping) => {
                 let text = now.text_with_mapping(now.address(target)?, *mapping);
                 (text, Some(mapping.source.to_string()))
@@ -32,6 +37,10 @@ pub fn amend(amendment: Amendment) -> Recipe {
         };
         Ok((with_text(now, &text)?, answer))
     })
+}
+
+pub fn go_back(read: Patch, left: Patch) -> Recipe {
+    recipe(move |_| Ok((read.as_left(&left), ())))
 }
 
 pub fn take_back(Step { kind, before, after, .. }: Step) -> Recipe {

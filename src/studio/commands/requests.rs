@@ -9,9 +9,9 @@ use super::file_jobs::{PictureFile, SaveOptions, Source};
 use super::set_list::{Bookmark, Cue};
 use super::undo::Way;
 use crate::control::Reply;
-use crate::engine::Wiring;
+use crate::engine::{Travel, Wiring};
 use crate::fault::{Fault, Result};
-use crate::patch::{Edits, GrayPng, Mapping, ModuleId, Patch};
+use crate::patch::{Edits, GrayPng, Mapping, ModuleId, Patch, SceneEdit};
 
 /// With this many waiting for the disk, further ones are refused.
 pub const MOST_WAITING: usize = 64;
@@ -30,15 +30,14 @@ pub type ControlId = (ModuleId, usize);
 
 #[derive(Clone)]
 pub enum Change {
-    /// With the seconds that it glides for.
-    Controls(Edit, f32),
+    Controls(Edit, Travel),
     Rack(Recipe),
     Amend(Amendment),
     Go(Way),
-    Cue(Cue),
-    /// These two have the place that the set list had, if it has already moved on for the piece.
-    Load(Source, Option<Bookmark>),
-    Play(Patch, Option<Bookmark>),
+    /// With the seconds that it dissolves for.
+    Cue(Cue, f32),
+    Load(Source, Entrance),
+    Play(Patch, Entrance),
     /// Another program has saved the watched file, which now reads as this.
     Reload(Patch),
     Save(SaveOptions),
@@ -57,12 +56,20 @@ pub enum Change {
     Rewire(Arc<Wiring>),
 }
 
+/// How another piece comes in.
+#[derive(Clone, Default)]
+pub struct Entrance {
+    /// The place that the set list had, if it has already moved on for the piece.
+    pub from: Option<Bookmark>,
+    /// The seconds that it dissolves for. At 0 it is a cut.
+    pub fade: f32,
+}
+
 /// A change that goes into the patch's file at once, unless the rack has unsaved changes too.
 #[derive(Clone)]
 pub enum Amendment {
     Mapping(String, Mapping),
-    Scene(String),
-    NoScene(String),
+    Scene(String, SceneEdit),
 }
 
 /// Who asked for a change, and what the history is to call it. With no label it is only playing,
@@ -72,6 +79,8 @@ pub struct Asker {
     pub reply: Reply,
     pub label: Option<String>,
     pub gesture: Option<u64>,
+    /// Changes of controls with the same one are compiled together, even those that are only turns.
+    pub bundle: Option<u64>,
 }
 
 pub struct Queued {
@@ -154,6 +163,10 @@ impl Queue {
             |it: &&Queued| turn.asker.label.is_none() || it.asker.runs_on_into(&turn.asker);
         let mut controls = self.0.iter().filter(is_earlier).flat_map(|it| &it.controls);
         controls.any(|control| turn.controls.contains(control))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Queued> {
+        self.0.iter()
     }
 
     pub fn is_waiting_for_drawing(&self, module: ModuleId) -> bool {

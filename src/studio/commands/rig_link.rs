@@ -7,6 +7,7 @@ use crossbeam::channel::{self, Receiver, Sender};
 use crate::control::{Reply, Request, stopped};
 use crate::engine::Wiring;
 use crate::fault::Result;
+use crate::studio::status::SetListStatus;
 
 /// With this many commands waiting for a device or a file, further ones are refused.
 pub const MOST_WAITING: usize = 64;
@@ -20,6 +21,7 @@ pub enum RigOrder {
     SuspendRecording,
     /// They go on in the standard that plays now.
     ResumeRecording,
+    SetList(SetListStatus),
 }
 
 /// The dispatcher's end.

@@ -8,6 +8,7 @@ use crate::fault::{Fault, Result};
 pub struct SetListCursor {
     files: Arc<[PathBuf]>,
     pub bookmark: Bookmark,
+    pub wraps: bool,
 }
 
 /// A place, with the list as it then was, so that it can be found again after the list is edited.
@@ -32,14 +33,16 @@ impl SetListCursor {
         let place = files.iter().position(|file| Some(real(file)) == playing.map(real));
         let files = Arc::<[PathBuf]>::from(files);
         let bookmark = Bookmark { files: Arc::clone(&files), place: place.map_or(0, |it| it + 1) };
-        Self { files, bookmark }
+        Self { files, bookmark, wraps: false }
     }
 
     /// The bookmark stays, so a list that was saved by mistake loses no place once it is mended.
     pub fn set_files(&mut self, files: &[PathBuf], playing: Option<&Path>) {
         self.files = files.into();
-        if let Some(playing) = playing.filter(|_| self.bookmark.place == 0) {
-            self.bookmark = Bookmark { files: [playing.to_owned()].into(), place: 1 };
+        let Some(playing) = playing else { return };
+        let at_playing = Bookmark { files: [playing.to_owned()].into(), place: 1 };
+        if self.bookmark.place == 0 || self.place() == 0 && at_playing.place_in(&self.files) > 0 {
+            self.bookmark = at_playing;
         }
     }
 
@@ -48,16 +51,31 @@ impl SetListCursor {
         self.bookmark.place_in(&self.files)
     }
 
+    /// Where a cue leads, if there is a patch there.
+    pub fn place_of(&self, cue: Cue) -> Option<usize> {
+        Some(self.aim(cue)).filter(|place| (1..=self.files.len()).contains(place))
+    }
+
+    fn aim(&self, cue: Cue) -> usize {
+        let (place, last) = (self.place(), self.files.len());
+        match cue {
+            Cue::Next if self.wraps && place == last => 1,
+            Cue::Next => place + 1,
+            Cue::Previous if self.wraps && place <= 1 => last,
+            Cue::Previous => place.saturating_sub(1),
+            Cue::Place(place) => place,
+        }
+    }
+
     /// Moves, and gives the file to play.
     pub fn go(&mut self, cue: Cue) -> Result<PathBuf> {
-        let place = match cue {
-            Cue::Next => self.place() + 1,
-            Cue::Previous => self.place().saturating_sub(1),
-            Cue::Place(place) => place,
-        };
+        let place = self.aim(cue);
         let file = place.checked_sub(1).and_then(|index| self.files.get(index));
         let file = file.ok_or_else(|| match self.files.len() {
-            0 => Fault::new("there is no set list", "give the rig a [set_list] with patches"),
+            0 => Fault::new(
+                "there is no set list",
+                "make one in the Perform view, or give the rig a [set_list] with patches",
+            ),
             length => Fault::new(
                 format!("the set list has no patch {place}"),
                 format!("cue one from 1 to {length}"),

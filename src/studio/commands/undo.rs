@@ -51,12 +51,17 @@ pub enum Way {
 pub fn label(command: &Command) -> Option<String> {
     Some(match command {
         Command::Turn { target, .. } => format!("turn {target}"),
-        Command::Set { assignments } => format!("set {}", assignments.first()?.split('=').next()?),
+        Command::Set { assignments, .. } => {
+            format!("set {}", assignments.first()?.split('=').next()?)
+        }
         Command::Unset { target, .. } => format!("unset {target}"),
         Command::Add { kind, .. } => format!("add {kind}"),
         Command::Remove { module } => format!("remove {module}"),
         Command::Rename { module, .. } => format!("rename {module}"),
         Command::Duplicate { module, .. } => format!("duplicate {module}"),
+        Command::MainControl { .. } | Command::RemoveMainControl { .. } => {
+            "change the main controls".to_owned()
+        }
         Command::Title { .. } => "change the title".to_owned(),
         Command::Scene { name, .. } => format!("recall {name}"),
         Command::Import { target, .. } => format!("import {target}"),

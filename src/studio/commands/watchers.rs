@@ -3,11 +3,12 @@
 use std::sync::{Arc, Mutex};
 
 use crossbeam::atomic::AtomicCell;
-use serde_json::Value;
+use serde_json::{Map, Value};
 use tokio::sync::watch;
 
 use crate::engine::{Gauge, Taps};
-use crate::patch::Patch;
+use crate::patch::describe::number;
+use crate::patch::{Edits, Patch, Setting};
 use crate::studio::status::NowPlaying;
 
 pub struct Watchers {
@@ -15,6 +16,7 @@ pub struct Watchers {
     taps: AtomicCell<Option<Box<Taps>>>,
     gauges: Mutex<Arc<Vec<Gauge>>>,
     now_playing: Mutex<NowPlaying>,
+    gliding: Mutex<Arc<Map<String, Value>>>,
     playing: watch::Sender<Arc<Playing>>,
 }
 
@@ -40,9 +42,9 @@ impl Playing {
 
 impl Watchers {
     pub(super) fn new(patch: &Patch) -> Self {
-        let (taps, gauges, now_playing) = Default::default();
+        let (taps, gauges, now_playing, gliding) = Default::default();
         let playing = watch::Sender::new(Arc::new(Playing::new(patch, [None; 2])));
-        Self { taps, gauges, now_playing, playing }
+        Self { taps, gauges, now_playing, gliding, playing }
     }
 
     /// Replaces all the taps.
@@ -61,6 +63,19 @@ impl Watchers {
 
     pub fn now_playing(&self) -> NowPlaying {
         self.now_playing.lock().map(|shown| shown.clone()).unwrap_or_default()
+    }
+
+    /// Where each knob that is on its way has got to, by its target.
+    pub fn gliding(&self) -> Arc<Map<String, Value>> {
+        self.gliding.lock().map(|shown| Arc::clone(&shown)).unwrap_or_default()
+    }
+
+    /// `positions` is asked only while someone follows the patch.
+    pub(super) fn show_gliding(&self, patch: &Patch, positions: impl FnOnce() -> Edits) {
+        let positions = if self.playing.receiver_count() > 0 { positions() } else { Edits::new() };
+        let entry = |(at, it): (_, Setting)| (patch.target(at), number(patch.number(at, it.value)));
+        let gliding = Arc::new(positions.into_iter().map(entry).collect());
+        _ = self.gliding.lock().map(|mut shown| *shown = gliding);
     }
 
     pub(super) fn take_taps(&self) -> Option<Taps> {

@@ -13,7 +13,7 @@ use crate::devices;
 use crate::engine::{Engine, Fields};
 use crate::patch::TieLine;
 use crate::signal::Raster;
-use crate::studio::commands::Inbox;
+use crate::studio::commands::{Inbox, Made};
 use crate::studio::pipeline::{Driver, FieldPlan, PipelineMeters};
 use crate::studio::sound::{AudioLine, FieldSound, LiveSound};
 use crate::studio::take::Tracer;
@@ -44,12 +44,14 @@ impl Driver for LiveDriver {
     fn apply_changes(&mut self, raster: &Raster, engine: &mut Engine) -> Result<(), Infallible> {
         self.started = now();
         self.overload.begin_field(self.started);
-        self.inbox.apply(engine, Some(raster.standard), |is_swap| {
-            self.timing.patch_changes.add(is_swap.into());
-            if is_swap {
+        self.inbox.apply(engine, Some(raster.standard), |made| match made {
+            Made::Patch => {
+                self.timing.patch_changes.add(1);
                 self.overload.patch_changed();
+                self.tracer.change(raster.number);
             }
-            self.tracer.change(raster.number);
+            Made::Move => self.tracer.change(raster.number),
+            Made::Tempo(tempo) => self.midi.set_tempo(tempo),
         });
         Ok(())
     }
@@ -98,7 +100,11 @@ impl Driver for LiveDriver {
     }
 
     fn after_drawing(&mut self, raster: &Raster, plan: &FieldPlan, engine: &Engine) -> bool {
-        let drawn = now();
+        let (drawn, dissolve) = (now(), engine.dissolve_state());
+        if dissolve.is_some_and(|it| it.held_from == Some(raster.number)) {
+            self.tracer.hold_outgoing(raster.number);
+        }
+        self.timing.set_dissolve(dissolve);
         self.overload.end_field(drawn - self.started, engine);
         if raster.ends_frame() {
             self.overload.end_frame(drawn - plan.deadline);

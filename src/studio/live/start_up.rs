@@ -15,6 +15,7 @@ use super::status::LiveMeters;
 use super::watchdog::{DrawingThreads, Watchdog};
 use crate::control::cv;
 use crate::control::midi::Voltages;
+use crate::devices;
 use crate::devices::realtime::{self, Priority};
 use crate::engine::{Engine, Monitor, SLOTS, Schedule, Slot, Slots, Wiring};
 use crate::fault::Result;
@@ -60,8 +61,10 @@ pub fn prepare(session: &Session) -> Result<(Prepared, Patch)> {
     let schedule = Schedule::compile_first(session.rules(), &patch, &wiring)?;
     let watchdog = Watchdog::start(wiring.threads)?;
     let drawing = Arc::clone(&watchdog.drawing);
-    let engine = Engine::new(&wiring, schedule, move || prepare_worker(&drawing))?;
+    let mut engine = Engine::new(&wiring, schedule, move || prepare_worker(&drawing))?;
+    engine.live_clock = Some(devices::now);
     ports.warn_of_missing_inputs(&patch);
+    patch.warn_of_missing_letters(None);
     warn_of_bad_recordings_folder(&session.rig);
     Ok((Prepared { ports, route, wiring: Arc::new(wiring), engine, watchdog, own_slots }, patch))
 }

@@ -7,12 +7,12 @@ use crossbeam::atomic::AtomicCell;
 
 use super::overload::OverloadMeters;
 use crate::control::cv;
-use crate::engine::{Slot, Slots, Wiring};
+use crate::engine::{DissolveState, Slot, Slots, Wiring};
 use crate::studio::commands::Watchers;
 use crate::studio::counters::Counter;
 use crate::studio::ports::{PortMeters, PortState, PortStatus};
 use crate::studio::sound::SoundMeters;
-use crate::studio::status::{Status, StatusSources, SyncStatus};
+use crate::studio::status::{DissolveStatus, Status, StatusSources, SyncStatus};
 use crate::studio::take::TakeMeters;
 use crate::sync::{LockState, Reference};
 use crate::threads::lock;
@@ -28,6 +28,9 @@ pub struct TimingMeters {
     lock: AtomicCell<LockState>,
     /// As a number, since a cell that held a `Reference` would need a lock.
     reference: Counter,
+    /// 0 with no dissolve, and otherwise 1 more than its progress in thousandths.
+    dissolve: Counter,
+    is_dissolve_held: AtomicBool,
 }
 
 const _: () = assert!(AtomicCell::<LockState>::is_lock_free());
@@ -48,6 +51,16 @@ impl TimingMeters {
             Some(Reference::Input(slot)) => 2 + 2 * slot as u64,
             Some(Reference::Output(slot)) => 3 + 2 * slot as u64,
         });
+    }
+
+    pub fn set_dissolve(&self, state: Option<DissolveState>) {
+        self.is_dissolve_held.store(state.is_some_and(|it| it.held_from.is_some()), Relaxed);
+        self.dissolve.set(state.map_or(0, |it| 1 + (it.progress * 1e3) as u64));
+    }
+
+    fn dissolve(&self) -> Option<DissolveStatus> {
+        let progress = self.dissolve.get().checked_sub(1)? as f64 / 1e3;
+        Some(DissolveStatus { progress, held: self.is_dissolve_held.load(Relaxed) })
     }
 
     fn reference(&self) -> Option<Reference> {
@@ -102,6 +115,7 @@ impl LiveStatus {
             load: (timing.load.get() / 1000) as f64 / 1e3,
             sync: SyncStatus { state: timing.lock.load(), reference },
             now_playing: self.watchers.now_playing(),
+            dissolve: timing.dissolve(),
             cv: cv.as_ref().map(|cv| cv.status()),
             audio: sound.status(),
             take: take.as_ref().map(|take| take.status()),

@@ -46,6 +46,7 @@ impl Renderer {
         let schedule = Schedule::compile_first(rules, &patch, &wiring)?;
         let engine = Engine::new(&wiring, schedule, || ())?;
         ports.warn_of_missing_inputs(&patch);
+        patch.warn_of_missing_letters(None);
 
         let meters = Arc::<PipelineMeters>::default();
         let status = StatusSources::new(&wiring, &meters, &ports);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::driver::Driver;
 use super::outputs::OutputStage;
-use crate::engine::{Engine, Fields, Slots};
+use crate::engine::{Engine, Fields, HeldPictures, Slots};
 use crate::signal::{Raster, Standard};
 use crate::studio::counters::{Counter, Histogram};
 use crate::studio::ports::Outlet;
@@ -33,11 +33,13 @@ pub struct StandardParts {
     pub standard: &'static Standard,
     audio_lines: AudioLines,
     mixdown: Mixdown,
+    held: HeldPictures,
 }
 
 impl StandardParts {
     pub fn new(standard: &'static Standard) -> Self {
-        Self { standard, audio_lines: AudioLines::new(), mixdown: Mixdown::new(standard) }
+        let (mixdown, held) = (Mixdown::new(standard), HeldPictures::new(standard));
+        Self { standard, audio_lines: AudioLines::new(), mixdown, held }
     }
 }
 
@@ -70,7 +72,9 @@ impl Pipeline {
     /// Makes the next field, and says so, unless the driver's inputs have run out.
     pub fn make_field<D: Driver>(&mut self, driver: &mut D) -> Result<bool, D::Error> {
         let raster = &self.next_field();
-        let Self { engine, outputs, parts: StandardParts { audio_lines, mixdown, .. }, .. } = self;
+        let Self {
+            engine, outputs, parts: StandardParts { audio_lines, mixdown, held, .. }, ..
+        } = self;
 
         driver.apply_changes(raster, engine)?;
         let Some(plan) = &driver.advance_inputs(raster)? else { return Ok(false) };
@@ -83,7 +87,7 @@ impl Pipeline {
             engine.rest(raster.number);
             outputs.repeat_held(raster);
         } else {
-            let mut fields = Fields::default();
+            let mut fields = Fields { held: Some(held), ..Fields::default() };
             outputs.lend(&mut fields);
             driver.lend(raster, engine, &mut fields);
             engine.render_fields(raster.number, fields);

@@ -15,6 +15,7 @@ use crate::patch::TomlFile;
 use crate::rig::{Profiles, Rig};
 use crate::studio::commands::RigReload;
 use crate::studio::session::{check_rig, check_set_list};
+use crate::studio::status::SetListStatus;
 use crate::threads::spawn;
 
 /// The keys of a rig that need no device or socket to be opened again.
@@ -68,5 +69,5 @@ fn read(file: &RigFile, rules: Rules, wiring: &Wiring) -> Result<RigReload> {
             log::warn!("{}", Fault::new(cause, remedy).at(name.display()));
         }
     }
-    Ok(RigReload { profiles, set_list: rig.set_list })
+    Ok(RigReload { profiles, set_list: SetListStatus::read(rig.set_list, &rig.folders) })
 }

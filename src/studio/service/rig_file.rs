@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use crate::fault::Result;
 use crate::patch::{Folders, TomlFile};
-use crate::rig::{DefaultRig, Rig};
+use crate::rig::{DefaultRig, Rig, SetList};
 use crate::studio::ports::file_names;
 use crate::threads::lock;
 
@@ -56,7 +56,13 @@ impl RigFile {
     }
 
     /// Also makes it the rig that a plain `owego run` starts with. Gives its path.
-    pub fn save(&self, rig: &Rig, patch: Option<&str>) -> Result<PathBuf> {
+    /// The set list is given only if it has been changed.
+    pub fn save(
+        &self,
+        rig: &Rig,
+        patch: Option<&str>,
+        set_list: Option<&SetList>,
+    ) -> Result<PathBuf> {
         let default = DefaultRig::new(&rig.folders);
         let (toml, before) = match self.known() {
             Some(Known { name, rig, .. })
@@ -72,9 +78,14 @@ impl RigFile {
                 (toml, before)
             }
         };
-        let has_set_list = !Rig::read(&toml)?.set_list.patches.is_empty();
+        let has_set_list = !set_list.unwrap_or(&Rig::read(&toml)?.set_list).patches.is_empty();
+        let names = set_list.map(|list| Rig::spell_patches(&toml, list)).transpose()?;
         let saved = Rig::rewrite(toml, |draft| {
             rig.write_changes(&before, draft);
+            set_list
+                .zip(names)
+                .into_iter()
+                .for_each(|(it, names)| Rig::write_set_list(draft, it, &names));
             patch.filter(|_| !has_set_list).into_iter().for_each(|it| Rig::write_patch(draft, it));
             Ok(())
         })?;

@@ -1,7 +1,7 @@
 //! From the jacks of `[audio]`, tick by tick, to 48 kHz, field by field.
 
-use crate::engine::Engine;
-use crate::signal::{Raster, Sinc, Sound, Standard, TICKS_PER_LINE, Tape};
+use crate::engine::{Engine, Heard};
+use crate::signal::{Raster, Sinc, Sound, Standard, TICKS_PER_LINE, Tape, Track};
 
 /// Samples by which sound follows its ticks, so that the filter never needs the next field's.
 const LAG: f64 = Sinc::REACH as f64 + 8.0;
@@ -31,6 +31,29 @@ struct Channel {
     was_patched: bool,
 }
 
+/// One side of one piece's sound.
+struct Jack<'a> {
+    track: &'a Track,
+    level: Option<&'a Track>,
+    /// As the field begins, and what each tick adds. In a dissolve the two pieces' add up to 1, so
+    /// music that both pass on stays as loud.
+    loudness: (f32, f32),
+}
+
+impl<'a> Jack<'a> {
+    /// None if it has no cable.
+    fn of(piece: &Heard<'a>, side: usize, raster: &Raster) -> Option<Self> {
+        let ([from, to], track) = (piece.loudness, piece.sent("audio", side)?);
+        let loudness = (from, (to - from) / raster.ticks() as f32);
+        Some(Self { track, level: piece.sent("audio", LEVEL), loudness })
+    }
+
+    fn sample(&self, tick: usize) -> f32 {
+        let gain = self.level.map_or(1.0, |level| level.at(tick)) / Sound::VOLTS;
+        self.track.volts(tick) * gain * (self.loudness.0 + self.loudness.1 * tick as f32)
+    }
+}
+
 impl Mixdown {
     pub fn new(standard: &Standard) -> Self {
         let ticks_per_sample = Sound::ticks_per_sample(standard);
@@ -51,16 +74,16 @@ impl Mixdown {
     pub fn field(&mut self, raster: &Raster, engine: &Engine) -> Sound {
         let mut sound = Sound::silence(raster.standard, raster.number);
         let first = Sound::first_sample(raster.standard, raster.number);
-        let level = engine.sent("audio", LEVEL);
+        let heard = engine.heard();
         for (side, Channel { tape, was_patched }) in self.channels.iter_mut().enumerate() {
-            let track = engine.sent("audio", side);
+            let jacks = heard.each_ref().map(|piece| Jack::of(piece.as_ref()?, side, raster));
             // After a change of standard, its first field is not the studio's first.
             tape.wind_to(raster.first_tick());
             for tick in 0..raster.ticks() {
-                let gain = level.map_or(1.0, |level| level.at(tick)) / Sound::VOLTS;
-                tape.record(track.map_or(0.0, |track| track.volts(tick) * gain));
+                tape.record(jacks.iter().flatten().fold(0.0, |sum, jack| sum + jack.sample(tick)));
             }
-            if std::mem::replace(was_patched, track.is_some()) || track.is_some() {
+            let is_patched = jacks.iter().any(Option::is_some);
+            if std::mem::replace(was_patched, is_patched) || is_patched {
                 for (sample, number) in sound.samples_mut().iter_mut().zip(first..) {
                     let position = (number as f64 - LAG) * self.ticks_per_sample;
                     sample[side] = self.sinc.read(tape, position).clamp(-1.0, 1.0);

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::pictures::PictureEvent;
 use super::{curve, sound};
-use crate::patch::ModuleIds;
+use crate::patch::{LONGEST_MORPH, ModuleIds};
 use crate::signal::Standard;
 
 pub const FORMAT: u64 = 1;
@@ -57,6 +57,11 @@ impl Line {
             {
                 Some("no clip has such a second")
             }
+            Event::Dissolve(fade) | Event::Blackout { fade, .. }
+                if !(0.0..=LONGEST_MORPH).contains(fade) =>
+            {
+                Some("no fade takes such a time")
+            }
             Event::Standard(name) if Standard::named(name).is_err() => {
                 Some("there is no such standard")
             }
@@ -75,7 +80,18 @@ pub enum Event {
         target: String,
         to: f32,
         glide: f32,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        short_way: bool,
     },
+    /// The patch that follows is another piece, and comes in over so many seconds.
+    Dissolve(f32),
+    /// The piece that is going out is no longer drawn, since the two did not fit in the time.
+    HoldOutgoing {},
+    Blackout {
+        on: bool,
+        fade: f32,
+    },
+    Freeze(bool),
     Beat {
         position: f64,
         per_second: f64,

@@ -97,7 +97,8 @@ mod tests {
         let claim = Claim::new(&path, Reuse::Never).unwrap();
         let mut writer = LineWriter::open(&path, claim, &header).unwrap();
         let longest = (32 << 20) - "{\"field\":1,\"hold\":\"\"}\n".len();
-        let turn = |to| Event::Turn { target: "out.gain".to_owned(), to, glide: 0.0 };
+        let turn =
+            |to| Event::Turn { target: "out.gain".to_owned(), to, glide: 0.0, short_way: false };
         let lines = [
             (0, Event::Patch("[out]".to_owned()), true),
             (1, Event::Hold("a".repeat(longest + 1)), false),

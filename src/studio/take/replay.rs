@@ -11,7 +11,7 @@ use super::reader::{Start, TakeReader};
 use super::sound::Stretches;
 use super::timeline::{Timeline, first_tick};
 use crate::engine::{
-    Engine, Inventory, Retention, Rules, SLOTS, Schedule, Taps, Turn, Wiring, can_turn,
+    Engine, Inventory, Retention, Rules, SLOTS, Schedule, Taps, Travel, Turn, Wiring, can_turn,
 };
 use crate::fault::{Fault, Result};
 use crate::patch::{ModuleIds, Patch};
@@ -36,6 +36,8 @@ pub struct Replay {
     timeline: Timeline,
     /// Whether the next patch is to take nothing from the last.
     starts_afresh: bool,
+    /// The seconds that the next patch takes to come in, if it dissolves.
+    dissolve: Option<f32>,
     /// Changes of input that are due at the start of the next frame.
     pub rig_events: Vec<RigEvent>,
     lines: TakeReader,
@@ -82,6 +84,7 @@ impl Replay {
             end: (fields, last_stretch),
             timeline: Timeline::new(standard),
             starts_afresh: false,
+            dissolve: None,
             rig_events: Vec::new(),
             lines,
             next,
@@ -99,6 +102,7 @@ impl Replay {
     pub fn apply(&mut self, number: u64, engine: &mut Engine, wiring: &mut Wiring) -> Result<()> {
         let (to, raster) = (wiring.standard, Raster::new(wiring.standard, number));
         let (start, end) = (first_tick(to, number), first_tick(to, number + 1));
+        drop(engine.take_dissolved());
         self.sound.forget_before(AudioLines::samples(to, number).start);
         while let Some(Line { field, event, ids }) =
             self.next.take_if(|it| self.timeline.place(it.field, 0, to) < end)
@@ -109,7 +113,25 @@ impl Replay {
             match event {
                 Event::Patch(text) => self.swap(&text, ids, engine, wiring),
                 Event::Picture(event) => self.pictures.hear(event),
-                Event::Turn { target, to, glide } => self.turn(&target, to, glide, engine, wiring),
+                Event::Turn { target, to, glide: seconds, short_way } => {
+                    self.turn(&target, to, Travel { seconds, short_way }, engine, wiring)
+                }
+                Event::Dissolve(seconds) => {
+                    (self.dissolve, self.starts_afresh) = (Some(seconds), true);
+                    Ok(())
+                }
+                Event::HoldOutgoing {} => {
+                    engine.hold_outgoing();
+                    Ok(())
+                }
+                Event::Blackout { on, fade } => {
+                    engine.black_out(on, fade);
+                    Ok(())
+                }
+                Event::Freeze(on) => {
+                    engine.freeze(on);
+                    Ok(())
+                }
                 Event::Beat { position, per_second } => {
                     let late = (start - place(field, 0)) as f64 / raster.ticks() as f64;
                     engine.beat = Beat { position, per_second }.after(late * raster.seconds());
@@ -215,7 +237,10 @@ impl Replay {
         let (nothing, playing) = (Inventory::empty(self.rules), engine.inventory());
         let previous = if std::mem::take(&mut self.starts_afresh) { &nothing } else { &*playing };
         let schedule = Schedule::compile_after(previous, &self.patch, wiring, &Taps::default())?;
-        drop(engine.swap(schedule));
+        match self.dissolve.take() {
+            Some(seconds) => drop(engine.dissolve(schedule, seconds)),
+            None => drop(engine.swap(schedule)),
+        }
         Ok(())
     }
 
@@ -223,7 +248,7 @@ impl Replay {
         &mut self,
         target: &str,
         to: f32,
-        glide: f32,
+        travel: Travel,
         engine: &mut Engine,
         wiring: &Wiring,
     ) -> Result<()> {
@@ -231,7 +256,7 @@ impl Replay {
             let is_turn = can_turn(&self.patch, at, &setting, wiring.standard);
             self.patch.commit(vec![(at, setting)]);
             if is_turn {
-                engine.turn(Turn::new(&self.patch, at, glide));
+                engine.turn(Turn::new(&self.patch, at, travel));
             } else {
                 self.compile(engine, wiring)?;
             }

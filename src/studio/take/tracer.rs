@@ -17,6 +17,7 @@ pub(super) enum Mark {
     RigChange,
     Beat(Beat),
     Hold(Slot),
+    HoldOutgoing,
     Rest,
     Corner(Corner<u16>),
     /// The corners since the last of these were this line's.
@@ -51,6 +52,10 @@ impl Tracer {
 
     pub fn hold(&mut self, field: u64, input: Slot) {
         self.mark(field, Mark::Hold(input));
+    }
+
+    pub fn hold_outgoing(&mut self, field: u64) {
+        self.mark(field, Mark::HoldOutgoing);
     }
 
     pub fn rest(&mut self, field: u64) {

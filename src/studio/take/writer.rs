@@ -20,7 +20,7 @@ use super::pictures::ToldPictures;
 use super::sound::Samples;
 use super::tracer::{Mark, Tracer};
 use crate::devices::{self, Claim};
-use crate::engine::{Turn, Wiring};
+use crate::engine::{Travel, Turn, Wiring};
 use crate::fault::{Fault, Result};
 use crate::patch::{Patch, TieLine};
 use crate::signal::level;
@@ -40,7 +40,11 @@ const MOST_PENDING: usize = 64 << 10;
 /// What a change was. The dispatcher sends one ahead of each.
 pub enum Note {
     Patch(Patch),
+    /// With the seconds that it takes to come in.
+    Dissolve(Patch, f32),
     Turns(Vec<Turn>),
+    Blackout(bool, f32),
+    Freeze(bool),
     /// With the patch, whose pictures are up to date.
     Wiring(Arc<Wiring>, Patch),
 }
@@ -207,16 +211,19 @@ impl Writer {
         let too_slow = || io::Error::other("the disk did not keep up");
         match mark {
             Mark::Change => match self.notes.try_recv().map_err(|_| too_slow())? {
-                Note::Patch(patch) => {
-                    self.patch = patch;
-                    self.write_pictures(field, false)?;
-                    self.write_patch(field)
+                Note::Patch(patch) => self.change_patch(field, patch),
+                Note::Dissolve(patch, seconds) => {
+                    self.write(field, Event::Dissolve(seconds))?;
+                    self.change_patch(field, patch)
                 }
+                Note::Blackout(on, fade) => self.write(field, Event::Blackout { on, fade }),
+                Note::Freeze(on) => self.write(field, Event::Freeze(on)),
                 Note::Wiring(wiring, patch) => self.write_wiring(field, wiring, patch),
                 Note::Turns(turns) => {
-                    turns.into_iter().try_for_each(|Turn { at, value, seconds, .. }| {
+                    turns.into_iter().try_for_each(|Turn { at, value, travel, .. }| {
                         let (target, to) = (self.patch.target(at), self.patch.number(at, value));
-                        self.write(field, Event::Turn { target, to, glide: seconds })
+                        let Travel { seconds: glide, short_way } = travel;
+                        self.write(field, Event::Turn { target, to, glide, short_way })
                     })
                 }
             },
@@ -227,6 +234,7 @@ impl Writer {
             Mark::Beat(beat) => self
                 .write(field, Event::Beat { position: beat.position, per_second: beat.per_second }),
             Mark::Hold(input) => self.write(field, Event::Hold(self.wiring.inputs[input].clone())),
+            Mark::HoldOutgoing => self.write(field, Event::HoldOutgoing {}),
             Mark::Rest => self.write(field, Event::Rest {}),
             Mark::Corner(corner) => {
                 self.corners.push(corner);
@@ -269,8 +277,12 @@ impl Writer {
         if old.standard.name == wiring.standard.name {
             return Ok(());
         }
-        self.patch = patch;
         self.write(field, Event::Standard(wiring.standard.name.to_owned()))?;
+        self.change_patch(field, patch)
+    }
+
+    fn change_patch(&mut self, field: u64, patch: Patch) -> io::Result<()> {
+        self.patch = patch;
         self.write_pictures(field, false)?;
         self.write_patch(field)
     }

@@ -80,10 +80,11 @@ fn a_button_that_the_rig_has_taken_plays_no_main_control() {
     let mut harness = Harness::playing(NANO, MAIN);
     let button = |number| Mapping::new(Source::Named("button", Some(number)));
     let set_list = SetList { patches: vec!["a".into()], next: button(1), ..SetList::default() };
-    harness.surface.refit(Profiles::new(Vec::new()), set_list);
-    harness.surface.record = Some(button(2));
+    harness.surface.set_profiles(Profiles::new(Vec::new()));
+    harness.surface.set_list = set_list;
+    harness.surface.studio.record = button(2);
     let record = Command::Record { on: None, format: None };
-    assert_eq!(harness.commands(&[0xb0, 32, 127, 33, 127]), [Command::Next, record]);
+    assert_eq!(harness.commands(&[0xb0, 32, 127, 33, 127]), [Command::Next { fade: None }, record]);
 }
 
 fn shipped() -> impl Iterator<Item = (String, Patch)> {

@@ -81,10 +81,9 @@ impl Harness {
 fn the_record_button_toggles_and_is_lit_unless_the_patch_has_taken_it() {
     for (keyer, is_free) in [("", true), ("reverse = { midi = 'record' }", false)] {
         let mut harness = Harness::with("nanoKONTROL2", keyer);
-        harness.surface.record = Some(crate::rig::RecordRig::default().midi);
         let commands = harness.commands(&[0xb0, 45, 127, 45, 0]);
         assert_eq!(commands == [Command::Record { on: None, format: None }], is_free);
-        harness.surface.is_recording = true;
+        harness.surface.studio.state.is_recording = true;
         assert_eq!(harness.feedback().contains(&vec![0xb0, 45, 127]), is_free);
     }
 }
@@ -201,7 +200,7 @@ fn one_patch_works_on_each_shipped_profile() {
         Harness::with(device, "clip = { midi = 'knob1' }").expect(&[0xb0, knob1, 127], 1.0);
         let mut harness = Harness::with(device, "clip = { midi = 'Fader 8' }");
         harness.expect(&[0xb0, fader8, 0], 0.0);
-        assert_eq!(harness.commands(&next), [Command::Next]);
+        assert_eq!(harness.commands(&next), [Command::Next { fade: None }]);
     }
 }
 
@@ -213,7 +212,10 @@ fn program_changes_and_buttons_recall_scenes_and_cue_patches() {
     assert_eq!(harness.commands(&[0xc0, 1]), []);
     assert_eq!(harness.commands(&[0xc3, 8]), recall("b"));
     assert_eq!(harness.commands(&[0x90, 5, 1, 5, 0]), recall("b"));
-    assert_eq!(harness.commands(&[0xcf, 2, 0xf3, 0]), [3, 1].map(|number| Command::Cue { number }));
+    assert_eq!(
+        harness.commands(&[0xcf, 2, 0xf3, 0]),
+        [3, 1].map(|number| Command::Cue { number, fade: None })
+    );
 }
 
 #[test]

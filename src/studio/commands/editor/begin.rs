@@ -12,7 +12,7 @@ use crate::studio::commands::compiler::CompileJob;
 use crate::studio::commands::draft::{Draft, Purpose};
 use crate::studio::commands::file_jobs::{FileJob, Place, Source};
 use crate::studio::commands::recipes;
-use crate::studio::commands::requests::{Amendment, Change, Queued, Recipe};
+use crate::studio::commands::requests::{Amendment, Change, Entrance, Queued, Recipe};
 use crate::studio::commands::undo::StepKind;
 
 /// What a request needs next.
@@ -77,16 +77,20 @@ impl Editor {
             }
             Change::Load(source, _) => Work::File(FileJob::Load(source)),
             // A patch that fails is passed too, or the show could not get beyond it.
-            Change::Cue(cue) => {
+            Change::Cue(cue, fade) => {
                 let from = self.set_list.bookmark.clone();
                 let source = Source::Place(Place::Path(self.set_list.go(cue)?));
-                request.change = Change::Load(source.clone(), Some(from));
+                request.change = Change::Load(source.clone(), Entrance { from: Some(from), fade });
                 Work::File(FileJob::Load(source))
             }
-            Change::Play(patch, from) => {
+            Change::Play(patch, Entrance { from, .. }) => {
                 let kind =
                     StepKind::AnotherPiece(from.unwrap_or_else(|| self.set_list.bookmark.clone()));
-                Work::Compile(recipes::just(patch, Value::Null), step("change of patch", kind))
+                let recipe = match self.left.find(&patch) {
+                    Some(left) => recipes::go_back(patch, left.clone()),
+                    None => recipes::just(patch, Value::Null),
+                };
+                Work::Compile(recipe, step("change of patch", kind))
             }
             Change::Reload(read) if read.origin.file == origin.file => {
                 let whole = self.history.before_partial_read(&read.origin.saved).cloned();
@@ -116,13 +120,14 @@ impl Editor {
 
     fn amend(&self, amendment: Amendment) -> Work {
         let step = |label: &str, kind| Purpose::Step(Some(label.to_owned()), kind);
+        let amend = || recipes::amend(amendment.clone(), self.gliding.positions(&self.playing));
         let Amendment::Mapping(target, mapping) = &amendment else {
             let purpose = step("change of scenes", StepKind::Amendment);
-            return Work::Compile(recipes::amend(amendment), purpose);
+            return Work::Compile(amend(), purpose);
         };
         // A mapping that was only taken off is still in the file.
         let Some(edits) = self.playing.remapped(target, *mapping) else {
-            return Work::Compile(recipes::amend(amendment), step("learn", StepKind::Amendment));
+            return Work::Compile(amend(), step("learn", StepKind::Amendment));
         };
         let mut patch = self.playing.clone();
         patch.commit(edits);
@@ -135,11 +140,15 @@ impl Editor {
         let (mut patch, mut joined, mut glides) = (self.playing.clone(), Vec::new(), Vec::new());
         let mut next = Some(first);
         while let Some(request) = next {
-            let Change::Controls(edit, glide) = request.change.clone() else { unreachable!() };
+            let Change::Controls(edit, travel) = request.change.clone() else { unreachable!() };
             match edit(&patch) {
                 Err(fault) => self.answer(request.asker.reply, Err(fault)),
-                Ok(edits) if joined.is_empty() && self.are_turns(&edits, standard) => {
-                    return self.turn(edit, edits, glide, request);
+                Ok(edits)
+                    if joined.is_empty()
+                        && request.asker.bundle.is_none()
+                        && self.are_turns(&edits, standard) =>
+                {
+                    return self.turn(edit, edits, travel, request);
                 }
                 Ok(edits) => {
                     self.follow_buttons(
@@ -147,7 +156,7 @@ impl Editor {
                         request.asker.label.as_deref(),
                         request.asker.gesture,
                     );
-                    glides.extend((glide > 0.0).then(|| (edits.clone(), glide)));
+                    glides.extend((travel.seconds > 0.0).then(|| (edits.clone(), travel)));
                     patch.commit(edits);
                     joined.push(request);
                 }
@@ -162,16 +171,20 @@ impl Editor {
         );
 
         // What can glide sets off now. In a cut, it waits so as to arrive with the rest.
-        for (mut edits, glide) in glides {
+        for (mut edits, travel) in glides {
+            // A new amount needs the compile, but the knob that has it does not.
+            edits.iter_mut().for_each(|(at, new)| new.amount = self.playing.setting(*at).amount);
             edits.retain(|(at, new)| can_turn(&self.playing, *at, new, standard));
-            self.play(edits, glide);
+            self.play(edits, travel);
         }
     }
 
     fn compile(&mut self, recipe: Recipe, purpose: Purpose, requests: Vec<Queued>) {
         let (base, taps, wiring) = (self.playing.clone(), self.taps.clone(), purpose.new_wiring());
-        self.progress = Progress::Compiling(Box::new(Draft::new(base.clone(), purpose, requests)));
+        let draft = Box::new(Draft::new(base.clone(), purpose, requests));
+        let dissolves = draft.fade().is_some();
+        self.progress = Progress::Compiling(draft);
         self.has_new_taps = false;
-        self.actions.push(Action::Compile(CompileJob { recipe, base, taps, wiring }));
+        self.actions.push(Action::Compile(CompileJob { recipe, base, taps, wiring, dissolves }));
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::state::{Abandoned, Action, Editor, Progress};
-use crate::engine::can_turn;
+use crate::engine::{Travel, can_turn};
 use crate::fault::{Fault, Result};
 use crate::patch::Patch;
 use crate::signal::Standard;
@@ -13,11 +13,11 @@ use crate::studio::commands::compiler::CompileJob;
 use crate::studio::commands::draft::{Draft, Ordered, Purpose};
 use crate::studio::commands::file_jobs::FileJob;
 use crate::studio::commands::recipes;
-use crate::studio::commands::requests::{Change, Queued};
+use crate::studio::commands::requests::{Amendment, Change, Queued};
 use crate::studio::commands::undo::{Step, StepKind};
 
 /// What a new schedule is to the performance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Swap {
     /// Only what is watched has changed.
     Taps,
@@ -25,7 +25,8 @@ pub enum Swap {
     Wiring,
     Edit,
     Reload,
-    AnotherPiece,
+    /// With the seconds that it dissolves for, unless it is a cut.
+    AnotherPiece(Option<f32>),
 }
 
 impl Editor {
@@ -65,6 +66,7 @@ impl Editor {
                 base,
                 taps: self.taps.clone(),
                 wiring: draft.purpose.new_wiring(),
+                dissolves: draft.fade().is_some(),
             }));
             draft.made = Some((made, answer));
             self.progress = Progress::Compiling(draft);
@@ -80,6 +82,7 @@ impl Editor {
     }
 
     fn commit(&mut self, draft: Draft, ordered: Ordered, answer: Value) -> Swap {
+        let fade = draft.fade();
         let Draft { base, purpose, requests, .. } = draft;
         let Ordered { earlier, before, after, later, mut result } = ordered;
         let is_same_piece = result.piece() == base.piece();
@@ -88,6 +91,7 @@ impl Editor {
             result.note_saved(&base.origin, &self.playing.origin);
         }
         let old = std::mem::replace(&mut self.playing, result);
+        self.playing.warn_of_missing_letters(Some(&old));
 
         let gesture = requests.first().and_then(|it| it.asker.gesture);
         earlier.into_iter().for_each(|(step, gesture)| self.history.note(step, gesture));
@@ -106,7 +110,10 @@ impl Editor {
             purpose,
             Purpose::Step(_, StepKind::Amendment) | Purpose::Go(_, StepKind::Amendment)
         );
-        for Queued { asker, .. } in requests {
+        for Queued { asker, change, .. } in requests {
+            if let Change::Amend(Amendment::Scene(name, edit)) = change {
+                self.actions.push(Action::SceneEdited(name, edit));
+            }
             if is_amendment && old.origin.follows_file() {
                 let job = FileJob::WriteText(Arc::clone(&self.playing.origin));
                 let answer = matches!(purpose, Purpose::Step(..)).then(|| answer.clone());
@@ -120,7 +127,7 @@ impl Editor {
             Purpose::Rewire(_) => Swap::Wiring,
             Purpose::Step(_, StepKind::Reload) => self.follow_reload(old),
             _ if is_same_piece => Swap::Edit,
-            _ => self.follow_piece(old),
+            _ => self.follow_piece(old, fade),
         }
     }
 
@@ -132,11 +139,12 @@ impl Editor {
         Swap::Reload
     }
 
-    fn follow_piece(&mut self, old: Patch) -> Swap {
+    fn follow_piece(&mut self, old: Patch, fade: Option<f32>) -> Swap {
+        self.left.note_change(&old, &self.playing);
         self.queue.drop_reloads();
         self.actions.push(Action::Watch(Arc::clone(&self.playing.origin)));
         self.actions.push(Action::Keep(Abandoned::Piece(old)));
-        Swap::AnotherPiece
+        Swap::AnotherPiece(fade)
     }
 
     fn refuse(&mut self, draft: Draft, fault: &Fault) {
@@ -159,7 +167,7 @@ impl Editor {
         let (patch, steps) = draft.without_edit();
         let edits = self.playing.changes_to(&patch);
         if !edits.is_empty() {
-            self.play(edits, 0.0);
+            self.play(edits, Travel::default());
         }
         self.note(steps);
     }

@@ -24,8 +24,10 @@ impl Editor {
             self.queue.drop_reloads();
         }
         let answer = match (outcome, request.change.clone()) {
-            (Ok(FileOutcome::Loaded(patch)), Change::Load(_, from)) => {
-                return self.queue.put_back(Queued::new(Change::Play(patch, from), request.asker));
+            (Ok(FileOutcome::Loaded(patch)), Change::Load(_, entrance)) => {
+                return self
+                    .queue
+                    .put_back(Queued::new(Change::Play(patch, entrance), request.asker));
             }
             (Ok(FileOutcome::Imported(pictures)), Change::Import(target, _)) => {
                 let change = Change::Redraw(target, pictures);

@@ -8,6 +8,8 @@
 mod begin;
 mod commit;
 mod disk;
+mod gliding;
+mod left_pieces;
 mod pictures;
 mod state;
 

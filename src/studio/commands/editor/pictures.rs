@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::state::{Action, Editor, Progress};
+use crate::engine::Travel;
 use crate::fault::{Fault, Result};
 use crate::patch::{Patch, Unit};
 use crate::signal::Standard;
@@ -22,7 +23,7 @@ impl Editor {
         let name = module.clone();
         let edit: Edit = Arc::new(move |patch: &Patch| patch.penned(&name, place, down));
         let edits = edit(&self.playing).unwrap_or_default();
-        self.edit(edit, 0.0, standard, asker);
+        self.edit(edit, Travel::default(), standard, asker);
 
         let Some(unit) = edits.first().map(|(at, _)| &self.playing.modules[at.module]) else {
             return;

@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
+use super::gliding::Gliding;
+use super::left_pieces::LeftPieces;
 use crate::control::Reply;
-use crate::engine::{Taps, Turn, can_turn};
+use crate::engine::{Taps, Travel, Turn, can_turn};
 use crate::fault::Result;
 use crate::modules::kit::{ControlKind, Feel};
-use crate::patch::{Address, Edits, ModuleId, Origin, Patch};
+use crate::patch::{Address, Edits, ModuleId, Origin, Patch, SceneEdit};
 use crate::signal::Standard;
 use crate::studio::commands::compiler::CompileJob;
 use crate::studio::commands::copier::CopyJob;
@@ -28,6 +30,8 @@ pub enum Action {
     /// Reload this file from now on, whenever another program saves it.
     Watch(Arc<Origin>),
     Keep(Abandoned),
+    /// This has been done to the scene of this name.
+    SceneEdited(String, SceneEdit),
     Answer(Reply, Result<Value>),
 }
 
@@ -43,7 +47,9 @@ pub enum Abandoned {
 pub struct Editor {
     pub history: History,
     pub set_list: SetListCursor,
+    pub gliding: Gliding,
     pub(super) playing: Patch,
+    pub(super) left: LeftPieces,
     pub(super) queue: Queue,
     pub(super) progress: Progress,
     /// The request whose job the loader has, and the origin that the patch then had.
@@ -75,7 +81,9 @@ impl Editor {
         Self {
             history,
             set_list,
+            gliding: Gliding::default(),
             playing,
+            left: LeftPieces::default(),
             queue,
             progress: Progress::Idle,
             at_disk,
@@ -103,19 +111,44 @@ impl Editor {
     }
 
     /// Changes controls: at once if that is only a turn, and otherwise when the compiler has got to it.
-    pub fn edit(&mut self, edit: Edit, glide: f32, standard: &'static Standard, asker: Asker) {
+    pub fn edit(&mut self, edit: Edit, travel: Travel, standard: &'static Standard, asker: Asker) {
         let edits = match edit(&self.playing) {
             Ok(edits) => edits,
             Err(fault) => return self.answer(asker.reply, Err(fault)),
         };
-        let controls = edits.iter().map(|(at, _)| (self.playing.modules[at.module].id, at.control));
-        let change = Change::Controls(Arc::clone(&edit), glide);
-        let request = Queued { controls: controls.collect(), ..Queued::new(change, asker) };
-        if self.are_turns(&edits, standard) && !self.queue.holds_up(&request) {
-            self.turn(edit, edits, glide, request);
+        let request = self.request_for(&edit, &edits, travel, asker);
+        if self.plays_at_once(&edits, &request, standard) {
+            self.turn(edit, edits, travel, request);
         } else {
             self.push(request);
         }
+    }
+
+    /// Whether an edit that a controller sent now would have to wait for the compiler.
+    pub fn would_wait(&self, edit: &Edit, standard: &'static Standard) -> bool {
+        edit(&self.playing).is_ok_and(|edits| {
+            let request = self.request_for(edit, &edits, Travel::default(), Asker::default());
+            !self.plays_at_once(&edits, &request, standard)
+        })
+    }
+
+    /// Whether a part of this bundle has yet to be played or refused.
+    pub fn has_bundle(&self, bundle: u64) -> bool {
+        let compiling =
+            if let Progress::Compiling(it) = &self.progress { &it.requests[..] } else { &[] };
+        self.queue.iter().chain(compiling).any(|request| request.asker.bundle == Some(bundle))
+    }
+
+    fn request_for(&self, edit: &Edit, edits: &Edits, travel: Travel, asker: Asker) -> Queued {
+        let controls = edits.iter().map(|(at, _)| (self.playing.modules[at.module].id, at.control));
+        let change = Change::Controls(Arc::clone(edit), travel);
+        Queued { controls: controls.collect(), ..Queued::new(change, asker) }
+    }
+
+    fn plays_at_once(&self, edits: &Edits, request: &Queued, standard: &'static Standard) -> bool {
+        request.asker.bundle.is_none()
+            && self.are_turns(edits, standard)
+            && !self.queue.holds_up(request)
     }
 
     pub fn enqueue(&mut self, change: Change, asker: Asker) {
@@ -139,11 +172,11 @@ impl Editor {
     }
 
     /// Plays a request that is only turns. `edits` are what `edit` makes of the playing patch.
-    pub(super) fn turn(&mut self, edit: Edit, edits: Edits, glide: f32, request: Queued) {
-        let Queued { asker: Asker { reply, label, gesture }, controls, .. } = request;
+    pub(super) fn turn(&mut self, edit: Edit, edits: Edits, travel: Travel, request: Queued) {
+        let Queued { asker: Asker { reply, label, gesture, .. }, controls, .. } = request;
         self.follow_buttons(&edits, label.as_deref(), gesture);
         let step = label.clone().map(|label| (label, self.playing.clone()));
-        self.play(edits, glide);
+        self.play(edits, travel);
         if let Progress::Compiling(draft) = &mut self.progress {
             draft.note_turn(Overtaking { edit, controls, label, gesture });
         } else if let Some((label, before)) = step {
@@ -171,8 +204,9 @@ impl Editor {
         }
     }
 
-    pub(super) fn play(&mut self, edits: Edits, glide: f32) {
+    pub(super) fn play(&mut self, edits: Edits, travel: Travel) {
         let addresses: Vec<Address> = edits.iter().map(|&(at, _)| at).collect();
+        let before = self.playing.clone();
         self.playing.commit(edits);
         let patch = &self.playing;
         let has_value = |&at: &Address| match patch.control(at).kind {
@@ -180,8 +214,14 @@ impl Editor {
             ControlKind::Jack { .. } => patch.setting(at).cable.is_none(),
             ControlKind::Text { .. } => false,
         };
-        let turns = addresses.into_iter().filter(has_value).map(|at| Turn::new(patch, at, glide));
-        self.actions.push(Action::Turn(turns.collect()));
+        // A scene lists even the switches that have never been set.
+        let has_moved = |&at: &Address| {
+            patch.setting(at).control_setup().given || before.setting(at) != patch.setting(at)
+        };
+        let moved = addresses.into_iter().filter(has_value).filter(has_moved);
+        let turns: Vec<Turn> = moved.map(|at| Turn::new(patch, at, travel)).collect();
+        turns.iter().for_each(|&turn| self.gliding.note(&before, turn));
+        self.actions.push(Action::Turn(turns));
     }
 
     /// Adds steps to the history, each with its gesture.

@@ -67,7 +67,7 @@ fn a_turn_stays_with_the_piece_on_the_screen() {
     harness.load(PATCH);
     harness.finish_file_job();
     harness.play(&["amp.gain=0.9"]);
-    assert_eq!(harness.finish_compile(), Some(Swap::AnotherPiece));
+    assert_eq!(harness.finish_compile(), Some(Swap::AnotherPiece(None)));
     assert_eq!(value(harness.playing(), "amp.gain"), 0.5);
     harness.undo();
     harness.settle();

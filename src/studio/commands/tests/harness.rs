@@ -9,14 +9,14 @@ use tokio::sync::oneshot;
 
 use crate::control::Reply;
 use crate::fault::{Fault, Result};
-use crate::patch::{Edits, Folders, Patch};
+use crate::patch::{Edits, Folders, Patch, SceneEdit};
 use crate::signal::Standard;
 use crate::studio::commands::compiler::CompileJob;
 use crate::studio::commands::editor::{Action, Editor, Swap};
 use crate::studio::commands::file_jobs::{FileJob, Place, SaveOptions, Source};
 use crate::studio::commands::patch_file::PatchFile;
 use crate::studio::commands::recipes::recipe;
-use crate::studio::commands::requests::{Amendment, Asker, Change};
+use crate::studio::commands::requests::{Amendment, Asker, Change, Entrance};
 use crate::studio::commands::set_list::SetListCursor;
 use crate::studio::commands::undo::Way;
 
@@ -104,7 +104,7 @@ impl Harness {
                 Action::File(job) => assert!(self.file_job.replace(job).is_none()),
                 Action::Copy(_) => panic!("these patches hold no pictures"),
                 Action::Watch(origin) => self.files.watch(origin),
-                Action::Keep(_) => {}
+                Action::Keep(_) | Action::SceneEdited(..) => {}
                 Action::Answer(reply, outcome) => _ = reply.send(outcome),
             }
         }
@@ -112,7 +112,10 @@ impl Harness {
 
     fn ask(&mut self, request: impl FnOnce(&mut Editor, Asker)) -> Answer {
         let ((reply, answer), gesture) = (Reply::awaited(), self.gesture);
-        request(&mut self.editor, Asker { reply, label: Some("edit".to_owned()), gesture });
+        request(
+            &mut self.editor,
+            Asker { reply, label: Some("edit".to_owned()), gesture, bundle: None },
+        );
         self.act();
         answer
     }
@@ -122,7 +125,7 @@ impl Harness {
         glide: f32,
         edit: impl Fn(&Patch) -> Result<Edits> + Send + Sync + 'static,
     ) -> Answer {
-        self.ask(|it, asker| it.edit(Arc::new(edit), glide, Standard::NTSC, asker))
+        self.ask(|it, asker| it.edit(Arc::new(edit), glide.into(), Standard::NTSC, asker))
     }
 
     pub fn set(&mut self, assignment: &str) -> Answer {
@@ -133,7 +136,7 @@ impl Harness {
     /// As MIDI and OSC do, which makes no step to undo.
     pub fn play(&mut self, assignments: &'static [&'static str]) {
         let edit = Arc::new(move |it: &Patch| it.assigned(assignments));
-        self.editor.edit(edit, 0.0, Standard::NTSC, Asker::default());
+        self.editor.edit(edit, 0.0.into(), Standard::NTSC, Asker::default());
         self.act();
     }
 
@@ -152,7 +155,7 @@ impl Harness {
     }
 
     pub fn store_scene(&mut self, name: &str) -> Answer {
-        self.enqueue(Change::Amend(Amendment::Scene(name.to_owned())))
+        self.enqueue(Change::Amend(Amendment::Scene(name.to_owned(), SceneEdit::Store)))
     }
 
     pub fn save(&mut self) -> Answer {
@@ -166,7 +169,10 @@ impl Harness {
     /// Asks for another piece, in `q.toml`.
     pub fn load(&mut self, text: &str) -> Answer {
         self.write("q.toml", text);
-        self.enqueue(Change::Load(Source::Place(Place::Path(self.path("q.toml"))), None))
+        self.enqueue(Change::Load(
+            Source::Place(Place::Path(self.path("q.toml"))),
+            Entrance::default(),
+        ))
     }
 
     pub fn finish_compile(&mut self) -> Option<Swap> {

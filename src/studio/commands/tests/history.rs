@@ -56,7 +56,8 @@ fn undo_and_redo_bring_back_the_place_in_the_set_list() {
     harness.write("q.toml", PATCH);
     let files = ["p.toml", "q.toml", "p.toml", "q.toml"].map(|name| harness.path(name));
     harness.editor.set_list = SetListCursor::new(&files, Some(&files[0]));
-    let (next, [undo, redo]) = (Change::Cue(Cue::Next), [Way::Undo, Way::Redo].map(Change::Go));
+    let (next, [undo, redo]) =
+        (Change::Cue(Cue::Next, 0.0), [Way::Undo, Way::Redo].map(Change::Go));
     let places = [&next, &next, &undo, &undo, &redo, &next, &next].map(|change| {
         harness.enqueue(change.clone());
         harness.settle();

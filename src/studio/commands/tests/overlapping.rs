@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::harness::{Answer, Harness, is_ok, shown, value};
 use super::model::{Command, Contents, Gains, Model};
-use crate::patch::Patch;
+use crate::patch::{Patch, SceneEdit};
 use crate::studio::commands::recipes::recipe;
 use crate::studio::commands::requests::{Amendment, Change};
 use crate::studio::commands::undo::Way;
@@ -75,7 +75,9 @@ fn send(harness: &mut Harness, command: Command) -> Option<Answer> {
             harness.enqueue(Change::Rack(recipe(move |it| it.with_copy(&old, Some(&new)))))
         }
         Command::StoreScene(name) => harness.store_scene(&name),
-        Command::DeleteScene(name) => harness.enqueue(Change::Amend(Amendment::NoScene(name))),
+        Command::DeleteScene(name) => {
+            harness.enqueue(Change::Amend(Amendment::Scene(name, SceneEdit::Delete)))
+        }
         Command::Recall(name) => harness.edit(0.0, move |it| it.recalled(&name)),
         Command::Save => harness.save(),
         Command::Undo => harness.undo(),

@@ -29,7 +29,7 @@ impl LiveRig {
             "inputs": inputs,
             "outputs": outputs,
             "file": self.file.path().map(|file| file.display().to_string()),
-            "unsaved": self.to_save().differs_from(&self.file.saved_rig()),
+            "unsaved": self.to_save().differs_from(&self.file.saved_rig()) || self.set_list().unsaved,
         })
     }
 

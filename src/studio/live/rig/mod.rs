@@ -9,6 +9,7 @@ mod describe;
 mod inputs;
 mod outputs;
 mod request;
+mod set_list;
 mod sound;
 mod standard;
 mod state;

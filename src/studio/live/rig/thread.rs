@@ -14,6 +14,7 @@ use crate::control::{Command, Request, ThrottledLog, stopped};
 use crate::fault::{Fault, Result};
 use crate::patch::Folders;
 use crate::rig::Port;
+use crate::studio::commands::RigOrder;
 use crate::studio::live::io_threads::{INPUT_PATIENCE, IoThreads};
 use crate::studio::live::status::LiveStatus;
 use crate::studio::ports::source_spec_of;
@@ -92,6 +93,9 @@ impl LiveRig {
             Command::Standard { standard } => self.change_standard(&standard).map(Value::from),
             Command::Reference { names } => self.change_reference(names).map(Value::from),
             Command::Sound { input, output } => self.change_sound(input, output).map(Value::from),
+            Command::SetList { patches, wrap, fade } => {
+                self.change_set_list(patches, wrap, fade).map(Value::from)
+            }
             Command::SaveRig => self.save(),
             _ => unreachable!("the dispatcher passes on only the commands for the rig"),
         };
@@ -130,7 +134,12 @@ impl LiveRig {
                 }
             }
         });
-        let file = self.file.save(&self.to_save(), patch.as_deref())?;
+        let mut set_list = self.set_list();
+        let changed = std::mem::take(&mut set_list.unsaved).then_some(&*set_list.list);
+        let file = self.file.save(&self.to_save(), patch.as_deref(), changed)?;
+        if changed.is_some() {
+            self.dispatcher.order(RigOrder::SetList(set_list))?;
+        }
         log::info!("saved the rig in {}", file.display());
         Ok(file.to_string_lossy().into())
     }

@@ -1,14 +1,16 @@
 //! The status. Each part of the studio keeps its own counters, and they are put together here.
 
+mod now_playing;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::Serialize;
 
+pub use self::now_playing::{Lights, NowPlaying, SetListStatus};
 use super::counters::{Histogram, Milliseconds};
 use super::pipeline::PipelineMeters;
 use super::ports::{PortMeters, PortStatus, Ports};
-use super::record::RecordingStatus;
 use super::sound::SoundStatus;
 use super::take::TakeStatus;
 use crate::control::cv;
@@ -32,6 +34,7 @@ pub struct Status {
     pub sync: SyncStatus,
     #[serde(flatten)]
     pub now_playing: NowPlaying,
+    pub dissolve: Option<DissolveStatus>,
     pub inputs: BTreeMap<String, PortStatus>,
     pub outputs: BTreeMap<String, PortStatus>,
     pub cv: Option<cv::Status>,
@@ -39,16 +42,12 @@ pub struct Status {
     pub take: Option<TakeStatus>,
 }
 
-/// What is playing, and what it is played with.
-#[derive(Clone, Debug, Default, Serialize)]
-pub struct NowPlaying {
-    pub patch: Option<String>,
-    pub title: String,
-    pub scene: Option<String>,
-    pub cue: Option<usize>,
-    pub learning: Option<String>,
-    pub controllers: Vec<String>,
-    pub recording: Option<RecordingStatus>,
+#[derive(Debug, Serialize)]
+pub struct DissolveStatus {
+    /// From 0 to 1.
+    pub progress: f64,
+    /// Whether the outgoing picture is held.
+    pub held: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
@@ -102,6 +101,7 @@ impl StatusSources {
             delay_ms: first_output.map_or(&Histogram::default(), |output| &output.delay).read(),
             sync: SyncStatus::default(),
             now_playing: NowPlaying::default(),
+            dissolve: None,
             inputs: by_name(&self.inputs),
             outputs: by_name(&self.outputs),
             cv: None,

@@ -1,0 +1,178 @@
+//! Changes to the list of main controls, made in the patch's text so that its comments stay.
+
+use toml_edit::{Array, DocumentMut, InlineTable, Item, RawString, Value};
+
+use super::main_control::{KEY, LONGEST_LABEL, MOST, checked_label};
+use super::write::{put, spelling};
+use super::{Address, Patch};
+use crate::fault::{Fault, Result, check_place};
+
+const INDENT: &str = "    ";
+
+impl Patch {
+    /// Makes a control a main one if it is not, and gives it any label and place, counted from 1.
+    pub fn with_main_control(
+        &self,
+        target: &str,
+        label: Option<&str>,
+        place: Option<usize>,
+    ) -> Result<Self> {
+        let (at, label) = (self.address(target)?, label.map(checked_label).transpose()?);
+        let (mut document, count) = (self.played_document(), self.main_controls.len());
+        let key = spelling(document.as_table(), KEY).unwrap_or_else(|| KEY.to_owned());
+        let list = document.entry(&key).or_insert(toml_edit::value(Array::new()));
+        let index = self.main_controls.iter().position(|main| main.at == at).unwrap_or(count);
+        if index == count {
+            self.check_room_for(target)?;
+            let row = [("label", self.plain_label(at)), ("target", self.target(at))];
+            add_row(list, InlineTable::from_iter(row));
+        }
+        if let Some((label, row)) = label.zip(list.get_mut(index).and_then(Item::as_table_like_mut))
+        {
+            put(row, "label", Some(label.into()));
+        }
+        if let Some(place) = place {
+            move_row(list, index, check_place("main control", place, count.max(index + 1))?);
+        }
+        self.reworded(&document.to_string())
+    }
+
+    pub fn without_main_control(&self, target: &str) -> Result<Self> {
+        let (at, mut document) = (self.address(target)?, self.played_document());
+        let index = self.main_controls.iter().position(|main| main.at == at);
+        let (index, key) = index.zip(spelling(document.as_table(), KEY)).ok_or_else(|| {
+            let targets = self.main_controls.iter().map(|main| self.target(main.at));
+            Fault::unknown(format!("`{target}` is not a main control"), target, targets)
+        })?;
+        remove_row(&mut document[&key], index);
+        self.reworded(&document.to_string())
+    }
+
+    fn check_room_for(&self, target: &str) -> Result<()> {
+        if self.module(KEY).is_some() {
+            let cause = format!("a module is called `{KEY}`, which is where the list would go");
+            return Err(Fault::new(cause, "rename that module"));
+        }
+        if self.main_controls.len() == MOST {
+            let cause = format!("a patch has at most {MOST} main controls");
+            return Err(Fault::new(cause, "take one off first"));
+        }
+        self.main_target(target).map(drop)
+    }
+
+    /// "Key clip" for `key.clip`.
+    fn plain_label(&self, at: Address) -> String {
+        let words = self.target(at).replace(['.', '_', '-'], " ");
+        let mut letters = words.trim_start().chars();
+        let first = letters.next().into_iter().flat_map(char::to_uppercase);
+        first.chain(letters).take(LONGEST_LABEL).collect()
+    }
+
+    /// Renames a module in the targets of the main controls, or else removes those that it has.
+    pub(super) fn follow_in_main_controls(
+        &self,
+        document: &mut DocumentMut,
+        module: usize,
+        name: Option<&str>,
+    ) {
+        let Some(key) = spelling(document.as_table(), KEY) else { return };
+        let rows = self.main_controls.iter().enumerate().rev();
+        for (index, main) in rows.filter(|(_, main)| main.at.module == module) {
+            let list = &mut document[&key];
+            let Some(name) = name else {
+                remove_row(list, index);
+                continue;
+            };
+            if let Some(row) = list.get_mut(index).and_then(Item::as_table_like_mut) {
+                put(row, "target", Some(format!("{name}.{}", self.control(main.at).name).into()));
+            }
+        }
+    }
+}
+
+fn add_row(list: &mut Item, row: InlineTable) {
+    match list {
+        Item::ArrayOfTables(rows) => rows.push(row.into_table()),
+        Item::Value(Value::Array(rows)) => {
+            let mut lines = Lines::of(rows);
+            lines.rows.push((INDENT.to_owned(), row.into(), String::new()));
+            lines.write(rows);
+        }
+        _ => {}
+    }
+}
+
+fn remove_row(list: &mut Item, index: usize) {
+    match list {
+        Item::ArrayOfTables(rows) => _ = rows.remove(index),
+        Item::Value(Value::Array(rows)) => {
+            let mut lines = Lines::of(rows);
+            lines.rows.remove(index);
+            lines.write(rows);
+        }
+        _ => {}
+    }
+}
+
+fn move_row(list: &mut Item, from: usize, to: usize) {
+    match list {
+        Item::ArrayOfTables(rows) => {
+            let mut tables = Vec::from_iter(std::mem::take(rows));
+            let first = tables[0].position();
+            let moved = tables.remove(from);
+            tables.insert(to, moved);
+            tables.iter_mut().for_each(|table| table.set_position(first));
+            rows.extend(tables);
+        }
+        Item::Value(Value::Array(rows)) => {
+            let mut lines = Lines::of(rows);
+            let moved = lines.rows.remove(from);
+            lines.rows.insert(to, moved);
+            lines.write(rows);
+        }
+        _ => {}
+    }
+}
+
+/// An array with a row on each line. `toml_edit` keeps the comment at the end of a line with the
+/// row after it, where it would not follow its own.
+struct Lines {
+    /// The rest of the line that it opens on.
+    opening: String,
+    /// Each with what comes before it, and the rest of its line.
+    rows: Vec<(String, Value, String)>,
+    closing: String,
+}
+
+impl Lines {
+    fn of(array: &Array) -> Self {
+        let text =
+            |raw: Option<&RawString>| raw.and_then(RawString::as_str).unwrap_or("").to_owned();
+        // Each gap ends one line and leads to the next. With no last comma, the last row has it.
+        let suffixes =
+            [String::new()].into_iter().chain(array.iter().map(|it| text(it.decor().suffix())));
+        let prefixes = array.iter().map(|it| it.decor().prefix()).chain([Some(array.trailing())]);
+        let gaps = suffixes.zip(prefixes).map(|(suffix, prefix)| suffix + &text(prefix));
+        let split =
+            |gap: String| gap.split_once('\n').map(|(end, lead)| (end.to_owned(), lead.to_owned()));
+        let gaps: Vec<_> = gaps.map(split).collect();
+        let end = |gap: usize| gaps[gap].clone().unwrap_or_default().0;
+        let lead = |gap: usize| gaps[gap].clone().map(|(_, lead)| lead);
+        let row = |(gap, row): (usize, &Value)| {
+            (lead(gap).unwrap_or_else(|| INDENT.to_owned()), row.clone(), end(gap + 1))
+        };
+        let (rows, closing) = (array.iter().enumerate().map(row).collect(), lead(array.len()));
+        Self { opening: end(0), rows, closing: closing.unwrap_or_default() }
+    }
+
+    fn write(self, array: &mut Array) {
+        array.clear();
+        let mut end_of_line = self.opening;
+        for (lead, row, end) in self.rows {
+            array.push_formatted(row.decorated(format!("{end_of_line}\n{lead}"), ""));
+            end_of_line = end;
+        }
+        array.set_trailing_comma(true);
+        array.set_trailing(format!("{end_of_line}\n{}", self.closing));
+    }
+}
