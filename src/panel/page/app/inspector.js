@@ -118,7 +118,7 @@ function moduleDetail(name) {
     button({ class: "danger" }, () => remove(name), "Remove"),
   ];
   return {
-    subtitle: built_in ? "built in" : spaced(type),
+    subtitle: built_in ? "built in" : name === type ? "" : spaced(type),
     help: summary,
     tools: built_in ? [] : [el("div", { class: "actions" }, ...tools)],
   };

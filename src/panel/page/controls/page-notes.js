@@ -1,6 +1,5 @@
 // What to know about a page of words: whether it is bound for the air, and what its font lacks.
 
-/** @import { Text } from "../studio/types.js" */
 import { find, moduleOf, onAir, typeOf } from "../studio/patch.js";
 
 /** A longer list would only repeat the page. */
@@ -24,11 +23,13 @@ export function comesOnAir(name, chooser, page) {
 }
 
 /**
+ * @param {string} name The module's.
  * @param {string} words
- * @param {Text & { glyphs?: string }} text
  */
-export function glyphWarning(words, { glyphs }) {
-  if (glyphs === undefined) return "";
+export function glyphWarning(name, words) {
+  const module = moduleOf(name);
+  const glyphs = module && typeOf(module).glyphs;
+  if (!glyphs) return "";
   const isMissing = (/** @type {string} */ one) => /\S/.test(one) && !glyphs.includes(one);
   // An emoji of several characters is named as the one that it looks.
   const letters = [...new Intl.Segmenter().segment(words.normalize())].map((it) => it.segment);

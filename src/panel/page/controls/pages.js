@@ -49,7 +49,7 @@ export function pageEditor(module, texts) {
     area.ariaLabel = targets[page];
     area.placeholder = `Type here: ${texts[page].shape}`;
     setText(refusal, live.refresh());
-    setText(warning, glyphWarning(area.value, texts[page]));
+    setText(warning, glyphWarning(module, area.value));
     draft.hidden = !hasDraft(targets[page]);
   }
 
