@@ -191,16 +191,6 @@ test("with fingers", async (t) => {
     await user.find(name).evaluate((it) => it.scrollIntoView({ block: "center" }));
     return middle(user.find(name));
   };
-  /** Swipes, and waits until the view has scrolled and come to rest. */
-  const scroll = async (view, from, by) => {
-    const watch = await page.locator(view).evaluateHandle((it) => {
-      const watch = { hasEnded: false };
-      it.addEventListener("scrollend", () => (watch.hasEnded = true));
-      return watch;
-    });
-    await user.swipe(from, by);
-    await page.waitForFunction(({ hasEnded }) => hasEnded, watch);
-  };
 
   await t.test("three fingers turn three knobs, and one Undo takes it all back", async () => {
     const names = ["easel.red", "easel.green", "easel.blue"];
@@ -231,7 +221,7 @@ test("with fingers", async (t) => {
 
   await t.test("a swipe from a push button scrolls, and a finger that rests presses", async () => {
     const from = await placeOf("easel.clear");
-    await changesNothing(user, () => scroll(".rack", from, [0, -120]));
+    await changesNothing(user, () => user.scroll(".rack", from, [0, -120]));
     await user.touch([await placeOf("easel.clear")]);
     await studio.expect("easel.clear", 1);
     await user.touch([]);
@@ -265,7 +255,7 @@ test("with fingers", async (t) => {
     ]) {
       await page.locator(".matrix").evaluate((it) => it.scrollTo(0, 0));
       const from = await user.crossing("easel.out", "level.in");
-      await changesNothing(user, () => scroll(".matrix", from, by));
+      await changesNothing(user, () => user.scroll(".matrix", from, by));
     }
   });
 

@@ -57,6 +57,15 @@ test("the media folder", async (t) => {
     await studio.plays("b", "wall.mkv");
   });
 
+  await t.test("Enter in a search plays what it finds", async () => {
+    for (const name of ["red.png", "wall.mkv"]) {
+      await user.press("Media");
+      await user.find("Search", user.dialog).fill(name.slice(0, 3));
+      await page.keyboard.press("Enter");
+      await studio.plays("b", name);
+    }
+  });
+
   await t.test("a file that will not play says why, and the old one plays on", async () => {
     await drop(desktop.file("notes.mp4", "These are only words."));
     await page

@@ -22,7 +22,16 @@ in = "level"
 
 test("the workbench on a phone", async (t) => {
   const studio = await Studio.playing(t, PIECE);
-  const user = await User.at(t, browser, studio, PHONE);
+  const seeks = [];
+  const relay = (socket) => {
+    const server = socket.connectToServer();
+    socket.onMessage((text) => {
+      const { seek } = JSON.parse(text);
+      if (seek !== undefined) seeks.push(Math.round(seek));
+      server.send(text);
+    });
+  };
+  const user = await User.at(t, browser, studio, { ...PHONE, relay });
   const { page } = user;
   const boxOf = (view) => page.locator(view).boundingBox();
   await page.keyboard.press("v");
@@ -64,18 +73,18 @@ test("the workbench on a phone", async (t) => {
     await studio.expect("level.in", "wave.sine", "cable");
   });
 
-  await t.test("a swipe from a clip's scrub bar scrolls the rig, and winds nothing", async () => {
+  await t.test("a swipe from a clip's scrub bar scrolls, and only one along it winds", async () => {
     await studio.upload(new Desktop(t).clip("wall.mkv", 0.3, 20));
     await studio.command({ command: "input", name: "a", media: "wall.mkv" });
     await studio.command({ command: "transport", input: "a", paused: true, seek: 1 });
     await user.press("Rig");
     const bar = user.find("Scrub input a");
-    await user.swipe(await middle(bar), [0, -100]);
-    await eventually(async () =>
-      assert.ok(await page.locator(".rig").evaluate((it) => it.scrollTop)),
-    );
-    await page.waitForTimeout(1000);
-    const { inputs } = await studio.command({ command: "status" });
-    assert.ok(inputs.a.transport.position < 2, `it is at ${inputs.a.transport.position}`);
+    await bar.waitFor();
+    await user.scroll(".rig", await middle(bar), [0, -60]);
+    await bar.scrollIntoViewIfNeeded();
+    const [[x, y], { width }] = [await middle(bar), await bar.boundingBox()];
+    await user.swipe([x + width * 0.3, y], [width * 0.2, 0]);
+    await eventually(() => assert.equal(seeks.at(-1), 20));
+    assert.ok(Math.min(...seeks) > 14, `it was wound to ${seeks}`);
   });
 });

@@ -134,6 +134,17 @@ export class User {
     return this.touch(...steps, []);
   }
 
+  /** Swipes, and waits until the view has scrolled and come to rest. */
+  async scroll(view, from, by) {
+    const watch = await this.page.locator(view).evaluateHandle((it) => {
+      const watch = { hasEnded: false };
+      it.addEventListener("scrollend", () => (watch.hasEnded = true));
+      return watch;
+    });
+    await this.swipe(from, by);
+    await this.page.waitForFunction(({ hasEnded }) => hasEnded, watch);
+  }
+
   /** Drags files in from the desktop and holds them over something. Gives a function that lets go. */
   async holdFiles(target, ...files) {
     const [x, y] = await middle(target);

@@ -7,6 +7,7 @@ import { clock } from "../ui/format.js";
 import { icon } from "../ui/icons.js";
 import { latestOnly } from "../ui/latest.js";
 import { whenChanged } from "../ui/observable.js";
+import { TAP_PIXELS } from "../ui/taps.js";
 import { valueField } from "./value-field.js";
 
 /** There is no picture at the very end of a clip, so the bar stops this many seconds short. */
@@ -49,10 +50,26 @@ export function transport(input) {
   const seek = latestOnly((/** @type {number} */ to) =>
     tell({ command: "transport", input, seek: to }),
   );
-  bar.addEventListener("pointerdown", () => (isHeld = true));
+  // A browser moves the bar under a finger at once, though the finger may be there to scroll. So it
+  // winds only once the finger has gone sideways, or has lifted.
+  /** @type {PointerEvent | undefined} */
+  let undecided;
+  const decide = () => {
+    if (undecided) wind(bar.valueAsNumber);
+    undecided = undefined;
+  };
+  bar.addEventListener("pointerdown", (press) => {
+    isHeld = true;
+    undecided = press.pointerType === "mouse" ? undefined : press;
+  });
+  bar.addEventListener("pointermove", ({ x }) => {
+    if (isHeld && undecided && Math.abs(x - undecided.x) > TAP_PIXELS) decide();
+  });
+  bar.addEventListener("pointerup", decide);
+  bar.addEventListener("keydown", () => (undecided = undefined));
   for (const name of ["pointerup", "pointercancel", "blur"])
     bar.addEventListener(name, () => (isHeld = false));
-  bar.addEventListener("input", () => wind(bar.valueAsNumber));
+  bar.addEventListener("input", () => undecided || wind(bar.valueAsNumber));
 
   /** @param {number} seconds */
   async function wind(seconds) {
