@@ -71,7 +71,10 @@ test("a pen that cables move says so, and can be taken in hand", async (t) => {
   const studio = await Studio.playing(t, "");
   const user = await User.at(t, browser, studio);
   await studio.command({ command: "open", name: "rose-window", shipped: true });
-  await studio.command({ command: "set", assignments: ["window.pen_width=12", 'out.in="window"'] });
+  await studio.command({
+    command: "set",
+    assignments: ["window.pen_width=12", 'out.in="window.outline"'],
+  });
   await user.find("Pen of window").waitFor();
   const { x, y, width, height } = await user.page.locator(".large .screen").boundingBox();
   const at = (across, down) => [x + across * width, y + down * height];
@@ -89,8 +92,8 @@ test("a pen that cables move says so, and can be taken in hand", async (t) => {
 
   await user.page.mouse.move(...at(0.1, 0.3));
   await user.page.mouse.down();
-  await user.sees("Program", [0.1, 0.3, gray(0.9)]);
+  await user.sees("Program", [0.1, 0.3, gray(1)]);
   await user.page.mouse.move(...at(0.6, 0.3));
-  await user.sees("Program", ...[0.2, 0.3, 0.4, 0.5].map((across) => [across, 0.3, gray(0.9)]));
+  await user.sees("Program", ...[0.2, 0.3, 0.4, 0.5].map((across) => [across, 0.3, gray(1)]));
   await user.page.mouse.up();
 });

@@ -52,15 +52,15 @@ export function transport(input) {
   );
   // A browser moves the bar under a finger at once, though the finger may be there to scroll. So it
   // winds only once the finger has gone sideways, or has lifted.
-  /** @type {PointerEvent | undefined} */
+  /** @type {{ x: number, seconds?: number } | undefined} */
   let undecided;
   const decide = () => {
-    if (undecided) wind(bar.valueAsNumber);
+    if (undecided?.seconds !== undefined) wind(undecided.seconds);
     undecided = undefined;
   };
   bar.addEventListener("pointerdown", (press) => {
     isHeld = true;
-    undecided = press.pointerType === "mouse" ? undefined : press;
+    undecided = press.pointerType === "mouse" ? undefined : { x: press.x };
   });
   bar.addEventListener("pointermove", ({ x }) => {
     if (isHeld && undecided && Math.abs(x - undecided.x) > TAP_PIXELS) decide();
@@ -69,7 +69,10 @@ export function transport(input) {
   bar.addEventListener("keydown", () => (undecided = undefined));
   for (const name of ["pointerup", "pointercancel", "blur"])
     bar.addEventListener(name, () => (isHeld = false));
-  bar.addEventListener("input", () => undecided || wind(bar.valueAsNumber));
+  bar.addEventListener("input", () => {
+    if (undecided) undecided.seconds = bar.valueAsNumber;
+    else wind(bar.valueAsNumber);
+  });
 
   /** @param {number} seconds */
   async function wind(seconds) {

@@ -43,6 +43,8 @@ export function valueField(name, scale, take, leave) {
   element.addEventListener("blur", commit);
   element.addEventListener("keydown", (event) => {
     if (event.isComposing || (event.key !== "Escape" && event.key !== "Enter")) return;
+    // Escape takes back the typing first, and closes a dialog only after that.
+    if (isEdited) event.preventDefault();
     if (event.key === "Escape") isEdited = false;
     if (leave) leave();
     else element.blur();
