@@ -3,6 +3,7 @@
 mod before;
 mod boxes;
 mod composite;
+mod dissolve;
 mod edit;
 mod ffmpeg;
 mod files;
@@ -66,6 +67,9 @@ fn main() {
     }
     if wanted("boxes") {
         boxes::measure(folder.path());
+    }
+    if wanted("dissolve") {
+        dissolve::measure(folder.path());
     }
     if wanted("panel") {
         panel::measure(folder.path());

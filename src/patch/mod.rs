@@ -23,6 +23,8 @@ mod save;
 mod scene;
 mod scene_edits;
 mod setting;
+#[cfg(test)]
+mod tests;
 mod tie_line;
 pub mod toml_file;
 mod typing;

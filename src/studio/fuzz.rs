@@ -18,7 +18,9 @@ fn vocabulary() -> Vec<&'static str> {
         let controls = kind.controls.iter().map(|control| control.name.as_str());
         controls.chain(kind.outputs.iter().map(|output| output.name.as_str())).chain([kind.name])
     });
-    names.chain(["knob", "cv", "amount", "midi", "scenes", "morph", "width", "beat"]).collect()
+    names
+        .chain(["knob", "cv", "amount", "midi", "scenes", "morph", "short_way", "width", "beat"])
+        .collect()
 }
 
 /// A module of any type with a few keys at their extremes, on a preview so that it is rendered.

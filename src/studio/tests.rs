@@ -145,6 +145,12 @@ fn the_field_thread_and_its_workers_never_allocate_whatever_is_plugged_in_or_don
         assert!(Path::new(still.as_str().unwrap()).is_file());
     }
     for command in [
+        json!({ "command": "load", "file": folder.path().join("p.toml"), "fade": 0.05 }),
+        json!({ "command": "tempo", "bpm": 90 }),
+        json!({ "command": "load", "file": folder.path().join("p.toml"), "fade": 9 }),
+        json!({ "command": "blackout", "fade": 2 }),
+        json!({ "command": "load", "file": folder.path().join("p.toml"), "fade": 9 }),
+        json!({ "command": "freeze" }),
         json!({ "command": "input", "name": "a", "spec": "demo" }),
         json!({ "command": "input", "name": "b", "device": "demo" }),
         json!({ "command": "transport", "input": "a", "paused": true }),

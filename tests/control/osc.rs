@@ -1,4 +1,4 @@
-use crate::studio::Studio;
+use crate::studio::{Osc, Studio};
 use crate::support::*;
 
 #[test]
@@ -64,4 +64,51 @@ fn the_last_value_of_a_flood_stands_even_among_recompiles() {
     studio.ctl("set m.in2=0.2");
     assert_eq!([studio.ctl("get out.in"), studio.ctl("get out.pedestal")], ["m.out", "0.6"]);
     studio.wait_for_gray(0.7);
+}
+
+#[test]
+fn a_bundle_lands_in_one_field_whether_or_not_it_needs_a_compile() {
+    let patch =
+        "out.in = 'm'\nm = { type = 'mixer', in1 = 0.0 }\nn = { type = 'mixer', in1 = 0.4 }";
+    let studio = Studio::play(patch, "--osc 0");
+    let (osc, pedestal) = (studio.osc(), |to| Osc::message("/out/pedestal", &[to]));
+    studio.wait_for_gray(0.0);
+    // Any part of a bundle by itself would give another gray. A bad message costs it nothing.
+    for _ in 0..10 {
+        let moves = std::iter::repeat_n(pedestal(0.9), 1000);
+        osc.bundle(&Vec::from_iter(moves.chain([pedestal(0.2)])));
+        studio.wait_for_gray(0.2);
+        let cable = |name| Osc::word_message("/out/in", name);
+        osc.bundle(&[
+            pedestal(0.1),
+            Osc::message("/out/nothing", &[1.0]),
+            cable("n"),
+            pedestal(0.3),
+        ]);
+        studio.wait_for_gray(0.7);
+        osc.bundle(&[cable("m"), Osc::message("/blackout", &[1.0]), pedestal(0.5)]);
+        studio.wait_for_gray(0.0);
+        osc.bundle(&[Osc::message("/blackout", &[0.0]), cable("n"), pedestal(0.0)]);
+        studio.wait_for_gray(0.4);
+        osc.bundle(&[cable("m"), pedestal(0.0)]);
+        studio.wait_for_gray(0.0);
+    }
+    assert_eq!(studio.distinct_levels()[1..], [0.2, 0.7, 0.0, 0.4, 0.0].repeat(10));
+}
+
+#[test]
+fn it_works_the_recorder_the_freeze_and_the_beat_and_a_button_that_is_let_go_does_nothing() {
+    let studio = Studio::play("out.in = 0.5", "--osc 0");
+    let osc = studio.osc();
+    osc.number("/record", 1.0);
+    studio.daemon.wait_for_state("recording", "recording");
+    osc.bundle(
+        &[("/freeze", &[][..]), ("/tempo", &[93.5]), ("/tap", &[0.0]), ("/record", &[0.0])]
+            .map(|(to, with)| Osc::message(to, with)),
+    );
+    let status =
+        studio.daemon.wait_for_status("the end", |it| it["recording"]["state"] != "recording");
+    assert_eq!((&status["freeze"], &status["tempo"]), (&true.into(), &93.5.into()));
+    osc.word("/open", "line-up");
+    studio.daemon.wait_for_status("the piece", |it| it["patch"] == "line-up");
 }

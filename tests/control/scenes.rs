@@ -1,3 +1,5 @@
+use serde_json::json;
+
 use crate::studio::Studio;
 use crate::support::*;
 
@@ -78,4 +80,44 @@ fn a_set_list_goes_from_patch_to_patch_with_no_field_between_and_past_a_broken_o
         (vec![0.2, 0.4, 0.2, 0.6], &3.into())
     );
     assert!(studio.folder.refuse("run --rig show/rig.toml --panel off").contains("b.toml:1"));
+}
+
+#[test]
+fn a_scene_stored_during_a_morph_is_what_was_on_the_screen() {
+    let studio = Studio::play(PATCH, "");
+    let mut browser = studio.browser();
+    studio.ctl("scene fade --morph 6");
+    eventually("a part of the way", || studio.levels().last().filter(|&&it| it > 0.25).copied());
+    let fields = || studio.status()["fields"].as_f64().unwrap();
+    let (before, level) = (fields(), *studio.levels().last().unwrap());
+    studio.ctl("scene half --store");
+    browser.until("the glides", |it| it.last.contains_key("glides"));
+    assert!(
+        (0.0..0.6).contains(&browser.last["glides"]["glides"]["out.pedestal"].as_f64().unwrap())
+    );
+    // It cannot have moved further than it does in the time since, and in the output's queue.
+    let most = level + (fields() - before + 30.0) as f32 * 0.1 / 59.94;
+    studio.ctl("scene half");
+    let stored = 0.2 + studio.ctl("get out.pedestal").parse::<f32>().unwrap();
+    assert!((level - 0.01..most).contains(&stored), "{stored} for {level}");
+    studio.wait_for_gray(stored);
+}
+
+#[test]
+fn the_status_follows_a_scene_that_is_left_renamed_updated_and_deleted() {
+    let studio = Studio::play(PATCH, "");
+    let light = || json!([studio.status()["scene"], studio.status()["scene_left"]]);
+    studio.ctl("scene cut");
+    studio.ctl("set out.gain=1.5");
+    assert_eq!(light(), json!(["cut", false]));
+    studio.ctl("set m.gain=0.7");
+    studio.ask(json!({ "command": "rename_scene", "name": "cut", "to": "Hard" }));
+    assert_eq!(light(), json!(["hard", true]));
+    studio.ctl("scene hard --store");
+    assert_eq!(light(), json!(["hard", false]));
+    studio.ask(json!({ "command": "move_scene", "name": "hard", "place": 2 }));
+    assert_eq!(studio.ctl("scene"), "fade\nhard");
+    assert!(studio.text("p.toml").contains("# Mine\n[scenes.hard]\n"));
+    studio.ask(json!({ "command": "delete_scene", "name": "hard" }));
+    assert_eq!(light(), json!([null, false]));
 }

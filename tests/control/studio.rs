@@ -54,6 +54,13 @@ impl Studio {
         serde_json::from_str(&self.ctl("status")).unwrap()
     }
 
+    /// As the page would send it.
+    #[track_caller]
+    pub fn ask(&self, command: Value) -> Value {
+        let answer: Value = serde_json::from_str(&self.daemon.post(&command.to_string())).unwrap();
+        answer.get("ok").unwrap_or_else(|| panic!("{command}: {answer}")).clone()
+    }
+
     pub fn browser(&self) -> Browser {
         Browser::open(&self.daemon.address)
     }
@@ -94,13 +101,29 @@ pub struct Osc(pub UdpSocket);
 
 impl Osc {
     pub fn number(&self, address: &str, number: f32) {
-        self.0
-            .send(&[padded(address), padded(",f"), number.to_be_bytes().to_vec()].concat())
-            .unwrap();
+        self.0.send(&Self::message(address, &[number])).unwrap();
     }
 
     pub fn word(&self, address: &str, word: &str) {
-        self.0.send(&[address, ",s", word].map(padded).concat()).unwrap();
+        self.0.send(&Self::word_message(address, word)).unwrap();
+    }
+
+    pub fn bundle(&self, messages: &[Vec<u8>]) {
+        let sized =
+            messages.iter().flat_map(|it| [(it.len() as u32).to_be_bytes().to_vec(), it.clone()]);
+        self.0
+            .send(&[b"#bundle\0\0\0\0\0\0\0\0\x01".to_vec(), sized.flatten().collect()].concat())
+            .unwrap();
+    }
+
+    pub fn message(address: &str, numbers: &[f32]) -> Vec<u8> {
+        let types = format!(",{}", "f".repeat(numbers.len()));
+        [padded(address), padded(&types), numbers.iter().flat_map(|it| it.to_be_bytes()).collect()]
+            .concat()
+    }
+
+    pub fn word_message(address: &str, word: &str) -> Vec<u8> {
+        [address, ",s", word].map(padded).concat()
     }
 }
 

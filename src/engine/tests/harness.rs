@@ -2,7 +2,9 @@
 
 use fastrand::Rng;
 
-use crate::engine::{Engine, Fields, Monitor, Rules, Schedule, Taps, Turn, Wiring, can_turn};
+use crate::engine::{
+    Engine, Fields, HeldPictures, Monitor, Rules, Schedule, Slot, Taps, Turn, Wiring, can_turn,
+};
 use crate::patch::{Edits, Patch, TieLine};
 use crate::signal::simd::Level;
 use crate::signal::{Field, Parity, PixelFormat, Raster, Standard, allocations};
@@ -24,6 +26,7 @@ pub struct Harness {
     pub outputs: Vec<Option<Field>>,
     pub fields: u64,
     inputs: Vec<Option<Field>>,
+    held: HeldPictures,
 }
 
 impl Harness {
@@ -60,7 +63,8 @@ impl Harness {
         let schedule = Schedule::compile(patch, &wiring).unwrap();
         let engine = Engine::new(&wiring, schedule, allocations::watch_worker).unwrap();
         let outputs = vec![Some(blank(PixelFormat::Planar10, standard.parity(0))); monitors.len()];
-        Self { wiring, engine, inputs: vec![Some(noise), Some(stripes)], outputs, fields: 0 }
+        let (inputs, held) = (vec![Some(noise), Some(stripes)], HeldPictures::new(standard));
+        Self { wiring, engine, inputs, outputs, fields: 0, held }
     }
 
     pub fn ntsc(patch: &Patch) -> Self {
@@ -110,19 +114,24 @@ impl Harness {
     }
 
     pub fn render(&mut self, fields: usize) -> &[Option<Field>] {
-        for _ in 0..fields {
-            self.engine.render(self.fields, &self.inputs, &mut self.outputs);
-            self.fields += 1;
-        }
+        (0..fields).for_each(|_| self.render_field(None));
         &self.outputs
     }
 
     /// Renders one field, and draws the tap whose turn it is on `tap`.
     pub fn render_with_tap(&mut self, tap: &mut Field) {
-        let mut fields = Fields { tap: Some(tap), ..Fields::default() };
-        self.inputs.iter().flatten().for_each(|input| _ = fields.inputs.add(input));
-        self.outputs.iter_mut().flatten().for_each(|output| _ = fields.outputs.add(output));
         self.engine.next_tap();
+        self.render_field(Some(tap));
+    }
+
+    fn render_field(&mut self, tap: Option<&mut Field>) {
+        let mut fields = Fields { tap, held: Some(&self.held), ..Fields::default() };
+        for (slot, input) in self.inputs.iter().enumerate() {
+            input.iter().for_each(|field| fields.inputs.set(Slot(slot), field));
+        }
+        for (slot, output) in self.outputs.iter_mut().enumerate() {
+            output.iter_mut().for_each(|field| fields.outputs.set(Slot(slot), field));
+        }
         self.engine.render_fields(self.fields, fields);
         self.fields += 1;
     }

@@ -1,8 +1,10 @@
 mod any_patch;
 mod every_control;
 mod harness;
+mod master;
 mod memory;
 mod monitors;
 mod random;
+mod scenes;
 mod shortcuts;
 mod triggers;

@@ -6,6 +6,7 @@ use crate::rig::{Profile, Profiles, SetList};
 use crate::signal::{Beat, Raster, Standard, Track};
 
 mod main_controls;
+mod performing;
 
 const PORT: PortId = PortId(1);
 
