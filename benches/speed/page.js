@@ -1,10 +1,16 @@
-// The browser's part of panel.rs. It reads a link, plays the page, and prints what it saw as JSON.
+// The browser's part of panel.rs. It reads a link, plays one view of the page, and prints what it saw
+// as JSON: `node page.js workbench|perform MILLISECONDS MOVES`.
 
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { launch } from "../../tests/browser/user.js";
 
-const [countingMs, moves] = process.argv.slice(2).map(Number);
+const [view, ...numbers] = process.argv.slice(2);
+const [countingMs, moves] = numbers.map(Number);
+
+const KNOB = "out.pedestal";
+/** As many as a piece has. `out.phase` is modulated, so its mark keeps moving. */
+const MAIN_CONTROLS = [KNOB, "out.phase", "out.gain", "out.chroma", "slow.frequency", "out.bypass"];
 
 /** Runs in the page. A picture counts once the browser begins a frame that has it. */
 function spy() {
@@ -56,10 +62,18 @@ const browser = await launch();
 const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
 await page.addInitScript(spy);
 console.log("ready");
-await page.goto((await text(process.stdin)).trim());
-await page.locator('[aria-label="switch.out"]').click();
-await page.locator('[aria-label="out.pedestal"]').focus();
-await page.waitForFunction(() => Object.keys(window.seen.counts).length === 8);
+const link = (await text(process.stdin)).trim();
+const tell = (data) => page.request.post(`${link}api/command`, { data });
+await page.goto(`${link}#${view}`);
+if (view === "perform") {
+  for (const target of MAIN_CONTROLS)
+    await tell({ command: "main_control", target, label: target });
+} else {
+  await page.locator('[aria-label="switch.out"]').click();
+}
+await page.locator(`[aria-label="${KNOB}"]:visible`).focus();
+const monitors = view === "perform" ? 1 : 8;
+await page.waitForFunction((all) => Object.keys(window.seen.counts).length === all, monitors);
 const stopped = page.locator(".app[inert]").waitFor({ timeout: 0 });
 const seen = { ...(await page.evaluate(rates, countingMs)), delays: [] };
 
@@ -72,7 +86,8 @@ for (let move = 0; move < moves; move++) {
   if (delay === undefined) break;
   seen.delays.push(delay);
 }
-await page.keyboard.press("Delete");
+// The studio may have stopped by now.
+await tell({ command: "turn", target: KNOB, to: 0 }).catch(() => {});
 console.log(JSON.stringify(seen));
 await stopped;
 await browser.close();

@@ -1,5 +1,6 @@
 //! The full studio in NTSC, alone and with every monitor watched: by a client that takes the
 //! pictures as a browser on another machine would, and by the page itself in Chromium on this one.
+//! Then the page's Perform view, which watches only the program.
 
 #[path = "../../tests/support/browser.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
@@ -39,8 +40,10 @@ type Run = (Value, Option<Seen>);
 pub fn measure(folder: &Path) {
     footage::write(&folder.join("a.uyvy"), (720, 480), 30, 1);
     footage::write(&folder.join("b.uyvy"), (720, 480), 30, 2);
-    let round = |_| [play(folder, |_| None), play(folder, client), chromium(folder)];
-    let rounds: Vec<[Run; 3]> = (0..ROUNDS).map(round).collect();
+    let page = |view| chromium(folder, view);
+    let round =
+        |_| [play(folder, |_| None), play(folder, client), page("workbench"), page("perform")];
+    let rounds: Vec<[Run; 4]> = (0..ROUNDS).map(round).collect();
     let runs = |kind: usize| rounds.iter().map(move |round| &round[kind]);
     let time = |kind, share: &str| {
         median(runs(kind).map(|run| run.0["render_ms"][share].as_f64().unwrap()).collect())
@@ -50,7 +53,8 @@ pub fn measure(folder: &Path) {
          | Each preview | Knob to picture, median ms | Slowest |\n{}|",
         "| --- ".repeat(8)
     );
-    for (kind, name) in ["Nobody", "A client", "Chromium"].into_iter().enumerate() {
+    let names = ["Nobody", "A client", "Chromium, workbench", "Chromium, Perform view"];
+    for (kind, name) in names.into_iter().enumerate() {
         print!("| {name} | {} | {} |", time(kind, "p50"), time(kind, "p99"));
         let seen = || runs(kind).filter_map(|run| run.1.as_ref());
         let delays: Vec<f64> = seen().flat_map(|seen| seen.delays.clone()).collect();
@@ -87,10 +91,10 @@ fn play(folder: &Path, watch: impl FnOnce(&str) -> Option<Seen>) -> Run {
 }
 
 /// The browser starts before the studio does, so that only the page's own work is measured.
-fn chromium(folder: &Path) -> Run {
+fn chromium(folder: &Path, view: &str) -> Run {
     let mut node = Command::new("node");
     node.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/speed/page.js"));
-    node.args([COUNTING.as_millis().to_string(), MOVES.to_string()]);
+    node.arg(view).args([COUNTING.as_millis().to_string(), MOVES.to_string()]);
     let mut page = node.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("node");
     let mut said = BufReader::new(page.stdout.take().unwrap()).lines().map(Result::unwrap);
     assert_eq!(said.next().as_deref(), Some("ready"));

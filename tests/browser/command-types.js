@@ -24,6 +24,9 @@ tell({ command: "input", name: "a", media: "tape.mkv", options: { on_loss: "bars
 tell({ command: "output", name: "out1", device: "window" });
 tell({ command: "transport", input: "a", paused: true, seek: 2.5 });
 tell({ command: "sound", in: "off" });
+tell({ command: "blackout" });
+tell({ command: "next", fade: 2 });
+tell({ command: "set_list", patches: [2, 1, "silk"], wrap: true });
 
 // @ts-expect-error: an unknown command
 tell({ command: "twist", target, to: 0.5 });
@@ -37,6 +40,8 @@ tell({ command: "turn", target, to: 0.5, glid: 2 });
 ask({ command: "turn", target, to: 0.5, glid: 2 });
 // @ts-expect-error: another command's key
 tell({ command: "undo", target });
+// @ts-expect-error: a freeze does not fade
+tell({ command: "freeze", on: true, fade: 2 });
 // @ts-expect-error: a value of the wrong type
 tell({ command: "turn", target, to: "0.5" });
 // @ts-expect-error: a value that is not among the choices

@@ -109,6 +109,26 @@ test("the status", async (t) => {
     await page.getByText("out.gain now follows cc 7").waitFor();
   });
 
+  await t.test("a scene's button is learnt in the same way", async () => {
+    await studio.command({ command: "store_scene", name: "calm" });
+    await user.find("Edit scenes").click();
+    await user.find("MIDI button for calm").click();
+    await user.find("MIDI button for calm").getByText("Press one…").waitFor();
+    assert.equal(relay.pendingLearn.target, "scenes.calm");
+    relay.answerLearn("note 36");
+    await page.getByText("note 36 now recalls calm").waitFor();
+    await page.keyboard.press("Escape");
+  });
+
+  await t.test("a MIDI clock's tempo is shown, and cannot be tapped over", async () => {
+    relay.alter = (status) => Object.assign(status, { midi_clock: true, tempo: 133.333 });
+    await user.press("Perform");
+    await user.find("Tap the tempo").getByText("MIDI clock").waitFor();
+    assert.equal(await user.find("Tempo").inputValue(), "133.3 bpm");
+    for (const name of ["Tap the tempo", "Tempo"]) assert.ok(await user.find(name).isDisabled());
+    await user.press("Workbench");
+  });
+
   await t.test("a page that hears nothing says so, and catches up when it can", async () => {
     relay.isCut = true;
     await studio.command({ command: "turn", target: "out.gain", to: 0.5 });

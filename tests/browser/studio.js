@@ -1,13 +1,14 @@
 // A running `owego run` in a folder of its own.
 
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const OWEGO = join(process.env.CARGO_TARGET_DIR ?? join(ROOT, "target"), "release/owego");
@@ -78,6 +79,19 @@ export class Studio {
     });
   }
 
+  /** Starts it again with no patch named, so that the saved rig decides what plays. */
+  async restartFromRig(...flags) {
+    await this.stop();
+    this.#files = this.#files.filter((word) => !word.startsWith("patches/"));
+    await this.start(...flags);
+  }
+
+  /** Runs `owego render` in its folder. */
+  render(...flags) {
+    const env = { PATH: process.env.PATH, HOME: this.folder };
+    return promisify(execFile)(OWEGO, ["render", ...flags], { cwd: this.folder, env });
+  }
+
   async stop(signal = "SIGTERM") {
     if (this.#child?.kill(signal)) await once(this.#child, "exit");
   }
@@ -89,6 +103,13 @@ export class Studio {
     const answer = await (await fetch(`http://${this.address}/api/command`, request)).json();
     assert.equal(answer.error, undefined);
     return answer.ok;
+  }
+
+  /** Waits until `pick` finds what is expected in the status. */
+  async reports(pick, expected) {
+    await eventually(async () =>
+      assert.deepEqual(pick(await this.command({ command: "status" })), expected),
+    );
   }
 
   async setting(target) {
@@ -130,6 +151,10 @@ export class Studio {
     const state = ".local/state/owego";
     const name = readdirSync(join(this.folder, state)).find((it) => it.endsWith(".json"));
     return this.read(join(state, name));
+  }
+
+  write(path, text) {
+    writeFileSync(join(this.folder, path), text);
   }
 
   read(path) {
