@@ -43,10 +43,6 @@ export function patchBar() {
       recordButton(),
     ),
   );
-  const more = iconButton("more", "More tools", () => {
-    more.ariaExpanded = String(more.ariaExpanded !== "true");
-  });
-  more.ariaExpanded = "false";
   return el(
     "header",
     {},
@@ -55,10 +51,23 @@ export function patchBar() {
     button({}, () => (view.value === "perform" ? dissolveToPatch() : browsePatches()), "Patches"),
     patchTitle(),
     summaryLamp(),
-    more,
+    moreButton(tools),
     tools,
     iconButton("keys", "Keyboard shortcuts", listShortcuts),
   );
+}
+
+/** @param {HTMLElement} tools They show until the next press elsewhere. */
+function moreButton(tools) {
+  const element = iconButton("more", "More tools", () => {
+    element.ariaExpanded = String(element.ariaExpanded !== "true");
+  });
+  element.ariaExpanded = "false";
+  document.addEventListener("pointerdown", (event) => {
+    const path = event.composedPath();
+    if (!path.includes(element) && !path.includes(tools)) element.ariaExpanded = "false";
+  });
+  return element;
 }
 
 function viewChooser() {

@@ -50,15 +50,21 @@ export function manageSetList() {
     "Wrap round",
   );
   const [dissolve, note] = [dissolveField(), el("small")];
-  const tools = el("div", { class: "tools list-tools" }, add, wrap, dissolve.element);
-  const saving = el("div", { class: "actions" }, note, button({}, save, "Save set list"));
-  const body = el("div", { class: "body" }, list.element, empty, saving);
+  const tools = el(
+    "div",
+    { class: "tools list-tools" },
+    add,
+    note,
+    button({}, save, "Save set list"),
+  );
+  const options = el("div", { class: "list-options" }, wrap, dissolve.element);
+  const body = el("div", { class: "body" }, list.element, empty, options);
   const stop = setList.subscribe((now) => {
     list.show(entries());
     empty.hidden = now.patches.length > 0;
     setPressed(wrap, now.wrap);
     dissolve.show(now.fade);
-    setText(note, now.unsaved ? "Not saved. It is saved with the rig." : "");
+    setText(note, now.unsaved ? "Not saved" : "");
   });
   openDialog("Set list", "wide", tools, body).addEventListener("close", stop);
 }
