@@ -272,14 +272,14 @@ test("on a phone", async (t) => {
       await touch("touchStart", [next], time);
       await touch("touchEnd", [], time + 0.05);
     }
-    await user.find("Blackout").tap();
-    await studio.reports(({ blackout, cue }) => [blackout, cue], [false, 2]);
+    await user.find("Freeze").tap();
+    await studio.reports(({ freeze, cue }) => [freeze, cue], [true, 2]);
   });
 
   await t.test("a patch that needs a camera makes the workbench's offer", async () => {
     await studio.command({ command: "open", name: "seg", shipped: true });
     await page.getByRole("button", { name: "Demo" }).tap();
-    await studio.plays("a", "Demo");
+    await studio.plays("a", "Demo picture");
   });
 
   await t.test("all of nine main controls are in reach", async () => {

@@ -17,7 +17,7 @@ export function tempo() {
     if ((key === "Enter" || key === " ") && !repeat) beat();
   });
   status.subscribe((now) => {
-    if (!now?.tempo) return;
+    if (!now) return;
     field.show(now.tempo);
     field.element.disabled = tap.disabled = now.midi_clock;
     setText(tap, now.midi_clock ? "MIDI clock" : "Tap");

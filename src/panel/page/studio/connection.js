@@ -140,7 +140,7 @@ function handleMessage(message) {
       break;
     case "status":
       setInputs(Object.keys(message.status.inputs));
-      setSetList({ ...state.setList.value, ...message.status.set_list, cue: message.status.cue });
+      setSetList({ ...message.status.set_list, cue: message.status.cue });
       state.status.set(message.status);
       break;
     case "marks":
