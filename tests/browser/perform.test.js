@@ -68,8 +68,20 @@ test("playing with a mouse and keys", async (t) => {
     await user.sees("Program", [0.5, 0.5, gray(0.6)]);
   });
 
-  await t.test("a knob has its range, its curve and its direction", async () => {
+  await t.test("the Perform view watches the program alone, at its full size", async () => {
+    let watched;
+    page.on("websocket", (socket) =>
+      socket.on("framesent", ({ payload }) => (watched = JSON.parse(payload).monitors ?? watched)),
+    );
+    await page.reload();
+    await user.find("Enlarge Waveform").click();
+    await eventually(() => assert.equal(watched.length, 3));
     await page.keyboard.press("v");
+    const program = { monitor: 0, view: "picture", wire: "out", small: false };
+    await eventually(() => assert.deepEqual(watched, [program]));
+  });
+
+  await t.test("a knob has its range, its curve and its direction", async () => {
     await page.getByText("<b>Light", { exact: true }).waitFor();
     await user.drag("<b>Light", 0.25);
     await studio.expect("level.pedestal", 0.5);
@@ -101,11 +113,19 @@ test("playing with a mouse and keys", async (t) => {
       await eventually(async () => assert.ok((await shown(knob)) > before));
       assert.ok((await shown(knob)) < 0.6);
     };
+    // They must not be at the destination for even a moment.
+    const highest = await user.find("<b>Light").evaluateHandle((knob) => {
+      const seen = { value: 0 };
+      const note = () => (seen.value = Math.max(seen.value, Number(knob.ariaValueNow)));
+      new MutationObserver(note).observe(knob, { attributes: true });
+      return seen;
+    });
     await scene("slow").click();
     await studio.expect("level.pedestal", 0.6);
     await travels(user.find("<b>Light"));
     await user.press("Workbench");
     await travels(user.find("level.pedestal"));
+    assert.ok((await highest.jsonValue()).value < 0.6);
     await user.press("Perform");
     await user.find("<b>Light").press("End");
     await eventually(async () => assert.equal(await shown(user.find("<b>Light")), 0.2));

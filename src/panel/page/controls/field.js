@@ -6,7 +6,7 @@ import { withUnit } from "./scale.js";
 import { valueField } from "./value-field.js";
 
 /** @type {Scale} */
-const SECONDS = { min: 0, max: 600, unit: "s" };
+const SECONDS = { min: 0, max: 3600, unit: "s" };
 
 /**
  * @param {string} name

@@ -1,8 +1,9 @@
-// The grid of monitors. It tells the studio what to send: nothing while the page is hidden.
+// The grid of monitors. It tells the studio what to send: only what is on show.
 
 import { monitorHandlers, tell } from "../studio/connection.js";
 import { chosenWire } from "../studio/selection.js";
 import { connectionError, patch, videoFormat } from "../studio/state.js";
+import { view } from "../studio/view.js";
 import { button, el } from "../ui/dom.js";
 /** @import { Command, MonitorRequest } from "../studio/types.js" */
 /** @import { Monitor } from "./monitor.js" */
@@ -43,6 +44,7 @@ export function monitorGrid(prompts) {
     monitor.screen.append(button({ class: "overlay", "aria-label": label, title: label }, press));
   }
   enlarge(program);
+  view.subscribe((name) => name === "perform" && enlarge(program));
 
   const send = whenChanged((/** @type {Command | null} */ command) => {
     if (command) tell(command);
@@ -53,7 +55,7 @@ export function monitorGrid(prompts) {
     for (const [monitor, one] of monitors.entries()) {
       const request = one.request();
       if (!request) one.clear();
-      if (!request || document.hidden) continue;
+      if (!request || document.hidden || !one.element.checkVisibility()) continue;
       if (request.view === "picture") requests.push({ ...request, small: one !== large, monitor });
       else requests.push({ ...request, monitor });
     }
@@ -68,6 +70,9 @@ export function monitorGrid(prompts) {
   for (const observable of [connectionError, patch, chosenWire, inView])
     observable.subscribe(watch);
   document.addEventListener("visibilitychange", watch);
+  // The view and the size of the screen decide which monitors are laid out at all.
+  const layout = new ResizeObserver(watch);
+  for (const { element } of monitors) layout.observe(element);
 
   monitorHandlers.picture = async (monitor, jpeg) =>
     (monitors[monitor] ?? thumbnails.get(monitor))?.draw(jpeg);
