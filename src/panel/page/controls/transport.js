@@ -51,20 +51,22 @@ export function transport(input) {
     tell({ command: "transport", input, seek: to }),
   );
   // A browser moves the bar under a finger at once, though the finger may be there to scroll. So it
-  // winds only once the finger has gone sideways, or has lifted.
-  /** @type {{ x: number, seconds?: number } | undefined} */
+  // winds only once the finger has gone sideways, or has lifted from a tap.
+  /** @type {{ x: number, y: number, seconds?: number } | undefined} */
   let undecided;
-  const decide = () => {
-    if (undecided?.seconds !== undefined) wind(undecided.seconds);
+  const decide = (/** @type {PointerEvent} */ { type, x, y }) => {
+    if (!undecided || !isHeld) return;
+    const [across, down] = [Math.abs(x - undecided.x), Math.abs(y - undecided.y)];
+    const isTap = type === "pointerup" && down <= TAP_PIXELS;
+    if (!isTap && across <= Math.max(down, TAP_PIXELS)) return;
+    if (undecided.seconds !== undefined) wind(undecided.seconds);
     undecided = undefined;
   };
-  bar.addEventListener("pointerdown", (press) => {
+  bar.addEventListener("pointerdown", ({ pointerType, x, y }) => {
     isHeld = true;
-    undecided = press.pointerType === "mouse" ? undefined : { x: press.x };
+    undecided = pointerType === "mouse" ? undefined : { x, y };
   });
-  bar.addEventListener("pointermove", ({ x }) => {
-    if (isHeld && undecided && Math.abs(x - undecided.x) > TAP_PIXELS) decide();
-  });
+  bar.addEventListener("pointermove", decide);
   bar.addEventListener("pointerup", decide);
   bar.addEventListener("keydown", () => (undecided = undefined));
   for (const name of ["pointerup", "pointercancel", "blur"])
