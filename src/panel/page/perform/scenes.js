@@ -32,7 +32,7 @@ function sceneButtons() {
   const element = el("div", { class: "scene-buttons" });
   const reveal = scrollSideways(element);
   const show = keyedList(element, (/** @type {Scene} */ { name }) => name, sceneButton);
-  const follow = whenChanged(() => reveal(element.querySelector(':not([aria-pressed="false"])')));
+  const follow = whenChanged(() => reveal([element.querySelector(':not([aria-pressed="false"])')]));
   const refresh = () => {
     show(patch.value.scenes);
     follow(status.value?.scene);

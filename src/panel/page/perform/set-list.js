@@ -8,7 +8,6 @@ import { setList, status } from "../studio/state.js";
 import { button, el, setPressed, setText } from "../ui/dom.js";
 import { icon, iconButton } from "../ui/icons.js";
 import { keyedList } from "../ui/list.js";
-import { whenChanged } from "../ui/observable.js";
 import { once } from "../ui/once.js";
 import { scrollSideways } from "../ui/sideways.js";
 
@@ -40,10 +39,9 @@ function pieceCards() {
   const element = el("div", { class: "piece-cards" });
   const reveal = scrollSideways(element);
   const show = keyedList(element, (/** @type {Entry} */ { key }) => key, pieceCard);
-  const follow = whenChanged(() => reveal(element.querySelector('[aria-pressed="true"]')));
-  setList.subscribe(({ cue }) => {
+  setList.subscribe(({ cue, next }) => {
     show(entries());
-    follow(cue);
+    reveal([next, cue].map((place) => element.children[(place ?? 0) - 1]));
   });
   return element;
 }

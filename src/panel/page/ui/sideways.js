@@ -1,7 +1,8 @@
 // A row that may be longer than its place.
 
 /**
- * Has an ordinary wheel scroll the row. Gives a function that brings one of its children into view.
+ * Has an ordinary wheel scroll the row. Gives a function that brings children into view, now and
+ * whenever the row is laid out anew. If they do not all fit, the last wins.
  * @param {HTMLElement} row
  */
 export function scrollSideways(row) {
@@ -11,6 +12,13 @@ export function scrollSideways(row) {
     row.scrollLeft += event.deltaY;
   };
   row.addEventListener("wheel", scroll, { passive: false });
-  return (/** @type {Element | null | undefined} */ child) =>
-    child?.scrollIntoView({ block: "nearest", inline: "nearest" });
+
+  /** @type {(Element | null | undefined)[]} */
+  let wanted = [];
+  const reveal = (children = wanted) => {
+    wanted = children;
+    for (const child of wanted) child?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  };
+  new ResizeObserver(() => reveal()).observe(row);
+  return reveal;
 }
