@@ -6,6 +6,7 @@
 mod compile;
 mod program;
 mod run;
+mod size;
 #[cfg(test)]
 mod tests;
 mod wiring;
@@ -16,6 +17,7 @@ pub use run::{
     Cost, Costs, DissolveState, Engine, Fields, Gauge, Heard, HeldPictures, Inventory, Schedule,
     Travel, Turn,
 };
+pub use size::bytes_needed;
 pub use wiring::{Monitor, SLOTS, Slot, Slots, Wiring};
 
 use crate::fault::Result;

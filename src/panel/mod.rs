@@ -1,7 +1,7 @@
 //! The studio in a browser: the page, and the HTTP and WebSocket interface of `docs/api.md`.
 //!
-//! One thread answers every browser, and another paints their monitors. Both give way to the rest.
-//! Uploads and downloads wait for the disk on threads of their own.
+//! One thread answers every browser, another paints their monitors, and a third draws thumbnails. All
+//! give way to the rest. Uploads and downloads wait for the disk on threads of their own.
 
 mod commands;
 mod guard;
@@ -15,6 +15,7 @@ mod rejection;
 mod routes;
 mod site;
 mod socket;
+mod thumbnails;
 mod upload;
 mod view;
 
@@ -32,6 +33,7 @@ use self::guard::Guard;
 use self::incoming::Promised;
 use self::monitors::Monitors;
 use self::site::{MOST_BYTES, PATIENCE, Site};
+use self::thumbnails::Thumbnails;
 use crate::control;
 use crate::fault::{Fault, Result};
 use crate::patch::Folders;
@@ -77,7 +79,8 @@ impl Panel {
         let (guard, folders) = (self.guard, self.folders);
         let media = folders.media.clone();
         spawn("media", move || incoming::remove_abandoned(&media))?;
-        let site = Site { guard, studio, monitors, folders, promised: Promised::default() };
+        let (promised, thumbnails) = (Promised::default(), Thumbnails::start(&folders)?);
+        let site = Site { guard, studio, monitors, folders, promised, thumbnails };
         let answer = accept(listener.map_err(failed)?, routes::router(Arc::new(site)));
         spawn("panel", move || give_way(|| runtime.block_on(answer)))?;
         Ok(link)

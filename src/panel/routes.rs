@@ -4,7 +4,8 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 use axum::body::{Body, to_bytes};
-use axum::extract::{Request, State, WebSocketUpgrade};
+use axum::extract::rejection::QueryRejection;
+use axum::extract::{Query, Request, State, WebSocketUpgrade};
 use axum::http::header::{CONTENT_TYPE, SET_COOKIE};
 use axum::http::{HeaderValue, StatusCode, Uri};
 use axum::middleware::{self, Next};
@@ -12,12 +13,15 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post, put};
 use axum::{Json, Router};
 use include_dir::{Dir, include_dir};
+use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::guard::Refusal;
 use super::monitors::{Viewer, WatchRequest};
+use super::rejection::{Name, Rejection, read_name};
 use super::site::{MOST_BYTES, PATIENCE, Site};
 use super::{commands, recordings, socket, upload};
+use crate::fault::Fault;
 use crate::modules;
 use crate::patch::{TieLine, describe};
 use crate::studio::Status;
@@ -48,6 +52,7 @@ pub fn router(site: Arc<Site>) -> Router {
         .route("/api/media/{*name}", put(upload::receive))
         .route("/api/recordings", get(recordings::list))
         .route("/api/recordings/{*name}", get(recordings::download))
+        .route("/api/thumbnails/{*name}", get(thumbnail))
         .route("/program.mjpg", get(motion_jpeg))
         .fallback(get(page))
         .layer(middleware::from_fn_with_state(Arc::clone(&site), guard))
@@ -103,6 +108,24 @@ async fn command(State(site): State<Arc<Site>>, body: Body) -> Result<Json<Value
         Err(fault) => Err(fault),
     };
     Ok(Json(commands::answer(outcome)))
+}
+
+#[derive(Deserialize)]
+struct ThumbnailQuery {
+    #[serde(default)]
+    shipped: bool,
+}
+
+async fn thumbnail(
+    State(site): State<Arc<Site>>,
+    name: Name,
+    query: Result<Query<ThumbnailQuery>, QueryRejection>,
+) -> Result<impl IntoResponse, Rejection> {
+    let Query(ThumbnailQuery { shipped }) = query.map_err(|_| {
+        let fault = Fault::new("`shipped` must be true or false", "write ?shipped=true");
+        Rejection(StatusCode::BAD_REQUEST, fault)
+    })?;
+    Ok(([(CONTENT_TYPE, "image/jpeg")], site.thumbnails.jpeg(read_name(name)?, shipped).await?))
 }
 
 async fn upgrade(

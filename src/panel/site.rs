@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::guard::Guard;
 use super::incoming::Promised;
 use super::monitors::Monitors;
+use super::thumbnails::Thumbnails;
 use crate::patch::Folders;
 use crate::studio::DaemonHandle;
 
@@ -21,4 +22,5 @@ pub struct Site {
     pub monitors: Arc<Monitors>,
     pub folders: Folders,
     pub promised: Promised,
+    pub thumbnails: Thumbnails,
 }

@@ -12,6 +12,23 @@ use crate::fault::{Fault, Result};
 /// In bytes. With `.toml` and the mark of a file being saved, it fits any file system.
 const LONGEST_NAME: usize = 200;
 
+/// The shipped patches that follow the ETC manual's worked procedures. The rest are pieces.
+const LESSONS: &str = "
+    animation binary-split box colorizer-channels colorizer-cross-fade combined-voltages
+    complementary-colors concave-convex crawl cross-fade external-key fade-to-black fast-clip
+    four-channel four-channel-bars frequency-modulation gate-glide grab internal-key levels
+    line-up matrix noisy-key oscillator-bars paik-abe polarity-sweep polarity-switch quantize
+    random-steps regular-steps rgb-modulation rise-and-fall roll seg selective-storage sequence
+    sequence-bars sequence-fields stepped-voltages switcher titles wipe";
+
+#[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Shelf {
+    Own,
+    Pieces,
+    Lessons,
+}
+
 #[derive(Serialize)]
 pub struct Listed {
     pub name: String,
@@ -19,6 +36,7 @@ pub struct Listed {
     /// The comment that the file begins with.
     about: String,
     shipped: bool,
+    shelf: Shelf,
     /// The cameras and decks that it needs.
     inputs: Vec<String>,
 }
@@ -84,6 +102,11 @@ impl Listed {
         let title = toml.as_ref().and_then(|toml| title(toml).ok()).unwrap_or_default();
         let patch = toml.as_ref().and_then(|toml| Patch::read_text(toml).ok());
         let inputs = patch.map(|patch| patch.inputs()).unwrap_or_default();
-        Self { name: name.to_owned(), title, about: about.join(" "), shipped, inputs }
+        let shelf = match shipped {
+            false => Shelf::Own,
+            true if LESSONS.split_whitespace().any(|lesson| lesson == name) => Shelf::Lessons,
+            true => Shelf::Pieces,
+        };
+        Self { name: name.to_owned(), title, about: about.join(" "), shipped, shelf, inputs }
     }
 }

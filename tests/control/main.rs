@@ -25,6 +25,7 @@ mod srt;
 mod stores;
 mod studio;
 mod takes;
+mod thumbnails;
 mod usb;
 
 const GUEST_TESTS: &str = "usb::";
