@@ -38,7 +38,7 @@ test:
 vm:
 	tests/vm/setup "$${CARGO_TARGET_DIR:-target}/vm"
 
-test-page: build $(NODE_TOOLS)
+test-page: build vm $(NODE_TOOLS)
 	node --test tests/browser/*.test.js
 
 # make test-ffmpeg FFMPEG=/opt/ffmpeg/bin runs the file and recording tests with that FFmpeg.
