@@ -164,6 +164,17 @@ test("playing with a mouse and keys", async (t) => {
     },
   );
 
+  await t.test("Patches dissolves to a patch, in the set list's time", async () => {
+    await enter(user.find("Dissolve time"), "1:40");
+    await user.press("Patches");
+    await user.find("Piece", user.dialog).click();
+    await user.find("Contrast").waitFor();
+    await studio.reports(
+      ({ dissolve, set_list }) => [Boolean(dissolve), set_list.fade],
+      [true, 100],
+    );
+  });
+
   await t.test("taps set the tempo", async () => {
     await eventually(async () => {
       await user.find("Tap the tempo").click({ delay: 250 });
