@@ -6,7 +6,6 @@
 mod compile;
 mod program;
 mod run;
-mod size;
 #[cfg(test)]
 mod tests;
 mod wiring;
@@ -17,7 +16,6 @@ pub use run::{
     Cost, Costs, DissolveState, Engine, Fields, Gauge, Heard, HeldPictures, Inventory, Schedule,
     Travel, Turn,
 };
-pub use size::bytes_needed;
 pub use wiring::{Monitor, SLOTS, Slot, Slots, Wiring};
 
 use crate::fault::Result;
@@ -50,4 +48,12 @@ impl Schedule {
         let program = compile::compile(patch, wiring, taps, previous.rules)?;
         Ok(Self::new(program, patch, wiring, previous))
     }
+}
+
+/// The memory that a patch's stores, relays and running modules would take. None of it is taken.
+pub fn bytes_needed(patch: &Patch, wiring: &Wiring) -> Result<usize> {
+    let program = compile::compile(patch, wiring, &Taps::default(), Rules::Plain)?;
+    let relays = program.stores.histories.iter().filter(|it| it.wire.is_none());
+    let lines: usize = relays.map(|it| it.fields * it.lines).sum();
+    Ok(program.bytes + lines * wiring.standard.width * size_of::<f32>())
 }

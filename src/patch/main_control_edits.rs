@@ -1,13 +1,12 @@
 //! Changes to the list of main controls, made in the patch's text so that its comments stay.
 
-use toml_edit::{Array, DocumentMut, InlineTable, Item, RawString, Value};
+use toml_edit::{Array, DocumentMut, InlineTable, Item, Value};
 
+use super::array_lines::{ArrayLines, Row};
 use super::main_control::{KEY, LONGEST_LABEL, MOST, checked_label};
 use super::write::{put, spelling};
 use super::{Address, Patch};
 use crate::fault::{Fault, Result, check_place};
-
-const INDENT: &str = "    ";
 
 impl Patch {
     /// Makes a control a main one if it is not, and gives it any label and place, counted from 1.
@@ -94,8 +93,8 @@ fn add_row(list: &mut Item, row: InlineTable) {
     match list {
         Item::ArrayOfTables(rows) => rows.push(row.into_table()),
         Item::Value(Value::Array(rows)) => {
-            let mut lines = Lines::of(rows);
-            lines.rows.push((INDENT.to_owned(), row.into(), String::new()));
+            let mut lines = ArrayLines::of(rows);
+            lines.rows.push(Row::new(row.into()));
             lines.write(rows);
         }
         _ => {}
@@ -106,7 +105,7 @@ fn remove_row(list: &mut Item, index: usize) {
     match list {
         Item::ArrayOfTables(rows) => _ = rows.remove(index),
         Item::Value(Value::Array(rows)) => {
-            let mut lines = Lines::of(rows);
+            let mut lines = ArrayLines::of(rows);
             lines.rows.remove(index);
             lines.write(rows);
         }
@@ -125,54 +124,11 @@ fn move_row(list: &mut Item, from: usize, to: usize) {
             rows.extend(tables);
         }
         Item::Value(Value::Array(rows)) => {
-            let mut lines = Lines::of(rows);
+            let mut lines = ArrayLines::of(rows);
             let moved = lines.rows.remove(from);
             lines.rows.insert(to, moved);
             lines.write(rows);
         }
         _ => {}
-    }
-}
-
-/// An array with a row on each line. `toml_edit` keeps the comment at the end of a line with the
-/// row after it, where it would not follow its own.
-struct Lines {
-    /// The rest of the line that it opens on.
-    opening: String,
-    /// Each with what comes before it, and the rest of its line.
-    rows: Vec<(String, Value, String)>,
-    closing: String,
-}
-
-impl Lines {
-    fn of(array: &Array) -> Self {
-        let text =
-            |raw: Option<&RawString>| raw.and_then(RawString::as_str).unwrap_or("").to_owned();
-        // Each gap ends one line and leads to the next. With no last comma, the last row has it.
-        let suffixes =
-            [String::new()].into_iter().chain(array.iter().map(|it| text(it.decor().suffix())));
-        let prefixes = array.iter().map(|it| it.decor().prefix()).chain([Some(array.trailing())]);
-        let gaps = suffixes.zip(prefixes).map(|(suffix, prefix)| suffix + &text(prefix));
-        let split =
-            |gap: String| gap.split_once('\n').map(|(end, lead)| (end.to_owned(), lead.to_owned()));
-        let gaps: Vec<_> = gaps.map(split).collect();
-        let end = |gap: usize| gaps[gap].clone().unwrap_or_default().0;
-        let lead = |gap: usize| gaps[gap].clone().map(|(_, lead)| lead);
-        let row = |(gap, row): (usize, &Value)| {
-            (lead(gap).unwrap_or_else(|| INDENT.to_owned()), row.clone(), end(gap + 1))
-        };
-        let (rows, closing) = (array.iter().enumerate().map(row).collect(), lead(array.len()));
-        Self { opening: end(0), rows, closing: closing.unwrap_or_default() }
-    }
-
-    fn write(self, array: &mut Array) {
-        array.clear();
-        let mut end_of_line = self.opening;
-        for (lead, row, end) in self.rows {
-            array.push_formatted(row.decorated(format!("{end_of_line}\n{lead}"), ""));
-            end_of_line = end;
-        }
-        array.set_trailing_comma(true);
-        array.set_trailing(format!("{end_of_line}\n{}", self.closing));
     }
 }

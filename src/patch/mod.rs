@@ -1,6 +1,7 @@
 //! The patch format, and the reading and saving of TOML that rigs and profiles share with it.
 
 pub mod album_file;
+pub mod array_lines;
 mod catalog;
 mod comparison;
 pub mod describe;

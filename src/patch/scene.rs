@@ -40,7 +40,7 @@ pub(super) enum Literal {
     Float(f64),
     Boolean(bool),
     Text(Box<str>),
-    /// `{ knob = …, amount = … }`, which leaves any cable where it is.
+    /// `{ knob = …, amount = … }`, which leaves any cable where it is. On a jack, `{}` is no level.
     Parts(Option<Box<Self>>, Option<f32>),
 }
 
@@ -107,17 +107,17 @@ impl Patch {
 
     /// Whether any control that a scene lists is set otherwise.
     pub fn has_left(&self, scene: &str) -> bool {
-        let is_moved = |(at, recalled): &(Address, Setting)| {
-            let now = self.setting(*at);
-            *recalled != Setting { given: recalled.given, ..now.clone() }
-        };
+        let is_moved =
+            |(at, recalled): &(Address, Setting)| self.differs(*at, recalled, self.setting(*at));
         self.recalled(scene).is_ok_and(|edits| edits.iter().any(is_moved))
     }
 
     fn set_to(&self, at: Address, value: &Literal) -> Result<Setting> {
-        let now = self.setting(at);
+        let (now, kind) = (self.setting(at), &self.control(at).kind);
+        let is_jack = matches!(kind, ControlKind::Jack { .. });
         let mut setting = match value.item() {
             Some(item) => self.altered(at, now, &item).map_err(|located| located.fault)?,
+            None if is_jack && now.given && now.cable.is_none() => return self.unplugged(at),
             None => now.clone(),
         };
         if let Literal::Parts(_, amount) = value {
@@ -125,12 +125,7 @@ impl Patch {
         }
         // A switch or a text that has never been set stays out of the file, and needs no compile.
         let is_untouched = Setting { given: now.given, ..setting.clone() } == *now;
-        if is_untouched
-            && matches!(
-                self.control(at).kind,
-                ControlKind::Switch { .. } | ControlKind::Text { .. }
-            )
-        {
+        if is_untouched && matches!(kind, ControlKind::Switch { .. } | ControlKind::Text { .. }) {
             setting.given = now.given;
         }
         Ok(setting)

@@ -82,14 +82,14 @@ impl Patch {
         let plain = listed.filter(|(_, value)| !matches!(value, Literal::Parts(..)));
         let plain: HashSet<Address> = plain.map(|&(at, _)| at).collect();
         for (at, _) in self.settings() {
-            let Some(value) = self.value_for_scene(at, plain.contains(&at)) else { continue };
+            let value = self.value_for_scene(at, plain.contains(&at));
             let (module, target) = (&self.modules[at.module].name, self.target(at));
             // Such a module would be taken for one of the scene's own keys.
             if spelling(scene, &target).is_some() || scene::KEYS.contains(&module.as_str()) {
-                put(scene, &target, Some(value));
-            } else {
+                put(scene, &target, value);
+            } else if value.is_some() || spelling(scene, module).is_some() {
                 let table = table_in(scene, module, toml_edit::value(InlineTable::new()));
-                put(table, &self.control(at).name, Some(value));
+                put(table, &self.control(at).name, value);
                 tidy(scene, module);
             }
         }
@@ -105,13 +105,12 @@ impl Patch {
         Some(match control.kind {
             ControlKind::Text { .. } => position,
             ControlKind::Knob { .. } if !is_cabled => position,
-            ControlKind::Jack { .. } | ControlKind::Switch { .. } if is_listed_plain => {
-                let is_empty_jack =
-                    !setting.given && matches!(control.kind, ControlKind::Jack { .. });
-                (!is_empty_jack || is_cabled).then(|| self.reading(at))?
-            }
             // Giving an empty jack a level would patch it.
-            ControlKind::Jack { .. } if is_cabled || !setting.given => return None,
+            ControlKind::Jack { .. } if !is_cabled && !setting.given => InlineTable::new().into(),
+            ControlKind::Jack { .. } | ControlKind::Switch { .. } if is_listed_plain => {
+                self.reading(at)
+            }
+            ControlKind::Jack { .. } if is_cabled => return None,
             _ => InlineTable::from_iter([("knob", position)].into_iter().chain(amount)).into(),
         })
     }

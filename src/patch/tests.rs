@@ -45,6 +45,17 @@ fn a_stored_scene_leaves_later_cables_in_and_a_written_one_changes_only_what_it_
 }
 
 #[test]
+fn a_scene_that_is_stored_again_forgets_a_level_that_has_gone() {
+    let with_level = edited(&set(&parse(RACK), &["k.b=0.7"]), "s", SceneEdit::Store);
+    for change in [&[][..], &["k.b=o"]] {
+        let mut patch = with_level.clone();
+        patch.commit(patch.unset("k.b", None).unwrap());
+        let patch = edited(&set(&patch, change), "s", SceneEdit::Store);
+        assert!(!patch.text().contains("0.7") && !patch.has_left("s"), "{}", patch.text());
+    }
+}
+
+#[test]
 fn a_stored_scene_makes_no_switch_dearer_and_its_recall_writes_none_into_the_file() {
     let mut patch = edited(&parse(RACK), "s", SceneEdit::Store);
     let at = patch.address("k.reverse").unwrap();

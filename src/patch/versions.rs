@@ -18,13 +18,14 @@ enum Carried {
 impl Patch {
     /// Whether saving it would change its files.
     pub fn is_unsaved(&self) -> bool {
-        let has_moved = |(at, now): (_, &Setting)| {
-            let was = self.written(at);
-            // A knob that is back where it was has only been touched.
-            let is_jack = matches!(self.control(at).kind, ControlKind::Jack { .. });
-            now != was && (is_jack || *now != Setting { given: now.given, ..was.clone() })
-        };
+        let has_moved = |(at, now)| self.differs(at, now, self.written(at));
         self.origin.is_reworded() || self.has_unsaved_pictures() || self.settings().any(has_moved)
+    }
+
+    /// A knob that is back where it was has only been touched, but a jack has been given a level.
+    pub(super) fn differs(&self, at: Address, one: &Setting, other: &Setting) -> bool {
+        let is_jack = matches!(self.control(at).kind, ControlKind::Jack { .. });
+        one != other && (is_jack || *one != Setting { given: one.given, ..other.clone() })
     }
 
     /// Work that has been restored is safe in its copy, but is not yet among the user's patches.
@@ -132,11 +133,17 @@ impl Patch {
     /// had been made while it played.
     pub fn as_left(&self, left: &Self) -> Self {
         let (now, then) = (&self.origin, &left.origin);
-        if (&now.file, &now.saved, &now.album) == (&then.file, &then.saved, &then.album) {
-            return left.clone();
+        if (&now.saved, &now.album) == (&then.saved, &then.album) {
+            // A shipped patch has a file to be saved in only if it was opened by way of that.
+            let origin = Arc::new(Origin { file: now.file.clone(), ..Origin::clone(then) });
+            return Self { origin, ..left.clone() };
         }
         let mut patch = self.clone();
-        patch.carry_over(left);
+        if now.album == then.album {
+            patch.follow(left);
+        } else {
+            patch.carry_over(left);
+        }
         patch
     }
 

@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use toml_edit::{Decor, DocumentMut, Item, KeyMut, Table, Value};
+use toml_edit::{Array, Decor, DocumentMut, Item, KeyMut, Table, Value};
 use toml_parser::Source;
 use toml_parser::lexer::TokenKind;
 
 use super::file::folder_of;
 use super::{Port, Rig, SetList};
 use crate::fault::{Fault, Result};
+use crate::patch::array_lines::{ArrayLines, Row};
 use crate::patch::{Folders, TomlFile, literal};
 
 impl Rig {
@@ -111,7 +112,11 @@ impl Rig {
     /// `names` are its patches, as [`Rig::spell_patches`] gives them.
     pub fn write_set_list(draft: &mut DocumentMut, list: &SetList, names: &[String]) {
         let table = child_or(draft.as_item_mut(), "set_list", Table::new().into());
-        set(table, "patches", Value::from_iter(names));
+        let written = child(table, "patches").and_then(Item::as_array_mut);
+        match written.filter(|it| it.iter().any(|it| it.to_string().contains('\n'))) {
+            Some(written) => rewrite_lines(written, names),
+            None => set(table, "patches", Value::from_iter(names)),
+        }
         if list.wrap || child(table, "wrap").is_some() {
             set(table, "wrap", list.wrap.into());
         }
@@ -135,6 +140,17 @@ impl Rig {
         let [inputs, outputs] = [&self.inputs, &self.outputs].map(Vec::from_iter);
         [("inputs", inputs), ("outputs", outputs), ("audio", sound)]
     }
+}
+
+/// Each name that is there already takes its comments to its new place.
+fn rewrite_lines(array: &mut Array, names: &[String]) {
+    let mut lines = ArrayLines::of(array);
+    let mut old = std::mem::take(&mut lines.rows);
+    for name in names {
+        let found = old.iter().position(|row| row.value.as_str().map(str::trim) == Some(name));
+        lines.rows.push(found.map_or_else(|| Row::new(name.into()), |place| old.remove(place)));
+    }
+    lines.write(array);
 }
 
 fn has_like(ports: &[&Port], port: &Port) -> bool {

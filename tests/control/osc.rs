@@ -97,11 +97,20 @@ fn a_bundle_lands_in_one_field_whether_or_not_it_needs_a_compile() {
 }
 
 #[test]
+fn a_message_does_not_overtake_a_bundle_that_waits_for_a_compile() {
+    let studio = Studio::play("out.in = 0.0\nm = { type = 'mixer', in1 = 0.4 }", "--osc 0");
+    let osc = studio.osc();
+    osc.bundle(&[Osc::word_message("/out/in", "m"), Osc::message("/blackout", &[1.0])]);
+    osc.number("/blackout", 0.0);
+    studio.wait_for_gray(0.4);
+}
+
+#[test]
 fn it_works_the_recorder_the_freeze_and_the_beat_and_a_button_that_is_let_go_does_nothing() {
     let studio = Studio::play("out.in = 0.5", "--osc 0");
     let osc = studio.osc();
     osc.number("/record", 1.0);
-    studio.daemon.wait_for_state("recording", "recording");
+    studio.daemon.wait_for_state("/recording", "recording");
     osc.bundle(
         &[("/freeze", &[][..]), ("/tempo", &[93.5]), ("/tap", &[0.0]), ("/record", &[0.0])]
             .map(|(to, with)| Osc::message(to, with)),

@@ -92,3 +92,43 @@ fn a_piece_is_found_as_it_was_left_with_any_edits_to_its_file_and_opening_it_aga
     studio.ctl("load b");
     studio.wait_for_gray(0.5);
 }
+
+#[test]
+fn an_unsaved_list_outlasts_a_reload_and_its_comments_follow_it_into_the_file() {
+    let studio =
+        show("[set_list]\npatches = [\n  'a.toml', # Three minutes\n  # The end\n  'b',\n]\n");
+    studio.ask(json!({ "command": "set_list", "patches": [2, "silk", 1] }));
+    studio.daemon.signal("HUP");
+    studio.daemon.wait_for_log("reloaded the set list");
+    studio.ctl("save-rig");
+    let saved = "[\n  # The end\n  'b',\n    \"silk\",\n  'a.toml', # Three minutes\n]\n";
+    assert!(studio.text("rig.toml").contains(saved), "{}", studio.text("rig.toml"));
+}
+
+#[test]
+fn work_on_a_shipped_piece_is_there_when_the_list_comes_back_to_it() {
+    let studio = show("set_list.patches = ['a.toml', 'line-up']");
+    studio.ask(json!({ "command": "open", "name": "line-up", "shipped": true }));
+    studio.ask(json!({ "command": "add", "type": "blur" }));
+    studio.ctl("cue 1");
+    studio.ctl("next");
+    assert!(studio.ctl("get blur").contains("blur.radius"));
+}
+
+#[test]
+fn a_piece_that_is_left_in_a_glide_is_found_at_its_end_and_undo_keeps_the_later_visits_moves() {
+    let studio = show("osc = 0\nset_list.patches = ['a.toml', 'b']");
+    for line in
+        ["set out.pedestal=0.5 --glide 3000", "next", "previous", "scene s --store", "scene s"]
+    {
+        studio.ctl(line);
+    }
+    assert_eq!(studio.ctl("get out.pedestal"), "0.5");
+
+    studio.ctl("next");
+    studio.ctl("previous");
+    studio.osc().number("/out/pedestal", 0.1);
+    studio.wait_for_gray(0.3);
+    (0..2).for_each(|_| _ = studio.ask(json!({ "command": "undo" })));
+    assert_eq!(studio.ctl("get out.pedestal"), "0.1");
+}

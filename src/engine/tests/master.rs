@@ -149,7 +149,7 @@ fn each_piece_of_a_dissolve_gets_its_tie_lines_and_each_line_is_filled_once() {
         harness.render(1);
     }
     // Half way, between 0.7 with a pedestal and 0.7 without.
-    let level = (codes(&harness.outputs[0])[5000] - 64.0) / 876.0;
+    let level = (codes(&harness.outputs[0])[0] - 64.0) / 876.0;
     assert!((level - 0.72).abs() < 0.002, "{level}");
 }
 

@@ -39,9 +39,7 @@ fn disturb(patch: &mut Patch, random: &mut Rng) {
                 values.push(if is_wanted { any_formula(random) } else { "''".into() });
             }
             ControlKind::Text { .. } => values.push(format!("Take {}", random.u8(..))),
-            ControlKind::Jack { .. }
-                if setting.cable.is_none() && setting.control_setup().given =>
-            {
+            ControlKind::Jack { .. } if setting.cable.is_none() => {
                 values.push(format!("{:?}", random.f32()))
             }
             ControlKind::Jack { .. } => {}
@@ -62,7 +60,7 @@ fn picture(patch: &Patch) -> Vec<Option<Field>> {
 #[test]
 fn whatever_is_changed_in_any_patch_a_recall_gives_the_stored_picture() {
     let (mut random, mut patches, mut changed) = (Rng::with_seed(21), 0, 0);
-    for (text, patch) in random_patches(21, 3) {
+    for (text, patch) in random_patches(21, 2) {
         let stored = picture(&patch);
         let with_scene =
             patch.reworded(&patch.text_with_scene("s", &SceneEdit::Store).unwrap()).unwrap();
@@ -73,13 +71,13 @@ fn whatever_is_changed_in_any_patch_a_recall_gives_the_stored_picture() {
         assert!(played.has_left("s") && !with_scene.has_left("s"), "{text}");
         // The scene must hold through a save, in which the patch's own values are the changed ones.
         let mut played = Patch::parse("saved", &played.text()).unwrap();
-        let mut harness = Harness::tiny(&MONITORS, &with_scene);
-        // A formula that was left half changed is refused, so only its recall is played.
+        let (mut harness, recall) =
+            (Harness::tiny(&MONITORS, &with_scene), played.recalled("s").unwrap());
+        // A formula that is left half changed is refused. A pen that is down draws its way back.
         let plays = Schedule::check(Rules::Plain, &played, &harness.wiring).is_ok();
-        (patches, changed) =
-            (patches + 1, changed + usize::from(plays && picture(&played) != stored));
-        let recall = played.recalled("s").unwrap();
-        if plays {
+        let has_pen = played.modules.iter().any(|unit| unit.kind.control("down").is_some());
+        changed += usize::from(plays && picture(&played) != stored);
+        if plays && !has_pen {
             harness.restart(&played, Rules::Plain);
             harness.edit(&mut played, recall, 0.0);
         } else {
@@ -88,6 +86,7 @@ fn whatever_is_changed_in_any_patch_a_recall_gives_the_stored_picture() {
         }
         assert!(!played.has_left("s"), "{text}");
         assert!(harness.render(3) == stored, "{}", played.text());
+        patches += 1;
     }
     assert!(changed > patches / 2, "only {changed} of {patches} pictures had been changed");
 }

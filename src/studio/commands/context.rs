@@ -1,5 +1,6 @@
 //! Everything that a command may act on, and the answers that are waiting to be sent.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use crossbeam::channel::Sender;
@@ -21,7 +22,7 @@ use crate::control::{Command, Reply, Request, ThrottledLog};
 use crate::engine::{Inventory, Wiring};
 use crate::fault::{Fault, Result};
 use crate::patch::{Folders, Patch};
-use crate::rig::Rig;
+use crate::rig::{Rig, SetList};
 use crate::studio::record::{Recorder, RecordingStatus, Stills};
 use crate::studio::status::{Lights, NowPlaying, SetListStatus};
 
@@ -46,10 +47,12 @@ pub struct Context {
     pub folders: Folders,
     pub scene: LitScene,
     pub set_list: SetListStatus,
+    /// The one in the rig's file, as it was last read or saved.
+    pub filed_set_list: Arc<SetList>,
     pub is_black: bool,
     pub is_frozen: bool,
-    /// The number of each bundle that is being compiled, and its commands that are to land with it.
-    pub bundles: Vec<(u64, Vec<Command>)>,
+    /// Commands that are to land with a bundle which is being compiled, each with its number.
+    pub bundles: VecDeque<(u64, Command)>,
     /// The recording that the last run's crash cut short, which the status shows until there is another.
     pub interrupted: Option<RecordingStatus>,
     /// Who waits for the recorder and the stills to be suspended.
@@ -78,9 +81,10 @@ impl Context {
             folders: rig.folders.clone(),
             scene: LitScene::default(),
             set_list: SetListStatus::read(rig.set_list.clone(), &rig.folders),
+            filed_set_list: Arc::new(rig.set_list.clone()),
             is_black: false,
             is_frozen: false,
-            bundles: Vec::new(),
+            bundles: VecDeque::new(),
             interrupted: None,
             editor: Editor::new(patch, cursor),
             answers: Vec::new(),

@@ -118,7 +118,7 @@ impl Dispatcher {
                 recv(ended) -> _ => return false,
                 recv(over) -> _ => return true,
                 recv(self.requests) -> request => if let Ok(request) = request {
-                    self.context.obey(request, status);
+                    self.context.receive(request, status);
                 },
                 recv(self.context.pipeline.rig.orders) -> order => match order {
                     Ok((order, reply)) => self.context.obey_rig(order, reply),
@@ -136,13 +136,15 @@ impl Dispatcher {
                 recv(self.context.midi.heard) -> heard => if let Ok(heard) = heard {
                     let context = &mut self.context;
                     for command in context.midi.hear(heard, context.editor.playing()) {
-                        context.obey(command.into(), status);
+                        context.receive(command.into(), status);
                     }
                 },
                 recv(self.polls) -> _ => self.poll(),
                 recv(self.picture_polls) -> _ => self.context.editor.refresh_pictures(),
             }
-            self.obey_rest_of_bundles(status);
+            while let Some(command) = self.context.next_of_bundles() {
+                self.context.obey(command.into(), status);
+            }
             self.act();
         }
     }
@@ -152,7 +154,7 @@ impl Dispatcher {
         let context = &mut self.context;
         context.loader.send(Job::Reread);
         let Some(RigReload { profiles, set_list }) = rig else { return };
-        context.change_set_list(set_list);
+        context.reload_set_list(set_list);
         context.midi.set_profiles(profiles);
         log::info!("reloaded the set list and the controller profiles");
     }
@@ -256,15 +258,6 @@ impl Dispatcher {
             None => {}
         }
         context.poll_recorder();
-    }
-
-    /// Each bundle whose moves have been compiled, or refused, gets its other commands in that field.
-    fn obey_rest_of_bundles(&mut self, status: &dyn Fn() -> Status) {
-        let Context { bundles, editor, .. } = &mut self.context;
-        let due = bundles.extract_if(.., |(bundle, _)| !editor.has_bundle(*bundle));
-        for command in Vec::from_iter(due.flat_map(|(_, commands)| commands)) {
-            self.context.obey(command.into(), status);
-        }
     }
 
     /// Follows every event: does what the editor asks, sends it all to the field thread, and answers.

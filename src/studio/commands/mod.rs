@@ -18,6 +18,7 @@ mod lister;
 mod lit_scene;
 mod loader;
 mod midi_router;
+mod moves;
 mod obey;
 mod patch_file;
 mod performing;

@@ -1,8 +1,5 @@
 //! What each command does.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
 use serde_json::{Value, json};
 
 use super::context::Context;
@@ -11,18 +8,25 @@ use super::loader::Job;
 use super::midi_router::now;
 use super::readings::readings;
 use super::recipes::recipe;
-use super::requests::{Asker, Change, Edit, Entrance};
+use super::requests::{Asker, Change, Entrance};
 use super::rig_link::RigOrder;
 use super::set_list::Cue;
 use super::undo::{self, Way};
 use super::watchers::Playing;
 use crate::control::{Command, Reply, Request};
-use crate::engine::Travel;
 use crate::fault::{Fault, Result};
 use crate::patch::{Part, Patch, SceneEdit, check_seconds, scene_in};
 use crate::studio::status::Status;
 
 impl Context {
+    pub fn receive(&mut self, request: Request, status: &dyn Fn() -> Status) {
+        if request.reply.is_awaited() {
+            self.obey(request, status);
+        } else if let Some(command) = self.unless_held_up(request.command) {
+            self.obey(Request { command, ..request }, status);
+        }
+    }
+
     pub fn obey(
         &mut self,
         Request { command, reply, gesture }: Request,
@@ -46,7 +50,10 @@ impl Context {
             | Command::Turn { .. }
             | Command::Unset { .. }
             | Command::Scene { .. } => self.move_controls(&command, asker),
-            Command::Together(commands) => self.obey_together(commands, status),
+            Command::Together(commands) => self
+                .take_bundle(commands)
+                .into_iter()
+                .for_each(|it| self.receive(it.into(), status)),
             Command::Pen { module, x, y, down } => {
                 self.editor.pen((module, [x, y], down), standard, asker)
             }
@@ -194,46 +201,6 @@ impl Context {
         }
     }
 
-    /// If any of a bundle's moves needs compiling, all its commands wait for that.
-    fn obey_together(&mut self, commands: Vec<Command>, status: &dyn Fn() -> Status) {
-        static NEXT: AtomicU64 = AtomicU64::new(0);
-        let (standard, bundle) = (self.pipeline.wiring.standard, NEXT.fetch_add(1, Relaxed));
-        let would_wait = |edit| self.editor.would_wait(&edit, standard);
-        if !commands.iter().filter_map(edit_of).any(would_wait) {
-            return commands.into_iter().for_each(|command| self.obey(command.into(), status));
-        }
-        let (moves, others): (Vec<_>, _) =
-            commands.into_iter().partition(|it| edit_of(it).is_some());
-        for command in &moves {
-            self.move_controls(command, Asker { bundle: Some(bundle), ..Asker::default() });
-        }
-        self.bundles.push((bundle, others));
-    }
-
-    fn move_controls(&mut self, command: &Command, asker: Asker) {
-        let edit = edit_of(command).expect("the command moves controls");
-        let travel = match *command {
-            Command::Scene { ref name, morph } => self.recall(name, morph),
-            Command::Set { glide, .. } | Command::Turn { glide, .. } => {
-                check_seconds(glide).map(Travel::from)
-            }
-            _ => Ok(Travel::default()),
-        };
-        match travel {
-            Ok(travel) => self.editor.edit(edit, travel, self.pipeline.wiring.standard, asker),
-            Err(fault) => self.answer(asker.reply, Err(fault)),
-        }
-    }
-
-    /// Lights a scene, and says how its knobs are to get there.
-    fn recall(&mut self, name: &str, morph: Option<f32>) -> Result<Travel> {
-        let scene = self.editor.playing().scene(name)?;
-        let seconds = check_seconds(morph.unwrap_or(scene.morph))?;
-        self.scene.set(Some(scene.name.clone()));
-        self.midi.take_over_softly();
-        Ok(Travel { seconds, short_way: scene.short_way })
-    }
-
     fn load(&mut self, source: Source, fade: f32, asker: Asker) {
         match check_seconds(fade) {
             Ok(fade) => self.enqueue(Change::Load(source, Entrance { from: None, fade }), asker),
@@ -252,15 +219,4 @@ impl Context {
     fn enqueue(&mut self, change: Change, asker: Asker) {
         self.editor.enqueue(change, asker);
     }
-}
-
-/// The change of controls that a command makes, if it makes one.
-fn edit_of(command: &Command) -> Option<Edit> {
-    Some(match command.clone() {
-        Command::Set { assignments, .. } => Arc::new(move |it: &Patch| it.assigned(&assignments)),
-        Command::Turn { target, to, .. } => Arc::new(move |it: &Patch| it.turned(&target, to)),
-        Command::Unset { target, part } => Arc::new(move |it: &Patch| it.unset(&target, part)),
-        Command::Scene { name, .. } => Arc::new(move |it: &Patch| it.recalled(&name)),
-        _ => return None,
-    })
 }

@@ -1,5 +1,7 @@
 //! What the commands of a performance do: scenes, the set list, blackout, freeze and the beat.
 
+use std::sync::Arc;
+
 use serde_json::Value;
 
 use super::changes::MasterChange;
@@ -25,7 +27,22 @@ impl Context {
         }
     }
 
+    /// A terminal that closes asks for a reload too, so only an edit to the file replaces unsaved work.
+    pub fn reload_set_list(&mut self, read: SetListStatus) {
+        if self.set_list.unsaved && read.list == self.filed_set_list {
+            return;
+        } else if self.set_list.unsaved {
+            log::warn!(
+                "the rig's set list has been edited, and replaces the one that was not saved"
+            );
+        }
+        self.change_set_list(read);
+    }
+
     pub fn change_set_list(&mut self, set_list: SetListStatus) {
+        if !set_list.unsaved {
+            self.filed_set_list = Arc::clone(&set_list.list);
+        }
         // A list names a shipped patch by the file that it would be saved in.
         let origin = &self.playing().origin;
         let shipped = || self.folders.patch_file(origin.shipped.as_deref()?).ok();

@@ -40,7 +40,14 @@ pub fn amend(amendment: Amendment, gliding: Edits) -> Recipe {
 }
 
 pub fn go_back(read: Patch, left: Patch) -> Recipe {
-    recipe(move |_| Ok((read.as_left(&left), ())))
+    recipe(move |_| {
+        if read.replaces_rack_of(&left) {
+            log::warn!(
+                "the file has changed, so unsaved modules go; `owego ctl restore` lists a copy"
+            );
+        }
+        Ok((read.as_left(&left), ()))
+    })
 }
 
 pub fn take_back(Step { kind, before, after, .. }: Step) -> Recipe {

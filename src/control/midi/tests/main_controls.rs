@@ -103,7 +103,7 @@ fn in_every_shipped_patch_each_control_of_each_profile_plays_its_main_control_an
                     [127, 0].map(|value| Move { channel: 0, message: control.message, value });
                 let mut jobs = harness.jobs(&moves.map(|moved| moved.to_bytes().concat()).concat());
                 jobs.dedup();
-                jobs.retain(|job| job.contains('.'));
+                jobs.retain(|job| patch.address(job).is_ok());
                 let own = patch.main_controls.iter().filter(|it| it.mapping.source == control.name);
                 let expected = Vec::from_iter(own.map(|main| patch.target(main.at)));
                 assert_eq!(jobs, expected, "{name}: {} of a {device}", control.name);

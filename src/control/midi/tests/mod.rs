@@ -224,7 +224,7 @@ fn a_light_follows_its_switch_and_its_echo_does_not_flip_it_back() {
     let toggle = "clip = { knob = 0, midi = { control = 'button1', button = 'toggle' } }";
     let mut harness = Harness::with("Launch Control XL", toggle);
     harness.commands(&[0xb8, 13, 0]);
-    assert_eq!(harness.feedback().iter().filter(|bytes| bytes[2] == 0).count(), 16 * 16);
+    assert_eq!(harness.feedback().iter().filter(|bytes| bytes[2] == 0).count(), 18 * 16);
     let on_every_channel = |value| Vec::from_iter((0x90..=0x9f).map(|it| vec![it, 41, value]));
     harness.expect(&[0x98, 41, 127], 1.0);
     assert_eq!(harness.feedback(), on_every_channel(60));
@@ -243,7 +243,7 @@ fn a_template_that_has_just_been_selected_is_sent_all_its_lights_again() {
     harness.feedback();
     harness.commands(&[0xb2, 13, 0]);
     let lights = harness.feedback();
-    assert!(lights.len() == 16 && lights.iter().all(|bytes| bytes[0] == 0x92), "{lights:?}");
+    assert!(lights.len() == 18 && lights.iter().all(|bytes| bytes[0] == 0x92), "{lights:?}");
     assert!(lights.contains(&vec![0x92, 42, 60]));
     harness.commands(&[0xb2, 13, 1]);
     assert!(harness.feedback().is_empty());

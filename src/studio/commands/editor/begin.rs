@@ -72,8 +72,14 @@ impl Editor {
             }
             Change::Amend(amendment) => self.amend(amendment),
             Change::Go(way) => {
-                let step = self.history.next(way)?;
-                Work::Compile(recipes::take_back(step.clone()), Purpose::Go(way, step.kind.clone()))
+                let mut step = self.history.next(way)?.clone();
+                if let StepKind::AnotherPiece(_) = step.kind {
+                    // It may have been played again since, by moves that are no steps.
+                    step.before =
+                        self.left.later_version_of(&step.before).unwrap_or(&step.before).clone();
+                }
+                let purpose = Purpose::Go(way, step.kind.clone());
+                Work::Compile(recipes::take_back(step), purpose)
             }
             Change::Load(source, _) => Work::File(FileJob::Load(source)),
             // A patch that fails is passed too, or the show could not get beyond it.
@@ -86,7 +92,7 @@ impl Editor {
             Change::Play(patch, Entrance { from, .. }) => {
                 let kind =
                     StepKind::AnotherPiece(from.unwrap_or_else(|| self.set_list.bookmark.clone()));
-                let recipe = match self.left.find(&patch) {
+                let recipe = match self.left.find(&patch, &self.playing) {
                     Some(left) => recipes::go_back(patch, left.clone()),
                     None => recipes::just(patch, Value::Null),
                 };

@@ -140,7 +140,8 @@ impl Editor {
     }
 
     fn follow_piece(&mut self, old: Patch, fade: Option<f32>) -> Swap {
-        self.left.note_change(&old, &self.playing);
+        self.left.note(&old);
+        self.gliding.clear();
         self.queue.drop_reloads();
         self.actions.push(Action::Watch(Arc::clone(&self.playing.origin)));
         self.actions.push(Action::Keep(Abandoned::Piece(old)));

@@ -35,6 +35,10 @@ impl Gliding {
         self.glides.retain(|_, glide| glide.share_at(now) < 1.0);
     }
 
+    pub fn clear(&mut self) {
+        self.glides.clear();
+    }
+
     /// `before` is the patch that the turn is made in.
     pub fn note(&mut self, before: &Patch, turn: Turn) {
         let from = self.position(before, turn.at).unwrap_or(before.setting(turn.at).value);

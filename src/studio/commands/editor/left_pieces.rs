@@ -28,13 +28,10 @@ impl Source {
 }
 
 impl LeftPieces {
-    /// The piece that plays is never among them, so opening it again gives what is in its file.
-    pub fn note_change(&mut self, left: &Patch, playing: &Patch) {
-        let (source, present) = (Source::of(left), Source::of(playing));
-        self.0.retain(|(it, _)| Some(it) != source.as_ref() && Some(it) != present.as_ref());
-        if let Some(source) = source.filter(|it| Some(it) != present.as_ref()) {
-            self.0.push_front((source, left.clone()));
-        }
+    pub fn note(&mut self, left: &Patch) {
+        let source = Source::of(left);
+        self.0.retain(|(it, patch)| Some(it) != source.as_ref() && patch.piece() != left.piece());
+        source.into_iter().for_each(|source| self.0.push_front((source, left.clone())));
         let mut footprint = Footprint::default();
         let fitting = self.0.iter().take(MOST_PIECES).take_while(|(_, patch)| {
             footprint.add(patch);
@@ -43,9 +40,18 @@ impl LeftPieces {
         self.0.truncate(fitting.count().max(1));
     }
 
-    /// The last version of a piece that has just been read.
-    pub fn find(&self, read: &Patch) -> Option<&Patch> {
-        let source = Source::of(read)?;
-        self.0.iter().find(|(it, _)| *it == source).map(|(_, patch)| patch)
+    /// The same piece with the same file, as it was last left.
+    pub fn later_version_of(&self, patch: &Patch) -> Option<&Patch> {
+        let mut left = self.0.iter().map(|(_, left)| left);
+        left.find(|it| it.piece() == patch.piece() && it.origin.saved == patch.origin.saved)
+    }
+
+    /// The last version of a piece that has just been read. The one that plays has none, so
+    /// opening it again gives what is in its file.
+    pub fn find(&self, read: &Patch, playing: &Patch) -> Option<&Patch> {
+        let source = Source::of(read).filter(|it| Some(it) != Source::of(playing).as_ref())?;
+        let left = self.0.iter().find(|(it, _)| *it == source).map(|(_, patch)| patch);
+        // It may be playing still, under a name that it has since been saved as.
+        left.filter(|left| left.piece() != playing.piece())
     }
 }
