@@ -34,7 +34,7 @@ const MEASURED_BYTE = (240 * 720 + 180) * 2 + 1;
 /** A morph or a dissolve of 0.6 s has 18 frames. A knob's own smoothing takes one or two. */
 const FEWEST_STEPS = 6;
 /** A button takes two taps that are closer than this for one. */
-const DOUBLE_TAP_MS = 350;
+const DOUBLE_TAP_MS = 400;
 
 function* frames(path) {
   const [file, frame] = [openSync(path), Buffer.alloc(FRAME_BYTES)];
