@@ -21,7 +21,7 @@ export async function choosePatch(title, others = {}) {
   if (!listings) return undefined;
   return new Promise((resolve) => {
     const cards = listings.map((one) => ({ ...card(one, listings), pick: () => resolve(one) }));
-    cards.sort((a, b) => a.name.localeCompare(b.name));
+    cards.sort((a, b) => Number(a.shipped) - Number(b.shipped) || a.name.localeCompare(b.name));
     const narrow = () => {
       const isNarrowed = filter.getAttribute("aria-pressed") !== "true";
       setPressed(filter, isNarrowed);
@@ -61,10 +61,11 @@ function card(listing, all) {
   const { name, about, shipped, inputs, shelf } = listing;
   const needsCamera = inputs.length > 0;
   return {
-    category: SHELVES[shelf] ?? (shipped ? SHELVES.pieces : SHELVES.own),
+    category: SHELVES[shelf],
     name: heading(listing, all),
     note: needsCamera ? `${name} · needs input ${inputs.join(", ")}` : name,
     needsCamera,
+    shipped,
     about: shipped ? stripBackticks(about) : about,
     picture: () => thumbnail(name, shipped),
   };
@@ -79,5 +80,5 @@ function heading(listing, all) {
   const { name, title, shipped } = listing;
   const twins = all.filter((other) => other !== listing && other.title === title);
   if (!title || shipped || twins.length === 0) return title || name;
-  return twins.some((twin) => twin.name === name) ? `Your ${title}` : `${name} (${title})`;
+  return twins.some((twin) => twin.name === name) ? `${title} (yours)` : `${name} (${title})`;
 }

@@ -2,7 +2,7 @@
 
 import { ask, tell } from "../studio/connection.js";
 import { selection } from "../studio/selection.js";
-import { history, patch } from "../studio/state.js";
+import { history, patch, setList } from "../studio/state.js";
 /** @import { Listing } from "../studio/types.js" */
 import { askName, choose } from "../ui/dialog.js";
 import { notify, notifyError } from "../ui/notices.js";
@@ -12,7 +12,9 @@ import { choosePatch } from "./patch-browser.js";
 export async function browsePatches() {
   const startEmpty = () => replacePatch({ command: "new" });
   const chosen = await choosePatch("Patches", { "New empty patch": startEmpty });
-  if (chosen) await replacePatch({ command: "open", name: chosen.name, shipped: chosen.shipped });
+  if (!chosen) return;
+  const { name, shipped } = chosen;
+  await replacePatch({ command: "open", name, shipped, fade: setList.value.fade });
 }
 
 export function retitle() {

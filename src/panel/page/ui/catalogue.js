@@ -1,8 +1,9 @@
 // A dialog of cards in categories, to search and pick one from.
 
 import { openDialog, searchBox } from "./dialog.js";
-import { button, el, setText } from "./dom.js";
-import { keyedList } from "./list.js";
+import { button, el } from "./dom.js";
+import { arrange, keyedList } from "./list.js";
+/** @import { Matches } from "./search.js" */
 
 /**
  * @typedef {object} Card
@@ -36,42 +37,48 @@ export function openCatalogue(title, categories, cards, ...tools) {
     );
     return { category, parts: [heading, row], show };
   });
-  const none = el("p", { role: "status" });
-  const list = el("div", { class: "body" }, ...groups.flatMap(({ parts }) => parts), none);
+  const none = el("p", { role: "status" }, "Nothing matches.");
+  const list = el("div", { class: "body" });
 
-  /** @type {(...texts: string[]) => boolean} */
+  /** @type {Matches} */
   let matches = () => true;
-  /** In the order shown. @type {Card[]} */
-  let found = [];
+  /** @type {Card | undefined} */
+  let first;
   function show(latest = cards) {
     cards = latest;
-    const all = cards.filter(({ name, about, note = "" }) => matches(name, about, note));
-    // A card that is called what was typed comes before one that only mentions it.
-    const isNamed = (/** @type {Card} */ { name, note = "" }) => Number(matches(name, note));
-    all.sort((a, b) => isNamed(b) - isNamed(a));
-    found = [];
+    const found = cards.filter(({ name, about, note = "" }) => matches(name, about, note));
+    found.sort((a, b) => distance(a, matches) - distance(b, matches));
+    first = found[0];
     for (const group of groups) {
-      const row = all.filter(({ category }) => category === group.category);
+      const row = found.filter(({ category }) => category === group.category);
       group.show(row);
       for (const part of group.parts) part.hidden = row.length === 0;
-      found.push(...row);
     }
+    // What Enter would choose is at the top.
+    const isFirst = (/** @type {{ category: string }} */ { category }) =>
+      Number(!matches("") && category === first?.category);
+    const ordered = [...groups].sort((a, b) => isFirst(b) - isFirst(a));
+    arrange(list, [...ordered.flatMap(({ parts }) => parts), none]);
     none.hidden = found.length > 0 || cards.length === 0;
-    setText(none, none.hidden ? "" : "Nothing matches.");
   }
-  const search = searchBox("Search", (wanted) => {
+  const narrow = (/** @type {Matches} */ wanted) => {
     matches = wanted;
     show();
     list.scrollTop = 0;
-  });
-  search.addEventListener("keydown", (event) => {
-    if (event.key !== "Enter" || event.isComposing || !search.value.trim()) return;
-    // The key would go on to press whatever has the focus once the dialog has closed.
-    event.preventDefault();
-    if (found.length > 0) choose(found[0]);
-  });
+  };
+  const search = searchBox("Search", narrow, () => first && choose(first));
   const dialog = openDialog(title, "wide", el("div", { class: "tools" }, search, ...tools), list);
   return { dialog, show };
+}
+
+/**
+ * Least for a card that is called just what was typed, and most for one that only mentions it.
+ * @param {Card} card
+ * @param {Matches} matches
+ */
+function distance({ name, note = "" }, matches) {
+  const fitting = ["", name, note].find((text) => matches(text));
+  return fitting?.length ?? Number.MAX_SAFE_INTEGER;
 }
 
 /**

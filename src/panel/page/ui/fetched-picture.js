@@ -8,8 +8,8 @@ const RETRY_MS = 2000;
 
 /** @typedef {(signal: AbortSignal) => Promise<void>} Load */
 
-/** In the order in which they came into view. @type {Set<Load>} */
-const waiting = new Set();
+/** @type {Map<Load, Element>} */
+const waiting = new Map();
 /** @type {Map<Load, AbortController>} */
 const loading = new Map();
 
@@ -38,7 +38,7 @@ export function fetchedPicture(address) {
 
   const visibility = new IntersectionObserver((entries) => {
     if (!entries.at(-1)?.isIntersecting) cancel(load);
-    else if (!loading.has(load)) waiting.add(load);
+    else if (!loading.has(load)) waiting.set(load, element);
     // The others that have just left the view go first, so that none of them is started.
     setTimeout(startLoads);
   });
@@ -46,8 +46,12 @@ export function fetchedPicture(address) {
   return element;
 }
 
+/** From the top of the page down. */
 function startLoads() {
-  for (const load of [...waiting].slice(0, MOST_AT_ONCE - loading.size)) {
+  const inOrder = [...waiting].sort(([, a], [, b]) =>
+    a.compareDocumentPosition(b) & Node.DOCUMENT_POSITION_FOLLOWING ? -1 : 1,
+  );
+  for (const [load] of inOrder.slice(0, MOST_AT_ONCE - loading.size)) {
     const controller = new AbortController();
     waiting.delete(load);
     loading.set(load, controller);
