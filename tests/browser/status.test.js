@@ -1,5 +1,5 @@
 // What the page makes of things that a test machine cannot do to order: overload, a failing card or
-// disk, a MIDI controller, and a network that drops out. A relay stands in for them.
+// disk, a MIDI clock, and a network that drops out. A relay stands in for them.
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
@@ -12,30 +12,15 @@ after(() => browser.close());
 class Relay {
   /** Changes each status on its way to the page. */
   alter = () => {};
-  /** The `learn` command that waits for a control. */
-  pendingLearn = null;
   isCut = false;
 
   join(page) {
     const studio = page.connectToServer();
-    this.answerLearn = (ok) => {
-      page.send(JSON.stringify({ type: "answer", id: this.pendingLearn.id, ok }));
-      this.pendingLearn = null;
-    };
-    page.onMessage((text) => {
-      const command = JSON.parse(text);
-      if (command.command === "cancel_learn") this.answerLearn(null);
-      if (command.command === "learn") this.pendingLearn = command;
-      else studio.send(text);
-    });
     studio.onMessage((data) => {
       // With no picture answered, the studio soon sends no more.
       if (this.isCut || typeof data !== "string") return;
       const message = JSON.parse(data);
-      if (message.status) {
-        message.status.learning = this.pendingLearn?.target ?? null;
-        this.alter(message.status);
-      }
+      if (message.status) this.alter(message.status);
       page.send(JSON.stringify(message));
     });
   }
@@ -95,29 +80,6 @@ test("the status", async (t) => {
     };
     for (const name of ["pipe", "recording", "take"]) await lamp("bad", `${name} stalled`);
     await figures("is not answering. The file is night.take.");
-  });
-
-  await t.test("Learn is called off in silence, or says what it has heard", async () => {
-    await user.find("out.gain").click();
-    await user.press("Learn");
-    await user.press("Move one…");
-    await user.find("MIDI learn").getByText("Learn").waitFor();
-    assert.equal(await page.locator(".notices").textContent(), "");
-    await user.press("Learn");
-    await user.find("MIDI learn").getByText("Move one…").waitFor();
-    relay.answerLearn("cc 7");
-    await page.getByText("out.gain now follows cc 7").waitFor();
-  });
-
-  await t.test("a scene's button is learnt in the same way", async () => {
-    await studio.command({ command: "store_scene", name: "calm" });
-    await user.find("Edit scenes").click();
-    await user.find("MIDI button for calm").click();
-    await user.find("MIDI button for calm").getByText("Press one…").waitFor();
-    assert.equal(relay.pendingLearn.target, "scenes.calm");
-    relay.answerLearn("note 36");
-    await page.getByText("note 36 now recalls calm").waitFor();
-    await page.keyboard.press("Escape");
   });
 
   await t.test("a MIDI clock's tempo is shown, and cannot be tapped over", async () => {

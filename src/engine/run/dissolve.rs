@@ -4,9 +4,9 @@
 //! that. The first two fields find what each costs without risking both, so none is late.
 
 use super::glides::Progress;
-use super::master::{HeldPicture, Mix};
+use super::master::Mix;
 use super::schedule::{Fields, Moment, Schedule};
-use crate::signal::Clock;
+use crate::signal::{Clock, Compact, HeldPicture};
 
 /// The share of a field's time that both may take together. The rest is for sound and stumbles.
 const ROOM: f64 = 0.8;
@@ -150,7 +150,7 @@ impl Dissolve {
         incoming: &mut Schedule,
         moment: &Moment,
         fields: &mut Fields,
-        (mix, held): (Mix, &HeldPicture),
+        (mix, held): (Mix, &HeldPicture<Compact>),
         clock: Option<Clock>,
     ) {
         let alone = mix.over(held, self.outgoing_share).kept_in(held);

@@ -109,17 +109,28 @@ impl Executor {
                     step.outputs[0],
                     span,
                 ),
-                Op::Pack(Target::Tap) => pack(shared.level, shared.tap, self.inputs_of(step), span),
-                Op::Pack(Target::Preview(slot)) => {
-                    pack(shared.level, shared.outputs.get(slot), self.inputs_of(step), span)
+                Op::Pack(Target::Tap) => {
+                    pack(shared.level, shared.tap, inputs_of(&mut self.planes, step), span)
                 }
+                Op::Pack(Target::Preview(slot)) => pack(
+                    shared.level,
+                    shared.outputs.get(slot),
+                    inputs_of(&mut self.planes, step),
+                    span,
+                ),
                 Op::Pack(Target::Program(slot)) => {
                     if let Some(mix) = due_mix.take() {
-                        shared.level.run(MixSpan { mix, args: &args, planes: &self.mixed });
+                        let drawn =
+                            inputs_of(&mut self.planes, step).map(|it| it.samples(span.len));
+                        let out = self.mixed.each_mut().map(Plane::overwrite);
+                        shared.level.run(MixSpan { mix, span, drawn, out });
                     }
                     let is_mixed = shared.mix.as_ref().is_some_and(Mix::changes_picture);
-                    let planes =
-                        if is_mixed { self.mixed.each_mut() } else { self.inputs_of(step) };
+                    let planes = if is_mixed {
+                        self.mixed.each_mut()
+                    } else {
+                        inputs_of(&mut self.planes, step)
+                    };
                     pack(shared.level, shared.outputs.get(slot), planes, span)
                 }
                 Op::Fetch { history, age, part } => {
@@ -242,18 +253,18 @@ impl Executor {
         ];
         pixels::unpack(level, field.format(), field.line(line), column, picture);
     }
+}
 
-    /// The planes that a step is to pack.
-    #[inline(always)]
-    fn inputs_of(&mut self, step: &Step) -> [&mut Plane; 3] {
-        let Picture { y: Operand::Plane(y), cb: Operand::Plane(cb), cr: Operand::Plane(cr) } =
-            step.inputs[0]
-        else {
-            unreachable!("an output is fed by an amplifier or a limiter")
-        };
-        let planes = self.planes.get_disjoint_mut([y, cb, cr].map(|plane| plane as usize));
-        planes.unwrap_or_else(|_| unreachable!("each channel has a plane of its own"))
-    }
+/// The planes that a step is to pack.
+#[inline(always)]
+fn inputs_of<'a>(planes: &'a mut [Plane], step: &Step) -> [&'a mut Plane; 3] {
+    let Picture { y: Operand::Plane(y), cb: Operand::Plane(cb), cr: Operand::Plane(cr) } =
+        step.inputs[0]
+    else {
+        unreachable!("an output is fed by an amplifier or a limiter")
+    };
+    let planes = planes.get_disjoint_mut([y, cb, cr].map(|plane| plane as usize));
+    planes.unwrap_or_else(|_| unreachable!("each channel has a plane of its own"))
 }
 
 #[inline(always)]

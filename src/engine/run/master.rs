@@ -1,27 +1,22 @@
 //! What is done to the program after the patch has drawn it: a dissolve, a freeze and a blackout.
 //!
-//! It is done to each span just before that is packed, at full precision. So every output shows the
+//! It is done to each span just before that is packed. So every output shows the
 //! same picture, whatever its format and whenever it was plugged in.
 
 use super::glides::Progress;
-use crate::modules::kit::{Io, KernelArgs};
 use crate::signal::simd::{Kernel, Simd};
-use crate::signal::wire::{Out, Picture, Plane, TickPlace, Wire, compute};
-use crate::signal::{Span, Standard, Store};
-
-/// The Y, Cb and Cr of one field. Both fields of a frame show the same lines, so nothing flickers.
-pub(super) type HeldPicture = [Store; 3];
+use crate::signal::{Compact, Exact, HeldPicture, Span, Standard};
 
 /// The memory that dissolves and freezes need in one standard.
 pub struct HeldPictures {
-    pub(super) outgoing: HeldPicture,
-    frozen: HeldPicture,
+    pub(super) outgoing: HeldPicture<Compact>,
+    /// The picture must not change by a code as it freezes.
+    frozen: HeldPicture<Exact>,
 }
 
 impl HeldPictures {
     pub fn new(standard: &Standard) -> Self {
-        let picture = || [(); 3].map(|()| Store::new(standard.width, standard.field_height(), 0.0));
-        Self { outgoing: picture(), frozen: picture() }
+        Self { outgoing: HeldPicture::new(standard), frozen: HeldPicture::new(standard) }
     }
 }
 
@@ -88,12 +83,12 @@ impl Master {
 #[derive(Clone, Copy)]
 pub struct Mix<'a> {
     /// A picture to dissolve from, and the program's share of the result.
-    pub(super) over: Option<(&'a HeldPicture, f32)>,
+    over: Option<(&'a HeldPicture<Compact>, f32)>,
     /// Where to keep the result, for another schedule to dissolve from.
-    pub(super) keep_in: Option<&'a HeldPicture>,
-    freeze_in: Option<&'a HeldPicture>,
+    keep_in: Option<&'a HeldPicture<Compact>>,
+    freeze_in: Option<&'a HeldPicture<Exact>>,
     /// What to show instead.
-    frozen: Option<&'a HeldPicture>,
+    frozen: Option<&'a HeldPicture<Exact>>,
     gain: f32,
 }
 
@@ -101,11 +96,11 @@ impl<'a> Mix<'a> {
     pub const NONE: Self =
         Self { over: None, keep_in: None, freeze_in: None, frozen: None, gain: 1.0 };
 
-    pub(super) fn over(self, under: &'a HeldPicture, share: f32) -> Self {
+    pub(super) fn over(self, under: &'a HeldPicture<Compact>, share: f32) -> Self {
         Self { over: (share < 1.0).then_some((under, share)), ..self }
     }
 
-    pub(super) fn kept_in(self, picture: &'a HeldPicture) -> Self {
+    pub(super) fn kept_in(self, picture: &'a HeldPicture<Compact>) -> Self {
         Self { keep_in: Some(picture), ..self }
     }
 
@@ -119,46 +114,45 @@ impl<'a> Mix<'a> {
     }
 }
 
-/// Mixes the span that a step is about to pack. If that changes it, the result is in `planes`.
+/// Mixes one span of a picture pass. If that changes the picture, the result is in `out`.
 pub struct MixSpan<'a> {
     pub mix: &'a Mix<'a>,
-    pub args: &'a KernelArgs<'a>,
-    pub planes: &'a [Plane; 3],
+    pub span: &'a Span<'a>,
+    pub drawn: [&'a [f32]; 3],
+    pub out: [&'a mut [f32]; 3],
 }
 
 impl Kernel for MixSpan<'_> {
     type Output = ();
 
     #[inline(always)]
+    #[expect(unsafe_code, reason = "band workers fill different lines of one picture at once")]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { mix, args, planes } = self;
-        let (io, span) = (Io::new(simd, args), args.span);
-        let Picture { y, cb, cr } = io.input(0);
-        for (channel, mut wire) in [y, cb, cr].into_iter().enumerate() {
-            let out = Out::new(simd, &planes[channel], span.len, TickPlace::of(0));
-            if let Some((under, share)) = mix.over {
-                let under = under[channel].wire(simd, span, span.picture_line());
-                compute!(out, |under, wire| (wire - under).mul_add(share, under));
-                wire = out.wire();
-            }
-            for picture in [mix.keep_in, mix.freeze_in].into_iter().flatten() {
-                keep(&picture[channel], span, wire);
-            }
-            if let Some(frozen) = mix.frozen {
-                wire = frozen[channel].wire(simd, span, span.picture_line());
-            }
-            if mix.frozen.is_some() || mix.gain < 1.0 {
-                let gain = mix.gain;
-                compute!(out, |wire| wire * gain);
+        let Self { mix, span, drawn, out: [y, cb, cr] } = self;
+        if let Some((under, share)) = mix.over {
+            // SAFETY: a pass deals each line to one worker, and the span is used up at once.
+            unsafe { under.span(span) }.mix(simd, drawn, [1.0 - share, share], [y, cb, cr]);
+        }
+        let mixed = if mix.over.is_some() { [&*y, cb, cr] } else { drawn };
+        if let Some(picture) = mix.keep_in {
+            // SAFETY: as above.
+            unsafe { picture.span(span) }.write(simd, mixed);
+        }
+        if let Some(picture) = mix.freeze_in {
+            // SAFETY: as above.
+            unsafe { picture.span(span) }.write(simd, mixed);
+        }
+
+        if let Some(frozen) = mix.frozen {
+            // SAFETY: as above.
+            unsafe { frozen.span(span) }.mix(simd, drawn, [mix.gain, 0.0], [y, cb, cr]);
+        } else if mix.gain < 1.0 {
+            for (out, drawn) in [y, cb, cr].into_iter().zip(drawn) {
+                if mix.over.is_none() {
+                    out[..span.len].copy_from_slice(drawn);
+                }
+                out[..span.len].iter_mut().for_each(|level| *level *= mix.gain);
             }
         }
     }
-}
-
-#[inline(always)]
-#[expect(unsafe_code, reason = "band workers fill different lines of one store at once")]
-fn keep<S: Simd>(store: &Store, span: &Span, wire: Wire<S>) {
-    // SAFETY: each line is dealt to one worker. A held picture is read only by `MixSpan`, under the
-    // span that it is on, and before it comes here.
-    unsafe { store.write(span, wire, f32::MAX) }
 }

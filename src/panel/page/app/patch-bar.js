@@ -1,13 +1,12 @@
 // The bar along the top: the view, the patch, its history, saving, media and recording, with their shortcuts.
 
 import { browseMedia } from "../dialogs/media.js";
-import { choosePatch } from "../dialogs/patch-browser.js";
-import { browsePatches, replacePatch, retitle, save, saveAs } from "../dialogs/patches.js";
+import { browsePatches, retitle, save, saveAs } from "../dialogs/patches.js";
 import { unsavedButton } from "../dialogs/unsaved.js";
 import { recordButton } from "../perform/program-buttons.js";
 import { listShortcuts } from "../perform/shortcuts.js";
 import { tell } from "../studio/connection.js";
-import { history, patch, setList } from "../studio/state.js";
+import { history, patch } from "../studio/state.js";
 import { VIEWS, view } from "../studio/view.js";
 import { segments } from "../ui/choice.js";
 import { button, commitTyping, el, setText, takesTyping } from "../ui/dom.js";
@@ -48,7 +47,7 @@ export function patchBar() {
     {},
     el("h1", {}, "Owego"),
     viewChooser(),
-    button({}, () => (view.value === "perform" ? dissolveToPatch() : browsePatches()), "Patches"),
+    button({}, browsePatches, "Patches"),
     patchTitle(),
     summaryLamp(),
     moreButton(tools),
@@ -74,13 +73,6 @@ function viewChooser() {
   const chooser = segments("Page", ["Workbench", "Perform"], (index) => view.set(VIEWS[index]));
   view.subscribe((name) => chooser.show(VIEWS.indexOf(name)));
   return chooser.element;
-}
-
-async function dissolveToPatch() {
-  const chosen = await choosePatch("Patches");
-  if (!chosen) return;
-  const { name, shipped } = chosen;
-  await replacePatch({ command: "open", name, shipped, fade: setList.value.fade });
 }
 
 /**

@@ -4,6 +4,7 @@ import { ask, tell } from "../studio/connection.js";
 import { selection } from "../studio/selection.js";
 import { history, patch, setList } from "../studio/state.js";
 /** @import { Listing } from "../studio/types.js" */
+import { view } from "../studio/view.js";
 import { askName, choose } from "../ui/dialog.js";
 import { notify, notifyError } from "../ui/notices.js";
 import { asKey } from "./modules.js";
@@ -11,7 +12,9 @@ import { choosePatch } from "./patch-browser.js";
 
 export async function browsePatches() {
   const startEmpty = () => replacePatch({ command: "new" });
-  const chosen = await choosePatch("Patches", { "New empty patch": startEmpty });
+  // An empty patch is one slip from a stopped picture, so a performer is not offered it.
+  const more = view.value === "perform" ? undefined : { "New empty patch": startEmpty };
+  const chosen = await choosePatch("Patches", more);
   if (!chosen) return;
   const { name, shipped } = chosen;
   await replacePatch({ command: "open", name, shipped, fade: setList.value.fade });

@@ -38,6 +38,9 @@ const ANYWHERE = [
   ["?", "This list", listShortcuts],
 ];
 
+/** The inspector takes these. @type {Shortcut[]} */
+const IN_WORKBENCH = [["I, Esc", "From a control to its tools, and back"]];
+
 export function listShortcuts() {
   const row = (/** @type {Shortcut} */ [keys, does]) =>
     el("tr", {}, el("th", {}, el("kbd", {}, keys)), el("td", {}, does));
@@ -46,6 +49,8 @@ export function listShortcuts() {
     { class: "body shortcuts" },
     el("h3", {}, "In the Perform view"),
     el("table", {}, ...IN_PERFORM.map(row)),
+    el("h3", {}, "In the workbench"),
+    el("table", {}, ...IN_WORKBENCH.map(row)),
     el("h3", {}, "In either view"),
     el("table", {}, ...ANYWHERE.map(row)),
   );

@@ -19,7 +19,7 @@ const OUTSIDE = new Map([
 
 /**
  * @param {Module} module
- * @returns {ModuleType & { glyphs?: string }}
+ * @returns {ModuleType}
  */
 export function typeOf({ type }) {
   const declared = declarations.value.types.find((declared) => declared.type === type);

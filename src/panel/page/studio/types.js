@@ -28,6 +28,7 @@
  * @property {string} summary
  * @property {boolean} built_in
  * @property {boolean} pen
+ * @property {string} [glyphs] Every character in its font, if it draws words.
  * @property {Control[]} controls
  * @property {Output[]} outputs
  */
