@@ -6,6 +6,7 @@
 
 use super::pages::Pages;
 use super::simd::{Lanes, ROUNDER, Simd, WIDEST, prefetch};
+use super::wire::SPAN;
 use super::{Span, Standard};
 
 /// How a sample's Y, and its Cb or Cr, are kept. Each function takes one vector of samples.
@@ -93,7 +94,6 @@ impl<T: Sample> HeldPicture<T> {
         let start = span.picture_line() * self.width + span.column();
         // SAFETY: the assertion proves the span to be in a line, which the caller has to itself.
         let samples = unsafe { std::slice::from_raw_parts_mut(self.samples.add(start), span.len) };
-        prefetch(samples.as_ptr_range().end.cast(), size_of_val(samples));
         HeldSpan(samples)
     }
 }
@@ -107,6 +107,7 @@ impl<T: Sample> HeldSpan<'_, T> {
             |it| it.chunks_exact(lanes),
         );
         for ((held, y), (cb, cr)) in self.0.chunks_exact_mut(lanes).zip(y).zip(cb.zip(cr)) {
+            fetch_ahead(held);
             let (cb, cr) = (Lanes::load(simd, cb), Lanes::load(simd, cr));
             let by_turns = cb.alternate(cr) + cr.alternate(cb).swap_pairs();
             T::store([Lanes::load(simd, y), by_turns * 0.5], held);
@@ -128,6 +129,7 @@ impl<T: Sample> HeldSpan<'_, T> {
         let (y, cb, cr) = (&y[..len], &cb[..len], &cr[..len]);
         let (out_y, out_cb, out_cr) = (&mut out_y[..len], &mut out_cb[..len], &mut out_cr[..len]);
         for (held, at) in self.0.chunks_exact(lanes).zip((0..).step_by(lanes)) {
+            fetch_ahead(held);
             let [luma, by_turns] = T::load(simd, held, own_gain);
             let swapped = by_turns.swap_pairs();
             Lanes::load(simd, &y[at..]).mul_add(gain, luma).store(&mut out_y[at..]);
@@ -139,4 +141,11 @@ impl<T: Sample> HeldSpan<'_, T> {
                 .store(&mut out_cr[at..]);
         }
     }
+}
+
+/// Starts the samples that are a span further on towards the cache. Asking for a whole span at
+/// once would stall.
+#[inline(always)]
+fn fetch_ahead<T>(samples: &[T]) {
+    prefetch(samples.as_ptr().wrapping_add(SPAN).cast(), size_of_val(samples));
 }

@@ -9,7 +9,7 @@ use super::schedule::{Fields, Moment, Schedule};
 use crate::signal::{Clock, Compact, HeldPicture};
 
 /// The share of a field's time that both may take together. The rest is for sound and stumbles.
-const ROOM: f64 = 0.8;
+const ROOM: f64 = 0.7;
 
 /// A patch that takes less of a field than this is never the reason that two do not fit.
 const NEGLIGIBLE: f64 = 0.05;
