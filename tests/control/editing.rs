@@ -144,7 +144,7 @@ fn a_patch_is_built_from_nothing_saved_by_name_and_opened_again() {
     browser.ask(json!({ "command": "open", "name": "welcome", "shipped": true }));
     browser.refuse(json!({ "command": "save_as", "name": "my piece" }));
     let mine = json!({
-        "name": "my piece", "title": "<b>\"Mine\"", "about": "", "shipped": false, "inputs": [],
+        "name": "my piece", "title": "<b>\"Mine\"", "about": "", "shelf": "own", "shipped": false, "inputs": [],
     });
     let patches = browser.ask(bare("patches"));
     assert_eq!(patches[0], mine);

@@ -112,7 +112,7 @@ fn work_on_a_shipped_piece_is_there_when_the_list_comes_back_to_it() {
     studio.ask(json!({ "command": "add", "type": "blur" }));
     studio.ctl("cue 1");
     studio.ctl("next");
-    assert!(studio.ctl("get blur").contains("blur.radius"));
+    assert!(studio.ctl("get blur").contains("blur.sharpen"));
 }
 
 #[test]
