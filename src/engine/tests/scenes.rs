@@ -60,7 +60,7 @@ fn picture(patch: &Patch) -> Vec<Option<Field>> {
 #[test]
 fn whatever_is_changed_in_any_patch_a_recall_gives_the_stored_picture() {
     let (mut random, mut patches, mut changed) = (Rng::with_seed(21), 0, 0);
-    for (text, patch) in random_patches(21, 2) {
+    for (text, patch) in random_patches(21, 4) {
         let stored = picture(&patch);
         let with_scene =
             patch.reworded(&patch.text_with_scene("s", &SceneEdit::Store).unwrap()).unwrap();
@@ -71,21 +71,20 @@ fn whatever_is_changed_in_any_patch_a_recall_gives_the_stored_picture() {
         assert!(played.has_left("s") && !with_scene.has_left("s"), "{text}");
         // The scene must hold through a save, in which the patch's own values are the changed ones.
         let mut played = Patch::parse("saved", &played.text()).unwrap();
-        let (mut harness, recall) =
-            (Harness::tiny(&MONITORS, &with_scene), played.recalled("s").unwrap());
-        // A formula that is left half changed is refused. A pen that is down draws its way back.
-        let plays = Schedule::check(Rules::Plain, &played, &harness.wiring).is_ok();
-        let has_pen = played.modules.iter().any(|unit| unit.kind.control("down").is_some());
-        changed += usize::from(plays && picture(&played) != stored);
-        if plays && !has_pen {
-            harness.restart(&played, Rules::Plain);
-            harness.edit(&mut played, recall, 0.0);
-        } else {
-            played.commit(recall);
-            harness.restart(&played, Rules::Plain);
+        played.take_ids_by_name(&with_scene);
+        let (mut harness, disturbed) = (Harness::tiny(&MONITORS, &with_scene), played.clone());
+        played.commit(played.recalled("s").unwrap());
+        assert!(!played.has_left("s") && picture(&played) == stored, "{}", played.text());
+
+        // The same in an engine that is running. A formula that is left half changed is refused,
+        // and a pen that is down draws its way back.
+        if Schedule::check(Rules::Plain, &disturbed, &harness.wiring).is_ok() {
+            changed += usize::from(picture(&disturbed) != stored);
+            let has_pen = played.modules.iter().any(|unit| unit.kind.control("down").is_some());
+            harness.change_to(&disturbed);
+            harness.edit(&mut disturbed.clone(), disturbed.recalled("s").unwrap(), 0.0);
+            assert!(has_pen || harness.render(3) == stored, "{}", disturbed.text());
         }
-        assert!(!played.has_left("s"), "{text}");
-        assert!(harness.render(3) == stored, "{}", played.text());
         patches += 1;
     }
     assert!(changed > patches / 2, "only {changed} of {patches} pictures had been changed");
