@@ -48,7 +48,10 @@ export function ask(command) {
  * @param {Api.ExactCommand<Given>} command
  */
 export function tell(command) {
-  return ask(command).catch(notifyError);
+  return ask(command).catch((/** @type {Error} */ error) => {
+    // The page says already that the studio is out of reach.
+    if (error.message !== state.connectionError.value) notifyError(error);
+  });
 }
 
 export async function connect() {
