@@ -92,6 +92,6 @@ fn home() -> PathBuf {
     absolute(&env::home_dir().unwrap_or_default())
 }
 
-fn absolute(path: &Path) -> PathBuf {
+pub fn absolute(path: &Path) -> PathBuf {
     std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.to_owned())
 }

@@ -40,7 +40,7 @@ use std::sync::Arc;
 pub use self::toml_file::TomlFile;
 pub use catalog::Listed;
 pub use edit::{Edits, Part};
-pub use folders::{Folders, resolve};
+pub use folders::{Folders, absolute, resolve};
 pub use footprint::Footprint;
 pub use gray_png::GrayPng;
 pub use identity::{ModuleId, ModuleIds};

@@ -10,7 +10,7 @@ use super::file::folder_of;
 use super::{Port, Rig, SetList};
 use crate::fault::{Fault, Result};
 use crate::patch::array_lines::{ArrayLines, Row};
-use crate::patch::{Folders, TomlFile, literal};
+use crate::patch::{Folders, TomlFile, absolute, literal};
 
 impl Rig {
     /// Changes a rig file as it is now, and says where it was saved.
@@ -93,7 +93,6 @@ impl Rig {
             let table = entries.iter().find(|entry| entry.key == "set_list");
             table.map_or(Ok(Vec::new()), |table| Ok(SetList::read(table)?.patches))
         })?;
-        let absolute = |file: &Path| std::path::absolute(file).unwrap_or_else(|_| file.to_owned());
         let spell = |file: &PathBuf| {
             let means_it = |it: &&Path| {
                 absolute(&rig.folders.patch_library().locate(it, folder)) == absolute(file)

@@ -14,7 +14,7 @@ use super::loader::{Job, Loader};
 use super::midi_router::{MidiRouter, now};
 use super::requests::{MOST_WAITING, too_many_waiting};
 use super::rig_link::RigLink;
-use super::set_list::{Cue, SetListCursor};
+use super::set_list::SetListCursor;
 use super::undo::Way;
 use super::watchers::Watchers;
 use crate::control::midi::StudioState;
@@ -155,24 +155,23 @@ impl Context {
         self.editor.gliding.set_time(now());
         self.scene.compare_with(self.editor.playing());
         self.follow_title();
-        let (patch, cursor, tempo) =
-            (self.editor.playing(), &self.editor.set_list, self.midi.tempo());
+        let (patch, tempo) = (self.editor.playing(), self.midi.tempo());
         let (is_black, is_frozen) = (self.is_black, self.is_frozen);
         let is_recording = self.pipeline.recorder.is_on();
         self.midi.show_studio(StudioState { is_recording, is_black, is_frozen, tempo });
 
         self.watchers.show_gliding(patch, || self.editor.gliding.positions(patch));
         self.watchers.show(patch, self.next_steps());
-        let mut set_list = self.set_list.clone();
-        (set_list.next, set_list.previous) =
-            (cursor.place_of(Cue::Next), cursor.place_of(Cue::Previous));
+        let (mut set_list, [cue, next, previous]) =
+            (self.set_list.clone(), self.editor.set_list.places());
+        (set_list.next, set_list.previous) = (next, previous);
         self.watchers.set_now_playing(NowPlaying {
             patch: patch.origin.name(),
             title: patch.title.clone(),
             lights: Lights {
                 scene: self.scene.name().map(str::to_owned),
                 scene_left: self.scene.is_left(),
-                cue: Some(cursor.place()).filter(|&place| place > 0),
+                cue,
                 set_list,
                 learning: self.midi.learning(),
                 blackout: is_black,

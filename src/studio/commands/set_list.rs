@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::fault::{Fault, Result};
+use crate::patch::absolute;
 
 pub struct SetListCursor {
     files: Arc<[PathBuf]>,
@@ -51,13 +52,15 @@ impl SetListCursor {
         self.bookmark.place_in(&self.files)
     }
 
-    /// Where a cue leads, if there is a patch there.
-    pub fn place_of(&self, cue: Cue) -> Option<usize> {
-        Some(self.aim(cue)).filter(|place| (1..=self.files.len()).contains(place))
+    /// The present place, and those of the next patch and the previous, wherever there is one.
+    pub fn places(&self) -> [Option<usize>; 3] {
+        let place = self.place();
+        [place, self.aim(place, Cue::Next), self.aim(place, Cue::Previous)]
+            .map(|place| (1..=self.files.len()).contains(&place).then_some(place))
     }
 
-    fn aim(&self, cue: Cue) -> usize {
-        let (place, last) = (self.place(), self.files.len());
+    fn aim(&self, place: usize, cue: Cue) -> usize {
+        let last = self.files.len();
         match cue {
             Cue::Next if self.wraps && place == last => 1,
             Cue::Next => place + 1,
@@ -69,7 +72,7 @@ impl SetListCursor {
 
     /// Moves, and gives the file to play.
     pub fn go(&mut self, cue: Cue) -> Result<PathBuf> {
-        let place = self.aim(cue);
+        let place = self.aim(self.place(), cue);
         let file = place.checked_sub(1).and_then(|index| self.files.get(index));
         let file = file.ok_or_else(|| match self.files.len() {
             0 => Fault::new(
@@ -93,9 +96,7 @@ impl Bookmark {
         if Arc::ptr_eq(&self.files, files) {
             return self.place;
         }
-        let absolute = |files: &[PathBuf]| -> Vec<PathBuf> {
-            files.iter().map(|it| std::path::absolute(it).unwrap_or_else(|_| it.clone())).collect()
-        };
+        let absolute = |files: &[PathBuf]| Vec::from_iter(files.iter().map(|it| absolute(it)));
         let (played, files) = (absolute(&self.files[..self.place]), absolute(files));
         let find = |(index, piece): (usize, &PathBuf)| {
             let times = played[..=index].iter().filter(|&it| it == piece).count();

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::fault::{Fault, Result};
-use crate::patch::{Album, CopyFile, Patch, album_file, save};
+use crate::patch::{Album, CopyFile, Patch, absolute, album_file, save};
 use crate::rig::Codec;
 use crate::studio::commands::{Bookmark, Snapshot};
 use crate::studio::ports::file_names;
@@ -83,6 +83,7 @@ impl Record {
         Self {
             named: self.named.clone(),
             assignments: self.assignments.clone(),
+            // The next run may be started in another folder.
             file: patch.origin.file.as_deref().map(absolute),
             written: patch.origin.saved.to_string(),
             played: patch.text(),
@@ -134,9 +135,4 @@ pub fn name_for_copy(patch: &Patch) -> String {
     let stem = origin.file.as_deref().and_then(Path::file_stem).map(|stem| stem.to_string_lossy());
     let restored = origin.restored.as_ref().map(CopyFile::stem);
     stem.as_deref().or(restored).or(origin.shipped.as_deref()).unwrap_or("patch").to_owned()
-}
-
-/// The next run may be started in another folder.
-pub fn absolute(path: &Path) -> PathBuf {
-    std::path::absolute(path).unwrap_or_else(|_| path.to_owned())
 }

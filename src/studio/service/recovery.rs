@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use crc::{CRC_32_ISO_HDLC, Crc};
 
 use super::keeper::{Keeper, KeeperHandle};
-use super::record::{Record, absolute};
+use super::record::Record;
 use crate::fault::{Fault, Result, printable};
-use crate::patch::{Folders, ModuleId, Patch};
+use crate::patch::{Folders, ModuleId, Patch, absolute};
 use crate::studio::commands::Dispatcher;
 
 /// A patch that brings the studio down this many times running, each time soon after it has been

@@ -17,12 +17,12 @@ import { valueField } from "./value-field.js";
  *   of the scale's `others`.
  */
 
-const PIXELS_END_TO_END = 200;
+export const PIXELS_END_TO_END = 200;
 /** A press may wander this far and still turn nothing. */
-const DRAG_THRESHOLD_PIXELS = 3;
+export const DRAG_THRESHOLD_PIXELS = 3;
 const STEP = 0.01;
 const WHEEL_PIXELS_PER_STEP = 50;
-const PAUSE_MS = 600;
+export const PAUSE_MS = 600;
 /** Steps for each key. */
 const KEYS = new Map([
   ["ArrowUp", 1],

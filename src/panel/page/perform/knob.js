@@ -5,15 +5,12 @@
 /** @import { Widget } from "../controls/widget.js" */
 /** @import * as Api from "../studio/types.js" */
 import { knobFace } from "../controls/face.js";
+import { DRAG_THRESHOLD_PIXELS, PAUSE_MS, PIXELS_END_TO_END } from "../controls/knob.js";
 import { clamp, formatValue, knobScale, travelOf, valueAt } from "../controls/scale.js";
 import { gestureUntilPause, holdGesture, turn } from "../studio/edits.js";
 import { el, setText } from "../ui/dom.js";
 import { onDrag } from "../ui/drag.js";
 
-const PIXELS_END_TO_END = 200;
-/** A press may wander this far and still turn nothing. */
-const DRAG_THRESHOLD_PIXELS = 3;
-const PAUSE_MS = 600;
 /** How much of the travel each key moves. */
 const KEYS = new Map([
   ["ArrowUp", 0.01],
